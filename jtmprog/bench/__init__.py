@@ -1,0 +1,1 @@
+"""Meters and sources, and the protection-IC test."""

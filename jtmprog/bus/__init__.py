@@ -1,0 +1,1 @@
+"""SMBus and single-wire framing, the MPSSE encoder, and traces."""

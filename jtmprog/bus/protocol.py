@@ -1,0 +1,51 @@
+"""The two kinds of bus that drivers see. Each has one method, so that traces and faults can wrap any of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """One I2C transaction: write, then read after a repeated START. With neither, only the address is sent."""
+
+    address: int  # 7 bits
+    write: bytes = field(default=b"", repr=False)
+    read: int = 0
+    # The first byte read counts the bytes that follow it (an SMBus block), and `read` more come after those (a PEC).
+    counted: bool = False
+    # Everything after the first byte written is, or gives away, a key: no trace or message may hold it.
+    secret: bool = False
+
+
+class I2c(Protocol):
+    def transfer(self, transfer: Transfer) -> bytes:
+        """Run it exactly once and return what was read, a count byte included. Raises a `BusError` otherwise."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One SWI or HDQ16 frame: a read, or a write of `value`."""
+
+    register: int  # 7 bits
+    value: int | None = field(default=None, repr=False)
+    secret: bool = False
+
+
+class Wire(Protocol):
+    def exchange(self, frames: Sequence[Frame]) -> list[int]:
+        """Send each frame exactly once, in order, and return the answers to the reads. Raises a `BusError`."""
+
+
+class Registers(Protocol):
+    """A gauge's byte-wide registers, on whichever bus. Reads may be retried; a write is never sent twice."""
+
+    def read(self, register: int, count: int, *, secret: bool = False) -> bytes: ...
+
+    def read_word(self, register: int) -> int:
+        """Two registers, low byte first, from the same moment."""
+
+    def write(self, register: int, data: bytes, *, secret: bool = False) -> None: ...
+
+    def wake(self) -> None:
+        """Make sure that the gauge is awake and hears the next write. Raises `NoContact` if it is not there."""

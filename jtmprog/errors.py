@@ -1,0 +1,134 @@
+"""Every failure the tool reports. The class gives the exit code; `kind` is the stable name that scripts see."""
+
+from enum import StrEnum
+
+
+class PackState(StrEnum):
+    """What is known of the pack on the fixture."""
+
+    UNTOUCHED = "untouched"  # nothing stored has changed, and it is as sealed as it was found
+    PARTLY_WRITTEN = "partly-written"  # a write was begun; the job is not complete
+    WRITTEN = "written"  # everything asked for was written and read back; not sealed
+    SEALED = "sealed"  # the seal was confirmed
+    UNKNOWN = "unknown"  # the seal could not be confirmed either way, or the pack was swapped
+
+
+class JtmprogError(Exception):
+    """A failure with its cause (`message`), the next step (`hint`) and the state it left the pack in."""
+
+    exit_code = 3
+    kind = "error"
+    hint = ""
+
+    def __init__(self, message: str, *, hint: str | None = None, kind: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.pack_state = PackState.UNTOUCHED
+        if hint is not None:
+            self.hint = hint
+        if kind is not None:
+            self.kind = kind
+
+    def __str__(self) -> str:
+        if not self.hint:
+            return self.message
+        return self.message + ("\n" if "\n" in self.message else " ") + self.hint
+
+
+class PackFailed(JtmprogError):
+    """The pack is at fault: a mismatch, a reading out of limits, a wrong digest."""
+
+    exit_code = 1
+    kind = "pack-failed"
+    hint = "Set the pack aside for an engineer."
+
+
+class BadInput(JtmprogError):
+    """A file or the command line is wrong. Nothing was written."""
+
+    exit_code = 2
+    kind = "bad-input"
+
+
+class StationError(JtmprogError):
+    """The station is at fault, so nothing is known against the pack."""
+
+    exit_code = 3
+    kind = "station"
+
+
+class AdapterError(StationError):
+    """The USB adapter is missing, unusable or gone."""
+
+    kind = "adapter"
+    hint = "Check the adapter's USB cable, then run `jtmprog doctor`."
+
+
+class BusError(StationError):
+    """One transaction failed. A write that fails so may or may not have taken effect."""
+
+    kind = "bus"
+    hint = "Check that the pack is seated and the contacts are clean, then run again."
+
+
+class NoContact(BusError):
+    """Nothing answers: the address was not acknowledged, or the single wire stayed silent."""
+
+    kind = "no-contact"
+
+
+class Nack(BusError):
+    """The device answered its address and refused a later byte."""
+
+    kind = "nack"
+
+
+class BusStuck(BusError):
+    """A line is held low."""
+
+    kind = "bus-stuck"
+    hint = "Check the pull-up resistors and look for a short, then run `jtmprog doctor`."
+
+
+class Corrupt(BusError):
+    """Data arrived, but its checksum, framing or timing shows that it cannot be trusted."""
+
+    kind = "corrupt"
+
+
+class InstrumentError(StationError):
+    """A meter or source failed."""
+
+    kind = "instrument"
+    hint = "Check the instrument and its leads, then run again."
+
+
+class StoreError(StationError):
+    """A record could not be saved or read."""
+
+    kind = "record-store"
+    hint = "Free some disk space, or name another place with --records."
+
+
+class Refused(JtmprogError):
+    """The step would be unsafe or impossible on this pack, so it was not taken."""
+
+    exit_code = 4
+    kind = "refused"
+
+
+class Unsupported(Refused):
+    """The chip has no such thing."""
+
+    kind = "unsupported"
+
+
+class Interrupted(JtmprogError):
+    """Ctrl-C or SIGTERM, as reported once the clean-up is done. While it unwinds it is a `KeyboardInterrupt`."""
+
+    exit_code = 130
+    kind = "interrupted"
+    hint = "Run again to finish the pack."
+
+    def __init__(self) -> None:
+        super().__init__("Interrupted.")

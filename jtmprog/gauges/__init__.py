@@ -1,0 +1,1 @@
+"""One driver a chip, behind the `Gauge` protocol."""

@@ -1,0 +1,70 @@
+"""Text as people save and type it: encodings, full-width characters, and the many spellings of a name."""
+
+import codecs
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from jtmprog.errors import BadInput
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What a Western file holds above ASCII comes singly. GBK reads "°C" in cp1252 as one rare character, so a file is
+# Chinese only if all of it lies in GB2312, where both bytes of a character are high.
+_GB2312 = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xf7][\xa1-\xfe])*")
+_HIGH_RUN = re.compile(rb"[\x80-\xff]{4}")
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00ba": "°", "\u02da": "°", "\u200b": "", "\ufeff": ""})
+
+
+def decode(data: bytes, source: str) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32, GBK or cp1252, with plain newlines."""
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        text = text.rstrip("\x1a")  # the end-of-file mark of old DOS tools
+        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise BadInput(f"{source} is not a text file, or is damaged.", hint="Save it as UTF-8 text.")
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if data.count(0) > len(data) / 4:
+        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    chinese = _GB2312.fullmatch(data) or _HIGH_RUN.search(data)
+    return ["utf-8", "gb18030", "cp1252"] if chinese else ["utf-8", "cp1252", "gb18030"]
+
+
+def plain(text: str) -> str:
+    """Full-width digits, ℃, typographic minus signs and the like, as their ordinary forms."""
+    text = text.translate(_LOOKALIKES)
+    # NFKC would also turn 10² into 102.
+    return "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text).strip()
+
+
+def snake(name: str) -> str:
+    """`TCA Set %` as `tca_set`."""
+    return re.sub(r"[\W_]+", "_", plain(name).lower()).strip("_")
+
+
+def squash(name: str) -> str:
+    """What two spellings of one name share: `CCGain`, `CC Gain` and `cc_gain` are all `ccgain`."""
+    return snake(name).replace("_", "")
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence naming the nearest of `known`, or all of them if none is near and they are few."""
+    spellings = {squash(each): each for each in known}
+    if near := difflib.get_close_matches(squash(name), spellings, n=1, cutoff=0.6):
+        return f"Did you mean {spellings[near[0]]}?"
+    return f"Choose from {', '.join(spellings.values())}." if 0 < len(spellings) <= 16 else ""

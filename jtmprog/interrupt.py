@@ -1,0 +1,66 @@
+"""Ctrl-C and SIGTERM arrive as `KeyboardInterrupt`, but never in the middle of a step that must finish."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+
+class _Thread(threading.local):
+    depth = 0
+    pending = False
+    stop: threading.Event | None = None
+
+
+_this = _Thread()
+
+
+def checkpoint() -> None:
+    """Deliver an interrupt that is waiting for this thread, unless it is inside `uninterrupted`."""
+    if _this.stop is not None and _this.stop.is_set():
+        _this.stop, _this.pending = None, True
+    if _this.pending and not _this.depth:
+        _this.pending = False
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Hold an interrupt back until the block is done."""
+    _this.depth += 1
+    try:
+        yield
+    finally:
+        _this.depth -= 1
+    checkpoint()
+
+
+@contextmanager
+def watching(stop: threading.Event) -> Iterator[None]:
+    """Interrupt this worker thread, once, at its first checkpoint after `stop` is set. Signals reach no worker."""
+    _this.stop = stop
+    try:
+        yield
+    finally:
+        _this.stop, _this.pending = None, False
+
+
+@contextmanager
+def handling_signals() -> Iterator[None]:
+    """Route SIGINT and SIGTERM through `checkpoint`. Does nothing outside the main thread."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def handle(_number: int, _frame: FrameType | None) -> None:
+        _this.pending = True
+        checkpoint()
+
+    previous = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        _this.pending = False
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,1 @@
+"""The steps that make one pack; scanning; a station and its fixtures."""

@@ -1,0 +1,56 @@
+"""What drivers, instruments and records have in common: a stimulus, a reference, and a value with its limits."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+# `voltage` is the whole stack; `tapN` is the top of cell N, from the stack's negative end.
+Quantity = Literal["voltage", "current", "temperature", "tap1", "tap2", "tap3", "tap4"]
+
+
+def unit_of(quantity: Quantity) -> str:
+    return {"current": "mA", "temperature": "°C"}.get(quantity, "mV")
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    """What the bench should put on the pack. `None` leaves that side as it is."""
+
+    current_ma: float | None = None  # positive charges, negative discharges, zero is no load
+    taps_mv: tuple[float, ...] | None = None  # for a bare board on a cell simulator, lowest tap first
+    temperature_c: float | None = None
+
+
+class Bench(Protocol):
+    """The references that one fixture calibrates against."""
+
+    def apply(self, stimulus: Stimulus) -> None:
+        """Return once the stimulus is on the pack."""
+
+    def measure(self, quantity: Quantity) -> float:
+        """The true value now, in `unit_of(quantity)`."""
+
+    def off(self) -> None:
+        """Switch every output off. Safe to call at any time, and more than once."""
+
+    def identities(self) -> dict[str, str]:
+        """What each meter and source is, for the record."""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """A value beside its limits. For a calibration, `value` and `before` are errors: reading minus reference."""
+
+    name: str
+    value: float | None  # None: not measured, and `note` says why
+    unit: str
+    low: float | None = None
+    high: float | None = None
+    before: float | None = None
+    reference: float | None = None
+    note: str = ""
+
+    @property
+    def passed(self) -> bool | None:
+        if self.value is None:
+            return None
+        return (self.low is None or self.value >= self.low) and (self.high is None or self.value <= self.high)

@@ -1,0 +1,57 @@
+"""One attempt at one pack, as it is recorded."""
+
+import uuid
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Literal
+
+from jtmprog import __version__
+from jtmprog.errors import PackState
+from jtmprog.measure import Measurement
+
+Outcome = Literal["pass", "fail", "error", "aborted"]
+# `started`: the chip finishes the step on its own, off the fixture. `partial`: not everything could be checked.
+StepStatus = Literal["passed", "started", "partial", "skipped", "failed"]
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass
+class Step:
+    name: str
+    status: StepStatus
+    seconds: float = 0.0
+    detail: str = ""
+
+
+@dataclass
+class Attempt:
+    barcode: str = ""
+    station: str = ""
+    fixture: str = ""
+    operator: str = ""
+    chip: str = ""
+    image_name: str = ""
+    image_revision: str = ""
+    image_hash: str = ""
+    key_fingerprint: str = ""
+    simulated: bool = False
+    id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    tool_version: str = __version__
+    started: datetime = field(default_factory=utc_now)
+    finished: datetime | None = None
+    seconds: float = 0.0  # on the port's clock, which a simulated pack runs faster than the wall's
+    outcome: Outcome | None = None  # None while the attempt is open
+    pack_state: PackState = PackState.UNTOUCHED
+    error_kind: str = ""
+    error_message: str = ""
+    steps: list[Step] = field(default_factory=list)
+    measurements: list[Measurement] = field(default_factory=list)
+    instruments: dict[str, str] = field(default_factory=dict)
+    identity: dict[str, str] = field(default_factory=dict)  # what the barcode, date and serial became, by field
+    # Field by field as a golden image would spell it, keys left out.
+    before: dict[str, str] = field(default_factory=dict)
+    after: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)

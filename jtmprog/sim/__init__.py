@@ -1,0 +1,1 @@
+"""Simulated chips, cells, bench and faults, and an emulated FTDI adapter."""

@@ -1,0 +1,93 @@
+"""The physical truth of a simulated pack: its cells, its temperature and the current through it."""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from typing import Any, Protocol
+
+from jtmprog.clock import Clock
+
+
+class Protector(Protocol):
+    def advance(self, seconds: float, cells_mv: Sequence[float], demand_ma: float) -> None:
+        """Let this long pass (perhaps no time at all) with these cell voltages and this load or charger."""
+
+    def conducts(self, demand_ma: float) -> bool: ...
+
+
+class Battery:
+    """Cells whose voltage follows the charge that passes, unless a cell simulator holds them."""
+
+    CAPACITY_MAH = 2600.0
+    SWING = 0.28  # from empty to full, a cell's voltage moves by this share of where it started
+
+    def __init__(self, clock: Clock, cells_mv: Sequence[float], temperature_c: float = 25.0) -> None:
+        self.clock = clock
+        self.temperature_c = temperature_c
+        self.demand_ma = 0.0  # what a charger (positive) or load (negative) would drive if nothing stopped it
+        self.protector: Protector | None = None
+        self._cells_mv = list(cells_mv)
+        self._held = False
+        self._passed_mah = 0.0
+        self._time = clock.now()
+        self._watchers: list[Callable[[], None]] = []
+
+    def before_change(self, catch_up: Callable[[], None]) -> None:
+        """Simulated chips compute lazily, so each must catch up with the old conditions before they change."""
+        self._watchers.append(catch_up)
+
+    def set(
+        self,
+        *,
+        current_ma: float | None = None,
+        cells_mv: Sequence[float] | None = None,
+        temperature_c: float | None = None,
+    ) -> None:
+        for catch_up in self._watchers:
+            catch_up()
+        self._advance()
+        if current_ma is not None:
+            self.demand_ma = current_ma
+        if cells_mv is not None:
+            self._cells_mv, self._held = list(cells_mv), True
+        if temperature_c is not None:
+            self.temperature_c = temperature_c
+        self._advance()
+
+    @property
+    def current_ma(self) -> float:
+        self._advance()
+        return self._flowing()
+
+    @property
+    def cells_mv(self) -> list[float]:
+        self._advance()
+        if self._held:
+            return list(self._cells_mv)
+        share = max(-1.0, min(1.0, self._passed_mah / self.CAPACITY_MAH))
+        return [mv * (1 + self.SWING * share) for mv in self._cells_mv]
+
+    @property
+    def taps_mv(self) -> list[float]:
+        return list(accumulate(self.cells_mv))
+
+    @property
+    def voltage_mv(self) -> float:
+        return sum(self.cells_mv)
+
+    def _flowing(self) -> float:
+        return self.demand_ma if self.protector is None or self.protector.conducts(self.demand_ma) else 0.0
+
+    def _advance(self) -> None:
+        now = self.clock.now()
+        seconds, self._time = now - self._time, now
+        if self.protector is not None:
+            self.protector.advance(seconds, self._cells_mv, self.demand_ma)
+        self._passed_mah += self._flowing() * seconds / 3600
+
+    def dump(self) -> dict[str, Any]:
+        return {"cells_mv": self.cells_mv, "temperature_c": self.temperature_c, "current_ma": self.demand_ma}
+
+    def load(self, state: dict[str, Any]) -> None:
+        self._cells_mv = [float(mv) for mv in state["cells_mv"]]
+        self.temperature_c = float(state["temperature_c"])
+        self.demand_ma = float(state["current_ma"])
