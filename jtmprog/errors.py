@@ -1,6 +1,7 @@
 """Every failure the tool reports. The class gives the exit code; `kind` is the stable name that scripts see."""
 
 from enum import StrEnum
+from typing import Any
 
 
 class PackState(StrEnum):
@@ -24,6 +25,8 @@ class JtmprogError(Exception):
         super().__init__(message)
         self.message = message
         self.pack_state = PackState.UNTOUCHED
+        self.attempt: Any = None  # the record, if the failure ended a run that has one
+        self.warnings: list[str] = []  # clean-up that failed in its turn
         if hint is not None:
             self.hint = hint
         if kind is not None:
@@ -55,6 +58,16 @@ class StationError(JtmprogError):
 
     exit_code = 3
     kind = "station"
+
+
+class PackChanged(StationError):
+    """What the pack holds changed, and the tool did not change it."""
+
+    kind = "pack-changed"
+    hint = "Leave one pack on the fixture until it is done, and run again."
+
+    def __init__(self) -> None:
+        super().__init__("The pack's data changed in mid-run: it was swapped, or it lost power.")
 
 
 class AdapterError(StationError):
@@ -132,3 +145,17 @@ class Interrupted(JtmprogError):
 
     def __init__(self) -> None:
         super().__init__("Interrupted.")
+
+
+def as_error(error: BaseException) -> JtmprogError:
+    """Any exception as one that can be reported."""
+    if isinstance(error, JtmprogError):
+        return error
+    if isinstance(error, KeyboardInterrupt):
+        known: JtmprogError = Interrupted()
+    else:
+        hint = "This is a bug in jtmprog. JTMPROG_DEBUG=1 shows where."
+        # The exception's own text might quote a key.
+        known = JtmprogError(f"Internal error ({type(error).__name__}).", kind="internal", hint=hint)
+    known.warnings = list(getattr(error, "__notes__", ()))
+    return known

@@ -2,6 +2,8 @@
 
 import os
 import secrets
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from jtmprog.errors import BadInput
@@ -38,7 +40,7 @@ def check_output(path: Path, *, force: bool) -> None:
         raise BadInput(f"{path} already exists.", hint="Give --force to replace it.")
 
 
-def write_output(path: Path, content: str | bytes, *, force: bool) -> None:
+def write_output(path: Path, content: str | bytes | Iterable[str], *, force: bool) -> None:
     """Replace a file in one step, so that a crash leaves the old one or the new one and never half of either."""
     check_output(path, force=force)
     if path.exists() and not path.is_file():
@@ -47,11 +49,13 @@ def write_output(path: Path, content: str | bytes, *, force: bool) -> None:
     draft = target.with_name(f".jtmprog-{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            for part in [content] if isinstance(content, str | bytes) else content:
+                file.write(part.encode() if isinstance(part, str) else part)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
         raise BadInput(f"Cannot write {path}: {error.strerror}.") from error
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

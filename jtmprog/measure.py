@@ -1,10 +1,11 @@
 """What drivers, instruments and records have in common: a stimulus, a reference, and a value with its limits."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 # `voltage` is the whole stack; `tapN` is the top of cell N, from the stack's negative end.
 Quantity = Literal["voltage", "current", "temperature", "tap1", "tap2", "tap3", "tap4"]
+TAPS: tuple[Quantity, ...] = ("tap1", "tap2", "tap3", "tap4")
 
 
 def unit_of(quantity: Quantity) -> str:
@@ -18,6 +19,7 @@ class Stimulus:
     current_ma: float | None = None  # positive charges, negative discharges, zero is no load
     taps_mv: tuple[float, ...] | None = None  # for a bare board on a cell simulator, lowest tap first
     temperature_c: float | None = None
+    charger_mv: float | None = None  # the most that a charger may push the pack to; None is the bench's own limit
 
 
 class Bench(Protocol):
@@ -54,3 +56,10 @@ class Measurement:
         if self.value is None:
             return None
         return (self.low is None or self.value >= self.low) and (self.high is None or self.value <= self.high)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "passed": self.passed}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Measurement":
+        return cls(**{name: value for name, value in data.items() if name in cls.__dataclass_fields__})

@@ -1,8 +1,16 @@
 """The two kinds of bus that drivers see. Each has one method, so that traces and faults can wrap any of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, TypeVar
+
+from jtmprog.clock import Clock
+from jtmprog.errors import BusError, Corrupt, Nack, NoContact
+
+MAX_BLOCK = 32  # the longest SMBus block
+TRIES = 3
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -49,3 +57,34 @@ class Registers(Protocol):
 
     def wake(self) -> None:
         """Make sure that the gauge is awake and hears the next write. Raises `NoContact` if it is not there."""
+
+
+def refusal(transfer: Transfer, index: int) -> BusError:
+    """The error for a missing acknowledge on byte `index`, counting the address as 0."""
+    if index == 0:
+        return NoContact(f"Nothing answers at address 0x{transfer.address:02X}.")
+    return Nack(f"The device at 0x{transfer.address:02X} refused byte {index} of command 0x{transfer.write[0]:02X}.")
+
+
+def bad_count(count: int) -> BusError:
+    return Corrupt(f"A block claims {count} bytes; SMBus allows {MAX_BLOCK}.")
+
+
+def retrying(action: Callable[[], T], clock: Clock, pause: float = 0.005) -> T:
+    """Repeat a read, or a whole procedure that begins by looking at the pack, a bounded number of times."""
+    for _ in range(TRIES - 1):
+        try:
+            return action()
+        except BusError:
+            clock.sleep(pause)
+    return action()
+
+
+def agreed(read: Callable[[], T], what: str) -> T:
+    """Read until two in a row agree, for data that has no checksum."""
+    last = read()
+    for _ in range(TRIES):
+        if (again := read()) == last:
+            return again
+        last = again
+    raise Corrupt(f"No two readings of {what} agree.")

@@ -1,0 +1,109 @@
+"""The SWI and HDQ16 engine. The adapter's clock times every bit; Python only prepares and reads waveforms."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Protocol
+
+from jtmprog.bus.protocol import Frame, retrying
+from jtmprog.bus.waveform import Limits, Timing, answer_pulses, batches, compile_frame, decode_frame, within
+from jtmprog.clock import Clock
+from jtmprog.errors import BadInput, Corrupt, NoContact
+
+_QUIET_US = 3000  # longer than any gap inside the gauge's run of unasked frames
+_QUIET_TRIES = 8
+
+
+class Sampler(Protocol):
+    @property
+    def capacity(self) -> int:
+        """How many bytes of waveform can be clocked out with no pause."""
+
+    def shift(self, waveform: str) -> str:
+        """Drive the line open-drain, and return what it really did at each sample."""
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The range of one of the gauge's times, in µs."""
+
+    name: str
+    shortest: float
+    longest: float
+    limits: Limits
+    ok: bool
+
+    @property
+    def margin(self) -> float:
+        return min(self.shortest - self.limits[0], self.limits[1] - self.longest)
+
+
+class SingleWire:
+    def __init__(self, sampler: Sampler, timing: Timing, clock: Clock) -> None:
+        for name, (width, (low, high)) in timing.sent().items():
+            if not low <= width <= high:
+                raise BadInput(f"The profile's send_{name} comes to {width:g} µs, outside {low:g} to {high:g} µs.")
+        self.timing = timing
+        self.on_waveform: Callable[[float, str], None] | None = None  # start time and samples; never a key's
+        self._sampler = sampler
+        self._clock = clock
+
+    def exchange(self, frames: Sequence[Frame]) -> list[int]:
+        waveforms = [compile_frame(frame, self.timing) for frame in frames]
+        answers = []
+        for run in batches(waveforms, self._sampler.capacity):
+            seen = self._shift(frames[run.start : run.stop], waveforms[run.start : run.stop])
+            try:
+                decoded = [decode_frame(frames[i], waveforms[i], seen[i - run.start], self.timing) for i in run]
+            except Corrupt:
+                self._await_quiet()
+                raise
+            answers += [value for value in decoded if value is not None]
+        return answers
+
+    def idles_high(self) -> bool:
+        return "1" in self._sampler.shift("1" * 256)
+
+    def survey(self, registers: Sequence[int]) -> list[Observed]:
+        """Measure the gauge's answers without judging them as data, so that a pack out of limits can be seen."""
+        timing = self.timing
+        times: dict[str, list[float]] = {"one": [], "zero": [], "cycle": [], "response": []}
+        divide = (timing.gauge_one[1] + timing.gauge_zero[0]) / 2
+
+        def measure(frame: Frame) -> None:
+            sent = compile_frame(frame, timing) + "1" * 512  # room for a gauge that is too slow
+            last, answer = answer_pulses(sent, self._shift([frame], [sent])[0], timing)
+            if not answer:
+                raise NoContact("The single wire is silent: nothing answers.")
+            times["response"].append(answer[0].start - last.start)
+            times["cycle"] += [later.start - earlier.start for earlier, later in pairwise(answer)]
+            for pulse in answer:
+                times["one" if pulse.width < divide else "zero"].append(pulse.width)
+
+        for register in registers:
+            retrying(lambda: measure(Frame(register)), self._clock)  # noqa: B023
+        observed = []
+        for name, values in times.items():
+            if values:
+                limits = getattr(timing, f"gauge_{name}")
+                ok = all(within(value, limits, timing) for value in values)
+                observed.append(Observed(name, min(values), max(values), limits, ok))
+        return observed
+
+    def _shift(self, frames: Sequence[Frame], waveforms: Sequence[str]) -> list[str]:
+        began = self._clock.now()
+        seen = self._sampler.shift("".join(waveforms))
+        parts, offset = [], 0
+        for frame, waveform in zip(frames, waveforms, strict=True):
+            parts.append(seen[offset : offset + len(waveform)])
+            if self.on_waveform and not frame.secret:
+                self.on_waveform(began + offset * self.timing.sample / 1e6, parts[-1])
+            offset += len(waveform)
+        return parts
+
+    def _await_quiet(self) -> None:
+        """The JTM6002 may be sending its three unasked 0x80 frames. Let it finish before anyone tries again."""
+        idle = "1" * (self.timing.samples(_QUIET_US) // 8 * 8)
+        for _ in range(_QUIET_TRIES):
+            if self._sampler.shift(idle) == idle:
+                return

@@ -1,0 +1,149 @@
+"""A log of every transaction as JSON Lines, with keys masked, and the single-wire waveform as a VCD file."""
+
+import json
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any, TypeVar
+
+from jtmprog.bus.protocol import Frame, I2c, Transfer, Wire
+from jtmprog.bus.waveform import pulses
+from jtmprog.clock import Clock
+from jtmprog.errors import BadInput, StationError
+from jtmprog.interrupt import uninterrupted
+from jtmprog.measure import Bench, Quantity, Stimulus
+
+FORMAT = 1
+MASK = "**"
+
+T = TypeVar("T")
+
+
+def describe_transfer(transfer: Transfer) -> dict[str, Any]:
+    written = transfer.write[:1].hex() + MASK * (len(transfer.write) - 1) if transfer.secret else transfer.write.hex()
+    return {"address": transfer.address, "write": written, "read": transfer.read, "counted": transfer.counted}
+
+
+def describe_frames(frames: Sequence[Frame]) -> dict[str, Any]:
+    return {
+        "frames": [[f.register] if f.value is None else [f.register, MASK if f.secret else f.value] for f in frames]
+    }
+
+
+class _LogFile:
+    """A trace that cannot be written must not stop a pack half-way, so the fault is kept for `failure`."""
+
+    def __init__(self, path: Path) -> None:
+        self.failure = ""
+        self._path = path
+        try:
+            self._file: IO[str] = path.open("w", encoding="utf-8", newline="\n", buffering=1)
+        except OSError as error:
+            raise BadInput(f"Cannot write the trace {path}: {error.strerror}.") from error
+
+    def write(self, text: str) -> None:
+        try:
+            self._file.write(text)
+        except OSError as error:
+            self.failure = f"The trace {self._path} is incomplete: {error.strerror}."
+
+    def flush(self) -> None:
+        """Line buffering has done it."""
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._file.close()
+
+
+class TransactionLog(_LogFile):
+    def __init__(self, path: Path, clock: Clock, header: dict[str, Any]) -> None:
+        super().__init__(path)
+        self._clock = clock
+        self._start = clock.now()
+        self.write(json.dumps({"format": FORMAT, **header}) + "\n")
+
+    def record(self, on: str, request: dict[str, Any], action: Callable[[], T], show: Callable[[T], Any]) -> T:
+        with uninterrupted():
+            try:
+                result = action()
+            except StationError as error:
+                fault = {"type": type(error).__name__, "kind": error.kind, "message": error.message}
+                self.note(on, {**request, "error": fault})
+                raise
+            self.note(on, {**request, "reply": show(result)})
+            return result
+
+    def note(self, on: str, entry: dict[str, Any]) -> None:
+        self.write(json.dumps({"t": round(self._clock.now() - self._start, 7), "on": on, **entry}) + "\n")
+
+
+class TracedI2c:
+    def __init__(self, bus: I2c, log: TransactionLog, name: str) -> None:
+        self._bus, self._log, self._name = bus, log, name
+
+    def transfer(self, transfer: Transfer) -> bytes:
+        return self._log.record(
+            self._name,
+            describe_transfer(transfer),
+            lambda: self._bus.transfer(transfer),
+            lambda reply: MASK * len(reply) if transfer.secret else reply.hex(),
+        )
+
+
+class TracedWire:
+    def __init__(self, wire: Wire, log: TransactionLog) -> None:
+        self._wire, self._log = wire, log
+
+    def exchange(self, frames: Sequence[Frame]) -> list[int]:
+        secret = any(frame.secret for frame in frames)
+        return self._log.record(
+            "pack",
+            describe_frames(frames),
+            lambda: self._wire.exchange(frames),
+            lambda reply: [MASK] * len(reply) if secret else reply,
+        )
+
+
+class TracedBench:
+    """References decide what a calibration writes, so a replay needs them too."""
+
+    def __init__(self, bench: Bench, log: TransactionLog) -> None:
+        self._bench, self._log = bench, log
+
+    def apply(self, stimulus: Stimulus) -> None:
+        self._bench.apply(stimulus)
+        self._log.note("bench", {"apply": repr(stimulus), "reply": None})
+
+    def measure(self, quantity: Quantity) -> float:
+        value = self._bench.measure(quantity)
+        self._log.note("bench", {"measure": quantity, "reply": value})
+        return value
+
+    def off(self) -> None:
+        self._bench.off()
+
+    def identities(self) -> dict[str, str]:
+        return self._bench.identities()
+
+
+class WaveformLog(_LogFile):
+    def __init__(self, path: Path, clock: Clock, sample_us: float) -> None:
+        from vcd import VCDWriter
+
+        super().__init__(path)
+        self._start = clock.now()
+        self._sample = sample_us
+        self._end = 1000  # an idle line first, so that a decoder sees the first falling edge
+        self._writer = VCDWriter(self, timescale="1 us", version="jtmprog")  # type: ignore[arg-type]
+        self._line = self._writer.register_var("pack", "line", "wire", size=1, init=1)
+
+    def add(self, began: float, waveform: str) -> None:
+        origin = max(self._end, round((began - self._start) * 1e6))
+        for pulse in pulses(waveform, self._sample):
+            self._writer.change(self._line, origin + round(pulse.start), 0)
+            self._writer.change(self._line, origin + round(pulse.start + pulse.width), 1)
+        self._end = origin + round(len(waveform) * self._sample)
+
+    def close(self) -> None:
+        self._writer.close(self._end + 1000)
+        super().close()
