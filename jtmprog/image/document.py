@@ -21,7 +21,7 @@ _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 class Section(BaseModel):
-    """A part of a file that users write. Its keys may be in any case, with spaces or dashes; unknown ones are errors."""
+    """A part of a file that users write. Keys may be in any case, with spaces or dashes; unknown ones are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
@@ -53,16 +53,26 @@ class Document:
     def load(cls, path: Path, *, secret: bool = False) -> "Document":
         return cls(decode(read_input(path), str(path)), str(path), secret=secret)
 
+    @classmethod
+    def of(cls, data: dict[str, Any], source: str, lines: dict[Where, int]) -> "Document":
+        """Data that came from another kind of file, with the line of each value in that file."""
+        document = cls("{}", source)
+        document.data, document._lines = data, {_key(where): line for where, line in lines.items()}
+        return document
+
     def get(self, key: str) -> Any:
         """A top-level value, however its key is spelt."""
         return next((value for typed, value in self.data.items() if squash(typed) == squash(key)), None)
 
-    def problem(self, where: Where, message: str) -> None:
+    def problem(self, where: Where, message: str, *, quote: bool = True) -> None:
         """Note an error, to be raised with the others by `finish`."""
+        name = ".".join(str(part) for part in where) if quote else ""
+        self._problems.append((self.line(where), f"{name}: {message}" if name else message))
+
+    def line(self, where: Where) -> int:
+        """The line of a place, or of the nearest one around it that the file has."""
         key = _key(where)
-        line = next((self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), 1)
-        name = ".".join(str(part) for part in where)
-        self._problems.append((line, f"{name}: {message}" if name else message))
+        return next((self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), 1)
 
     @contextmanager
     def at(self, *where: str | int) -> Iterator[None]:
@@ -95,7 +105,8 @@ class Document:
             self.problem((), f"The line `format: {newest}` is missing.")
         elif not isinstance(found, str) or snake(found) not in [str(n + 1) for n in range(newest)]:
             self._problems.clear()
-            self.problem(("format",), f"This jtmprog reads format {newest}, not {found}. A newer release may.")
+            other = "another" if self._secret else found
+            self.problem(("format",), f"This jtmprog reads format {newest}, not {other}. A newer release may.")
             self.finish()
 
     def finish(self) -> None:
@@ -200,6 +211,15 @@ def _tidy(text: str) -> str:
             )
         lines.append(indent + body)
     return "\n".join(lines)
+
+
+def explain_all(model: type[S], data: Any, what: str = "") -> S:
+    """A model from options rather than from a file, or all their errors."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as errors:
+        lines = (f"{what}{'.'.join(map(str, e['loc']))}: {_explain(model, dict(e))}" for e in errors.errors())
+        raise BadInput("\n".join(lines)) from None
 
 
 def _explain(model: type[BaseModel], error: dict[str, Any]) -> str:

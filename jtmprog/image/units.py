@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, WithJsonSchema
 
 from jtmprog.image.text import plain
 
@@ -36,6 +36,12 @@ def _unit(spelling: str) -> tuple[str, Fraction] | None:
     return _UNITS.get(plain(spelling).lower().replace(" ", ""))
 
 
+def is_in(spelling: str, unit: str) -> bool:
+    """Whether two units measure the same thing."""
+    one, other = _unit(spelling), _unit(unit)
+    return one is not None and other is not None and one[0] == other[0]
+
+
 def split(text: str) -> tuple[Fraction, str]:
     """The number and the unit as typed. A leading zero is not octal."""
     typed = plain(text)
@@ -58,6 +64,8 @@ def split(text: str) -> tuple[Fraction, str]:
 def quantity(text: str, unit: str, *, bare: bool = False) -> Fraction:
     """The value in `unit`. `bare` takes a number without a unit to be in `unit` already."""
     number, typed = split(text)
+    if re.match(r"[+-]?[1-9]\d{0,2}\.000(?!\d)", plain(text)) and (typed or unit)[:1] == "m":
+        raise ValueError(f"{text!r} could mean {number} or {number * 1000}. Write it without the point.")
     if not typed:
         if unit and not bare and number:
             raise ValueError(f"{text!r} needs its unit, such as {unit}.")
@@ -104,14 +112,18 @@ def _in(unit: str) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def _typed_as(*types: str) -> WithJsonSchema:
+    return WithJsonSchema({"type": list(types)})
+
+
 # For the models of files that users write, in which every scalar arrives as text.
-Millivolts = Annotated[float, _in("mV")]
-Milliamps = Annotated[float, _in("mA")]
-MilliampHours = Annotated[float, _in("mAh")]
-Milliohms = Annotated[float, _in("mΩ")]
-Celsius = Annotated[float, _in("°C")]
-Seconds = Annotated[float, _in("s")]
-Percent = Annotated[float, _in("%")]
-Hertz = Annotated[float, _in("Hz")]
+Millivolts = Annotated[float, _in("mV"), _typed_as("string")]
+Milliamps = Annotated[float, _in("mA"), _typed_as("string")]
+MilliampHours = Annotated[float, _in("mAh"), _typed_as("string")]
+Milliohms = Annotated[float, _in("mΩ"), _typed_as("string")]
+Celsius = Annotated[float, _in("°C"), _typed_as("string")]
+Seconds = Annotated[float, _in("s"), _typed_as("string")]
+Percent = Annotated[float, _in("%"), _typed_as("string")]
+Label = Annotated[str, _typed_as("string", "number")]
 Integer = Annotated[int, BeforeValidator(lambda value: integer(value) if isinstance(value, str) else value)]
 Boolean = Annotated[bool, BeforeValidator(lambda value: boolean(value) if isinstance(value, str) else value)]

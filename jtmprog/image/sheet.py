@@ -1,0 +1,120 @@
+"""The CSV parameter sheet: a row of name, value and unit for each field."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from typing import Any
+
+from jtmprog.errors import BadInput
+from jtmprog.image import units
+from jtmprog.image.document import Document, Where
+from jtmprog.image.fields import Field, Number
+from jtmprog.image.profile import Profile, chip_name, load_profile
+from jtmprog.image.text import plain, squash
+from jtmprog.image.values import Values
+
+_COLUMNS = {
+    "name": ("name", "field", "parameter", "parametername", "名字", "名称", "参数"),
+    "value": ("value", "parametervalue", "值", "数值", "设定值"),
+    "unit": ("unit", "units", "单位"),
+}
+_HEADER_ROWS = ("format", "chip", "name", "revision", "seal")
+_NO_UNIT = ("", "-", "hex", "num", "n/a", "text")
+
+Rows = list[tuple[int, list[str]]]
+
+
+def write_sheet(profile: Profile, values: Values, header: dict[str, Any]) -> str:
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerows([("name", "value", "unit", "description"), ("format", 1, "", ""), ("chip", profile.chip, "", "")])
+    writer.writerows(
+        (name, re.sub(r"^(?=[-=+@'])", "'", str(value).lower() if isinstance(value, bool) else value), "", "")
+        for name, value in header.items()
+    )
+    for name, raw in values.raw.items():
+        field, text = values.fields[name], values[name]
+        if isinstance(raw, bytes) and not re.fullmatch(r"([A-Za-z]([^\n]*\S)?)?", text):
+            text = "hex:" + raw.hex().upper()  # a spreadsheet would take it for a number or a formula, or trim it
+        if field.owner == "model":
+            number = text.removesuffix(f" {field.unit}")
+            writer.writerow((name, number, field.unit * (number != text), field.description))
+    return "\ufeff" + out.getvalue()
+
+
+def _table(text: str) -> tuple[Rows, dict[str, int]] | None:
+    """The rows under the heading, and which column is which."""
+    text = re.sub(r"[，；]", lambda match: plain(match[0]), text)
+    for delimiter in ",;\t":
+        with suppress(csv.Error):
+            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+            for index, (_, cells) in enumerate(rows):
+                columns = {
+                    role: at for at, cell in enumerate(cells) for role in _COLUMNS if squash(cell) in _COLUMNS[role]
+                }
+                if {"name", "value"} <= columns.keys():
+                    return rows[index + 1 :], columns | {"end": len(cells)}
+    return None
+
+
+def is_sheet(text: str) -> bool:
+    return _table(text) is not None
+
+
+def read_sheet(text: str, source: str, chip: str | None) -> tuple[Document, list[str]]:
+    """The sheet as the document of a golden image, and notes on the rows that an image has no place for."""
+    table = _table(text)
+    if table is None:
+        raise BadInput(f"{source} has no heading row.", hint="Begin with a row of name, value, unit.")
+    rows, columns = table
+
+    def cell(cells: list[str], role: str) -> str:
+        return cells[columns[role]] if columns.get(role, len(cells)) < len(cells) else ""
+
+    rows = [(line, cells) for line, cells in rows if cell(cells, "name") or cell(cells, "value")]
+    named = next((cell(cells, "value") for _, cells in rows if squash(cell(cells, "name")) == "chip"), chip)
+    if named is None:
+        raise BadInput(f"{source} does not say which chip it is for.", hint="Give --chip.")
+    profile = load_profile(named)
+    if chip and chip_name(chip) != profile.chip:
+        raise BadInput(f"{source} is for the {profile.chip}, not the {chip}.", kind="foreign-file")
+    data: dict[str, Any] = {"format": "1", "chip": profile.chip, "fields": {}}
+    lines: dict[Where, int] = {}
+    notes, problems = [], []
+    for line, cells in rows:
+        name, value = cell(cells, "name"), cell(cells, "value")
+        where: Where = (squash(name),) if squash(name) in _HEADER_ROWS else ("fields", squash(name))
+        if any(cells[columns["end"] :]):
+            problems.append(f"{source}:{line}: {name}: The row has too many cells. Is there a comma in a value?")
+        elif where in lines:
+            problems.append(f"{source}:{line}: {name} is given twice; the first is on line {lines[where]}.")
+        elif len(where) == 1:
+            data[squash(name)] = value.removeprefix("'")
+        elif _belongs_elsewhere(profile, name):
+            notes.append(f"{source}:{line}: {name} is left out, since it is a key or belongs to one pack.")
+        else:
+            data["fields"][name] = _with_unit(profile, name, value, cell(cells, "unit"))
+        lines[where] = line
+    if problems:
+        raise BadInput("\n".join(problems), kind="bad-file")
+    return Document.of(data, source, lines), notes
+
+
+def _belongs_elsewhere(profile: Profile, name: str) -> bool:
+    with suppress(ValueError):
+        return profile.spec.fields[profile.field_name(re.sub(r"\[.*", "", name))].owner != "model"
+    return False
+
+
+def _with_unit(profile: Profile, name: str, value: str, unit: str) -> str:
+    if unit.lower() in _NO_UNIT:
+        return value
+    field: Field | None = None
+    with suppress(ValueError):
+        field = profile.plain_fields.get(profile.field_name(name))
+        # The datasheet's own "550" in "0.1°C". Only the field's own step counts: `2,600 mAh` splits into two cells too.
+        if isinstance(field, Number) and units.quantity(unit, field.unit) == field.scale != 1:
+            return f"raw:{value}"
+    return f"{value} {unit}"

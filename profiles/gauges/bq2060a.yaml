@@ -1,0 +1,436 @@
+# bq2060A: a smart-battery gauge for Li-ion and nickel packs, configured by a 128-byte EEPROM.
+# `related` facts come from the bq2060 and bq2063, from one factory's calibration program, and from a real pack's EEPROM.
+format: 1
+extends: sbs
+chip: bq2060a
+title: bq2060A
+basis: datasheet
+
+settings:
+  buses: {value: [smbus, hdq16]}
+  text_padding: {value: 0xFF, basis: related, why: As in a real pack., confirm: "`info` shows the names."}
+  typical_capacity: {value: 4400 mAh, why: Only a starting point for `golden new`.}
+  typical_cells: {value: 4}
+  eeprom_size: {value: 128}
+  manufacturer_data_fields: {value: [control_mode, digital_filter, self_discharge, battery_low, near_full]}
+  blank_anchor: {value: adc_voltage_gain}
+  eeprom_map:
+    value: see fields
+    basis: related
+    why: TI's own map was not to hand. Every address and width is from a factory's field list, checked against the
+      datasheet's prose and a real pack. A field's own basis is that of its encoding.
+    confirm: "`df read` of a known-good pack agrees with `info`."
+  sealed_commands:
+    value: 0x00 to 0x1C and 0x20 to 0x23 and 0x2F and 0x3C to 0x3F
+    basis: related
+    why: As on the bq2063. The tool takes a refusal of command 0x43 as proof of the seal.
+    confirm: "`seal` succeeds and `info` then says sealed."
+  command_echo:
+    value: true
+    basis: assumed
+    why: ManufacturerAccess is cleared within 900 ms, so a command is taken to read back just after it is sent.
+    confirm: "`cal vfc --no-wait` succeeds."
+  formulas:
+    value: see docs/calibration.md
+    basis: related
+    why: The corrections are one factory's, but for the cell factors and the sign of the temperature offset, which are
+      deduced. The closed loop measures again.
+    confirm: "`cal all` passes."
+  samples: {value: 3, basis: related, why: As one factory does., confirm: Repeated `cal all` runs agree.}
+  vfc_ticks:
+    value: 10
+    basis: related
+    why: Ticks in each sample of the charge counter; one factory times 30 in all.
+    confirm: Repeated `cal cur` runs agree.
+  least_calibration_current:
+    value: 500 mA
+    basis: assumed
+    why: One count is about 2 mA and one tick 0.3 mAh, so less would be coarse and slow.
+    confirm: After calibrating, compare the reading with a meter at full load.
+
+waits:
+  command: {value: 900 ms}
+  reset: {value: 1 s}
+  vfc_window: {value: 1600 ms, why: The latest that the VFC command may follow the storage command.}
+  vfc_start: {value: 3.2 s}
+  vfc_typical: {value: 10 min}
+  vfc_longest: {value: 60 min}
+  eeprom_write: {value: 10 ms}
+  update:
+    value: 3 s
+    basis: related
+    why: Readings update every 2 to 2.5 s. One factory samples 3 s apart, and waits twice that after a change.
+    confirm: "`cal all` passes."
+
+wire:
+  data_bits:
+    {value: 16, basis: related, why: Bit 7 of the command is set for a write on the bq2016.,
+     confirm: "`info --bus hdq16` succeeds."}
+  sample: {value: 4 µs}
+  send_break: {value: 216 µs}
+  send_recovery: {value: 52 µs}
+  send_one: {value: 20 µs}
+  send_zero: {value: 120 µs}
+  send_cycle: {value: 204 µs}
+  host_break: {value: [190 µs], <<: &bq2013h {basis: related, why: From the bq2013H., confirm: "`doctor --bus hdq16`."}}
+  host_recovery: {value: [40 µs], <<: *bq2013h}
+  host_one: {value: [0.005 µs, 50 µs]}
+  host_zero: {value: [100 µs, 145 µs], <<: *bq2013h}
+  host_cycle: {value: [190 µs]}
+  gauge_one: {value: [32 µs, 50 µs]}
+  gauge_zero: {value: [80 µs, 145 µs], <<: *bq2013h}
+  gauge_cycle: {value: [190 µs, 250 µs]}
+  gauge_response: {value: [190 µs, 320 µs], <<: *bq2013h}
+
+channels:
+  offset:
+    unit: counts
+    tolerance: 1
+    steady: 4
+    plausible: 20
+    <<: &factory {basis: related, why: After one factory's limits., confirm: Look at `records report` after a first lot.}
+  voltage: {unit: mV, tolerance: 15, steady: 10, plausible: 0, plausible_share: 0.04, <<: *factory}
+  current: {unit: mA, tolerance: 15, steady: 10, plausible: 40, plausible_share: 0.05, stimulus: -2000, <<: *factory}
+  charge_counter: {unit: mA, tolerance: 15, steady: 30, plausible: 0, plausible_share: 0.11, <<: *factory}
+  temperature:
+    {unit: °C, tolerance: 1, steady: 1, plausible: 8, basis: assumed, why: Inside the range of the offset.,
+     confirm: "`cal temp` is not refused."}
+
+commands:
+  manufacturer_name: {wire_code: 0x20}
+  device_name: {wire_code: 0x28}
+  device_chemistry: {wire_code: 0x30, size: 4}
+  manufacturer_data: {wire_code: 0x38, size: 7, wire_size: 5}
+  remaining_capacity_ram: {code: 0x26, unit: mAh, writable: true, shown: false, description: Sets the charge left}
+  light_load:
+    code: 0x25
+    description: The high byte is light_discharge_current in RAM
+    <<: &ram
+      {kind: hex, writable: true, shown: false, basis: related, why: Used by one factory's calibration program.,
+       confirm: "`cal all` passes."}
+  voltage_gain: {code: 0x43, description: adc_voltage_gain in RAM, <<: *ram}
+  current_gain: {code: 0x44, description: adc_sense_gain in RAM, <<: *ram}
+  vfc_gain: {code: 0x45, description: vfc_sense_gain in RAM, <<: *ram}
+  charge_counter: {code: 0x5D, writable: false, description: Moves by the VFC gain at each tick, <<: *ram}
+  adc_offset_reading: {code: 0x5F, writable: false, description: The high byte is the ADC's offset, <<: *ram}
+
+subcommands:
+  program_eeprom: {code: 0x0606, description: Bridges the SMBus to the EEPROM}
+  storage_mode: {code: 0x0618, when_sealed: true, description: Enters low-power storage after 5 to 8 s}
+  seal: {code: 0x062B, irreversible: true, when_sealed: true, description: Seals until the next power cycle}
+  charge_sync: {code: 0x064D, when_sealed: true, description: Sets the charge left as at the end of a fast charge}
+  vfc_chip: {code: 0x0653, description: Calibrates the VFC offset of the chip alone}
+  vfc_stop: {code: 0x0660, when_sealed: true, description: Stops that and turns offset correction off}
+  vfc_board: {code: 0x067E, description: Calibrates the VFC offset of chip and board; no current may flow}
+
+bits:
+  pack_configuration:
+    dmode: {bit: 7, description: LEDs show relative charge}
+    seal: {bit: 6, description: Sealed from the next reset on}
+    csync: {bit: 5, description: Update the remaining capacity when charging ends}
+    cedv: {bit: 4, description: Compensate the end-of-discharge voltages}
+    vcor: {bit: 3, description: Correct the capacity by mid-range voltage}
+    chem: {bit: 2, description: 1 is Li-ion and 0 is nickel}
+    lcc: {bit: 0, width: 2, description: "0 measures only the stack; 1, 2 and 3 are 2, 3 and 4 cells"}
+  pack_status:
+    dmode: {bit: 15, description: LEDs show relative charge}
+    seal: {bit: 14, description: Sealed from the next reset on}
+    csync: {bit: 13, description: Update the remaining capacity when charging ends}
+    cedv: {bit: 12, description: Compensate the end-of-discharge voltages}
+    vcor: {bit: 11, description: Correct the capacity by mid-range voltage}
+    chem: {bit: 10, description: Li-ion}
+    lcc: {bit: 8, width: 2, description: "0 measures only the stack; 1, 2 and 3 are 2, 3 and 4 cells"}
+    oce: {bit: 7, description: The VFC offset has been calibrated}
+    edv2: {bit: 6, description: At or below EDV2}
+    eint: {bit: 5, description: A VFC pulse has been seen}
+    vdq: {bit: 4, description: This discharge counts for learning}
+    cok: {bit: 3, description: The charge FET is on}
+    dok: {bit: 2, description: The discharge FET is on}
+    cvov: {bit: 1, description: Over-voltage or over-temperature}
+    cvuv: {bit: 0, description: A cell is under-voltage}
+  control_mode:
+    ndf:
+      bit: 7
+      description: No digital filter in discharge while the bus is high
+      <<: &positions
+        {basis: related, why: The position agrees with the JT2002's and with one factory's images.,
+         confirm: Compare with TI's table.}
+    hpe: {bit: 5, description: PEC on broadcasts to the host, <<: *positions}
+    cpe: {bit: 4, description: PEC on broadcasts to the charger, <<: *positions}
+    led: {bit: 3, description: Four LEDs rather than five, <<: *positions}
+    sc: {bit: 2, description: Learning suited to a smart charger, <<: *positions}
+    sm: {bit: 0, description: No broadcasts at all, <<: *positions}
+
+# The datasheet gives no defaults, so only reserved bytes and per-pack values have one. `start` is a first guess.
+fields:
+  sense_resistor:
+    {type: U2, min: 96, max: 1000, scale: 0.1, unit: mΩ, start: 20, estimate: round(625000 / adc_sense_gain),
+     label: Sense Resistor, description: Not stored; it sets the nominal gains and scales the taper current}
+  check_word_1:
+    {at: 0x00, type: H2, default: 0x3C7F, owner: mark,
+     label: Check Word 1, description: Says that the data is valid}
+  remaining_time_alarm:
+    {at: 0x02, type: U2, unit: min, start: 10, mirror: remaining_time_alarm,
+     label: Remaining Time Alarm, description: Alarm below this time}
+  remaining_capacity_alarm:
+    {at: 0x04, type: U2, unit: mAh, start: capacity / 10, mirror: remaining_capacity_alarm,
+     label: Remaining Capacity Alarm, description: Alarm below this charge}
+  edv_a0:
+    {at: 0x06, type: U1, start: 0,
+     label: EDV A0 Impedance Age Factor, description: For compensated EDV; scale unknown so given raw}
+  edv_tc:
+    {at: 0x07, type: U1, start: 0,
+     label: EDV TC Cold Impedance Factor, description: For compensated EDV; scale unknown so given raw}
+  misc_options:
+    {at: 0x08, type: H1, start: 0,
+     label: Misc Options, description: Its bits are undocumented; copy it from a known-good pack}
+  safety_overtemperature:
+    {at: 0x09, type: U1, scale: -0.1, bias: 94.5, unit: °C, start: 70,
+     basis: assumed, why: Recalled; it fits a real pack., confirm: Compare with the full datasheet.,
+     label: Safety Overtemperature, description: The safety output trips here}
+  charging_voltage:
+    {at: 0x0A, type: U2, unit: mV, start: cells * (4200 if lithium else 1600),
+     label: Charging Voltage, description: What the pack asks of a charger}
+  reserved_0c:
+    {at: 0x0C, type: H2, default: 0x0080,
+     label: Reserved 0C, description: Reserved}
+  cycle_count:
+    {at: 0x0E, type: U2, default: 0, owner: usage,
+     label: Cycle Count, description: Cycles so far}
+  reserved_10:
+    {at: 0x10, type: H2, default: 0,
+     label: Reserved 10, description: Reserved}
+  design_voltage:
+    {at: 0x12, type: U2, unit: mV, start: cells * (3700 if lithium else 1200), mirror: design_voltage,
+     label: Design Voltage, description: Rated voltage}
+  specification_info:
+    {at: 0x14, type: H2, bits: specification_info, start: 0x0031, mirror: specification_info,
+     label: Specification Info, description: SBS version and scale factors}
+  manufacture_date:
+    {at: 0x16, type: D2, default: 0, owner: identity, mirror: manufacture_date,
+     label: Manufacture Date, description: When the pack was made}
+  serial_number:
+    {at: 0x18, type: U2, default: 0, owner: identity, mirror: serial_number,
+     label: Serial Number, description: The pack's number}
+  fast_charging_current:
+    {at: 0x1A, type: U2, unit: mA, start: capacity / 2,
+     label: Fast-Charging Current, description: What the pack asks of a charger}
+  maintenance_charging_current:
+    {at: 0x1C, type: U2, unit: mA, start: 0 if lithium else capacity / 40,
+     label: Maintenance Charging Current, description: What it asks when full}
+  pre_charge_current:
+    {at: 0x1E, type: U2, unit: mA, start: capacity / 10,
+     label: Pre-Charge Current, description: What it asks when cold or nearly empty}
+  manufacturer_name:
+    {at: 0x20, type: S11, mirror: manufacturer_name, start_text: [MAKER],
+     label: Manufacturer Name, description: The maker}
+  light_discharge_current:
+    {at: 0x2B, type: U1, scale: 45 / 1024, decimals: 3, unit: mA, start: 0,
+     label: Light Discharge Current, description: A load assumed when too small to measure}
+  reserved_2c:
+    {at: 0x2C, type: H2, default: 0,
+     label: Reserved 2C, description: Reserved}
+  maximum_overcharge:
+    {at: 0x2E, type: N2, unit: mAh, start: capacity / 8,
+     label: Maximum Overcharge, description: Charge past full at which charging is stopped}
+  device_name:
+    {at: 0x30, type: S8, mirror: device_name, start_text: [PACK],
+     label: Device Name, description: The model}
+  last_measured_discharge:
+    {at: 0x38, type: U2, unit: mAh, owner: usage, nominal: design_capacity,
+     label: Last Measured Discharge, description: The learnt full capacity}
+  design_capacity:
+    {at: 0x3A, type: U2, unit: mAh, start: capacity, mirror: design_capacity,
+     label: Pack Capacity, description: Rated capacity}
+  cycle_count_threshold:
+    {at: 0x3C, type: N2, unit: mAh, start: capacity * 0.8,
+     label: Cycle Count Threshold, description: Discharge that counts as one cycle}
+  reserved_3e:
+    {at: 0x3E, type: H1, default: 0,
+     label: Reserved 3E, description: Reserved}
+  pack_configuration:
+    {at: 0x3F, type: H1, mask: 0xBF, bits: pack_configuration, mirror: pack_status,
+     start: 0xA4 + cells - 1 if lithium else 0xA0,
+     label: Pack Configuration, description: Chemistry; cell count; display and learning options}
+  device_chemistry:
+    {at: 0x40, type: S5, mirror: device_chemistry, start_text: [NIMH, LION],
+     label: Device Chemistry, description: The chemistry as text}
+  max_temperature:
+    {at: 0x45, type: U1, mask: 0xF0, scale: -1.6, bias: 69, unit: °C, start: 53,
+     label: MaxT, description: The highest temperature for charging}
+  delta_temperature:
+    {at: 0x45, type: U1, mask: 0x0F, scale: 0.2, bias: 1.6, unit: °C, start: 3,
+     label: DeltaT, description: The temperature rise that ends a nickel charge}
+  overload_current:
+    {at: 0x46, type: U2, unit: mA, start: capacity * 2,
+     label: Overload Current, description: Above this load the EDV thresholds are ignored}
+  overvoltage_margin:
+    {at: 0x48, type: U1, scale: 16, unit: mV, start: cells * 64 if lithium else 2000,
+     label: Overvoltage Margin, description: Charging stops this far above the charging voltage}
+  overcurrent_margin:
+    {at: 0x49, type: U1, scale: 16, unit: mA, start: 512,
+     label: Overcurrent Margin, description: Charging stops this far above the current asked for}
+  cell_under_voltage:
+    {at: 0x4A, type: U1, mask: 0xF0, scale: 64, bias: 2048, unit: mV, start: 2560,
+     label: Cell Under Voltage, description: The discharge FET opens below this}
+  cell_over_voltage:
+    {at: 0x4A, type: U1, mask: 0x0F, scale: 32, bias: 4096, unit: mV, start: 4320,
+     label: Cell Over Voltage, description: The charge FET opens above this}
+  fast_charge_termination:
+    {at: 0x4B, type: N1, max: 100, unit: "%", start: 100,
+     label: Fast Charge Termination %, description: The charge assumed when a fast charge ends}
+  fully_charged_clear:
+    {at: 0x4C, type: N1, max: 100, unit: "%", start: 95,
+     label: Fully Charged Clear %, description: FULLY_CHARGED clears below this}
+  charge_efficiency:
+    {at: 0x4D, type: U1, scale: 0.1, bias: 74.5, unit: "%", start: 100 if lithium else 97,
+     label: Charge Efficiency, description: The share of charge that the cells keep}
+  taper_current:
+    {at: 0x4E, type: U1, when: pack_configuration.chem == 1, scale: 562.5 / sense_resistor, decimals: 1, unit: mA,
+     start: capacity / 20, basis: related, why: The divisor 0.5625 of the bq2060 and bq2063 rather than a printed 0.5025.,
+     confirm: See at what current a charge ends.,
+     label: Current Taper Threshold, description: Charging ends below this current}
+  delta_temperature_time:
+    {at: 0x4E, type: U1, when: pack_configuration.chem == 0, max: 15, scale: -20, bias: 320, unit: s, start: 180,
+     label: DeltaT Time, description: The time in which delta_temperature must be seen}
+  taper_voltage:
+    {at: 0x4F, type: U1, when: pack_configuration.chem == 1, scale: 2, unit: mV, start: 128,
+     label: Current Taper Qual Voltage, description: How near the charging voltage the pack must be}
+  hold_off_time:
+    {at: 0x4F, type: U1, when: pack_configuration.chem == 0, mask: 0x0F, scale: -20, bias: 320, unit: s, start: 240,
+     label: Hold-off Time, description: No charge ends sooner than this}
+  reserved_4f:
+    {at: 0x4F, type: H1, default: 0, mask: 0xF0, when: pack_configuration.chem == 0,
+     label: Reserved 4F, description: Reserved}
+  manufacturer_data_length:
+    {at: 0x50, type: U1, default: 7, min: 7, max: 7,
+     label: Manufacturer Data Length, description: Always 7}
+  control_mode:
+    {at: 0x51, type: H1, bits: control_mode, start: 0x04,
+     label: Control Mode, description: Broadcast; LED and filter options}
+  digital_filter:
+    {at: 0x52, type: U1, scale: 2250, reciprocal: true, decimals: 2, unit: µV, start: 50,
+     label: Digital Filter, description: A smaller sense voltage is not counted}
+  self_discharge:
+    {at: 0x53, type: N1, scale: 52.73, reciprocal: true, decimals: 4, unit: "%/day", start: 0.21 if lithium else 1,
+     label: Self-Discharge Rate, description: At room temperature}
+  battery_low:
+    {at: 0x54, type: U1, scale: 1 / 2.56, decimals: 2, unit: "%", start: 7,
+     basis: assumed, why: Recalled; it fits a real pack., confirm: Compare with the full datasheet.,
+     label: Battery Low %, description: The charge left at EDV2}
+  near_full:
+    {at: 0x55, type: U1, scale: 2, unit: mAh, start: capacity / 20,
+     basis: assumed, why: Recalled; it fits a real pack., confirm: Compare with the full datasheet.,
+     label: Near Full, description: A learning discharge must begin this near to full}
+  reserved_56:
+    {at: 0x56, type: H4, default: 0,
+     label: Reserved 56, description: Reserved}
+  reserved_5a:
+    {at: 0x5A, type: H4, default: 0,
+     label: Reserved 5A, description: Reserved}
+  vfc_offset:
+    {at: 0x5E, type: H3, default: 0, owner: calibration,
+     label: VFC Offset, description: Written by the gauge after `cal vfc`}
+  temperature_offset:
+    {at: 0x61, type: I1, default: 0, scale: 0.1, unit: °C, owner: calibration,
+     basis: assumed, why: Scale and sign are recalled., confirm: "`cal temp` passes.",
+     label: Temperature Offset, description: Offset of the thermistor}
+  adc_offset:
+    {at: 0x62, type: I1, default: 0, owner: calibration,
+     label: ADC Offset, description: Offset of the ADC in counts}
+  cell_2_factor:
+    {at: 0x63, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration,
+     label: Cell 2 Factor, description: Trims the gain at the top of cell 2}
+  cell_3_factor:
+    {at: 0x64, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration,
+     label: Cell 3 Factor, description: Trims the gain at the top of cell 3}
+  cell_4_factor:
+    {at: 0x65, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration,
+     label: Cell 4 Factor, description: Trims the gain at the top of cell 4}
+  efficiency_temperature_compensation:
+    {at: 0x63, type: U1, when: pack_configuration.chem == 0, start: 0,
+     label: Efficiency Temperature Compensation, description: Loss of efficiency with heat; scale unknown so given raw}
+  efficiency_drop_off:
+    {at: 0x64, type: N1, when: pack_configuration.chem == 0, max: 100, unit: "%", start: 96,
+     label: Efficiency Drop Off %, description: Efficiency falls above this charge}
+  efficiency_reduction_rate:
+    {at: 0x65, type: U1, when: pack_configuration.chem == 0, scale: 0.0125, unit: "%", start: 1,
+     label: Efficiency Reduction Rate, description: And by this much for each further percent}
+  adc_voltage_gain:
+    {at: 0x66, type: U2, default: 20000, owner: calibration,
+     label: ADC Voltage Gain, description: Voltage gain}
+  adc_sense_gain:
+    {at: 0x68, type: U2, owner: calibration, nominal: 625000 / sense_resistor,
+     label: ADC Sense Resistor Gain, description: Current gain}
+  vfc_sense_gain:
+    {at: 0x6A, type: U2, owner: calibration, nominal: 409600 / sense_resistor,
+     label: VFC Sense Resistor Gain, description: Gain of the charge counter}
+  voc25:
+    {at: 0x6C, type: N2, unit: mV, start: cells * (3700 if lithium else 1230),
+     label: VOC25, description: Open-circuit voltage at 25 % charge}
+  voc50:
+    {at: 0x6E, type: N2, unit: mV, start: cells * (3800 if lithium else 1270),
+     label: VOC50, description: Open-circuit voltage at 50 % charge}
+  voc75:
+    {at: 0x70, type: N2, unit: mV, start: cells * (3950 if lithium else 1310),
+     label: VOC75, description: Open-circuit voltage at 75 % charge}
+  edv0:
+    {at: 0x72, type: U2, unit: mV, start: cells * (3000 if lithium else 1000),
+     <<: &images {basis: related, why: The unit is deduced from real images., confirm: Discharge a pack to empty.},
+     label: EDVF / EDV0, description: The voltage that counts as empty}
+  edv1:
+    {at: 0x74, type: U2, unit: mV, start: cells * (3250 if lithium else 1080), <<: *images,
+     label: EMF / EDV1, description: The voltage at 3 % charge; with cedv the no-load voltage}
+  edv_t0:
+    {at: 0x76, type: U2, start: 0,
+     label: EDV T0 Factor, description: For compensated EDV; scale unknown so given raw}
+  edv2:
+    {at: 0x78, type: U2, when: pack_configuration.cedv == 0, unit: mV, start: cells * (3400 if lithium else 1130),
+     label: EDV2, description: The voltage at battery_low}
+  edv_c1_c0:
+    {at: 0x78, type: H2, when: pack_configuration.cedv == 1, start: 0,
+     label: EDV C1/C0 Factor, description: For compensated EDV; packing unknown so given raw}
+  edv_r0:
+    {at: 0x7A, type: U2, start: 0,
+     label: EDV R0 Factor, description: For compensated EDV; scale unknown so given raw}
+  edv_r1:
+    {at: 0x7C, type: U2, start: 0,
+     label: EDV R1 Factor, description: For compensated EDV; scale unknown so given raw}
+  check_word_2:
+    {at: 0x7E, type: H2, default: 0xA55A, owner: mark,
+     label: Check Word 2, description: Says that the data is valid}
+
+terms:
+  lithium: pack_configuration.chem
+  cells: >-
+    pack_configuration.lcc + 1 if lithium and pack_configuration.lcc
+    else round(design_voltage / (3700 if lithium else 1200))
+  charging_mv: charging_voltage
+  empty_mv: edv0
+  load_ma: "0"
+
+rules:
+  - level: error
+    require: charging_voltage <= 20000
+    why: the ADC's input must stay under 1.25 V, which is 20 V at the pack.
+  - when: not pack_configuration.cedv
+    require: edv0 <= edv1 <= edv2
+    why: the end-of-discharge points should rise in order.
+  - require: fully_charged_clear < fast_charge_termination
+    why: the clear threshold should be below the set threshold.
+  - require: design_capacity * 0.5 <= cycle_count_threshold <= design_capacity
+    why: one cycle should be most of the design capacity.
+  - when: lithium and pack_configuration.lcc
+    require: charging_voltage < cell_over_voltage * cells
+    why: every normal charge would trip the cell over-voltage limit.
+  - when: lithium and pack_configuration.lcc
+    require: cell_under_voltage * cells < edv0
+    why: the discharge FET would open before the pack reads empty.
+  - when: not lithium
+    require: pack_configuration.lcc == 0
+    why: single cells are measured only on Li-ion packs.
+  - when: not lithium
+    require: 1400 * cells <= charging_voltage <= 1900 * cells and 800 * cells <= edv0 <= 1150 * cells
+    why: a nickel cell charges at 1400 to 1900 mV, and is empty at 800 to 1150 mV.
+  - require: reserved_0c == 0x80 and reserved_10 + reserved_2c + reserved_3e + reserved_56 + reserved_5a == 0
+    why: reserved bytes should keep their defaults.
