@@ -1,0 +1,1 @@
+"""The JTM6002: a one-cell gauge with data flash, keys and SHA-1."""

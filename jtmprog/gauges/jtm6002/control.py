@@ -1,0 +1,95 @@
+"""Control() and its subcommands (datasheet 5.1.1), and the access modes that they change (4.4)."""
+
+from contextlib import suppress
+
+from jtmprog.bus.protocol import TRIES, Registers, agreed, retrying
+from jtmprog.clock import Clock
+from jtmprog.errors import BusError, Corrupt, PackFailed
+from jtmprog.gauges.gauge import Access
+from jtmprog.image.profile import Profile
+from jtmprog.interrupt import uninterrupted
+
+_POLL = 0.02
+
+
+class Control:
+    def __init__(self, registers: Registers, profile: Profile, clock: Clock) -> None:
+        self._registers = registers
+        self._profile = profile
+        self._clock = clock
+        self._register = profile.commands["control"].code
+
+    def send_word(self, word: int, *, secret: bool = False) -> None:
+        with uninterrupted():
+            self._registers.write(self._register, word.to_bytes(2, "little"), secret=secret)
+            self._clock.sleep(self._profile.wait("step"))
+
+    def send(self, name: str) -> None:
+        self.send_word(self._profile.subcommands[name].code)
+
+    def ask_once(self, code: int) -> int:
+        self.send_word(code)
+        return self._registers.read_word(self._register)
+
+    def ask(self, name: str) -> int:
+        """The answer has no checksum, so it takes two that agree."""
+        code = self._profile.subcommands[name].code
+        return agreed(lambda: retrying(lambda: self.ask_once(code), self._clock), name)
+
+    def status(self, *bits: str) -> list[bool]:
+        word = self.ask("control_status")
+        return [bool(self._profile.bits["control_status"][bit].of(word)) for bit in bits]
+
+    def access(self) -> Access:
+        sealed, not_full = self.status("ss", "fas")
+        return Access.SEALED if sealed else Access.UNSEALED if not_full else Access.FULL
+
+    def try_keys(self, keys: list[bytes], locked: Access) -> bool:
+        """Send each key, low word first, until the pack leaves `locked`. None is resent without a look first."""
+        fault = None
+        for _ in range(self._profile.integer("key_tries")):
+            for key in keys:
+                try:
+                    with uninterrupted():
+                        self.send_word(int.from_bytes(key[2:], "big"), secret=True)
+                        self.send_word(int.from_bytes(key[:2], "big"), secret=True)
+                    fault = None
+                except BusError as error:
+                    fault = error
+                if self.access() != locked:
+                    return True
+        if fault:
+            raise fault
+        return False
+
+    def seal(self) -> None:
+        for _ in range(TRIES):
+            with suppress(BusError):
+                self.send("sealed")
+            # If writes are being lost, Control still holds an old answer, which must not pass for the status.
+            if self.ask("device_type") not in self._profile.integers("device_types"):
+                raise Corrupt("Control() gives a stale answer, so the seal cannot be confirmed.")
+            if all(self.status("ss", "fas")):
+                return
+        raise PackFailed("The pack does not report itself sealed.", kind="seal-failed")
+
+    def reset(self) -> None:
+        """An ignored RESET looks like a quick one, so the proof is the reset counter, or a pack that sealed itself."""
+        before = self.ask("reset_data")
+        for _ in range(TRIES):
+            with suppress(BusError):
+                self.send("reset")
+            self._clock.sleep(self._profile.wait("reset"))
+            self.await_answer()
+            if self.access() == Access.SEALED or self.ask("reset_data") != before:
+                return
+        raise PackFailed("The pack does not restart when told to.", kind="reset-failed")
+
+    def await_answer(self) -> None:
+        deadline = self._clock.now() + self._profile.wait("patience")
+        while self._clock.now() < deadline:
+            with suppress(BusError):
+                self._registers.wake()
+                return
+            self._clock.sleep(_POLL)
+        self._registers.wake()

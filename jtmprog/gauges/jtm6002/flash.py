@@ -1,0 +1,149 @@
+"""The data flash, 32 bytes at a time (datasheet 5.3.1 and 5.3.2)."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import NamedTuple
+
+from jtmprog.bus.protocol import TRIES, Registers, retrying
+from jtmprog.clock import Clock
+from jtmprog.errors import BusError, Corrupt, Nack, PackFailed
+from jtmprog.gauges.gauge import Progress
+from jtmprog.image.fields import Field
+from jtmprog.image.profile import Profile
+from jtmprog.interrupt import uninterrupted
+
+BLOCK = 32
+CLASS, BLOCK_NUMBER, BLOCK_DATA, BLOCK_CHECKSUM, BLOCK_CONTROL = 0x3E, 0x3F, 0x40, 0x60, 0x61
+_FLASH_MODE, _OTHER_MODE = 0, 1
+
+
+class Place(NamedTuple):
+    subclass: int
+    block: int
+
+    @property
+    def addresses(self) -> range:
+        first = self.subclass * 256 + self.block * BLOCK
+        return range(first, first + BLOCK)
+
+    def __str__(self) -> str:
+        return f"subclass {self.subclass} block {self.block}"
+
+
+def places_of(fields: Iterable[Field]) -> list[Place]:
+    return list(dict.fromkeys(Place(a >> 8, (a & 0xFF) // BLOCK) for field in fields for a in sorted(field.addresses)))
+
+
+def checksum(data: bytes) -> bytes:
+    return bytes([0xFF - sum(data) % 256])
+
+
+class DataFlash:
+    def __init__(self, registers: Registers, profile: Profile, clock: Clock, progress: Progress) -> None:
+        self.sealed = False  # then only Manufacturer Info can be reached, and by other means
+        self.last_commit: float | None = None
+        self._registers = registers
+        self._profile = profile
+        self._clock = clock
+        self._progress = progress
+        fields = profile.plain_fields.values()
+        self.secret_places = places_of(field for field in fields if field.owner == "secret")
+        # Only these bytes can tell one pack from another: the firmware may change the rest whenever it likes.
+        self._steady = {address for field in fields if field.owner != "usage" for address in field.addresses}
+        self._known: dict[Place, bytes] = {}
+        self._last_written: Place | None = None
+        self._mode: int | None = None
+
+    def forget(self, *places: Place) -> None:
+        """The chip has had reason to change these blocks, or all of them, by itself."""
+        self._mode = None
+        for place in places or list(self._known):
+            self._known.pop(place, None)
+
+    def known(self, place: Place) -> bytes:
+        return self._known.get(place) or self.read(place)
+
+    def may_need(self, place: Place, change: Callable[[bytes], bytes]) -> bool:
+        return place not in self._known or change(self._known[place]) != self._known[place]
+
+    def read(self, place: Place) -> bytes:
+        return self._accept(place, retrying(lambda: self._fetch(place), self._clock))
+
+    def confirm_same_pack(self, *also: Place) -> None:
+        """New packs are alike, but none of the others holds the block that was written last."""
+        for place in dict.fromkeys((*also, self._last_written)):
+            if place is not None and place in self._known:
+                self.read(place)
+
+    def modify(self, place: Place, change: Callable[[bytes], bytes]) -> bool:
+        """Read, change and write one block. A commit is repeated only after a fresh read shows it did not happen."""
+        old = self.read(place)
+        new = change(old)
+        if new == old:
+            return False
+        for _ in range(TRIES):
+            with uninterrupted():
+                self._progress.writing()
+                fault = self._commit(place, old, new)
+                # The chip acknowledges a write that it then ignores, so only a fresh read is proof.
+                old = retrying(lambda: self._fetch(place), self._clock)
+                if old == change(old):
+                    self._known[place], self._last_written = old, place
+                    return True
+                new = change(self._accept(place, old))
+        raise fault or PackFailed(f"The pack ignored a write to {place}.", kind="write-ignored")
+
+    def _commit(self, place: Place, old: bytes, new: bytes) -> BusError | None:
+        secret = place in self.secret_places
+        changed = [offset for offset in range(BLOCK) if secret or old[offset] != new[offset]]
+        try:
+            self._write(BLOCK_DATA + changed[0], new[changed[0] : changed[-1] + 1], "step", secret=secret)
+            self._registers.write(BLOCK_CHECKSUM, checksum(new), secret=secret)
+        except BusError as error:
+            return error
+        finally:
+            self.last_commit = self._clock.now()
+            self._clock.sleep(self._profile.wait("flash_write"))
+        return None
+
+    def _accept(self, place: Place, data: bytes) -> bytes:
+        known = self._known.setdefault(place, data)
+        if known != data:
+            if any(a != b and at in self._steady for at, a, b in zip(place.addresses, known, data, strict=True)):
+                raise self._progress.pack_changed()
+            self._known[place] = data
+        return data
+
+    def _fetch(self, place: Place) -> bytes:
+        mode, self._mode = self._mode, None  # unknown again, unless all goes well
+        if self.sealed:
+            self.select_outside_flash(place.block + 1)
+        else:
+            if mode != _FLASH_MODE:
+                self._write(BLOCK_CONTROL, bytes([_FLASH_MODE]), "step")
+            self._write(CLASS, bytes([place.subclass]), "step")
+            self._write(BLOCK_NUMBER, bytes([place.block]), "select")
+        # Another block has a valid checksum too, and might be the keys: check the selection before reading any data.
+        checks_selection = self._profile.flag("selection_reads_back")
+        register, selection = (BLOCK_NUMBER, bytes([place.block + 1])) if self.sealed else (CLASS, bytes(place))
+        if checks_selection and self._registers.read(register, len(selection)) != selection:
+            raise Corrupt(f"The pack did not select {place}.")
+        mode_byte = bytes([_FLASH_MODE] if checks_selection and not self.sealed else [])
+        reply = self._registers.read(BLOCK_DATA, BLOCK + 1 + len(mode_byte), secret=place in self.secret_places)
+        if reply[BLOCK:] != checksum(reply[:BLOCK]) + mode_byte:
+            raise Corrupt(f"The data of {place} fails its checksum.", kind="checksum")
+        self._mode = None if self.sealed else _FLASH_MODE
+        return reply[:BLOCK]
+
+    def select_outside_flash(self, block: int) -> None:
+        """Block 0 is for authentication; 1 to 3 are Manufacturer Info on a sealed pack."""
+        self._mode = None
+        # The datasheet both asks for this write on a sealed pack (5.3.2) and calls the register unusable then (5.2.7).
+        with suppress(*([Nack] if self.sealed else [])):
+            self._write(BLOCK_CONTROL, bytes([_OTHER_MODE]), "step")
+        if self.sealed:
+            self._write(BLOCK_NUMBER, bytes([block]), "select")
+
+    def _write(self, register: int, data: bytes, wait: str, *, secret: bool = False) -> None:
+        self._registers.write(register, data, secret=secret)
+        self._clock.sleep(self._profile.wait(wait))

@@ -1,0 +1,173 @@
+"""The Smart Battery Data (SBS 1.1) commands, over SMBus with PEC or over HDQ16."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from jtmprog.bus.protocol import TRIES, Frame, agreed, retrying
+from jtmprog.bus.registers import WireLine
+from jtmprog.bus.smbus import SmbusDevice
+from jtmprog.errors import BusError, Corrupt, Nack, Refused
+from jtmprog.gauges.gauge import Link, cleaning_up
+from jtmprog.gauges.readings import Reading, decode
+from jtmprog.image.profile import Profile
+from jtmprog.image.profile_schema import Command
+
+_SILENT = 0x6000  # ALARM_MODE and CHARGER_MODE
+_IN_10_MWH = 0x8000
+_RENEW_AFTER = 30.0  # ALARM_MODE lapses after 45 s
+
+T = TypeVar("T")
+
+
+class Battery:
+    def __init__(self, profile: Profile, link: Link, before_access: Callable[[], None]) -> None:
+        self.on_wire = link.wire is not None
+        self._profile = profile
+        self._clock = link.clock
+        self._before_access = before_access
+        self._line = WireLine(link.wire, link.clock, self.code("battery_status")) if link.wire else None
+        address, use_pec = profile.integer("address"), profile.flag("pec")
+        self._smbus = SmbusDevice(link.i2c, address, link.clock, use_pec=use_pec) if link.i2c else None
+        self._own_mode: int | None = None  # the broadcast bits as the pack had them, while ours are in their place
+        self._silenced_at = math.inf
+
+    def code(self, name: str) -> int:
+        return self._profile.commands[name].code
+
+    def _ready(self) -> None:
+        self._before_access()
+        if self._line is None and self._smbus is None:
+            raise Refused(
+                "This needs the gauge itself, and only its EEPROM is wired.", kind="no-port", hint="Give --port."
+            )
+        if self._clock.now() - self._silenced_at > _RENEW_AFTER:
+            self._silence()
+
+    def word(self, name: str) -> int:
+        return self.read_word(self.code(name))
+
+    def read_word(self, code: int) -> int:
+        self._ready()
+        if line := self._line:
+            return agreed(lambda: line.read(code)[0], f"register 0x{code:02X}")
+        return self._explained(lambda smbus: smbus.read_word(code))
+
+    def read_block(self, command: Command) -> bytes:
+        self._ready()
+        if line := self._line:
+            first = command.code if command.wire_code is None else command.wire_code
+            size = command.wire_size or command.size
+            words = agreed(lambda: line.read(*range(first, first + (size + 2) // 2)), "a string")
+            stored = b"".join(word.to_bytes(2, "little") for word in words)
+            return stored[1 : 1 + min(stored[0], size)]
+        return self._explained(lambda smbus: smbus.read_block(command.code))
+
+    def read(self, command: Command) -> bytes:
+        if command.kind in ("text", "bytes"):
+            return self.read_block(command)
+        word = self.read_word(command.code)
+        if command.code == self.code("battery_mode") and self._own_mode is not None:
+            word = word & ~_SILENT | self._own_mode
+        return word.to_bytes(2, "little")
+
+    def send(self, code: int, data: bytes, *, secret: bool = False) -> None:
+        """Sent once. Only the caller knows what would prove it."""
+        self._ready()
+        if self._line:
+            self._line.write([Frame(code, int.from_bytes(data, "little"))])
+        else:
+            self._explained(lambda smbus: smbus.write(code, data, secret=secret))
+
+    def send_word(self, code: int, word: int) -> None:
+        self.send(code, word.to_bytes(2, "little"))
+
+    def set_word(self, code: int, word: int, mask: int = 0xFFFF) -> None:
+        """For a register that simply holds what it is given."""
+
+        def once() -> None:
+            self.send_word(code, word)
+            if (self.read_word(code) ^ word) & mask:
+                raise Corrupt(f"Register 0x{code:02X} does not keep what is written to it.", kind="write-ignored")
+
+        retrying(once, self._clock)
+
+    def _explained(self, action: Callable[[SmbusDevice], T]) -> T:
+        assert self._smbus is not None
+        try:
+            return action(self._smbus)
+        except Nack as error:
+            # The error code describes the latest transaction, so it must be read at once.
+            with suppress(BusError):
+                bits = self._profile.bits["battery_status"]["error"]
+                code = bits.of(self._smbus.read_word(self.code("battery_status")))
+                name = bits.choices[code] if code < len(bits.choices) else "undefined"
+                error.message += f" The gauge's error code is {code}, {name}."
+            raise
+
+    def answers(self, code: int) -> bool:
+        """Whether it takes a command. A refusal counts only if it is steady and the gauge still answers others."""
+        for _ in range(TRIES - 1):
+            try:
+                self.read_word(code)
+            except Nack:
+                self.word("voltage")
+            else:
+                return True
+        return False
+
+    @contextmanager
+    def quiet(self) -> Iterator[None]:
+        """A broadcast would collide with our transactions."""
+        if self._smbus is None:
+            yield
+            return
+        self._own_mode = self.word("battery_mode") & _SILENT
+        with cleaning_up(self.restore_broadcasts, "restore the pack's broadcasts"):
+            self._silence()
+            yield
+
+    def _silence(self) -> None:
+        self._silenced_at = math.inf
+        self._set_mode(_SILENT, _SILENT)
+        self._silenced_at = self._clock.now()
+
+    def restore_broadcasts(self) -> None:
+        own, self._own_mode, self._silenced_at = self._own_mode, None, math.inf
+        if own is not None:
+            self._set_mode(_SILENT, own)
+
+    def restarted(self) -> None:
+        if self._own_mode is not None:
+            self._silenced_at = math.inf
+            self._own_mode = self.word("battery_mode") & _SILENT
+            self._silence()
+
+    def _set_mode(self, mask: int, bits: int) -> None:
+        if (mode := self.word("battery_mode")) & mask != bits:
+            self.set_word(self.code("battery_mode"), mode & ~mask | bits, mask)
+
+    @contextmanager
+    def in_milliamp_hours(self) -> Iterator[None]:
+        found = self.word("battery_mode") & _IN_10_MWH
+        with cleaning_up(lambda: self._set_mode(_IN_10_MWH, found), "restore the capacity mode"):
+            self._set_mode(_IN_10_MWH, 0)
+            yield
+
+    def readings(self, names: Iterable[str]) -> list[Reading]:
+        specification, bits = self.word("specification_info"), self._profile.bits["specification_info"]
+        # SBS allows powers of ten up to 3; anything more is a blank EEPROM.
+        volts, amps = (10**power if (power := bits[bit].of(specification)) <= 3 else 1 for bit in ("vscale", "ipscale"))
+        energy = bool(self.word("battery_mode") & _IN_10_MWH)
+        scales = {
+            "": (1, ""),
+            "voltage": (volts, ""),
+            "current": (amps, ""),
+            "capacity": (10 * amps * volts, "mWh") if energy else (amps, ""),
+            "rate": (10 * amps * volts, "mW") if energy else (amps, ""),
+        }
+        commands = {name: self._profile.commands[name] for name in names}
+        return [
+            decode(self._profile, name, each, self.read(each), *scales[each.scaled]) for name, each in commands.items()
+        ]

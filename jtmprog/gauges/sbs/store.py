@@ -1,0 +1,113 @@
+"""A gauge's configuration in its EEPROM: what to write, and in an order that is safe to break off anywhere."""
+
+from collections.abc import Callable
+
+from jtmprog.errors import Refused
+from jtmprog.gauges.gauge import Progress
+from jtmprog.gauges.sbs.eeprom import Eeprom, runs
+from jtmprog.image.fields import Memory
+from jtmprog.image.profile import Profile
+from jtmprog.image.values import Values, is_valid
+
+
+def mark_addresses(profile: Profile) -> list[int]:
+    return [address for field in profile.plain_fields.values() if field.owner == "mark" for address in field.addresses]
+
+
+def seal_bit(profile: Profile) -> tuple[int, int]:
+    """Its address and mask."""
+    return profile.plain_fields["pack_configuration"].addresses[0], profile.bits["pack_configuration"]["seal"].mask
+
+
+def plan_writes(
+    profile: Profile, old: Memory, new: Memory, first: Memory, last: list[int]
+) -> list[tuple[range, Memory]]:
+    """Runs to write, in order, each with the memory to take it from. A byte that `old` lacks counts as different.
+
+    The marks are cleared first and written last, so that a half-written EEPROM never looks valid.
+    """
+    page, marks = max(profile.integer("eeprom_page"), 1), mark_addresses(profile)
+    changed = {address for address, byte in new.items() if old.get(address) != byte}
+    if not changed:
+        return []
+    cleared = {address: 0 for address in marks if is_valid(profile.plain_fields, old) or address not in old}
+    body = changed - set(marks)
+    early, late = body & first.keys() - set(last), body & set(last)
+    steps = [(run, cleared) for run in runs(cleared, page)]
+    for group in (early, late, body - early - late, cleared.keys() | (changed & set(marks))):
+        steps += [(run, new) for run in runs(group, page)]
+    return steps
+
+
+class Store:
+    def __init__(self, profile: Profile, eeprom: Callable[[], Eeprom], progress: Progress) -> None:
+        self.known: Memory | None = None
+        self._profile = profile
+        self._eeprom = eeprom
+        self._progress = progress
+        fields = profile.spec.fields.values()
+        self._size = max((spec.high_at or spec.at or 0) + int(spec.type[1:]) - bool(spec.high_at) for spec in fields)
+        # The running gauge may rewrite these at any time.
+        self._restless = {a for f in profile.plain_fields.values() if f.owner == "usage" for a in f.addresses}
+
+    def read(self) -> Memory:
+        memory = dict(enumerate(self._eeprom().read(self._size)))
+        if self.known and any(self.known[at] != byte for at, byte in memory.items() if at not in self._restless):
+            raise self._progress.pack_changed()
+        self.known = memory
+        return dict(memory)
+
+    def dump(self) -> bytes:
+        """A 128-byte part shows its contents twice."""
+        data = self._eeprom().read(256)
+        return data[:128] if self._size <= 128 and data[:128] == data[128:] else data
+
+    def write(self, values: Values) -> list[str]:
+        old = self.read()
+        if not is_valid(self._profile.plain_fields, values.applied_to(old)):
+            raise Refused(
+                "The EEPROM holds no valid image to change: it is blank, or a write was broken off.",
+                kind="no-image",
+                hint="Write a whole golden image first.",
+            )
+        first = self._nominal(old, values).applied_to({})
+        new = values.applied_to(old | first)
+        if not is_valid(self._profile.plain_fields, old):  # an erased byte has its SEAL bit set
+            address, seal = seal_bit(self._profile)
+            new[address] &= ~seal
+        return self._run(plan_writes(self._profile, old, new, first, self._anchor()), old, new)
+
+    def _nominal(self, old: Memory, values: Values) -> Values:
+        """A blank EEPROM gets every per-pack value. Otherwise only bytes that change their meaning do."""
+        found = self._profile.decode(old, values.raw)
+        layout = self._profile.values({**found.raw, **values.raw})
+        blank = {old[address] for address in self._anchor()} in ({0x00}, {0xFF})
+        nominal = self._profile.nominal(layout)
+        return layout.with_raw({name: raw for name, raw in nominal.items() if blank or name not in found.fields})
+
+    def _anchor(self) -> list[int]:
+        """A gain that no working pack has at 0 or 0xFFFF. It is the last per-pack value to be written."""
+        return list(self._profile.plain_fields[self._profile.text("blank_anchor")].addresses)
+
+    def set_byte(self, address: int, change: Callable[[int], int]) -> None:
+        """One byte cannot be half-written, so the marks stay as they are."""
+        old = self.read()
+        new = old | {address: change(old[address])}
+        self._run([(range(address, address + 1), new)] * (new != old), old, new)
+
+    def _run(self, steps: list[tuple[range, Memory]], old: Memory, new: Memory) -> list[str]:
+        if not steps:
+            return []
+        eeprom, self.known = self._eeprom(), None
+        holds = dict(old)
+        for run, source in steps:
+            eeprom.write(run, holds, source)
+        # A corrupted address byte sends a write astray. That spoils one page at most; more is another pack.
+        found = self.read()
+        stray = [address for address in new if found[address] != new[address]]
+        if len({address // eeprom.page for address in stray}) > 1:
+            raise self._progress.pack_changed()
+        for run in runs(stray, eeprom.page):
+            eeprom.write(run, found, new)
+        self.known = found
+        return list(dict.fromkeys(f"EEPROM page 0x{run.start - run.start % eeprom.page:02X}" for run, _ in steps))
