@@ -1,14 +1,15 @@
 """The physical truth of a simulated pack: its cells, its temperature and the current through it."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import Any, Protocol
+from typing import Protocol
 
 from jtmprog.clock import Clock
 
 
 class Protector(Protocol):
-    def advance(self, seconds: float, cells_mv: Sequence[float], demand_ma: float) -> None:
+    def advance(self, seconds: float, cells_mv: Sequence[float], demand_ma: float, charger_mv: float) -> None:
         """Let this long pass (perhaps no time at all) with these cell voltages and this load or charger."""
 
     def conducts(self, demand_ma: float) -> bool: ...
@@ -24,9 +25,10 @@ class Battery:
         self.clock = clock
         self.temperature_c = temperature_c
         self.demand_ma = 0.0  # what a charger (positive) or load (negative) would drive if nothing stopped it
+        self.charger_mv = math.inf
         self.protector: Protector | None = None
         self._cells_mv = list(cells_mv)
-        self._held = False
+        self._held_mv: list[float] | None = None
         self._passed_mah = 0.0
         self._time = clock.now()
         self._watchers: list[Callable[[], None]] = []
@@ -41,14 +43,19 @@ class Battery:
         current_ma: float | None = None,
         cells_mv: Sequence[float] | None = None,
         temperature_c: float | None = None,
+        held_mv: Sequence[float] | None = None,
+        charger_mv: float = math.inf,
     ) -> None:
+        """`held_mv` puts a cell simulator in place of the cells; an empty one takes it away."""
         for catch_up in self._watchers:
             catch_up()
         self._advance()
         if current_ma is not None:
-            self.demand_ma = current_ma
+            self.demand_ma, self.charger_mv = current_ma, charger_mv
         if cells_mv is not None:
-            self._cells_mv, self._held = list(cells_mv), True
+            self._cells_mv, self._passed_mah = list(cells_mv), 0.0
+        if held_mv is not None:
+            self._held_mv = list(held_mv) or None
         if temperature_c is not None:
             self.temperature_c = temperature_c
         self._advance()
@@ -61,8 +68,11 @@ class Battery:
     @property
     def cells_mv(self) -> list[float]:
         self._advance()
-        if self._held:
-            return list(self._cells_mv)
+        return self._voltages()
+
+    def _voltages(self) -> list[float]:
+        if self._held_mv:
+            return list(self._held_mv)
         share = max(-1.0, min(1.0, self._passed_mah / self.CAPACITY_MAH))
         return [mv * (1 + self.SWING * share) for mv in self._cells_mv]
 
@@ -81,13 +91,6 @@ class Battery:
         now = self.clock.now()
         seconds, self._time = now - self._time, now
         if self.protector is not None:
-            self.protector.advance(seconds, self._cells_mv, self.demand_ma)
-        self._passed_mah += self._flowing() * seconds / 3600
-
-    def dump(self) -> dict[str, Any]:
-        return {"cells_mv": self.cells_mv, "temperature_c": self.temperature_c, "current_ma": self.demand_ma}
-
-    def load(self, state: dict[str, Any]) -> None:
-        self._cells_mv = [float(mv) for mv in state["cells_mv"]]
-        self.temperature_c = float(state["temperature_c"])
-        self.demand_ma = float(state["current_ma"])
+            self.protector.advance(seconds, self._voltages(), self.demand_ma, self.charger_mv)
+        if not self._held_mv:
+            self._passed_mah += self._flowing() * seconds / 3600

@@ -1,6 +1,9 @@
 """How a simulated chip meets a bus, whether a plain simulated one or the pins of an emulated adapter."""
 
-from typing import Protocol
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from jtmprog.errors import StationError
 
 
 class I2cTarget(Protocol):
@@ -34,3 +37,32 @@ class WireTarget(Protocol):
 
     def wire_interrupt(self) -> bool:
         """True, once for each, while the chip has an unasked 0x80 frame to send."""
+
+
+class SimulatedGauge(I2cTarget, WireTarget, Protocol):
+    eeprom: I2cTarget | None  # as seen from its own pins
+    forgets_writes: bool  # a fault: what is written now reads back well, and is gone after a reset
+
+    def catch_up(self) -> None:
+        """Do what the chip would have done by now."""
+
+    def power_cycle(self) -> None: ...
+
+    def stored(self) -> dict[int, int]:
+        """The flash or EEPROM, by address."""
+
+    def status(self) -> dict[str, Any]:
+        """The truth about its state. `sealed` is always there."""
+
+    def preset(self, memory: Mapping[int, int], *, sealed: bool = False) -> None:
+        """Make it a pack that already holds these bytes."""
+
+    def dump(self) -> dict[str, Any]: ...
+
+    def load(self, state: dict[str, Any]) -> None: ...
+
+
+class HostViolation(StationError):
+    """The host broke a timing limit. A real chip might cope; the simulator never does."""
+
+    kind = "host-timing"

@@ -1,0 +1,132 @@
+"""An open port: its buses, the chip that is on them, and the trace."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from jtmprog import __version__
+from jtmprog.bus.trace import TracedBench, TracedI2c, TracedWire, TransactionLog, WaveformLog
+from jtmprog.errors import BadInput, BusError, NoContact, Unsupported
+from jtmprog.gauges.chips import make_gauge
+from jtmprog.gauges.gauge import Gauge, Link
+from jtmprog.image.profile import Profile, load_profile
+from jtmprog.measure import Bench
+from jtmprog.ports.backend import Backend
+from jtmprog.ports.spec import PortSpec, wire_timing
+
+
+def _backend(spec: PortSpec, stack: ExitStack) -> Backend:
+    scheme = spec.scheme()
+    if scheme == "replay":
+        from jtmprog.ports.replayed import Replayed
+
+        return Replayed(spec, stack)
+    emulation = sys.modules.get("jtmprog.sim.emulation")  # loaded only by code that emulates an adapter
+    emulated = emulation.pack_behind(spec.names[0]) if emulation and scheme == "ftdi" else None
+    if scheme == "sim" or emulated:
+        from jtmprog.ports.simulated import Simulated
+
+        return Simulated(spec, stack, emulated)
+    return Backend(spec, stack)
+
+
+class Port:
+    """It outlives the packs that are put on it."""
+
+    def __init__(self, spec: PortSpec, stack: ExitStack, *, detect: bool) -> None:
+        self.spec = spec
+        self.backend = backend = _backend(spec, stack)
+        self.clock, self.simulated, self.bus = backend.clock, backend.simulated, backend.bus
+        self._log: TransactionLog | WaveformLog | None = None
+        # Until the chip is known, the first candidate's bus settings serve: they suit the others too.
+        self.profile = self._profile(backend.chip) if backend.chip else load_profile(next(spec.candidates()))
+        self.link = self._connect()
+        if detect and backend.chip is None:
+            if (chip := self.detect()) is None:
+                raise BadInput("Something answers, but reads alone cannot tell which chip it is.", hint="Give --chip.")
+            self.profile = self._profile(chip)
+            if spec.profile:  # which may change the bus settings
+                self.link = self._connect()
+        if spec.trace:
+            self._log = self._start_trace(spec.trace)
+            stack.callback(self._log.close)
+
+    def _profile(self, chip: str) -> Profile:
+        golden, override = self.spec.golden, self.spec.profile
+        profile = golden.profile if golden and not override else load_profile(chip, override)
+        if self.bus not in (buses := profile.texts("buses")):
+            raise Unsupported(f"The {profile.spec.title} has no {self.bus}.", hint=f"Use --bus {' or '.join(buses)}.")
+        return profile
+
+    def _connect(self) -> Link:
+        backend, profile = self.backend, self.profile
+        hertz, stretch = profile.quantity("clock", "Hz"), profile.wait("stretch")
+        if not 10_000 <= hertz <= 83_333:
+            raise BadInput("The profile's clock must be 10 to 83 kHz, to keep clock high within 4 to 50 µs.")
+        to_gauge, two_wire = backend.urls["pack"] is not None, self.bus == "smbus"
+        link = Link(
+            self.clock,
+            i2c=backend.i2c("pack", hertz, stretch) if to_gauge and two_wire else None,
+            wire=backend.wire(wire_timing(profile)) if to_gauge and not two_wire else None,
+            eeprom=backend.i2c("eeprom", hertz, stretch) if backend.urls["eeprom"] else None,
+            keys=self.spec.keys,
+            allow_assumed=self.spec.allow_assumed or self.simulated,
+        )
+        return backend.completed(link, profile)
+
+    def detect(self) -> str | None:
+        """Which chip answers, by reads alone. Raises `NoContact` if none does."""
+        anything = False
+        for chip in self.spec.candidates():
+            gauge = make_gauge(load_profile(chip), replace(self.link, keys=None))
+            try:
+                if gauge.recognised():
+                    return chip
+                anything = anything or gauge.present()
+            except BusError:
+                anything = True
+        if not anything:
+            raise NoContact("No gauge answers on this port.")
+        return None
+
+    def _start_trace(self, path: Path) -> TransactionLog | WaveformLog:
+        link, engine = self.link, self.backend.engine
+        if path.suffix.lower() == ".vcd":
+            if engine is None:
+                raise BadInput("Only SWI and HDQ16 are sampled, so only they have a waveform.", hint="Trace to .jsonl.")
+            waveform = WaveformLog(path, self.clock, engine.timing.sample)
+            engine.on_waveform = waveform.add
+            return waveform
+        if path.suffix.lower() != ".jsonl":
+            raise BadInput(f"A trace is a .jsonl or a .vcd file, and {path.name} is neither.")
+        header = {"jtmprog": __version__, "chip": self.profile.chip, "bus": self.bus, "simulated": self.simulated}
+        wired = [name for name, url in self.backend.urls.items() if url is not None]
+        log = TransactionLog(path, self.clock, header | {"wired": wired, "date": self.backend.today().isoformat()})
+        self.link = replace(
+            link,
+            i2c=TracedI2c(link.i2c, log, "pack") if link.i2c else None,
+            wire=TracedWire(link.wire, log) if link.wire else None,
+            eeprom=TracedI2c(link.eeprom, log, "eeprom") if link.eeprom else None,
+        )
+        return log
+
+    def gauge(self) -> Gauge:
+        """A driver that knows nothing yet: one for each visit to a pack."""
+        return make_gauge(self.profile, self.link)
+
+    def observed(self, bench: Bench) -> Bench:
+        """The bench as a trace sees it."""
+        bench = self.backend.observed(bench)
+        return TracedBench(bench, self._log) if isinstance(self._log, TransactionLog) else bench
+
+    @property
+    def trace_failure(self) -> str:
+        return self._log.failure if self._log else ""
+
+
+@contextmanager
+def open_port(spec: PortSpec, *, detect: bool = True) -> Iterator[Port]:
+    with ExitStack() as stack:
+        yield Port(spec, stack, detect=detect)

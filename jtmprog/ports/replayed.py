@@ -1,0 +1,71 @@
+"""`replay:` ports."""
+
+import datetime
+from contextlib import ExitStack
+from pathlib import Path
+
+from jtmprog.bus.protocol import I2c, Wire
+from jtmprog.bus.replay import Recording, ReplayedBench, ReplayedI2c, ReplayedWire
+from jtmprog.bus.waveform import Timing
+from jtmprog.clock import Clock
+from jtmprog.errors import BadInput
+from jtmprog.gauges.chips import make_gauge
+from jtmprog.gauges.gauge import Link
+from jtmprog.image.profile import Profile, load_profile
+from jtmprog.measure import Bench
+from jtmprog.ports.backend import Backend
+from jtmprog.ports.spec import PortSpec
+from jtmprog.sim.bench import SimMeter, SimSource
+from jtmprog.sim.direct import DirectI2c, DirectWire
+from jtmprog.sim.pack import SimPack
+
+
+class _Follower:
+    """Tells the replay's time, and never moves it."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+
+    def now(self) -> float:
+        return self._clock.now()
+
+    def sleep(self, seconds: float) -> None:
+        return
+
+
+class Replayed(Backend):
+    simulated = replayed = True
+
+    def __init__(self, spec: PortSpec, stack: ExitStack) -> None:
+        super().__init__(spec, stack)
+        path = Path(str(spec.names[0]).removeprefix("replay:"))
+        if spec.trace and spec.trace.resolve() == path.resolve():
+            raise BadInput("--trace would overwrite the trace that is being replayed.")
+        self._recording = Recording(path)
+        header, self.clock = self._recording.header, self._recording.clock
+        if self.chip not in (None, logged := load_profile(header["chip"]).chip):
+            raise BadInput(f"{path} is a trace of a {logged}, not of a {self.chip}.")
+        self.chip, self.bus = logged, header["bus"]
+        self.urls = {name: str(path) if name in header["wired"] else None for name in self.urls}
+        self._stand_in = SimPack(logged, clock=_Follower(self.clock))
+
+    def today(self) -> datetime.date:
+        return self._recording.date
+
+    def i2c(self, name: str, hertz: float, stretch: float) -> I2c:
+        return ReplayedI2c(self._recording, name, DirectI2c(self._stand_in.pins, self._stand_in.clock))
+
+    def wire(self, timing: Timing) -> Wire:
+        return ReplayedWire(self._recording, DirectWire(self._stand_in.pins, self._stand_in.clock, timing))
+
+    def completed(self, link: Link, profile: Profile) -> Link:
+        if not self._recording.installs_keys:  # then the pack already had them
+            self._stand_in.gauge.preset(make_gauge(profile, link).key_values().applied_to({}))
+        return link
+
+    def instruments(self) -> tuple[SimMeter, SimSource]:
+        """Never read: they only let the job's checks of the bench pass."""
+        return SimMeter(self._stand_in), SimSource(self._stand_in)
+
+    def observed(self, bench: Bench) -> Bench:
+        return ReplayedBench(self._recording)

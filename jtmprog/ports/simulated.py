@@ -1,0 +1,128 @@
+"""`sim:` ports, and `ftdi://` ones whose adapter is emulated."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from jtmprog.bus.protocol import I2c, Wire
+from jtmprog.bus.single_wire import SingleWire
+from jtmprog.bus.waveform import Timing
+from jtmprog.clock import Clock, SystemClock
+from jtmprog.errors import BadInput
+from jtmprog.gauges.chips import make_gauge
+from jtmprog.gauges.gauge import Link
+from jtmprog.image.profile import Profile, load_profile
+from jtmprog.ports.backend import Backend
+from jtmprog.ports.spec import PortSpec
+from jtmprog.sim.bench import SimMeter, SimSource
+from jtmprog.sim.direct import DirectI2c, DirectWire
+from jtmprog.sim.faults import FaultyI2c, FaultyWire
+from jtmprog.sim.options import Options, split_port
+from jtmprog.sim.pack import SimPack
+from jtmprog.sim.wire_line import LineSampler, WireLine
+
+__all__ = ["Simulated", "bare_board", "describe_simulated_pack", "new_simulated_pack", "split_port"]
+
+
+class Simulated(Backend):
+    def __init__(self, spec: PortSpec, stack: ExitStack, emulated: SimPack | None = None) -> None:
+        """`emulated` is the pack behind an `ftdi://` URL."""
+        super().__init__(spec, stack)
+        self.pack = pack = emulated or self._pack()
+        self.clock, self.simulated = pack.clock, not pack.disguised
+        self.standing_current = pack.battery.demand_ma != 0
+        self._through_adapter = bool(emulated or pack.options.adapter)
+        if emulated is None:
+            self.chip = self.chip or pack.chip
+        if emulated is None and pack.options.adapter:
+            from jtmprog.sim.emulation import emulated as emulation
+
+            wiring = stack.enter_context(
+                emulation(pack, self.bus, model=pack.options.adapter, eeprom=bool(spec.eeprom_port))
+            )
+            adapters = {"pack": wiring.adapter, "eeprom": wiring.eeprom_adapter}
+            self.urls = {
+                name: adapter.url() if adapter and self.urls[name] else None for name, adapter in adapters.items()
+            }
+
+    def _pack(self) -> SimPack:
+        first, last = self.spec.names[0], self.spec.names[-1]
+        if isinstance(first, SimPack):
+            return first
+        file, options = split_port(first)
+        if split_port(str(last))[0] not in ("", file):
+            raise BadInput("--eeprom-port names another simulated pack than --port.", hint="Give it as `sim:`.")
+        if file and Path(file).exists():
+            pack = SimPack.load(Path(file), options)
+        else:
+            pack = SimPack(self.chip or next(self.spec.candidates()), self.spec.golden, options)
+        if file:
+            pack.save(Path(file))  # now too, so that a place that cannot be written is found before the work is done
+            self.stack.callback(pack.save, Path(file))
+        self.fresh_each_time = not file
+        return pack
+
+    def i2c(self, name: str, hertz: float, stretch: float) -> I2c:
+        if self._through_adapter:
+            return super().i2c(name, hertz, stretch)
+        return DirectI2c(self.pack.eeprom_pins if name == "eeprom" else self.pack.pins, self.clock, hertz)
+
+    def wire(self, timing: Timing) -> Wire:
+        if self._through_adapter:
+            return super().wire(timing)
+        if not self.pack.options.pulses:
+            return DirectWire(self.pack.pins, self.clock, timing)
+        line = WireLine(self.pack.pins, self.pack.pulses, self.clock)
+        self.engine = SingleWire(LineSampler(line, timing.sample), timing, self.clock)
+        return self.engine
+
+    def completed(self, link: Link, profile: Profile) -> Link:
+        if (faults := self.pack.faults) is None:
+            return link
+        return replace(
+            link,
+            i2c=FaultyI2c(link.i2c, faults) if link.i2c else None,
+            eeprom=FaultyI2c(link.eeprom, faults) if link.eeprom else None,
+            wire=FaultyWire(link.wire, faults, self.pack.pulses.data_bits) if link.wire else None,
+        )
+
+    def instruments(self) -> tuple[SimMeter, SimSource] | None:
+        return (SimMeter(self.pack), SimSource(self.pack)) if self.simulated else None
+
+    def next_pack(self, seed: int) -> None:
+        self.pack.swap(self.pack.options.seed + seed)
+
+
+def bare_board(
+    spec: PortSpec, part: str, fet_milliohms: float | None
+) -> tuple[Clock, tuple[SimMeter, SimSource] | None, float | None]:
+    """For the protection test, which has no bus: a clock, any simulated instruments, and the FETs' resistance."""
+    board = spec.port
+    if isinstance(board, str) and spec.scheme() == "sim":
+        file, options = split_port(board)
+        if file:
+            raise BadInput("A bare simulated board is not kept in a file.", hint="Use --port sim:.")
+        fitted = {"protector": options.protector or part, "fet_resistance": options.fet_resistance or fet_milliohms}
+        board = SimPack(None, options=options.model_copy(update=fitted))
+    if not isinstance(board, SimPack):
+        return SystemClock(), None, fet_milliohms
+    fets = fet_milliohms or (board.protector.fet_milliohms if board.protector else None)
+    return board.clock, None if board.disguised else (SimMeter(board), SimSource(board)), fets
+
+
+def new_simulated_pack(path: Path, spec: PortSpec, options: Options, *, sealed: bool, force: bool) -> dict[str, Any]:
+    """Make the file for `sim:FILE`. The pack already holds the golden image and the keys, if they are given."""
+    profile = load_profile(spec.named_chip() or next(spec.candidates()))
+    pack = SimPack(profile.chip, spec.golden, options)
+    if spec.golden and not options.blank:
+        pack.preset(spec.golden)
+    gauge = make_gauge(profile, Link(pack.clock, DirectI2c(pack.pins, pack.clock), keys=spec.keys))
+    pack.gauge.preset(gauge.key_values().applied_to({}), sealed=sealed)
+    pack.save(path, force=force)
+    return pack.describe()
+
+
+def describe_simulated_pack(port: str) -> dict[str, Any]:
+    file, options = split_port(port)
+    return SimPack.load(Path(file), options).describe()

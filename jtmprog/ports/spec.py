@@ -1,0 +1,83 @@
+"""The options that say which pack, and how to reach it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from jtmprog.bus.waveform import Timing
+from jtmprog.errors import BadInput, Unsupported
+from jtmprog.gauges.chips import DRIVERS
+from jtmprog.image.golden import Golden
+from jtmprog.image.keys import Keys
+from jtmprog.image.profile import Profile, load_profile
+
+if TYPE_CHECKING:
+    from jtmprog.sim.pack import SimPack
+
+BUSES = ("smbus", "swi", "hdq16")
+PortName: TypeAlias = "str | SimPack"
+
+
+@dataclass(frozen=True)
+class PortSpec:
+    port: "PortName | None" = None
+    chip: str | None = None
+    bus: str | None = None
+    eeprom_port: str | None = None
+    keys: Keys | None = None
+    profile: Path | None = None
+    trace: Path | None = None
+    allow_assumed: bool = False
+    golden: Golden | None = field(default=None, repr=False)  # names the chip, and tells a simulator what to build
+
+    @property
+    def names(self) -> list[PortName]:
+        return [name for name in (self.port, self.eeprom_port) if name is not None]
+
+    def scheme(self) -> str:
+        if not self.names:
+            raise BadInput("No port is given.", hint="Give --port ftdi://ftdi:232h/1, or --port sim: to try it out.")
+        for name in self.names:
+            if isinstance(name, str) and not name.startswith(("ftdi:", "sim:", "replay:")):
+                raise BadInput(f"{name!r} is not a port.", hint="A port is ftdi://..., sim:, sim:FILE or replay:FILE.")
+        schemes = {name.partition(":")[0] if isinstance(name, str) else "sim" for name in self.names}
+        if len(schemes) > 1:
+            raise BadInput("--port and --eeprom-port must both be real or both be simulated.")
+        if schemes == {"ftdi"} and self.port == self.eeprom_port:
+            raise BadInput("--port and --eeprom-port name one adapter port.", hint="The EEPROM needs its own.")
+        return schemes.pop()
+
+    def bus_name(self) -> str:
+        if (bus := (self.bus or "smbus").lower()) not in BUSES:
+            raise BadInput(f"There is no bus {self.bus!r}. Choose from {', '.join(BUSES)}.")
+        return bus
+
+    def named_chip(self) -> str | None:
+        chip = load_profile(self.chip).chip if self.chip else None
+        if self.golden and chip not in (None, self.golden.profile.chip):
+            raise BadInput(f"--chip says {chip}, and the golden image is for the {self.golden.profile.chip}.")
+        return self.golden.profile.chip if self.golden else chip
+
+    def candidates(self) -> Iterator[str]:
+        """The chips that could be on these ports."""
+        found = False
+        for profile in map(load_profile, DRIVERS):
+            if self.bus_name() in profile.texts("buses") and (
+                self.eeprom_port is None or profile.has("eeprom_address")
+            ):
+                found = True
+                yield profile.chip
+        if not found:
+            raise Unsupported(f"No chip with an external EEPROM has {self.bus_name()}.")
+
+
+def wire_timing(profile: Profile) -> Timing:
+    values: dict[str, Any] = {}
+    for name in (each.name for each in fields(Timing) if each.name != "data_bits"):
+        times = profile.microseconds(name)
+        values[name] = (*times, math.inf)[:2] if name.startswith(("host", "gauge")) else times[0]
+    if not 1 <= values["sample"] <= 10:
+        raise BadInput("The profile's wire.sample must be 1 to 10 µs.")
+    return Timing(data_bits=int(str(profile.spec.wire["data_bits"].value)), **values)

@@ -1,0 +1,70 @@
+"""Simulated buses that skip the pins. They still take the time that the wire would."""
+
+from collections.abc import Sequence
+
+from jtmprog.bus.protocol import MAX_BLOCK, Frame, Transfer, bad_count, refusal
+from jtmprog.bus.waveform import Timing, compile_frame
+from jtmprog.clock import Clock
+from jtmprog.errors import NoContact
+from jtmprog.interrupt import uninterrupted
+from jtmprog.sim.targets import I2cTarget, WireTarget
+
+
+class DirectI2c:
+    def __init__(self, target: I2cTarget, clock: Clock, hertz: float = 80_000) -> None:
+        self._target = target
+        self._clock = clock
+        self._byte_time = 9 / hertz
+
+    def transfer(self, transfer: Transfer) -> bytes:
+        with uninterrupted():
+            self._clock.sleep((2 + len(transfer.write) + transfer.read) * self._byte_time)
+            try:
+                return self._run(transfer)
+            finally:
+                stretch = self._target.stretch()
+                self._target.stop()
+                self._clock.sleep(stretch)
+
+    def _run(self, transfer: Transfer) -> bytes:
+        target, reads = self._target, transfer.counted or transfer.read > 0
+        sent = 0
+        if transfer.write or not reads:
+            if not target.start(transfer.address << 1):
+                raise refusal(transfer, 0)
+            for sent, byte in enumerate(transfer.write, 1):
+                if not target.write(byte):
+                    raise refusal(transfer, sent)
+            sent += 1
+        if not reads:
+            return b""
+        if not target.start(transfer.address << 1 | 1):
+            raise refusal(transfer, sent)
+        head = [target.read()] if transfer.counted else []
+        if head and head[0] > MAX_BLOCK:
+            raise bad_count(head[0])
+        return bytes(head + [target.read() for _ in range(sum(head) + transfer.read)])
+
+
+class DirectWire:
+    def __init__(self, target: WireTarget, clock: Clock, timing: Timing) -> None:
+        self._target = target
+        self._clock = clock
+        self._read_time, self._write_time = (
+            len(compile_frame(Frame(0, value), timing)) * timing.sample / 1e6 for value in (None, 0)
+        )
+
+    def exchange(self, frames: Sequence[Frame]) -> list[int]:
+        answers = []
+        with uninterrupted():
+            for frame in frames:
+                heard = self._target.wire_break()
+                self._clock.sleep(self._read_time if frame.value is None else self._write_time)
+                if frame.value is None:
+                    answer = self._target.wire_read(frame.register) if heard else None
+                    if answer is None:
+                        raise NoContact("The single wire is silent: nothing answers.")
+                    answers.append(answer)
+                elif heard:
+                    self._target.wire_write(frame.register, frame.value)
+        return answers

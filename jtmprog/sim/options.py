@@ -1,0 +1,96 @@
+"""What may follow `sim:...?`. docs/simulator.md describes each option."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+from urllib.parse import unquote
+
+from pydantic import BeforeValidator, Field
+
+from jtmprog.image import units
+from jtmprog.image.document import Section, explain_all
+from jtmprog.image.sections import Word
+from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
+
+FaultKind = Literal[
+    "lost_contact",
+    "power_loss",
+    "nack",
+    "flip",
+    "shift",
+    "drop",
+    "volatile",
+    "late",
+    "stretch",
+    "stuck",
+    "collision",
+    "unplug",
+    "swap",
+]
+Threshold = Literal[
+    "",
+    "over_charge",
+    "over_charge_release",
+    "over_discharge",
+    "over_discharge_release",
+    "discharge_over_current",
+    "charge_over_current",
+]
+_Microseconds = Annotated[
+    float,
+    BeforeValidator(lambda v: float(units.quantity(v, "µs", bare=True)) if isinstance(v, str) else v),
+    Field(gt=0, le=5000),
+]
+
+
+class Options(Section):
+    seed: Integer = 1
+    realtime: Boolean = False
+    wait: Seconds = Field(default=0, ge=0, le=86400)
+    adapter: Annotated[Literal["", "ft232h", "ft2232h", "ft4232h"], Word] = ""
+    # The pack
+    cells: Integer | None = Field(default=None, ge=1, le=14)
+    voltage: Millivolts | None = Field(default=None, ge=0, le=65535)
+    current: Milliamps | None = Field(default=None, ge=-32767, le=32767)
+    temperature: Celsius | None = Field(default=None, ge=-100, le=300)
+    noise: float = Field(default=1, ge=0, le=1000)
+    blank: Boolean | None = None
+    write_protect: Boolean = False
+    power_cycle: Boolean = False
+    # Its protector
+    protector: str | None = None
+    fet_resistance: Milliohms | None = Field(default=None, gt=0)
+    off_limits: Annotated[Threshold, Word] = ""
+    locked_out: Boolean = False
+    # Its single wire
+    pulses: Boolean = True
+    one: _Microseconds = 41
+    zero: _Microseconds = 112
+    cycle: _Microseconds = 205
+    response: _Microseconds = 260
+    # A fault
+    fault: Annotated[FaultKind, Word] | None = None
+    at: Integer = Field(default=1, ge=1)
+    lasting: Boolean = False
+
+
+def read_options(given: dict[str, Any]) -> Options:
+    return explain_all(Options, given, "sim option ")
+
+
+def split_port(port: str, more: dict[str, Any] | None = None) -> tuple[str, Options]:
+    """`sim:FILE?a=1&b=2` as its file, which may be empty, and its options."""
+    file, _, query = port.removeprefix("sim:").partition("?")
+    pairs = (pair.partition("=") for pair in query.split("&") if pair)
+    return file, read_options(
+        {name: unquote(value) if equals else "true" for name, equals, value in pairs} | (more or {})
+    )
+
+
+@dataclass(frozen=True)
+class Build:
+    """What a simulated chip is told about the board that it sits on."""
+
+    seed: int
+    noise: float = 1
+    sense_milliohms: float = 20
+    write_protect: bool = False
