@@ -26,3 +26,32 @@ def sample(name):
         if (folder / name).is_file():
             return folder / name
     pytest.skip(f"the third-party sample {name} is not here; set JTMPROG_SAMPLES to its folder")
+
+
+GOLDEN = ROOT / "golden"
+JTM = GOLDEN / "jtm6002-1s.yaml"
+BQ_LI, BQ_NI = GOLDEN / "bq2060a-liion-4s.yaml", GOLDEN / "bq2060a-nimh-10s.yaml"
+JT_4S, JT_2S = GOLDEN / "jt2002-4s.yaml", GOLDEN / "jt2002-2s.yaml"
+KEYS = {"unseal": "C3A95E71", "full_access": "8D1FB6E4", "auth": "9B2E47D1C6F3A8505E7C1B94E2D86F3A"}
+
+
+def write(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def key_file(folder, **more):
+    return write(folder / "keys.yaml", "".join(f"{name}: {key}\n" for name, key in {**KEYS, **more}.items()))
+
+
+def edited(source, folder, *replacements, add=""):
+    """A copy of an image, with each (old, new) pair replaced."""
+    text = source.read_text(encoding="utf-8")
+    for old, new in replacements:
+        assert old in text, old
+        text = text.replace(old, new)
+    return write(folder / f"edited-{source.name}", text + add)
+
+
+def block(pack, subclass, number=0):
+    return pack.gauge.core.block(subclass * 256 + number * 32)

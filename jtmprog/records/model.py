@@ -3,19 +3,26 @@
 import uuid
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Any, Literal
 
 from jtmprog import __version__
 from jtmprog.errors import PackState
 from jtmprog.measure import Measurement
 
+FORMAT = 1
+
 Outcome = Literal["pass", "fail", "error", "aborted"]
 # `started`: the chip finishes the step on its own, off the fixture. `partial`: not everything could be checked.
-StepStatus = Literal["passed", "started", "partial", "skipped", "failed"]
+StepStatus = Literal["running", "passed", "started", "partial", "skipped", "failed"]
 
 
 def utc_now() -> datetime:
     return datetime.now(UTC)
+
+
+def stamp(moment: datetime) -> str:
+    """Text that sorts as the times do."""
+    return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
 @dataclass
@@ -38,6 +45,9 @@ class Attempt:
     image_hash: str = ""
     key_fingerprint: str = ""
     simulated: bool = False
+    rework: bool = False
+    retest: int = 0  # how often this barcode had failed before
+    serial: int | None = None  # the number allocated to it, if the image asks for one
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
     tool_version: str = __version__
     started: datetime = field(default_factory=utc_now)
@@ -55,3 +65,24 @@ class Attempt:
     before: dict[str, str] = field(default_factory=dict)
     after: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As it is stored and exported. Times are UTC."""
+        return {
+            "format": FORMAT,
+            **vars(self),
+            "started": stamp(self.started),
+            "finished": self.finished and stamp(self.finished),
+            "steps": [vars(step) for step in self.steps],
+            "measurements": [measurement.to_dict() for measurement in self.measurements],
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Attempt":
+        attempt = cls(**{name: value for name, value in data.items() if name in cls.__dataclass_fields__})
+        attempt.started = datetime.fromisoformat(data["started"])
+        attempt.finished = data["finished"] and datetime.fromisoformat(data["finished"])
+        attempt.pack_state = PackState(data["pack_state"])
+        attempt.steps = [Step(**step) for step in data["steps"]]
+        attempt.measurements = [Measurement.from_dict(each) for each in data["measurements"]]
+        return attempt

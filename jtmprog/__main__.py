@@ -1,0 +1,3 @@
+from jtmprog.cli import main
+
+main()

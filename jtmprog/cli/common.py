@@ -1,0 +1,207 @@
+"""What every command shares: its options, its way of opening a pack, and its way of ending."""
+
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from jtmprog.cli.output import Output
+from jtmprog.errors import BadInput, JtmprogError, Refused, as_error
+from jtmprog.files import shipped
+from jtmprog.interrupt import handling_signals
+
+if TYPE_CHECKING:
+    from jtmprog.api import Golden, Pack
+    from jtmprog.ports import PortSpec
+
+T = TypeVar("T")
+
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before a step that cannot be undone.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace the output file if it exists.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and write nothing.")]
+GoldenFile = Annotated[Path, typer.Argument(metavar="GOLDEN", help="The golden image.")]
+Records = Annotated[
+    str | None, typer.Option("--records", envvar="JTMPROG_RECORDS", metavar="FILE", help="Where records go.")
+]
+Junit = Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Also write the result as JUnit XML.")]
+Rework = Annotated[
+    bool, typer.Option("--rework", help="Allow a barcode that has passed, or a pack with another identity.")
+]
+OperatorName = Annotated[
+    str, typer.Option("--operator", envvar="JTMPROG_OPERATOR", metavar="NAME", help="Who, for the record.")
+]
+
+
+def _option(name: str, kind: Any, metavar: str | None, text: str, *, lasting: bool = True) -> inspect.Parameter:
+    flag, variable = "--" + name.replace("_", "-"), f"JTMPROG_{name.upper()}" if lasting else None
+    option = typer.Option(flag, envvar=variable, metavar=metavar, help=text, show_default=False)
+    default = False if kind is bool else None
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option])
+
+
+_OPTIONS = {
+    option.name: option
+    for option in (
+        _option("port", str | None, "PORT", "ftdi://..., sim: for a fresh simulated pack, sim:FILE, or replay:FILE."),
+        _option("chip", str | None, "CHIP", "jtm6002, bq2060a or jt2002. By default the image's, or the one found."),
+        _option("bus", str | None, "BUS", "smbus (the default), swi or hdq16."),
+        _option("eeprom_port", str | None, "PORT", "An adapter wired straight to the pack's EEPROM."),
+        _option("keys", Path | None, "FILE", "The product's keys. The factory's are tried after them."),
+        _option("profile", Path | None, "FILE", "Overrides parts of the chip's profile."),
+        _option(
+            "trace", Path | None, "FILE", "Log every transaction (.jsonl), or the single wire (.vcd).", lasting=False
+        ),
+        _option("allow_assumed", bool, None, "Run a procedure that is only assumed on real hardware.", lasting=False),
+        _option("station", Path | None, "FILE", "The station file, with its fixtures and instruments."),
+        _option("fixture", str | None, "NAME", "Which of the station's fixtures."),
+        _option("json", bool, None, "Print one JSON object and nothing else.", lasting=False),
+    )
+}
+PACK = tuple(name for name in _OPTIONS if name != "json")
+
+
+class Run:
+    """One command being run. Whatever is put in `result` goes into the JSON, on failure too."""
+
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.options = options
+        self.out = Output(json_mode=options["json"])
+        self.result: dict[str, Any] = {}
+        self.pack: Pack | None = None
+
+    def golden(self, path: Path, *, enforce_rules: bool = True, quiet: bool = False) -> "Golden":
+        from jtmprog.image.golden import load_golden
+
+        golden = load_golden(self.located(path), self.options.get("profile"), enforce_rules=enforce_rules)
+        if not quiet:
+            self.out.warn(*golden.warnings)
+        return golden
+
+    def located(self, path: Path) -> Path:
+        """Outside a checkout, `golden/NAME` is the example that ships with the tool."""
+        example = shipped("golden") / path.name
+        if path.parent == Path("golden") and not path.parent.exists() and example.is_file():
+            self.out.warn(f"There is no folder golden here, so this is the shipped example {path.name}.")
+            return example
+        return path
+
+    def port_spec(self, golden: "Golden | None" = None) -> "PortSpec":
+        from jtmprog.image.keys import load_keys
+        from jtmprog.ports import PortSpec
+
+        given = {name: value for name, value in self.options.items() if name in PortSpec.__dataclass_fields__}
+        given["keys"] = load_keys(given["keys"]) if given.get("keys") else None
+        return PortSpec(**given, golden=golden)
+
+    @contextmanager
+    def open(self, golden: "Golden | None" = None, *, bench: bool = False) -> Iterator["Pack"]:
+        from jtmprog.api import open_pack
+
+        options = {name: self.options[name] for name in PACK}
+        with open_pack(**options, golden=golden, operator=Terminal() if bench else None) as pack:
+            self.pack = pack
+            self.announce(simulated=pack.simulated)
+            self.result["chip"] = pack.profile.chip
+            try:
+                yield pack
+            finally:
+                self.out.warn(pack.port.trace_failure)
+
+    def announce(self, *, simulated: bool) -> None:
+        self.result["simulated"] = simulated
+        if simulated:
+            self.out.say("SIMULATED: this is not a real pack.", "bold magenta")
+
+    def confirm(self, question: str, yes: bool) -> None:
+        if yes:
+            return
+        if not sys.stdin.isatty():
+            raise Refused(f"{question} There is no terminal to ask at.", kind="not-confirmed", hint="Give --yes.")
+        if _answer(f"{question} Type yes to go on: ").lower() not in ("y", "yes"):
+            raise Refused("Not confirmed.", kind="not-confirmed")
+
+
+def _answer(prompt: str) -> str:
+    print(prompt, end="", file=sys.stderr, flush=True)
+    line = sys.stdin.readline()
+    if not line:
+        print(file=sys.stderr)
+        hint = "Give --ref, or name instruments in a station file."
+        raise Refused("There is nobody to answer.", kind="not-confirmed", hint=hint)
+    return line.strip()
+
+
+class Terminal:
+    """Whoever runs the command, as the bench's operator. Questions go to stderr, so that --json stays clean."""
+
+    def ask(self, question: str, read: Callable[[str], T]) -> T:
+        while True:
+            try:
+                return read(_answer(f"{question}: "))
+            except ValueError as error:
+                self.tell(str(error))
+
+    def instruct(self, instruction: str) -> None:
+        # A bare Enter will do, but a barcode will not.
+        while _answer(f"{instruction}, then press Enter: ").lower() not in ("", "ok", "y", "yes"):
+            pass
+
+    def tell(self, message: str) -> None:
+        print(message, file=sys.stderr)
+
+
+@contextmanager
+def bad_input(what: str = "") -> Iterator[None]:
+    """Report a reader's `ValueError` as a mistake on the command line."""
+    try:
+        yield
+    except ValueError as error:
+        raise BadInput(f"{what}: {error}" if what else str(error)) from None
+
+
+def command(app: typer.Typer, name: str, *shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Register a function of `(run, ...)`, with --json and the named shared options added to its own."""
+
+    def register(function: Callable[..., None]) -> Callable[..., None]:
+        names = (*shared, "json")
+
+        @functools.wraps(function)
+        def wrapper(**arguments: Any) -> None:
+            raise typer.Exit(_finish(Run({name: arguments.pop(name) for name in names}), function, arguments))
+
+        own = list(inspect.signature(function).parameters.values())[1:]
+        signature = inspect.Signature([*own, *(_OPTIONS[name] for name in names)])
+        wrapper.__signature__ = signature  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
+        app.command(name)(wrapper)
+        return function
+
+    return register
+
+
+def _finish(run: Run, function: Callable[..., None], arguments: dict[str, Any]) -> int:
+    try:
+        with handling_signals():
+            function(run, **arguments)
+        run.out.succeed(run.result)
+    except typer.Exit as ending:
+        return ending.exit_code
+    except BrokenPipeError:  # whoever was reading has gone, as `head` does
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return JtmprogError.exit_code
+    except (Exception, KeyboardInterrupt) as raised:
+        error = as_error(raised)
+        if error.kind == "internal" and os.environ.get("JTMPROG_DEBUG"):
+            raise
+        if run.pack is not None:
+            error.pack_state = run.pack.state
+        run.out.fail(error, run.result, show_state="port" in run.options)
+        return error.exit_code
+    return 0
