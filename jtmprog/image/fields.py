@@ -11,6 +11,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal
 
 from jtmprog.image import units
@@ -209,11 +210,16 @@ class Number(Integer):
     def show(self, raw: Raw) -> str:
         if self.reciprocal and not raw:
             return "raw:0"
-        return units.show(self.number(raw), self.unit, self.decimals)
+        return _shown(self, raw)
 
     def allowed(self) -> str:
         ends = sorted((self._lowest, self.high), key=self.number)
         return f"{self.show(ends[0])} to {self.show(ends[1])}"
+
+
+@lru_cache(maxsize=4096)  # a line shows the same values for every pack, and exact arithmetic is slow
+def _shown(number: Number, raw: Raw) -> str:
+    return units.show(number.number(raw), number.unit, number.decimals)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -42,6 +42,7 @@ class Profile:
             table: {name: Bits(b.bit, b.bit + b.width - 1, b.description, b.choices) for name, b in entries.items()}
             for table, entries in spec.bits.items()
         }
+        self._layouts: dict[tuple[object, ...], dict[str, Field]] = {}
         self._converted: dict[tuple[str, str], Any] = {}
 
     def basis(self, fact: Known) -> Basis:
@@ -114,16 +115,25 @@ class Profile:
 
     def values(self, raw: Mapping[str, Raw]) -> Values:
         """Raw values with the fields that they call for: some exist only with one chemistry, or scale with another."""
-        plain = Values(self.plain_fields, dict(raw), self.spec.terms)
-        fields = {}
-        for name, spec in self.spec.fields.items():
-            if name in self.plain_fields:
-                fields[name] = self.plain_fields[name]
-                continue
-            with contextlib.suppress(KeyError):
-                if not spec.when or plain.evaluate(spec.when):
-                    fields[name] = self._field(name, spec, plain.evaluate(spec.scale))
+        deciding = {name: raw[name] for name in self._deciding if name in raw}
+        key = tuple(deciding.items())
+        fields = self._layouts.get(key) or self._layouts.setdefault(key, self._layout(deciding))
         return Values(fields, {name: raw[name] for name in fields if name in raw}, self.spec.terms)
+
+    @cached_property
+    def _deciding(self) -> list[str]:
+        formulas = [text for spec in self.spec.fields.values() for text in (spec.when, spec.scale) if text]
+        return sorted({name.partition(".")[0] for text in formulas for name in formula.names(text)})
+
+    def _layout(self, deciding: Mapping[str, Raw]) -> dict[str, Field]:
+        plain, fields = Values(self.plain_fields, deciding, self.spec.terms), {}
+        for name, spec in self.spec.fields.items():
+            with contextlib.suppress(KeyError):
+                if name in self.plain_fields:
+                    fields[name] = self.plain_fields[name]
+                elif not spec.when or plain.evaluate(spec.when):
+                    fields[name] = self._field(name, spec, plain.evaluate(spec.scale))
+        return fields
 
     def decode(self, memory: Mapping[int, int], given: Mapping[str, Raw] | None = None) -> Values:
         """Every field whose bytes are known, keys left out. `given` supplies what no byte stores."""
@@ -135,7 +145,8 @@ class Profile:
                     raw[name] = given[name] if given and name in given else field.nearest(plain.evaluate(estimate))
                 except KeyError:
                     raw[name] = field.default or field.low
-        return self.values(raw | _read(self.values(raw).fields, memory))
+        others = {name: field for name, field in self.values(raw).fields.items() if name not in self.plain_fields}
+        return self.values(raw | _read(others, memory))
 
     def nominal(self, values: Values) -> dict[str, Raw]:
         """What the per-pack fields hold before there is anything to know about the pack."""

@@ -226,6 +226,8 @@ class Job:
             )
         self.ledger.save(attempt)
         shipping = plan.shipping if gauge.access() != Access.SEALED else None
+        if plan.shipping and not shipping:
+            attempt.warnings.append("The pack was already sealed, so its shipping sequence was not run, nor checked.")
         with self._step("seal" if plan.seal else "ship") as step:
             if shipping:
                 gauge.ship(shipping, seal=plan.seal)

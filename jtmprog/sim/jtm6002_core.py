@@ -176,8 +176,10 @@ class Core:
 
     def hear(self) -> bool:
         """Something happens on a bus. Returns whether that wakes the chip from a deep sleep."""
-        self.catch_up()
-        self._heard, was = self._time, self.mode
+        now = self.clock.now()
+        if self.mode != "normal" or now >= self._due:
+            self.catch_up()
+        self._heard, was = now, self.mode
         if was == "fullsleep":
             self.mode = "sleep"
         elif was == "hibernate":

@@ -43,6 +43,7 @@ class SimProtector:
             self.truth[off_limits] = limit.high + 0.15 * (limit.high - limit.low)
         self._lasted: dict[str, float] = {}
         self._charger_works = True
+        self._calm_at: float | None = None
 
     def short_sense_pin(self) -> None:
         """The datasheets' other way out of the first-connection lock-out."""
@@ -57,6 +58,9 @@ class SimProtector:
     def advance(self, seconds: float, cells_mv: Sequence[float], demand_ma: float, charger_mv: float) -> None:
         cells = cells_mv[: self.part.cells]
         highest, lowest, headroom = max(cells), min(cells), charger_mv - sum(cells)
+        normal = self.truth["over_discharge"] < lowest <= highest < self.truth["over_charge"] and headroom > 0
+        if normal and not self.faults and demand_ma == self._calm_at:
+            return  # nothing has changed, and nothing is being timed
         flat = sum(cells) < _LEAST_CHARGER_MV
         self._charger_works = headroom > 0 and (
             not flat or (self.part.zero_volt_charging and charger_mv >= _LEAST_CHARGER_MV)
@@ -77,6 +81,7 @@ class SimProtector:
                 if name in truth
             },
         }
+        self._calm_at = demand_ma if normal and not any(beyond.values()) and flowing == demand_ma else None
         for name, holds in beyond.items():
             self._lasted[name] = self._lasted.get(name, 0) + seconds if holds else 0
             if self._lasted[name] >= self.delays[name]:

@@ -14,6 +14,9 @@ from typing import get_args
 from jtmprog import api
 from jtmprog.bus.protocol import Transfer
 from jtmprog.image.values import compare, is_valid
+from jtmprog.line.admission import Policy
+from jtmprog.line.program import Job
+from jtmprog.line.scanning import Scan
 from jtmprog.sim.faults import Faults, applies
 from jtmprog.sim.options import FaultKind
 from jtmprog.sim.pack import SimPack
@@ -58,14 +61,20 @@ def new_pack(route):
     return pack
 
 
+class NoRecords:
+    def save(self, attempt):
+        """Records are tested elsewhere, and would double the time of a sweep."""
+
+
 def program(route, pack):
     """The error, or None on a pass."""
     golden = golden_of(route.image)
     ports = {"bus": route.bus, "eeprom_port": "sim:" if route.eeprom else None}
     with api.open_pack(pack, golden=golden, keys=PRODUCT_KEYS, **ports) as opened:
         try:
-            api.program(opened, golden, SERIAL, records=":memory:")
+            Job(opened, golden, Scan(SERIAL), api.Attempt(), NoRecords(), Policy()).run()
         except api.JtmprogError as error:
+            assert error.pack_state == opened.state
             return error
     return None
 
@@ -209,7 +218,7 @@ def main():
             chosen = list(cases(name))[:: arguments.every]
             outcomes = Counter(pool.map(_outcome, chosen, chunksize=20))
             print(f"{name}: {len(transactions(name))} transactions, {len(chosen)} cases", flush=True)
-            for (first, second), count in sorted(outcomes.items()):
+            for (first, second), count in sorted(outcomes.items())[-40:]:
                 print(
                     f"  BROKEN {second}" if first == "BROKEN" else f"  {count:6} {first}; a second run {second}",
                     flush=True,

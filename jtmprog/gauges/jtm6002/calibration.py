@@ -111,8 +111,16 @@ class Calibration:
         return values.with_raw(raw)
 
     def _release(self) -> None:
-        held, self._held, self._loop = self._held, {}, None
-        self._store(self._profile.values(held))
+        self._loop = None
+        self._put_back()
+
+    def _put_back(self) -> None:
+        self._store(self._profile.values(self._held))
+        self._held = {}
+
+    def _hidden_below(self) -> int:
+        """The current under which the chip would sleep or read zero, once its own settings are back."""
+        return max(int(raw) for raw in (*self._stored("sleep_current").raw.values(), self._held.get("deadband", 0)))
 
     def _await_awake(self, loop: Loop) -> None:
         deadline = self._clock.now() + self._profile.wait("sleep_update")
@@ -127,6 +135,9 @@ class Calibration:
             cleaning_up(lambda: self._store(old), "put the old calibration back", on_success=False),
         ):
             for stage in self.stages(plan, self._stored("pack_configuration")):
+                loop.apply(stage.stimulus)
+                if abs(stage.stimulus.current_ma or 0) > 2 * self._hidden_below():
+                    self._put_back()  # this load keeps the chip awake by itself, and has to settle anyway
                 loop.calibrate(stage, report)
             bench.apply(REST)
 

@@ -1,5 +1,6 @@
 """Control() and its subcommands (datasheet 5.1.1), and the access modes that they change (4.4)."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from jtmprog.bus.protocol import TRIES, Registers, agreed, retrying
@@ -62,8 +63,9 @@ class Control:
             raise fault
         return False
 
-    def seal(self) -> None:
+    def seal(self, confirm_same_pack: Callable[[], None]) -> None:
         for _ in range(TRIES):
+            confirm_same_pack()
             with suppress(BusError):
                 self.send("sealed")
             # If writes are being lost, Control still holds an old answer, which must not pass for the status.
@@ -73,7 +75,7 @@ class Control:
                 return
         raise PackFailed("The pack does not report itself sealed.", kind="seal-failed")
 
-    def reset(self) -> None:
+    def reset(self) -> Access:
         """An ignored RESET looks like a quick one, so the proof is the reset counter, or a pack that sealed itself."""
         before = self.ask("reset_data")
         for _ in range(TRIES):
@@ -81,8 +83,8 @@ class Control:
                 self.send("reset")
             self._clock.sleep(self._profile.wait("reset"))
             self.await_answer()
-            if self.access() == Access.SEALED or self.ask("reset_data") != before:
-                return
+            if (access := self.access()) == Access.SEALED or self.ask("reset_data") != before:
+                return access
         raise PackFailed("The pack does not restart when told to.", kind="reset-failed")
 
     def await_answer(self) -> None:

@@ -51,6 +51,16 @@ class Jtm6002(Gauge):
             profile, link, self._registers, self._control, self._flash, self.progress, self._store
         )
         self._found: Access | None = None
+        self._access: Access | None = None
+
+    @contextmanager
+    def session(self) -> Iterator[None]:
+        try:
+            yield
+        except Corrupt:
+            # Control has no checksum, and CONTROL_STATUS is one bit from SEALED.
+            self.progress.sealing |= self.progress.written != "some"
+            raise
 
     def present(self) -> bool:
         try:
@@ -81,9 +91,10 @@ class Jtm6002(Gauge):
     # Access (datasheet 4.4)
 
     def access(self) -> Access:
-        access = self._control.access()
-        self._flash.sealed = access == Access.SEALED
-        return access
+        """Asked only when it may have changed, since each asking is one flipped bit from SEALED."""
+        self._access = self._access or self._control.access()
+        self._flash.sealed = self._access == Access.SEALED
+        return self._access
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
         access = self.access()
@@ -95,6 +106,7 @@ class Jtm6002(Gauge):
                 hint = "Give its keys with --keys, or run `jtmprog unseal` if it has the factory's."
                 raise Refused(f"The pack is {locked}.", kind="sealed", hint=hint)
             was_unlocked, self.progress.unlocked = self.progress.unlocked, True
+            self._access = None
             if not self._control.try_keys(security.candidates(self.profile, self._link.keys, name), locked):
                 self.progress.unlocked = was_unlocked
                 tried = "Neither the given nor the factory" if self._link.keys else "No factory"
@@ -106,6 +118,7 @@ class Jtm6002(Gauge):
         if not self.progress.unlocked or self.progress.changed:
             return
         self._seal()
+        self.progress.sealing = False
         if self._found == Access.UNSEALED:  # the only way down from full access is through the seal
             self.unlock(factory_keys=True)
         self.progress.sealed = self._found == Access.SEALED and self.progress.written == "all"
@@ -119,16 +132,20 @@ class Jtm6002(Gauge):
         if self.access() != Access.SEALED:
             self.settle()
             before = self._fingerprint()
-            self._flash.confirm_same_pack(*places_of([self.profile.plain_fields["ccgain"]]))
             self._seal()
             if self._fingerprint() != before:
                 raise self.progress.pack_changed()
-        self.progress.sealed, self.progress.unlocked = True, False
+        self.progress.sealed, self.progress.sealing, self.progress.unlocked = True, False, False
 
     def _seal(self) -> None:
-        self.progress.sealing = True
-        self._control.seal()
-        self._flash.sealed, self.progress.sealing = True, False
+        def begin() -> None:
+            self._flash.confirm_same_pack(*places_of([self.profile.plain_fields["ccgain"]]))
+            self.progress.sealing = True
+
+        if self.access() != Access.SEALED:
+            self._access = None
+            self._control.seal(begin)
+        self._access, self._flash.sealed = Access.SEALED, True
 
     def _fingerprint(self) -> tuple[bytes, bytes]:
         """What can be read on both sides of the seal."""
@@ -140,7 +157,8 @@ class Jtm6002(Gauge):
         if self.access() == Access.SEALED:
             raise Refused("A sealed JTM6002 ignores RESET.", kind="sealed", hint="Give --keys, or unseal it first.")
         self.settle()
-        self._control.reset()
+        self._access = None  # unknown, should this fail
+        self._access = self._control.reset()
         self._flash.forget()
         if self.access() == Access.SEALED:
             self.progress.unlocked = False
@@ -186,9 +204,13 @@ class Jtm6002(Gauge):
         return self._store(self._calibration.while_measuring(values))
 
     def _store(self, values: Values) -> list[str]:
+        # Laid over all zeros and over all ones, the values show which bits they set and which they clear.
+        zeros = values.applied_to({})
+        ones = values.applied_to(dict.fromkeys(zeros, 0xFF))
+
         def change(place: Place, old: bytes) -> bytes:
-            memory = values.applied_to(dict(zip(place.addresses, old, strict=True)))
-            return bytes(memory[address] for address in place.addresses)
+            pairs = zip(place.addresses, old, strict=True)
+            return bytes([byte & ones[at] | zeros[at] if at in zeros else byte for at, byte in pairs])
 
         places = places_of(field for field, _ in values.stored())
         stale = [place for place in places if self._flash.may_need(place, partial(change, place))]

@@ -1,5 +1,6 @@
 """The bq2060A as a `Gauge`, on SMBus or HDQ16."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Literal
 
@@ -17,6 +18,7 @@ from jtmprog.image.values import Values
 from jtmprog.interrupt import uninterrupted
 from jtmprog.measure import Bench, Measurement
 
+_VFC_HINT = "If a VFC calibration is running, let it finish or run `jtmprog cal vfc --stop`."
 _RESET_WRITES = ((0x4F, 0xFF5A), (0x7D, 0x0000), (0x7D, 0x0080))
 
 
@@ -42,6 +44,15 @@ class Bq2060a(SmartGauge):
             return super()._gauge_sealed() and bool(self._bit("battery_status", "initialized"))
         # Asking would close an open bridge, which only an unsealed gauge has.
         return not self._bridge_open and not self.battery.answers(self.battery.code("voltage_gain"))
+
+    def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
+        super().unlock()
+        if full and self.battery.on_wire and self.access() != Access.SEALED and self._seal_stored():
+            raise Refused(
+                "SEAL is stored and not yet loaded, and HDQ16 cannot tell whether the pack was finished.",
+                kind="sealed",
+                hint="To program it again, run `jtmprog unseal` with --eeprom-port, and power-cycle the gauge.",
+            )
 
     def _bit(self, command: str, bit: str) -> int:
         return self.profile.bits[command][bit].of(self.battery.word(command))
@@ -70,7 +81,7 @@ class Bq2060a(SmartGauge):
         if not self._bridge_open:
             raise NoContact(
                 "The EEPROM does not answer through the gauge's bridge.",
-                hint="If a VFC calibration is running, let it finish or run `jtmprog cal vfc --stop`.",
+                hint=_VFC_HINT,
             )
         return self._bridge
 
@@ -90,10 +101,19 @@ class Bq2060a(SmartGauge):
             raise Unsupported("The bq2060A has only a full reset.", hint="Leave --soft out.")
         return super().reset()
 
-    def _command(self, name: str) -> None:
+    def restart(self) -> None:
+        try:
+            super().restart()
+        except PackFailed as error:
+            if error.kind != "reset-failed":
+                raise
+            raise Refused(error.message, kind=error.kind, hint=_VFC_HINT) from None
+
+    def _command(self, name: str, before: Callable[[], None] = lambda: None) -> None:
         """ManufacturerAccess holds a command until the gauge has acted on it, which proves that it arrived."""
         code = self.profile.subcommands[name].code
         for _ in range(TRIES):
+            before()
             with suppress(BusError):
                 self.order(name)
             if self.battery.word("manufacturer_access") == code:
@@ -156,21 +176,19 @@ class Bq2060a(SmartGauge):
                 self.clock.sleep(wait)
 
     def _seal_by_command(self) -> None:
-        serial = self.profile.plain_fields["serial_number"]
-        expected = (
-            serial.get(self.store.known or {}),
-            self.profile.plain_fields["design_voltage"].get(self.store.known or {}),
-        )
+        def shown() -> tuple[int, ...]:
+            return tuple(self.battery.word(name) for name in ("design_voltage", "serial_number"))
 
         def same_pack() -> None:
-            if self.progress.written != "nothing" and expected != (
-                self.battery.word(serial.name),
-                self.battery.word("design_voltage"),
-            ):
+            if shown() != expected:
                 raise self.progress.pack_changed()
 
-        same_pack()
-        self._command("seal")
+        # After our own writes the gauge has loaded them. Otherwise it may be running on older data.
+        stored = self.profile.decode(self.store.known or {}).raw
+        expected = (
+            shown() if self.progress.written == "nothing" else (stored["design_voltage"], stored["serial_number"])
+        )
+        self._command("seal", same_pack)
         self.clock.sleep(self.profile.wait("command"))
         same_pack()
         # HDQ16 cannot see a seal by command take hold; there the proof is the stored bit and the command's echo.
