@@ -159,7 +159,7 @@ def schema(run: Run, output: Output = None, force: Force = False) -> None:
     from jtmprog.image.profile import chip_names, load_profile
     from jtmprog.image.schema import golden_schema
 
-    chips = [run.options["chip"]] if run.options["chip"] else chip_names()
+    chips = (run.options["chip"],) if run.options["chip"] else chip_names()
     _deliver(
         run,
         (json.dumps(golden_schema([load_profile(chip) for chip in chips]), indent=1) + "\n").encode(),

@@ -21,12 +21,15 @@ FORMAT = 1
 T = TypeVar("T")
 
 
-def chip_names() -> list[str]:
-    return sorted(path.stem for path in (shipped("profiles") / "gauges").glob("*.yaml"))
+@cache
+def chip_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in (shipped("profiles") / "gauges").glob("*.yaml")))
 
 
 def chip_name(typed: str) -> str:
     """The proper spelling. Raises `ValueError` for an unknown chip."""
+    if typed in chip_names():
+        return typed
     if squash(typed) not in chip_names():
         raise ValueError(f"There is no chip {typed!r}. Choose from {', '.join(chip_names())}.")
     return squash(typed)

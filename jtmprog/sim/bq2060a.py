@@ -134,7 +134,8 @@ class SimBq2060a(SimSmartGauge):
     # SMBus, with the bridge
 
     def start(self, address_byte: int) -> bool:
-        self.catch_up()
+        if not self.bridged:
+            self.catch_up()
         self.in_storage = False
         if self.bridged and address_byte >> 1 == ADDRESS:
             self.bridged = False

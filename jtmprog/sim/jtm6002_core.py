@@ -4,6 +4,7 @@ import random
 from collections.abc import Mapping
 from functools import cache
 
+from jtmprog.image.fields import Integer
 from jtmprog.image.profile import load_profile
 from jtmprog.sim.battery import Battery
 from jtmprog.sim.jtm6002_gauging import OCVTAKEN, Gauging
@@ -22,6 +23,12 @@ def _factory() -> tuple[dict[int, int], list[int]]:
         field.put(memory, field.default or 0)
     blocks = sorted({address & ~31 for address in memory} | {80 * 256})
     return memory, [address for first in blocks for address in range(first, first + 32) if address not in memory]
+
+
+@cache
+def _numbers_in(subclass: int | None) -> list[Integer]:
+    numbers = (field for field in load_profile("jtm6002").plain_fields.values() if isinstance(field, Integer))
+    return [field for field in numbers if subclass in (None, field.addresses[0] >> 8)]
 
 
 class Core:
@@ -68,17 +75,15 @@ class Core:
         self._measure(self.battery.current_ma, 0)
 
     def _read_settings(self, first: int | None = None) -> None:
-        for name, field in load_profile("jtm6002").plain_fields.items():
-            if (first is None or field.addresses[0] >> 8 == first >> 8) and isinstance(
-                raw := field.get(self.flash), int
-            ):
-                self._settings[name] = raw
+        self._settings.update(
+            (field.name, int(field.get(self.flash) or 0)) for field in _numbers_in(first and first >> 8)
+        )
 
     def setting(self, name: str) -> int:
         return self._settings[name]
 
     def block(self, first: int) -> bytes:
-        return bytes([self.flash.get(address, 0) for address in range(first, first + 32)])
+        return bytes(map(self.flash.__getitem__, range(first, first + 32))) if first in self.flash else bytes(32)
 
     def store(self, changes: Mapping[int, int]) -> bool:
         """Below Flash Update OK Voltage nothing happens, and nothing says so (5.3.3.9)."""

@@ -75,7 +75,8 @@ class MpssePort:
         next(self._engine, None)
         self._clock.sleep(self._time - self._clock.now())
         if self.strict and isinstance(self.wires, I2cPins) and self.wires.violations:
-            raise HostViolation(f"The host broke an SMBus limit: {self.wires.violations.pop(0)}.")
+            first, self.wires.violations = self.wires.violations[0], []
+            raise HostViolation(f"The host broke an SMBus limit: {first}.")
 
     def _take(self, count: int) -> Generator[None, None, bytes]:
         while len(self._commands) < count:

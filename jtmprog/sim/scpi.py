@@ -11,7 +11,7 @@ from jtmprog.measure import Quantity
 from jtmprog.sim.bench import truth
 from jtmprog.sim.pack import SimPack
 
-Role = Literal["multimeter", "load", "charger", "cells"]
+Role = Literal["multimeter", "load", "charger", "cells", "chamber"]
 _QUERIES: dict[str, tuple[Quantity, float]] = {
     "VOLT": ("voltage", 1e-3),
     "CURR": ("current", 1e-3),
@@ -52,6 +52,8 @@ class SimInstrument:
             was_on = bool(self.on)
             (self.on.add if match[2] == "ON" else self.on.discard)(int(match[1] or 1))
             self._drive(switched=was_on)
+        elif self.role == "chamber" and (match := re.fullmatch(r"TEMP ([\d.]+)", line)):
+            self.pack.set(temperature_c=float(match[1]))
         elif line not in ("UNIT:TEMP C", "SOUR:FUNC CURR"):
             self.errors.append('-113,"Undefined header"')
         return None

@@ -1,0 +1,291 @@
+import math
+import subprocess
+from contextlib import contextmanager
+
+import pytest
+from pyftdi.usbtools import UsbTools
+from vcd import VCDWriter
+
+from jtmprog.bus.adapter import Adapter
+from jtmprog.bus.mpsse_i2c import MpsseI2c
+from jtmprog.bus.protocol import Transfer
+from jtmprog.bus.smbus import SmbusDevice, pec
+from jtmprog.clock import VirtualClock
+from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt, Nack, NoContact
+from jtmprog.sim.i2c_pins import I2cPins
+from jtmprog.sim.targets import HostViolation
+from jtmprog.sim.usb import EmulatedAdapter, plugged
+from tests.support import need_program, sample
+
+
+class Script:
+    """A target that notes what it hears, and refuses or stretches at one acknowledge."""
+
+    def __init__(self, reply=b"", refuse_at=None, stretch_at=None, stretch=0.025):
+        self.heard, self.reply, self.count = [], list(reply), 0
+        self._refuse_at, self._stretch_at, self._stretch = refuse_at, stretch_at, stretch
+
+    def _hear(self, what):
+        self.heard.append(what)
+        self.count += 1
+        return self.count != self._refuse_at
+
+    def start(self, byte):
+        return self._hear(f"S{byte:02X}")
+
+    def write(self, byte):
+        return self._hear(f"{byte:02X}")
+
+    def read(self):
+        return self.reply.pop(0) if self.reply else 0xFF
+
+    def stop(self):
+        self.heard.append("P")
+
+    def stretch(self):
+        seconds, self._stretch = (self._stretch, 0) if self.count == self._stretch_at else (0, self._stretch)
+        return seconds
+
+
+@contextmanager
+def bus_to(target, model="ft232h", hertz=80_000):
+    clock = VirtualClock()
+    device = EmulatedAdapter(clock, I2cPins(target, clock), model=model)
+    with plugged(device):
+        adapter = Adapter(device.url(), clock)
+        yield MpsseI2c(adapter, hertz, 0.2), device
+        adapter.close()
+
+
+@pytest.mark.parametrize("model", ["ft232h", "ft2232h", "ft4232h"])
+@pytest.mark.parametrize("set_pins_time", [0.15e-6, 0.5e-6])
+@pytest.mark.parametrize("hertz", [10_000, 80_000])
+def test_a_transaction_is_one_buffer_within_every_limit(model, set_pins_time, hertz):
+    target = Script(range(0x80, 0x80 + 36))
+    with bus_to(target, model, hertz) as (bus, device):
+        device.ports[0].set_pins_time, writes = set_pins_time, device.bulk_writes
+        assert bus.transfer(Transfer(0x55, b"\x40", 36)) == bytes(range(0x80, 0x80 + 36))
+        assert target.heard == ["SAA", "40", "SAB", "P"]
+        bus.transfer(Transfer(0x55, bytes(37)))
+        assert device.bulk_writes - writes == 2
+
+
+def test_the_emulator_fails_a_host_at_100_khz():
+    with bus_to(Script(), hertz=100_000) as (bus, _), pytest.raises(HostViolation, match=r"clock high of 3\.33"):
+        bus.transfer(Transfer(0x55, b"\x00"))
+
+
+@pytest.mark.parametrize("at", [1, 2, 3])
+def test_a_stretch_swallows_neither_the_repeated_start_nor_the_first_bit(at):
+    target = Script(b"\x99\x2c", stretch_at=at)
+    with bus_to(target) as (bus, device):
+        device.ports[0].samples_early = True
+        assert bus.transfer(Transfer(0x0B, b"\x09", 2)) == b"\x99\x2c"
+        assert target.heard == ["S16", "09", "S17", "P"] and device.clock.now() > 0.025
+
+
+def test_a_stretch_does_not_swallow_the_stop():
+    target = Script(stretch_at=3, stretch=0.144)
+    with bus_to(target) as (bus, _):
+        bus.transfer(Transfer(0x55, b"\x60\x1f"))
+    assert target.heard == ["SAA", "60", "1F", "P"]
+
+
+@pytest.mark.parametrize(("at", "error"), [(1, NoContact), (2, Nack), (3, Nack), (4, Nack)])
+def test_every_acknowledge_is_checked_and_nothing_is_resent(at, error):
+    target = Script(refuse_at=at)
+    with bus_to(target) as (bus, _), pytest.raises(error):
+        bus.transfer(Transfer(0x55, b"\x00\x14\x04", secret=True))
+    assert target.heard == [*["SAA", "00", "14", "04"][:at], "P"]
+
+
+def test_data_after_a_refused_address_is_not_believed():
+    with bus_to(Script(b"\x12\x34", refuse_at=1)) as (bus, _), pytest.raises(NoContact):
+        bus.transfer(Transfer(0x55, b"\x08", 2))
+
+
+def test_a_stretch_past_the_deadline_is_an_error_and_the_bus_recovers():
+    target = Script(b"\xff\x01", stretch_at=2, stretch=0.5)
+    with bus_to(target) as (bus, device):
+        with pytest.raises(BusStuck, match="clock"):
+            bus.transfer(Transfer(0x55, b"\x08", 1))
+        assert device.clock.now() < 0.25
+        device.clock.sleep(0.3)
+        device.ports[0].strict = False  # the abandoned transaction left the clock high
+        target.reply = [0x42]
+        assert bus.transfer(Transfer(0x55, b"\x08", 1)) == b"\x42"
+
+
+@pytest.mark.parametrize(
+    ("attribute", "value", "line"), [("held_until", math.inf, "clock"), ("sda_stuck", True, "data")]
+)
+def test_a_stuck_line_is_not_taken_for_an_absent_pack(attribute, value, line):
+    with bus_to(Script(b"\x05")) as (bus, device):
+        port = device.ports[0]
+        port.strict = False
+        setattr(port.wires, attribute, value)
+        with pytest.raises(BusStuck, match=line):
+            bus.transfer(Transfer(0x55, b"\x08", 1))
+        setattr(port.wires, attribute, 0)
+        assert bus.transfer(Transfer(0x55, b"\x08", 1)) == b"\x05"
+
+
+def test_a_target_left_in_mid_byte_is_clocked_free():
+    target = Script(bytes([40, 0, 0, 0]))
+    with bus_to(target) as (bus, device):
+        device.ports[0].strict = False
+        with pytest.raises(AdapterError):
+            target.read = lambda read=target.read: setattr(device, "unplugged", len(target.reply) == 3) or read()
+            bus.transfer(Transfer(0x0B, b"\x20", counted=True))
+        del target.read
+        device.unplugged = False
+        bus._adapter.restart()
+        assert not bus.lines()["SDA (AD2)"]
+        with pytest.raises(BusError):
+            bus.transfer(Transfer(0x0B, b"\x09", 1))
+        target.reply = [7]
+        assert bus.transfer(Transfer(0x0B, b"\x09", 1)) == b"\x07"
+
+
+@pytest.mark.parametrize("data", [b"", b"LION", bytes(range(32))])
+@pytest.mark.parametrize("use_pec", [False, True])
+def test_a_block_read_clocks_exactly_its_count(data, use_pec):
+    reply = bytes([len(data)]) + data
+    target = Script(reply + bytes([pec(b"\x16\x22\x17" + reply), 0xEE]))
+    with bus_to(target) as (bus, device):
+        assert SmbusDevice(bus, 0x0B, device.clock, use_pec=use_pec).read_block(0x22) == data
+    assert target.reply[-1] == 0xEE and target.heard[-1] == "P"
+
+
+def test_an_impossible_count_is_an_error():
+    with bus_to(Script(b"\x21")) as (bus, _), pytest.raises(Corrupt, match="33"):
+        bus.transfer(Transfer(0x0B, b"\x20", counted=True))
+
+
+def test_published_pecs():
+    assert pec(bytes.fromhex("160f17e903")) == 0xE8
+    for message, code in {
+        "164f5aff": 0xAF,
+        "167d0000": 0xE5,
+        "167d8000": 0x53,
+        "16000606": 0x7F,
+        "16002b06": 0x38,
+    }.items():
+        assert pec(bytes.fromhex(message)) == code
+
+
+def test_a_laptops_captured_transactions_replay_with_their_pecs():
+    lines = [line for line in sample("smbus-thinkpad-t41.txt").read_text().splitlines() if "#" not in line]
+    assert len(lines) == 26
+    for message in map(bytes.fromhex, lines):
+        target = Script(message[3:])
+        with bus_to(target) as (bus, device):
+            battery = SmbusDevice(bus, 0x0B, device.clock)
+            if message[2] != 0x17:
+                battery.write(message[1], message[2:4])
+                assert "".join(target.heard) == f"S{message.hex().upper()}P"
+            elif len(message) == 6:
+                assert battery.read_word(message[1]) == message[3] | message[4] << 8
+            else:
+                assert battery.read_block(message[1]) == message[4:-1]
+
+
+def test_a_bad_pec_is_retried_a_bounded_number_of_times():
+    good = bytes.fromhex("e903e8")
+    with bus_to(Script(b"\x17\x17\x17" + good + bytes(9) + good)) as (bus, device):
+        battery = SmbusDevice(bus, 0x0B, device.clock)
+        assert battery.read_word(0x0F) == 1001
+        with pytest.raises(Corrupt, match="PEC"):
+            battery.read_word(0x0F)
+
+
+def test_sigrok_decodes_the_pins(tmp_path):
+    with bus_to(Script(bytes.fromhex("e903e8"), stretch_at=2, stretch=1e-4)) as (bus, device):
+        edges = device.ports[0].wires.edges = []
+        SmbusDevice(bus, 0x0B, device.clock).read_word(0x0F)
+    with (tmp_path / "x.vcd").open("w") as file, VCDWriter(file, timescale="100 ns") as writer:
+        lines = [writer.register_var("bus", name, "wire", size=1, init=1) for name in ("scl", "sda")]
+        for time, *levels in edges:
+            for line, level in zip(lines, levels, strict=True):
+                writer.change(line, round((time - edges[0][0]) * 1e7) + 100, level)
+        writer.flush(round((edges[-1][0] - edges[0][0]) * 1e7) + 500)
+    command = [
+        need_program("sigrok-cli"),
+        "-I",
+        "vcd",
+        "-i",
+        tmp_path / "x.vcd",
+        "-P",
+        "i2c:scl=scl:sda=sda",
+        "-A",
+        "i2c=addr-data",
+    ]
+    decoded = [line.removeprefix("i2c-1: ") for line in subprocess.check_output(command, text=True).splitlines()]
+    assert [line for line in decoded if line not in ("Read", "Write")] == [
+        *("Start", "Address write: 0B", "ACK", "Data write: 0F", "ACK", "Start repeat", "Address read: 0B", "ACK"),
+        *("Data read: E9", "ACK", "Data read: 03", "ACK", "Data read: E8", "NACK", "Stop"),
+    ]
+
+
+def test_two_ports_of_one_adapter_are_separate_buses():
+    clock, targets = VirtualClock(), [Script(b"\x01"), Script(b"\x02")]
+    device = EmulatedAdapter(clock, *(I2cPins(target, clock) for target in targets), model="ft2232h")
+    with plugged(device):
+        adapters = [Adapter(device.url(port), clock) for port in (1, 2)]
+        assert [MpsseI2c(each, 80_000, 0.1).transfer(Transfer(0x55, b"\0", 1)) for each in adapters] == [
+            b"\x01",
+            b"\x02",
+        ]
+        for each in adapters:
+            each.close()
+
+
+class TestRemedies:
+    def message(self, cli, url="ftdi://ftdi:232h/1"):
+        result = cli("info", "--port", url, "--json")
+        assert "\n" not in result.json["error"]["message"]
+        return result.code, result.json["error"]["message"]
+
+    def device(self, **more):
+        clock = VirtualClock()
+        return EmulatedAdapter(clock, I2cPins(Script(refuse_at=1), clock), **more)
+
+    def test_no_libusb(self, cli, monkeypatch):
+        monkeypatch.setattr(UsbTools, "BACKENDS", ())
+        code, message = self.message(cli)
+        assert code == 3 and message.startswith("libusb is missing")
+
+    def test_no_adapter(self, cli):
+        with plugged():
+            assert self.message(cli)[1].startswith("No adapter matches") and cli("doctor").code == 3
+
+    def test_no_permission(self, cli):
+        with plugged(device := self.device()):
+            device.forbidden = True
+            assert "udev rule" in self.message(cli)[1]
+
+    def test_several_adapters(self, cli):
+        with plugged(self.device(serial="FT4X1A"), self.device(serial="0012")):
+            assert "by its serial" in self.message(cli)[1]
+            urls = [each["url"] for each in cli("doctor", "--json").json["adapters"]]
+            assert urls[1] == "ftdi://ftdi:232h:FT4X1A/1" and urls[0].startswith("ftdi://ftdi:232h:1:")
+            assert cli("doctor", "--port", urls[0]).code == 0
+
+    @pytest.mark.parametrize("url", ["ftdi:///?", "ftdi://ftdi:232h", "ftdi://ftdi:nonsense/1"])
+    def test_a_bad_url(self, cli, url):
+        with plugged():
+            assert self.message(cli, url)[0] == 2
+
+
+def test_doctor_checks_the_lines_and_says_what_answers(ftdi, cli):
+    from jtmprog.sim.emulation import emulated
+
+    found = ftdi("doctor", "--json").json
+    assert (
+        all(found["lines"].values()) and found["chip"] == "jtm6002" and list(found["answers"]) == ["0x55 on the port"]
+    )
+    with emulated(ftdi.pack) as wiring:
+        wiring.adapter.ports[0].wires.sda_stuck = True
+        assert "SDA (AD2) is LOW" in cli("doctor").out
+    ftdi.pack.in_contact = False
+    assert ftdi("doctor", "--json").kind == (3, "no-contact")
