@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test faults docs lint
 
 demo: .venv/.run
 	$(BIN)/jtmprog program golden/jtm6002-1s.yaml --port sim: --serial DEMO-0001
 
 test: .venv/.test
 	$(BIN)/python -m pytest -q -n auto
+
+faults: .venv/.test
+	$(BIN)/python -m tests.faults.sweep
+
+docs: .venv/.run
+	$(BIN)/python -m docs.generate
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -26,7 +26,7 @@ _TILE_ROWS = 7  # border and text, without the banner
 _NARROWEST = 24
 
 
-def banner(word: str, width: int, height: int) -> Text:
+def banner(word: str, width: int, height: int) -> RenderableType:
     """The word in the largest dots that fit, or as plain text if none do."""
     across = min(width // (4 * len(word) - 1), 4)
     if across < 1 or height < 5:
@@ -35,12 +35,8 @@ def banner(word: str, width: int, height: int) -> Text:
     rows = (
         "0".join(f"{int(_LETTERS[letter][row], 8):03b}" for letter in word) for row in range(5) for _ in range(down)
     )
-    # A no-break space, because centring would trim an ordinary one from the end of a row.
-    return Text(
-        "\n".join(row.replace("1", "█" * across).replace("0", "\u00a0" * across) for row in rows),
-        justify="center",
-        no_wrap=True,
-    )
+    dots = "\n".join(rows).replace("1", "█" * across).replace("0", " " * across)
+    return Align.center(Text(dots, no_wrap=True))  # as a block: centring row by row would shear the letters
 
 
 class Screen:

@@ -122,8 +122,11 @@ class Gauge(Protocol):
     def recognised(self) -> bool:
         """Whether reads alone say that it is this chip."""
 
-    def identify(self) -> dict[str, str]:
-        """What the chip says that it is. Refuses another chip."""
+    def identify(self) -> None:
+        """Refuse another chip."""
+
+    def describe(self) -> dict[str, str]:
+        """What is known of the chip beyond its readings."""
 
     def access(self) -> Access: ...
 

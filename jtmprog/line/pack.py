@@ -54,7 +54,6 @@ class Pack:
     def __init__(self, port: Port, workbench: "Workbench | None" = None) -> None:
         self.port, self.profile = port, port.profile
         self.workbench = workbench
-        self.identity: dict[str, str] = {}
         self._gauge: Gauge | None = None
 
     @property
@@ -72,7 +71,8 @@ class Pack:
         met = False
         try:
             with gauge.session(), cleaning_up(gauge.relock, "seal the pack again"):
-                self.identity = gauge.identify() if identify else {}
+                if identify:
+                    gauge.identify()
                 met = True
                 yield gauge
         except JtmprogError as error:
@@ -107,7 +107,7 @@ class Pack:
     def info(self) -> Info:
         with self.visit() as gauge:
             readings = {each.name: each for each in gauge.readings(self.reading_names())}
-            return Info(self.profile.chip, self.identity, gauge.access(), readings)
+            return Info(self.profile.chip, gauge.describe(), gauge.access(), readings)
 
     def watch(self, names: Sequence[str], interval: float = 1.0) -> Generator[tuple[float, list[Reading]], None, None]:
         """Readings for ever, each set with the seconds since the first."""

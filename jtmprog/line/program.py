@@ -172,14 +172,14 @@ class Job:
 
     def _write(self, gauge: Gauge, bench: Bench, identity: Values, keys: Values) -> None:
         values, plan = self.golden.values, self.golden.plan.calibration
-        if gauge.access() == Access.SEALED:
-            hint = "Run `jtmprog unseal` with --eeprom-port, power-cycle the gauge, and run again."
-            raise Refused("The pack is sealed, and is not as this image wants it.", kind="sealed", hint=hint)
-        gauge.check_writable(values)
-        self.ledger.save(self.attempt)
-        gauge.unseal(full=True)  # a seal that was stored and has not yet taken hold would do so at our reset
         with ExitStack() as measuring:
             with self._step("write") as step:
+                if gauge.access() == Access.SEALED:
+                    hint = "Run `jtmprog unseal` with --eeprom-port, power-cycle the gauge, and run again."
+                    raise Refused("The pack is sealed, and is not as this image wants it.", kind="sealed", hint=hint)
+                gauge.check_writable(values)
+                self.ledger.save(self.attempt)
+                gauge.unseal(full=True)  # a seal that is stored and has not taken hold would do so at our reset
                 measuring.enter_context(gauge.measuring(plan, bench, values) if plan else nullcontext())
                 step.detail = _places(gauge.write(values))
             if plan:

@@ -71,7 +71,7 @@ wire:
   send_recovery: {value: 52 µs}
   send_one: {value: 20 µs}
   send_zero: {value: 120 µs}
-  send_cycle: {value: 204 µs}
+  send_cycle: {value: 200 µs}
   host_break: {value: [190 µs], <<: &bq2013h {basis: related, why: From the bq2013H., confirm: "`doctor --bus hdq16`."}}
   host_recovery: {value: [40 µs], <<: *bq2013h}
   host_one: {value: [0.005 µs, 50 µs]}

@@ -130,7 +130,7 @@ wire:
   send_recovery: {value: 52 µs}
   send_one: {value: 20 µs}
   send_zero: {value: 116 µs}
-  send_cycle: {value: 204 µs}
+  send_cycle: {value: 200 µs}
   host_break: {value: [190 µs]}
   host_recovery: {value: [40 µs]}
   host_one: {value: [0.5 µs, 50 µs]}

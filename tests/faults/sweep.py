@@ -165,7 +165,7 @@ def run_case(case):
         assert is_sealed(now, golden), "passed, and not sealed"
     for gauge in {first, now}:
         if is_sealed(gauge, golden) and not (gauge is first and was_sealed) and wrong_with(gauge, golden):
-            assert unpreventable(case), f"sealed with {wrong_with(gauge, golden)}"
+            assert error is not None and unpreventable(case), f"sealed with {wrong_with(gauge, golden)}"
     if error is not None:
         assert error.kind != "internal" and error.hint, "no next step"
         truths = {
@@ -191,14 +191,13 @@ def unpreventable(case):
     """The fault itself is what seals the pack. docs/reliability.md describes both ways."""
     name, kind, at, _ = case
     request = transactions(name)[at - 1]
-    word = (
-        request.write[:3]
-        if isinstance(request, Transfer)
-        else bytes([request[0].register, *(f.value or 0 for f in request if f.value is not None and f.value < 256)])
-    )
     if kind == "flip":
         return name.startswith("jtm6002")  # CONTROL_STATUS, 0x0000, is one bit from SEALED, 0x0020
-    return kind == "swap" and (word in (b"\x00\x20\x00", b"\x00\x2b\x06"))
+    if isinstance(request, Transfer):
+        sealing = request.write[:3] in (b"\x00\x20\x00", b"\x00\x2b\x06", b"\x00S")  # S validates a blank JT2002
+    else:
+        sealing = (request[0].register, request[0].value) in ((0, 0x20), (0, 0x062B))
+    return kind == "swap" and sealing
 
 
 def _outcome(case):
@@ -212,10 +211,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("routes", nargs="*", default=list(ROUTES))
     parser.add_argument("--every", type=int, default=1, help="run only every Nth case")
+    parser.add_argument("--kind", choices=KINDS, action="append", help="run only these faults")
     arguments, broken = parser.parse_args(), 0
     with ProcessPoolExecutor() as pool:
         for name in arguments.routes:
-            chosen = list(cases(name))[:: arguments.every]
+            chosen = [case for case in cases(name) if case[1] in (arguments.kind or KINDS)][:: arguments.every]
             outcomes = Counter(pool.map(_outcome, chosen, chunksize=20))
             print(f"{name}: {len(transactions(name))} transactions, {len(chosen)} cases", flush=True)
             for (first, second), count in sorted(outcomes.items())[-40:]:

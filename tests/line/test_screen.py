@@ -1,12 +1,15 @@
 """The operator's screen, in a real terminal."""
 
+import io
 import shlex
 import subprocess
 import sys
 import time
 
 import pytest
+from rich.console import Console
 
+from jtmprog.cli.screen import banner
 from tests.support import JTM, edited, need_program, write
 
 
@@ -68,6 +71,13 @@ def test_tiles_show_verdict_advice_and_yield(terminal, tmp_path, language, words
     assert "\x1b[42m" in coloured and "\x1b[41m" in coloured
     terminal.tmux("send-keys", "C-c")
     terminal.shows("exit 130")
+
+
+def test_the_big_letters_are_not_sheared():
+    console = Console(width=17, file=io.StringIO())
+    console.print(banner("FAIL", 17, 5))
+    rows = [" ### ### ### #", " #   # #  #  #", " ##  ###  #  #", " #   # #  #  #", " #   # # ### ###"]
+    assert [row.rstrip().replace("█", "#") for row in console.file.getvalue().splitlines()] == rows
 
 
 def test_a_scan_never_answers_a_prompt(terminal, tmp_path, cli):

@@ -14,7 +14,7 @@ from jtmprog.gauges.jtm6002 import security
 from jtmprog.gauges.jtm6002.calibration import Calibration
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import BLOCK, BLOCK_CHECKSUM, BLOCK_DATA, CLASS, DataFlash, Place, checksum, places_of
-from jtmprog.gauges.readings import Reading, decode, printable, word_reading
+from jtmprog.gauges.readings import Reading, decode, word_reading
 from jtmprog.image.fields import Field, Memory
 from jtmprog.image.profile import Profile
 from jtmprog.image.profile_schema import Command, Subcommand
@@ -25,6 +25,10 @@ from jtmprog.measure import Bench, Measurement
 _VOLTAGE_FIELDS = ("flash_update_ok_voltage", "pack_v_gain", "pack_v_offset")
 _MARGIN_MV = 50  # for noise, and for sag under the calibration load
 _DIGEST_POLLS, _DIGEST_POLL = 10, 0.01
+
+
+def _counted(string: bytes) -> bytes:
+    return string[1 : 1 + string[0]]
 
 
 class Jtm6002(Gauge):
@@ -52,6 +56,8 @@ class Jtm6002(Gauge):
         )
         self._found: Access | None = None
         self._access: Access | None = None
+        self._device_type = 0
+        self._charged = False
 
     @contextmanager
     def session(self) -> Iterator[None]:
@@ -72,7 +78,7 @@ class Jtm6002(Gauge):
     def recognised(self) -> bool:
         return self.present() and self._registers.read(self.profile.commands["device_name_length"].code, 1)[0] <= 8
 
-    def identify(self) -> dict[str, str]:
+    def identify(self) -> None:
         self._registers.wake()
         accepted = self.profile.integers("device_types")
         if (found := self._control.ask("device_type")) not in accepted:
@@ -81,12 +87,14 @@ class Jtm6002(Gauge):
                 kind="wrong-chip",
                 hint="If it is a JTM6002, accept its type with settings.device_types in a --profile file.",
             )
+        self._device_type = found
+
+    def describe(self) -> dict[str, str]:
         versions = {name: f"0x{self._control.ask(name):04X}" for name in ("fw_version", "hw_version")}
-        return {"device_type": f"0x{found:04X}", **versions, "device_name": printable(self._device_name())}
+        return {"device_type": f"0x{self._device_type:04X}", **versions}
 
     def _device_name(self) -> bytes:
-        reply = agreed(lambda: self._registers.read(self.profile.commands["device_name_length"].code, 9), "the name")
-        return reply[1 : 1 + reply[0]]
+        return _counted(self._registers.read(self.profile.commands["device_name_length"].code, 9))
 
     # Access (datasheet 4.4)
 
@@ -131,9 +139,13 @@ class Jtm6002(Gauge):
     def seal(self) -> None:
         if self.access() != Access.SEALED:
             self.settle()
-            before = self._fingerprint()
+            name, info = self.profile.plain_fields["device_name"], self._mfg_place("A")
+            stored = _counted(bytes(map(self._memory([name], fresh=False).__getitem__, name.addresses)))
+            self._flash.known(info)
             self._seal()
-            if self._fingerprint() != before:
+            # These two can be read through the seal, and show that it went to the pack that was checked.
+            self._flash.current(info)
+            if not any(self._device_name() == stored for _ in range(TRIES)):
                 raise self.progress.pack_changed()
         self.progress.sealed, self.progress.sealing, self.progress.unlocked = True, False, False
 
@@ -146,10 +158,6 @@ class Jtm6002(Gauge):
             self._access = None
             self._control.seal(begin)
         self._access, self._flash.sealed = Access.SEALED, True
-
-    def _fingerprint(self) -> tuple[bytes, bytes]:
-        """What can be read on both sides of the seal."""
-        return self._device_name(), self.read_mfg("A")
 
     def reset(self, *, soft: bool = False) -> str:
         if soft:
@@ -174,15 +182,20 @@ class Jtm6002(Gauge):
     def _memory(self, fields: Iterable[Field], *, fresh: bool) -> Memory:
         memory: Memory = {}
         for place in places_of(fields):
-            memory.update(zip(place.addresses, (self._flash.read if fresh else self._flash.known)(place), strict=True))
+            memory.update(
+                zip(place.addresses, (self._flash.current if fresh else self._flash.known)(place), strict=True)
+            )
         return memory
 
     def check_writable(self, values: Values) -> None:
         """Below Flash Update OK Voltage the chip ignores writes in silence, the one that would undo this included."""
         now = self.profile.decode(self._memory((self.profile.plain_fields[n] for n in _VOLTAGE_FIELDS), fresh=False))
         threshold, gain, offset = (int(now.raw[name]) for name in _VOLTAGE_FIELDS)
+        if self._charged and all(values.raw.get(name, now.raw[name]) == now.raw[name] for name in _VOLTAGE_FIELDS):
+            return
         voltage = self._voltage()
-        if voltage < threshold:
+        self._charged = voltage >= threshold
+        if not self._charged:
             message = f"The cell reads {voltage} mV, under Flash Update OK Voltage, {threshold} mV."
             raise Refused(message, kind="low-voltage", hint="Charge the cell, then run again.")
         new_threshold, new_gain, new_offset = (int(values.raw.get(name, now.raw[name])) for name in _VOLTAGE_FIELDS)
@@ -324,7 +337,7 @@ class Jtm6002(Gauge):
 
     def read_command(self, command: Command) -> bytes:
         if command.kind == "text":
-            return self._device_name()
+            return agreed(self._device_name, "the device name")
         if self._may_hold_keys(command):
             raise Refused("The selected block holds the keys.", kind="secret", hint="Use `df get --show-keys`.")
         if command.size == 2:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import groupby
 from typing import NamedTuple
 
 from jtmprog.bus.protocol import TRIES, Registers, retrying
@@ -69,15 +70,25 @@ class DataFlash:
     def read(self, place: Place) -> bytes:
         return self._accept(place, retrying(lambda: self._fetch(place), self._clock))
 
+    def current(self, place: Place) -> bytes:
+        """Select a block and return it. If its checksum is still that of the last reading, that reading serves."""
+        known = self._known.get(place)
+
+        def unchanged() -> bool:
+            self._select(place)
+            return self._registers.read(BLOCK_CHECKSUM, 1, secret=place in self.secret_places) == checksum(known or b"")
+
+        return known if known and retrying(unchanged, self._clock) else self.read(place)
+
     def confirm_same_pack(self, *also: Place) -> None:
         """New packs are alike, but none of the others holds the block that was written last."""
         for place in dict.fromkeys((*also, self._last_written)):
             if place is not None and place in self._known:
-                self.read(place)
+                self.current(place)
 
     def modify(self, place: Place, change: Callable[[bytes], bytes]) -> bool:
         """Read, change and write one block. A commit is repeated only after a fresh read shows it did not happen."""
-        old = self.read(place)
+        old = self.current(place)
         new = change(old)
         if new == old:
             return False
@@ -95,9 +106,14 @@ class DataFlash:
 
     def _commit(self, place: Place, old: bytes, new: bytes) -> BusError | None:
         secret = place in self.secret_places
-        changed = [offset for offset in range(BLOCK) if secret or old[offset] != new[offset]]
+        # Bytes that are the firmware's are never sent, not even unchanged. How much of a key changes is secret too.
+        stretches = groupby(
+            range(BLOCK), key=lambda offset: place.addresses[offset] in self._steady or old[offset] != new[offset]
+        )
         try:
-            self._write(BLOCK_DATA + changed[0], new[changed[0] : changed[-1] + 1], "step", secret=secret)
+            for ours, offsets in stretches:
+                if ours and (changed := [offset for offset in offsets if secret or old[offset] != new[offset]]):
+                    self._write(BLOCK_DATA + changed[0], new[changed[0] : changed[-1] + 1], "step", secret=secret)
             self._registers.write(BLOCK_CHECKSUM, checksum(new), secret=secret)
         except BusError as error:
             return error
@@ -114,7 +130,7 @@ class DataFlash:
             self._known[place] = data
         return data
 
-    def _fetch(self, place: Place) -> bytes:
+    def _select(self, place: Place) -> None:
         mode, self._mode = self._mode, None  # unknown again, unless all goes well
         if self.sealed:
             self.select_outside_flash(place.block + 1)
@@ -124,11 +140,15 @@ class DataFlash:
             self._write(CLASS, bytes([place.subclass]), "step")
             self._write(BLOCK_NUMBER, bytes([place.block]), "select")
         # Another block has a valid checksum too, and might be the keys: check the selection before reading any data.
-        checks_selection = self._profile.flag("selection_reads_back")
         register, selection = (BLOCK_NUMBER, bytes([place.block + 1])) if self.sealed else (CLASS, bytes(place))
-        if checks_selection and self._registers.read(register, len(selection)) != selection:
+        if self._profile.flag("selection_reads_back") and self._registers.read(register, len(selection)) != selection:
             raise Corrupt(f"The pack did not select {place}.")
-        mode_byte = bytes([_FLASH_MODE] if checks_selection and not self.sealed else [])
+        self._mode = mode
+
+    def _fetch(self, place: Place) -> bytes:
+        self._select(place)
+        self._mode = None
+        mode_byte = bytes([_FLASH_MODE] if self._profile.flag("selection_reads_back") and not self.sealed else [])
         reply = self._registers.read(BLOCK_DATA, BLOCK + 1 + len(mode_byte), secret=place in self.secret_places)
         if reply[BLOCK:] != checksum(reply[:BLOCK]) + mode_byte:
             raise Corrupt(f"The data of {place} fails its checksum.", kind="checksum")

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from jtmprog.bus.protocol import TRIES
 from jtmprog.errors import BadInput, BusError, NoContact, PackFailed, Refused, Unsupported
 from jtmprog.gauges.gauge import Access, Gauge, Link, Progress
-from jtmprog.gauges.readings import Reading, printable
+from jtmprog.gauges.readings import Reading
 from jtmprog.gauges.sbs.battery import Battery
 from jtmprog.gauges.sbs.eeprom import Eeprom
 from jtmprog.gauges.sbs.store import Store, seal_bit
@@ -66,7 +66,9 @@ class SmartGauge(Gauge):
             return False
         return self._gauge_recognised() if self.has_gauge else is_valid(self.profile.plain_fields, self.store.read())
 
-    def identify(self) -> dict[str, str]:
+    def identify(self) -> None:
+        if self.has_gauge:
+            self.battery.word("voltage")  # so that silence is not taken for another chip
         if self.has_gauge and not self._gauge_recognised():
             raise Refused(f"The gauge does not answer as a {self.title} does.", kind="wrong-chip", hint="Check --chip.")
         if self._direct is not None and not is_valid(self.profile.plain_fields, memory := self.store.read()):
@@ -74,17 +76,16 @@ class SmartGauge(Gauge):
                 if other.has("eeprom_address") and is_valid(other.plain_fields, memory):
                     message = f"The EEPROM holds an image for a {other.spec.title}, not a {self.title}."
                     raise Refused(message, kind="wrong-chip", hint="Check --chip.")
-        if not self.has_gauge:
-            return {
-                "eeprom": "valid" if is_valid(self.profile.plain_fields, self.store.read()) else "blank or half-written"
-            }
-        names = ("manufacturer_name", "device_name")
-        return {name: printable(self.battery.read(self.profile.commands[name])) for name in names}
+
+    def describe(self) -> dict[str, str]:
+        if self.store.known is None:
+            return {}
+        return {"eeprom": "valid" if is_valid(self.profile.plain_fields, self.store.known) else "blank or half-written"}
 
     # The seal
 
     def _seal_stored(self) -> bool:
-        memory = self.store.read()
+        memory = self.store.known or self.store.read()
         return is_valid(self.profile.plain_fields, memory) and bool(memory[self._seal_address] & self._seal_bit)
 
     def _store_seal(self, sealed: bool) -> None:
@@ -209,7 +210,7 @@ class SmartGauge(Gauge):
         self.battery.word("voltage")
         if self.access() == Access.SEALED or (self.can_read_back() and self._seal_stored()):
             raise Refused(f"A sealed {self.title} cannot be calibrated.", kind="sealed", hint=UNSEAL_HINT)
-        memory = self.read()
+        memory = self.store.known or self.read()
         if self.can_read_back() and not is_valid(self.profile.plain_fields, memory):
             raise Refused("The EEPROM holds no valid image.", kind="no-image", hint="Write a golden image first.")
         return memory

@@ -34,11 +34,6 @@ class Bq2060a(SmartGauge):
             return self.present()
         return len(self.read_mfg("")) == self.profile.commands["manufacturer_data"].size
 
-    def identify(self) -> dict[str, str]:
-        if self.has_gauge:
-            self.battery.word("voltage")
-        return super().identify()
-
     def _gauge_sealed(self) -> bool:
         if self.battery.on_wire:  # the seal may not restrict HDQ16, where only the loaded bit shows it
             return super()._gauge_sealed() and bool(self._bit("battery_status", "initialized"))

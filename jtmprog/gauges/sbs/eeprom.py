@@ -62,7 +62,9 @@ class Eeprom:
 
     def write(self, span: range, memory: Memory, wanted: Memory) -> None:
         """Write one run of `wanted` and prove it. `memory` is what the EEPROM holds, and is kept up to date."""
-        if not self._holds(span, memory):
+        # Its neighbours are looked at too: they may be all that tells this pack from a blank one.
+        first = span.start - span.start % self.page
+        if not self._holds(range(first, min(first + self.page, len(memory))), memory):
             self.read(_CHUNK)  # raises if it is the bus that is at fault
             raise self._progress.pack_changed()
         message = bytes([span.start, *(wanted[address] for address in span)])

@@ -159,7 +159,7 @@ class Jt2002(SmartGauge):
     def calibrate(self, plan: CalibrationPlan, bench: Bench, report: Report) -> None:
         self.require_calibratable()
         self.restart()  # the EEPROM may hold what the gauge has not loaded yet
-        Calibration(self, plan, self.profile.decode(self.read())).run(bench, report)
+        Calibration(self, plan, self.profile.decode(self.require_calibratable())).run(bench, report)
 
     def check_calibration(self, plan: CalibrationPlan, bench: Bench) -> list[Measurement]:
         return Calibration(self, plan, self.profile.decode(self.read())).check(bench)

@@ -99,15 +99,19 @@ class Store:
         if not steps:
             return []
         eeprom, self.known = self._eeprom(), None
-        holds = dict(old)
-        for run, source in steps:
+        holds, marks = dict(old), mark_addresses(self._profile)
+        closing = [(run, source) for run, source in steps if source is new and run.start in marks]
+        for run, source in steps[: len(steps) - len(closing)]:
             eeprom.write(run, holds, source)
-        # A corrupted address byte sends a write astray. That spoils one page at most; more is another pack.
-        found = self.read()
-        stray = [address for address in new if found[address] != new[address]]
+        # All is read back before the marks say that it is valid.
+        # A corrupted address byte sends a write astray, which spoils one page at most. More is another pack.
+        found = dict(enumerate(eeprom.read(self._size)))
+        stray = [address for address in holds if found[address] != holds[address]]
         if len({address // eeprom.page for address in stray}) > 1:
             raise self._progress.pack_changed()
         for run in runs(stray, eeprom.page):
-            eeprom.write(run, found, new)
+            eeprom.write(run, found, holds)
+        for run, source in closing:
+            eeprom.write(run, found, source)
         self.known = found
         return list(dict.fromkeys(f"EEPROM page 0x{run.start - run.start % eeprom.page:02X}" for run, _ in steps))
