@@ -74,10 +74,10 @@ def fields_page(profile):
 def assumptions_page(profiles):
     parts = [
         f"{NOTICE}\n# Assumptions",
-        "Nothing has yet run on silicon. These facts are not in the chips' datasheets: `related` ones come from a sister\n"
-        "part or from others' working data, and `assumed` ones are guesses. Confirm them on a first pack that you can\n"
-        "spare. If one is wrong, [override it](profiles.md). [Wiring](wiring.md) has the checks for the adapter, and\n"
-        "[Stations](stations.md#instruments) those for the instrument presets, which are all `related`.",
+        "Nothing has yet run on silicon. These facts are not in the chips' datasheets: `related` ones come from a\n"
+        "sister part or others' working data, and `assumed` ones are guesses. Confirm them on a first pack that you\n"
+        "can spare. If one is wrong, [override it](profiles.md). [Wiring](wiring.md) has the checks for the adapter.\n"
+        "The [instrument presets](stations.md#instruments) are all `related`; try each with `cal` on that pack.",
     ]
     for profile in profiles:
         alike = {}

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 # Five rows of three dots, a row to an octal digit.
 _LETTERS = {
     "A": "75755", "B": "65656", "D": "65556", "E": "74647", "F": "74644", "I": "72227", "L": "44447", "O": "75557",
-    "P": "75744", "R": "65655", "S": "74717", "T": "72222", "U": "55557", "W": "55775", "Y": "55222",
+    "P": "75744", "R": "65655", "S": "74717", "T": "72222", "U": "55557", "W": "55575", "Y": "55222",
 }  # fmt: skip
-_BANNERS = {"waiting": "WAIT", "contact": "LOAD", "swap": "SWAP", "working": "BUSY"}
+_BANNERS = {"waiting": "IDLE", "contact": "LOAD", "swap": "SWAP", "working": "BUSY"}
 _WORKING, _IDLE = "bold white on blue", "white on grey23"
 _TILE_ROWS = 7  # border and text, without the banner
 _NARROWEST = 24
@@ -102,7 +102,7 @@ class Screen:
             detail = "█" * filled + "░" * (width - 8 - filled)
         else:
             word, style, status = (
-                _BANNERS.get(tile.phase, "WAIT"),
+                _BANNERS.get(tile.phase, "IDLE"),
                 _IDLE if tile.phase == "waiting" else _WORKING,
                 words("waiting"),
             )

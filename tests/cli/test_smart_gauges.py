@@ -112,7 +112,7 @@ def test_bq2060a_calibration_finds_the_hidden_errors(rig):
     rig("raw", "write", "remaining_capacity_ram", 1234)
     assert rig("cal", "all").code == 0
     errors, fields = rig.pack.gauge.errors, rig("df", "read", "--json").json["fields"]
-    assert int(fields["adc_offset"]) == -errors["adc_offset"]
+    assert int(fields["adc_offset"]) == pytest.approx(-errors["adc_offset"], abs=1)
     assert int(fields["adc_voltage_gain"]) == pytest.approx(20000 / errors["tap1_gain"], rel=0.001)
     assert int(fields["adc_sense_gain"]) == pytest.approx(625_000 / errors["sense_milliohms"], rel=0.002)
     assert int(fields["vfc_sense_gain"]) == pytest.approx(

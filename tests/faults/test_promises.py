@@ -80,9 +80,9 @@ class Interrupter(Faults):
         return super().due(request, **shape)
 
 
-def test_ctrl_c_finishes_the_block_in_hand(ftdi, cli):
+def test_ctrl_c_finishes_the_block_in_hand(ftdi, cli, tmp_path):
     ftdi.pack.faults = Interrupter(ftdi.pack, None, commit_of("jtm6002-smbus", 48, 0) - 1)
-    result = ftdi("program", JTM, "--serial", "A1", "--json")
+    result = ftdi("program", JTM, "--serial", "A1", "--keys", key_file(tmp_path), "--json")
     assert result.kind == (130, "interrupted") and result.json["error"]["pack_state"] == "partly-written"
     assert block(ftdi.pack, 48)[23:25].hex() == "0a28" and block(ftdi.pack, 49)[:2].hex() == "0096"
     assert block(ftdi.pack, 64)[:2].hex() == "0177" and block(ftdi.pack, 107)[1] == 5
