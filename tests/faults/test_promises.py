@@ -30,7 +30,7 @@ def commit_of(route, subclass, number, occurrence=0):
     for at, transfer in enumerate(sweep.transactions(route), 1):
         if len(transfer.write) == 2 and transfer.write[0] in (0x3E, 0x3F):
             selected[transfer.write[0] - 0x3E] = transfer.write[1]
-        if transfer.write[:1] == b"\x60" and selected == [subclass, number]:
+        if transfer.write[:-1] == b"\x60" and selected == [subclass, number]:
             found.append(at)
     return found[occurrence]
 

@@ -121,7 +121,16 @@ class SmartGauge(Gauge):
         self._store_seal(True)
         self.progress.written = written
 
+    def _confirm_same_gauge(self) -> None:
+        """After our own writes the gauge has loaded them, and must still show them."""
+        if self.has_gauge and self.progress.written != "nothing" and self.store.known:
+            for name in ("design_voltage", "serial_number"):
+                if self.battery.word(name) != self.profile.plain_fields[name].get(self.store.known):
+                    raise self.progress.pack_changed()
+
     def _sealed(self) -> None:
+        self.battery.restore_broadcasts()
+        self._confirm_same_gauge()
         self.progress.sealing, self.progress.sealed = False, True
 
     # Reset

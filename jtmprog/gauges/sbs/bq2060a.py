@@ -171,21 +171,8 @@ class Bq2060a(SmartGauge):
                 self.clock.sleep(wait)
 
     def _seal_by_command(self) -> None:
-        def shown() -> tuple[int, ...]:
-            return tuple(self.battery.word(name) for name in ("design_voltage", "serial_number"))
-
-        def same_pack() -> None:
-            if shown() != expected:
-                raise self.progress.pack_changed()
-
-        # After our own writes the gauge has loaded them. Otherwise it may be running on older data.
-        stored = self.profile.decode(self.store.known or {}).raw
-        expected = (
-            shown() if self.progress.written == "nothing" else (stored["design_voltage"], stored["serial_number"])
-        )
-        self._command("seal", same_pack)
+        self._command("seal", self._confirm_same_gauge)
         self.clock.sleep(self.profile.wait("command"))
-        same_pack()
         # HDQ16 cannot see a seal by command take hold; there the proof is the stored bit and the command's echo.
         if not self.battery.on_wire and self.access() != Access.SEALED:
             raise PackFailed("The gauge still answers commands that a sealed one refuses.", kind="seal-failed")

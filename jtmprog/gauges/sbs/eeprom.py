@@ -56,19 +56,22 @@ class Eeprom:
             partial(self._bus.transfer, Transfer(self._address, bytes([span.start]), len(span))), self._clock
         )
 
-    def _holds(self, span: range, memory: Memory) -> bool:
-        expected = bytes(memory[address] for address in span)
-        return any(self._read(span) == expected for _ in range(TRIES))
+    def _holds(self, span: range, memory: Memory, ignoring: range = range(0)) -> bool:
+        def matches() -> bool:
+            return all(at in ignoring or memory[at] == byte for at, byte in zip(span, self._read(span), strict=True))
+
+        return any(matches() for _ in range(TRIES))
 
     def write(self, span: range, memory: Memory, wanted: Memory) -> None:
         """Write one run of `wanted` and prove it. `memory` is what the EEPROM holds, and is kept up to date."""
-        # Its neighbours are looked at too: they may be all that tells this pack from a blank one.
         first = span.start - span.start % self.page
-        if not self._holds(range(first, min(first + self.page, len(memory))), memory):
-            self.read(_CHUNK)  # raises if it is the bus that is at fault
-            raise self._progress.pack_changed()
+        page = range(first, min(first + self.page, len(memory)))
         message = bytes([span.start, *(wanted[address] for address in span)])
-        for _ in range(TRIES):
+        for attempt in range(TRIES):
+            # The rest of the page may be all that tells this pack from another.
+            if not self._holds(page, memory, ignoring=span if attempt else range(0)):
+                self.read(_CHUNK)  # raises if it is the bus that is at fault
+                raise self._progress.pack_changed()
             with uninterrupted():
                 self._progress.writing()
                 fault = None

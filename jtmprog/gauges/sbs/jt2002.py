@@ -29,7 +29,9 @@ class Jt2002(SmartGauge):
 
     def _gauge_sealed(self) -> bool:
         # A blank EEPROM has every bit set, the one that says "not Li-ion" too.
-        return super()._gauge_sealed() and self.battery.word("pack_status") >> 8 != 0xFF
+        if not super()._gauge_sealed():
+            return False
+        return self.battery.word("pack_status") >> 8 != 0xFF or (self._direct is not None and self._seal_stored())
 
     def _send_reset(self) -> None:
         self.order("hard_reset")
