@@ -14,7 +14,7 @@ settings:
   reset_clears_at_rate:
     value: true
     basis: assumed
-    why: A reset is proved by AtRate going back to 0.
+    why: A reset is proved by AtRate going back to 0. False takes the reset on trust.
     confirm: "`reset` succeeds."
 
 waits:

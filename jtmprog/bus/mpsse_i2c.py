@@ -118,7 +118,7 @@ class MpsseI2c:
             echo, nack = reply[1 + 2 * index], reply[2 + 2 * index] & 1
             if index == 0 and echo == 0xFF != byte:
                 raise AdapterError("The adapter does not hear its own data line.", hint="Join AD1 and AD2.")
-            if echo != byte:
+            if (echo ^ byte) & (0x7F if index else 0xFF):  # the bit after a stretch may be sampled too early
                 raise Corrupt("Another device talked over the transaction.", kind="collision")
             if nack:
                 raise refusal(transfer, index)

@@ -47,6 +47,7 @@ class Document:
         self._problems: list[tuple[int, str]] = []
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._nodes = 0
+        self._mixed_indents = bool(re.search(r"(?m)^ *\t", text) and re.search(r"(?m)^ +\S", text))
         self.data: dict[str, Any] = self._parse(_tidy(text))
 
     @classmethod
@@ -128,6 +129,7 @@ class Document:
         except yaml.YAMLError as error:
             mark = getattr(error, "problem_mark", None)
             cause = "" if self._secret else f": {getattr(error, 'problem', None) or 'it has a control character'}"
+            cause += ". It is indented with both tabs and spaces" * self._mixed_indents
             raise self._fatal(mark.line + 1 if mark else 1, f"This is not valid YAML{cause}.") from None
         documents = [document for document in documents if document != ""]
         if not documents:
@@ -226,7 +228,7 @@ def _explain(model: type[BaseModel], error: dict[str, Any]) -> str:
     kind = error["type"]
     if kind == "extra_forbidden":
         return f"Unknown name. {suggest(str(error['loc'][-1]), _names_at(model, error['loc'][:-1]))}".rstrip()
-    if kind == "missing":
+    if kind == "missing" or (kind.endswith("too_short") and not error["input"]):
         return "This must be given."
     if kind == "value_error":
         return str(error["ctx"]["error"])

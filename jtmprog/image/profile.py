@@ -241,7 +241,7 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         old = base.get(key)
         if isinstance(old, dict) and isinstance(change, dict):
             merged[key] = _merged(old, change)
-        elif isinstance(old, dict) and "value" in old:
+        elif isinstance(old, dict) and ("value" in old or "why" in old):
             merged[key] = old | {"value": change}
         else:
             merged[key] = [*(old or ()), *change] if key == "rules" and isinstance(change, list) else change
@@ -264,9 +264,9 @@ def _overridden(chip: str, document: Document) -> Profile:
     spec = document.validate(ProfileSpec, _merged(_shipped_data(chip), changes))
     if spec is not None:
         for table in ("settings", "waits", "wire"):
-            for name, fact in getattr(spec, table).items():
+            for name in changes.get(table, ()):
                 with document.at(table, name):
-                    _check_like(fact, getattr(base, table)[name], name)
+                    _check_like(getattr(spec, table)[name], getattr(base, table)[name], name)
     document.finish()
     assert spec is not None
     profile = Profile(spec)
@@ -283,6 +283,8 @@ _CHOICES = {"byte_order": ("big", "little")}
 def _check_like(fact: Fact, shipped_fact: Fact, name: str) -> None:
     """An override is read when it is needed, so check now, before any write, that it reads like what it replaces."""
     new, old = ([each.value] if isinstance(each.value, str) else each.value for each in (fact, shipped_fact))
+    if not old:
+        raise ValueError("This fact only describes what the driver does, so it cannot be overridden.")
     if not new or (isinstance(shipped_fact.value, str) and len(new) > 1):
         raise ValueError("Expected one value here.")
     for typed in new:

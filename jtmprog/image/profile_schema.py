@@ -27,7 +27,7 @@ class Known(Section):
 
 
 class Fact(Known):
-    value: str | list[str]
+    value: str | list[str] = []  # noqa: RUF012  (none: the fact only describes, and nothing can override it)
 
 
 class BitsSpec(Known):
@@ -84,6 +84,7 @@ class FieldSpec(Known):
     estimate: Formula | None = None  # for a field that no byte stores, from those that are stored
     start: Formula | None = None  # what `golden new` suggests, from capacity, cells and lithium
     start_text: tuple[str, ...] = ()  # the same for text: for nickel, then for lithium if that differs
+    wander: Integer = 0  # by how many counts the chip may move it by itself
     mirror: str = ""  # the command through which the running gauge shows it
 
 

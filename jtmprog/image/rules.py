@@ -44,7 +44,7 @@ def calibration_currents(profile: Profile, plan: CalibrationPlan | None) -> list
     return [profile.spec.channels["current"].stimulus if plan.current.stimulus is None else plan.current.stimulus]
 
 
-def check_calibration(profile: Profile, plan: CalibrationPlan) -> list[Finding]:
+def check_calibration(profile: Profile, plan: CalibrationPlan, values: Values | None = None) -> list[Finding]:
     findings = []
 
     def error(where: Where, message: str) -> None:
@@ -56,6 +56,13 @@ def check_calibration(profile: Profile, plan: CalibrationPlan) -> list[Finding]:
             error(("current", "stimulus"), f"The {profile.chip} calibrates at fixed currents, so leave `stimulus` out.")
         elif abs(plan.current.stimulus) < least:
             error(("current", "stimulus"), f"{plan.current.stimulus:g} mA is too little; it needs {least:g} mA.")
+    if profile.has("largest_charge_signal") and values and "sense_resistor" in values:
+        signal = max(calibration_currents(profile, plan)) * float(values.number("sense_resistor")) / 1000
+        if signal > (limit := profile.quantity("largest_charge_signal", "mV")):
+            error(
+                (),
+                f"The charge signal would be {signal:g} mV across this sense resistor; the input reads {limit:g} mV.",
+            )
     if plan.method == "chip" and not profile.has("reference_register") and not profile.has("standard_current"):
         error(("method",), f"The {profile.chip} has no calibration of its own; use the host method.")
     if plan.offset and plan.offset.tolerance and profile.spec.channels["offset"].unit != "mA":
@@ -66,7 +73,7 @@ def check_calibration(profile: Profile, plan: CalibrationPlan) -> list[Finding]:
 
 
 def check_plan(profile: Profile, values: Values, plan: Header) -> list[Finding]:
-    findings = check_calibration(profile, plan.calibration) if plan.calibration else []
+    findings = check_calibration(profile, plan.calibration, values) if plan.calibration else []
     if plan.shipping and "storage_mode" not in profile.subcommands:
         findings.append(Finding("error", ("shipping",), f"shipping: The {profile.chip} has no shipping sequence."))
     elif plan.shipping and "design_capacity" in values:

@@ -86,7 +86,9 @@ def read_sheet(text: str, source: str, chip: str | None) -> tuple[Document, list
     for line, cells in rows:
         name, value = cell(cells, "name"), cell(cells, "value")
         where: Where = (squash(name),) if squash(name) in _HEADER_ROWS else ("fields", squash(name))
-        if any(cells[columns["end"] :]):
+        if not name:
+            problems.append(f"{source}:{line}: The value {value!r} has no name.")
+        elif any(cells[columns["end"] :]):
             problems.append(f"{source}:{line}: {name}: The row has too many cells. Is there a comma in a value?")
         elif where in lines:
             problems.append(f"{source}:{line}: {name} is given twice; the first is on line {lines[where]}.")
@@ -97,6 +99,8 @@ def read_sheet(text: str, source: str, chip: str | None) -> tuple[Document, list
         else:
             data["fields"][name] = _with_unit(profile, name, value, cell(cells, "unit"))
         lines[where] = line
+    if not data["fields"] and not problems:
+        problems.append(f"{source}:1: The sheet has no row for any field.")
     if problems:
         raise BadInput("\n".join(problems), kind="bad-file")
     return Document.of(data, source, lines), notes

@@ -15,23 +15,42 @@ settings:
   manufacturer_data_fields: {value: [control_mode, digital_filter, self_discharge, battery_low, near_full]}
   blank_anchor: {value: adc_voltage_gain}
   eeprom_map:
-    value: see fields
     basis: related
     why: TI's own map was not to hand. Every address and width is from a factory's field list, checked against the
       datasheet's prose and a real pack. A field's own basis is that of its encoding.
     confirm: "`df read` of a known-good pack agrees with `info`."
   sealed_commands:
-    value: 0x00 to 0x1C and 0x20 to 0x23 and 0x2F and 0x3C to 0x3F
     basis: related
-    why: As on the bq2063. The tool takes a refusal of command 0x43 as proof of the seal.
+    why: As on the bq2063, only the SBS commands answer when sealed. The tool takes a refusal of command 0x43 as proof of the seal.
     confirm: "`seal` succeeds and `info` then says sealed."
+  blank_starts_unsealed:
+    basis: assumed
+    why: An erased EEPROM has its SEAL bit set. The gauge is taken to ignore that while the check words are missing.
+    confirm: "`info` on a blank module says unsealed. If not, `unseal --eeprom-port` and a power cycle open it."
+  status_shows_stored_seal:
+    basis: assumed
+    why: On a pack that is already sealed, SEAL in command 0x2F is taken to be the EEPROM's bit, and not a seal by
+      command alone, which a power cycle would undo.
+    confirm: After `raw write seal --yes` on an open pack, `raw read pack_status` does not show SEAL.
+  reset_writes:
+    basis: related
+    why: The bq2060's full reset - 0xFF5A to 0x4F, then 0x0000 and 0x0080 to 0x7D.
+    confirm: "`reset` succeeds."
+  bridge_ignores_data:
+    basis: related
+    why: One factory writes through the bridge past EEPROM address 0x16, so only an address byte 0x16 is taken to end it.
+    confirm: "`df set manufacture_date=...` succeeds."
+  wire_strings:
+    basis: related
+    why: Deduced from the ranges of codes - over HDQ16 a string's words hold its EEPROM bytes in order, length first.
+    confirm: "`info --bus hdq16` shows the names."
   command_echo:
     value: true
     basis: assumed
     why: ManufacturerAccess is cleared within 900 ms, so a command is taken to read back just after it is sent.
+      False sends each command unchecked; the seal is still proved by a refusal, and a VFC calibration by OCE.
     confirm: "`cal vfc --no-wait` succeeds."
   formulas:
-    value: see docs/calibration.md
     basis: related
     why: The corrections are one factory's, but for the cell factors and the sign of the temperature offset, which are
       deduced. The closed loop measures again.
@@ -53,7 +72,6 @@ waits:
   reset: {value: 1 s}
   vfc_window: {value: 1600 ms, why: The latest that the VFC command may follow the storage command.}
   vfc_start: {value: 3.2 s}
-  vfc_typical: {value: 10 min}
   vfc_longest: {value: 60 min}
   eeprom_write: {value: 10 ms}
   update:
@@ -97,6 +115,10 @@ channels:
      confirm: "`cal temp` is not refused."}
 
 commands:
+  vcell4: &cells {basis: related, why: The codes are the JT2002's and the bq2063's., confirm: "`info` shows each cell."}
+  vcell3: *cells
+  vcell2: *cells
+  vcell1: *cells
   manufacturer_name: {wire_code: 0x20}
   device_name: {wire_code: 0x28}
   device_chemistry: {wire_code: 0x30, size: 4}
@@ -125,19 +147,23 @@ subcommands:
 
 bits:
   pack_configuration:
-    dmode: {bit: 7, description: LEDs show relative charge}
-    seal: {bit: 6, description: Sealed from the next reset on}
-    csync: {bit: 5, description: Update the remaining capacity when charging ends}
+    dmode:
+      bit: 7
+      description: LEDs show relative charge
+      <<: &meaning {basis: related, why: The position is the datasheet's; the meaning is the bq2063's or JT2002's.,
+                    confirm: Compare with the full datasheet.}
+    seal: {bit: 6, description: Sealed from the next reset on, <<: *meaning}
+    csync: {bit: 5, description: Update the remaining capacity when charging ends, <<: *meaning}
     cedv: {bit: 4, description: Compensate the end-of-discharge voltages}
-    vcor: {bit: 3, description: Correct the capacity by mid-range voltage}
+    vcor: {bit: 3, description: Correct the capacity by mid-range voltage, <<: *meaning}
     chem: {bit: 2, description: 1 is Li-ion and 0 is nickel}
     lcc: {bit: 0, width: 2, description: "0 measures only the stack; 1, 2 and 3 are 2, 3 and 4 cells"}
   pack_status:
-    dmode: {bit: 15, description: LEDs show relative charge}
-    seal: {bit: 14, description: Sealed from the next reset on}
-    csync: {bit: 13, description: Update the remaining capacity when charging ends}
+    dmode: {bit: 15, description: LEDs show relative charge, <<: *meaning}
+    seal: {bit: 14, description: Sealed from the next reset on, <<: *meaning}
+    csync: {bit: 13, description: Update the remaining capacity when charging ends, <<: *meaning}
     cedv: {bit: 12, description: Compensate the end-of-discharge voltages}
-    vcor: {bit: 11, description: Correct the capacity by mid-range voltage}
+    vcor: {bit: 11, description: Correct the capacity by mid-range voltage, <<: *meaning}
     chem: {bit: 10, description: Li-ion}
     lcc: {bit: 8, width: 2, description: "0 measures only the stack; 1, 2 and 3 are 2, 3 and 4 cells"}
     oce: {bit: 7, description: The VFC offset has been calibrated}
@@ -168,6 +194,7 @@ fields:
      label: Sense Resistor, description: Not stored; it sets the nominal gains and scales the taper current}
   check_word_1:
     {at: 0x00, type: H2, default: 0x3C7F, owner: mark,
+     <<: &seen {basis: related, why: From one factory's program and a real pack., confirm: "`program` passes."},
      label: Check Word 1, description: Says that the data is valid}
   remaining_time_alarm:
     {at: 0x02, type: U2, unit: min, start: 10, mirror: remaining_time_alarm,
@@ -192,7 +219,7 @@ fields:
     {at: 0x0A, type: U2, unit: mV, start: cells * (4200 if lithium else 1600),
      label: Charging Voltage, description: What the pack asks of a charger}
   reserved_0c:
-    {at: 0x0C, type: H2, default: 0x0080,
+    {at: 0x0C, type: H2, default: 0x0080, <<: *seen,
      label: Reserved 0C, description: Reserved}
   cycle_count:
     {at: 0x0E, type: U2, default: 0, owner: usage,
@@ -336,16 +363,16 @@ fields:
      basis: assumed, why: Scale and sign are recalled., confirm: "`cal temp` passes.",
      label: Temperature Offset, description: Offset of the thermistor}
   adc_offset:
-    {at: 0x62, type: I1, default: 0, owner: calibration,
+    {at: 0x62, type: I1, default: 0, owner: calibration, <<: *seen,
      label: ADC Offset, description: Offset of the ADC in counts}
   cell_2_factor:
-    {at: 0x63, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration,
+    {at: 0x63, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration, <<: *seen,
      label: Cell 2 Factor, description: Trims the gain at the top of cell 2}
   cell_3_factor:
-    {at: 0x64, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration,
+    {at: 0x64, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration, <<: *seen,
      label: Cell 3 Factor, description: Trims the gain at the top of cell 3}
   cell_4_factor:
-    {at: 0x65, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration,
+    {at: 0x65, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration, <<: *seen,
      label: Cell 4 Factor, description: Trims the gain at the top of cell 4}
   efficiency_temperature_compensation:
     {at: 0x63, type: U1, when: pack_configuration.chem == 0, start: 0,
@@ -397,7 +424,7 @@ fields:
     {at: 0x7C, type: U2, start: 0,
      label: EDV R1 Factor, description: For compensated EDV; scale unknown so given raw}
   check_word_2:
-    {at: 0x7E, type: H2, default: 0xA55A, owner: mark,
+    {at: 0x7E, type: H2, default: 0xA55A, owner: mark, <<: *seen,
      label: Check Word 2, description: Says that the data is valid}
 
 terms:

@@ -19,11 +19,11 @@ settings:
       address and up to one page of data.
     confirm: "`df write --allow-assumed` with the access code, then `verify --eeprom-port`."
   recognition:
-    value: refuses 0x43
     basis: assumed
     why: No command names the chip. It is told from a bq2060A by refusing this reserved command.
     confirm: "`info --chip jt2002` succeeds."
   standard_current: {value: 2 A}
+  largest_charge_signal: {value: 80 mV, why: The top of the range of pin I (table 8).}
   least_calibration_current: {value: 2 A}
   standard_cell_high: {value: 4 V}
   standard_cell_low: {value: 3 V}
@@ -206,7 +206,7 @@ fields:
      label: ΔV C RESUME, description: Charging resumes this far below that maximum}
   timer_counter:
     {at: 0x4A, type: U2, default: 15536, owner: calibration,
-     label: Timer Counter, description: Trims the 200 ms timer}
+     label: Timer Counter, description: Trims the 200 ms timer; the tool does not tune it}
   max_temperature:
     {at: 0x4C, type: U1, mask: 0xF0, default: 5, scale: -1.6, bias: 69, unit: °C,
      label: Maximum Temperature, description: The highest temperature for charging}
@@ -340,6 +340,8 @@ rules:
     why: every normal charge would exceed the maximum cell voltage.
   - require: design_capacity * 0.7 <= full_charge_capacity <= design_capacity * 1.2
     why: the full capacity should be near the design capacity.
+  - require: fast_charging_current * sense_resistor <= 80000 and heavy_load_current * sense_resistor <= 160000
+    why: the current input reads only from -160 to 80 mV.
   - require: digital_filter < taper_current < fast_charging_current
     why: the taper current should lie between the filter and the charging current.
   - require: reserved_4e + reserved_56 + reserved_5e + reserved_77 + reserved_7e == 0

@@ -65,11 +65,15 @@ settings:
       it here as a word in mA, mV or 0.1 K.
     confirm: "`cal vol --method chip --allow-assumed` passes."
   formulas:
-    value: proportional gains and additive offsets
     basis: related
     why: On the SH366002, current = (count - offset) x CCGain / 16384. Voltage and temperature are taken to work alike;
       the closed loop measures again, so a formula that is somewhat wrong still converges.
     confirm: "`cal all` passes."
+  offset_wanders:
+    basis: related
+    why: Asleep, an SH366002 calibrates its own offset. So after the reset cc_offset may be 4 counts (2 mA) from what
+      was calibrated; `fields.cc_offset.wander` sets that.
+    confirm: "`df get cc_offset` after `cal offset`, and again after an hour at rest."
   samples: {value: 3, basis: assumed, why: Enough readings to judge steadiness., confirm: Repeated `cal all` runs agree.}
   least_calibration_current:
     value: 100 mA
@@ -441,7 +445,7 @@ fields:  # table 11; min, max and default are the raw counts that it prints
     {subclass: 104, at: 0, type: U2, min: 1, max: 65535, default: 8192, owner: calibration,
      label: CCGain, description: Current gain}
   cc_offset:
-    {subclass: 104, at: 2, type: I2, default: 0, owner: calibration,
+    {subclass: 104, at: 2, type: I2, default: 0, owner: calibration, wander: 4,
      label: CC Offset, description: Current offset of the chip}
   board_offset:
     {subclass: 104, at: 4, type: I2, default: 0, owner: calibration,

@@ -84,11 +84,13 @@ def test_a_stretch_swallows_neither_the_repeated_start_nor_the_first_bit(at):
         assert target.heard == ["S16", "09", "S17", "P"] and device.clock.now() > 0.025
 
 
-def test_a_stretch_does_not_swallow_the_stop():
-    target = Script(stretch_at=3, stretch=0.144)
-    with bus_to(target) as (bus, _):
-        bus.transfer(Transfer(0x55, b"\x60\x1f"))
-    assert target.heard == ["SAA", "60", "1F", "P"]
+@pytest.mark.parametrize("at", [2, 3])
+def test_a_stretch_in_a_write_is_no_collision_and_does_not_swallow_the_stop(at):
+    target = Script(stretch_at=at, stretch=0.144)
+    with bus_to(target) as (bus, device):
+        device.ports[0].samples_early = True
+        bus.transfer(Transfer(0x55, b"\x60\x9f"))
+    assert target.heard == ["SAA", "60", "9F", "P"]
 
 
 @pytest.mark.parametrize(("at", "error"), [(1, NoContact), (2, Nack), (3, Nack), (4, Nack)])

@@ -308,3 +308,16 @@ def test_no_chip_is_named_in_the_code_of_cli_or_line():
         assert not re.search(
             r"""["'](jtm6002|bq2060a|jt2002)["']""", path.read_text(encoding="utf-8"), re.IGNORECASE
         ), path
+
+
+def test_a_gauge_that_obeys_a_blank_eeproms_seal_bit_can_still_be_opened(ftdi):
+    ftdi.use("bq2060a", BQ_LI).gauge.sealed = True
+    assert ftdi("unseal", "--chip", "bq2060a", eeprom=True).code == 0 and rom(ftdi)[0x3F] == 0xBF
+
+
+def test_a_profile_can_drop_the_assumed_echo_of_commands(ftdi, tmp_path):
+    gauge = ftdi.use("bq2060a", BQ_LI).gauge
+    gauge.own_words = lambda own=gauge.own_words: {**own(), 0x00: 0}
+    override = write(tmp_path / "p.yaml", "settings: {command_echo: false, eeprom_page: 2}")
+    assert ftdi("program", BQ_LI, "--serial", "LOT-1", "--profile", override).code == 0
+    assert ftdi.pack.describe().items() >= {"sealed": True, "vfc_calibration": "running"}.items()

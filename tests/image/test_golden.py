@@ -217,6 +217,7 @@ class TestRules:
             (JT_4S, "{lcc: 3}", "{lcc: 3, chem: true}", 2, "only Li-ion"),
             (JT_4S, "{lcc: 3}", "0x43", 2, "SEAL is never a field"),
             (JT_4S, "  voc25:", "  specification_info: 0x1010\n  voc25:", 0, "power of ten"),
+            (JT_4S, "  voc25:", "  sense_resistor: 50\n  voc25:", 2, "100 mV across this sense resistor"),
             (JT_4S, "voc50: 14880", "voc50: 14000", 0, "open-circuit points"),
             (BQ_LI, "edv1: 13000", "edv1: 11000", 0, "end-of-discharge points"),
             (BQ_NI, "  edv0:", "  taper_current: 100 mA\n  edv0:", 2, "exists only when"),
@@ -353,6 +354,11 @@ class TestExchange:
         cli("golden", "export", BQ_LI, "-o", path := tmp_path / "d", "--format", form)
         result = cli("golden", "import", write(path, damage(path.read_text())), "-o", tmp_path / "g.yaml")
         assert result.code == 2 and cause in result.err and not (tmp_path / "g.yaml").exists()
+
+    @pytest.mark.parametrize(("rows", "cause"), [("", "no row for any field"), (",5,mA", "has no name")])
+    def test_a_sheet_that_says_nothing_is_not_taken_for_the_defaults(self, cli, tmp_path, rows, cause):
+        sheet = write(tmp_path / "s.csv", f"name,value,unit\n{rows}")
+        assert cause in cli("golden", "import", sheet, "--chip", "jtm6002").err
 
     def test_another_chips_dump_is_named(self, cli, tmp_path):
         cli("golden", "export", JT_4S, "-o", tmp_path / "d.bin")

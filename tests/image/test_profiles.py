@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,7 +10,7 @@ from jtmprog.image.fields import Integer, Number
 from jtmprog.image.profile import chip_names, load_profile
 from jtmprog.image.schema import every_field
 from jtmprog.image.template import starting_values
-from tests.support import write
+from tests.support import ROOT, write
 
 FIELDS = [field for chip in chip_names() for field in every_field(load_profile(chip)).values()]
 
@@ -152,6 +154,7 @@ def test_every_name_in_a_rule_exists(chip):
         ("waits: {flash_write: 200}", "needs its unit"),
         ("settings: {byte_order: middle}", "big, little"),
         ("settings: {address: fifty}", "not a number"),
+        ("settings: {formulas: other}", "only describes"),
         ("chip: jt2002", "another chip"),
         ("rules: [{require: __import__('os'), why: x}]", "holds more than"),
         ("fields: {ot_chg: {type: Q9}}", "type"),
@@ -165,3 +168,23 @@ def test_a_bad_override_names_its_line_and_cause(tmp_path, text, cause):
 def test_an_override_changes_the_byte_order(tmp_path):
     profile = load_profile("jtm6002", write(tmp_path / "p.yaml", "Settings:\n  Byte Order: little"))
     assert profile.plain_fields["ot_chg"].addresses == (513, 512)
+
+
+@pytest.mark.parametrize("chip", chip_names())
+def test_every_setting_takes_its_own_value_as_an_override(tmp_path, chip):
+    spec = load_profile(chip).spec
+    same = {
+        table: {name: fact.value for name, fact in getattr(spec, table).items() if fact.value}
+        for table in ("settings", "waits", "wire")
+    }
+    assert load_profile(chip, write(tmp_path / "p.yaml", json.dumps(same, ensure_ascii=False))).spec == spec
+
+
+@pytest.mark.parametrize("chip", chip_names())
+def test_every_setting_with_a_value_is_read_by_some_code(chip):
+    code = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "jtmprog").rglob("*.py"))
+    spec, composed = load_profile(chip).spec, ("standard_cell_", "standard_temperature_")
+    names = [
+        name for name, fact in {**spec.settings, **spec.waits}.items() if fact.value and not name.startswith(composed)
+    ]
+    assert [name for name in names if f'"{name}"' not in code] == []

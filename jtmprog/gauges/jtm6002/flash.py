@@ -50,7 +50,8 @@ class DataFlash:
         fields = profile.plain_fields.values()
         self.secret_places = places_of(field for field in fields if field.owner == "secret")
         # Only these bytes can tell one pack from another: the firmware may change the rest whenever it likes.
-        self._steady = {address for field in fields if field.owner != "usage" for address in field.addresses}
+        steady = (field for field in fields if field.owner != "usage" and not profile.spec.fields[field.name].wander)
+        self._steady = {address for field in steady for address in field.addresses}
         self._known: dict[Place, bytes] = {}
         self._last_written: Place | None = None
         self._mode: int | None = None

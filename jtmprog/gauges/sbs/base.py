@@ -104,7 +104,8 @@ class SmartGauge(Gauge):
     def unseal(self, *, full: bool = False) -> str:
         if self._direct is None and self.access() == Access.SEALED:
             raise Unsupported(f"A {self.title} cannot be unsealed over its bus.", hint=UNSEAL_HINT)
-        was_stored = self.can_read_back() and self._seal_stored()
+        # An erased EEPROM has the bit set too, and a gauge may obey it.
+        was_stored = self.can_read_back() and (self._seal_stored() or self.access() == Access.SEALED)
         if was_stored:
             written = self.progress.written
             self._store_seal(False)
@@ -150,7 +151,7 @@ class SmartGauge(Gauge):
             with suppress(BusError):
                 self._send_reset()
             self.clock.sleep(self.profile.wait("reset"))
-            if self._await_word(at_rate) != _CANARY:
+            if self._await_word(at_rate) != _CANARY or not self.profile.flag("reset_clears_at_rate"):
                 self.battery.restarted()
                 self.confirm_loaded()
                 return

@@ -107,6 +107,10 @@ class Bq2060a(SmartGauge):
     def _command(self, name: str, before: Callable[[], None] = lambda: None) -> None:
         """ManufacturerAccess holds a command until the gauge has acted on it, which proves that it arrived."""
         code = self.profile.subcommands[name].code
+        if not self.profile.flag("command_echo"):
+            before()
+            self.order(name)
+            return
         for _ in range(TRIES):
             before()
             with suppress(BusError):

@@ -10,6 +10,7 @@ from jtmprog.gauges.closed_loop import REST, Loop, Probe, Stage, require_passed
 from jtmprog.gauges.gauge import Needs, Report, cleaning_up
 from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sbs.base import SmartGauge
+from jtmprog.image.rules import check_calibration
 from jtmprog.image.sections import CalibrationPlan
 from jtmprog.image.values import Values
 from jtmprog.measure import TAPS, Bench, Measurement, Quantity, Stimulus, unit_of
@@ -40,6 +41,8 @@ class Calibration:
         }
 
     def needs(self) -> Needs:
+        if findings := check_calibration(self._profile, CalibrationPlan.everything(), self._values):
+            raise Refused(findings[0].message, kind="out-of-range", hint="Fit a smaller sense resistor.")
         return Needs(tuple(self._steps.values()), (*TAPS, "current", "temperature"))
 
     def run(self, bench: Bench, report: Report) -> None:
