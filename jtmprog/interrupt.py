@@ -48,7 +48,7 @@ def watching(stop: threading.Event) -> Iterator[None]:
 
 @contextmanager
 def handling_signals() -> Iterator[None]:
-    """Route SIGINT and SIGTERM through `checkpoint`. Does nothing outside the main thread."""
+    """Route Ctrl-C, SIGTERM and a closed terminal through `checkpoint`. Does nothing outside the main thread."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -57,7 +57,11 @@ def handling_signals() -> Iterator[None]:
         _this.pending = True
         checkpoint()
 
-    previous = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    # One that is being ignored, as under nohup, stays so.
+    previous = {
+        n: signal.signal(n, handle) for n in numbers if signal.getsignal(n) != signal.SIG_IGN or n == signal.SIGINT
+    }
     try:
         yield
     finally:

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from jtmprog.files import shipped
 from jtmprog.image import units
@@ -14,6 +14,7 @@ from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Millivolts
 from jtmprog.measure import TAPS, Quantity, unit_of
 
 Lines = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+Name = Annotated[str, AfterValidator(snake)]  # of an instrument, in any case
 Plain = Literal["prompt", "simulated", "fixed"]
 _COMMANDS = ("identify", "setup", "error", "voltage", "current", "temperature", "output", "off")
 
@@ -65,12 +66,17 @@ class InstrumentSpec(Section):
     def all_commands(self) -> dict[str, tuple[str, ...]]:
         return presets()[self.preset].commands | self.commands
 
+    def channel(self, connection: "Connection") -> int:
+        """A channel that no command names is no channel of its own."""
+        named = any("{channel" in line for lines in self.all_commands().values() for line in lines)
+        return connection.channel if named else 1
+
 
 class Connection(Section):
     """`prompt`, `simulated`, or where on which instrument."""
 
     use: Plain | None = None
-    instrument: str = ""
+    instrument: Name = ""
     channel: Integer = 1
     select: Lines = ()  # what routes a shared instrument to this fixture
 
@@ -155,16 +161,19 @@ _LIMITS = {
 
 def check_benches(document: Document, instruments: dict[str, InstrumentSpec], benches: list[BenchSpec]) -> None:
     """Every instrument exists, every output has a limit, and no two fixtures could get each other's readings."""
-    users: dict[tuple[object, ...], object] = {}
+    users: dict[tuple[object, ...], dict[object, tuple[str, ...]]] = {}  # by input or output: each user's routing
 
     def claim(spec: Connection, commands: tuple[str, ...], user: object) -> None:
         if spec.instrument not in instruments:
             raise ValueError(f"There is no instrument {spec.instrument!r}. {suggest(spec.instrument, instruments)}")
         if missing := [name for name in commands if name not in instruments[spec.instrument].all_commands()]:
             raise ValueError(f"{spec.instrument} has no `{missing[0]}` command. Give one under its `commands`.")
-        if users.setdefault((spec.instrument, spec.channel, spec.select, commands), user) != user:
+        routes = users.setdefault((spec.instrument, instruments[spec.instrument].channel(spec), commands), {})
+        routes[user] = spec.select
+        if len(routes) > 1 and len(set(routes.values()) - {()}) < len(routes):
             raise ValueError(
-                f"This shares {spec.instrument} with another use. Give each its own `select` or `channel`."
+                f"This shares {spec.instrument} with another use. Give each its own `select`, "
+                "or its own `channel` where the commands have one."
             )
 
     for index, bench in enumerate(benches):

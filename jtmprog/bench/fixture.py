@@ -105,8 +105,11 @@ class FixtureBench:
         self._charging_mv = max(self._charging_mv, charging_mv)
         for quantity in quantities:
             self._meters[quantity] = self._meters.get(quantity) or self._meter(quantity)
+        stack_mv = 0.0
         for stimulus in stimuli:
-            for role, side in _sides(stimulus):
+            # Against a cell simulator, a charger that falls short would look like a protector that has tripped.
+            stack_mv = stimulus.taps_mv[-1] if stimulus.taps_mv else stack_mv
+            for role, side in _sides(replace(stimulus, charger_mv=stack_mv and stack_mv + _CHARGER_HEADROOM_MV)):
                 if side == Stimulus(current_ma=0) and not self._specs(role) and self._simulated is None:
                     continue
                 self._sources[role] = self._sources.get(role) or self._source(role)
@@ -192,7 +195,9 @@ class FixtureBench:
         """A shared output is one fixture's at a time. All are taken at once and in one order, so none deadlocks."""
         if self._held:
             return
-        for name, channel in sorted({(output.instrument.name, output.spec.channel) for output in self._all_outputs()}):
+        for name, channel in sorted(
+            {(o.instrument.name, o.instrument.spec.channel(o.spec)) for o in self._all_outputs()}
+        ):
             lock = self._instruments.by_name[name].output_lock(channel)
             while not lock.acquire(timeout=0.05):
                 checkpoint()
@@ -213,7 +218,14 @@ class FixtureBench:
         return [output for role in _ROLES for output in self._outputs[role]]
 
     def measure(self, quantity: Quantity) -> float:
-        return self._meters[quantity].read(quantity)
+        spec = self._spec.meters.given().get(quantity)
+        if spec and any(output.spec.instrument == spec.instrument for output in self._all_outputs()):
+            self._take_outputs()  # routing its meter here would take its output from another fixture
+        try:
+            return self._meters[quantity].read(quantity)
+        finally:
+            if not self._driven:
+                self._give_outputs_back()
 
     def off(self) -> None:
         with uninterrupted():

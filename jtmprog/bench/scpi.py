@@ -147,10 +147,10 @@ class Output:
             return
         self._values = None
         try:
-            self.instrument.run("off", channel=self.spec.channel)
+            self.instrument.run("off", self.spec.select, channel=self.spec.channel)
         except InstrumentError:
             try:
-                self.instrument.run("off", channel=self.spec.channel)
+                self.instrument.run("off", self.spec.select, channel=self.spec.channel)
             except InstrumentError as error:
                 hint = "Its output may still be on: switch it off by hand."
                 raise InstrumentError(error.message, kind="output-on", hint=hint) from None
@@ -191,7 +191,9 @@ class ScpiSource:
             )
         if stimulus.temperature_c is not None:
             return self.outputs[0].refusal(celsius=stimulus.temperature_c)
-        return self.outputs[0].refusal(milliamps=abs(stimulus.current_ma or 0))
+        return self.outputs[0].refusal(
+            milliamps=abs(stimulus.current_ma or 0), millivolts=(stimulus.charger_mv or 0) * (self._role == "charger")
+        )
 
     def apply(self, stimulus: Stimulus) -> None:
         first = self.outputs[0]

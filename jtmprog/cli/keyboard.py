@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 _SCANNER_PACE = 0.03  # seconds a character: people are slower, and scanners much faster
+_PAUSE = 0.5  # no scanner stops this long inside a code
 _ESCAPE_SEQUENCE = re.compile(r"\x1b[\[O][0-9;]*[A-Za-z~]")
 
 
@@ -85,17 +86,25 @@ class Keyboard:
         return "".join(kept)
 
     def entries(self) -> Iterator[Entry]:
-        began = 0.0
+        began = burst_began = last = 0.0
+        stale = 0  # how much of what is pending came before the latest pause
+        at_terminal = sys.stdin.isatty()
         for chunk in _utf8_chunks():
             for part in re.split(rb"([\r\n\t])", chunk):
                 now = time.monotonic()
                 if part in (b"\r", b"\n", b"\t"):
-                    text, self._pending = self.typed, b""
+                    burst = len(self._pending) - stale
+                    if at_terminal and burst > 1 and now - burst_began < _SCANNER_PACE * burst:
+                        # A key that was knocked earlier is no part of this barcode.
+                        self._pending, began = self._pending[stale:], burst_began
+                    text, self._pending, stale = self.typed, b"", 0
                     yield Entry(text, now, bool(text) and now - began > _SCANNER_PACE * len(text))
                 elif part == b"\x04":  # Ctrl-D
                     return
                 elif part:
                     began = began if self._pending else now
-                    self._pending = (self._pending + part)[:1024]
+                    if not self._pending or now - last > _PAUSE:
+                        stale, burst_began = len(self._pending), now
+                    self._pending, last = (self._pending + part)[:1024], now
         if self._pending:
             yield Entry(self.typed, time.monotonic(), False)

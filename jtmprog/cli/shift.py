@@ -122,12 +122,16 @@ class Shift:
         elif self._run.out.json_mode:
             print(json.dumps(result_json(result, self.simulated)), flush=True)
         else:
-            label = dict.fromkeys((Words("en")(result.outcome), words(result.outcome)))
-            parts = [*label, result.barcode, result.fixture and f"[{result.fixture}]", "SIMULATED" * self.simulated]
-            parts += [f"{error.message} {words.advice(result)} (pack {error.pack_state})"] if error else []
-            self._run.out.say("  ".join(filter(None, parts)))
+            self._run.out.say(self.line_for(result))
         if result.attempt:
             self._run.out.warn(*result.attempt.warnings, defer=self._on_screen)
+
+    def line_for(self, result: Result) -> str:
+        error, words = result.error, self._words
+        label = dict.fromkeys((Words("en")(result.outcome), words(result.outcome)))
+        parts = [*label, result.barcode, result.fixture and f"[{result.fixture}]", "SIMULATED" * self.simulated]
+        parts += [f"{error.message} {words.advice(result)} (pack {error.pack_state})"] if error else []
+        return "  ".join(filter(None, parts))
 
     def work(self, line: Line) -> None:
         keyboard, entries = Keyboard(), queue.SimpleQueue[Entry | None]()
@@ -197,6 +201,9 @@ def work_shift(
             shift.work(line)
         except KeyboardInterrupt:
             shift.exit_code = Interrupted.exit_code
+    for result in (fixture.tile.result for fixture in line.fixtures.values()) if on_screen else ():
+        if result and result.error:  # the screen is gone, and the pack is still on its fixture
+            run.out.say(shift.line_for(result))
     run.out.warn(*(f"{barcode} has passed at more than one station." for barcode in ledger.duplicates))
     counts, share = line.shift.outcomes, line.shift.yield_share
     summary = words(
@@ -211,5 +218,6 @@ def work_shift(
     print(summary + "   SIMULATED" * shift.simulated, file=sys.stderr)
     if line.failure:
         print(f"error: The line has stopped. {line.failure}", file=sys.stderr)
+        sys.stdout.flush()  # raises here, and not as Python exits, if its reader has gone
         return line.failure.exit_code
     return shift.exit_code

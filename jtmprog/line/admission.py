@@ -41,7 +41,7 @@ def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> None:
     if not attempt.barcode:
         return
     history, outage = ledger.history(attempt.barcode, simulated=attempt.simulated)
-    history = [each for each in history if each.id != attempt.id and each.chip == attempt.chip]
+    history = [each for each in history if each.id != attempt.id and each.job == attempt.job]
     if outage:
         attempt.warnings.append(f"Other stations' records of this barcode could not be checked. {outage}")
     attempt.retest = sum(each.outcome == "fail" for each in history)
@@ -54,7 +54,9 @@ def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> None:
         message = f"{attempt.barcode} has already passed, at {passed[-1].station} on {when}."
         if policy.retests is not None:
             raise Refused(message, kind="already-passed", hint=f"Check for a duplicate label. {_REWORK}")
-        attempt.warnings.append(message)
+        attempt.warnings.append(
+            message + f" This pack gets its serial, {attempt.serial}." * (attempt.serial is not None)
+        )
     if policy.retests is not None and attempt.retest > policy.retests:
         message = f"{attempt.barcode} has failed {attempt.retest} times, and has used its {policy.retests} retests."
         raise Refused(message, kind="retest-limit", hint="Set the pack aside for an engineer.")

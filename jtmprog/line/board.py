@@ -29,7 +29,7 @@ def test_board(
     attempt = Attempt(
         barcode, workbench.station.name, workbench.spec.name, operator, plan.part, f"protection {plan.part}"
     )
-    attempt.simulated = simulated is not None
+    attempt.job, attempt.simulated = "protect", simulated is not None
     with (
         workbench.ledger(records) as ledger,
         recorded(attempt, ledger, lambda: PackState.UNTOUCHED),

@@ -104,7 +104,7 @@ class Job:
         needs, workbench = bench_needs(self.pack, golden), self.pack.workbench or Workbench()
         admit(attempt, self.ledger, self.policy)
         if await_contact:
-            with workbench.opened(port):
+            with workbench.opened(port, golden=golden):
                 await_contact()
         self._step = Steps(attempt, port.clock, self.on_step)
         if golden.plan.protection and golden.plan.protection.test != "none":
@@ -113,7 +113,7 @@ class Job:
                 attempt.instruments = workbench.test_protection(
                     golden.plan.protection, port.clock, port.backend.instruments(), report, port
                 )
-        with workbench.opened(port) as bench:
+        with workbench.opened(port, golden=golden) as bench:
             permit(bench, needs, golden.values)
             attempt.instruments |= port.observed(bench).identities()
             self._make(port.observed(bench))
@@ -204,7 +204,7 @@ class Job:
         with self._step("verify") as step:
             memory = self._read(gauge)
             attempt.after = golden.profile.decode(memory, golden.values.raw).shown()
-            found = compare(expected, memory)
+            found = compare(_allowing_wander(golden, expected, memory), memory)
             require_match(found, "After the reset")
             step.detail = f"{len(found.rows) - len(found.unchecked)} fields match"
             if found.unchecked:
@@ -237,6 +237,16 @@ class Job:
         if shipping and shipping.vfc_calibration != "none":
             with self._step("vfc_calibration") as step:
                 step.status, step.detail = "started", "it takes 8 to 10 minutes, off the fixture"
+
+
+def _allowing_wander(golden: Golden, expected: Values, memory: Memory) -> Values:
+    """What the chip has moved by itself, and no further than it may, is expected as it now is."""
+    raw = dict(expected.raw)
+    for field, value in expected.stored():
+        found, allowed = field.get(memory), golden.profile.spec.fields[field.name].wander
+        if allowed and isinstance(found, int) and abs(found - int(value)) <= allowed:
+            raw[field.name] = found
+    return expected.with_raw(raw)
 
 
 def _places(places: list[str]) -> str:

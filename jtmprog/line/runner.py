@@ -14,7 +14,17 @@ from typing import Literal
 from jtmprog import interrupt
 from jtmprog.bench.fixture import Instruments
 from jtmprog.bench.protocol import Operator
-from jtmprog.errors import AdapterError, BadInput, JtmprogError, NoContact, PackState, Refused, StoreError, as_error
+from jtmprog.errors import (
+    AdapterError,
+    BadInput,
+    JtmprogError,
+    NoContact,
+    PackState,
+    Refused,
+    StationError,
+    StoreError,
+    as_error,
+)
 from jtmprog.image.golden import Golden
 from jtmprog.image.text import plain
 from jtmprog.line.admission import Policy, check_scan
@@ -23,7 +33,7 @@ from jtmprog.line.pack import Pack
 from jtmprog.line.program import STEPS, Job, bench_needs, new_attempt
 from jtmprog.line.scanning import Scan, read_scan
 from jtmprog.line.station import RESUME, FixtureSpec, Station
-from jtmprog.line.workbench import Workbench
+from jtmprog.line.workbench import ALONE, Workbench
 from jtmprog.ports import Port, PortSpec, open_port
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt, Outcome, Step
@@ -137,7 +147,7 @@ class Line:
             self._refuse(plain(text), error)
             return
         word, (last, last_time) = scan.barcode.upper(), self._last
-        if word in self.fixtures:
+        if word in self.fixtures and self.station.fixtures != (ALONE,):  # a lone --port has no label
             self.selected = self.fixtures[word]
         elif word == RESUME:
             for fixture in [self.selected] if self.selected else self.fixtures.values():
@@ -167,7 +177,11 @@ class Line:
     def report(self, result: Result) -> None:
         with self.lock:
             self.shift.outcomes[result.outcome] += 1
-            self.on_result(result)
+            try:
+                self.on_result(result)
+            except OSError as error:
+                self.failure = self.failure or StationError(f"Its results cannot be shown: {error.strerror}.")
+                self.stop.set()
             if isinstance(result.error, StoreError) and result.error.kind == StoreError.kind:
                 self.failure = self.failure or result.error
                 self.stop.set()
@@ -252,6 +266,10 @@ class Fixture:
                 self.close()
             if self._absences >= _STEADY_POLLS:
                 self._on_fixture = ""
+                # A PASS must never stand over the next pack, whose scan may be missed.
+                result = self.tile.result
+                if result and result.outcome == "pass" and not self._workbench.powers_board:
+                    self.tile.phase, self.tile.barcode, self.tile.result = "waiting", "", None
 
     def _handle(self, scan: Scan) -> None:
         line, tile = self._line, self.tile

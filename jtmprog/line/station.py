@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from jtmprog.bench.config import BenchSpec, InstrumentSpec, check_benches
+from jtmprog.bench.config import BenchSpec, InstrumentSpec, Name, check_benches
 from jtmprog.errors import BadInput
 from jtmprog.image.document import Document, Section
 from jtmprog.image.sections import Word
@@ -36,7 +36,7 @@ class Station(Section):
     name: _Plain = Field(default_factory=socket.gethostname)
     language: Language = "en"
     fixtures: tuple[FixtureSpec, ...] = Field(min_length=1)
-    instruments: dict[str, InstrumentSpec] = {}  # noqa: RUF012
+    instruments: dict[Name, InstrumentSpec] = {}  # noqa: RUF012
     central: str | None = Field(default=None, repr=False)
     serial_lease: Integer = Field(default=200, ge=1)
     retests: Integer = Field(default=3, ge=0)

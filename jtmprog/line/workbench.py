@@ -13,6 +13,7 @@ from jtmprog.bench.protocol import Meter, Operator, Source
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, Refused
 from jtmprog.gauges.gauge import Needs, Report, cleaning_up
+from jtmprog.image.golden import Golden
 from jtmprog.image.protection import find_part
 from jtmprog.image.sections import ProtectionPlan
 from jtmprog.image.values import Values
@@ -63,14 +64,18 @@ class Workbench:
         return FixtureBench(self.spec, self.instruments, clock, self.operator, simulated)
 
     @contextmanager
-    def opened(self, port: Port, references: Mapping[Quantity, float] | None = None) -> Iterator[FixtureBench]:
+    def opened(
+        self, port: Port, references: Mapping[Quantity, float] | None = None, golden: Golden | None = None
+    ) -> Iterator[FixtureBench]:
         """With the board powered, if that is the bench's to do."""
         bench = self.bench(port.clock, port.backend.instruments())
         bench.references = references or {}
         with cleaning_up(bench.off, "switch the bench off"):
             bench.clear()
             if self.powers_board:
-                power = Stimulus(taps_mv=tuple(accumulate([NOMINAL_MV] * len(self.spec.sources.cells))))
+                golden = golden or port.spec.golden
+                cells = int(golden.values.number("cells")) if golden else port.profile.integer("typical_cells")
+                power = Stimulus(taps_mv=tuple(accumulate([NOMINAL_MV] * min(cells, len(self.spec.sources.cells)))))
                 bench.permit([power], [])
                 bench.apply(power)
                 port.clock.sleep(port.profile.wait("reset"))

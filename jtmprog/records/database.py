@@ -104,7 +104,9 @@ class Database:
         """Barcodes that passed at more than one station, rework aside."""
         query = (
             sa.select(attempts.c.barcode)
-            .where(attempts.c.outcome == "pass", ~attempts.c.rework, attempts.c.barcode != "")
+            .where(
+                attempts.c.outcome == "pass", ~attempts.c.rework, attempts.c.barcode != "", attempts.c.job == "program"
+            )
             .group_by(attempts.c.barcode, attempts.c.simulated)
             .having(sa.func.count(attempts.c.station.distinct()) > 1)
         )

@@ -10,6 +10,7 @@ from jtmprog.records.model import Attempt
 
 _TEXT = (
     "barcode",
+    "job",
     "outcome",
     "pack_state",
     "error_kind",

@@ -82,16 +82,17 @@ class Figures:
         self.first, self.last = self.first or attempt.started, attempt.started
         self.outcomes[attempt.outcome or "aborted"] += 1
         pack, passed = attempt.barcode or attempt.id, attempt.outcome == "pass"
-        if attempt.outcome in ("pass", "fail"):
+        is_pack = attempt.job == "program"
+        if is_pack and attempt.outcome in ("pass", "fail"):
             self.first_time.setdefault(pack, passed and not attempt.retest)
             self.finally_passed[pack] = passed
-        if passed:
+        if is_pack and passed:
             self.seconds.append(attempt.seconds)
             for step in attempt.steps:
                 self.step_seconds[step.name].append(step.seconds)
             if not attempt.rework:
                 self.passed_at[pack].add(attempt.station)
-        else:
+        elif not passed:
             failed = next((step.name for step in attempt.steps if step.status == "failed"), "")
             self.failures[attempt.outcome or "aborted", attempt.error_kind, failed] += 1
         fixture, when = "/".join(filter(None, (attempt.station, attempt.fixture))), attempt.started.timestamp()

@@ -27,6 +27,7 @@ class Ledger:
         self._station, self._lease_size = station, lease_size
         self._series: dict[str, int] = {}
         self._wake = threading.Event()
+        self._leasing = threading.Lock()
 
     def save(self, attempt: Attempt) -> None:
         self.store.save(attempt)
@@ -44,20 +45,26 @@ class Ledger:
 
     def next_serial(self, series: str, first: int) -> int:
         if self.central is None:
-            return self.store.own_serial(series, first)
+            leased = self.store.leased_serial(series, first)
+            return self.store.own_serial(series, first) if leased is None else leased
         self._series[series] = first
         while (number := self.store.leased_serial(series, first)) is None:
             try:
-                self._briefly(lambda: self._lease(series, first))
+                self._briefly(lambda: self._top_up(series, first))
             except StoreError as error:
                 message = f"This station has no serial numbers left. {error.message}"
                 raise StoreError(message, kind="no-serials", hint="Mend the network, then scan again.") from None
         return number
 
-    def _lease(self, series: str, first: int) -> None:
+    def _top_up(self, series: str, first: int) -> None:
+        """One fixture at a time, or each would take a lease of its own, and a pack has only 65,536 serials."""
         assert self.central is not None
-        start = max(first, self.store.unused_from(series))
-        self.store.add_lease(series, self.central.lease(series, start, self._lease_size, self._station), self._station)
+        with self._leasing:
+            if self.store.leased_left(series, first) < self._lease_size / 2:
+                start = max(first, self.store.unused_from(series))
+                self.store.add_lease(
+                    series, self.central.lease(series, start, self._lease_size, self._station), self._station
+                )
 
     def _briefly(self, action: Callable[[], T]) -> T:
         """A server that has frozen trips none of the network's time-outs, so the wait for it is made elsewhere."""
@@ -89,8 +96,7 @@ class Ledger:
                 sent += len(rows)
                 self.duplicates += [barcode for barcode in found if barcode not in self.duplicates]
             for series, first in list(self._series.items()):
-                if self.store.leased_left(series) < self._lease_size / 2:
-                    self._lease(series, first)
+                self._top_up(series, first)
         except StoreError as error:
             self.outage = error.message
             raise

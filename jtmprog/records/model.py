@@ -44,6 +44,7 @@ class Attempt:
     image_revision: str = ""
     image_hash: str = ""
     key_fingerprint: str = ""
+    job: Literal["program", "protect"] = "program"  # a whole pack, or only the test of a bare board
     simulated: bool = False
     rework: bool = False
     retest: int = 0  # how often this barcode had failed before

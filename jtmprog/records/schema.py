@@ -22,6 +22,7 @@ attempts = sa.Table(
     sa.Column("barcode", sa.Text, nullable=False, index=True),
     sa.Column("station", sa.Text, nullable=False),
     sa.Column("image_name", sa.Text, nullable=False),
+    sa.Column("job", sa.Text, nullable=False),
     sa.Column("simulated", sa.Boolean, nullable=False),
     sa.Column("rework", sa.Boolean, nullable=False),
     sa.Column("started", sa.Text, nullable=False, index=True),

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from jtmprog.errors import PackState
+from jtmprog.errors import PackState, StoreError
 from jtmprog.records import schema
 from jtmprog.records.database import Database
 from jtmprog.records.model import Attempt
@@ -78,18 +78,16 @@ class Store(Database):
             connection.execute(self._upsert, row)
 
     def own_serial(self, series: str, first: int) -> int:
-        """For a station on its own. Numbers that it was once leased are passed over."""
+        """For a station on its own. One that has ever had a lease must not count on: those numbers are others'."""
         with self.transaction("allocate a serial in") as connection:
-            return schema.take_serials(connection, series, max(first, self._beyond(connection, series)), 1)
+            if connection.scalar(sa.select(leases.c.last).where(leases.c.series == series).limit(1)) is not None:
+                message = "This station's leased serial numbers are used up, and no central database is named."
+                raise StoreError(message, kind="no-serials", hint="Give the station file that names it.")
+            return schema.take_serials(connection, series, first, 1)
 
     def unused_from(self, series: str) -> int:
-        with self.transaction("read") as connection:
-            return self._beyond(connection, series)
-
-    def _beyond(self, connection: sa.Connection, series: str) -> int:
-        own = connection.scalar(sa.select(counters.c.next).where(counters.c.series == series))
-        leased = connection.scalar(sa.select(sa.func.max(leases.c.last) + 1).where(leases.c.series == series))
-        return int(max(own or 0, leased or 0))
+        """Past every number that the station gave while it was on its own."""
+        return int(self._rows(sa.select(sa.func.max(counters.c.next)).where(counters.c.series == series))[0][0] or 0)
 
     def add_lease(self, series: str, numbers: range, station: str) -> None:
         with self.transaction("save a lease in") as connection:
@@ -97,8 +95,10 @@ class Store(Database):
                 leases.insert().values(series=series, next=numbers[0], last=numbers[-1], station=station)
             )
 
-    def leased_left(self, series: str) -> int:
-        query = sa.select(sa.func.sum(leases.c.last + 1 - leases.c.next)).where(leases.c.series == series)
+    def leased_left(self, series: str, first: int) -> int:
+        query = sa.select(sa.func.sum(leases.c.last + 1 - leases.c.next)).where(
+            leases.c.series == series, leases.c.last >= first
+        )
         return int(self._rows(query)[0][0] or 0)
 
     def leased_serial(self, series: str, first: int) -> int | None:

@@ -107,7 +107,7 @@ def test_an_instruments_trouble_is_a_station_error_with_outputs_off(ftdi, bench,
     assert ftdi.pack.gauge.core.block(104 * 256) == before
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_switches_the_load_off(ftdi, bench, number):
     instruments, station = bench(ftdi.pack)
     load, handle = instruments["load"], instruments["load"].handle
@@ -176,6 +176,8 @@ def test_fixtures_share_instruments_without_mixing_readings(bench):
         ("[{name: A, meters: {voltage: dmn}}]", "Did you mean dmm"),
         ("[{name: A, meters: {voltage: dmm}}, {name: B, meters: {voltage: dmm}}]", "its own `select`"),
         ("[{name: A, meters: {tap1: dmm, tap2: dmm}}]", "its own `select`"),
+        ("[{name: A, meters: {voltage: DMM}}, {name: B, meters: {voltage: {instrument: dmm, channel: 2}}}]", "shares"),
+        ("[{name: A, meters: {voltage: dmm}}, {name: B, meters: {voltage: {instrument: dmm, select: X}}}]", "shares"),
         ("[{name: A, sources: {load: psu}}]", "give max_current"),
         ("[{name: A, sources: {load: {instrument: dmm, max_current: 1 A}}}]", "no `output` command"),
         ("[{name: A, sources: {cells: {instrument: psu, max_current: 1 A, max_voltage: 5 V}}}]", "live cells"),
@@ -188,3 +190,22 @@ def test_a_station_file_that_could_mislead_is_refused(tmp_path, fixtures, cause)
     text = "format: 1\ninstruments: {dmm: {resource: X, preset: multimeter}, psu: {resource: Y, preset: supply}}\n"
     with pytest.raises(api.BadInput, match=f"s.yaml:3: .*{cause}"):
         load_station(write(tmp_path / "s.yaml", f"{text}fixtures: {fixtures}"))
+
+
+def test_only_the_products_cells_are_powered_and_a_routed_output_is_routed_to_go_off(ftdi, bench):
+    fixture = one_fixture(True, "7 A")
+    fixture["sources"]["cells"][0]["select"] = "INST:NSEL 1"
+    instruments, station = bench(ftdi.pack, fixtures=[fixture])
+    assert ftdi("program", JTM, "--serial", "A1", "--station", station).code == 0
+    heard = instruments["cells"].heard
+    assert {line for line in heard if line.endswith(",ON")} == {":OUTP CH1,ON"} and heard[-3:-1] == [
+        "INST:NSEL 1",
+        ":OUTP CH1,OFF",
+    ]
+
+
+def test_a_charger_that_could_not_charge_is_the_stations_fault_and_not_the_boards(cli, bench):
+    fixture = one_fixture(True, "7 A")
+    fixture["sources"]["charger"]["max_voltage"] = "4.2 V"
+    _, station = bench(SimPack(None, protector="JSTD06A2N2N"), fixtures=[fixture])
+    assert cli("protect", "test", "--part", "JSTD06A2N2N", "--station", station, "--json").kind == (2, "bench")

@@ -209,3 +209,10 @@ def test_a_missing_adapter_is_recorded_too(cli, tmp_path):
 def test_the_image_may_ask_for_the_chips_own_method(ftdi, tmp_path):
     image = edited(JTM, tmp_path, ("calibration:\n", "calibration:\n  method: chip\n"))
     assert ftdi("program", image, "--serial", "A1").code == 0
+
+
+@pytest.mark.parametrize(("counts", "code"), [(2, 0), (9, 1)])
+def test_the_chip_may_move_its_own_offset_a_little(ftdi, counts, code):
+    core, restart = ftdi.pack.gauge.core, ftdi.pack.gauge.core.restart
+    core.restart = lambda: (restart(), core.store_setting("cc_offset", core.setting("cc_offset") + counts))
+    assert ftdi("program", JTM, "--serial", "A1").code == code

@@ -204,14 +204,14 @@ def test_it_waits_for_contact_and_sees_the_swap(tmp_path):
     with running(tmp_path, [pack]) as (line, scan, result, _):
         scan("P1")
         assert result().outcome == "pass"
-        pack.in_contact, count = False, len(polls)
-        until(lambda: len(polls) > count + 5)
+        pack.in_contact = False
+        until(lambda: line.fixtures["A"].tile.phase == "waiting")  # its PASS goes with the pack
         pack.swap(2)
         pack.in_contact = True
         scan("P2")
         assert result().outcome == "pass"
         until(lambda: line.fixtures["A"].idle)
-        pack.in_contact, count = False, len(polls)
+        pack.in_contact = False
         scan("P3")
         assert result().error.kind == "no-contact"
 
@@ -233,3 +233,16 @@ def test_killed_fifty_times_no_pass_lacks_its_record(tmp_path):
             outcomes = {attempt.barcode: attempt.outcome for attempt in store.select(Selection())}
         assert {outcomes.get(barcode) for barcode in shown} == {"pass"}
     assert set(outcomes.values()) == {"pass", "aborted"}
+
+
+def test_a_lone_port_has_no_label_to_mistake_a_barcode_for(cli):
+    assert line_run(cli, "1\n") == (0, [("1", "pass")])
+
+
+def test_the_line_stops_when_nobody_reads_its_results():
+    command = [sys.executable, "-m", "jtmprog", "line", "run", JTM, "--port", "sim:"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        process.stdin.write(b"A1\nA2\n")
+        process.stdin.close()
+        assert process.wait(60) == 3 and b"Traceback" not in process.stderr.read()

@@ -99,3 +99,15 @@ def test_a_bare_seal_asks_at_the_terminal(terminal):
     terminal.shows("Type yes")
     terminal.scan("DEMO-0001")
     terminal.shows("Not confirmed", "exit 4")
+
+
+def test_a_knocked_key_is_no_part_of_a_barcode_and_ctrl_c_names_the_unfinished_pack(terminal):
+    terminal.start("line", "run", JTM, "--port", "sim:?realtime=1")
+    terminal.shows("Waiting")
+    terminal.tmux("send-keys", "q")
+    terminal.shows("> q")
+    time.sleep(0.7)
+    terminal.scan("P1")
+    terminal.shows("Calibrating  P1")
+    terminal.tmux("send-keys", "C-c")
+    terminal.shows("ERROR  P1", "partly-written", "exit 130")

@@ -149,3 +149,15 @@ def test_a_pack_keeps_its_serial_at_another_station(server, cli, tmp_path):
     for name, scans in (("one", "X\n"), ("two", "Y\nX\n")):
         assert cli("line", "run", BQ_NI, *station(server, tmp_path, name, 10), "--rework", stdin=scans).code == 0
     assert [(each.barcode, each.serial) for each in server.attempts()] == [("X", 1), ("Y", 11), ("X", 1)]
+
+
+def test_fixtures_share_one_lease_and_a_run_without_the_station_file_keeps_to_it(server, tmp_path):
+    with Store(tmp_path / "r") as store, Central(server.url) as central:
+        ledger, given = Ledger(store, central, "one", lease_size=20), []
+        threads = [threading.Thread(target=lambda: given.append(ledger.next_serial("p", 1))) for _ in range(8)]
+        [thread.start() for thread in threads]
+        [thread.join() for thread in threads]
+        given += [Ledger(store).next_serial("p", 1) for _ in range(12)]
+        assert sorted(given) == list(range(1, 21))
+        with pytest.raises(StoreError, match="used up"):
+            Ledger(store).next_serial("p", 1)

@@ -144,3 +144,12 @@ def test_list_and_show(cli, tmp_path):
     assert [line.split()[2:4] for line in cli("records", "list", "--limit", 1).out.splitlines()[1:]] == [["A2", "pass"]]
     assert re.search(r"design_capacity +1000 mAh +2600 mAh", cli("records", "show", "Ａ1").out)
     assert cli("records", "show", "A3").code == 1 and cli("records", "list", "--since", "soon").code == 2
+
+
+def test_a_boards_test_is_no_pass_of_its_pack(store):
+    board = attempt("A", "pass", job="protect")
+    board.station = "other"
+    for each in (board, attempt("A", "fail", minute=1), attempt("A", "pass", minute=2)):
+        store.save(each)
+    figures = figures_of(store.select(Selection()))
+    assert (figures.first_pass_yield, figures.duplicates, store.duplicates()) == (0, [], [])
