@@ -1,10 +1,12 @@
 """Showing how a pack compares with an image."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jtmprog.cli.common import Run
-from jtmprog.files import write_output
+from jtmprog.errors import BadInput
+from jtmprog.files import check_output, write_output
 
 if TYPE_CHECKING:
     from jtmprog.image.values import Comparison
@@ -15,8 +17,6 @@ def show_comparison(run: Run, comparison: "Comparison", *, every_row: bool = Fal
     checked = len(comparison.rows) - len(unchecked)
     run.result |= {
         "checked": checked,
-        "unchecked": unchecked,
-        "partial": bool(unchecked),
         "differences": [{"field": row.field, "expected": row.expected, "found": row.found} for row in differences],
     }
     if rows := comparison.rows if every_row else differences:
@@ -24,10 +24,37 @@ def show_comparison(run: Run, comparison: "Comparison", *, every_row: bool = Fal
         cells = [(row.field, row.expected, row.found or "", mark) for row, mark in zip(rows, marks, strict=True)]
         run.out.table(("field", "expected", "found", ""), cells, ("red" * (mark == "differs") for mark in marks))
     run.out.say(f"{checked - len(differences)} of {checked} fields match.")
+    _show_unchecked(run, unchecked)
+
+
+def show_changes(run: Run, before: "Comparison") -> None:
+    """What a write has changed, given how the pack compared before it."""
+    heading, rows = ("field", "old", "new"), [(row.field, row.found or "", row.expected) for row in before.differences]
+    run.result["changes"] = [dict(zip(heading, row, strict=True)) for row in rows]
+    if rows:
+        run.out.table(heading, rows)
+        run.out.say(f"{len(rows)} field(s) changed.")
+    _show_unchecked(run, before.unchecked)
+
+
+def _show_unchecked(run: Run, unchecked: list[str]) -> None:
+    run.result |= {"unchecked": unchecked, "partial": bool(unchecked)}
     if unchecked:
         run.out.warn(
             f"Verification is partial: {len(unchecked)} fields cannot be read this way: {', '.join(unchecked)}."
         )
+
+
+def check_junit(path: Path | None) -> None:
+    """A rerun in CI replaces its report without --force, so nothing but a report may be replaced."""
+    if path is None:
+        return
+    check_output(path, force=True)
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size:
+            with path.open("rb") as file:
+                if b"<testsuite" not in file.read(1000):
+                    raise BadInput(f"{path} exists, and is not a JUnit report.", hint="Name another file for --junit.")
 
 
 def write_junit(path: Path, suite: str, cases: list[tuple[str, str, str]]) -> None:

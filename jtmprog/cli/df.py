@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jtmprog.cli.common import PACK, DryRun, Force, GoldenFile, Run, command
-from jtmprog.cli.comparisons import show_comparison
+from jtmprog.cli.comparisons import show_changes, show_comparison
 from jtmprog.errors import BadInput, Refused
 from jtmprog.files import check_output, write_output
 
@@ -51,13 +51,15 @@ def read(
         write_output(output, exchange.encode(settings, form, comment, with_pack=True), force=force)
         run.result["file"] = str(output)
         run.out.say(f"Saved {output}.")
+        if form == "csv":
+            run.out.warn("A sheet has no place for the pack's own calibration and identity. A backup needs .yaml.")
     else:
         owners = {name: spec.owner for name, spec in pack.profile.spec.fields.items()}
         run.out.table(("field", "value", "belongs to"), [(name, text, owners[name]) for name, text in shown.items()])
 
 
 def _show_written(run: Run, written: "Written", *, dry_run: bool) -> None:
-    show_comparison(run, written.before)
+    (show_comparison if dry_run else show_changes)(run, written.before)
     run.result |= {"written": written.places, "notes": written.notes}
     run.out.warn(*written.warnings)
     if dry_run:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jtmprog.cli.common import Force, GoldenFile, Junit, Run, bad_input, command
-from jtmprog.cli.comparisons import write_junit
+from jtmprog.cli.comparisons import check_junit, write_junit
 from jtmprog.errors import BadInput, PackFailed
-from jtmprog.files import check_output, write_output
+from jtmprog.files import write_output
 
 if TYPE_CHECKING:
     from jtmprog.image.exchange import Settings
@@ -74,8 +74,7 @@ def check(
 ) -> None:
     """Check an image against the datasheets' rules, and against its protection IC."""
     suite = f"golden check {path.name}"
-    if junit:
-        check_output(junit, force=True)
+    check_junit(junit)
     try:
         golden = run.golden(path, quiet=True)
     except BadInput as error:
@@ -149,7 +148,8 @@ def export(
     if form == "yaml":
         raise BadInput("An image is YAML already.", hint="Export it as .csv, .bin, .hex, .srec, .i2cdump or .txt.")
     _deliver(run, encode(Settings.of_golden(golden), form), output, force)
-    if left := [name for name in golden.steps() if name != "seal" or form != "csv"]:
+    left = [name for name in golden.steps() if name != "seal" or form != "csv"]
+    if left := left + ["pack"] * (form == "csv" and bool(golden.pack.raw)):
         run.out.warn(f"This format has no place for: {', '.join(left)}.")
 
 

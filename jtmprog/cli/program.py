@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jtmprog.cli.common import PACK, DryRun, GoldenFile, Junit, OperatorName, Records, Rework, Run, command
-from jtmprog.cli.comparisons import show_comparison, write_junit
+from jtmprog.cli.comparisons import check_junit, show_comparison, write_junit
 from jtmprog.errors import JtmprogError, PackFailed, StationError
-from jtmprog.files import check_output
 
 if TYPE_CHECKING:
     from jtmprog.api import Attempt, Golden, Step
@@ -121,8 +120,7 @@ def verify(
     junit: Junit = None,
 ) -> None:
     """Compare a pack with a golden image, and write nothing."""
-    if junit:
-        check_output(junit, force=True)
+    check_junit(junit)
     suite = f"verify {path.name}"
     try:
         golden = run.golden(path)

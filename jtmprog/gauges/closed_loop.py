@@ -155,6 +155,7 @@ def _require_plausible(probe: Probe, sample: Sample) -> None:
     allowed = limits.plausible + limits.plausible_share * min(abs(sample.reference), abs(sample.reading))
     if abs(sample.error) > allowed:
         hint = "Check the reference's digits, sign and unit." if probe.quantity else "Take every load off the pack."
+        hint += " Failing that, the pack's stored constants are far out: `jtmprog df read` shows them."
         raise Refused(
             f"The {probe.name} reference, {sample.reference:g} {limits.unit}, is implausibly far from the gauge's "
             f"{sample.reading:.5g} {limits.unit}; at most {allowed:.3g} {limits.unit} is corrected.",

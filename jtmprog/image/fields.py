@@ -224,13 +224,17 @@ def _shown(number: Number, raw: Raw) -> str:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Code(Integer):
-    """A number that is shown in hex."""
+    """A number that is shown, and typed, in hex."""
 
     def _count(self, typed: str) -> int:
         text = plain(typed)
-        if re.fullmatch(r"[0-9a-fA-F]*[a-fA-F][0-9a-fA-F]*", text):
-            return int(text, 16)
-        return units.integer(typed)
+        if re.fullmatch(r"[1-9]\d+", text):
+            raise ValueError(f"{typed} could be decimal or hex. Write 0x and the hex digits.")
+        if re.fullmatch(r"0[bB][01]+", text):
+            raise ValueError(f"{typed} could be binary or hex. Write 0x and the hex digits.")
+        if not re.fullmatch(r"(0[xX])?[0-9a-fA-F]+", text):
+            raise ValueError(f"{typed!r} is not a hex number.")
+        return int(text, 16)
 
     def show(self, raw: Raw) -> str:
         assert isinstance(raw, int)
@@ -296,12 +300,10 @@ class Flags(Code):
         return raw
 
     def _count(self, typed: str) -> int:
-        text = plain(typed)
-        if re.fullmatch(r"[1-9]\d+", text):
-            raise ValueError(f"{typed} could be decimal or hex. Write 0x and the hex digits, or name the bits.")
-        if not re.fullmatch(r"(0[xX])?[0-9a-fA-F]+", text):
-            raise ValueError(f"{typed!r} is not a hex number. Write one, or name the bits as {{bit: true}}.")
-        return int(text, 16)
+        try:
+            return super()._count(typed)
+        except ValueError as error:
+            raise ValueError(f"{error} The bits can also be named, as {{bit: true}}.") from None
 
     def in_range(self, count: int, typed: str) -> int:
         self._refuse_seal(super().in_range(count, typed))

@@ -8,6 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from jtmprog.errors import BadInput
+from jtmprog.files import read_input
 from jtmprog.image import formula, identity
 from jtmprog.image.document import Document
 from jtmprog.image.fields import Field, Raw
@@ -15,7 +17,7 @@ from jtmprog.image.profile import Profile, chip_name, load_profile
 from jtmprog.image.protection import find_part
 from jtmprog.image.rules import Finding, check_fields, check_plan
 from jtmprog.image.sections import Header
-from jtmprog.image.text import snake
+from jtmprog.image.text import decode, snake
 from jtmprog.image.values import Values
 
 FORMAT = 1
@@ -62,7 +64,26 @@ class Golden:
 
 def load_golden(path: Path | str, profile: Path | None = None, *, enforce_rules: bool = True) -> Golden:
     """Raises `BadInput` with every error at once. Warnings are kept in the result."""
-    return parse_golden(Document.load(Path(path)), profile, enforce_rules=enforce_rules)
+    data, source = read_input(Path(path)), str(Path(path))
+    try:
+        return parse_golden(Document(decode(data, source), source), profile, enforce_rules=enforce_rules)
+    except BadInput:
+        _refuse_other_kinds(data, source)
+        raise
+
+
+def _refuse_other_kinds(data: bytes, source: str) -> None:
+    from jtmprog.image import dumps, sheet
+
+    try:
+        kind = "an EEPROM dump" if dumps.read_dump(data, source) else ""
+    except BadInput as error:
+        if error.kind == "foreign-file":
+            raise
+        return
+    if kind or sheet.is_sheet(decode(data, source)):
+        message = f"{source} is {kind or 'a parameter sheet'}, not a golden image."
+        raise BadInput(message, kind="bad-file", hint="`jtmprog golden import` makes an image of it.")
 
 
 def parse_golden(document: Document, override: Path | None = None, *, enforce_rules: bool = True) -> Golden:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from jtmprog.errors import BadInput
 from jtmprog.image.document import Document
-from jtmprog.image.fields import Date, Field, Raw, Text
+from jtmprog.image.fields import Code, Date, Field, Raw, Text
 from jtmprog.image.profile import Profile
 from jtmprog.image.sections import IdentityPlan
 from jtmprog.image.text import suggest
@@ -86,7 +86,7 @@ def _parse(field: Field, text: str) -> Raw:
         text = "20" + text  # labels, GS1 ones among them, give YYMMDD
     if not isinstance(field, Date) and not re.fullmatch(r"\d+|0[xX][0-9A-Fa-f]+", text):
         raise ValueError(f'{text!r} is not a decimal number. For hex, write the template as "0x{{part}}".')
-    return field.parse(text)
+    return field.parse(hex(int(text)) if isinstance(field, Code) and text.isdigit() else text)
 
 
 def is_blank(field: Field, raw: Raw) -> bool:

@@ -19,10 +19,12 @@ class Finding:
     line: int = 0
 
 
-def check_fields(profile: Profile, values: Values) -> list[Finding]:
-    """A rule about a field that has no value is passed over."""
+def check_fields(profile: Profile, values: Values, about: set[str] | None = None) -> list[Finding]:
+    """Every rule, or those that name a field in `about`. A rule about a field that has no value is passed over."""
     findings = []
     for rule in profile.spec.rules:
+        if about is not None and about.isdisjoint(formula.names(rule.require)):
+            continue
         try:
             if not values.evaluate(rule.when) or values.evaluate(rule.require):
                 continue
@@ -32,6 +34,12 @@ def check_fields(profile: Profile, values: Values) -> list[Finding]:
         facts = ", ".join(f"{n} is {values[n] if n in values else units.show(values.number(n), '', 1)}" for n in names)
         findings.append(Finding(rule.level, ("fields", *(n.split(".")[0] for n in names[:1])), f"{facts}: {rule.why}"))
     return findings
+
+
+def implausible_constants(profile: Profile, values: Values) -> list[str]:
+    """What the rules say against the calibration that a pack holds."""
+    constants = {name for name, field in values.fields.items() if field.owner == "calibration"}
+    return [finding.message for finding in check_fields(profile, values, constants)]
 
 
 def calibration_currents(profile: Profile, plan: CalibrationPlan | None) -> list[float]:

@@ -20,7 +20,7 @@ def starting_values(
 ) -> Values:
     if squash(chemistry or "liion") not in _LITHIUM:
         raise BadInput(f"There is no chemistry {chemistry!r}. Choose from li-ion, li-po, nimh and nicd.")
-    lithium, scaled = _LITHIUM[squash(chemistry or "liion")], capacity_mah is not None
+    lithium = _LITHIUM[squash(chemistry or "liion")]
     asked = {
         "capacity": Fraction(profile.quantity("typical_capacity", "mAh")) if capacity_mah is None else capacity_mah,
         "cells": Fraction((profile.integer("typical_cells") if lithium else _NICKEL_CELLS) if cells is None else cells),
@@ -31,7 +31,7 @@ def starting_values(
         spec = profile.spec.fields[field.name]
         if spec.start_text:
             return field.parse(spec.start_text[-1 if lithium else 0])
-        if field.default is not None and not (spec.start and scaled):
+        if field.default is not None and not spec.start:
             return field.default
         value = formula.evaluate(spec.start or "0", asked.__getitem__)
         assert isinstance(field, Integer)

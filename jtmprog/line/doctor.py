@@ -38,11 +38,14 @@ def examine(spec: PortSpec, found: Diagnosis) -> None:
             raise BusStuck(f"{' and '.join(low)} should idle high.", hint="Check the pull-ups and docs/wiring.md.")
         if port.backend.engine:
             found.pulses = port.backend.engine.survey(_SURVEYED)
+            hint = "Check the pull-up and the length of the lead, then try another pack."
             if wrong := [each.name for each in found.pulses if not each.ok]:
-                hint = "Check the pull-up and the length of the lead, then try another pack."
                 raise PackFailed(
                     f"The gauge's timing is out of limits: {', '.join(wrong)}.", kind="pulse-timing", hint=hint
                 )
+            if missing := {"one", "zero"} - {each.name for each in found.pulses}:
+                message = f"No answer held a {missing.pop()}: the gauge's ones and zeros are too alike to tell apart."
+                raise PackFailed(message, kind="pulse-timing", hint=hint)
         else:
             _probe(port, found)
         with suppress(NoContact):

@@ -10,7 +10,8 @@ from jtmprog.errors import Refused
 from jtmprog.gauges.gauge import Access, Gauge, Needs
 from jtmprog.image.fields import Memory
 from jtmprog.image.golden import Golden
-from jtmprog.image.values import Comparison, Values, compare
+from jtmprog.image.rules import implausible_constants
+from jtmprog.image.values import Comparison, Values, compare, is_valid
 from jtmprog.line.admission import Policy, admit, assign_identity, check_scan, reconcile
 from jtmprog.line.attempts import Steps
 from jtmprog.line.pack import Pack, require_match
@@ -142,7 +143,11 @@ class Job:
         golden, attempt, plan = self.golden, self.attempt, self.golden.plan.calibration
         with self._step("check") as step:
             memory = self._read(gauge)
-            attempt.before = golden.profile.decode(memory, golden.values.raw).shown()
+            held = golden.profile.decode(memory, golden.values.raw)
+            attempt.before = held.shown()
+            if is_valid(golden.profile.plain_fields, memory) and (odd := implausible_constants(golden.profile, held)):
+                hint = "Check that the image is for this board. If it is, put a nominal gain in with `jtmprog df set`."
+                raise Refused(f"In this pack, {odd[0]}", kind="implausible-constant", hint=hint)
             identity = assign_identity(golden, self._parts, self.pack.port.backend.today(), attempt, self.ledger)
             identity, keys = reconcile(golden, identity, memory, self.policy), gauge.key_values()
             attempt.identity = identity.shown()

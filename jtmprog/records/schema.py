@@ -87,4 +87,6 @@ def reported(doing: str, hint: str | None = None) -> Iterator[None]:
         yield
     except (sa.exc.SQLAlchemyError, OSError) as error:
         cause = str(getattr(error, "orig", None) or error).strip().splitlines()[0].rstrip(".")
+        if "not a database" in cause or "malformed" in cause:
+            hint = "Name another file with --records, or restore this one from a backup."
         raise StoreError(f"Cannot {doing}: {cause}.", hint=hint) from None

@@ -440,6 +440,12 @@ rules:
   - level: error
     require: charging_voltage <= 20000
     why: the ADC's input must stay under 1.25 V, which is 20 V at the pack.
+  - require: 10000 <= adc_voltage_gain <= 40000
+    why: a working chip's gain should be within a factor of two of the default, 20000.
+  - require: 625000 / 4 <= adc_sense_gain * sense_resistor <= 625000 * 4
+    why: a working board's gain should be within a factor of four of 625000 over the resistance in mΩ.
+  - require: 409600 / 4 <= vfc_sense_gain * sense_resistor <= 409600 * 4
+    why: a working board's gain should be within a factor of four of 409600 over the resistance in mΩ.
   - when: not pack_configuration.cedv
     require: edv0 <= edv1 <= edv2
     why: the end-of-discharge points should rise in order.

@@ -501,6 +501,10 @@ rules:
   - level: error
     require: hibernate_v >= 2400 or hibernate_v == 0
     why: it must be 2400 to 3000 mV, or 0 to turn hibernation off.
+  - require: 2048 <= ccgain <= 32768
+    why: a working board's gain should be within a factor of four of the default, 8192.
+  - require: 15000 <= pack_v_gain <= 25000
+    why: a working chip's gain should be within a quarter of the default, 20299.
   - require: chg_inhibit_temp_low + temp_hys < chg_inhibit_temp_high - temp_hys
     why: no temperature would ever allow charging again.
   - when: ot_chg_time > 0

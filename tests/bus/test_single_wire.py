@@ -191,6 +191,9 @@ def test_doctor_prints_each_time_beside_its_limit_and_margin(single_wire):
     single_wire.use("bq2060a", response=400)
     result = single_wire("doctor")
     assert result.code == 1 and re.search(r"response +400 to 400 µs +190 to 320 µs +-80 µs +OUT OF LIMITS", result.out)
+    single_wire.use("jtm6002", one=80)
+    result = single_wire("doctor")
+    assert result.code == 1 and "No answer held a one" in result.err
 
 
 def sigrok(path, decoder, annotation):

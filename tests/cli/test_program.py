@@ -5,7 +5,7 @@ import pytest
 
 from jtmprog.sim.faults import Faults
 from jtmprog.sim.pack import SimPack
-from tests.support import JTM, KEYS, block, edited, key_file, write
+from tests.support import BQ_LI, JTM, KEYS, block, edited, key_file, write
 
 # Worked out by hand from table 11 and the example image: (subclass, offset) to bytes, high byte first.
 EXPECTED = {
@@ -216,3 +216,44 @@ def test_the_chip_may_move_its_own_offset_a_little(ftdi, counts, code):
     core, restart = ftdi.pack.gauge.core, ftdi.pack.gauge.core.restart
     core.restart = lambda: (restart(), core.store_setting("cc_offset", core.setting("cc_offset") + counts))
     assert ftdi("program", JTM, "--serial", "A1").code == code
+
+
+@pytest.mark.parametrize(
+    ("source", "gain", "count"), [(JTM, "ccgain", 1), (JTM, "pack_v_gain", 30000), (BQ_LI, "vfc_sense_gain", 1)]
+)
+def test_a_ruinous_gain_is_warned_of_and_never_passed(cli, tmp_path, source, gain, count):
+    port = ("--port", f"sim:{tmp_path / 'pack.json'}")
+    assert cli("df", "write", source, *port).code == 0
+    assert f"{gain} is {count}" in cli("df", "set", f"{gain}={count}", *port).err
+    result = cli("program", source, *port, "--serial", "DEMO-0001", "--json")
+    assert result.code == 4 and f"In this pack, {gain} is {count}" in result.out
+
+
+def test_a_write_shows_old_and_new(cli):
+    changes = cli("df", "set", "ot_chg=52C", "df_config_version=0010", "--port", "sim:", "--json").json["changes"]
+    assert changes == [
+        {"field": "ot_chg", "old": "55 °C", "new": "52 °C"},
+        {"field": "df_config_version", "old": "0x0000", "new": "0x0010"},
+    ]
+
+
+@pytest.mark.parametrize("change", ["df_config_version=10", "pack_configuration=0b101", "pack_configuration=177"])
+def test_a_number_in_a_hex_field_is_never_guessed_at(cli, change):
+    result = cli("df", "set", change, "--port", "sim:")
+    assert result.code == 2 and "or hex" in result.err
+
+
+def test_digits_from_a_barcode_are_decimal_in_a_hex_field_too(cli, tmp_path):
+    text = 'format: 1\nchip: jtm6002\nidentity: {pattern: "L(?P<lot>.+)", fields: {pack_lot_code: "{lot}"}}\n'
+    port = ("--port", f"sim:{tmp_path / 'pack.json'}")
+    assert cli("program", write(tmp_path / "g.yaml", text), *port, "--serial", "L0010").code == 0
+    assert "0x000A" in cli("df", "get", "pack_lot_code", *port).out
+
+
+def test_a_report_or_a_record_never_replaces_another_kind_of_file(cli, tmp_path):
+    image = write(tmp_path / "g.yaml", text := JTM.read_text(encoding="utf-8"))
+    assert cli("verify", image, "--port", "sim:", "--junit", image).code == 2
+    assert cli("golden", "check", image, "--junit", image).code == 2
+    assert "Name another file" in cli("program", JTM, "--port", "sim:", "--serial", "DEMO-0001", "--records", image).err
+    assert image.read_text(encoding="utf-8") == text
+    assert [cli("golden", "check", image, "--junit", tmp_path / "r.xml").code for _ in range(2)] == [0, 0]

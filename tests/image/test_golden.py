@@ -247,6 +247,7 @@ class TestNew:
                 {"charging_voltage": "12600 mV", "pack_configuration": "0xA6"},
             ),
             ("--chip bq2060a --chemistry NiMH --cells 8", {"design_voltage": "9600 mV", "device_chemistry": "NIMH"}),
+            ("--chip jtm6002", {"design_capacity": "1000 mAh", "design_energy": "3700 mWh"}),
             ("--chip jt2002", {"design_capacity": "3600 mAh", "voc75": "15600 mV"}),
             ("--chip jt2002 --cells 2 --capacity 2000mAh", {"pack_low_voltage": "7100 mV"}),
         ],
@@ -360,6 +361,36 @@ class TestExchange:
         sheet = write(tmp_path / "s.csv", f"name,value,unit\n{rows}")
         assert cause in cli("golden", "import", sheet, "--chip", "jtm6002").err
 
+    @pytest.mark.parametrize(
+        ("text", "cause"),
+        [
+            ('name,value,unit,note\nDesign Capacity,1000,mAh,"5 inch\nOT Chg,45,C,\n', ":2: A quote is not closed"),
+            ('name,value,unit,note\nDeadband,4,mA,"5 in\nOT Chg,45,C,\nOT Dsg,58,C,6"\n', ":2: A quote is not closed"),
+            ("name,unit,value,description\nDesign Capacity,mAh,2,600\n", ":2: Design Capacity: The row has too many"),
+            ("name,unit,value,max\nOT Chg,C,52,5,\n", ":2: OT Chg: The row has too many"),
+            ("Design Capacity,2600,mAh\nname,value,unit\nOT Chg,52,C\n", ":1: This row is above the heading"),
+            ("name,value,value,unit\nOT Chg,52,53,C\n", ":1: There is more than one value column"),
+        ],
+    )
+    def test_no_row_of_a_sheet_is_lost_or_cut_short(self, cli, tmp_path, text, cause):
+        result = cli("golden", "import", write(tmp_path / "s.csv", text), "--chip", "jtm6002")
+        assert result.code == 2 and f"s.csv{cause}" in result.err
+
+    def test_a_sheet_may_have_limits_and_notes_of_several_lines(self, cli, tmp_path):
+        sheet = write(tmp_path / "s.csv", 'name,unit,value,max,note\nOT Chg,C,52,120,"hot,\nso stop"\n')
+        assert "ot_chg: 52 °C" in cli("golden", "import", sheet, "--chip", "jtm6002").out
+
+    @pytest.mark.parametrize(("ending", "what"), [("bin", "EEPROM dump"), ("hex", "EEPROM dump"), ("csv", "sheet")])
+    def test_a_file_to_import_is_named_where_an_image_is_wanted(self, cli, tmp_path, ending, what):
+        cli("golden", "export", BQ_LI, "-o", path := tmp_path / f"x.{ending}")
+        result = cli("df", "write", path, "--port", "sim:")
+        assert result.code == 2 and f"{what}, not a golden image" in result.err and "golden import" in result.err
+
+    def test_a_sheet_says_that_it_is_no_backup(self, cli, tmp_path):
+        assert "needs .yaml" in cli("df", "read", "--port", "sim:", "-o", tmp_path / "a.csv").err
+        cli("df", "read", "--port", "sim:", "-o", tmp_path / "a.yaml")
+        assert "no place for: pack" in cli("golden", "export", tmp_path / "a.yaml", "-o", tmp_path / "b.csv").err
+
     def test_another_chips_dump_is_named(self, cli, tmp_path):
         cli("golden", "export", JT_4S, "-o", tmp_path / "d.bin")
         assert "of a jt2002's EEPROM" in cli("golden", "import", tmp_path / "d.bin", "--chip", "bq2060a").err
@@ -369,7 +400,7 @@ class TestExchange:
     )
     def test_ti_files_are_refused_with_what_they_are(self, cli, name, what):
         result = cli("golden", "import", sample(name), "--chip", "jtm6002")
-        assert result.code == 2 and what in result.err
+        assert result.code == 2 and what in result.err and what in cli("golden", "check", sample(name)).err
 
     def test_the_real_dump_reads_alike_as_text_and_binary(self, cli):
         assert cli("golden", "diff", sample("bq2060-dynapack-4s.bin"), sample("bq2060-dynapack-4s.hex")).code == 0
