@@ -25,15 +25,21 @@ def checkpoint() -> None:
         raise KeyboardInterrupt
 
 
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Hold an interrupt back until the block is done."""
-    _this.depth += 1
-    try:
-        yield
-    finally:
+class _Uninterrupted:
+    """A class rather than a generator, since every bus transaction enters it."""
+
+    def __enter__(self) -> None:
+        _this.depth += 1
+
+    def __exit__(self, raised: type[BaseException] | None, *_details: object) -> None:
         _this.depth -= 1
-    checkpoint()
+        if raised is None:
+            checkpoint()
+
+
+def uninterrupted() -> _Uninterrupted:
+    """Hold an interrupt back until the block is done."""
+    return _Uninterrupted()
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 from jtmprog.image import units
@@ -56,7 +56,7 @@ class Field:
     def get(self, memory: Mapping[int, int]) -> Raw | None:
         """None if a byte of it is not known."""
         try:
-            return self._decode(bytes([memory[address] for address in self.addresses])) if self.addresses else None
+            return self._decode(bytes(map(memory.__getitem__, self.addresses))) if self.addresses else None
         except KeyError:
             return None
 
@@ -125,7 +125,7 @@ class Integer(Field):
     low: int
     high: int
 
-    @property
+    @cached_property
     def _shift(self) -> int:
         return (self.mask & -self.mask).bit_length() - 1
 
@@ -138,7 +138,7 @@ class Integer(Field):
     def put(self, memory: Memory, raw: Raw) -> None:
         assert isinstance(raw, int)
         if self.addresses:
-            old = int.from_bytes(bytes(memory.get(address, 0) for address in self.addresses), "big")
+            old = int.from_bytes(bytes([memory.get(address, 0) for address in self.addresses]), "big")
             new = old & ~self.mask | (-raw if self.negated else raw) << self._shift & self.mask
             memory.update(zip(self.addresses, new.to_bytes(len(self.addresses), "big"), strict=True))
 

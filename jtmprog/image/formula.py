@@ -40,7 +40,8 @@ def parse(formula: str) -> ast.expr:
     return tree
 
 
-def names(formula: str) -> list[str]:
+@cache
+def names(formula: str) -> tuple[str, ...]:
     """The names that it uses, in order. A bit is `field.bit`."""
     found: dict[str, None] = {}
 
@@ -52,7 +53,7 @@ def names(formula: str) -> list[str]:
                 visit(child)
 
     visit(parse(formula))
-    return list(found)
+    return tuple(found)
 
 
 def evaluate(formula: str, lookup: Callable[[str], Fraction]) -> Fraction:

@@ -5,6 +5,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from jtmprog.errors import BadInput
 
@@ -47,6 +48,8 @@ def _encodings(data: bytes) -> list[str]:
 
 def plain(text: str) -> str:
     """Full-width digits, ℃, typographic minus signs and the like, as their ordinary forms."""
+    if text.isascii():
+        return text.strip()
     text = text.translate(_LOOKALIKES)
     # NFKC would also turn 10² into 102.
     return "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text).strip()
@@ -57,6 +60,7 @@ def snake(name: str) -> str:
     return re.sub(r"[\W_]+", "_", plain(name).lower()).strip("_")
 
 
+@lru_cache(maxsize=2048)
 def squash(name: str) -> str:
     """What two spellings of one name share: `CCGain`, `CC Gain` and `cc_gain` are all `ccgain`."""
     return snake(name).replace("_", "")

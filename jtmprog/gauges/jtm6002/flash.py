@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -32,7 +33,12 @@ class Place(NamedTuple):
 
 
 def places_of(fields: Iterable[Field]) -> list[Place]:
-    return list(dict.fromkeys(Place(a >> 8, (a & 0xFF) // BLOCK) for field in fields for a in sorted(field.addresses)))
+    return list({place: None for field in fields for place in _places(field.addresses)})
+
+
+@cache
+def _places(addresses: tuple[int, ...]) -> tuple[Place, ...]:
+    return tuple(sorted({Place(address >> 8, (address & 0xFF) // BLOCK) for address in addresses}))
 
 
 def checksum(data: bytes) -> bytes:
