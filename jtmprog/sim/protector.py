@@ -53,7 +53,7 @@ class SimProtector:
         # Each FET's body diode passes the other direction.
         if demand_ma > 0:
             return self._charger_works and not self.faults & {"over_charge", "charge_over_current"}
-        return not self.faults & {"over_discharge", "first_connection", *_DISCHARGE_FAULTS}
+        return not self.faults or self.faults.isdisjoint(("over_discharge", "first_connection", *_DISCHARGE_FAULTS))
 
     def advance(self, seconds: float, cells_mv: Sequence[float], demand_ma: float, charger_mv: float) -> None:
         cells = cells_mv[: self.part.cells]
