@@ -1,4 +1,4 @@
-"""A store of a million whole records: one barcode's look-up, and one shift's report. It needs about 10 GB of disk."""
+"""A store of a million whole records: one barcode's look-up, and one shift's report. It needs about 7 GB of disk."""
 
 import argparse
 import contextlib

@@ -39,14 +39,6 @@ def parts(run: Run, part: Annotated[str | None, typer.Argument(help="Show every 
             ],
         )
         return
-    names = (
-        "over_charge",
-        "over_charge_release",
-        "over_discharge",
-        "over_discharge_release",
-        "discharge_over_current",
-        "charge_over_current",
-    )
     heading = (
         "part",
         "cells",
@@ -62,7 +54,13 @@ def parts(run: Run, part: Annotated[str | None, typer.Argument(help="Show every 
     run.out.table(
         heading,
         [
-            (p.name, str(p.cells), *(limits[p.name][name].brief() for name in names), p.release_kind, p.recovery)
+            (
+                p.name,
+                str(p.cells),
+                *(limits[p.name][name].brief() for name in protection.THRESHOLDS),
+                p.release_kind,
+                p.recovery,
+            )
             for p in chosen
         ],
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator
 
@@ -11,6 +11,16 @@ from jtmprog.image import units
 from jtmprog.image.document import Document, Section
 from jtmprog.image.fields import Basis
 from jtmprog.image.text import squash, suggest
+
+Threshold = Literal[
+    "over_charge",
+    "over_charge_release",
+    "over_discharge",
+    "over_discharge_release",
+    "discharge_over_current",
+    "charge_over_current",
+]
+THRESHOLDS: tuple[str, ...] = get_args(Threshold)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from jtmprog.image import units
 from jtmprog.image.document import Section, explain_all
+from jtmprog.image.protection import Threshold
 from jtmprog.image.sections import Word
 from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
 
@@ -25,15 +26,6 @@ FaultKind = Literal[
     "collision",
     "unplug",
     "swap",
-]
-Threshold = Literal[
-    "",
-    "over_charge",
-    "over_charge_release",
-    "over_discharge",
-    "over_discharge_release",
-    "discharge_over_current",
-    "charge_over_current",
 ]
 _Microseconds = Annotated[
     float,
@@ -59,7 +51,7 @@ class Options(Section):
     # Its protector
     protector: str | None = None
     fet_resistance: Milliohms | None = Field(default=None, gt=0)
-    off_limits: Annotated[Threshold, Word] = ""
+    off_limits: Annotated[Literal["", Threshold], Word] = ""
     locked_out: Boolean = False
     # Its single wire
     pulses: Boolean = True

@@ -3,16 +3,8 @@
 import random
 from collections.abc import Sequence
 
-from jtmprog.image.protection import Limit, Part
+from jtmprog.image.protection import THRESHOLDS, Limit, Part
 
-THRESHOLDS = (
-    "over_charge",
-    "over_charge_release",
-    "over_discharge",
-    "over_discharge_release",
-    "discharge_over_current",
-    "charge_over_current",
-)
 _DISCHARGE_FAULTS = ("discharge_over_current", "discharge_over_current_2", "short_circuit")
 _BODY_DIODE_MV = 700
 _LEAST_CHARGER_MV = 1200

@@ -1,8 +1,7 @@
 import pytest
 
-from jtmprog.image.protection import find_part, parts
+from jtmprog.image.protection import THRESHOLDS, find_part, parts
 from jtmprog.sim.pack import SimPack
-from jtmprog.sim.protector import THRESHOLDS
 from tests.support import JT_2S, write
 
 
