@@ -3,11 +3,15 @@ import random
 import signal
 import sqlite3
 import traceback
+from types import SimpleNamespace
 
 import pytest
 
 from jtmprog import api
+from jtmprog.clock import VirtualClock
 from jtmprog.errors import StoreError
+from jtmprog.gauges.jtm6002.control import Control
+from jtmprog.image.profile import load_profile
 from jtmprog.records.store import Store
 from jtmprog.sim.faults import Faults
 from jtmprog.sim.jt2002 import ACCESS_CODE
@@ -43,6 +47,23 @@ def commit_of(route, subclass, number, occurrence=0):
 def test_the_hard_moments(route, kind, subclass, number):
     for at in range(commit_of(route, subclass, number), commit_of(route, subclass, number) + 12):
         assert sweep.run_case((route, kind, at, True)) == ("stopped", "passed")
+
+
+@pytest.mark.parametrize("bus", ["smbus", "swi"])
+def test_a_stale_device_type_is_never_taken_for_a_seal(bus):
+    """0x3602 has the SS bit. Writes are lost from around the first request for the status, and the last."""
+    route = f"jtm6002-{bus}"
+    for at in (*range(4, 12), *range(len(sweep.transactions(route)) - 24, len(sweep.transactions(route)))):
+        assert sweep.run_case((route, "drop", at, True))[1] == "passed"
+
+
+def test_a_status_that_really_equals_the_device_type_is_believed():
+    answers, asked = {0: 0x3602, 1: 0x3602, 2: 0x0107}, []
+    registers = SimpleNamespace(
+        write=lambda _, data, **__: asked.append(data[0]), read_word=lambda _: answers[asked[-1]]
+    )
+    control = Control(registers, load_profile("jtm6002"), VirtualClock())
+    assert (control.ask("device_type"), control.access()) == (0x3602, "sealed")
 
 
 def test_the_oracle_notices_a_broken_promise(monkeypatch):

@@ -19,6 +19,7 @@ class Control:
         self._profile = profile
         self._clock = clock
         self._register = profile.commands["control"].code
+        self._other_answers: set[int] = set()
 
     def send_word(self, word: int, *, secret: bool = False) -> None:
         with uninterrupted():
@@ -35,11 +36,20 @@ class Control:
     def ask(self, name: str) -> int:
         """The answer has no checksum, so it takes two that agree."""
         code = self._profile.subcommands[name].code
-        return agreed(lambda: retrying(lambda: self.ask_once(code), self._clock), name)
+        answer = agreed(lambda: retrying(lambda: self.ask_once(code), self._clock), name)
+        if name != "control_status":
+            self._other_answers.add(answer)
+        return answer
 
     def status(self, *bits: str) -> list[bool]:
-        word = self.ask("control_status")
-        return [bool(self._profile.bits["control_status"][bit].of(word)) for bit in bits]
+        word, layout = self.ask("control_status"), self._profile.bits["control_status"]
+        if word in self._other_answers and word & (layout["ss"].mask | layout["fas"].mask):
+            # If the request was lost, Control still holds an old answer, and the device type would read as "sealed".
+            # It is the status only if Control can be seen to leave it and to come back.
+            first, marker, word = word, self.ask("fw_version"), self.ask("control_status")
+            if marker in (first, word):
+                raise Corrupt("Control() gives a stale answer, so the pack's access mode is not known.")
+        return [bool(layout[bit].of(word)) for bit in bits]
 
     def access(self) -> Access:
         sealed, not_full = self.status("ss", "fas")
