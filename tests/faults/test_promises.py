@@ -11,6 +11,7 @@ from jtmprog import api
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import StoreError
 from jtmprog.gauges.jtm6002.control import Control
+from jtmprog.gauges.sbs.store import seal_bit
 from jtmprog.image.profile import load_profile
 from jtmprog.records.store import Store
 from jtmprog.sim.faults import Faults
@@ -47,6 +48,20 @@ def commit_of(route, subclass, number, occurrence=0):
 def test_the_hard_moments(route, kind, subclass, number):
     for at in range(commit_of(route, subclass, number), commit_of(route, subclass, number) + 12):
         assert sweep.run_case((route, kind, at, True)) == ("stopped", "passed")
+
+
+@pytest.mark.parametrize("route", ["bq2060a-smbus", "bq2060a-hdq16", "jt2002-smbus"])
+def test_a_bit_that_flips_beside_seal_is_never_locked_in(route):
+    address, seal = seal_bit(sweep.golden_of(sweep.ROUTES[route].image).profile)
+    [stored] = [
+        at
+        for at, request in enumerate(sweep.transactions(route), 1)
+        if getattr(request, "address", None) == 0x50
+        and request.write[:-1] == bytes([address])
+        and request.write[-1] & seal
+    ]
+    for at in range(stored - 2, stored + 4):
+        assert sweep.run_case((route, "flip", at, True)) == ("stopped", "passed")
 
 
 @pytest.mark.parametrize("bus", ["smbus", "swi"])

@@ -88,9 +88,6 @@ class SmartGauge(Gauge):
         memory = self.store.known or self.store.read()
         return is_valid(self.profile.plain_fields, memory) and bool(memory[self._seal_address] & self._seal_bit)
 
-    def _store_seal(self, sealed: bool) -> None:
-        self.store.set_byte(self._seal_address, lambda byte: byte & ~self._seal_bit | self._seal_bit * sealed)
-
     def access(self) -> Access:
         sealed = self._gauge_sealed() if self.has_gauge else self._seal_stored()
         return Access.SEALED if sealed else Access.UNSEALED
@@ -108,7 +105,7 @@ class SmartGauge(Gauge):
         was_stored = self.can_read_back() and (self._seal_stored() or self.access() == Access.SEALED)
         if was_stored:
             written = self.progress.written
-            self._store_seal(False)
+            self.store.clear_seal()
             self.progress.written = "all" if written == "nothing" else written
         if self.access() == Access.SEALED or (was_stored and not self.has_gauge):
             return "SEAL is clear in the EEPROM. Power-cycle the gauge, which reads it only as it starts."
@@ -119,7 +116,7 @@ class SmartGauge(Gauge):
         if not is_valid(self.profile.plain_fields, self.store.read()):
             raise Refused("The EEPROM holds no valid image to seal.", kind="no-image", hint="Run `jtmprog program`.")
         written, self.progress.sealing = self.progress.written, True
-        self._store_seal(True)
+        self.store.set_seal()
         self.progress.written = written
 
     def _confirm_same_gauge(self) -> None:

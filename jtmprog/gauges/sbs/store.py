@@ -8,6 +8,7 @@ from jtmprog.gauges.sbs.eeprom import Eeprom, runs
 from jtmprog.image.fields import Memory
 from jtmprog.image.profile import Profile
 from jtmprog.image.values import Values, is_valid
+from jtmprog.interrupt import uninterrupted
 
 
 def mark_addresses(profile: Profile) -> list[int]:
@@ -89,10 +90,17 @@ class Store:
         """A gain that no working pack has at 0 or 0xFFFF. It is the last per-pack value to be written."""
         return list(self._profile.plain_fields[self._profile.text("blank_anchor")].addresses)
 
-    def set_byte(self, address: int, change: Callable[[int], int]) -> None:
-        """One byte cannot be half-written, so the marks stay as they are."""
-        old = self.read()
-        new = old | {address: change(old[address])}
+    def set_seal(self) -> None:
+        """SEAL shares its byte with settings, and the bus has no checksum, so the marks are off until it is proved."""
+        old, (address, seal) = self.read(), seal_bit(self._profile)
+        new = old | {address: old[address] | seal}
+        with uninterrupted():
+            self._run(plan_writes(self._profile, old, new, {}, []), old, new)
+
+    def clear_seal(self) -> None:
+        """One byte cannot be half-written, and a wrong one can be mended, so the marks stay as they are."""
+        old, (address, seal) = self.read(), seal_bit(self._profile)
+        new = old | {address: old[address] & ~seal}
         self._run([(range(address, address + 1), new)] * (new != old), old, new)
 
     def _run(self, steps: list[tuple[range, Memory]], old: Memory, new: Memory) -> list[str]:
