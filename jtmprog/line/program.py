@@ -145,9 +145,8 @@ class Job:
             memory = self._read(gauge)
             held = golden.profile.decode(memory, golden.values.raw)
             attempt.before = held.shown()
-            if is_valid(golden.profile.plain_fields, memory) and (odd := implausible_constants(golden.profile, held)):
-                hint = "Check that the image is for this board. If it is, put a nominal gain in with `jtmprog df set`."
-                raise Refused(f"In this pack, {odd[0]}", kind="implausible-constant", hint=hint)
+            if is_valid(golden.profile.plain_fields, memory):
+                _require_plausible(golden, held)
             identity = assign_identity(golden, self._parts, self.pack.port.backend.today(), attempt, self.ledger)
             identity, keys = reconcile(golden, identity, memory, self.policy), gauge.key_values()
             attempt.identity = identity.shown()
@@ -172,6 +171,7 @@ class Job:
             self._write(gauge, bench, identity, keys)
             memory = gauge.read(field for field in wanted.fields.values() if field.owner == "calibration")
         own = golden.profile.decode(memory, golden.values.raw)
+        _require_plausible(golden, own)  # an EEPROM that was not valid has kept whatever constants it had
         kept = {name: raw for name, raw in own.raw.items() if own.fields[name].owner in ("calibration", "identity")}
         return wanted.with_raw({**kept, **wanted.raw})
 
@@ -242,6 +242,12 @@ class Job:
         if shipping and shipping.vfc_calibration != "none":
             with self._step("vfc_calibration") as step:
                 step.status, step.detail = "started", "it takes 8 to 10 minutes, off the fixture"
+
+
+def _require_plausible(golden: Golden, held: Values) -> None:
+    if odd := implausible_constants(golden.profile, held):
+        hint = "Check that the image is for this board. If it is, put a nominal gain in with `jtmprog df set`."
+        raise Refused(f"In this pack, {odd[0]}", kind="implausible-constant", hint=hint)
 
 
 def _allowing_wander(golden: Golden, expected: Values, memory: Memory) -> Values:

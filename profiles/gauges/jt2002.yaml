@@ -346,3 +346,5 @@ rules:
     why: the taper current should lie between the filter and the charging current.
   - require: reserved_4e + reserved_56 + reserved_5e + reserved_77 + reserved_7e == 0
     why: reserved bytes should be zero.
+  - require: current_slope < 65280 and temperature_slope < 65280
+    why: a slope whose high byte is 0xFF looks erased, not calibrated.

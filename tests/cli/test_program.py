@@ -3,9 +3,10 @@ import sqlite3
 
 import pytest
 
+from jtmprog import api
 from jtmprog.sim.faults import Faults
 from jtmprog.sim.pack import SimPack
-from tests.support import BQ_LI, JTM, KEYS, block, edited, key_file, write
+from tests.support import BQ_LI, JT_4S, JTM, KEYS, block, edited, key_file, write
 
 # Worked out by hand from table 11 and the example image: (subclass, offset) to bytes, high byte first.
 EXPECTED = {
@@ -227,6 +228,19 @@ def test_a_ruinous_gain_is_warned_of_and_never_passed(cli, tmp_path, source, gai
     assert f"{gain} is {count}" in cli("df", "set", f"{gain}={count}", *port).err
     result = cli("program", source, *port, "--serial", "DEMO-0001", "--json")
     assert result.code == 4 and f"In this pack, {gain} is {count}" in result.out
+
+
+@pytest.mark.parametrize(
+    ("source", "anchor", "found"), [(BQ_LI, 0x66, "adc_voltage_gain is 65419"), (JT_4S, 0x60, "current_slope is 65419")]
+)
+def test_a_ruinous_gain_in_a_half_written_eeprom_is_never_sealed(tmp_path, source, anchor, found):
+    text = source.read_text(encoding="utf-8")
+    golden = api.load_golden(edited(source, tmp_path, (text[text.index("calibration:") : text.index("identity:")], "")))
+    pack = SimPack(golden.profile.chip, golden)
+    pack.gauge.rom.data[anchor] = 0x8B  # half of the gain that tells a blank EEPROM from one with constants
+    with api.open_pack(pack, golden=golden, eeprom_port="sim:") as opened, pytest.raises(api.Refused, match=found):
+        api.program(opened, golden, "DEMO-0001", records=tmp_path / "records.sqlite")
+    assert not pack.gauge.stored()[pack.gauge.configuration_at] & 0x40
 
 
 def test_a_write_shows_old_and_new(cli):
