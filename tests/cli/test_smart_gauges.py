@@ -51,10 +51,10 @@ def test_marks_are_cleared_first_and_written_last_and_only_differences_between(r
     assert rig("raw", "read", "design_voltage", "--json").json["value"] == 14400
 
 
-def test_seal_is_the_last_byte_written(rig):
+def test_seal_is_written_last_and_while_the_marks_are_off(rig):
     rig.use("bq2060a", BQ_LI)
     rig("program", BQ_LI, "--serial", "LOT-1")
-    assert rig.pack.gauge.rom.writes[-1] == 0x3F and rom(rig)[0x3F] == 0xE7
+    assert rig.pack.gauge.rom.writes[-5:] == [0x00, 0x7E, 0x3F, 0x00, 0x7E] and rom(rig)[0x3F] == 0xE7
 
 
 def test_df_write_keeps_per_pack_bytes_but_not_across_chemistries(rig):
