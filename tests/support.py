@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from jtmprog.image.document import Document
+from jtmprog.image.golden import parse_golden
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -51,6 +54,10 @@ def edited(source, folder, *replacements, add=""):
         assert old in text, old
         text = text.replace(old, new)
     return write(folder / f"edited-{source.name}", text + add)
+
+
+def image(fields="", more=""):
+    return parse_golden(Document(f"format: 1\nchip: jtm6002\n{more}\nfields:\n  {fields}\n", "g.yaml"))
 
 
 def block(pack, subclass, number=0):
