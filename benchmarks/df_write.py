@@ -9,7 +9,7 @@ from benchmarks import floors
 from jtmprog import api
 from jtmprog.errors import NoContact
 from jtmprog.files import shipped
-from jtmprog.sim.emulation import emulated
+from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.faults import Faults
 from jtmprog.sim.pack import SimPack
 

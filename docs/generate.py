@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from jtmprog.image.fields import Flags
+from jtmprog.image.golden.schema import every_field
 from jtmprog.image.profile import chip_names, load_profile
-from jtmprog.image.profile_schema import Fact
-from jtmprog.image.schema import every_field
+from jtmprog.image.profile.fields import Flags
+from jtmprog.image.profile.schema import Fact
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Generated from the profiles by `make docs`. -->"

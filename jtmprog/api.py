@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from jtmprog.errors import BadInput, JtmprogError, PackFailed, PackState, Refused, StationError
 from jtmprog.image.golden import Golden, load_golden
+from jtmprog.image.golden.sections import CalibrationPlan
 from jtmprog.image.keys import Keys, load_keys
-from jtmprog.image.sections import CalibrationPlan
-from jtmprog.image.values import Comparison
-from jtmprog.line.pack import Info, Pack, Written
+from jtmprog.image.profile.values import Comparison
+from jtmprog.job.pack import Info, Pack, Written
 from jtmprog.measure import Measurement
 from jtmprog.ports import PortSpec, open_port
 from jtmprog.records.model import Attempt, Step
@@ -68,7 +68,7 @@ def open_pack(
     with ExitStack() as stack:
         workbench = None
         if station is not None or operator is not None:
-            from jtmprog.line.workbench import workbench_of
+            from jtmprog.job.workbench import workbench_of
 
             workbench = stack.enter_context(workbench_of(station, fixture, operator))
             spec = workbench.ports(spec)
@@ -86,11 +86,11 @@ def program(
     on_step: Callable[[Step], None] = lambda _step: None,
 ) -> Attempt:
     """The whole job. Returns the record of a pack that passed; any other's is in its error, as `attempt`."""
-    from jtmprog.line.admission import Policy, check_scan
-    from jtmprog.line.attempts import recorded
-    from jtmprog.line.program import Job, new_attempt
-    from jtmprog.line.scanning import read_scan
-    from jtmprog.line.workbench import Workbench
+    from jtmprog.job.admission import Policy, check_scan
+    from jtmprog.job.attempts import recorded
+    from jtmprog.job.program import Job, new_attempt
+    from jtmprog.job.scanning import read_scan
+    from jtmprog.job.workbench import Workbench
 
     scan, workbench = None if serial is None else read_scan(serial), pack.workbench or Workbench()
     check_scan(golden, scan, pack.port.backend.today())
@@ -103,7 +103,7 @@ def program(
 
 def dry_run(pack: Pack, golden: Golden, serial: str | None = None) -> Comparison:
     """What `program` would change. Nothing is written or recorded."""
-    from jtmprog.line.program import planned_changes
-    from jtmprog.line.scanning import read_scan
+    from jtmprog.job.program import planned_changes
+    from jtmprog.job.scanning import read_scan
 
     return planned_changes(pack, golden, None if serial is None else read_scan(serial))

@@ -9,7 +9,7 @@ from jtmprog.errors import BadInput
 from jtmprog.image import units
 from jtmprog.image.golden import Golden
 from jtmprog.image.text import suggest
-from jtmprog.line.raw import find_target, raw_read
+from jtmprog.job.raw import find_target, raw_read
 from jtmprog.sim.pack import SimPack
 
 

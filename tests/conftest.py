@@ -8,7 +8,7 @@ from hypothesis import settings
 
 import jtmprog.cli
 from jtmprog.api import load_golden
-from jtmprog.sim.emulation import emulated
+from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)

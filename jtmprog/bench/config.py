@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from jtmprog.files import shipped
 from jtmprog.image import units
 from jtmprog.image.document import Document, Section
-from jtmprog.image.fields import Basis
+from jtmprog.image.profile.fields import Basis
 from jtmprog.image.text import snake, suggest
 from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Millivolts, Seconds
 from jtmprog.measure import TAPS, Quantity, unit_of

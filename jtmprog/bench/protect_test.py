@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from jtmprog.clock import Clock
 from jtmprog.errors import PackFailed
-from jtmprog.image.protection import Limit, Part
+from jtmprog.image.profile.protection import Limit, Part
 from jtmprog.measure import Bench, Measurement, Stimulus
 
 NOMINAL_MV = 3600.0

@@ -1,14 +1,97 @@
-"""The tree of commands."""
+"""The tree of commands. A command's file is imported only when it is used, so that `--help` loads almost nothing."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from jtmprog import __version__
-from jtmprog.cli import cal, df, doctor, golden, line, mfg_block, pack, program, protect, raw, records, sim
+from jtmprog.cli.help import Command, Group
+from jtmprog.cli.output import Output, survive_any_console
+from jtmprog.errors import BadInput
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A command that one file in `commands/` defines, or a group that holds all the commands of its files."""
+
+    name: str
+    files: tuple[str, ...]
+    summary: str
+    is_group: bool = False
+
+    def load(self) -> Any:
+        group = typer.Typer(name=self.name, help=self.summary, no_args_is_help=True, add_completion=False, cls=Group)
+        for file in self.files:
+            group.add_typer(import_module(f"jtmprog.cli.commands.{file}").app)
+        loaded = typer.main.get_group(group)
+        return loaded if self.is_group else loaded.commands[self.name]
+
+
+def _command(name: str, file: str, summary: str) -> Entry:
+    return Entry(name, (file,), summary)
+
+
+def _group(name: str, summary: str, *files: str) -> Entry:
+    return Entry(name, files, summary, is_group=True)
+
+
+COMMANDS = {
+    "On the line": (
+        _group("line", "Run a production line.", "line"),
+        _command("program", "program", "The whole job for one pack."),
+        _command("verify", "verify", "Compare a pack with a golden image."),
+        _group("records", "Find, export, report on and forward the records.", "records"),
+    ),
+    "Writing golden images": (
+        _group("golden", "Write, check, compare and convert golden images.", "golden", "golden_exchange", "golden_fit"),
+        _group("sim", "Make and inspect simulated packs, for --port sim:FILE.", "sim"),
+    ),
+    "At the bench, one step at a time": (
+        _command("info", "pack", "Show the pack's identity, state and readings."),
+        _command("monitor", "monitor", "Show readings as they change."),
+        _group("df", "Read and write the data flash or EEPROM.", "df"),
+        _group("cal", "Calibrate the gauge against a reference.", "cal"),
+        _group("mfg-block", "Read and write the manufacturer's data.", "mfg_block"),
+        _command("unseal", "pack", "Open a sealed pack."),
+        _command("seal", "pack", "Seal the pack as it is."),
+        _command("reset", "pack", "Restart the gauge."),
+        _command("auth", "pack", "Check the pack's SHA-1 key."),
+        _command("led", "pack", "Light every LED (JT2002)."),
+        _group("protect", "Look up and test protection ICs.", "protect"),
+    ),
+    "Setting up and finding faults": (
+        _command("doctor", "doctor", "List the adapters, and say what answers."),
+        _group("raw", "Send any command or subcommand, by name or number.", "raw"),
+    ),
+}
+_ENTRIES = {entry.name: entry for entries in COMMANDS.values() for entry in entries}
+
+
+class _Lazy(Group):
+    """It lists stand-ins that have only a summary, and loads the one that is asked for."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        for panel, entries in COMMANDS.items():
+            for entry in entries:
+                self.add_command(Command(entry.name, help=entry.summary, rich_help_panel=panel))
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if args and args[0] in _ENTRIES:
+            self.add_command(_ENTRIES[args[0]].load(), args[0])
+        return super().resolve_command(ctx, args)
+
 
 app = typer.Typer(
-    help="Program, calibrate, verify and seal battery packs.", no_args_is_help=True, pretty_exceptions_enable=False
+    help="Program, calibrate, verify and seal battery packs.",
+    epilog="Try it: jtmprog program golden/jtm6002-1s.yaml --port sim: --serial DEMO-0001",
+    cls=_Lazy,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
 )
 
 
@@ -27,7 +110,27 @@ def _top(
     return
 
 
-for _module in (program, pack, doctor):
-    app.add_typer(_module.app)
-for _module in (df, cal, mfg_block, golden, line, records, protect, raw, sim):
-    app.add_typer(_module.app, name=_module.__name__.rpartition(".")[2].replace("_", "-"), no_args_is_help=True)
+def invoke(arguments: Sequence[str]) -> int:
+    survive_any_console()
+    try:
+        code = app(list(arguments), prog_name="jtmprog", standalone_mode=False)
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        hint = f"See `{context.command_path if context else 'jtmprog'} --help`."
+        if message := error.format_message():
+            usage = BadInput(message.rstrip(".?") + ".", kind="usage", hint=hint)
+            Output(json_mode="--json" in arguments).fail(usage, {}, show_state=False)
+        return BadInput.exit_code
+    return code if isinstance(code, int) else 0
+
+
+def every_command() -> dict[str, Any]:
+    """Each command by its full name, such as `df read`. This loads them all."""
+    found: dict[str, Any] = {}
+    for name, entry in _ENTRIES.items():
+        loaded = entry.load()
+        if isinstance(loaded, TyperGroup):
+            found |= {f"{name} {each}": command for each, command in loaded.commands.items()}
+        else:
+            found[name] = loaded
+    return found

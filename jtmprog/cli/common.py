@@ -7,18 +7,19 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
 
+from jtmprog.api import Golden, Pack, open_pack
+from jtmprog.cli.help import Command
 from jtmprog.cli.output import Output
 from jtmprog.errors import BadInput, JtmprogError, Refused, as_error
-from jtmprog.files import shipped
+from jtmprog.files import shipped, write_output
+from jtmprog.image.golden import load_golden
+from jtmprog.image.keys import load_keys
 from jtmprog.interrupt import handling_signals
-
-if TYPE_CHECKING:
-    from jtmprog.api import Golden, Pack
-    from jtmprog.ports import PortSpec
+from jtmprog.ports import PortSpec
 
 T = TypeVar("T")
 
@@ -26,6 +27,7 @@ Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before a step
 Force = Annotated[bool, typer.Option("--force", help="Replace the output file if it exists.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and write nothing.")]
 GoldenFile = Annotated[Path, typer.Argument(metavar="GOLDEN", help="The golden image.")]
+OutputFile = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default, stdout.")]
 Records = Annotated[
     str | None, typer.Option("--records", envvar="JTMPROG_RECORDS", metavar="FILE", help="Where records go.")
 ]
@@ -76,7 +78,6 @@ class Run:
         self.pack: Pack | None = None
 
     def golden(self, path: Path, *, enforce_rules: bool = True, quiet: bool = False) -> "Golden":
-        from jtmprog.image.golden import load_golden
 
         golden = load_golden(self.located(path), self.options.get("profile"), enforce_rules=enforce_rules)
         if not quiet:
@@ -92,8 +93,6 @@ class Run:
         return path
 
     def port_spec(self, golden: "Golden | None" = None) -> "PortSpec":
-        from jtmprog.image.keys import load_keys
-        from jtmprog.ports import PortSpec
 
         given = {name: value for name, value in self.options.items() if name in PortSpec.__dataclass_fields__}
         given["keys"] = load_keys(given["keys"]) if given.get("keys") else None
@@ -101,7 +100,6 @@ class Run:
 
     @contextmanager
     def open(self, golden: "Golden | None" = None, *, bench: bool = False) -> Iterator["Pack"]:
-        from jtmprog.api import open_pack
 
         options = {name: self.options[name] for name in PACK}
         with open_pack(**options, golden=golden, operator=Terminal() if bench else None) as pack:
@@ -165,8 +163,24 @@ def bad_input(what: str = "") -> Iterator[None]:
         raise BadInput(f"{what}: {error}" if what else str(error)) from None
 
 
-def command(app: typer.Typer, name: str, *shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Register a function of `(run, ...)`, with --json and the named shared options added to its own."""
+def deliver(run: Run, content: bytes, output: Path | None, force: bool) -> None:
+    """Save what a command has made, or print it if no file is named."""
+    if output is None:
+        run.result["content"] = content.decode()
+        run.out.say(content.decode().rstrip("\n"))
+    else:
+        write_output(output, content, force=force)
+        run.result["file"] = str(output)
+        run.out.say(f"Saved {output}.")
+
+
+def command(
+    app: typer.Typer, name: str, *shared: str, example: str = ""
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Register a function of `(run, ...)`, with --json and the named shared options added to its own.
+
+    `example` is what follows `jtmprog` on a command line, and is shown by --help.
+    """
 
     def register(function: Callable[..., None]) -> Callable[..., None]:
         names = (*shared, "json")
@@ -179,7 +193,7 @@ def command(app: typer.Typer, name: str, *shared: str) -> Callable[[Callable[...
         signature = inspect.Signature([*own, *(_OPTIONS[name] for name in names)])
         wrapper.__signature__ = signature  # type: ignore[attr-defined]
         wrapper.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
-        app.command(name)(wrapper)
+        app.command(name, cls=Command, epilog=f"Example: jtmprog {example}" if example else None)(wrapper)
         return function
 
     return register

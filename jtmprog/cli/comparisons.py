@@ -2,14 +2,13 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from xml.etree import ElementTree
 
 from jtmprog.cli.common import Run
+from jtmprog.cli.output import harmless
 from jtmprog.errors import BadInput
 from jtmprog.files import check_output, write_output
-
-if TYPE_CHECKING:
-    from jtmprog.image.values import Comparison
+from jtmprog.image.profile.values import Comparison
 
 
 def show_comparison(run: Run, comparison: "Comparison", *, every_row: bool = False) -> None:
@@ -59,9 +58,6 @@ def check_junit(path: Path | None) -> None:
 
 def write_junit(path: Path, suite: str, cases: list[tuple[str, str, str]]) -> None:
     """Each case is a name; `failure`, `error`, `skipped` or nothing; and a message."""
-    from xml.etree import ElementTree
-
-    from jtmprog.cli.output import harmless
 
     counts = {
         label: str(sum(kind == tag for _, kind, _ in cases))

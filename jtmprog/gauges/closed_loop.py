@@ -7,9 +7,9 @@ from statistics import fmean
 from jtmprog.clock import Clock
 from jtmprog.errors import PackFailed, Refused
 from jtmprog.gauges.gauge import Needs, Report
-from jtmprog.image.fields import Integer
-from jtmprog.image.profile_schema import Channel
-from jtmprog.image.values import Values
+from jtmprog.image.profile.fields import Integer
+from jtmprog.image.profile.schema import Channel
+from jtmprog.image.profile.values import Values
 from jtmprog.measure import Bench, Measurement, Quantity, Stimulus
 
 REST = Stimulus(current_ma=0)

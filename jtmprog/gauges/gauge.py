@@ -10,12 +10,12 @@ from jtmprog.bus.protocol import I2c, Wire
 from jtmprog.clock import Clock
 from jtmprog.errors import JtmprogError, PackChanged, PackState, Refused, Unsupported
 from jtmprog.gauges.readings import Reading
-from jtmprog.image.fields import Field, Memory
+from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.image.keys import Keys
 from jtmprog.image.profile import Profile
-from jtmprog.image.profile_schema import Command, Subcommand
-from jtmprog.image.sections import CalibrationPlan, ShippingPlan
-from jtmprog.image.values import Values
+from jtmprog.image.profile.fields import Field, Memory
+from jtmprog.image.profile.schema import Command, Subcommand
+from jtmprog.image.profile.values import Values
 from jtmprog.interrupt import uninterrupted
 from jtmprog.measure import Bench, Measurement, Quantity, Stimulus
 

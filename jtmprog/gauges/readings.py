@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from jtmprog.image import units
-from jtmprog.image.fields import describe_bits, show_date
 from jtmprog.image.profile import Profile
-from jtmprog.image.profile_schema import Command
+from jtmprog.image.profile.fields import describe_bits, show_date
+from jtmprog.image.profile.schema import Command
 
 _NO_TIME = 65535
 ZERO_CELSIUS = 273.15

@@ -1,1 +1,1 @@
-"""The steps that make one pack; scanning; a station and its fixtures."""
+"""Many packs: scans, a station, and its fixtures with their threads."""

@@ -27,13 +27,13 @@ from jtmprog.errors import (
 )
 from jtmprog.image.golden import Golden
 from jtmprog.image.text import plain
-from jtmprog.line.admission import Policy, check_scan
-from jtmprog.line.attempts import outcome_of, recorded
-from jtmprog.line.pack import Pack
-from jtmprog.line.program import STEPS, Job, bench_needs, new_attempt
-from jtmprog.line.scanning import Scan, read_scan
+from jtmprog.job.admission import Policy, check_scan
+from jtmprog.job.attempts import outcome_of, recorded
+from jtmprog.job.pack import Pack
+from jtmprog.job.program import STEPS, Job, bench_needs, new_attempt
+from jtmprog.job.scanning import Scan, read_scan
+from jtmprog.job.workbench import ALONE, Workbench
 from jtmprog.line.station import RESUME, FixtureSpec, Station
-from jtmprog.line.workbench import ALONE, Workbench
 from jtmprog.ports import Port, PortSpec, open_port
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt, Outcome, Step

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from jtmprog.bench.config import BenchSpec, InstrumentSpec, Name, check_benches
 from jtmprog.errors import BadInput
 from jtmprog.image.document import Document, Section
-from jtmprog.image.sections import Word
+from jtmprog.image.golden.sections import Word
 from jtmprog.image.text import plain, squash
 from jtmprog.image.units import Integer, Seconds
 

@@ -15,8 +15,8 @@ from jtmprog.ports.spec import PortSpec
 
 if TYPE_CHECKING:
     from jtmprog.bench.protocol import Meter, Source
-    from jtmprog.bus.adapter import Adapter
-    from jtmprog.bus.mpsse_i2c import MpsseI2c
+    from jtmprog.bus.adapters.ftdi import Adapter
+    from jtmprog.bus.adapters.mpsse_i2c import MpsseI2c
 
 
 class Backend:
@@ -37,21 +37,21 @@ class Backend:
         return datetime.date.today()
 
     def _adapter(self, name: str) -> "Adapter":
-        from jtmprog.bus.adapter import Adapter
+        from jtmprog.bus.adapters.ftdi import Adapter
 
         adapter = Adapter(str(self.urls[name]), self.clock)
         self.stack.callback(adapter.close)
         return adapter
 
     def i2c(self, name: str, hertz: float, stretch: float) -> I2c:
-        from jtmprog.bus.mpsse_i2c import MpsseI2c
+        from jtmprog.bus.adapters.mpsse_i2c import MpsseI2c
 
         encoder = MpsseI2c(self._adapter(name), hertz, stretch)
         self.encoder = self.encoder or encoder
         return encoder
 
     def wire(self, timing: Timing) -> Wire:
-        from jtmprog.bus.mpsse_wire import MpsseSampler
+        from jtmprog.bus.adapters.mpsse_wire import MpsseSampler
 
         self.engine = SingleWire(MpsseSampler(self._adapter("pack"), timing.sample), timing, self.clock)
         return self.engine

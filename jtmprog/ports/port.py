@@ -23,7 +23,7 @@ def _backend(spec: PortSpec, stack: ExitStack) -> Backend:
         from jtmprog.ports.replayed import Replayed
 
         return Replayed(spec, stack)
-    emulation = sys.modules.get("jtmprog.sim.emulation")  # loaded only by code that emulates an adapter
+    emulation = sys.modules.get("jtmprog.sim.adapters.emulation")  # loaded only by code that emulates an adapter
     emulated = emulation.pack_behind(spec.names[0]) if emulation and scheme == "ftdi" else None
     if scheme == "sim" or emulated:
         from jtmprog.ports.simulated import Simulated

@@ -15,8 +15,8 @@ from jtmprog.image.profile import Profile, load_profile
 from jtmprog.measure import Bench
 from jtmprog.ports.backend import Backend
 from jtmprog.ports.spec import PortSpec
-from jtmprog.sim.bench import SimMeter, SimSource
-from jtmprog.sim.direct import DirectI2c, DirectWire
+from jtmprog.sim.adapters.direct import DirectI2c, DirectWire
+from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.pack import SimPack
 
 

@@ -15,12 +15,12 @@ from jtmprog.gauges.gauge import Link
 from jtmprog.image.profile import Profile, load_profile
 from jtmprog.ports.backend import Backend
 from jtmprog.ports.spec import PortSpec
-from jtmprog.sim.bench import SimMeter, SimSource
-from jtmprog.sim.direct import DirectI2c, DirectWire
+from jtmprog.sim.adapters.direct import DirectI2c, DirectWire
+from jtmprog.sim.adapters.wire_line import LineSampler, WireLine
+from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.faults import FaultyI2c, FaultyWire
 from jtmprog.sim.options import Options, split_port
 from jtmprog.sim.pack import SimPack
-from jtmprog.sim.wire_line import LineSampler, WireLine
 
 __all__ = ["Simulated", "bare_board", "describe_simulated_pack", "new_simulated_pack", "split_port"]
 
@@ -36,7 +36,7 @@ class Simulated(Backend):
         if emulated is None:
             self.chip = self.chip or pack.chip
         if emulated is None and pack.options.adapter:
-            from jtmprog.sim.emulation import emulated as emulation
+            from jtmprog.sim.adapters.emulation import emulated as emulation
 
             wiring = stack.enter_context(
                 emulation(pack, self.bus, model=pack.options.adapter, eeprom=bool(spec.eeprom_port))

@@ -44,7 +44,9 @@ class Attempt:
     image_revision: str = ""
     image_hash: str = ""
     key_fingerprint: str = ""
-    job: Literal["program", "protect"] = "program"  # a whole pack, or only the test of a bare board
+    signer: str = ""  # whose key signed the image, on a station that asks for a signature
+    # A whole pack; only the test of a bare board; or only the final test of a finished pack.
+    job: Literal["program", "protect", "accept"] = "program"
     simulated: bool = False
     rework: bool = False
     retest: int = 0  # how often this barcode had failed before
@@ -61,6 +63,8 @@ class Attempt:
     steps: list[Step] = field(default_factory=list)
     measurements: list[Measurement] = field(default_factory=list)
     instruments: dict[str, str] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)  # of the chip: firmware, hardware, chem_id
+    waivers: dict[str, str] = field(default_factory=dict)  # the rules that the image breaks, each with its reason
     identity: dict[str, str] = field(default_factory=dict)  # what the barcode, date and serial became, by field
     # Field by field as a golden image would spell it, keys left out.
     before: dict[str, str] = field(default_factory=dict)

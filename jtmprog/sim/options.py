@@ -8,8 +8,8 @@ from pydantic import BeforeValidator, Field
 
 from jtmprog.image import units
 from jtmprog.image.document import Section, explain_all
-from jtmprog.image.protection import Threshold
-from jtmprog.image.sections import Word
+from jtmprog.image.golden.sections import Word
+from jtmprog.image.profile.protection import Threshold
 from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
 
 FaultKind = Literal[

@@ -9,14 +9,14 @@ from jtmprog.clock import Clock, SystemClock, VirtualClock
 from jtmprog.errors import BadInput
 from jtmprog.files import read_input, shipped, write_output
 from jtmprog.image.golden import Golden, load_golden
-from jtmprog.image.protection import find_part
+from jtmprog.image.profile.protection import find_part
+from jtmprog.sim.adapters.wire_line import GaugePulses
 from jtmprog.sim.battery import Battery
-from jtmprog.sim.chips import KINDS
+from jtmprog.sim.chips.kinds import KINDS
+from jtmprog.sim.chips.protector import SimProtector
 from jtmprog.sim.faults import Faults
 from jtmprog.sim.options import Build, Options, read_options
-from jtmprog.sim.protector import SimProtector
 from jtmprog.sim.targets import I2cTarget, SimulatedGauge
-from jtmprog.sim.wire_line import GaugePulses
 
 FORMAT = 1
 _LITHIUM_MV, _NICKEL_MV, _FET_MILLIOHMS = 3800, 1250, 50

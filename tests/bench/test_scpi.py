@@ -12,11 +12,11 @@ from jtmprog import api
 from jtmprog.bench.fixture import Instruments
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import InstrumentError
+from jtmprog.job.workbench import Workbench
 from jtmprog.line.station import load_station
-from jtmprog.line.workbench import Workbench
 from jtmprog.measure import TAPS, Stimulus
+from jtmprog.sim.bench.scpi import SimInstrument, serving
 from jtmprog.sim.pack import SimPack
-from jtmprog.sim.scpi import SimInstrument, serving
 from tests.support import BQ_LI, JT_2S, JTM, write
 
 PRESETS = {"multimeter": "multimeter", "load": "load", "charger": "supply", "cells": "supply", "chamber": "supply"}

@@ -6,15 +6,15 @@ import pytest
 from pyftdi.usbtools import UsbTools
 from vcd import VCDWriter
 
-from jtmprog.bus.adapter import Adapter
-from jtmprog.bus.mpsse_i2c import MpsseI2c
+from jtmprog.bus.adapters.ftdi import Adapter
+from jtmprog.bus.adapters.mpsse_i2c import MpsseI2c
 from jtmprog.bus.protocol import Transfer
 from jtmprog.bus.smbus import SmbusDevice, pec
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt, Nack, NoContact
-from jtmprog.sim.i2c_pins import I2cPins
+from jtmprog.sim.adapters.i2c_pins import I2cPins
+from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
 from jtmprog.sim.targets import HostViolation
-from jtmprog.sim.usb import EmulatedAdapter, plugged
 from tests.support import need_program, sample
 
 
@@ -280,7 +280,7 @@ class TestRemedies:
 
 
 def test_doctor_checks_the_lines_and_says_what_answers(ftdi, cli):
-    from jtmprog.sim.emulation import emulated
+    from jtmprog.sim.adapters.emulation import emulated
 
     found = ftdi("doctor", "--json").json
     assert (

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jtmprog import api
-from jtmprog.bus.adapter import Adapter
-from jtmprog.bus.mpsse_wire import MpsseSampler
+from jtmprog.bus.adapters.ftdi import Adapter
+from jtmprog.bus.adapters.mpsse_wire import MpsseSampler
 from jtmprog.bus.protocol import Frame
 from jtmprog.bus.registers import WireLine as HostLine
 from jtmprog.bus.registers import WireRegisters
@@ -21,10 +21,10 @@ from jtmprog.clock import VirtualClock
 from jtmprog.errors import BadInput, BusError
 from jtmprog.image.profile import load_profile
 from jtmprog.ports.spec import wire_timing
+from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
+from jtmprog.sim.adapters.wire_line import GaugePulses, LineSampler, WireLine
 from jtmprog.sim.pack import SimPack
 from jtmprog.sim.targets import HostViolation
-from jtmprog.sim.usb import EmulatedAdapter, plugged
-from jtmprog.sim.wire_line import GaugePulses, LineSampler, WireLine
 from tests.support import BQ_LI, JTM, key_file, need_program
 
 SWI, HDQ16 = (wire_timing(load_profile(chip)) for chip in ("jtm6002", "bq2060a"))

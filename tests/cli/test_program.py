@@ -199,7 +199,7 @@ def test_the_record_holds_the_whole_attempt(cli, tmp_path):
 
 
 def test_a_missing_adapter_is_recorded_too(cli, tmp_path):
-    from jtmprog.sim.usb import plugged
+    from jtmprog.sim.adapters.usb import plugged
 
     with plugged():
         assert cli("program", JTM, "--port", "ftdi://ftdi:232h/1", "--serial", "A1", "--json").kind == (3, "adapter")

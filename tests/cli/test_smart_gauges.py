@@ -1,7 +1,7 @@
 import pytest
 
 from jtmprog import api
-from jtmprog.sim.jt2002 import ACCESS_CODE
+from jtmprog.sim.chips.jt2002 import ACCESS_CODE
 from tests.support import BQ_LI, BQ_NI, JT_2S, JT_4S, ROOT, edited, sample, write
 
 

@@ -13,10 +13,10 @@ from typing import get_args
 
 from jtmprog import api
 from jtmprog.bus.protocol import Transfer
-from jtmprog.image.values import compare, is_valid
-from jtmprog.line.admission import Policy
-from jtmprog.line.program import Job
-from jtmprog.line.scanning import Scan
+from jtmprog.image.profile.values import compare, is_valid
+from jtmprog.job.admission import Policy
+from jtmprog.job.program import Job
+from jtmprog.job.scanning import Scan
 from jtmprog.sim.faults import Faults, applies
 from jtmprog.sim.options import FaultKind
 from jtmprog.sim.pack import SimPack

@@ -14,8 +14,8 @@ from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.sbs.store import seal_bit
 from jtmprog.image.profile import load_profile
 from jtmprog.records.store import Store
+from jtmprog.sim.chips.jt2002 import ACCESS_CODE
 from jtmprog.sim.faults import Faults
-from jtmprog.sim.jt2002 import ACCESS_CODE
 from tests.faults import sweep
 from tests.support import JT_4S, JTM, KEYS, block, edited, key_file
 
@@ -82,7 +82,7 @@ def test_a_status_that_really_equals_the_device_type_is_believed():
 
 
 def test_the_oracle_notices_a_broken_promise(monkeypatch):
-    monkeypatch.setattr("jtmprog.line.program.require_match", lambda *_: None)
+    monkeypatch.setattr("jtmprog.job.program.require_match", lambda *_: None)
     with pytest.raises(AssertionError, match="passed with"):
         sweep.run_case(("jtm6002-smbus", "volatile", commit_of("jtm6002-smbus", 2, 0), False))
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jtmprog.api import BadInput, load_golden, load_keys
-from jtmprog.image import dumps
-from jtmprog.image.sheet import read_sheet
-from jtmprog.line.scanning import read_scan
+from jtmprog.image.formats import dumps
+from jtmprog.image.formats.sheet import read_sheet
+from jtmprog.job.scanning import read_scan
 from jtmprog.line.station import load_station
 from tests.support import JTM, image, write
 

@@ -5,11 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jtmprog.errors import BadInput
-from jtmprog.image import formula
-from jtmprog.image.fields import Integer, Number
-from jtmprog.image.profile import chip_names, load_profile
-from jtmprog.image.schema import every_field
-from jtmprog.image.template import starting_values
+from jtmprog.image.golden.schema import every_field
+from jtmprog.image.golden.template import starting_values
+from jtmprog.image.profile import chip_names, formula, load_profile
+from jtmprog.image.profile.fields import Integer, Number
 from tests.support import ROOT, write
 
 FIELDS = [field for chip in chip_names() for field in every_field(load_profile(chip)).values()]

@@ -10,16 +10,16 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from jtmprog import api
-from jtmprog.cli.words import WORDS
-from jtmprog.line.program import STEPS
+from jtmprog.cli.screen.words import WORDS
+from jtmprog.job.program import STEPS
+from jtmprog.job.scanning import read_scan
 from jtmprog.line.runner import Line
-from jtmprog.line.scanning import read_scan
 from jtmprog.line.station import Station
 from jtmprog.ports import PortSpec
 from jtmprog.records.database import Selection
 from jtmprog.records.ledger import open_ledger
 from jtmprog.records.store import Store
-from jtmprog.sim.emulation import emulated
+from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 from tests.support import BQ_LI, BQ_NI, JTM, edited, write
 

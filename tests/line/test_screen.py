@@ -9,7 +9,7 @@ import time
 import pytest
 from rich.console import Console
 
-from jtmprog.cli.screen import banner
+from jtmprog.cli.screen.tiles import banner
 from tests.support import JTM, edited, need_program, write
 
 

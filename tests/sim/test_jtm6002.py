@@ -4,7 +4,7 @@ import pytest
 
 from jtmprog.bus.protocol import Transfer
 from jtmprog.errors import Nack, NoContact
-from jtmprog.sim.direct import DirectI2c
+from jtmprog.sim.adapters.direct import DirectI2c
 from jtmprog.sim.pack import SimPack
 
 

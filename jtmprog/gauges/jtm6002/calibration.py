@@ -11,11 +11,11 @@ from jtmprog.gauges.gauge import Link, Progress, Report, cleaning_up
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import DataFlash, places_of
 from jtmprog.gauges.readings import ZERO_CELSIUS, celsius, signed
-from jtmprog.image.fields import Raw
+from jtmprog.image.golden.rules import calibration_currents
+from jtmprog.image.golden.sections import CalibrationPlan
 from jtmprog.image.profile import Profile
-from jtmprog.image.rules import calibration_currents
-from jtmprog.image.sections import CalibrationPlan
-from jtmprog.image.values import Values
+from jtmprog.image.profile.fields import Raw
+from jtmprog.image.profile.values import Values
 from jtmprog.measure import Bench, Measurement, Stimulus
 
 _SUBCOMMANDS = {

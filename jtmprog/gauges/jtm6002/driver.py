@@ -15,11 +15,11 @@ from jtmprog.gauges.jtm6002.calibration import Calibration
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import BLOCK, BLOCK_CHECKSUM, BLOCK_DATA, CLASS, DataFlash, Place, checksum, places_of
 from jtmprog.gauges.readings import Reading, decode, word_reading
-from jtmprog.image.fields import Field, Memory
+from jtmprog.image.golden.sections import CalibrationPlan
 from jtmprog.image.profile import Profile
-from jtmprog.image.profile_schema import Command, Subcommand
-from jtmprog.image.sections import CalibrationPlan
-from jtmprog.image.values import Values
+from jtmprog.image.profile.fields import Field, Memory
+from jtmprog.image.profile.schema import Command, Subcommand
+from jtmprog.image.profile.values import Values
 from jtmprog.measure import Bench, Measurement
 
 _VOLTAGE_FIELDS = ("flash_update_ok_voltage", "pack_v_gain", "pack_v_offset")

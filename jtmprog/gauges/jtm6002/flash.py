@@ -10,8 +10,8 @@ from jtmprog.bus.protocol import TRIES, Registers, retrying
 from jtmprog.clock import Clock
 from jtmprog.errors import BusError, Corrupt, Nack, PackFailed
 from jtmprog.gauges.gauge import Progress
-from jtmprog.image.fields import Field
 from jtmprog.image.profile import Profile
+from jtmprog.image.profile.fields import Field
 from jtmprog.interrupt import uninterrupted
 
 BLOCK = 32

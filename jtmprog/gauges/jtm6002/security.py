@@ -3,10 +3,10 @@
 import hashlib
 
 from jtmprog.errors import BadInput
-from jtmprog.image.fields import Memory
 from jtmprog.image.keys import Keys
 from jtmprog.image.profile import Profile
-from jtmprog.image.values import Values
+from jtmprog.image.profile.fields import Memory
+from jtmprog.image.profile.values import Values
 
 DIGEST_SIZE = 20
 _FIELDS = {

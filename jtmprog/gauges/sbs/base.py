@@ -10,10 +10,10 @@ from jtmprog.gauges.readings import Reading
 from jtmprog.gauges.sbs.battery import Battery
 from jtmprog.gauges.sbs.eeprom import Eeprom
 from jtmprog.gauges.sbs.store import Store, seal_bit
-from jtmprog.image.fields import Field, Memory, Text
 from jtmprog.image.profile import Profile, chip_names, load_profile
-from jtmprog.image.profile_schema import Command, Subcommand
-from jtmprog.image.values import Values, compare, is_valid
+from jtmprog.image.profile.fields import Field, Memory, Text
+from jtmprog.image.profile.schema import Command, Subcommand
+from jtmprog.image.profile.values import Values, compare, is_valid
 
 UNSEAL_HINT = "Wire an adapter to its EEPROM, run `jtmprog unseal --eeprom-port ...`, then power-cycle the gauge."
 _CANARY = 0xFFFF  # -1 mA in AtRate, which a restart clears

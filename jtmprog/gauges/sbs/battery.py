@@ -12,7 +12,7 @@ from jtmprog.errors import BusError, Corrupt, Nack, Refused
 from jtmprog.gauges.gauge import Link, cleaning_up
 from jtmprog.gauges.readings import Reading, decode
 from jtmprog.image.profile import Profile
-from jtmprog.image.profile_schema import Command
+from jtmprog.image.profile.schema import Command
 
 _SILENT = 0x6000  # ALARM_MODE and CHARGER_MODE
 _IN_10_MWH = 0x8000

@@ -11,10 +11,10 @@ from jtmprog.gauges.gauge import Access, Link, Needs, Report
 from jtmprog.gauges.sbs.base import SmartGauge
 from jtmprog.gauges.sbs.bq2060a_calibration import Calibration
 from jtmprog.gauges.sbs.eeprom import Eeprom
+from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.image.profile import Profile
-from jtmprog.image.profile_schema import Subcommand
-from jtmprog.image.sections import CalibrationPlan, ShippingPlan
-from jtmprog.image.values import Values
+from jtmprog.image.profile.schema import Subcommand
+from jtmprog.image.profile.values import Values
 from jtmprog.interrupt import uninterrupted
 from jtmprog.measure import Bench, Measurement
 

@@ -9,9 +9,9 @@ from jtmprog.gauges.closed_loop import REST, Loop, Probe, Samples, Stage, consta
 from jtmprog.gauges.gauge import Report, cleaning_up
 from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sbs.base import SmartGauge
-from jtmprog.image.rules import calibration_currents
-from jtmprog.image.sections import CalibrationPlan
-from jtmprog.image.values import Values
+from jtmprog.image.golden.rules import calibration_currents
+from jtmprog.image.golden.sections import CalibrationPlan
+from jtmprog.image.profile.values import Values
 from jtmprog.measure import TAPS, Bench, Measurement, Stimulus
 
 _FACTOR_STEP = 8  # a cell's factor adds this much to the gain for each count

@@ -8,8 +8,8 @@ from jtmprog.bus.protocol import TRIES, I2c, Transfer, retrying
 from jtmprog.clock import Clock
 from jtmprog.errors import BusError, Corrupt, PackFailed
 from jtmprog.gauges.gauge import Progress
-from jtmprog.image.fields import Memory
 from jtmprog.image.profile import Profile
+from jtmprog.image.profile.fields import Memory
 from jtmprog.interrupt import uninterrupted
 
 _CHUNK = 32

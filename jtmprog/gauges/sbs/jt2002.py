@@ -8,9 +8,9 @@ from jtmprog.gauges.gauge import Access, Needs, Report
 from jtmprog.gauges.sbs.base import SmartGauge
 from jtmprog.gauges.sbs.jt2002_calibration import Calibration
 from jtmprog.gauges.sbs.store import plan_writes
-from jtmprog.image.fields import Field, Memory, Text
-from jtmprog.image.sections import CalibrationPlan
-from jtmprog.image.values import Values
+from jtmprog.image.golden.sections import CalibrationPlan
+from jtmprog.image.profile.fields import Field, Memory, Text
+from jtmprog.image.profile.values import Values
 from jtmprog.interrupt import uninterrupted
 from jtmprog.measure import Bench, Measurement
 

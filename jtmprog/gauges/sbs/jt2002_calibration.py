@@ -10,9 +10,9 @@ from jtmprog.gauges.closed_loop import REST, Loop, Probe, Stage, require_passed
 from jtmprog.gauges.gauge import Needs, Report, cleaning_up
 from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sbs.base import SmartGauge
-from jtmprog.image.rules import check_calibration
-from jtmprog.image.sections import CalibrationPlan
-from jtmprog.image.values import Values
+from jtmprog.image.golden.rules import check_calibration
+from jtmprog.image.golden.sections import CalibrationPlan
+from jtmprog.image.profile.values import Values
 from jtmprog.measure import TAPS, Bench, Measurement, Quantity, Stimulus, unit_of
 
 _CALIBRATED = ord("T")

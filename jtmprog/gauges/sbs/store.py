@@ -5,9 +5,9 @@ from collections.abc import Callable
 from jtmprog.errors import Refused
 from jtmprog.gauges.gauge import Progress
 from jtmprog.gauges.sbs.eeprom import Eeprom, runs
-from jtmprog.image.fields import Memory
 from jtmprog.image.profile import Profile
-from jtmprog.image.values import Values, is_valid
+from jtmprog.image.profile.fields import Memory
+from jtmprog.image.profile.values import Values, is_valid
 from jtmprog.interrupt import uninterrupted
 
 

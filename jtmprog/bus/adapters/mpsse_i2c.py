@@ -1,0 +1,136 @@
+"""I2C on the MPSSE: one buffer a transaction, every acknowledge checked, nothing ever sent twice.
+
+SCL is on AD0, AD5 and AD7; SDA on AD1 and AD2. Adaptive clocking (AD7) honours a stretch during data bits. It does not
+hold back the set-pins opcodes that make START and STOP, so those wait on AD5.
+"""
+
+import math
+
+from jtmprog.bus.adapters.ftdi import (
+    AD0,
+    AD1,
+    AD2,
+    AD5,
+    AD7,
+    BASE_HZ,
+    GET_PINS,
+    SET_PINS,
+    SHIFT_BYTES,
+    WAIT_FOR_AD5,
+    Adapter,
+    EngineStalled,
+)
+from jtmprog.bus.protocol import MAX_BLOCK, Transfer, bad_count, refusal
+from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt
+from jtmprog.interrupt import uninterrupted
+
+# Both sample on the falling edge: on the rising one an FT232H reads the first bit after a stretch too early.
+_READ_BYTE = bytes([0x24, 0, 0])
+_READ_BIT = bytes([0x26, 0])
+
+# A set-pins opcode lasts an undocumented time, which others put between 0.15 and 0.5 µs. Across that range 32 of them
+# outlast the 4.7 µs set-up and hold times, and the 64 of a repeated START stay under the 50 µs limit on clock high.
+_HOLD, _SETTLE = 32, 4
+
+
+def _pins(scl: int, sda: int, times: int = 1) -> bytes:
+    """SDA is released by making it an input, which also suits the adapters that have no open drain."""
+    return bytes([SET_PINS, AD0 if scl else 0, AD0 if sda else AD0 | AD1]) * times
+
+
+def _clock_rises(sda: int) -> bytes:
+    return _pins(0, sda, _SETTLE) + _pins(1, sda) + bytes([WAIT_FOR_AD5]) + _pins(1, sda, _HOLD)
+
+
+_START = _pins(1, 0, _HOLD) + _pins(0, 0, _SETTLE)
+_RESTART = _clock_rises(1) + _START
+_STOP = _clock_rises(0) + _pins(1, 1, _HOLD // 2) + bytes([GET_PINS])
+
+
+def _send(data: bytes) -> bytes:
+    """Each byte brings back two: its echo, and the acknowledge in bit 0."""
+    return b"".join(_pins(0, 0) + bytes([SHIFT_BYTES, 0, 0, byte]) + _pins(0, 1) + _READ_BIT for byte in data)
+
+
+def _receive(count: int, *, last: bool = True) -> bytes:
+    """Each byte brings back two: itself, and our own acknowledge. The last one is not acknowledged."""
+    acknowledged = _READ_BYTE + _pins(0, 0) + _READ_BIT + _pins(0, 1)
+    return acknowledged * (count - 1) + (_READ_BYTE + _READ_BIT if last else acknowledged)
+
+
+class MpsseI2c:
+    def __init__(self, adapter: Adapter, hertz: float, stretch_limit: float) -> None:
+        self._adapter = adapter
+        self._stretch_limit = stretch_limit
+        self._bit_time = 1 / hertz
+        # Three-phase clocking keeps SCL high for one phase in three.
+        adapter.configure(math.ceil(BASE_HZ / (3 * hertz)), two_wire=True)
+
+    def lines(self) -> dict[str, bool]:
+        """Which of the sensing pins are high."""
+        pins = self._adapter.pins()
+        return {"SCL (AD5)": bool(pins & AD5), "SCL (AD7)": bool(pins & AD7), "SDA (AD2)": bool(pins & AD2)}
+
+    def transfer(self, transfer: Transfer) -> bytes:
+        with uninterrupted():
+            try:
+                return self._transfer(transfer)
+            except EngineStalled:
+                self._adapter.restart()
+                self._clear()
+                raise BusError(
+                    f"The pack held the clock low for more than {self._stretch_limit * 1000:.0f} ms.",
+                    kind="stretch-timeout",
+                ) from None
+
+    def _transfer(self, transfer: Transfer) -> bytes:
+        reads = transfer.counted or transfer.read > 0
+        first = bytes([transfer.address << 1]) + transfer.write if transfer.write or not reads else b""
+        second = bytes([transfer.address << 1 | 1]) if reads else b""
+        sent = first + second
+        commands = bytes([GET_PINS]) + _START + _send(first) + (_RESTART if first and second else b"") + _send(second)
+        head = 1 + 2 * len(sent)
+        if transfer.counted:
+            # The count decides how many bytes to clock, so this one form takes a second buffer. SCL waits low.
+            reply = self._exchange(commands + _receive(1, last=False), head + 2)
+            wanted = reply[head] + transfer.read
+            rest = max(wanted, 1) if reply[head] <= MAX_BLOCK else 1
+            reply += self._exchange(_receive(rest) + _STOP, 2 * rest + 1)
+            data = reply[head:-1:2][: 1 + wanted]
+        else:
+            commands += _receive(transfer.read) if reads else b""
+            reply = self._exchange(commands + _STOP, head + 2 * transfer.read + 1)
+            data = reply[head:-1:2]
+        self._check(transfer, sent, reply)
+        if transfer.counted and data[0] > MAX_BLOCK:
+            raise bad_count(data[0])
+        return data
+
+    def _exchange(self, commands: bytes, expected: int) -> bytes:
+        return self._adapter.exchange(commands, expected, self._stretch_limit + 5 * expected * self._bit_time)
+
+    def _check(self, transfer: Transfer, sent: bytes, reply: bytes) -> None:
+        if not reply[0] & reply[-1] & AD2:
+            self._clear()
+            raise Corrupt("The data line was held low; the bus has been cleared.", kind="bus-busy")
+        # The engine cannot stop at a NACK, so what it went on to read may look valid and be another command's.
+        for index, byte in enumerate(sent):
+            echo, nack = reply[1 + 2 * index], reply[2 + 2 * index] & 1
+            if index == 0 and echo == 0xFF != byte:
+                raise AdapterError("The adapter does not hear its own data line.", hint="Join AD1 and AD2.")
+            if (echo ^ byte) & (0x7F if index else 0xFF):  # the bit after a stretch may be sampled too early
+                raise Corrupt("Another device talked over the transaction.", kind="collision")
+            if nack:
+                raise refusal(transfer, index)
+
+    def _clear(self) -> None:
+        """Nine clocks and a STOP let a device finish the byte that it was left in the middle of."""
+        if low := [name for name, high in self.lines().items() if not high and name.startswith("SCL")]:
+            raise BusStuck(f"The clock line is stuck low at {' and '.join(low)}.")
+        try:
+            reply = self._exchange(_pins(0, 1, _SETTLE) + _receive(1) + _STOP, 3)
+        except EngineStalled:
+            self._adapter.restart()
+            raise BusStuck("The clock line is stuck low.") from None
+        if not reply[-1] & AD2:
+            raise BusStuck("The data line is stuck low.")

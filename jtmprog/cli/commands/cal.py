@@ -1,0 +1,178 @@
+"""`cal`: calibration, one channel or all."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from jtmprog.api import Golden, Measurement, Pack
+from jtmprog.cli.common import PACK, Run, Yes, bad_input, command
+from jtmprog.errors import BadInput
+from jtmprog.image import units
+from jtmprog.image.document import explain_all
+from jtmprog.image.golden.rules import check_calibration
+from jtmprog.image.golden.sections import CalibrationPlan, CurrentPlan, VoltagePlan
+from jtmprog.measure import TAPS, Quantity, unit_of
+
+app = typer.Typer()
+
+References = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--ref", metavar="VALUE", help="The true value, with its unit. Without it, the bench or a prompt gives it."
+    ),
+]
+Tolerance = Annotated[str | None, typer.Option(metavar="VALUE", help="The largest error that passes, with its unit.")]
+Method = Annotated[
+    str, typer.Option(metavar="host|chip", help="Who computes the constants. `chip` is an assumed procedure.")
+]
+Sensor = Annotated[
+    str | None, typer.Option(metavar="internal|external", help="By default, every sensor that the pack uses.")
+]
+Stimulus = Annotated[str | None, typer.Option(metavar="CURRENT", help="The current to apply, such as -250mA.")]
+
+
+@command(app, "offset", *PACK)
+def offset(run: Run, tolerance: Tolerance = None, yes: Yes = False) -> None:
+    """Calibrate zero current. Nothing may be connected to the pack."""
+    _calibrate(run, {"offset": {"tolerance": tolerance}}, [], yes)
+
+
+@command(app, "cur", *PACK)
+def current(
+    run: Run,
+    ref: References = None,
+    stimulus: Stimulus = None,
+    tolerance: Tolerance = None,
+    method: Method = "host",
+    yes: Yes = False,
+) -> None:
+    """Calibrate current under a steady load, as in --ref=-250mA."""
+    _calibrate(run, {"current": {"stimulus": stimulus, "tolerance": tolerance}, "method": method}, ref or [], yes)
+
+
+@command(app, "vol", *PACK)
+def voltage(
+    run: Run, ref: References = None, tolerance: Tolerance = None, method: Method = "host", yes: Yes = False
+) -> None:
+    """Calibrate voltage. One --ref is the whole pack's; several are its taps, lowest first."""
+    _calibrate(run, {"voltage": {"tolerance": tolerance}, "method": method}, ref or [], yes)
+
+
+@command(app, "temp", *PACK)
+def temperature(
+    run: Run,
+    ref: References = None,
+    sensor: Sensor = None,
+    tolerance: Tolerance = None,
+    method: Method = "host",
+    yes: Yes = False,
+) -> None:
+    """Calibrate temperature, as in --ref 25C."""
+    _calibrate(run, {"temperature": {"sensors": sensor, "tolerance": tolerance}, "method": method}, ref or [], yes)
+
+
+@command(app, "all", *PACK)
+def everything(
+    run: Run,
+    ref: References = None,
+    stimulus: Stimulus = None,
+    sensor: Sensor = None,
+    method: Method = "host",
+    golden: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take channels and limits from this image.")
+    ] = None,
+) -> None:
+    """Calibrate every channel. Each --ref is known by its unit."""
+    plan = {
+        "offset": {},
+        "current": {"stimulus": stimulus},
+        "voltage": {},
+        "temperature": {"sensors": sensor},
+        "method": method,
+    }
+    if golden and (stimulus or sensor or method != "host"):
+        raise BadInput("With --golden, the image gives the stimulus, sensors and method.")
+    _calibrate(run, plan, ref or [], True, run.golden(golden) if golden else None)
+
+
+@command(app, "vfc", *PACK)
+def vfc(
+    run: Run,
+    board: Annotated[bool, typer.Option("--board", help="Include the board's offset. No current may flow.")] = False,
+    stop: Annotated[bool, typer.Option("--stop", help="Stop one that is running.")] = False,
+    wait: Annotated[bool, typer.Option(help="Wait the 8 to 10 minutes that it takes.")] = True,
+) -> None:
+    """Calibrate the offset of the charge counter (bq2060A)."""
+    shown: set[int] = set()
+
+    def waiting(seconds: float) -> None:
+        if (minutes := int(seconds // 60)) not in shown:
+            shown.add(minutes)
+            run.out.say(f"  {minutes} min of about 9: OCE is not yet set")
+
+    with run.open() as pack:
+        done = pack.calibrate_vfc("stop" if stop else "board" if board else "chip", waiting=waiting if wait else None)
+    run.result |= {"oce": done, "status": "stopped" if stop else "passed" if wait else "started"}
+    messages = {
+        "stopped": "Stopped.",
+        "passed": "Done: OCE is set.",
+        "started": "Started. It goes on off the fixture; `info` shows OCE when it is done.",
+    }
+    run.out.say(messages[run.result["status"]])
+
+
+def _references(typed: list[str], plan: dict[str, Any]) -> "dict[Quantity, float]":
+
+    kinds: list[Quantity] = [name for name in ("voltage", "current", "temperature") if name in plan]
+    found: dict[Quantity, list[float]] = {}
+    for text in typed:
+        with bad_input("--ref"):
+            kind = next((kind for kind in kinds if units.is_in(units.split(text)[1], unit_of(kind))), None)
+            if kind is None:
+                raise ValueError(f"{text!r} needs a unit such as {' or '.join(map(unit_of, kinds))}.")
+            found.setdefault(kind, []).append(float(units.quantity(text, unit_of(kind))))
+    if any(len(values) > (len(TAPS) if kind == "voltage" else 1) for kind, values in found.items()):
+        raise BadInput("--ref is given too often for one quantity.")
+    references = {kind: values[-1] for kind, values in found.items()}
+    return references | (dict(zip(TAPS, found["voltage"], strict=False)) if len(found.get("voltage", ())) > 1 else {})
+
+
+def _calibrate(run: Run, typed: dict[str, Any], refs: list[str], yes: bool, golden: "Golden | None" = None) -> None:
+
+    references = _references(refs, typed)
+    given = {
+        name: {k: v for k, v in part.items() if v} if isinstance(part, dict) else part for name, part in typed.items()
+    }
+    plan = (golden and golden.plan.calibration) or explain_all(CalibrationPlan, given)
+    measured: list[Measurement] = []
+    with run.open(golden, bench=True) as pack:
+        if findings := check_calibration(pack.profile, plan):
+            raise BadInput("\n".join(finding.message for finding in findings))
+        if pack.calibrates_together:
+            _confirm_together(run, pack, yes, references)
+        if "current" in references:
+            plan = plan.model_copy(
+                update={
+                    "current": (plan.current or CurrentPlan()).model_copy(update={"stimulus": references["current"]})
+                }
+            )
+        if "voltage" in references and "tap1" not in references:
+            plan = plan.model_copy(
+                update={"voltage": (plan.voltage or VoltagePlan()).model_copy(update={"cells": False})}
+            )
+        try:
+            pack.calibrate(plan, references, measured.append)
+        finally:
+            run.result["measurements"] = [each.to_dict() for each in measured]
+            run.out.measurements(measured)
+    run.out.verdict("pass", "calibrated" + "  SIMULATED" * pack.simulated)
+
+
+def _confirm_together(run: Run, pack: "Pack", yes: bool, references: "dict[Quantity, float]") -> None:
+    notice = f"The {pack.profile.spec.title} calibrates all channels together, on the bare module."
+    run.out.say(notice)
+    run.confirm(f"{notice} This runs that whole sequence.", yes)
+    if references:
+        run.out.warn("--ref is not used: the standard signals are the references.")
+        references.clear()

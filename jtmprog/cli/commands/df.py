@@ -1,0 +1,115 @@
+"""`df`: the data flash or EEPROM."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from jtmprog.api import Written
+from jtmprog.cli.common import PACK, DryRun, Force, GoldenFile, Run, command
+from jtmprog.cli.comparisons import show_changes, show_comparison
+from jtmprog.errors import BadInput, Refused
+from jtmprog.files import check_output, write_output
+from jtmprog.image.formats import exchange
+
+app = typer.Typer()
+
+ShowKeys = Annotated[bool, typer.Option("--show-keys", help="Show keys on the terminal. They never go in a file.")]
+
+
+@command(app, "read", *PACK)
+def read(
+    run: Run,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save as .yaml, .csv, .bin or .hex.")
+    ] = None,
+    show_keys: ShowKeys = False,
+    force: Force = False,
+) -> None:
+    """Show every field, or save the pack to a file."""
+
+    form = output and exchange.form_of(output)
+    if output:
+        check_output(output, force=force)
+    with run.open() as pack:
+        settings = pack.read(dump=form not in (None, "yaml", "csv"))
+        shown = settings.values.shown()
+        if show_keys and (keys := [name for name, spec in pack.profile.spec.fields.items() if spec.owner == "secret"]):
+            shown |= pack.get(*keys, show_keys=True)
+    if form in ("yaml", "csv") and settings.notes:
+        raise Refused(
+            f"{settings.notes[0]} That makes no golden image.",
+            kind="no-image",
+            hint="Save the bytes as .bin, with the EEPROM in reach.",
+        )
+    run.out.warn(*settings.notes)
+    run.result["fields"] = shown
+    if output and form:
+        comment = f"Read from a {'SIMULATED ' * pack.simulated}{pack.profile.spec.title} pack."
+        write_output(output, exchange.encode(settings, form, comment, with_pack=True), force=force)
+        run.result["file"] = str(output)
+        run.out.say(f"Saved {output}.")
+        if form == "csv":
+            run.out.warn("A sheet has no place for the pack's own calibration and identity. A backup needs .yaml.")
+    else:
+        owners = {name: spec.owner for name, spec in pack.profile.spec.fields.items()}
+        run.out.table(("field", "value", "belongs to"), [(name, text, owners[name]) for name, text in shown.items()])
+
+
+def _show_written(run: Run, written: "Written", *, dry_run: bool) -> None:
+    (show_comparison if dry_run else show_changes)(run, written.before)
+    run.result |= {"written": written.places, "notes": written.notes}
+    run.out.warn(*written.warnings)
+    if dry_run:
+        run.out.say("Dry run: nothing was written.")
+    elif written.places:
+        proof = "read back as far as it can be" if written.unchecked else "read back"
+        run.out.say(f"Written and {proof}: {', '.join(written.places)}.")
+    else:
+        run.out.say("Nothing to write.")
+    for note in written.notes:
+        run.out.say(note)
+
+
+@command(app, "write", *PACK)
+def write(
+    run: Run,
+    path: GoldenFile,
+    restore: Annotated[bool, typer.Option("--restore", help="Also apply the file's `pack` section.")] = False,
+    dry_run: DryRun = False,
+) -> None:
+    """Write a golden image's fields and read them back. It neither calibrates nor seals."""
+    golden = run.golden(path)
+    with run.open(golden) as pack:
+        _show_written(run, pack.write(golden, restore=restore, dry_run=dry_run), dry_run=dry_run)
+
+
+@command(app, "get", *PACK)
+def get(
+    run: Run,
+    names: Annotated[list[str], typer.Argument(metavar="NAME...", help="A field, or field.bit.")],
+    show_keys: ShowKeys = False,
+) -> None:
+    """Show single fields."""
+    with run.open() as pack:
+        run.result["fields"] = fields = pack.get(*names, show_keys=show_keys)
+    for name, text in fields.items():
+        run.out.say(f"{name}: {text}")
+
+
+@command(app, "set", *PACK)
+def set_(
+    run: Run,
+    changes: Annotated[
+        list[str], typer.Argument(metavar="NAME=VALUE...", help="Such as ot_chg=50C or pack_configuration.sleep=false.")
+    ],
+    dry_run: DryRun = False,
+) -> None:
+    """Change single fields."""
+    if not all("=" in change for change in changes):
+        raise BadInput("Each change is NAME=VALUE.", hint="Put a value that has a space in quotes.")
+    values = dict(change.split("=", 1) for change in changes)
+    if len(values) < len(changes):
+        raise BadInput("A field is given twice.")
+    with run.open() as pack:
+        _show_written(run, pack.set(values, dry_run=dry_run), dry_run=dry_run)

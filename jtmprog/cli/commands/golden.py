@@ -1,0 +1,79 @@
+"""`golden`: writing and checking images. No pack is needed."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from jtmprog.cli.common import Force, GoldenFile, Junit, OutputFile, Run, bad_input, command, deliver
+from jtmprog.cli.comparisons import check_junit, write_junit
+from jtmprog.errors import BadInput
+from jtmprog.image import units
+from jtmprog.image.golden.schema import golden_schema
+from jtmprog.image.golden.template import new_image, starting_values
+from jtmprog.image.profile import chip_names, load_profile
+
+app = typer.Typer()
+
+
+@command(app, "new", "chip", "profile")
+def new(
+    run: Run,
+    capacity: Annotated[str | None, typer.Option(metavar="VALUE", help="Such as 2600mAh.")] = None,
+    cells: Annotated[int | None, typer.Option(help="In series.")] = None,
+    chemistry: Annotated[
+        str | None, typer.Option(metavar="NAME", help="li-ion (the default), li-po, nimh or nicd.")
+    ] = None,
+    name: Annotated[str | None, typer.Option(help="The product's name. By default, the file's.")] = None,
+    output: OutputFile = None,
+    force: Force = False,
+) -> None:
+    """Write a complete, commented image, scaled to the pack."""
+
+    if run.options["chip"] is None:
+        raise BadInput("Which chip is it for?", hint=f"Give --chip {' or '.join(chip_names())}.")
+    profile = load_profile(run.options["chip"], run.options["profile"])
+    with bad_input("--capacity"):
+        milliamp_hours = None if capacity is None else units.quantity(capacity, "mAh", bare=True)
+    values = starting_values(profile, milliamp_hours, cells, chemistry)
+    deliver(run, new_image(profile, values, name or (output.stem if output else "new-product")).encode(), output, force)
+
+
+@command(app, "check", "profile")
+def check(
+    run: Run,
+    path: GoldenFile,
+    strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
+    junit: Junit = None,
+) -> None:
+    """Check an image against the datasheets' rules, and against its protection IC."""
+    suite = f"golden check {path.name}"
+    check_junit(junit)
+    try:
+        golden = run.golden(path, quiet=True)
+    except BadInput as error:
+        if junit:
+            write_junit(junit, suite, [(line, "failure", line) for line in error.message.splitlines()])
+        raise
+    warnings = [f"{golden.source}:{finding.line}: {finding.message}" for finding in golden.findings]
+    run.result |= {"chip": golden.profile.chip, "name": golden.name, "hash": golden.content_hash}
+    run.out.warn(*warnings)
+    if junit:
+        write_junit(junit, suite, [("no errors", "", ""), *((line, "failure" * strict, line) for line in warnings)])
+    if strict and warnings:
+        raise BadInput(f"{len(warnings)} warning(s), and --strict allows none.", kind="strict")
+    run.out.say(f"{path}: a valid {golden.profile.spec.title} image, with {len(warnings)} warning(s).")
+    run.out.say(f"Content hash {golden.content_hash}")
+
+
+@command(app, "schema", "chip")
+def schema(run: Run, output: OutputFile = None, force: Force = False) -> None:
+    """Write a JSON Schema, so that an editor completes and checks an image as it is typed."""
+
+    chips = (run.options["chip"],) if run.options["chip"] else chip_names()
+    deliver(
+        run,
+        (json.dumps(golden_schema([load_profile(chip) for chip in chips]), indent=1) + "\n").encode(),
+        output,
+        force,
+    )

@@ -1,0 +1,5 @@
+"""`golden fit`."""
+
+import typer
+
+app = typer.Typer()

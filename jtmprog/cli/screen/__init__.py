@@ -1,0 +1,1 @@
+"""The operator's screen, keyboard and words."""

@@ -1,0 +1,1 @@
+"""Other files that hold a pack's settings: sheets and EEPROM dumps."""

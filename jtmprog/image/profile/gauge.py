@@ -1,0 +1,299 @@
+"""A gauge's profile: its facts, commands and fields, with the user's overrides applied."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from jtmprog.errors import BadInput
+from jtmprog.files import shipped
+from jtmprog.image import units
+from jtmprog.image.document import Document
+from jtmprog.image.profile import formula
+from jtmprog.image.profile.fields import Basis, Bits, Code, Date, Field, Flags, Integer, Number, Raw, Text
+from jtmprog.image.profile.schema import Fact, FieldSpec, Known, ProfileSpec
+from jtmprog.image.profile.values import Values
+from jtmprog.image.text import squash, suggest
+
+FORMAT = 1
+T = TypeVar("T")
+
+
+@cache
+def chip_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in (shipped("profiles") / "gauges").glob("*.yaml")))
+
+
+def chip_name(typed: str) -> str:
+    """The proper spelling. Raises `ValueError` for an unknown chip."""
+    if typed in chip_names():
+        return typed
+    if squash(typed) not in chip_names():
+        raise ValueError(f"There is no chip {typed!r}. Choose from {', '.join(chip_names())}.")
+    return squash(typed)
+
+
+class Profile:
+    def __init__(self, spec: ProfileSpec) -> None:
+        self.spec = spec
+        self.chip = spec.chip
+        self.commands = spec.commands
+        self.subcommands = spec.subcommands
+        self.bits = {
+            table: {name: Bits(b.bit, b.bit + b.width - 1, b.description, b.choices) for name, b in entries.items()}
+            for table, entries in spec.bits.items()
+        }
+        self._layouts: dict[tuple[object, ...], dict[str, Field]] = {}
+        self._converted: dict[tuple[str, str], Any] = {}
+
+    def basis(self, fact: Known) -> Basis:
+        return fact.basis or self.spec.basis
+
+    def has(self, setting: str) -> bool:
+        return setting in self.spec.settings
+
+    def text(self, setting: str) -> str:
+        return self._fact("settings", setting, str)[0]
+
+    def texts(self, setting: str) -> list[str]:
+        return self._fact("settings", setting, str)
+
+    def integer(self, setting: str) -> int:
+        return self.integers(setting)[0]
+
+    def integers(self, setting: str) -> list[int]:
+        return self._fact("settings", setting, units.integer)
+
+    def flag(self, setting: str) -> bool:
+        return self._fact("settings", setting, units.boolean)[0]
+
+    def quantity(self, setting: str, unit: str) -> float:
+        return self._fact("settings", setting, lambda typed: float(units.quantity(typed, unit)))[0]
+
+    def wait(self, name: str) -> float:
+        return self._fact("waits", name, lambda typed: float(units.quantity(typed, "s")))[0]
+
+    def microseconds(self, name: str) -> list[float]:
+        return self._fact("wire", name, lambda typed: float(units.quantity(typed, "µs")))
+
+    def _fact(self, table: str, name: str, convert: Callable[[str], T]) -> list[T]:
+        if (table, name) not in self._converted:
+            value = getattr(self.spec, table)[name].value
+            try:
+                self._converted[table, name] = [
+                    convert(each) for each in ([value] if isinstance(value, str) else value)
+                ]
+            except ValueError as error:
+                raise BadInput(f"The profile's {table}.{name}: {error}", kind="bad-file") from None
+        return self._converted[table, name]  # type: ignore[no-any-return]
+
+    def facts(self) -> Iterator[tuple[str, Known]]:
+        """Everything that has a basis, by its place in the file."""
+        for table in ("settings", "waits", "wire", "channels", "commands", "subcommands", "fields"):
+            yield from ((f"{table}.{name}", fact) for name, fact in getattr(self.spec, table).items())
+        for table, entries in self.spec.bits.items():
+            yield from ((f"bits.{table}.{name}", fact) for name, fact in entries.items())
+
+    def field_name(self, typed: str) -> str:
+        """A field by our name or the datasheet's, in any case. Raises `ValueError`."""
+        if squash(typed) not in self._spellings:
+            raise ValueError(f"The {self.chip} has no such field. {suggest(typed, self.spec.fields)}".rstrip())
+        return self._spellings[squash(typed)]
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        fields = self.spec.fields
+        return {squash(spec.label): name for name, spec in fields.items()} | {squash(name): name for name in fields}
+
+    @cached_property
+    def plain_fields(self) -> dict[str, Field]:
+        """The fields that depend on no other."""
+        return {
+            name: self._field(name, spec, formula.evaluate(spec.scale, _no_names))
+            for name, spec in self.spec.fields.items()
+            if not spec.when and not formula.names(spec.scale)
+        }
+
+    def values(self, raw: Mapping[str, Raw]) -> Values:
+        """Raw values with the fields that they call for: some exist only with one chemistry, or scale with another."""
+        deciding = {name: raw[name] for name in self._deciding if name in raw}
+        key = tuple(deciding.items())
+        fields = self._layouts.get(key) or self._layouts.setdefault(key, self._layout(deciding))
+        return Values(fields, {name: raw[name] for name in fields if name in raw}, self.spec.terms)
+
+    @cached_property
+    def _deciding(self) -> list[str]:
+        formulas = [text for spec in self.spec.fields.values() for text in (spec.when, spec.scale) if text]
+        return sorted({name.partition(".")[0] for text in formulas for name in formula.names(text)})
+
+    def _layout(self, deciding: Mapping[str, Raw]) -> dict[str, Field]:
+        plain, fields = Values(self.plain_fields, deciding, self.spec.terms), {}
+        for name, spec in self.spec.fields.items():
+            with contextlib.suppress(KeyError):
+                if name in self.plain_fields:
+                    fields[name] = self.plain_fields[name]
+                elif not spec.when or plain.evaluate(spec.when):
+                    fields[name] = self._field(name, spec, plain.evaluate(spec.scale))
+        return fields
+
+    def decode(self, memory: Mapping[int, int], given: Mapping[str, Raw] | None = None) -> Values:
+        """Every field whose bytes are known, keys left out. `given` supplies what no byte stores."""
+        raw = _read(self.plain_fields, memory)
+        plain = Values(self.plain_fields, raw, self.spec.terms)
+        for name, field in self.plain_fields.items():
+            if isinstance(field, Number) and (estimate := self.spec.fields[name].estimate):
+                try:
+                    raw[name] = given[name] if given and name in given else field.nearest(plain.evaluate(estimate))
+                except KeyError:
+                    raw[name] = field.default or field.low
+        others = {name: field for name, field in self.values(raw).fields.items() if name not in self.plain_fields}
+        return self.values(raw | _read(others, memory))
+
+    def nominal(self, values: Values) -> dict[str, Raw]:
+        """What the per-pack fields hold before there is anything to know about the pack."""
+        nominal: dict[str, Raw] = {}
+        for name, field in values.fields.items():
+            if isinstance(field, Number) and (rule := self.spec.fields[name].nominal):
+                nominal[name] = field.nearest(values.evaluate(rule))
+            elif field.per_pack and field.default is not None:
+                nominal[name] = field.default
+        return nominal
+
+    def _field(self, name: str, spec: FieldSpec, scale: Fraction) -> Field:
+        letter, size = spec.type[0], int(spec.type[1:])
+        common: dict[str, Any] = {
+            "name": name,
+            "addresses": self._addresses(spec, size, number=letter not in "SB"),
+            "label": spec.label,
+            "description": spec.description,
+            "owner": spec.owner,
+            "basis": self.basis(spec),
+            "unit": spec.unit,
+        }
+        if letter in "SB":
+            text = Text(**common, counted=letter == "S", pad=self.integer("text_padding") if letter == "S" else 0)
+            return text if spec.default is None else replace(text, default=text.parse(spec.default))
+        mask = spec.mask or (1 << 8 * size) - 1
+        top = mask // (mask & -mask)
+        low, high = (-(top + 1) // 2, top // 2) if letter == "I" else (0, top)
+        common |= {
+            "mask": mask,
+            "signed": letter == "I",
+            "negated": letter == "N",
+            "low": low if spec.min is None else max(low, spec.min),
+            "high": high if spec.max is None else min(high, spec.max),
+            "default": None if spec.default is None else units.integer(spec.default),
+        }
+        if spec.bits:
+            return Flags(**common, bits=self.bits[spec.bits])
+        if letter in "HD":
+            kind: type[Integer] = Code if letter == "H" else Date
+            return kind(**common)
+        bias = formula.evaluate(spec.bias, _no_names)
+        return Number(**common, scale=scale, bias=bias, reciprocal=spec.reciprocal, decimals=spec.decimals)
+
+    def _addresses(self, spec: FieldSpec, size: int, *, number: bool) -> tuple[int, ...]:
+        if spec.at is None:
+            return ()
+        if spec.high_at is not None:
+            return spec.high_at, spec.at
+        first = (spec.subclass or 0) * 256 + spec.at
+        ascending = tuple(range(first, first + size))
+        return ascending[::-1] if number and self.text("byte_order") == "little" else ascending
+
+
+def _no_names(name: str) -> Fraction:
+    raise KeyError(name)
+
+
+def _read(fields: Mapping[str, Field], memory: Mapping[int, int]) -> dict[str, Raw]:
+    found = ((name, field.get(memory)) for name, field in fields.items() if field.owner != "secret")
+    return {name: raw for name, raw in found if raw is not None}
+
+
+def load_profile(chip: str, override: Path | None = None) -> Profile:
+    try:
+        chip = chip_name(chip)
+    except ValueError as error:
+        raise BadInput(str(error)) from None
+    return _shipped_profile(chip) if override is None else _overridden(chip, Document.load(override))
+
+
+@cache
+def _shipped_data(chip: str) -> dict[str, Any]:
+    folder = shipped("profiles")
+    data = dict(Document.load(folder / "gauges" / f"{chip}.yaml").data)
+    if base := data.pop("extends", None):
+        return _merged(Document.load(folder / f"{base}.yaml").data, data)
+    return data
+
+
+@cache
+def _shipped_profile(chip: str) -> Profile:
+    return Profile(ProfileSpec.model_validate(_shipped_data(chip)))
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, change in changes.items():
+        old = base.get(key)
+        if isinstance(old, dict) and isinstance(change, dict):
+            merged[key] = _merged(old, change)
+        elif isinstance(old, dict) and ("value" in old or "why" in old):
+            merged[key] = old | {"value": change}
+        else:
+            merged[key] = [*(old or ()), *change] if key == "rules" and isinstance(change, list) else change
+    return merged
+
+
+def _overridden(chip: str, document: Document) -> Profile:
+    base = _shipped_profile(chip).spec
+    if document.get("format") is not None:
+        document.check_format(FORMAT)
+    if squash(str(document.get("chip") or chip)) != chip:
+        document.problem(("chip",), f"This file is for another chip than the {chip}.")
+    changes = {squash(key): value for key, value in document.data.items() if squash(key) not in ("chip", "format")}
+    for table in ("settings", "waits", "wire", "channels"):
+        if isinstance(typed := changes.get(table), dict):
+            known = {squash(name): name for name in getattr(base, table)}
+            changes[table] = {known[squash(name)]: value for name, value in typed.items() if squash(name) in known}
+            for name in (name for name in typed if squash(name) not in known):
+                document.problem((table, name), f"Unknown name. {suggest(name, known.values())}".rstrip())
+    spec = document.validate(ProfileSpec, _merged(_shipped_data(chip), changes))
+    if spec is not None:
+        for table in ("settings", "waits", "wire"):
+            for name in changes.get(table, ()):
+                with document.at(table, name):
+                    _check_like(getattr(spec, table)[name], getattr(base, table)[name], name)
+    document.finish()
+    assert spec is not None
+    profile = Profile(spec)
+    try:
+        profile.plain_fields  # noqa: B018
+    except (ValueError, KeyError) as error:
+        raise BadInput(f"{document.source}: A field cannot be built: {error}", kind="bad-file") from None
+    return profile
+
+
+_CHOICES = {"byte_order": ("big", "little")}
+
+
+def _check_like(fact: Fact, shipped_fact: Fact, name: str) -> None:
+    """An override is read when it is needed, so check now, before any write, that it reads like what it replaces."""
+    new, old = ([each.value] if isinstance(each.value, str) else each.value for each in (fact, shipped_fact))
+    if not old:
+        raise ValueError("This fact only describes what the driver does, so it cannot be overridden.")
+    if not new or (isinstance(shipped_fact.value, str) and len(new) > 1):
+        raise ValueError("Expected one value here.")
+    for typed in new:
+        if name in _CHOICES and typed not in _CHOICES[name]:
+            raise ValueError(f"Choose from {', '.join(_CHOICES[name])}.")
+        if old[0] in ("true", "false"):
+            units.boolean(typed)
+        elif old[0][:1].isdigit():
+            unit = units.split(old[0])[1]
+            if (units.quantity(typed, unit) if unit else units.integer(typed)) < 0:
+                raise ValueError("This cannot be negative.")

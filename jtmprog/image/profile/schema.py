@@ -1,0 +1,123 @@
+"""The shape of a gauge's profile file. docs/profiles.md describes each key."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, StringConstraints
+
+from jtmprog.image.document import Section
+from jtmprog.image.profile import formula
+from jtmprog.image.profile.fields import Basis, Owner
+from jtmprog.image.units import Boolean, Integer
+
+
+def _checked(text: str) -> str:
+    formula.parse(text)
+    return text
+
+
+Formula = Annotated[str, AfterValidator(_checked)]
+
+
+class Known(Section):
+    """How a fact is known. Without a `basis` of its own it has the profile's."""
+
+    basis: Basis | None = None
+    why: str = ""
+    confirm: str = ""  # how to settle it on a first real pack
+
+
+class Fact(Known):
+    value: str | list[str] = []  # noqa: RUF012  (none: the fact only describes, and nothing can override it)
+
+
+class BitsSpec(Known):
+    bit: Integer
+    width: Integer = 1
+    description: str
+    choices: tuple[str, ...] = ()
+
+
+class Command(Known):
+    code: Integer
+    description: str
+    kind: Literal["unsigned", "signed", "hex", "kelvin", "minutes", "date", "text", "bytes", "action"] = "unsigned"
+    unit: str = ""
+    size: Integer = 2
+    bits: str = ""  # the table under `bits` that names them
+    writable: Boolean = False
+    shown: Boolean = True  # by `info`
+    live: Boolean = False  # by `monitor`, by default
+    scaled: Literal["", "voltage", "current", "capacity", "rate"] = ""  # by SpecificationInfo and BatteryMode
+    wire_code: Integer | None = None  # where HDQ16 has it elsewhere
+    wire_size: Integer | None = None  # where HDQ16 shows only the start of it
+
+
+class Subcommand(Known):
+    code: Integer
+    description: str
+    answers: Boolean = False
+    when_sealed: Boolean = False
+    irreversible: Boolean = False
+
+
+class FieldSpec(Known):
+    label: str
+    description: str
+    # U unsigned, I signed, N negated, H hex, S counted text, B bytes, D date; then the size in bytes.
+    type: Annotated[str, StringConstraints(pattern=r"^([UINH][124]|H3|D2|[SB][1-9]\d?)$")]
+    subclass: Integer | None = None
+    at: Integer | None = None  # the offset in the subclass, or the EEPROM address. None: no byte stores it
+    high_at: Integer | None = None  # where the high byte is not next to the low one
+    mask: Integer | None = None
+    bits: str = ""
+    min: Integer | None = None  # these three are raw counts, as datasheets print them
+    max: Integer | None = None
+    default: str | None = None
+    unit: str = ""
+    scale: Formula = "1"
+    bias: Formula = "0"
+    reciprocal: Boolean = False
+    decimals: Integer = 6
+    owner: Owner = "model"
+    when: Formula | None = None  # the field exists only then
+    nominal: Formula | None = None  # for a per-pack field on a blank EEPROM, in place of `default`
+    estimate: Formula | None = None  # for a field that no byte stores, from those that are stored
+    start: Formula | None = None  # what `golden new` suggests, from capacity, cells and lithium
+    start_text: tuple[str, ...] = ()  # the same for text: for nickel, then for lithium if that differs
+    wander: Integer = 0  # by how many counts the chip may move it by itself
+    mirror: str = ""  # the command through which the running gauge shows it
+
+
+class Channel(Known):
+    """Limits for calibrating one channel, in its own unit."""
+
+    unit: str
+    tolerance: float
+    steady: float  # the largest spread of readings
+    plausible: float  # the largest error that is corrected, plus `plausible_share` of the reference
+    plausible_share: float = 0
+    stimulus: float = 0
+
+
+class Rule(Section):
+    require: Formula
+    when: Formula = "1"
+    level: Literal["error", "warning"] = "warning"
+    why: str
+
+
+class ProfileSpec(Section):
+    format: Integer
+    chip: str
+    title: str
+    basis: Basis
+    settings: dict[str, Fact]
+    waits: dict[str, Fact]
+    wire: dict[str, Fact] = {}  # noqa: RUF012
+    channels: dict[str, Channel]
+    commands: dict[str, Command]
+    subcommands: dict[str, Subcommand]
+    bits: dict[str, dict[str, BitsSpec]]
+    fields: dict[str, FieldSpec]
+    terms: dict[str, Formula]
+    rules: list[Rule]

@@ -1,0 +1,1 @@
+"""One pack: `Pack`, the steps that make it, and their runner."""

@@ -1,0 +1,92 @@
+"""Whether a barcode may be programmed now, and what identity its pack then gets."""
+
+import datetime
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from jtmprog.errors import BadInput, Refused
+from jtmprog.image.golden import Golden, identity
+from jtmprog.image.profile.fields import Memory
+from jtmprog.image.profile.values import Values
+from jtmprog.job.scanning import Scan
+from jtmprog.records.model import Attempt
+
+if TYPE_CHECKING:
+    from jtmprog.records.ledger import Ledger
+
+_REWORK = "If that is meant, give --rework."
+
+
+@dataclass(frozen=True)
+class Policy:
+    rework: bool = False
+    retests: int | None = None  # None is for an engineer: no cap, and only a warning for a barcode that has passed
+
+
+def check_scan(golden: Golden, scan: Scan | None, today: datetime.date) -> dict[str, str]:
+    """The barcode's parts, once they are known to fit their fields."""
+    plan = golden.plan.identity
+    if scan is None:
+        if plan and plan.fields:
+            raise BadInput("This image gives each pack an identity.", hint="Give the pack's barcode with --serial.")
+        return {}
+    parts = identity.barcode_parts(plan, scan.barcode, scan.elements)
+    identity.identity_values(plan, golden.values, parts, today, plan.first_serial if plan else 0)
+    return parts
+
+
+def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> None:
+    """Look at the barcode's history. Fills in the attempt's retest count, and its serial if it already has one."""
+    if not attempt.barcode:
+        return
+    history, outage = ledger.history(attempt.barcode, simulated=attempt.simulated)
+    history = [each for each in history if each.id != attempt.id and each.job == attempt.job]
+    if outage:
+        attempt.warnings.append(f"Other stations' records of this barcode could not be checked. {outage}")
+    attempt.retest = sum(each.outcome == "fail" for each in history)
+    serials = [each.serial for each in history if each.serial is not None and each.image_name == attempt.image_name]
+    attempt.serial = serials[-1] if serials else None
+    if policy.rework:
+        return
+    if passed := [each for each in history if each.outcome == "pass"]:
+        when = f"{passed[-1].started.astimezone():%Y-%m-%d %H:%M}"
+        message = f"{attempt.barcode} has already passed, at {passed[-1].station} on {when}."
+        if policy.retests is not None:
+            raise Refused(message, kind="already-passed", hint=f"Check for a duplicate label. {_REWORK}")
+        attempt.warnings.append(
+            message + f" This pack gets its serial, {attempt.serial}." * (attempt.serial is not None)
+        )
+    if policy.retests is not None and attempt.retest > policy.retests:
+        message = f"{attempt.barcode} has failed {attempt.retest} times, and has used its {policy.retests} retests."
+        raise Refused(message, kind="retest-limit", hint="Set the pack aside for an engineer.")
+
+
+def assign_identity(
+    golden: Golden, parts: dict[str, str], today: datetime.date, attempt: Attempt, ledger: "Ledger | None"
+) -> Values:
+    """Without a ledger, as in a dry run, no serial is used up."""
+    plan = golden.plan.identity
+    if plan and identity.uses(plan, "next_serial") and attempt.serial is None and ledger:
+        # Simulated packs must never use up real numbers.
+        attempt.serial = ledger.next_serial(golden.name + " (simulated)" * attempt.simulated, plan.first_serial)
+    serial = attempt.serial if attempt.serial is not None else plan.first_serial if plan else 0
+    return identity.identity_values(plan if parts else None, golden.values, parts, today, serial)
+
+
+def reconcile(golden: Golden, wanted: Values, memory: Memory, policy: Policy) -> Values:
+    """Refuse a pack that carries another identity. One that carries this one keeps the date that it was given then."""
+    if policy.rework or golden.plan.identity is None:
+        return wanted
+    raw = dict(wanted.raw)
+    for field, value in wanted.stored():
+        found = field.get(memory)
+        if found is None or found == value or identity.is_blank(field, found):
+            continue
+        template = golden.plan.identity.fields[field.name]
+        if not identity.differs_only_in_date(template, field, value, found):
+            message = f"The pack has another identity: {field.name} is {field.show(found)}, not {field.show(value)}."
+            raise Refused(
+                message, kind="other-identity", hint=f"Check that this is the pack that was scanned. {_REWORK}"
+            )
+        raw[field.name] = found
+    return wanted.with_raw(raw)

@@ -1,0 +1,39 @@
+"""The protection test as a job of its own, with its record."""
+
+from pathlib import Path
+
+from jtmprog.errors import PackState
+from jtmprog.image.golden.sections import ProtectionPlan
+from jtmprog.image.profile.protection import find_part
+from jtmprog.job.attempts import Steps, recorded
+from jtmprog.job.scanning import read_scan
+from jtmprog.job.workbench import Workbench
+from jtmprog.ports import PortSpec
+from jtmprog.ports.simulated import bare_board
+from jtmprog.records.model import Attempt
+
+
+def test_board(
+    plan: ProtectionPlan,
+    spec: PortSpec,
+    workbench: Workbench,
+    serial: str | None,
+    operator: str,
+    records: Path | str | None,
+) -> Attempt:
+    clock, simulated, fets = bare_board(spec, plan.part, plan.fet_resistance)
+    if find_part(plan.part).needs_fet_resistance:
+        plan = plan.model_copy(update={"fet_resistance": fets})
+    workbench.for_protection(plan, clock, simulated)
+    barcode = read_scan(serial).barcode if serial else ""
+    attempt = Attempt(
+        barcode, workbench.station.name, workbench.spec.name, operator, plan.part, f"protection {plan.part}"
+    )
+    attempt.job, attempt.simulated = "protect", simulated is not None
+    with (
+        workbench.ledger(records) as ledger,
+        recorded(attempt, ledger, lambda: PackState.UNTOUCHED),
+        Steps(attempt, clock)("protection"),
+    ):
+        attempt.instruments = workbench.test_protection(plan, clock, simulated, attempt.measurements.append)
+    return attempt

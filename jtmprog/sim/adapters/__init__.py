@@ -1,0 +1,1 @@
+"""Emulated adapters, and the plain buses that skip them."""

@@ -1,0 +1,1 @@
+"""Simulated gauges, their EEPROM and the protection ICs."""

@@ -1,0 +1,196 @@
+"""A simulated bq2060A: its EEPROM bridge, RAM registers, ManufacturerAccess timing and HDQ16 port."""
+
+import math
+from typing import Any, ClassVar
+
+from jtmprog.sim.chips.sbs import ADDRESS, SimSmartGauge
+from jtmprog.sim.options import Build
+
+_COMMAND_TIME, _DEAF_AFTER_RESET, _BRIDGE_WRITE_TIME = 0.89999, 0.99999, 0.010
+_STORAGE_AFTER, _VFC_TIME = 6.0, 540.0
+_RESET_SEQUENCE = [(0x4F, 0xFF5A), (0x7D, 0x0000), (0x7D, 0x0080)]
+_SHADOWS = {0x25: 0x2A, 0x40: 0x60, 0x41: 0x62, 0x42: 0x64, 0x43: 0x66, 0x44: 0x68, 0x45: 0x6A}  # of EEPROM words
+_WIRE_STRINGS = {0x20: (0x20, 6), 0x28: (0x30, 4), 0x30: (0x40, 3), 0x38: (0x50, 3)}  # EEPROM address, and words
+_TICK_MICROVOLT_HOURS = 6.25
+
+
+def _signed(byte: int) -> int:
+    return (byte & 0xFF ^ 0x80) - 0x80
+
+
+class SimBq2060a(SimSmartGauge):
+    chip = "bq2060a"
+    period = 2.25
+    configuration_at = 0x3F
+    strings: ClassVar = {0x20: (0x20, 10), 0x21: (0x30, 7), 0x22: (0x40, 4), 0x23: (0x50, 7)}
+
+    def draw_errors(self, build: Build) -> dict[str, float]:
+        gain = 1 + self.error(0.008, 0.02)
+        return {
+            "sense_milliohms": build.sense_milliohms * (1 + self.error(0.012, 0.03)),
+            "vfc_gain": 1 + self.error(0.01, 0.04),
+            "adc_offset": round(self.error(3, 9)),
+            "temperature_c": self.error(1.3, 4),
+            **{f"tap{tap}_gain": gain + self.error(0, 0.005) for tap in (1, 2, 3, 4)},
+        }
+
+    def after_restart(self) -> None:
+        self.ram.update((code, int.from_bytes(self.loaded[at : at + 2], "little")) for code, at in _SHADOWS.items())
+        self.bridged = self.in_storage = self._to_eeprom = False
+        self.vfc_done = self.valid and self.loaded[0x5E:0x61] != bytes(3)
+        self._command_due = self._storage_due = self._vfc_due = math.inf
+        self._recent: list[tuple[int, int]] = []
+        self._ticks, self._counter = 0.0, 0
+
+    def sense(self) -> tuple[list[float], float, float]:
+        e, ram, true_taps = self.errors, self.ram, self.battery.taps_mv
+        offset = e["adc_offset"] + _signed(ram[0x41])
+        lithium = self.loaded[0x3F] & 0x04 and self.loaded[0x3F] & 0x03
+        factors = [0, *(_signed(b) if lithium else 0 for b in (ram[0x41] >> 8, ram[0x42], ram[0x42] >> 8))]
+        taps = []
+        for index, divider in enumerate((8, 8, 16, 16)):
+            millivolts = true_taps[index] if lithium and index < len(true_taps) else true_taps[-1]
+            count = millivolts / divider * 32768 / 1250 * e[f"tap{index + 1}_gain"] + offset + self.jitter(0.6)
+            taps.append(count * (ram[0x43] + 8 * factors[index]) * divider / 8 / 65536)
+        count = self.battery.current_ma * e["sense_milliohms"] * 16384 / 625_000 + offset + self.jitter(0.6)
+        self._offset_reading = round(offset + self.jitter(0.6))
+        celsius = self.battery.temperature_c + e["temperature_c"] + _signed(ram[0x40] >> 8) / 10 + self.jitter(0.06)
+        return taps, count * ram[0x44] / 16384 if abs(count) > 2 else 0, celsius
+
+    def count(self, milliamp_hours: float) -> None:
+        self._ticks += milliamp_hours * self.errors["sense_milliohms"] * self.errors["vfc_gain"] / _TICK_MICROVOLT_HOURS
+        whole = int(self._ticks)
+        self._ticks -= whole
+        self._counter += whole * self.ram[0x45]
+        super().count(whole * self.ram[0x45] / 65536)
+
+    def own_words(self) -> dict[int, float]:
+        return {
+            0x26: self.remaining,
+            0x2F: self.loaded[0x3F] << 8 | 0x0C | 0x80 * self.vfc_done,
+            0x5D: self._counter,
+            0x5F: (self._offset_reading & 0xFF) << 8,
+        }
+
+    def words(self) -> dict[int, float]:
+        words = super().words()
+        if self.sealed:
+            return {code: word for code, word in words.items() if code <= 0x1C or code == 0x2F or 0x3C <= code <= 0x3F}
+        return words
+
+    def string(self, code: int) -> bytes:
+        if code == 0x23:
+            return (self.loaded[0x51:0x56] + self.loaded[0x78:0x7A])[: self.loaded[0x50]]
+        return super().string(code)
+
+    def accepts(self, code: int) -> bool:
+        return code <= 0x04 or (not self.sealed and (code in _SHADOWS or code in (0x26, 0x4F, 0x7D)))
+
+    def receive(self, code: int, data: bytes) -> None:
+        word, now = int.from_bytes(data, "little"), self.clock.now()
+        calibrating = self._vfc_due < math.inf
+        self._recent = [*self._recent[-2:], (code, word)]
+        if code == 0x00:
+            deaf = now - self.started < _DEAF_AFTER_RESET or self._command_due < math.inf
+            if not deaf and (not calibrating or word in (0x0660, 0x062B)):
+                self.ram[0x00], self._command_due = word, now + _COMMAND_TIME
+        elif code == 0x26:
+            self.remaining = word
+        elif self._recent == _RESET_SEQUENCE and not calibrating:
+            self.restart()
+        elif code not in (0x4F, 0x7D):
+            super().receive(code, data)
+
+    def catch_up(self) -> None:
+        super().catch_up()
+        now = self.clock.now()
+        if now >= self._command_due:
+            when, self._command_due = self._command_due, math.inf
+            self._obey(self.ram[0x00], when)
+            self.ram[0x00] = 0
+        if now >= self._vfc_due:
+            self._finish_vfc()
+        if now >= self._storage_due and self._vfc_due == math.inf:
+            self.in_storage, self._storage_due = True, math.inf
+
+    def _obey(self, word: int, when: float) -> None:
+        if word == 0x0618:
+            self._storage_due = when + _STORAGE_AFTER
+        elif word == 0x062B:
+            self.sealed = True
+        elif word == 0x064D:
+            self.remaining = self.full * self.settings["fast_charge_termination"] / 100
+        elif word == 0x0660:
+            self._vfc_due = math.inf
+        elif word in (0x0653, 0x067E) and not self.sealed:
+            self._vfc_due, self.vfc_done = when + _VFC_TIME, False
+        elif word == 0x0606 and not self.sealed:
+            self.bridged = True
+
+    def _finish_vfc(self) -> None:
+        self._vfc_due, self.vfc_done = math.inf, True
+        self.rom.data[0x5E:0x61] = (0x800000 | round(10_000 * self.errors["vfc_gain"])).to_bytes(3, "little")
+
+    # SMBus, with the bridge
+
+    def start(self, address_byte: int) -> bool:
+        if not self.bridged:
+            self.catch_up()
+        self.in_storage = False
+        if self.bridged and address_byte >> 1 == ADDRESS:
+            self.bridged = False
+            self.rom.lose_power(_BRIDGE_WRITE_TIME)
+        self._to_eeprom = self.bridged
+        return self.rom.start(address_byte) if self._to_eeprom else super().start(address_byte)
+
+    def write(self, byte: int) -> bool:
+        return self.rom.write(byte) if self._to_eeprom else super().write(byte)
+
+    def read(self) -> int:
+        return self.rom.read() if self._to_eeprom else super().read()
+
+    def stop(self) -> None:
+        if self._to_eeprom:
+            self.rom.stop()
+        else:
+            super().stop()
+
+    # HDQ16, which the seal does not restrict
+
+    def wire_break(self) -> bool:
+        self.catch_up()
+        self.in_storage = False
+        return True
+
+    def wire_read(self, register: int) -> int | None:
+        for first, (at, count) in _WIRE_STRINGS.items():
+            if first <= register < first + count and (register != 0x25 or self.loaded[0x20] == 10):
+                return int.from_bytes(self.loaded[at + 2 * (register - first) :][:2], "little")
+        return round(SimSmartGauge.words(self).get(register, 0)) & 0xFFFF
+
+    def wire_write(self, register: int, value: int) -> None:
+        if register <= 0x04 or register in _SHADOWS or register in (0x26, 0x4F, 0x7D):
+            self.receive(register, value.to_bytes(2, "little"))
+
+    def status(self) -> dict[str, Any]:
+        status = super().status()
+        vfc = "running" if self._vfc_due < math.inf else "done" if self.vfc_done else "not done"
+        storage = "entered" if self.in_storage else "pending" if self._storage_due < math.inf else "no"
+        return {**status, "vfc_calibration": vfc, "storage_mode": storage}
+
+    def dump(self) -> dict[str, Any]:
+        """Between two commands the pack is off the fixture for long enough to finish what it was told to do."""
+        if self._command_due < math.inf:
+            self._command_due = self.clock.now()
+            self.catch_up()
+        if self._vfc_due < math.inf:
+            self._finish_vfc()
+        return {
+            **super().dump(),
+            "vfc_done": self.vfc_done,
+            "in_storage": self.in_storage or self._storage_due < math.inf,
+        }
+
+    def load(self, state: dict[str, Any]) -> None:
+        super().load(state)
+        self.vfc_done, self.in_storage = bool(state["vfc_done"]), bool(state["in_storage"])

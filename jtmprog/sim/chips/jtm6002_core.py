@@ -1,0 +1,193 @@
+"""The inside of a simulated JTM6002: its flash, its imperfect converters, and its power modes (datasheet 6)."""
+
+import random
+from collections.abc import Mapping
+from functools import cache
+
+from jtmprog.image.profile import load_profile
+from jtmprog.image.profile.fields import Integer
+from jtmprog.sim.battery import Battery
+from jtmprog.sim.chips.jtm6002_gauging import OCVTAKEN, Gauging
+
+SHUTDOWN, HIBERNATE, FULLSLEEP, SWI_INTERRUPT = 0x80, 0x40, 0x20, 0x100
+_STORED_AFTER = 1.5 - 1e-6  # until then a write is only in RAM, as on the SH366002
+_DISCONNECTED_AFTER = 2.0
+_WAKE_MA = (0, 140, 300, 600, 0, 300, 600, 1200)  # by IWAKE, RSNS1 and RSNS0, across the datasheet's 10 mΩ
+
+
+@cache
+def _factory() -> tuple[dict[int, int], list[int]]:
+    """The documented bytes at their defaults, and the addresses of the other bytes in their blocks."""
+    memory: dict[int, int] = {}
+    for field in load_profile("jtm6002").plain_fields.values():
+        field.put(memory, field.default or 0)
+    blocks = sorted({address & ~31 for address in memory} | {80 * 256})
+    return memory, [address for first in blocks for address in range(first, first + 32) if address not in memory]
+
+
+@cache
+def _numbers_in(subclass: int | None) -> list[Integer]:
+    numbers = (field for field in load_profile("jtm6002").plain_fields.values() if isinstance(field, Integer))
+    return [field for field in numbers if subclass in (None, field.addresses[0] >> 8)]
+
+
+class Core:
+    def __init__(self, battery: Battery, seed: int, noise: float) -> None:
+        self.battery, self.clock = battery, battery.clock
+        self._random = rng = random.Random(seed)
+        self._noise = noise
+
+        def error(least: float, most: float) -> float:
+            return rng.uniform(least, most) * rng.choice((-1, 1))
+
+        documented, undocumented = _factory()
+        self.flash = documented | {
+            at: byte or 1 for at, byte in zip(undocumented, rng.randbytes(len(undocumented)), strict=True)
+        }
+        self.errors = {
+            "voltage_gain": 1 + error(0.004, 0.015),
+            "current_gain": 1 + error(0.025, 0.05),
+            "current_offset_ma": error(4, 8),
+            "external_c": error(1.3, 3),
+            "internal_c": error(1.5, 5),
+        }
+        self.forgets_writes = False
+        self.commits: list[int] = []  # the first address of each block that was written
+        self._unstored: list[tuple[float, dict[int, int]]] = []  # when each write will be safe, and what it replaced
+        self._settings: dict[str, int] = {}
+        self._read_settings()
+        self.restart()
+
+    def restart(self) -> None:
+        now = self.clock.now()
+        for due, old in reversed(self._unstored):
+            if due > now:
+                self.flash.update(old)
+        self._unstored.clear()
+        self._read_settings()
+        self.mode = "normal"
+        self.switches = SHUTDOWN if self._settings["pack_configuration"] & 0x02 else 0
+        self.at_rate = 0
+        self._time = self._heard = self._updated = self._slept = now
+        self._charge = 0.0  # mA s since the last update
+        self._due = now + self._random.uniform(0.05, 1)
+        self.gauging = Gauging(self._settings, self.battery.voltage_mv)
+        self._measure(self.battery.current_ma, 0)
+
+    def _read_settings(self, first: int | None = None) -> None:
+        self._settings.update(
+            (field.name, int(field.get(self.flash) or 0)) for field in _numbers_in(first and first >> 8)
+        )
+
+    def setting(self, name: str) -> int:
+        return self._settings[name]
+
+    def block(self, first: int) -> bytes:
+        return bytes(map(self.flash.__getitem__, range(first, first + 32))) if first in self.flash else bytes(32)
+
+    def store(self, changes: Mapping[int, int]) -> bool:
+        """Below Flash Update OK Voltage nothing happens, and nothing says so (5.3.3.9)."""
+        first = min(changes)
+        if self.gauging.voltage < self._settings["flash_update_ok_voltage"] or first not in self.flash:
+            return False
+        due = float("inf") if self.forgets_writes else self.clock.now() + _STORED_AFTER
+        self._unstored.append((due, {address: self.flash[address] for address in changes}))
+        self.flash.update(changes)
+        self.commits.append(first & ~31)
+        self._read_settings(first)
+        return True
+
+    def store_setting(self, name: str, count: float) -> None:
+        changes: dict[int, int] = {}
+        load_profile("jtm6002").plain_fields[name].put(changes, round(count))
+        self.store(changes)
+
+    def force_update(self) -> None:
+        self._unstored = [entry for entry in self._unstored if entry[0] == float("inf")]
+
+    def preset(self, memory: Mapping[int, int]) -> None:
+        self.flash.update(memory)
+        self._unstored.clear()
+        self.restart()
+
+    def current_count(self, milliamps: float) -> float:
+        return 2 * (milliamps * self.errors["current_gain"] + self.errors["current_offset_ma"])
+
+    def sensed(self, milliamps: float) -> tuple[float, float, float, float]:
+        """Voltage, current, and the external and internal temperatures, through the stored constants."""
+        s, e, celsius = self._settings, self.errors, self.battery.temperature_c
+        return (
+            self.battery.voltage_mv * e["voltage_gain"] * s["pack_v_gain"] / 20299 + s["pack_v_offset"],
+            (self.current_count(milliamps) - s["cc_offset"] - s["board_offset"]) * s["ccgain"] / 16384,
+            10 * (celsius + e["external_c"]) + s["ext_temp_offset"],
+            10 * (celsius + e["internal_c"]) + s["int_temp_offset"],
+        )
+
+    def _measure(self, milliamps: float, seconds: float) -> None:
+        noise, gauging = 0.6 * self._noise, self.gauging
+        voltage, current, external, gauging.internal = (
+            v + self._random.uniform(-noise, noise) for v in self.sensed(milliamps)
+        )
+        gauging.voltage = min(max(round(voltage), 0), 6000)
+        gauging.current = 0 if abs(round(current)) < self._settings["deadband"] else round(current)
+        gauging.temperature = external if self._settings["pack_configuration"] & 0x01 else gauging.internal
+        gauging.update(seconds)
+        if gauging.cycle_mah >= self._settings["cc_threshold"] > 0:
+            gauging.cycle_mah = 0
+            self.store_setting("cycle_count", self._settings["cycle_count"] + 1)
+        self._words: dict[int, float] = {}
+
+    def word(self, code: int) -> int:
+        self._words = self._words or self.gauging.words(self.at_rate)
+        live = {0x02: self.at_rate, 0x3A: self._settings["pack_configuration"], 0x3C: self._settings["design_capacity"]}
+        return round(live.get(code, self._words.get(code, 0))) & 0xFFFF
+
+    def catch_up(self) -> None:
+        now, current, configuration = self.clock.now(), self.battery.current_ma, self._settings["pack_configuration"]
+        woken = 0 < _WAKE_MA[configuration >> 8 & 7] < abs(current) or not configuration & 0x20
+        if woken and self.mode in ("sleep", "fullsleep"):
+            self._wake(self._time)
+        while self._due <= now and self.mode != "hibernate":
+            seconds = self._due - self._updated
+            self._measure((self._charge + current * (self._due - self._time)) / seconds, seconds)
+            self._time = self._updated = self._due
+            self._charge = 0
+            self._choose_mode()
+            self._due += 1 if self.mode == "normal" else 20
+        self._charge += current * (now - self._time)
+        self._time = now
+        self._doze(now)
+
+    def _wake(self, when: float) -> None:
+        self.mode, self._updated, self._due, self._charge = "normal", when, when + 1, 0
+
+    def _choose_mode(self) -> None:
+        s, gauging = self._settings, self.gauging
+        if not s["pack_configuration"] & 0x20 or abs(gauging.current) >= s["sleep_current"]:
+            self.mode = "normal"
+        elif self.mode == "normal":
+            self.mode, self._slept = "sleep", self._time
+        self._doze(self._time)
+
+    def _doze(self, now: float) -> None:
+        if self.mode in ("normal", "hibernate") or now - self._heard < _DISCONNECTED_AFTER:
+            return
+        s, gauging = self._settings, self.gauging
+        if self.switches & FULLSLEEP and now - self._slept >= s["fswait"]:
+            self.mode = "fullsleep"
+        asked = self.switches & HIBERNATE and abs(gauging.current) < s["hibernate_i"]
+        if gauging.flags & OCVTAKEN and (asked or gauging.voltage < s["hibernate_v"]):
+            self.mode = "hibernate"
+
+    def hear(self) -> bool:
+        """Something happens on a bus. Returns whether that wakes the chip from a deep sleep."""
+        now = self.clock.now()
+        if self.mode != "normal" or now >= self._due:
+            self.catch_up()
+        self._heard, was = now, self.mode
+        if was == "fullsleep":
+            self.mode = "sleep"
+        elif was == "hibernate":
+            self.switches &= ~HIBERNATE
+            self._wake(self._time)
+        return was != self.mode
