@@ -1,0 +1,40 @@
+# A 2400 mAh pack of two Li-ion cells in series, with a JTM5420 as its protector.
+#   jtmprog program golden/jt2002-2s.yaml --port sim: --eeprom-port sim: --serial DEMO-0001
+format: 1
+chip: jt2002
+name: radio-2s-2400
+revision: A
+
+fields:
+  design_capacity: 2400 mAh
+  pack_exhausted_voltage: 6000 mV
+  pack_low_check_voltage: 6000 mV
+  pack_low_voltage: 7100 mV
+  full_charge_capacity: 2400 mAh
+  taper_current: 160 mA
+  pack_configuration: {csync: true, lcc: 1}
+  manufacturer_name: ACME
+  design_voltage: 7400 mV
+  charging_voltage: 8400 mV
+  device_name: RD-2400
+  fast_charging_current: 1600 mA
+  pre_charge_current: 200 mA
+  heavy_load_current: 3000 mA
+  voc25: 7240 mV
+  voc50: 7440 mV
+  voc75: 7800 mV
+
+protection:
+  part: JTM5420-DB
+  fet_resistance: 50 mΩ
+  expected_load: 2.5 A
+  test: quick
+
+calibration: all
+
+identity:
+  fields:
+    serial_number: "{next_serial}"
+    manufacture_date: "{date}"
+
+seal: true

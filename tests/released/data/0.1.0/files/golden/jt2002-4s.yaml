@@ -1,0 +1,32 @@
+# The datasheet's own pack: 3600 mAh, four Li-ion cells in series, 20 mΩ. Fields left out are as in its table 6.
+#   jtmprog program golden/jt2002-4s.yaml --port sim: --eeprom-port sim: --serial DEMO-0001
+format: 1
+chip: jt2002
+name: notebook-4s-3600
+revision: A
+
+fields:
+  design_capacity: 3600 mAh
+  pack_exhausted_voltage: 12000 mV
+  pack_low_check_voltage: 12000 mV
+  pack_low_voltage: 14200 mV
+  full_charge_capacity: 3000 mAh
+  pack_configuration: {lcc: 3}
+  manufacturer_name: SenerTec
+  design_voltage: 14800 mV
+  charging_voltage: 16800 mV
+  fast_charging_current: 2400 mA
+  pre_charge_current: 300 mA
+  voc25: 14480 mV
+  voc50: 14880 mV
+  voc75: 15600 mV
+
+calibration: all   # this chip calibrates every channel in one sequence, on the bare module
+
+identity:
+  pattern: '[A-Z0-9]+-(?P<serial>[0-9]+)'
+  fields:
+    serial_number: "{serial}"
+    manufacture_date: "{date}"
+
+seal: true
