@@ -1,20 +1,86 @@
 """A logged run as a port. The tool must ask what it asked then, and is answered as it was then."""
 
+import ast
 import datetime
 import json
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from jtmprog import errors
+from jtmprog import __version__, errors
 from jtmprog.bus.protocol import Frame, I2c, Transfer, Wire
 from jtmprog.bus.trace import FORMAT, MASK, describe_frames, describe_transfer
 from jtmprog.clock import VirtualClock
-from jtmprog.errors import BadInput, BusError, StationError
+from jtmprog.errors import AdapterError, BadInput, BusError, StationError
 from jtmprog.measure import Quantity, Stimulus
 
 _KEY_BLOCK_BYTES = 24  # no other secret write is this long
+
+
+def _read_lines(path: Path) -> list[str]:
+    try:
+        return path.read_text(encoding="utf-8-sig").splitlines()
+    except OSError as error:
+        raise BadInput(f"Cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError:
+        return []
+
+
+def _read_header(path: Path, line: str) -> tuple[dict[str, Any], datetime.date]:
+    try:
+        header = json.loads(line)
+        if header["format"] > FORMAT:
+            raise BadInput(
+                f"{path} is a trace of format {header['format']}; this jtmprog reads {FORMAT}.",
+                hint="Upgrade jtmprog to replay it.",
+            )
+        if [header["format"], *(type(header[name]) for name in ("chip", "bus", "wired"))] == [FORMAT, str, str, list]:
+            return header, datetime.date.fromisoformat(header["date"])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        pass
+    raise BadInput(f"{path} is not a jtmprog trace of format {FORMAT}.")
+
+
+def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
+    """Each part is converted once here, so that a damaged line is found before the replay begins."""
+    try:
+        entry = json.loads(line)
+        float(entry["t"])
+        if "error" in entry:
+            str(entry["error"]["type"] + entry["error"]["kind"] + entry["error"]["message"])
+        elif "write" in entry:
+            bytes.fromhex(entry["reply"].replace(MASK, "00"))
+        elif "frames" in entry:
+            [int(value) for value in entry["reply"] if value != MASK]
+        elif "measure" in entry:
+            float(entry["reply"])
+        elif "apply" in entry:
+            entry["apply"] = _logged_stimulus(entry["apply"])
+        return dict(entry)
+    except (ValueError, KeyError, TypeError, AttributeError, SyntaxError, RecursionError, MemoryError):
+        raise BadInput(f"{path}:{number}: This is not a line of a jtmprog trace.") from None
+
+
+def _logged_stimulus(text: str) -> dict[str | None, Any]:
+    """A trace holds `repr(Stimulus)`. It is compared by value, so that it outlives a field added to that class."""
+    call = ast.parse(text, mode="eval").body
+    if not isinstance(call, ast.Call) or call.args:
+        raise ValueError(text)
+    return _away_from_default({each.arg: ast.literal_eval(each.value) for each in call.keywords})
+
+
+def _away_from_default(values: dict[Any, Any]) -> dict[Any, Any]:
+    defaults = asdict(Stimulus())
+    return {name: value for name, value in values.items() if value != defaults.get(name)}
+
+
+def _logged_error(fault: dict[str, str]) -> StationError:
+    kind = getattr(errors, fault["type"], None)
+    if isinstance(kind, type) and issubclass(kind, BusError | AdapterError):
+        return kind(fault["message"], kind=fault["kind"])
+    return StationError(fault["message"], kind=fault["kind"])
 
 
 class Recording:
@@ -23,38 +89,11 @@ class Recording:
         self.clock = VirtualClock()
         self._next = 0
         self._diverged: StationError | None = None
-        try:
-            lines = path.read_text(encoding="utf-8-sig").splitlines()
-        except OSError as error:
-            raise BadInput(f"Cannot read {path}: {error.strerror}.") from error
-        except UnicodeDecodeError:
-            lines = []
-        entries = [self._entry(line, number) for number, line in enumerate(lines, 1) if line.strip()]
-        try:
-            self.header, *self._entries = entries
-            self.date = datetime.date.fromisoformat(self.header["date"])
-            shapes = [self.header["format"], *(type(self.header[name]) for name in ("chip", "bus", "wired"))]
-        except (ValueError, KeyError, TypeError):
-            shapes = []
-        if shapes != [FORMAT, str, str, list]:
-            raise BadInput(f"{path} is not a jtmprog trace of format {FORMAT}.")
-
-    def _entry(self, line: str, number: int) -> dict[str, Any]:
-        try:
-            entry = json.loads(line)
-            if "format" not in entry:
-                float(entry["t"])
-                if "error" in entry:
-                    str(entry["error"]["type"] + entry["error"]["kind"] + entry["error"]["message"])
-                elif "write" in entry:
-                    bytes.fromhex(entry["reply"].replace(MASK, "00"))
-                elif "frames" in entry:
-                    [int(value) for value in entry["reply"] if value != MASK]
-                elif "measure" in entry:
-                    float(entry["reply"])
-            return dict(entry)
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise BadInput(f"{self._path}:{number}: This is not a line of a jtmprog trace.") from None
+        lines = [(number, line) for number, line in enumerate(_read_lines(path), 1) if line.strip()]
+        self.header, self.date = _read_header(path, lines[0][1] if lines else "")
+        self._entries = [_read_entry(path, line, number) for number, line in lines[1:]]
+        # The number of each entry's line, and then of the line that would follow the last.
+        self._line_numbers = [number for number, _ in lines[1:]] + [lines[-1][0] + 1]
 
     @property
     def installs_keys(self) -> bool:
@@ -64,23 +103,28 @@ class Recording:
     def answer(self, on: str, request: dict[str, Any]) -> Any:
         entry = self._entries[self._next] if self._next < len(self._entries) else {}
         if self._diverged is None and any(entry.get(key) != value for key, value in {"on": on, **request}.items()):
-            held = json.dumps({key: entry.get(key) for key in request}) if entry else "nothing more"
-            self._diverged = StationError(
-                f"The run left {self._path} at line {self._next + 2}: it asks {json.dumps(request)}, "
-                f"where the trace holds {held}.",
-                kind="replay-diverged",
-                hint="Use the command, golden image and serial of the logged run.",
-            )
+            self._diverged = self._divergence(request, entry)
         if self._diverged:
             raise self._diverged
         self._next += 1
         self.clock.sleep(float(entry["t"]) - self.clock.now())
         if fault := entry.get("error"):
-            kind = getattr(errors, fault["type"], None)
-            if not (isinstance(kind, type) and issubclass(kind, StationError)):
-                kind = StationError
-            raise kind(fault["message"], kind=fault["kind"])
+            raise _logged_error(fault)
         return entry.get("reply")
+
+    def _divergence(self, request: dict[str, Any], entry: dict[str, Any]) -> StationError:
+        logged = {key: value for key, value in entry.items() if key not in ("t", "on", "reply", "error")}
+        held = json.dumps(logged, default=repr) if entry else "nothing more"
+        message = (
+            f"The run left {self._path} at line {self._line_numbers[self._next]}: "
+            f"it asks {json.dumps(request, default=repr)}, where the trace holds {held}."
+        )
+        hint = "Use the command, golden image and serial of the logged run."
+        release = self.header.get("jtmprog", __version__)
+        if release != __version__:
+            message += f" The trace was made by jtmprog {release}, and this is {__version__}."
+            hint += f" If you did, the traffic has changed between the two releases: replay it with jtmprog {release}."
+        return StationError(message, kind="replay-diverged", hint=hint)
 
 
 class ReplayedI2c:
@@ -114,7 +158,7 @@ class ReplayedBench:
         self._recording = recording
 
     def apply(self, stimulus: Stimulus) -> None:
-        self._recording.answer("bench", {"apply": repr(stimulus)})
+        self._recording.answer("bench", {"apply": _away_from_default(asdict(stimulus))})
 
     def measure(self, quantity: Quantity) -> float:
         return float(self._recording.answer("bench", {"measure": quantity}))
