@@ -16,7 +16,7 @@ _BQ, _JT = "--port sim:packs/bq2060a-open.json", "--port sim:packs/jt2002-open.j
 _PROGRAM = f"program {JTM} --port sim: --serial DEMO-0002"
 _LOW = f"program {JTM} --port sim:?voltage=2.6V --serial DEMO-0003"
 
-# By the trace's name: the command, and the ports that it was logged on.
+# By the trace's name: the command, and the ports that it was logged on. Earlier releases' traces need their entries.
 TRACES = {
     "info-jtm6002-smbus": ("info", _OPEN),
     "info-jtm6002-swi": ("info", f"{_OPEN} --bus swi"),

@@ -60,16 +60,20 @@ def _option(option):
 
 
 def python():
-    exported = {name: getattr(api, name) for name in api.__all__}
-    calls = {name: each for name, each in exported.items() if inspect.isfunction(each)}
-    calls |= {f"Pack.{name}": getattr(api.Pack, name) for name in _PACK.split()}
-    calls |= {f"SimulatedPack.{name}": getattr(SimulatedPack, name) for name in "open set wait read flag".split()}  # noqa: SIM905
-    calls |= {each.__name__: each for each in (SimulatedPack, api.Keys, api.Measurement, api.Step, api.JtmprogError)}
     return {
-        "exported": {name: _exported(each) for name, each in exported.items()},
-        "calls": {name: _signature(each) for name, each in calls.items()},
+        "exported": {name: _exported(getattr(api, name)) for name in api.__all__},
+        "calls": {name: _signature(each) for name, each in _calls().items()},
         "objects": {name: _attributes(each) for name, each in _objects().items()},
         "sim options": {name: _sim_option(field) for name, field in Options.model_fields.items()},
+    }
+
+
+def _calls():
+    calls = {name: getattr(api, name) for name in api.__all__ if inspect.isfunction(getattr(api, name))}
+    calls |= {f"Pack.{name}": getattr(api.Pack, name) for name in _PACK.split()}
+    calls |= {f"SimulatedPack.{name}": getattr(SimulatedPack, name) for name in ("open", "set", "wait", "read", "flag")}
+    return calls | {
+        each.__name__: each for each in (SimulatedPack, api.Keys, api.Measurement, api.Step, api.JtmprogError)
     }
 
 

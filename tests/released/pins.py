@@ -18,6 +18,7 @@ import jtmprog.cli
 DATA = Path(__file__).parent / "data"
 RELEASES = sorted(path.name for path in DATA.glob("*.*") if path.is_dir())
 ANY = "<any>"
+_TYPES = {bool: "boolean", int: "number", float: "number", str: "text", list: "list", dict: "object"}
 
 
 @cache
@@ -61,19 +62,23 @@ def shape(values):
     values = [value for value in values if value is not None]
     if not values:
         return ANY
-    if all(isinstance(value, dict) for value in values):
-        keys = dict.fromkeys(key for value in values for key in value)
-        return {key: shape([value.get(key) for value in values]) for key in keys}
-    if all(isinstance(value, list) for value in values):
+    types = " or ".join(sorted({_TYPES[type(value)] for value in values}))
+    if types == "object":
+        return _shape_of_objects(values)
+    if types == "list":
         return {"[]": _shape_of_items(values)}
-    names = {bool: "boolean", int: "number", float: "number", str: "text", list: "list", dict: "object"}
-    return " or ".join(sorted({names[type(value)] for value in values}))
+    return types
+
+
+def _shape_of_objects(objects):
+    keys = dict.fromkeys(key for each in objects for key in each)
+    return {key: shape([each.get(key) for each in objects]) for key in keys}
 
 
 def _shape_of_items(lists):
     """Only objects count: a list of warnings or notes may well become empty."""
     objects = [item for items in lists for item in items if isinstance(item, dict)]
-    return shape(objects) if objects else {}
+    return _shape_of_objects(objects)
 
 
 def lost(released, today, where=""):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from jtmprog.clock import VirtualClock
 from jtmprog.pytest_plugin import simulated_pack  # noqa: F401  (a checkout that is not installed lacks the plugin)
 from tests.released import cases, interface
 from tests.released.pins import ANY, RELEASES, each_pinned, files_of, lost, pinned, shape
@@ -60,6 +61,17 @@ def test_the_fixture_works_as_documented(release, simulated_pack):  # noqa: F811
         assert (opened.simulated, opened.state) == (True, "untouched")
         seconds, [reading] = next(opened.watch(["voltage"]))
         assert (seconds >= 0, reading.name, reading.unit) == (True, "voltage", "mV")
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_ctrl_c_keeps_its_exit_code(release, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(VirtualClock, "sleep", interrupt)
+    with files_of(release):
+        today = cases.outcome("info --port sim:")
+    assert (today["exit"], today["verdicts"][0]["error"]) == (130, {"kind": "interrupted", "pack_state": "untouched"})
 
 
 def test_a_pin_fails_on_a_loss_and_not_on_an_addition():
