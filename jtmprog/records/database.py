@@ -2,47 +2,38 @@
 
 import json
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime
-from typing import Any, Self
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
+from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
 
 from jtmprog.errors import StoreError
-from jtmprog.interrupt import uninterrupted
+from jtmprog.records import facts as drawn
 from jtmprog.records import schema
-from jtmprog.records.model import Attempt, stamp
-from jtmprog.records.schema import attempts
+from jtmprog.records.facts import Layout, Setup
+from jtmprog.records.model import Attempt, folded
+from jtmprog.records.schema import attempts, facts, image_names, images, storable
+from jtmprog.records.selection import Selection
 
-_PAGE = 500
+__all__ = ["Database", "Selection", "SharedSerial"]
 
-
-@dataclass(frozen=True)
-class Selection:
-    since: datetime | None = None
-    until: datetime | None = None
-    station: str | None = None
-    image: str | None = None
-    outcome: str | None = None
-    simulated: bool | None = None
-
-    def conditions(self) -> list[sa.ColumnElement[bool]]:
-        equal = {
-            "station": self.station,
-            "image_name": self.image,
-            "outcome": self.outcome,
-            "simulated": self.simulated,
-        }
-        conditions = [attempts.c[name] == value for name, value in equal.items() if value is not None]
-        conditions += [attempts.c.started >= stamp(self.since)] if self.since else []
-        return conditions + ([attempts.c.started < stamp(self.until)] if self.until else [])
+PAGE = 500  # bodies at a time, so that neither memory nor a running line is held up
+_FACTS_PAGE = 25_000
 
 
-class Database:
-    hint: str | None = None
+class SharedSerial(NamedTuple):
+    series: str
+    serial: int
+    barcodes: list[str]
 
+    def __str__(self) -> str:
+        return f"Serial {self.serial} of {self.series} was given to more than one pack: {', '.join(self.barcodes)}."
+
+
+class Database(ABC):
     def __init__(self, engine: sa.Engine, name: str) -> None:
         self.name = name
         self._engine = engine
@@ -57,62 +48,146 @@ class Database:
     def close(self) -> None:
         self._engine.dispose()
 
-    @contextmanager
-    def transaction(self, doing: str) -> Iterator[sa.Connection]:
-        with (
-            uninterrupted(),
-            self._lock,
-            schema.reported(f"{doing} {self.name}", self.hint),
-            self._engine.begin() as connection,
-        ):
-            yield connection
+    @abstractmethod
+    def transaction(self, doing: str) -> AbstractContextManager[sa.Connection]: ...
 
-    def _rows(self, query: sa.Select[Any]) -> list[Any]:
+    @abstractmethod
+    def _drawing(self) -> AbstractContextManager[sa.Connection]:
+        """A transaction in which facts may be drawn."""
+
+    @abstractmethod
+    def running(self) -> list[str]:
+        """The ids of the attempts that are in work now."""
+
+    def rows(self, query: sa.Executable) -> Sequence[Any]:
         with self.transaction("read") as connection:
-            return list(connection.execute(query))
+            return connection.execute(query).all()
 
-    def _attempt(self, body: str) -> Attempt:
-        try:
-            return Attempt.from_dict(json.loads(body))
-        except (ValueError, KeyError, TypeError, AttributeError):
-            raise StoreError(f"{self.name} holds a damaged record.", hint="Restore it from a backup.") from None
+    def draw_facts(self, count: int = PAGE, among: list[str] | None = None) -> int:
+        if not self.rows(sa.select(schema.pending.c.id).limit(1)):
+            return 0
+        with self._drawing() as connection:
+            return drawn.draw(connection, count, among)
+
+    def catch_up(self) -> None:
+        """Draw the facts of every attempt that lacks them. It may be broken off, and goes on where it was."""
+        while self.draw_facts() == PAGE:
+            pass
+
+    def behind(self) -> int:
+        return int(self.rows(sa.select(sa.func.count()).select_from(schema.pending))[0][0])
+
+    def setups(self) -> dict[int, Setup]:
+        return {row.id: Setup(*json.loads(row.body)) for row in self.rows(sa.select(schema.setups))}
+
+    def layouts(self) -> dict[int, Layout]:
+        return {row.id: Layout(*json.loads(row.body)) for row in self.rows(sa.select(schema.layouts))}
+
+    def _attempts(self, ids: list[str]) -> list[Attempt]:
+        # Asked first: an attempt that finishes between the two questions must not read as killed.
+        running = self.running()
+        query = sa.select(attempts.c.id, attempts.c.body).where(attempts.c.id.in_(ids))
+        bodies = {row.id: row.body for row in self.rows(query)}
+        found = [drawn.parsed(bodies[each], self.name) for each in ids if each in bodies]
+        for attempt in found:
+            if attempt.error_kind == "unfinished" and attempt.id in running:
+                attempt.outcome, attempt.error_kind, attempt.error_message = "running", "", ""
+        return found
 
     def history(self, barcode: str) -> list[Attempt]:
-        """Oldest first."""
-        query = sa.select(attempts.c.body).where(attempts.c.barcode == barcode).order_by(attempts.c.started)
-        return [self._attempt(row.body) for row in self._rows(query)]
+        """Oldest first, in whatever case it was scanned. A pack waits for this, so it does not wait to catch up."""
+        barcode = storable(barcode)
+        with suppress(StoreError):
+            self.draw_facts(100)
+        spellings = {barcode, barcode.upper(), barcode.lower(), barcode.swapcase()}
+        by_spelling = sa.select(attempts.c.id).where(attempts.c.barcode.in_(spellings)).order_by(attempts.c.started)
+        by_facts = sa.select(facts.c.id).where(facts.c.folded == folded(barcode)).order_by(facts.c.position)
+        ids = list(dict.fromkeys(row.id for query in (by_facts, by_spelling) for row in self.rows(query)))
+        return self._attempts(ids) if ids else []
+
+    def _conditions(self, selection: Selection) -> list[sa.ColumnElement[bool]]:
+        self.catch_up()
+        return selection.conditions(self.setups, self.running())
+
+    def count(self, selection: Selection) -> int:
+        query = sa.select(sa.func.count()).select_from(facts).where(*self._conditions(selection))
+        return int(self.rows(query)[0][0])
 
     def latest(self, selection: Selection, count: int) -> list[Attempt]:
-        query = (
-            sa.select(attempts.c.body).where(*selection.conditions()).order_by(attempts.c.started.desc()).limit(count)
-        )
-        return [self._attempt(row.body) for row in reversed(self._rows(query))]
+        """Oldest first."""
+        query = sa.select(facts.c.id).where(*self._conditions(selection))
+        rows = self.rows(query.order_by(facts.c.position.desc(), facts.c.id.desc()).limit(min(count, 2**62)))
+        return list(self._paged([row.id for row in reversed(rows)]))
+
+    def _paged(self, ids: list[str]) -> Iterator[Attempt]:
+        for start in range(0, len(ids), PAGE):
+            yield from self._attempts(ids[start : start + PAGE])
+
+    def pages(self, selection: Selection, *columns: str) -> Iterator[Sequence[Any]]:
+        """Rows of facts, oldest first: `position`, `id`, and these columns."""
+        order = (facts.c.position, facts.c.id)
+        query = sa.select(*order, *(facts.c[name] for name in columns)).where(*self._conditions(selection))
+        query = query.order_by(*order).limit(_FACTS_PAGE)
+        rows = self.rows(query)
+        while len(rows) == _FACTS_PAGE:
+            last = tuple(rows[-1][:2])
+            yield rows
+            rows = self.rows(query.where(facts.c.position >= last[0], sa.tuple_(*order) > last))
+        yield rows
 
     def select(self, selection: Selection) -> Iterator[Attempt]:
-        """Oldest first, a page at a time, so that neither memory nor a running line is held up."""
-        order = (attempts.c.started, attempts.c.id)
-        query = sa.select(*order, attempts.c.body).where(*selection.conditions()).order_by(*order).limit(_PAGE)
-        rows = self._rows(query)
-        while rows:
-            yield from (self._attempt(row.body) for row in rows)
-            last = rows[-1]
-            rows = self._rows(
-                query.where(attempts.c.started >= last.started, sa.tuple_(*order) > (last.started, last.id))
-            )
+        """Oldest first."""
+        for rows in self.pages(selection):
+            yield from self._paged([row.id for row in rows])
 
     def duplicates(self, barcodes: list[str] | None = None) -> list[str]:
-        """Barcodes that passed at more than one station, rework aside."""
-        query = (
-            sa.select(attempts.c.barcode)
-            .where(
-                attempts.c.outcome == "pass", ~attempts.c.rework, attempts.c.barcode != "", attempts.c.job == "program"
-            )
-            .group_by(attempts.c.barcode, attempts.c.simulated)
-            .having(sa.func.count(attempts.c.station.distinct()) > 1)
-        )
-        return sorted(
-            {
-                row.barcode
-                for row in self._rows(query if barcodes is None else query.where(attempts.c.barcode.in_(barcodes)))
-            }
-        )
+        """Barcodes that passed at more than one station or in more than one case, rework aside."""
+        differs = [sa.func.min(facts.c[name]) != sa.func.max(facts.c[name]) for name in ("station", "store", "barcode")]
+        query = sa.select(sa.func.min(facts.c.barcode)).where(facts.c.made)
+        query = query.group_by(facts.c.folded, facts.c.simulated).having(sa.or_(*differs))
+        if barcodes is None:
+            self.catch_up()
+        else:
+            query = query.where(facts.c.folded.in_([folded(each) for each in barcodes]))
+        return sorted({row[0] for row in self.rows(query)})
+
+    def shared_serials(self, among: list[str] | None = None) -> list[SharedSerial]:
+        """Serials that more than one barcode was given: all of them, or those of some attempts."""
+        key = (facts.c.series, facts.c.serial)
+        shared = sa.select(*key).where(schema.HAS_SERIAL).group_by(*key)
+        shared = shared.having(sa.func.min(facts.c.folded) != sa.func.max(facts.c.folded))
+        if among is None:
+            self.catch_up()
+        else:
+            serials = self.rows(sa.select(facts.c.serial).where(facts.c.id.in_(among), schema.HAS_SERIAL))
+            shared = shared.where(facts.c.serial.in_([row.serial for row in serials]))
+        twice = shared.subquery()
+        query = sa.select(*key, facts.c.barcode).where(schema.HAS_SERIAL).distinct()
+        query = query.join(twice, sa.and_(twice.c.series == facts.c.series, twice.c.serial == facts.c.serial))
+        found = defaultdict(list)
+        for row in self.rows(query):
+            found[row.series, row.serial].append(row.barcode)
+        return [SharedSerial(*each, sorted(barcodes)) for each, barcodes in sorted(found.items())]
+
+    def keep_image(self, name: str, revision: str, content_hash: str, text: str) -> None:
+        with self.transaction("save the image in") as connection:
+            schema.add_new(connection, images, [{"hash": content_hash, "text": storable(text)}])
+            named = {"name": storable(name), "revision": storable(revision), "hash": content_hash}
+            schema.add_new(connection, image_names, [named])
+
+    def image_names(self) -> dict[tuple[str, str], set[str]]:
+        """The hashes that each name and revision has stood for."""
+        found = defaultdict(set)
+        for row in self.rows(sa.select(image_names)):
+            found[row.name, row.revision].add(row.hash)
+        return dict(found)
+
+    def image_text(self, content_hash: str) -> str | None:
+        rows = self.rows(sa.select(images.c.text).where(images.c.hash == content_hash))
+        return str(rows[0].text) if rows else None
+
+
+def ambiguity(name: str, revision: str, hashes: set[str]) -> str:
+    title = f"{name} revision {revision}" if revision else f"{name}, with no revision,"
+    listed = ", ".join(sorted(each[:12] for each in hashes))
+    return f"{title} stands for {len(hashes)} different images ({listed}). Give each change a revision of its own."

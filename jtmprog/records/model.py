@@ -1,8 +1,9 @@
 """One attempt at one pack, as it is recorded."""
 
 import uuid
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 
 from jtmprog import __version__
@@ -11,13 +12,20 @@ from jtmprog.measure import Measurement
 
 FORMAT = 1
 
-Outcome = Literal["pass", "fail", "error", "aborted"]
+# `running` is never stored: it is how an unfinished attempt reads while its process lives.
+Outcome = Literal["pass", "fail", "error", "aborted", "running"]
 # `started`: the chip finishes the step on its own, off the fixture. `partial`: not everything could be checked.
 StepStatus = Literal["running", "passed", "started", "partial", "skipped", "failed"]
 
 
 def utc_now() -> datetime:
+    """The one source of wall time. Call it as `model.utc_now()`, so that a test can replace it."""
     return datetime.now(UTC)
+
+
+def folded(barcode: str) -> str:
+    """What barcodes are compared by: Caps Lock must not make a new pack of an old one."""
+    return barcode.casefold()
 
 
 def stamp(moment: datetime) -> str:
@@ -53,7 +61,7 @@ class Attempt:
     serial: int | None = None  # the number allocated to it, if the image asks for one
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
     tool_version: str = __version__
-    started: datetime = field(default_factory=utc_now)
+    started: datetime = field(default_factory=lambda: utc_now())
     finished: datetime | None = None
     seconds: float = 0.0  # on the port's clock, which a simulated pack runs faster than the wall's
     outcome: Outcome | None = None  # None while the attempt is open
@@ -70,6 +78,18 @@ class Attempt:
     before: dict[str, str] = field(default_factory=dict)
     after: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    store: str = ""  # which record file it was first saved in, since a cloned station has its original's name
+    ranked: str = ""  # the time that it is ordered by, if a clock has put `started` before an earlier attempt
+
+    @property
+    def rank(self) -> datetime:
+        return datetime.fromisoformat(self.ranked) if self.ranked else self.started
+
+    def follow(self, earlier: Iterable[datetime]) -> None:
+        """Rank after what is known to have happened first, whatever the clocks said."""
+        latest = max(earlier, default=None)
+        if latest is not None and latest >= self.rank:
+            self.ranked = stamp(latest + timedelta(microseconds=1))
 
     def to_dict(self) -> dict[str, Any]:
         """As it is stored and exported. Times are UTC."""

@@ -1,16 +1,20 @@
-"""The tables, which are the same in a station's SQLite file and in the factory's PostgreSQL database."""
+"""The tables, which are the same in a station's SQLite file and in the factory's PostgreSQL database.
 
+The first four are read and written by every release, so they never change. `migrations` says how the others come.
+"""
+
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
 
 from jtmprog.errors import StoreError
 
-VERSION = 1
-
 metadata = sa.MetaData()
+# The oldest schema version whose stations may still use this database.
 meta = sa.Table(
     "jtmprog_meta", metadata, sa.Column("schema_version", sa.Integer, primary_key=True, autoincrement=False)
 )
@@ -48,29 +52,103 @@ leases = sa.Table(
     sa.Column("next", sa.BigInteger, nullable=False),
     sa.Column("station", sa.Text, nullable=False),
 )
+migrations = sa.Table(
+    "jtmprog_migrations", metadata, sa.Column("version", sa.Integer, primary_key=True, autoincrement=False)
+)
+# What queries and reports need of each attempt, so that none of them reads a body. See `facts`.
+facts = sa.Table(
+    "attempt_facts",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("position", sa.BigInteger, nullable=False, index=True),
+    sa.Column("started", sa.BigInteger, nullable=False, index=True),  # microseconds since 1970
+    sa.Column("folded", sa.Text, nullable=False, index=True),
+    sa.Column("barcode", sa.Text, nullable=False),
+    sa.Column("station", sa.Text, nullable=False),
+    sa.Column("store", sa.Text),
+    sa.Column("outcome", sa.Text, nullable=False),
+    sa.Column("simulated", sa.Boolean, nullable=False),
+    sa.Column("made", sa.Boolean, nullable=False),  # a barcode's pass of the whole job, rework aside
+    sa.Column("series", sa.Text),
+    sa.Column("serial", sa.BigInteger),
+    sa.Column("setup", sa.BigInteger, nullable=False, index=True),
+    sa.Column("layout", sa.BigInteger, nullable=False),
+    sa.Column("numbers", sa.LargeBinary, nullable=False),
+)
+HAS_SERIAL = facts.c.serial.is_not(None)
+sa.Index("ix_attempt_facts_serial", facts.c.serial, sqlite_where=HAS_SERIAL, postgresql_where=HAS_SERIAL)
+# What many attempts share, as JSON under a hash of it: a `facts.Setup` or a `facts.Layout`.
+setups, layouts = (
+    sa.Table(
+        name,
+        metadata,
+        sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("body", sa.Text, nullable=False),
+    )
+    for name in ("attempt_setups", "attempt_layouts")
+)
+# Attempts whose facts are yet to be drawn. A trigger fills it, so it hears of older releases' writes too.
+pending = sa.Table(
+    "attempts_pending",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("revision", sa.Integer, primary_key=True, autoincrement=False),
+)
+images = sa.Table(
+    "images",
+    metadata,
+    sa.Column("hash", sa.Text, primary_key=True),
+    sa.Column("text", sa.Text, nullable=False),
+)
+# A content hash leaves the name and the revision out, so one image can have several.
+image_names = sa.Table(
+    "image_names",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("revision", sa.Text, primary_key=True),
+    sa.Column("hash", sa.Text, primary_key=True),
+)
+# In a station's file: what it knows of itself, as JSON. See `state`.
+state = sa.Table(
+    "store_state", metadata, sa.Column("name", sa.Text, primary_key=True), sa.Column("body", sa.Text, nullable=False)
+)
+# In a station's file: the barcodes that are in work. See `claims`.
+claims = sa.Table(
+    "claims",
+    metadata,
+    sa.Column("barcode", sa.Text, primary_key=True),
+    sa.Column("simulated", sa.Boolean, primary_key=True),
+    sa.Column("attempt", sa.Text, nullable=False),
+    sa.Column("holder", sa.Text, nullable=False),
+)
+# In the central database: the last exchange with each station's file. See `exchange`.
+stores = sa.Table(
+    "stores",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("station", sa.Text, nullable=False),
+    sa.Column("exchanges", sa.BigInteger, nullable=False),
+    sa.Column("token", sa.Text, nullable=False),
+    sa.Column("seen", sa.DateTime(timezone=True), nullable=False),  # by the server's clock
+    sa.Column("running", sa.Text, nullable=False),  # ids of attempts, with spaces between
+)
 
 
 def insert(connection: sa.Connection, table: sa.Table) -> Any:
     """An INSERT that can say what to do on a conflict."""
-    if connection.dialect.name == "sqlite":
-        from sqlalchemy.dialects import sqlite
-
-        return sqlite.insert(table)
-    from sqlalchemy.dialects import postgresql
-
-    return postgresql.insert(table)
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
 
 
-def prepare(connection: sa.Connection, name: str) -> None:
-    tables = sa.inspect(connection).get_table_names()
-    if meta.name not in tables:
-        if tables and connection.dialect.name == "sqlite":
-            raise StoreError(f"{name} is another program's database.", hint="Name another file with --records.")
-        metadata.create_all(connection)
-        connection.execute(meta.insert().values(schema_version=VERSION))
-    elif (found := connection.scalar(sa.select(meta.c.schema_version))) != VERSION:
-        message = f"{name} has schema version {found}, and this jtmprog reads {VERSION}."
-        raise StoreError(message, hint="Use the release that wrote it, or a later one.")
+def add_new(connection: sa.Connection, table: sa.Table, rows: list[dict[str, Any]]) -> None:
+    """Rows that the table already has are left as they are."""
+    if rows:
+        connection.execute(insert(connection, table).on_conflict_do_nothing(), rows)
+
+
+def storable(text: str) -> str:
+    """A column takes no NUL and no half of a surrogate pair. The body keeps both, escaped."""
+    return text.replace("\0", "?").encode(errors="replace").decode()
 
 
 def take_serials(connection: sa.Connection, series: str, first: int, count: int) -> int:
@@ -85,8 +163,8 @@ def take_serials(connection: sa.Connection, series: str, first: int, count: int)
 def reported(doing: str, hint: str | None = None) -> Iterator[None]:
     try:
         yield
-    except (sa.exc.SQLAlchemyError, OSError) as error:
-        cause = str(getattr(error, "orig", None) or error).strip().splitlines()[0].rstrip(".")
+    except (sa.exc.SQLAlchemyError, sqlite3.Error, OSError) as error:
+        cause = str(getattr(error, "orig", None) or error).strip().partition("\n")[0].rstrip(".")
         if "not a database" in cause or "malformed" in cause:
             hint = "Name another file with --records, or restore this one from a backup."
         raise StoreError(f"Cannot {doing}: {cause}.", hint=hint) from None

@@ -1,131 +1,233 @@
 """A station's own records, in SQLite. A commit is on the disk when it returns."""
 
 import json
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+import platformdirs
 import sqlalchemy as sa
 
-from jtmprog.errors import PackState, StoreError
-from jtmprog.records import schema
+from jtmprog.errors import BadInput, PackState, StoreError
+from jtmprog.interrupt import uninterrupted
+from jtmprog.records import migrations, model, schema, sqlite_file, state
+from jtmprog.records.address import is_url
+from jtmprog.records.claims import Claims
 from jtmprog.records.database import Database
+from jtmprog.records.facts import parsed
 from jtmprog.records.model import Attempt
-from jtmprog.records.schema import attempts, counters, leases
+from jtmprog.records.schema import attempts, storable
+from jtmprog.records.state import Mark, State
 
 # An open attempt is stored as if it had already been killed, so that nothing need be mended after a kill.
 _UNFINISHED = {
     "outcome": "aborted",
     "pack_state": PackState.UNKNOWN,
     "error_kind": "unfinished",
-    "error_message": "The run did not finish: it was killed, or is still going.",
+    "error_message": "The run did not finish: it was killed, or its station has not been heard from since.",
 }
+ROWID = sa.literal_column("rowid", sa.Integer)
+# `light` is a write that need not outlive a power cut, and so does not wait for the disk.
+Mode = Literal["read", "light", "durable"]
 
 
 def default_path() -> Path:
-    import platformdirs
-
     return platformdirs.user_data_path("jtmprog", appauthor=False) / "records.sqlite"
+
+
+def path_of(place: Path | str | None) -> Path:
+    if place and is_url(str(place)):
+        hint = "A station keeps its own file. Name the factory's database as `central` in the station file."
+        raise BadInput("--records needs a file here, and was given a database's URL.", hint=hint)
+    return Path(place) if place else default_path()
 
 
 def row_of(attempt: Attempt) -> dict[str, Any]:
     body = attempt.to_dict() | (_UNFINISHED if attempt.outcome is None else {})
     columns = {column.name: body[column.name] for column in attempts.c if column.name in body}
+    columns |= {name: storable(body[name]) for name in ("barcode", "station", "image_name")}
     return columns | {"revision": 1, "forwarded": 0, "body": json.dumps(body, separators=(",", ":"))}
 
 
 class Store(Database):
-    def __init__(self, path: Path | str | None = None) -> None:
-        path = Path(path) if path else default_path()
-        engine = sa.create_engine(
-            sa.URL.create("sqlite", database=str(path)),
-            poolclass=sa.StaticPool,
-            connect_args={"check_same_thread": False, "timeout": 30, "isolation_level": None},
-        )
-        super().__init__(engine, str(path))
-        self._writing = True
-        sa.event.listen(engine, "connect", _configure)
-        # A write takes its lock at the start. One that began as a read could not wait for another process.
-        sa.event.listen(
-            engine,
-            "begin",
-            lambda connection: connection.exec_driver_sql("BEGIN IMMEDIATE" if self._writing else "BEGIN"),
-        )
+    def __init__(self, path: Path | str | None = None, *, reading: bool = False) -> None:
+        """One that is for `reading` leaves a backup as it is, and may be on read-only media."""
+        given = path_of(path)
+        self.path = given.resolve()
+        self.id = ""
+        self._closed = False
+        self._mode: Mode = "read"
+        self._claims, self._mark = Claims(self.path), Mark(self.path)
+        super().__init__(sa.create_engine("sqlite://", poolclass=sa.StaticPool, creator=self._connect), str(given))
+        sa.event.listen(self._engine, "begin", self._begin)
         try:
-            with schema.reported(f"make the folder of {path}"):
-                path.parent.mkdir(parents=True, exist_ok=True)
-            with self.transaction("open") as connection:
-                schema.prepare(connection, self.name)
-                insert = schema.insert(connection, attempts)
+            with schema.reported(f"make the folder of {given}"):
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+            with schema.reported(f"open {given}"):
+                self._read_only = reading and not sqlite_file.may_update(self.path)
+                self._open(reading=reading)
         except BaseException:
             self.close()
             raise
-        changes = {name: insert.excluded[name] for name in ("outcome", "simulated", "body")}
-        self._upsert = insert.on_conflict_do_update(
-            index_elements=["id"], set_=changes | {"revision": attempts.c.revision + 1}
-        )
 
-    def _rows(self, query: sa.Select[Any]) -> list[Any]:
+    def _connect(self) -> sqlite3.Connection:
+        self._driver = (sqlite_file.connect_read_only if self._read_only else sqlite_file.connect)(self.path)
+        return self._driver
+
+    def _begin(self, connection: sa.Connection) -> None:
+        if self._mode == "read" or self._read_only:
+            connection.exec_driver_sql("BEGIN")
+        else:
+            self._driver.execute(f"PRAGMA synchronous={'FULL' if self._mode == 'durable' else 'NORMAL'}")
+            # A write takes its lock at the start. One that began as a read could not wait for another process.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+
+    def _open(self, *, reading: bool) -> None:
+        with self.transaction("open", "read") as connection:
+            found = migrations.version_of(connection, self.name)
+        if self._read_only:
+            self._overlay(found)
+            return
+        sqlite_file.use_wal(self._driver)
+        if reading and found >= migrations.VERSION:
+            return
+        with self.transaction("open") as connection:
+            # Asked again, now that no other process can be migrating it.
+            found = migrations.version_of(connection, self.name)
+            self._migrate(connection, found)
+            if not reading:
+                self._take_up(connection, new=found == 0)
+        if not reading:
+            self.mark()
+
+    def _overlay(self, found: int) -> None:
+        if found == 0:
+            raise StoreError(f"{self.name} holds no records.", hint="Name another file with --records.")
+        if found < migrations.VERSION or self.behind():
+            with self.transaction("open") as connection:
+                migrations.overlay(connection, found)
+
+    def _migrate(self, connection: sa.Connection, found: int) -> None:
+        if 0 < found < migrations.VERSION:
+            backup = self.path.with_name(f"{self.path.name}.v{found}-{model.utc_now():%Y%m%dT%H%M%S}.bak")
+            with schema.reported(f"back {self.name} up, so it was not upgraded"):
+                sqlite_file.back_up(self.path, backup)
+        migrations.migrate(connection, found)
+
+    def _take_up(self, connection: sa.Connection, *, new: bool) -> None:
+        own = state.load(connection)
+        if new:
+            own.home = state.home_of(self.path)
+        else:
+            state.recognise(connection, own, self.path, from_backup=sqlite_file.is_backup(self._driver))
+        connection.exec_driver_sql("PRAGMA user_version=0")
+        state.keep(connection, own)
+        self.id = own.id
+
+    def close(self) -> None:
         with self._lock:
-            self._writing = False
-            try:
-                return super()._rows(query)
-            finally:
-                self._writing = True
+            self._closed = True
+            self._claims.close()
+            super().close()
+
+    @contextmanager
+    def transaction(self, doing: str, mode: Mode = "durable") -> Iterator[sa.Connection]:
+        with uninterrupted(), self._lock, schema.reported(f"{doing} {self.name}"):
+            if self._closed:
+                raise StoreError(f"Cannot {doing} {self.name}: it has been closed.")
+            self._mode = mode
+            with self._engine.begin() as connection:
+                yield connection
+
+    def _drawing(self) -> AbstractContextManager[sa.Connection]:
+        return self.transaction("index", "light")
+
+    def draw_facts(self, count: int = 500, among: list[str] | None = None) -> int:
+        try:
+            return super().draw_facts(count, among)
+        except StoreError:
+            # A line that has saved since this reader opened the file draws those facts itself.
+            if self._read_only and self.behind() < count:
+                return 0
+            raise
+
+    def rows(self, query: sa.Executable) -> Sequence[Any]:
+        with self.transaction("read", "read") as connection:
+            return connection.execute(query).all()
+
+    def state(self) -> State:
+        with self.transaction("read", "read") as connection:
+            return state.load(connection)
+
+    @contextmanager
+    def changing_state(self, mode: Mode = "durable") -> Iterator[tuple[sa.Connection, State]]:
+        with self.transaction("update", mode) as connection:
+            own = state.load(connection)
+            yield connection, own
+            state.keep(connection, own)
+        self.id = own.id
+
+    def mark(self) -> None:
+        with suppress(StoreError), self.transaction("mark", "light") as connection:
+            self._mark.write(connection)
 
     def save(self, attempt: Attempt) -> None:
+        attempt.store = attempt.store or self.id
         row = row_of(attempt)
         with self.transaction("save the record in") as connection:
-            connection.execute(self._upsert, row)
+            if not connection.execute(_SAVE_AGAIN, {f"new_{name}": row[name] for name in _CHANGING}).rowcount:
+                connection.execute(attempts.insert(), row)
 
-    def own_serial(self, series: str, first: int) -> int:
-        """For a station on its own. One that has ever had a lease must not count on: those numbers are others'."""
-        with self.transaction("allocate a serial in") as connection:
-            if connection.scalar(sa.select(leases.c.last).where(leases.c.series == series).limit(1)) is not None:
-                message = "This station's leased serial numbers are used up, and no central database is named."
-                raise StoreError(message, kind="no-serials", hint="Give the station file that names it.")
-            return schema.take_serials(connection, series, first, 1)
+    def last_rank(self, before: datetime) -> list[datetime]:
+        """That of the attempt that was saved last, if there is one, and it is earlier than `before`."""
+        rows = self.rows(sa.select(attempts.c.body).order_by(ROWID.desc()).limit(1))
+        with suppress(StoreError):  # a damaged record must not stop the next
+            return [rank for row in rows if (rank := parsed(row.body, self.name).rank) < before]
+        return []
 
-    def unused_from(self, series: str) -> int:
-        """Past every number that the station gave while it was on its own."""
-        return int(self._rows(sa.select(sa.func.max(counters.c.next)).where(counters.c.series == series))[0][0] or 0)
+    @contextmanager
+    def claimed(self, attempt: Attempt) -> Iterator[None]:
+        taken = attempt.id in self._claims.held
+        try:
+            if not taken:
+                with self.transaction("claim the barcode in", "light") as connection:
+                    self._claims.take(connection, attempt)
+            yield
+        finally:
+            if not taken:
+                self._claims.held.discard(attempt.id)
+                with suppress(StoreError), self.transaction("update", "light") as connection:
+                    self._claims.give_up(connection)
 
-    def add_lease(self, series: str, numbers: range, station: str) -> None:
-        with self.transaction("save a lease in") as connection:
-            connection.execute(
-                leases.insert().values(series=series, next=numbers[0], last=numbers[-1], station=station)
-            )
+    def running(self) -> list[str]:
+        with self.transaction("read", "read") as connection:
+            return self._claims.live(connection)
 
-    def leased_left(self, series: str, first: int) -> int:
-        query = sa.select(sa.func.sum(leases.c.last + 1 - leases.c.next)).where(
-            leases.c.series == series, leases.c.last >= first
-        )
-        return int(self._rows(query)[0][0] or 0)
+    def backlog(self) -> int:
+        return int(self.rows(sa.select(sa.func.count()).where(schema.UNSENT))[0][0])
 
-    def leased_serial(self, series: str, first: int) -> int | None:
-        with self.transaction("allocate a serial in") as connection:
-            usable = (leases.c.series == series, leases.c.next <= leases.c.last, leases.c.last >= first)
-            lease = connection.execute(sa.select(leases).where(*usable).order_by(leases.c.last).limit(1)).first()
-            if lease is None:
-                return None
-            number = max(int(lease.next), first)
-            connection.execute(
-                leases.update().where(leases.c.series == series, leases.c.last == lease.last).values(next=number + 1)
-            )
-            return number
-
-    def unsent(self, count: int) -> list[dict[str, Any]]:
-        query = sa.select(attempts).where(schema.UNSENT).order_by(attempts.c.started).limit(count)
-        return [dict(row._mapping) for row in self._rows(query)]
+    def unsent(self, count: int, leave_out: Sequence[str] = ()) -> list[dict[str, Any]]:
+        query = sa.select(attempts).where(schema.UNSENT, attempts.c.id.not_in(leave_out))
+        return [dict(row._mapping) for row in self.rows(query.order_by(attempts.c.started).limit(count))]
 
     def mark_sent(self, rows: list[dict[str, Any]]) -> None:
-        """A row that has been saved again since it was read stays unsent."""
-        statement = (
-            attempts.update().where(attempts.c.id == sa.bindparam("sent")).values(forwarded=sa.bindparam("as_of"))
-        )
         with self.transaction("update") as connection:
-            connection.execute(statement, [{"sent": row["id"], "as_of": row["revision"]} for row in rows])
+            mark_sent(connection, rows)
 
 
-def _configure(connection: Any, _record: object) -> None:
-    connection.execute("PRAGMA journal_mode=WAL")
-    connection.execute("PRAGMA synchronous=FULL")
+_CHANGING = ("id", "outcome", "simulated", "body")
+_SAVE_AGAIN = (
+    attempts.update()
+    .where(attempts.c.id == sa.bindparam("new_id"))
+    .values(revision=attempts.c.revision + 1, **{name: sa.bindparam(f"new_{name}") for name in _CHANGING[1:]})
+)
+
+
+def mark_sent(connection: sa.Connection, rows: list[dict[str, Any]]) -> None:
+    """A row that has been saved again since it was read stays unsent."""
+    statement = attempts.update().where(attempts.c.id == sa.bindparam("sent")).values(forwarded=sa.bindparam("as_of"))
+    if rows:
+        connection.execute(statement, [{"sent": row["id"], "as_of": row["revision"]} for row in rows])

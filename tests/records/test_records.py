@@ -60,11 +60,11 @@ def test_a_store_that_cannot_be_used_is_a_station_error_and_is_left_alone(cli, t
         database.execute("create table mine (x)")
     Store(tmp_path / "newer.db").close()
     with sqlite3.connect(tmp_path / "newer.db") as database:
-        database.execute("update jtmprog_meta set schema_version = 2")
+        database.execute("update jtmprog_meta set schema_version = 99")
     text = write(tmp_path / "notes.txt", "not a database, but long enough to be read as one's header" * 3)
     for path, cause in (
         (tmp_path / "other.db", "another program's"),
-        (tmp_path / "newer.db", "version 2"),
+        (tmp_path / "newer.db", "version 99"),
         (text, "not a database"),
         (text / "x", "Cannot make"),
     ):
