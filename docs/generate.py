@@ -54,7 +54,7 @@ def fields_page(profile):
         for rule in profile.spec.rules
     ]
     parts += ["## Rules", table(("Level", "Requires", "Because"), rules)]
-    if not profile.has("standard_current"):
+    if not profile.common.calibrates_together:
         limits = [
             (
                 name,

@@ -4,6 +4,7 @@ import os
 import secrets
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from jtmprog.errors import BadInput
@@ -16,6 +17,27 @@ def shipped(folder: str) -> Path:
     package = Path(__file__).parent
     installed = package / "_data" / folder
     return installed if installed.is_dir() else package.parent / folder
+
+
+def located(path: Path | str) -> Path:
+    """Outside a checkout, `golden/...` is the example that ships with the tool."""
+    path = Path(path)
+    example = shipped("golden").joinpath(*path.parts[1:])
+    if path.parts[:1] == ("golden",) and not Path("golden").exists() and example.is_file():
+        return example
+    return path
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A file as it was when it was read, so that what is checked or kept later is what was used."""
+
+    path: Path
+    data: bytes = field(repr=False)
+
+    @classmethod
+    def read(cls, path: Path | str) -> "SourceFile":
+        return cls(Path(path), read_input(Path(path)))
 
 
 def read_input(path: Path) -> bytes:

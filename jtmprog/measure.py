@@ -6,6 +6,9 @@ from typing import Any, Literal, Protocol
 # `voltage` is the whole stack; `tapN` is the top of cell N, from the stack's negative end.
 Quantity = Literal["voltage", "current", "temperature", "tap1", "tap2", "tap3", "tap4"]
 TAPS: tuple[Quantity, ...] = ("tap1", "tap2", "tap3", "tap4")
+# Where a reference comes from: a meter that the tool reads; a person who reads one; a known value or a load's own
+# reading, neither of which is a measurement; or nowhere.
+Standing = Literal["instrument", "typed", "unmeasured", "none"]
 
 
 def unit_of(quantity: Quantity) -> str:
@@ -30,6 +33,9 @@ class Bench(Protocol):
 
     def measure(self, quantity: Quantity) -> float:
         """The true value now, in `unit_of(quantity)`."""
+
+    def standing(self, quantity: Quantity) -> Standing:
+        """What `measure` would give. An `instrument` can be read at any time, whether the job named it or not."""
 
     def off(self) -> None:
         """Switch every output off. Safe to call at any time, and more than once."""

@@ -36,7 +36,7 @@ class SimulatedPack:
 
     def open(self, **options: Any) -> AbstractContextManager[api.Pack]:
         """The pack through the ordinary API. `options` are those of `open_pack`."""
-        wired = {"eeprom_port": "sim:"} if self.golden.profile.has("eeprom_address") else {}
+        wired = {"eeprom_port": "sim:"} if self.golden.profile.common.has_eeprom else {}
         return api.open_pack(self._sim, golden=self.golden, **{**wired, **options})
 
     def set(

@@ -19,8 +19,13 @@ settings:
 
 waits:
   stretch: {value: 35 ms}
+  patience:
+    value: 10 s
+    basis: assumed
+    why: How long to poll for the end of a reset.
+    confirm: "`reset` succeeds."
   eeprom_patience:
-    value: 25 ms
+    value: 250 ms
     basis: related
     why: How long to poll for the end of a write cycle, which takes 5 ms on a 24LC02B and 10 ms on older parts.
     confirm: "`df write` succeeds."

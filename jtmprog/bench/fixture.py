@@ -12,7 +12,7 @@ from jtmprog.bench.scpi import Instrument, Output, ScpiMeter, ScpiSource, all_of
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, InstrumentError
 from jtmprog.interrupt import checkpoint, uninterrupted
-from jtmprog.measure import Quantity, Stimulus
+from jtmprog.measure import Quantity, Standing, Stimulus
 
 _CHARGER_HEADROOM_MV = 1000  # over a simulated stack: enough to pass a FET's body diode
 _ROLES = ("load", "charger", "cells", "temperature")  # in the order in which they are switched off
@@ -91,7 +91,9 @@ class FixtureBench:
     @property
     def bare_board(self) -> bool:
         """Whether it is certain that no live cell is attached."""
-        return not self._spec.live_cells or (self._simulated is not None and not self._spec.sources.given())
+        if "live_cells" in self._spec.model_fields_set:
+            return not self._spec.live_cells
+        return self._simulated is not None and not self._spec.sources.given()
 
     def permit(
         self,
@@ -100,8 +102,12 @@ class FixtureBench:
         charging_mv: float = 0,
         *,
         unattended: bool = False,
+        tolerances: Mapping[Quantity, float] | None = None,
     ) -> None:
-        """Check that the job can be done before it starts. Nothing beyond these stimuli will then be applied."""
+        """Check that the job can be done before it starts. Nothing beyond these stimuli will then be applied.
+
+        `tolerances` are the smallest errors that the job judges with each meter.
+        """
         self._charging_mv = max(self._charging_mv, charging_mv)
         for quantity in quantities:
             self._meters[quantity] = self._meters.get(quantity) or self._meter(quantity)
@@ -217,7 +223,19 @@ class FixtureBench:
     def _all_outputs(self) -> list[Output]:
         return [output for role in _ROLES for output in self._outputs[role]]
 
+    def standing(self, quantity: Quantity) -> Standing:
+        spec = self._spec.meters.given().get(quantity)
+        if quantity in self.references or (spec and spec.use == "prompt"):
+            return "typed"
+        if spec is None:
+            if self._simulated:
+                return "instrument"
+            return "typed" if quantity in self._meters else "none"
+        is_a_source = any(output.spec.instrument == spec.instrument for output in self._all_outputs())
+        return "unmeasured" if spec.use == "fixed" or is_a_source else "instrument"
+
     def measure(self, quantity: Quantity) -> float:
+        self._meters[quantity] = self._meters.get(quantity) or self._meter(quantity)
         spec = self._spec.meters.given().get(quantity)
         if spec and any(output.spec.instrument == spec.instrument for output in self._all_outputs()):
             self._take_outputs()  # routing its meter here would take its output from another fixture

@@ -11,7 +11,7 @@ from jtmprog.bus.waveform import pulses
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, StationError
 from jtmprog.interrupt import uninterrupted
-from jtmprog.measure import Bench, Quantity, Stimulus
+from jtmprog.measure import Bench, Quantity, Standing, Stimulus
 
 FORMAT = 1
 MASK = "**"
@@ -118,6 +118,11 @@ class TracedBench:
         value = self._bench.measure(quantity)
         self._log.note("bench", {"measure": quantity, "reply": value})
         return value
+
+    def standing(self, quantity: Quantity) -> Standing:
+        standing = self._bench.standing(quantity)
+        self._log.note("bench", {"standing": quantity, "reply": standing})
+        return standing
 
     def off(self) -> None:
         self._bench.off()

@@ -47,7 +47,15 @@ COMMANDS = {
         _group("records", "Find, export, report on and forward the records.", "records"),
     ),
     "Writing golden images": (
-        _group("golden", "Write, check, compare and convert golden images.", "golden", "golden_exchange", "golden_fit"),
+        _group(
+            "golden",
+            "Write, check, compare and convert golden images.",
+            "golden",
+            "golden_exchange",
+            "golden_fit",
+            "golden_sign",
+        ),
+        _group("keys", "Make a product's keys, and keys for signing.", "keys"),
         _group("sim", "Make and inspect simulated packs, for --port sim:FILE.", "sim"),
     ),
     "At the bench, one step at a time": (

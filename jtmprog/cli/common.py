@@ -15,7 +15,7 @@ from jtmprog.api import Golden, Pack, open_pack
 from jtmprog.cli.help import Command
 from jtmprog.cli.output import Output
 from jtmprog.errors import BadInput, JtmprogError, Refused, as_error
-from jtmprog.files import shipped, write_output
+from jtmprog.files import located, write_output
 from jtmprog.image.golden import load_golden
 from jtmprog.image.keys import load_keys
 from jtmprog.interrupt import handling_signals
@@ -86,11 +86,9 @@ class Run:
 
     def located(self, path: Path) -> Path:
         """Outside a checkout, `golden/NAME` is the example that ships with the tool."""
-        example = shipped("golden") / path.name
-        if path.parent == Path("golden") and not path.parent.exists() and example.is_file():
+        if (found := located(path)) != path:
             self.out.warn(f"There is no folder golden here, so this is the shipped example {path.name}.")
-            return example
-        return path
+        return found
 
     def port_spec(self, golden: "Golden | None" = None) -> "PortSpec":
 

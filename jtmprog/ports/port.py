@@ -56,13 +56,13 @@ class Port:
     def _profile(self, chip: str) -> Profile:
         golden, override = self.spec.golden, self.spec.profile
         profile = golden.profile if golden and not override else load_profile(chip, override)
-        if self.bus not in (buses := profile.texts("buses")):
+        if self.bus not in (buses := profile.common.buses):
             raise Unsupported(f"The {profile.spec.title} has no {self.bus}.", hint=f"Use --bus {' or '.join(buses)}.")
         return profile
 
     def _connect(self) -> Link:
         backend, profile = self.backend, self.profile
-        hertz, stretch = profile.quantity("clock", "Hz"), profile.wait("stretch")
+        hertz, stretch = profile.common.clock, profile.common_waits.stretch
         if not 10_000 <= hertz <= 83_333:
             raise BadInput("The profile's clock must be 10 to 83 kHz, to keep clock high within 4 to 50 µs.")
         to_gauge, two_wire = backend.urls["pack"] is not None, self.bus == "smbus"

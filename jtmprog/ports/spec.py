@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -64,9 +64,7 @@ class PortSpec:
         """The chips that could be on these ports."""
         found = False
         for profile in map(load_profile, DRIVERS):
-            if self.bus_name() in profile.texts("buses") and (
-                self.eeprom_port is None or profile.has("eeprom_address")
-            ):
+            if self.bus_name() in profile.common.buses and (self.eeprom_port is None or profile.common.has_eeprom):
                 found = True
                 yield profile.chip
         if not found:
@@ -74,10 +72,9 @@ class PortSpec:
 
 
 def wire_timing(profile: Profile) -> Timing:
-    values: dict[str, Any] = {}
-    for name in (each.name for each in fields(Timing) if each.name != "data_bits"):
-        times = profile.microseconds(name)
-        values[name] = (*times, math.inf)[:2] if name.startswith(("host", "gauge")) else times[0]
-    if not 1 <= values["sample"] <= 10:
+    if not 1 <= profile.wire.sample <= 10:
         raise BadInput("The profile's wire.sample must be 1 to 10 µs.")
-    return Timing(data_bits=int(str(profile.spec.wire["data_bits"].value)), **values)
+    values: dict[str, Any] = {
+        name: (*value, math.inf)[:2] if isinstance(value, tuple) else value for name, value in profile.wire
+    }
+    return Timing(**values)

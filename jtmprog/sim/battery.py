@@ -1,11 +1,14 @@
 """The physical truth of a simulated pack: its cells, its temperature and the current through it."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from jtmprog.clock import Clock
+
+_REMEMBERED = 45.0  # seconds; longer than any chip's conversion
 
 
 class Protector(Protocol):
@@ -15,8 +18,16 @@ class Protector(Protocol):
     def conducts(self, demand_ma: float) -> bool: ...
 
 
+class Signals(NamedTuple):
+    """What a gauge's inputs see."""
+
+    taps_mv: Sequence[float]
+    current_ma: float
+    temperature_c: float
+
+
 class Battery:
-    """Cells whose voltage follows the charge that passes, unless a cell simulator holds them."""
+    """Cells whose voltage follows the charge that passes and sags under load, unless a cell simulator holds them."""
 
     CAPACITY_MAH = 2600.0
     SWING = 0.28  # from empty to full, a cell's voltage moves by this share of where it started
@@ -27,11 +38,18 @@ class Battery:
         self.demand_ma = 0.0  # what a charger (positive) or load (negative) would drive if nothing stopped it
         self.charger_mv = math.inf
         self.protector: Protector | None = None
+        self.milliohms = [0.0] * len(cells_mv)  # of each cell, with its welds
+        self.path_milliohms = 0.0  # FETs, sense resistor and wiring: between the cells and the terminals
+        self.broken_tap = 0  # the tap whose wire to the gauge is open, counting from 1
+        self.thermistor_c: float | None = None  # what a broken thermistor reads
+        self.charge_fet = self.discharge_fet = True  # as the gauge drives them
         self._cells_mv = list(cells_mv)
         self._held_mv: list[float] | None = None
         self._passed_mah = 0.0
         self._time = clock.now()
         self._watchers: list[Callable[[], None]] = []
+        self._pending: list[tuple[float, Callable[[], None]]] = []
+        self._history: deque[tuple[float, Signals]] = deque()  # when each earlier state ended, and what it was
 
     def before_change(self, catch_up: Callable[[], None]) -> None:
         """Simulated chips compute lazily, so each must catch up with the old conditions before they change."""
@@ -45,20 +63,41 @@ class Battery:
         temperature_c: float | None = None,
         held_mv: Sequence[float] | None = None,
         charger_mv: float = math.inf,
+        after: float = 0,
     ) -> None:
-        """`held_mv` puts a cell simulator in place of the cells; an empty one takes it away."""
+        """`held_mv` puts a cell simulator in place of the cells; an empty one takes it away.
+
+        The change is made `after` that many seconds, as by a source that needs time to settle.
+        """
+
+        def change() -> None:
+            if current_ma is not None:
+                self.demand_ma, self.charger_mv = current_ma, charger_mv
+            if cells_mv is not None:
+                self._cells_mv, self._passed_mah = list(cells_mv), 0.0
+                self.milliohms = (self.milliohms + self.milliohms[-1:] * len(cells_mv))[: len(cells_mv)]
+            if held_mv is not None:
+                self._held_mv = list(held_mv) or None
+            if temperature_c is not None:
+                self.temperature_c = temperature_c
+
         for catch_up in self._watchers:
             catch_up()
+        # Changes are made in the order in which they were asked for.
+        due = max([self.clock.now() + after, *(when for when, _ in self._pending)])
+        self._pending.append((due, change))
         self._advance()
-        if current_ma is not None:
-            self.demand_ma, self.charger_mv = current_ma, charger_mv
-        if cells_mv is not None:
-            self._cells_mv, self._passed_mah = list(cells_mv), 0.0
-        if held_mv is not None:
-            self._held_mv = list(held_mv) or None
-        if temperature_c is not None:
-            self.temperature_c = temperature_c
+
+    def switch_fets(self, *, charge: bool, discharge: bool) -> None:
+        if (charge, discharge) != (self.charge_fet, self.discharge_fet):
+            self._advance()
+            self._remember()
+            self.charge_fet, self.discharge_fet = charge, discharge
+
+    @property
+    def held(self) -> bool:
         self._advance()
+        return self._held_mv is not None
 
     @property
     def current_ma(self) -> float:
@@ -70,9 +109,9 @@ class Battery:
         self._advance()
         return self._voltages()
 
-    def _voltages(self) -> list[float]:
-        if self._held_mv:
-            return list(self._held_mv)
+    @property
+    def resting_mv(self) -> list[float]:
+        """The pack's own cells, with no load and no cell simulator."""
         share = max(-1.0, min(1.0, self._passed_mah / self.CAPACITY_MAH))
         return [mv * (1 + self.SWING * share) for mv in self._cells_mv]
 
@@ -82,15 +121,74 @@ class Battery:
 
     @property
     def voltage_mv(self) -> float:
+        """Across the cells."""
         return sum(self.cells_mv)
 
+    @property
+    def terminal_mv(self) -> float:
+        """Across the pack's terminals, which is where a meter is."""
+        return self.voltage_mv + self._flowing() * self.path_milliohms / 1000
+
+    def mean(self, start: float, end: float) -> Signals:
+        """What a converter that runs from `start` to `end` sees."""
+        self._advance()
+        spans, began = [], start
+        for until, signals in (*self._history, (math.inf, self._signals())):
+            if until > began:
+                spans.append((min(until, end) - began, signals))
+                began = until
+            if spans and until >= end:
+                break
+        if len(spans) == 1:
+            return spans[0][1]
+
+        def weighed(value: Callable[[Signals], float]) -> float:
+            return sum(seconds * value(signals) for seconds, signals in spans) / (end - start)
+
+        def tap(index: int) -> float:
+            return weighed(lambda signals: signals.taps_mv[min(index, len(signals.taps_mv) - 1)])
+
+        taps = [tap(index) for index in range(max(len(signals.taps_mv) for _, signals in spans))]
+        return Signals(taps, weighed(lambda each: each.current_ma), weighed(lambda each: each.temperature_c))
+
+    def now(self) -> Signals:
+        self._advance()
+        return self._signals()
+
+    def _signals(self) -> Signals:
+        taps = list(accumulate(self._voltages()))
+        if 0 < self.broken_tap <= len(taps):
+            taps[self.broken_tap - 1] = 0  # its divider pulls an open input to ground
+        return Signals(taps, self._flowing(), self.temperature_c)
+
+    def _voltages(self) -> list[float]:
+        if self._held_mv:
+            return list(self._held_mv)
+        amps = self._flowing() / 1000
+        return [mv + amps * milliohms for mv, milliohms in zip(self.resting_mv, self.milliohms, strict=True)]
+
     def _flowing(self) -> float:
+        if not (self.charge_fet if self.demand_ma > 0 else self.discharge_fet):
+            return 0.0
         return self.demand_ma if self.protector is None or self.protector.conducts(self.demand_ma) else 0.0
 
     def _advance(self) -> None:
         now = self.clock.now()
-        seconds, self._time = now - self._time, now
+        while self._pending and self._pending[0][0] <= now:
+            due, change = self._pending.pop(0)
+            self._run_until(due)
+            self._remember()
+            change()
+        self._run_until(now)
+
+    def _run_until(self, moment: float) -> None:
+        seconds, self._time = max(moment - self._time, 0), max(moment, self._time)
         if self.protector is not None:
             self.protector.advance(seconds, self._voltages(), self.demand_ma, self.charger_mv)
         if not self._held_mv:
             self._passed_mah += self._flowing() * seconds / 3600
+
+    def _remember(self) -> None:
+        self._history.append((self._time, self._signals()))
+        while self._history[0][0] < self._time - _REMEMBERED:
+            self._history.popleft()

@@ -11,6 +11,7 @@ settings:
   text_padding: {value: 0xFF, basis: related, why: As in a real pack., confirm: "`info` shows the names."}
   typical_capacity: {value: 4400 mAh, why: Only a starting point for `golden new`.}
   typical_cells: {value: 4}
+  shipping: {value: [remaining_capacity, charge_sync, storage_mode, vfc_calibration]}
   eeprom_size: {value: 128}
   manufacturer_data_fields: {value: [control_mode, digital_filter, self_discharge, battery_low, near_full]}
   blank_anchor: {value: adc_voltage_gain}
@@ -55,11 +56,18 @@ settings:
     why: The corrections are one factory's, but for the cell factors and the sign of the temperature offset, which are
       deduced. The closed loop measures again.
     confirm: "`cal all` passes."
+  gain_error:
+    value: 4 %
+    <<: &uncalibrated
+      {basis: assumed, why: How far out a new board may read. It is as much as calibration will correct.,
+       confirm: "`records report` shows the errors before calibration."}
+  tap_error: {value: 0.6 %, <<: *uncalibrated}
+  temperature_error: {value: 8 °C, <<: *uncalibrated}
   samples: {value: 3, basis: related, why: As one factory does., confirm: Repeated `cal all` runs agree.}
   vfc_ticks:
-    value: 10
-    basis: related
-    why: Ticks in each sample of the charge counter; one factory times 30 in all.
+    value: 4
+    basis: assumed
+    why: The fewest ticks in a sample of the charge counter. More are timed until the time is known to 0.1 %.
     confirm: Repeated `cal cur` runs agree.
   least_calibration_current:
     value: 500 mA
@@ -74,11 +82,7 @@ waits:
   vfc_start: {value: 3.2 s}
   vfc_longest: {value: 60 min}
   eeprom_write: {value: 10 ms}
-  update:
-    value: 3 s
-    basis: related
-    why: Readings update every 2 to 2.5 s. One factory samples 3 s apart, and waits twice that after a change.
-    confirm: "`cal all` passes."
+  update: {value: 3 s, why: "Readings update every 2 to 2.5 s, and an AtRate estimate adds 0.5 s."}
 
 wire:
   data_bits:

@@ -10,6 +10,7 @@ settings:
   text_padding: {value: 0x20}
   typical_capacity: {value: 3600 mAh}
   typical_cells: {value: 4}
+  shipping: {value: [remaining_capacity, sleep]}
   eeprom_size: {value: 256}
   blank_anchor: {value: current_slope}
   download_frame:
@@ -22,6 +23,12 @@ settings:
     basis: assumed
     why: No command names the chip. It is told from a bq2060A by refusing this reserved command.
     confirm: "`info --chip jt2002` succeeds."
+  tap_error:
+    value: 5.5 %
+    <<: &uncalibrated
+      {basis: assumed, why: How far out a module may read on the datasheet's example constants.,
+       confirm: "`records report` shows the errors before calibration."}
+  temperature_error: {value: 8 °C, <<: *uncalibrated}
   standard_current: {value: 2 A}
   largest_charge_signal: {value: 80 mV, why: The top of the range of pin I (table 8).}
   least_calibration_current: {value: 2 A}

@@ -11,6 +11,8 @@ settings:
   typical_cells: {value: 1}
   subcommand_register: {value: control}
   shown_subcommands: {value: [control_status, chem_id, df_version]}
+  shipping: {value: [hibernate, full_sleep, shutdown]}
+  versions: {value: [firmware, hardware, chem_id]}
   address:
     value: 0x55
     basis: related
@@ -42,6 +44,10 @@ settings:
     basis: related
     why: An SH366002 driver reads 0x3E, 0x3F and 0x61 back before it writes, and checks each block against 0x60.
     confirm: "`df read` succeeds."
+  key_layout:
+    basis: related
+    why: A bq27500 stores each key high byte first. The tool checks this against the key that opens the pack.
+    confirm: "`program` passes on a new chip."
   key_tries: {value: 5, basis: related, why: As an SH366002 driver does., confirm: "`unseal` succeeds."}
   challenge_reversed:
     value: true
@@ -74,6 +80,12 @@ settings:
     why: Asleep, an SH366002 calibrates its own offset. So after the reset cc_offset may be 4 counts (2 mA) from what
       was calibrated; `fields.cc_offset.wander` sets that.
     confirm: "`df get cc_offset` after `cal offset`, and again after an hour at rest."
+  gain_error:
+    value: 2.5 %
+    <<: &uncalibrated
+      {basis: assumed, why: How far out a new chip may read. It is as much as calibration will correct.,
+       confirm: "`records report` shows the errors before calibration."}
+  temperature_error: {value: 8 °C, <<: *uncalibrated}
   samples: {value: 3, basis: assumed, why: Enough readings to judge steadiness., confirm: Repeated `cal all` runs agree.}
   least_calibration_current:
     value: 100 mA
@@ -104,10 +116,15 @@ waits:
     why: The datasheet gives no start-up time. The tool waits this long, then polls.
     confirm: A trace of `reset` shows when the chip answers again.
   patience:
-    value: 3 s
+    value: 10 s
     basis: assumed
-    why: How long to poll for the end of a reset or of the chip's own calibration.
-    confirm: "`reset` and `cal offset` succeed."
+    why: How long to poll for the end of a reset or of a digest, and to wait for a write that was not kept.
+    confirm: "`reset` and `auth` succeed."
+  calibration_patience:
+    value: 40 s
+    basis: related
+    why: How long to poll for the end of the chip's own calibration. TI's gauges take about 16 s.
+    confirm: "`cal offset --method chip` passes."
   update: {value: 1015 ms, why: "Readings update once a second, on a clock good to 1.5 %."}
   sleep_update: {value: 20.3 s}
   chip_calibration:

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from hypothesis import given
@@ -186,4 +187,4 @@ def test_every_setting_with_a_value_is_read_by_some_code(chip):
     names = [
         name for name, fact in {**spec.settings, **spec.waits}.items() if fact.value and not name.startswith(composed)
     ]
-    assert [name for name in names if f'"{name}"' not in code] == []
+    assert [name for name in names if not re.search(rf"\b{name}\b", code)] == []

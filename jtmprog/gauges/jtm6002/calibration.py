@@ -206,7 +206,7 @@ class Calibration:
                     self._registers.write(self._profile.integer("reference_register"), reference.to_bytes(2, "little"))
                 self._control.send(name)
                 self._clock.sleep(self._profile.wait("chip_calibration"))
-                deadline = self._clock.now() + self._profile.wait("patience")
+                deadline = self._clock.now() + self._profile.wait("calibration_patience")
                 while any(self._control.status("cca", "bca")):
                     if self._clock.now() > deadline:
                         raise PackFailed(f"The chip never finished {name.upper()}.", kind="calibration-stuck")

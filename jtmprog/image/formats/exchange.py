@@ -62,7 +62,7 @@ def _of_dump(data: bytes, path: Path, chip: str | None, override: Path | None) -
         (
             name
             for name in chip_names()
-            if load_profile(name).has("eeprom_size") and is_valid(load_profile(name).plain_fields, memory)
+            if load_profile(name).common.has_eeprom and is_valid(load_profile(name).plain_fields, memory)
         ),
         None,
     )
@@ -72,7 +72,7 @@ def _of_dump(data: bytes, path: Path, chip: str | None, override: Path | None) -
     if chip not in (None, found):
         raise BadInput(f"{path} is a dump of a {found}'s EEPROM, not of a {chip}.", kind="foreign-file")
     profile = load_profile(found, override)
-    if len(data) < profile.integer("eeprom_size"):
+    if len(data) < profile.common.eeprom_size:
         raise BadInput(
             f"{path} has {len(data)} bytes, and a {found} uses {profile.integer('eeprom_size')}.", kind="bad-dump"
         )
@@ -96,11 +96,11 @@ def encode(settings: Settings, form: str, comment: str = "", *, with_pack: bool 
         return render(profile, values, settings.header, comment, with_pack=with_pack).encode()
     if form == "csv":
         return sheet.write_sheet(profile, values, settings.header).encode()
-    if not profile.has("eeprom_size"):
+    if not profile.common.has_eeprom:
         raise BadInput(f"The {profile.spec.title} has no EEPROM, so it has no dump.", hint="Use .csv or .yaml.")
     if settings.memory is not None:
         return dumps.write_dump(settings.memory, form)
-    memory = dict.fromkeys(range(profile.integer("eeprom_size")), 0xFF)
+    memory = dict.fromkeys(range(profile.common.eeprom_size), 0xFF)
     memory |= values.with_raw({**profile.nominal(values), **values.raw}).applied_to({})
     return dumps.write_dump(bytes(memory[address] for address in sorted(memory)), form)
 

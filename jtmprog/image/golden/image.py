@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from jtmprog.errors import BadInput
-from jtmprog.files import read_input
+from jtmprog.files import SourceFile, located
 from jtmprog.image.document import Document
 from jtmprog.image.golden import identity
 from jtmprog.image.golden.rules import Finding, check_fields, check_plan
 from jtmprog.image.golden.sections import Header
 from jtmprog.image.profile import Profile, chip_name, formula, load_profile
+from jtmprog.image.profile.chemistry import Chemistry, chemistry_of, find_chemistry
 from jtmprog.image.profile.fields import Field, Raw
 from jtmprog.image.profile.protection import find_part
 from jtmprog.image.profile.values import Values
@@ -39,10 +40,20 @@ class Golden:
     pack: Values  # per-pack values, if the file is a saved pack
     source: str = ""
     findings: tuple[Finding, ...] = ()
+    file: SourceFile | None = None
 
     @property
     def name(self) -> str:
         return self.plan.name or Path(self.source).stem
+
+    @property
+    def chemistry(self) -> Chemistry:
+        return find_chemistry(self.plan.chemistry) if self.plan.chemistry else chemistry_of(self.values)
+
+    @property
+    def cells(self) -> int:
+        """In series."""
+        return max(int(self.values.number("cells")), 1)
 
     @property
     def warnings(self) -> list[str]:
@@ -64,12 +75,14 @@ class Golden:
 
 def load_golden(path: Path | str, profile: Path | None = None, *, enforce_rules: bool = True) -> Golden:
     """Raises `BadInput` with every error at once. Warnings are kept in the result."""
-    data, source = read_input(Path(path)), str(Path(path))
+    file = SourceFile.read(located(path))
+    data, source = file.data, str(file.path)
     try:
-        return parse_golden(Document(decode(data, source), source), profile, enforce_rules=enforce_rules)
+        golden = parse_golden(Document(decode(data, source), source), profile, enforce_rules=enforce_rules)
     except BadInput:
         _refuse_other_kinds(data, source)
         raise
+    return replace(golden, file=file)
 
 
 def _refuse_other_kinds(data: bytes, source: str) -> None:
@@ -106,8 +119,8 @@ def parse_golden(document: Document, override: Path | None = None, *, enforce_ru
             document.problem(finding.where, finding.message, quote=False)
     document.finish()
     assert plan is not None
-    located = tuple(replace(finding, line=document.line(finding.where)) for finding in findings)
-    return Golden(profile, plan, values, pack, document.source, located)
+    placed = tuple(replace(finding, line=document.line(finding.where)) for finding in findings)
+    return Golden(profile, plan, values, pack, document.source, placed)
 
 
 def _named(document: Document, section: str, profile: Profile) -> dict[str, tuple[str, Any]]:
@@ -167,6 +180,10 @@ def _settled(document: Document, plan: Header, profile: Profile, values: Values)
     changes: dict[str, Any] = {"chip": profile.chip}
     if plan.identity:
         changes["identity"] = identity.checked(document, plan.identity, profile, values)
+    if plan.chemistry is not None:
+        changes["chemistry"] = None
+        with document.at("chemistry"):
+            changes["chemistry"] = find_chemistry(plan.chemistry).name
     if plan.protection:
         changes["protection"] = None
         with document.at("protection", "part"):

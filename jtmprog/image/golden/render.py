@@ -73,7 +73,7 @@ def optional_sections(profile: Profile, values: Values) -> str:
         "",
         "# Without these the pack keeps its constants, and the barcode goes only into the record.",
         "# calibration: all"
-        if profile.has("standard_current")
+        if profile.common.calibrates_together
         else f"# calibration: {{offset: {{}}, current: {{stimulus: {current}}}, voltage: {{}}, temperature: {{}}}}",
         "# identity:",
         "#   pattern: '[A-Z0-9-]+'",

@@ -44,12 +44,21 @@ def implausible_constants(profile: Profile, values: Values) -> list[str]:
 
 def calibration_currents(profile: Profile, plan: CalibrationPlan | None) -> list[float]:
     """The currents that calibrating to this plan puts through the pack, in mA."""
-    if plan is not None and profile.has("standard_current"):
-        standard = profile.quantity("standard_current", "mA")
+    if plan is not None and profile.common.calibrates_together:
+        standard = profile.common.standard_current
         return [-standard, standard]
     if plan is None or plan.current is None:
         return []
     return [profile.spec.channels["current"].stimulus if plan.current.stimulus is None else plan.current.stimulus]
+
+
+def pulse_current(profile: Profile, plan: Header, values: Values) -> float:
+    """The load, in mA and negative, by which `accept` finds the resistance when calibration has not shown it."""
+    if plan.accept and plan.accept.load is not None:
+        return -abs(plan.accept.load)
+    if not profile.common.calibrates_together and (currents := calibration_currents(profile, plan.calibration)):
+        return -abs(currents[0])
+    return -round(float(values.number("design_capacity")) / 10)
 
 
 def check_calibration(profile: Profile, plan: CalibrationPlan, values: Values | None = None) -> list[Finding]:
@@ -59,19 +68,19 @@ def check_calibration(profile: Profile, plan: CalibrationPlan, values: Values | 
         findings.append(Finding("error", ("calibration", *where), f"calibration: {message}"))
 
     if plan.current and plan.current.stimulus is not None:
-        least = profile.quantity("least_calibration_current", "mA")
-        if profile.has("standard_current"):
+        least = profile.common.least_calibration_current
+        if profile.common.calibrates_together:
             error(("current", "stimulus"), f"The {profile.chip} calibrates at fixed currents, so leave `stimulus` out.")
         elif abs(plan.current.stimulus) < least:
             error(("current", "stimulus"), f"{plan.current.stimulus:g} mA is too little; it needs {least:g} mA.")
-    if profile.has("largest_charge_signal") and values and "sense_resistor" in values:
+    if (limit := profile.common.largest_charge_signal) and values and "sense_resistor" in values:
         signal = max(calibration_currents(profile, plan)) * float(values.number("sense_resistor")) / 1000
-        if signal > (limit := profile.quantity("largest_charge_signal", "mV")):
+        if signal > limit:
             error(
                 (),
                 f"The charge signal would be {signal:g} mV across this sense resistor; the input reads {limit:g} mV.",
             )
-    if plan.method == "chip" and not profile.has("reference_register") and not profile.has("standard_current"):
+    if plan.method == "chip" and not profile.common.calibrates_itself:
         error(("method",), f"The {profile.chip} has no calibration of its own; use the host method.")
     if plan.offset and plan.offset.tolerance and profile.spec.channels["offset"].unit != "mA":
         error(("offset", "tolerance"), f"The {profile.chip}'s offset is not a current, so leave `tolerance` out.")
@@ -82,9 +91,11 @@ def check_calibration(profile: Profile, plan: CalibrationPlan, values: Values | 
 
 def check_plan(profile: Profile, values: Values, plan: Header) -> list[Finding]:
     findings = check_calibration(profile, plan.calibration, values) if plan.calibration else []
-    if plan.shipping and "storage_mode" not in profile.subcommands:
-        findings.append(Finding("error", ("shipping",), f"shipping: The {profile.chip} has no shipping sequence."))
-    elif plan.shipping and "design_capacity" in values:
+    for key in plan.shipping.model_dump(exclude_defaults=True) if plan.shipping else ():
+        if key not in (offered := profile.common.shipping):
+            message = f"shipping: The {profile.chip} has no {key}. It has: {', '.join(offered) or 'nothing'}."
+            findings.append(Finding("error", ("shipping", key), message))
+    if plan.shipping and "design_capacity" in values:
         charge, capacity = plan.shipping.remaining_capacity or 0, values["design_capacity"]
         if charge > values.number("design_capacity"):
             message = f"shipping: A remaining capacity of {charge:g} mAh is more than the design capacity, {capacity}."

@@ -1,9 +1,9 @@
 """The parts of a golden image other than its fields. docs/golden-images.md describes each key."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
 
 from jtmprog.image.document import Section
 from jtmprog.image.text import snake
@@ -22,6 +22,21 @@ from jtmprog.image.units import (
 # A choice, in any case.
 Word = BeforeValidator(lambda value: snake(value) if isinstance(value, str) else value)
 Sensor = Annotated[Literal["internal", "external"], Word]
+
+
+def _version_list(value: Any) -> Any:
+    """Hex, as `info` prints a version, with or without its 0x."""
+    numbers = []
+    for each in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(each, str) and not re.fullmatch(r"0[xX][0-9A-Fa-f]{1,4}|[0-9A-Fa-f]{4}", each):
+            raise ValueError(f"Write {each!r} in hex as `jtmprog info` shows it, such as 0x0104.")
+        numbers.append(int(each, 16) if isinstance(each, str) else each)
+    return numbers
+
+
+Versions = Annotated[
+    tuple[int, ...], BeforeValidator(_version_list), WithJsonSchema({"type": ["string", "integer", "array"]})
+]
 
 
 class _Channel(Section):
@@ -109,6 +124,56 @@ class ShippingPlan(Section):
     charge_sync: Boolean = False
     storage_mode: Boolean = False
     vfc_calibration: Annotated[Literal["none", "chip", "board"], Word] = "none"
+    hibernate: Boolean = False
+    full_sleep: Boolean = False
+    shutdown: Boolean = False
+    sleep: Boolean = False
+
+    @property
+    def wants_silence(self) -> bool:
+        """Whether traffic on the bus would undo or disturb the state in which the pack is left."""
+        asleep = self.storage_mode or self.hibernate or self.full_sleep or self.shutdown or self.sleep
+        return asleep or self.vfc_calibration != "none"
+
+
+class _Window(Section):
+    min: float | None = None
+    max: float | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("Give `min`, `max` or both.")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("`min` is above `max`.")
+        return self
+
+
+class VoltageWindow(_Window):
+    min: Millivolts | None = Field(default=None, ge=0)
+    max: Millivolts | None = Field(default=None, gt=0)
+
+
+class ResistanceWindow(_Window):
+    min: Milliohms | None = Field(default=None, ge=0)
+    max: Milliohms | None = Field(default=None, gt=0)
+
+
+class TemperatureWindow(_Window):
+    min: Celsius | None = None
+    max: Celsius | None = None
+
+
+class AcceptPlan(Section):
+    """What a good pack is. A limit that is left out is the chemistry's own wide one."""
+
+    cell_voltage: VoltageWindow | None = None
+    imbalance: VoltageWindow | None = None
+    resistance: ResistanceWindow | None = None
+    load: Milliamps | None = None  # the pulse for `resistance`, where calibration gives none
+    temperature: TemperatureWindow | None = None
+    firmware: Versions = ()
+    chem_id: Versions = ()
 
 
 class Header(Section):
@@ -121,7 +186,10 @@ class Header(Section):
     protection: ProtectionPlan | None = None
     calibration: CalibrationPlan | None = None
     identity: IdentityPlan | None = None
+    chemistry: str | None = None  # None: what the fields say
+    accept: AcceptPlan | None = None
     shipping: ShippingPlan | None = None
+    waive: dict[str, str] = {}  # noqa: RUF012  (a rule's name, and the reason why this product may break it)
     fields: dict[str, Any] = {}  # noqa: RUF012
     pack: dict[str, Any] = {}  # noqa: RUF012
 

@@ -21,8 +21,8 @@ def starting_values(
         raise BadInput(f"There is no chemistry {chemistry!r}. Choose from li-ion, li-po, nimh and nicd.")
     lithium = _LITHIUM[squash(chemistry or "liion")]
     asked = {
-        "capacity": Fraction(profile.quantity("typical_capacity", "mAh")) if capacity_mah is None else capacity_mah,
-        "cells": Fraction((profile.integer("typical_cells") if lithium else _NICKEL_CELLS) if cells is None else cells),
+        "capacity": Fraction(profile.common.typical_capacity) if capacity_mah is None else capacity_mah,
+        "cells": Fraction((profile.common.typical_cells if lithium else _NICKEL_CELLS) if cells is None else cells),
         "lithium": Fraction(lithium),
     }
 

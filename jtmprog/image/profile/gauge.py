@@ -8,18 +8,22 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pydantic import ValidationError
+
 from jtmprog.errors import BadInput
-from jtmprog.files import shipped
+from jtmprog.files import SourceFile, shipped
 from jtmprog.image import units
 from jtmprog.image.document import Document
 from jtmprog.image.profile import formula
+from jtmprog.image.profile.facts import Common, CommonWaits, Facts, WireFacts
 from jtmprog.image.profile.fields import Basis, Bits, Code, Date, Field, Flags, Integer, Number, Raw, Text
 from jtmprog.image.profile.schema import Fact, FieldSpec, Known, ProfileSpec
 from jtmprog.image.profile.values import Values
-from jtmprog.image.text import squash, suggest
+from jtmprog.image.text import decode, squash, suggest
 
 FORMAT = 1
 T = TypeVar("T")
+F = TypeVar("F", bound=Facts)
 
 
 @cache
@@ -37,8 +41,9 @@ def chip_name(typed: str) -> str:
 
 
 class Profile:
-    def __init__(self, spec: ProfileSpec) -> None:
+    def __init__(self, spec: ProfileSpec, override: SourceFile | None = None) -> None:
         self.spec = spec
+        self.override = override
         self.chip = spec.chip
         self.commands = spec.commands
         self.subcommands = spec.subcommands
@@ -46,11 +51,44 @@ class Profile:
             table: {name: Bits(b.bit, b.bit + b.width - 1, b.description, b.choices) for name, b in entries.items()}
             for table, entries in spec.bits.items()
         }
-        self._layouts: dict[tuple[object, ...], dict[str, Field]] = {}
         self._converted: dict[tuple[str, str], Any] = {}
+        self._layouts: dict[tuple[object, ...], dict[str, Field]] = {}
+        self._typed: dict[type[Facts], Facts] = {}
 
     def basis(self, fact: Known) -> Basis:
         return fact.basis or self.spec.basis
+
+    def settings(self, model: type[F]) -> F:
+        return self._as(model, "settings")
+
+    def waits(self, model: type[F]) -> F:
+        """In seconds."""
+        return self._as(model, "waits")
+
+    @property
+    def common(self) -> Common:
+        return self.settings(Common)
+
+    @property
+    def common_waits(self) -> CommonWaits:
+        return self.waits(CommonWaits)
+
+    @property
+    def wire(self) -> WireFacts:
+        return self._as(WireFacts, "wire")
+
+    def _as(self, model: type[F], table: str) -> F:
+        if model not in self._typed:
+            given = {name: fact.value for name, fact in getattr(self.spec, table).items()}
+            try:
+                self._typed[model] = model.model_validate(given)
+            except ValidationError as errors:
+                first = errors.errors()[0]
+                why = first["msg"].removeprefix("Value error, ")
+                raise BadInput(f"The profile's {table}.{first['loc'][0]}: {why}", kind="bad-file") from None
+        typed = self._typed[model]
+        assert isinstance(typed, model)
+        return typed
 
     def has(self, setting: str) -> bool:
         return setting in self.spec.settings
@@ -174,7 +212,7 @@ class Profile:
             "unit": spec.unit,
         }
         if letter in "SB":
-            text = Text(**common, counted=letter == "S", pad=self.integer("text_padding") if letter == "S" else 0)
+            text = Text(**common, counted=letter == "S", pad=self.common.text_padding if letter == "S" else 0)
             return text if spec.default is None else replace(text, default=text.parse(spec.default))
         mask = spec.mask or (1 << 8 * size) - 1
         top = mask // (mask & -mask)
@@ -202,7 +240,7 @@ class Profile:
             return spec.high_at, spec.at
         first = (spec.subclass or 0) * 256 + spec.at
         ascending = tuple(range(first, first + size))
-        return ascending[::-1] if number and self.text("byte_order") == "little" else ascending
+        return ascending[::-1] if number and self.common.byte_order == "little" else ascending
 
 
 def _no_names(name: str) -> Fraction:
@@ -219,7 +257,7 @@ def load_profile(chip: str, override: Path | None = None) -> Profile:
         chip = chip_name(chip)
     except ValueError as error:
         raise BadInput(str(error)) from None
-    return _shipped_profile(chip) if override is None else _overridden(chip, Document.load(override))
+    return _shipped_profile(chip) if override is None else _overridden(chip, SourceFile.read(override))
 
 
 @cache
@@ -249,8 +287,9 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _overridden(chip: str, document: Document) -> Profile:
+def _overridden(chip: str, file: SourceFile) -> Profile:
     base = _shipped_profile(chip).spec
+    document = Document(decode(file.data, str(file.path)), str(file.path))
     if document.get("format") is not None:
         document.check_format(FORMAT)
     if squash(str(document.get("chip") or chip)) != chip:
@@ -270,7 +309,7 @@ def _overridden(chip: str, document: Document) -> Profile:
                     _check_like(getattr(spec, table)[name], getattr(base, table)[name], name)
     document.finish()
     assert spec is not None
-    profile = Profile(spec)
+    profile = Profile(spec, file)
     try:
         profile.plain_fields  # noqa: B018
     except (ValueError, KeyError) as error:

@@ -14,7 +14,7 @@ def truth(battery: Battery, quantity: Quantity) -> float:
     if quantity in TAPS:
         taps = battery.taps_mv
         return taps[min(TAPS.index(quantity), len(taps) - 1)]
-    return {"voltage": battery.voltage_mv, "current": battery.current_ma, "temperature": battery.temperature_c}[
+    return {"voltage": battery.terminal_mv, "current": battery.current_ma, "temperature": battery.temperature_c}[
         quantity
     ]
 

@@ -1,0 +1,5 @@
+"""`golden sign`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,96 @@
+# What one cell of each chemistry can take. The limits are wide on purpose: they catch what no maker would ship, and an
+# image's `accept` section narrows them. docs/acceptance.md says how each figure is used.
+# No figure is from a cell's own datasheet. `related` ones are the trade's usual values; `assumed` ones are our choice.
+format: 1
+chemistries:
+  li-ion: &li-ion
+    title: Li-ion
+    family: lithium
+    spellings: [lion, li-po, lipo, lithium-ion, li-polymer]
+    nominal: {value: 3700 mV, basis: related, why: Cells are rated at 3.6 to 3.7 V.}
+    charge: {value: 4200 mV, basis: related, why: The usual end of charge.}
+    charge_min: {value: 3900 mV, basis: assumed, why: Some products charge lower for a long life.}
+    charge_max: {value: 4250 mV, basis: related, why: The most that JEITA's guide allows up to 45 °C.}
+    empty: {value: 3000 mV, basis: related, why: Cells are empty at 2.5 to 3.0 V.}
+    empty_min: {value: 2500 mV, basis: related, why: Cells are empty at 2.5 to 3.0 V.}
+    ruined: {value: 1500 mV, basis: related, why: Makers scrap a cell that has been below this.}
+    rest_min: {value: 3000 mV, basis: assumed, why: A pack that ships empty is ruined in storage.}
+    rest_max: {value: 4250 mV, basis: related, why: No cell rests above its highest charging voltage.}
+    imbalance: {value: 100 mV, basis: related, why: "New cells match to 20 mV, and service manuals reject 70 mV."}
+    resistance:
+      {value: 250 mΩ, basis: assumed, why: "Allows for FETs, a sense resistor and wiring; see `sag`."}
+    sag: &sag {value: 500 mV, basis: assumed, why: No sound cell loses this much at a load of 1 C.}
+    charge_temperature_min: {value: 0 °C, basis: related, why: Charging below this plates lithium.}
+    charge_temperature_max: {value: 60 °C, basis: related, why: JEITA's guide allows no charge above this.}
+    temperature_min: &cold {value: 0 °C, basis: assumed, why: No line works in frost; the sensor is faulty.}
+    temperature_max: &warm {value: 45 °C, basis: assumed, why: A pack at rest is no warmer than a hot room.}
+    too_hot: &hot {value: 60 °C, basis: assumed, why: A pack at rest that is this hot is heating itself.}
+  li-ion-hv:
+    <<: *li-ion
+    title: high-voltage Li-ion
+    spellings: [lihv, li-hv, lipo-hv]
+    nominal: {value: 3850 mV, basis: related, why: Cells are rated at 3.8 to 3.9 V.}
+    charge: {value: 4350 mV, basis: related, why: These cells charge to 4.35 to 4.45 V.}
+    charge_min: {value: 4200 mV, basis: assumed, why: Below this it is an ordinary Li-ion pack.}
+    charge_max: {value: 4500 mV, basis: assumed, why: 50 mV over the highest usual value.}
+    rest_max: {value: 4500 mV, basis: assumed, why: No cell rests above its highest charging voltage.}
+  lifepo4:
+    <<: *li-ion
+    title: LiFePO4
+    spellings: [lfp, life, lifepo]
+    nominal: {value: 3200 mV, basis: related, why: Cells are rated at 3.2 to 3.3 V.}
+    charge: {value: 3600 mV, basis: related, why: These cells charge to 3.60 to 3.65 V.}
+    charge_min: {value: 3400 mV, basis: assumed, why: Below this a cell hardly charges.}
+    charge_max: {value: 3650 mV, basis: related, why: These cells charge to 3.60 to 3.65 V.}
+    empty: {value: 2500 mV, basis: related, why: Cells are empty at 2.0 to 2.5 V.}
+    empty_min: {value: 2000 mV, basis: related, why: Cells are empty at 2.0 to 2.5 V.}
+    ruined: {value: 1500 mV, basis: assumed, why: As for Li-ion.}
+    rest_min: {value: 2500 mV, basis: assumed, why: A pack that ships empty is ruined in storage.}
+    rest_max: {value: 3700 mV, basis: assumed, why: 50 mV over the highest charging voltage.}
+    imbalance: {value: 150 mV, basis: assumed, why: Matched cells differ more just after a full charge.}
+  nimh: &nimh
+    title: NiMH
+    family: nickel
+    spellings: [ni-mh]
+    nominal: {value: 1200 mV, basis: related, why: Cells are rated at 1.2 V.}
+    charge: {value: 1700 mV, basis: assumed, why: Charging is by current; this only leaves the charger room.}
+    charge_min: {value: 1400 mV, basis: related, why: A full cell reads 1.4 to 1.5 V.}
+    charge_max: {value: 1900 mV, basis: assumed, why: A cell that rises further is faulty.}
+    empty: {value: 1000 mV, basis: related, why: The usual end of discharge.}
+    empty_min: {value: 800 mV, basis: assumed, why: Lower reverses the weakest cell of a string.}
+    ruined: {value: 500 mV, basis: assumed, why: A string this low has shorted or reversed cells.}
+    rest_min: {value: 1000 mV, basis: related, why: The usual end of discharge.}
+    rest_max: {value: 1500 mV, basis: related, why: A full cell reads 1.4 to 1.5 V.}
+    imbalance: {value: 150 mV, basis: assumed, why: Only for a bench that measures each cell.}
+    resistance: {value: 60 mΩ, basis: assumed, why: "Allows for a fuse, a sense resistor and wiring; see `sag`."}
+    sag: {value: 250 mV, basis: assumed, why: No sound cell loses this much at a load of 1 C.}
+    charge_temperature_min: {value: 0 °C, basis: related, why: Makers allow fast charge from 0 to 10 °C up.}
+    charge_temperature_max: {value: 60 °C, basis: related, why: The usual last-resort end of a fast charge.}
+    temperature_min: *cold
+    temperature_max: *warm
+    too_hot: *hot
+  nicd:
+    <<: *nimh
+    title: NiCd
+    spellings: [ni-cd, nicad]
+  lead-acid:
+    title: lead-acid
+    family: lead
+    spellings: [pbac, pb, lead, sla, vrla]
+    nominal: {value: 2000 mV, basis: related, why: Cells are rated at 2 V.}
+    charge: {value: 2400 mV, basis: related, why: These cells charge to 2.30 to 2.40 V.}
+    charge_min: {value: 2200 mV, basis: assumed, why: Just under the usual float voltage.}
+    charge_max: {value: 2500 mV, basis: assumed, why: Cyclic use goes a little over 2.40 V; more gasses the cell.}
+    empty: {value: 1750 mV, basis: related, why: The usual end of discharge.}
+    empty_min: {value: 1600 mV, basis: assumed, why: Used only at the highest rates.}
+    ruined: {value: 1500 mV, basis: assumed, why: A cell that rests this low has sulphated.}
+    rest_min: {value: 1950 mV, basis: assumed, why: "A cell that rests lower is empty, and sulphates in storage."}
+    rest_max: {value: 2400 mV, basis: related, why: No cell rests above its charging voltage.}
+    imbalance: {value: 100 mV, basis: assumed, why: Only for a bench that measures each cell.}
+    resistance: {value: 60 mΩ, basis: assumed, why: "Allows for a fuse, a sense resistor and wiring; see `sag`."}
+    sag: *sag
+    charge_temperature_min: {value: -20 °C, basis: assumed, why: An empty cell freezes below this.}
+    charge_temperature_max: {value: 60 °C, basis: assumed, why: Hotter cells run away on a constant voltage.}
+    temperature_min: *cold
+    temperature_max: *warm
+    too_hot: *hot
