@@ -32,6 +32,7 @@ class Backend:
         self.urls = {"pack": spec.port, "eeprom": spec.eeprom_port}  # None where nothing is wired
         self.encoder: MpsseI2c | None = None
         self.engine: SingleWire | None = None
+        self._adapters: dict[str, Adapter] = {}
 
     def today(self) -> datetime.date:
         return datetime.date.today()
@@ -39,9 +40,16 @@ class Backend:
     def _adapter(self, name: str) -> "Adapter":
         from jtmprog.bus.adapters.ftdi import Adapter
 
-        adapter = Adapter(str(self.urls[name]), self.clock)
-        self.stack.callback(adapter.close)
-        return adapter
+        if name not in self._adapters:
+            self._adapters[name] = Adapter(str(self.urls[name]), self.clock)
+            self.stack.callback(self._adapters[name].close)
+        return self._adapters[name]
+
+    def pack_present(self) -> bool | None:
+        for adapter in self._adapters.values():
+            if (present := adapter.pack_present()) is not None:
+                return present
+        return None
 
     def i2c(self, name: str, hertz: float, stretch: float) -> I2c:
         from jtmprog.bus.adapters.mpsse_i2c import MpsseI2c

@@ -116,6 +116,10 @@ class Port:
         """A driver that knows nothing yet: one for each visit to a pack."""
         return make_gauge(self.profile, self.link)
 
+    def pack_present(self) -> bool | None:
+        """Whether a pack is on the fixture, with no edge on the bus. None where the adapter or wiring cannot tell."""
+        return self.backend.pack_present()
+
     def observed(self, bench: Bench) -> Bench:
         """The bench as a trace sees it."""
         bench = self.backend.observed(bench)

@@ -77,6 +77,11 @@ class Simulated(Backend):
         self.engine = SingleWire(LineSampler(line, timing.sample), timing, self.clock)
         return self.engine
 
+    def pack_present(self) -> bool | None:
+        if self._through_adapter:
+            return super().pack_present()
+        return self.pack.in_contact
+
     def completed(self, link: Link, profile: Profile) -> Link:
         if (faults := self.pack.faults) is None:
             return link

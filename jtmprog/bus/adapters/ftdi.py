@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pyftdi.ftdi import Ftdi
 from pyftdi.usbtools import UsbTools, UsbToolsError
 
+from jtmprog.bus.presence import from_contact
 from jtmprog.clock import Clock
 from jtmprog.errors import AdapterError, BadInput
 from jtmprog.interrupt import uninterrupted
@@ -16,7 +17,7 @@ from jtmprog.interrupt import uninterrupted
 SET_PINS, GET_PINS, LOOPBACK_OFF, SET_DIVISOR, FLUSH, WAIT_FOR_AD5 = 0x80, 0x81, 0x85, 0x86, 0x87, 0x88
 FAST_CLOCK, THREE_PHASE_ON, THREE_PHASE_OFF, ADAPTIVE_ON, ADAPTIVE_OFF, OPEN_DRAIN = 0x8A, 0x8C, 0x8D, 0x96, 0x97, 0x9E
 SHIFT_BYTES = 0x31  # out of AD1 on the falling edge and into AD2 on the rising one, high bit first
-AD0, AD1, AD2, AD5, AD7 = 0x01, 0x02, 0x04, 0x20, 0x80
+AD0, AD1, AD2, AD3, AD5, AD6, AD7 = 0x01, 0x02, 0x04, 0x08, 0x20, 0x40, 0x80
 BASE_HZ = 60_000_000
 
 _BAD_OPCODE, _BAD_OPCODE_REPLY = 0xAB, 0xFA
@@ -129,12 +130,17 @@ class Adapter:
     def pins(self) -> int:
         return self.run(bytes([GET_PINS]), 1)[0]
 
+    def pack_present(self) -> bool | None:
+        # AD3 and AD6 are inputs in UART mode too, so the contact never shorts an output.
+        pins = self.pins()
+        return from_contact(seated=not pins & AD3, empty=not pins & AD6)
+
     def close(self) -> None:
         # Out of MPSSE mode AD0 is a driven UART output, so stay in it with every pin an input.
         with suppress(*_USB_ERRORS):
             if self._setup:
                 self._setup = b""
-                self._ftdi.write_data(bytes([SET_PINS, 0, 0]))
+                self._ftdi.write_data(bytes([SET_PINS, AD0 | AD1, 0]))
         with suppress(*_USB_ERRORS):
             self._ftdi.close(freeze=True)
 

@@ -22,10 +22,14 @@ class Wiring:
 
 
 @contextmanager
-def emulated(pack: SimPack, bus: str = "smbus", *, model: str = "ft232h", eeprom: bool = False) -> Iterator[Wiring]:
+def emulated(
+    pack: SimPack, bus: str = "smbus", *, model: str = "ft232h", eeprom: bool = False, contact: bool = True
+) -> Iterator[Wiring]:
     """Inside the block, an `ftdi://` URL reaches this pack through pyftdi, USB transfers and pin edges."""
     wires = I2cPins(pack.pins, pack.clock) if bus == "smbus" else WireLine(pack.pins, pack.pulses, pack.clock)
     adapters = [EmulatedAdapter(pack.clock, wires, model=model)]
+    if contact:
+        adapters[0].ports[0].seated = lambda: pack.in_contact
     if eeprom:
         adapters.append(EmulatedAdapter(pack.clock, I2cPins(pack.eeprom_pins, pack.clock), model=model))
     _packs.update((adapter.serial, pack) for adapter in adapters)

@@ -1,6 +1,6 @@
 """One port of an FTDI H-series chip: its FIFOs, and the MPSSE engine down to pin edges (FTDI AN_108)."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 from jtmprog.clock import Clock
 from jtmprog.sim.adapters.i2c_pins import I2cPins
@@ -17,6 +17,7 @@ _SWITCHES = {
     0x96: ("adaptive", True),
     0x97: ("adaptive", False),
 }
+_SCL_PINS, _SDA_PINS, _AD3, _AD6 = 0xA1, 0x06, 0x08, 0x40
 PACKET = 510  # of data, after the two status bytes
 
 # The engine is a generator, which yields whenever it cannot go on yet.
@@ -30,6 +31,7 @@ class MpssePort:
         self.set_pins_time = 0.5e-6
         self.strict = True  # raise on a broken timing limit
         self.samples_early = False  # as a real FT232H was seen to: rising-edge samples do not wait for a stretch
+        self.seated: Callable[[], bool] | None = None  # the presence contact, where one is fitted
         self._clock = clock
         self._fifo = fifo
         self._has_open_drain = open_drain
@@ -167,7 +169,17 @@ class MpssePort:
             self.wires.drive(self._time, released & 1, released >> 1 & 1)
 
     def _pins(self) -> int:
+        """An input reads high unless something pulls it low."""
+        low = 0
+        if self.seated:
+            low = _AD3 if self.seated() else _AD6
         if isinstance(self.wires, WireLine):
-            return 0xF9 if self.wires.stuck_low else 0xFF
-        self._drive()
-        return 0x58 | 0xA1 * self.wires.scl | 0x06 * self.wires.sda
+            scl, sda = True, not self.wires.stuck_low
+        else:
+            self._drive()
+            scl, sda = bool(self.wires.scl), bool(self.wires.sda)
+        if not scl:
+            low |= _SCL_PINS
+        if not sda:
+            low |= _SDA_PINS
+        return 0xFF & ~low
