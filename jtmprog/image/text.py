@@ -23,17 +23,28 @@ _HIGH_RUN = re.compile(rb"[\x80-\xff]{4}")
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00ba": "°", "\u02da": "°", "\u200b": "", "\ufeff": ""})
 
 
-def decode(data: bytes, source: str) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32, GBK or cp1252, with plain newlines."""
-    for encoding in _encodings(data):
+def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+    """The text of a file, with plain newlines. Without an `encoding` it is told from the bytes."""
+    for candidate in _encodings(data) if encoding is None else [_known(encoding)]:
         try:
-            text = data.decode(encoding)
+            text = data.decode(candidate).removeprefix("\ufeff")
         except UnicodeDecodeError:
             continue
         text = text.rstrip("\x1a")  # the end-of-file mark of old DOS tools
         if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
             return text.replace("\r\n", "\n").replace("\r", "\n")
+    if encoding is not None:
+        raise BadInput(f"{source} is not text in {encoding}.", hint="Give another --encoding, or none.")
     raise BadInput(f"{source} is not a text file, or is damaged.", hint="Save it as UTF-8 text.")
+
+
+def _known(encoding: str) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        hint = "Usual ones are utf-8, gbk, big5, cp932, cp949, cp1250, cp1251 and cp1252."
+        raise BadInput(f"There is no encoding {encoding!r}.", hint=hint) from None
+    return encoding
 
 
 def _encodings(data: bytes) -> list[str]:

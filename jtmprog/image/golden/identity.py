@@ -14,6 +14,13 @@ from jtmprog.image.text import suggest
 
 _PART = re.compile(r"\{(\w+)(?::(0\d{1,2}))?\}")  # {lot}, or {next_serial:06} for leading zeros
 _BUILT_IN = ("barcode", "date", "next_serial")
+# What reaches a station by mistake: a list's heading, a fixture's label, a stray key.
+_STRAY_WORDS = ("Barcode", "BARCODE", "barcode", "Serial", "SERIAL", "C", "c", "7")
+
+
+def takes_any_word(plan: IdentityPlan | None) -> bool:
+    """Whether something that is plainly no barcode would pass for one."""
+    return plan is None or any(re.fullmatch(plan.pattern, word, re.ASCII) for word in _STRAY_WORDS)
 
 
 def parts_used(template: str) -> set[str]:

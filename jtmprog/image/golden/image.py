@@ -56,6 +56,11 @@ class Golden:
         return max(int(self.values.number("cells")), 1)
 
     @property
+    def waivers(self) -> dict[str, str]:
+        """The rules that this product may break, each with its reason."""
+        return dict(self.plan.waive)
+
+    @property
     def warnings(self) -> list[str]:
         return [finding.message for finding in self.findings if finding.level == "warning"]
 
