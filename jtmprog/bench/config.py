@@ -1,5 +1,7 @@
 """The bench as a station file describes it. docs/stations.md describes each key."""
 
+import re
+from datetime import date
 from functools import cache
 from typing import Annotated, Any, Literal
 
@@ -9,7 +11,7 @@ from jtmprog.files import shipped
 from jtmprog.image import units
 from jtmprog.image.document import Document, Section
 from jtmprog.image.profile.fields import Basis
-from jtmprog.image.text import snake, suggest
+from jtmprog.image.text import plain, snake, suggest
 from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Millivolts, Seconds
 from jtmprog.measure import TAPS, Quantity, unit_of
 
@@ -41,10 +43,21 @@ def _check_lines(lines: tuple[str, ...]) -> None:
             ) from None
 
 
+def _day(value: Any) -> Any:
+    """Only with the year first: 03/04/2027 is two different days."""
+    if isinstance(value, date):
+        return value
+    match = re.fullmatch(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?", plain(str(value)).strip())
+    if not match:
+        raise ValueError("Write a date with the year first: 2027-03-31.")
+    return date(*map(int, match.groups()))
+
+
 class InstrumentSpec(Section):
     resource: str
     preset: str
     timeout: Seconds = Field(default=5, gt=0, le=600)
+    calibration_due: Annotated[date, BeforeValidator(_day)] | None = None
     commands: dict[str, Lines] = {}  # noqa: RUF012
 
     @field_validator("preset")

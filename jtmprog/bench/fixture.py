@@ -3,11 +3,13 @@
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from itertools import pairwise
 
 from jtmprog.bench.config import BenchSpec, Connection, InstrumentSpec, MeterSpec, SourceSpec
+from jtmprog.bench.due import due_warnings, refuse_overdue
 from jtmprog.bench.manual import FixedMeter, FixedSource, PromptMeter, PromptSource
-from jtmprog.bench.protocol import Meter, Operator, Source
+from jtmprog.bench.protocol import Meter, Operator, Source, can_answer
 from jtmprog.bench.scpi import Instrument, Output, ScpiMeter, ScpiSource, all_off
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, InstrumentError
@@ -21,8 +23,11 @@ _ROLES = ("load", "charger", "cells", "temperature")  # in the order in which th
 class Instruments:
     """A station's instruments. Each connects when it is first used."""
 
-    def __init__(self, specs: Mapping[str, InstrumentSpec] | None = None) -> None:
+    def __init__(self, specs: Mapping[str, InstrumentSpec] | None = None, fixtures: Sequence[BenchSpec] = ()) -> None:
         self.by_name = {name: Instrument(name, spec) for name, spec in (specs or {}).items()}
+
+    def due_warnings(self, today: date) -> list[str]:
+        return due_warnings({name: each.spec for name, each in self.by_name.items()}, today)
 
     def close(self) -> None:
         for instrument in self.by_name.values():
@@ -95,6 +100,13 @@ class FixtureBench:
             return not self._spec.live_cells
         return self._simulated is not None and not self._spec.sources.given()
 
+    def check_due(self, today: date) -> list[str]:
+        """Warnings for this fixture's instruments. Refuses if the calibration of one has run out."""
+        connections = [*self._spec.meters.given().values(), *(spec for _, spec in self._spec.sources.given())]
+        specs = {c.instrument: self._instruments.by_name[c.instrument].spec for c in connections if c.instrument}
+        refuse_overdue(specs, today)
+        return due_warnings(specs, today)
+
     def permit(
         self,
         stimuli: Sequence[Stimulus],
@@ -135,7 +147,7 @@ class FixtureBench:
             raise BadInput(
                 f"The {what} is simulated, and the pack is real.", kind="bench", hint="Check the station file."
             )
-        if kind == "prompt" and self._operator is None:
+        if kind == "prompt" and not can_answer(self._operator):
             hint = "Name an instrument or a known value in a station file."
             raise BadInput(f"There is no {what}, and nobody to ask.", kind="bench", hint=hint)
         return kind

@@ -31,7 +31,11 @@ class Source(Protocol):
 
 
 class Operator(Protocol):
-    """Someone who can be asked. Only the command line has one."""
+    """Someone who can be asked. Only the command line has one.
+
+    One that is not always there also has a `can_answer` attribute, which is false while nobody is. It is no required
+    member, so that an object without it is still an `Operator`.
+    """
 
     def ask(self, question: str, read: Callable[[str], T]) -> T:
         """Ask until `read` takes the answer without a `ValueError`."""
@@ -40,3 +44,7 @@ class Operator(Protocol):
         """Return once it has been done."""
 
     def tell(self, message: str) -> None: ...
+
+
+def can_answer(operator: Operator | None) -> bool:
+    return operator is not None and bool(getattr(operator, "can_answer", True))
