@@ -8,7 +8,7 @@ import typer
 
 from jtmprog.cli.common import Force, GoldenFile, Run, bad_input, command
 from jtmprog.errors import BadInput
-from jtmprog.files import check_output, read_input, shipped, write_output
+from jtmprog.files import check_output, shipped, write_output
 from jtmprog.image import units
 from jtmprog.image.cells import caveats, report
 from jtmprog.image.cells.columns import parse_named
@@ -61,7 +61,7 @@ def fit(
     _check_outputs(output, plot, files, Path(golden.source), force)
     found = _survey(run, files, reading)
     result = fit_image(golden, [one for each in found for one in each.discharges], reading.cell, reading.pack)
-    content, fitted = rewrite(read_input(Path(golden.source)), golden, result.changes, run.options["profile"])
+    content, fitted = rewrite(golden, result.changes, run.options["profile"])
     _report(run, result, fitted)
     if plot is not None:
         from jtmprog.image.cells.plot import render_plot  # Jinja2 is slow to import
@@ -117,6 +117,7 @@ def _matches(path: Path) -> list[Path]:
 
 
 def _located(path: Path) -> Path:
+    """Like `files.located`, for the examples' folder and for a pattern too."""
     if path.parts[:2] == ("golden", "logs") and not Path("golden").exists():
         return shipped("golden").joinpath(*path.parts[1:])
     return path

@@ -62,6 +62,7 @@ _MAKERS = {
 }
 # These leave the units out of some exports.
 _MAKERS_UNITS = dict.fromkeys(("Digatron", "Maccor", "Arbin"), (("time", "s"), ("step_time", "s"), ("current", "A")))
+_TOTAL = re.compile(r"(?i)\s*(?:total|sum|average|mean|min|max|合计|总计)")
 _SAMPLE_ROWS = 200
 
 
@@ -101,6 +102,10 @@ class Heading:
     def is_record(self, row: Row) -> bool:
         return not (self.layered and any(row[:2]))
 
+    def is_total(self, row: Row) -> bool:
+        """A spreadsheet's closing row, whose sums would read as one more record."""
+        return bool(row) and _TOTAL.match(row[0]) is not None
+
     def is_filler(self, row: Row) -> bool:
         """An empty row, or the heading once more."""
         return row[:2] == self.labels[:2] or not "".join(row).strip(self.separator + " ")
@@ -136,12 +141,19 @@ def _pattern(role: str, name: str) -> re.Pattern[str]:
     return re.compile(f"(?:{name})(?P<unit>{'|'.join(_UNITS[role].values())}|)")
 
 
+def _spelt(role: str, label: str) -> str:
+    """A degree sign comes out as anything at all when the encoding is guessed wrongly."""
+    if role == "temperature":
+        return squash(re.sub(r"(?<=[(\[/])[^ -~]+", "", plain(label)))
+    return squash(label)
+
+
 def candidates(role: str, labels: Row, names: Sequence[str] = ()) -> list[Column]:
     """The columns whose heading suits a role, the best first."""
     found = []
     for name in names or _NAMES[role]:
         for index, label in enumerate(labels):
-            if label and (match := _pattern(role, name).fullmatch(squash(label[:80]))):
+            if label and (match := _pattern(role, name).fullmatch(_spelt(role, label[:80]))):
                 found.append(Column(index, label.strip(" ~#\t"), _unit(role, match["unit"])))
     return found
 
@@ -251,9 +263,9 @@ def _thermometer(heading: Heading, named: Mapping[str, Named]) -> dict[str, Colu
     auxiliary = [
         column
         for column in candidates("temperature", heading.labels, [r"aux\d+"])
-        if {cell.strip() for cell in heading.cells(Column(column.index + 1, ""))} == {"C"}
+        if "C" in map(str.strip, heading.cells(Column(column.index + 1, "")))
     ]
     for column in candidates("temperature", heading.labels) + auxiliary:
-        if any(re.match(r"(?:-\d\d?|\+?\d{1,3})(?!\d)", plain(cell)) for cell in heading.cells(column)):
+        if any(re.match(r"(?:-\d\d?|\+?\d{1,3})(?!\d|[., ]\d{3}[.,])", plain(cell)) for cell in heading.cells(column)):
             return {"temperature": column}
     return {}

@@ -14,6 +14,7 @@ from jtmprog.image.cells.signs import Series, direction, orient
 from jtmprog.image.cells.tables import Row, Table, Unusable, open_tables
 
 _MOST_UNREADABLE = 0.05
+_LAST_ROWS = 8  # of a batch, which are looked at for totals
 _LONGEST_INTERVAL = 600  # s. A clock that goes back to less than this has started again
 _TO_CELSIUS = {"K": (1.0, -273.15), "°F": (5 / 9, -160 / 9)}
 
@@ -50,14 +51,16 @@ class _Rows:
     def __post_init__(self) -> None:
         self.series = {role: array("d") for role in self.heading.columns}
         cells = [cell for role in NEEDED for cell in self.heading.cells(self.heading.columns[role])]
-        self._mark = numbers.decimal_mark(cells) or self._likely_mark(cells)
+        self._mark = numbers.decimal_mark(cells) or self._likely_mark()
         self._readers = {role: self._reader(role, column) for role, column in self.heading.columns.items()}
 
-    def _likely_mark(self, cells: list[str]) -> str:
+    def _likely_mark(self) -> str:
         """`4,187` is a decimal in a column of volts, and a whole number in one of mV."""
-        if self.heading.columns["voltage"].unit != "mV" and any("," in cell for cell in cells):
-            return ","
-        return "."
+        voltage = self.heading.columns["voltage"]
+        text = "".join(self.heading.cells(voltage))
+        if voltage.unit == "mV":
+            return "," if "." in text else "."
+        return "," if "," in text else "."
 
     def _reader(self, role: str, column: Column) -> tuple[numbers.Reader, numbers.Reader]:
         """A quick reader for a batch of plain cells, and a thorough one."""
@@ -76,16 +79,20 @@ class _Rows:
         return "h:mm:ss" if any(":" in cell for cell in cells[:3]) else ""
 
     def read(self, table: Table) -> None:
-        width = max(column.index for column in self.heading.columns.values()) + 1
+        width = max(self.heading.columns[role].index for role in self.series) + 1
         line = self.heading.skip + 1
         for batch in table.batches(self.heading.separator, self.heading.skip, width):
-            rows = list(filter(self.heading.is_record, batch)) if self.heading.layered else batch
+            rows = self._records(batch)
             values = {role: self._column(role, rows) for role in self.series}
-            if not math.isfinite(sum(sum(values[role]) for role in NEEDED)):
+            if not _is_reading(sum(sum(values[role]) for role in NEEDED)):
                 values = self._without_unreadable(values, rows, batch, line)
             for role, series in self.series.items():
                 series.extend(values[role])
             line += len(batch)
+
+    def _records(self, batch: list[Row]) -> list[Row]:
+        rows = list(filter(self.heading.is_record, batch)) if self.heading.layered else batch
+        return rows[:-_LAST_ROWS] + [row for row in rows[-_LAST_ROWS:] if not self.heading.is_total(row)]
 
     def _column(self, role: str, rows: list[Row]) -> Series:
         quick, thorough = self._readers[role]
@@ -98,13 +105,13 @@ class _Rows:
     def _without_unreadable(
         self, values: dict[str, Series], rows: list[Row], batch: list[Row], line: int
     ) -> dict[str, Series]:
-        good = [math.isfinite(sum(each)) for each in zip(*(values[role] for role in NEEDED), strict=True)]
+        good = [all(map(_is_reading, each)) for each in zip(*(values[role] for role in NEEDED), strict=True)]
         for at, row in enumerate(rows):
             if good[at] or self.heading.is_filler(row):
                 continue
             self.unreadable += 1
             if not self.first_unreadable:
-                role = next(role for role in NEEDED if not math.isfinite(values[role][at]))
+                role = next(role for role in NEEDED if not _is_reading(values[role][at]))
                 cell = "".join(row[self.heading.columns[role].index :][:1])
                 self.first_unreadable = f"line {line + batch.index(row)} has {cell[:30]!r} for the {role}"
         return {role: array("d", compress(series, good)) for role, series in values.items()}
@@ -121,6 +128,11 @@ class _Rows:
             series.extend(other.series.get(role) or array("d", [math.nan]) * len(other.series["time"]))
         self.unreadable += other.unreadable
         self.first_unreadable = self.first_unreadable or other.first_unreadable
+
+
+def _is_reading(value: float) -> bool:
+    """Not NaN, nor the 9.9E37 with which a meter says that it is out of range."""
+    return abs(value) < 1e30
 
 
 def _or_nan(quick: numbers.Reader, thorough: numbers.Reader, row: Row, index: int) -> float:

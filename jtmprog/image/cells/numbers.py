@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import lru_cache
 
 from jtmprog.image.text import plain
 
@@ -51,10 +52,15 @@ def quick_number_reader(mark: str) -> Reader:
 
 def duration(cell: str) -> float:
     """Seconds, from `74:59:59.3` or Maccor's `3d 02:59:59.3`."""
-    hours, minutes, seconds = cell.split(":")
+    minute, _, seconds = cell.rpartition(":")
+    return _whole_minutes(minute) + float(seconds.replace(",", "."))
+
+
+@lru_cache(maxsize=16)  # many rows share a minute
+def _whole_minutes(text: str) -> int:
+    hours, minutes = text.split(":")
     days, _, hours = hours.rpartition("d")
-    total = int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
-    return total + int(days) * DAY if days else total
+    return int(days or 0) * DAY + int(hours) * 3600 + int(minutes) * 60
 
 
 def is_stamp(cell: str) -> bool:
@@ -72,14 +78,28 @@ class Stamps:
         self._days: dict[str, int] = {}
         self._last: dict[str, int] = {}  # the latest date as a day's number, in each order that can read it
         self._day = 1  # not 0, so that a clock which is put back never looks like a step that starts again
+        self._minute = ("?", "", 0.0)  # the latest stamp's text before and after its seconds, and that minute
 
     def __call__(self, cell: str) -> float:
+        before, after, start = self._minute
+        if cell.startswith(before) and cell.endswith(after):  # many rows share a minute
+            try:
+                return start + float(cell[len(before) : len(cell) - len(after)])
+            except ValueError:
+                return self._read(cell)
+        return self._read(cell)
+
+    def _read(self, cell: str) -> float:
         stamp = _STAMP.fullmatch(cell)
         if stamp is None:
             raise ValueError(cell)
         if stamp["date"] not in self._days:
             self._days[stamp["date"]] = self._next_day(stamp["date"])
-        return self._days[stamp["date"]] * DAY + _time_of_day(stamp)
+        start = self._days[stamp["date"]] * DAY + _minute_of_day(stamp) * 60
+        if stamp["s"] is None:
+            return start
+        self._minute = cell[: stamp.start("s")], cell[stamp.end("s") :], start
+        return start + float(stamp["s"].replace(",", "."))
 
     def _next_day(self, date: str) -> int:
         readings = {}
@@ -94,7 +114,7 @@ class Stamps:
         return self._day
 
 
-def _time_of_day(stamp: re.Match[str]) -> float:
+def _minute_of_day(stamp: re.Match[str]) -> int:
     if stamp["h"] is None:  # Maccor and Excel write midnight as the date alone
         return 0
     hours, minutes = int(stamp["h"]), int(stamp["m"])
@@ -105,4 +125,4 @@ def _time_of_day(stamp: re.Match[str]) -> float:
     if stamp["zone"]:
         hours -= int(stamp["zone"])
         minutes -= int(stamp["zone"][0] + stamp["zone_m"])
-    return hours * 3600 + minutes * 60 + float((stamp["s"] or "0").replace(",", "."))
+    return hours * 60 + minutes

@@ -20,8 +20,10 @@ _VALUE = (
 _ALIGNED = 4  # spaces before a comment, from which it is taken to stand in a column
 
 
-def rewrite(data: bytes, golden: Golden, changes: Sequence[Change], profile: Path | None) -> tuple[bytes, Golden]:
-    """The file `data` of `golden` with new values, in UTF-8, and the image that it then holds."""
+def rewrite(golden: Golden, changes: Sequence[Change], profile: Path | None) -> tuple[bytes, Golden]:
+    """The file of `golden` with new values, in UTF-8, and the image that it then holds."""
+    assert golden.file is not None
+    data = golden.file.data
     text = decode(data, golden.source)
     text = _edited(text, golden, [change for change in changes if change.old != change.new])
     fitted = _checked(text, golden, changes, profile)

@@ -20,7 +20,8 @@ MAX_BYTES = 1_000_000_000
 MAX_ROWS = 2_000_000
 MAX_WORKBOOK_BYTES = 150_000_000  # unpacked. A workbook is read some twenty times slower than text
 HEAD_ROWS = 1000
-_BLOCK = 1 << 20
+_BLOCK = 1 << 20  # also how far into a file its heading may lie, and how long a line may be
+_BATCH_CHARACTERS = 1 << 15  # small enough for the processor's cache
 _BATCH_ROWS = 4096
 
 Row = list[str]
@@ -151,23 +152,23 @@ class _Text:
             raise Unusable("it is empty")
         self._encoding = encoding or _guess_encoding(head)
 
-    def _blocks(self) -> Iterator[list[str]]:
+    def _blocks(self, size: int) -> Iterator[list[str]]:
         with io.TextIOWrapper(_open(self._path), self._encoding, errors="replace") as file:
-            while block := file.read(_BLOCK):
+            while block := file.read(size):
                 rest = file.readline(_BLOCK)
                 if len(rest) == _BLOCK:
                     raise Unusable("it is not a table: a line is over a million characters long")
                 yield (block + rest).replace("\0", "").removesuffix("\n").split("\n")
 
     def heads(self) -> Iterator[tuple[str, list[Row]]]:
-        lines = next(self._blocks(), [])[:HEAD_ROWS]
+        lines = next(self._blocks(_BLOCK), [])[:HEAD_ROWS]
         for separator in "\t;,| ":
             yield separator, _split(lines, separator, -1)
 
     def batches(self, separator: str, skip: int, width: int) -> Iterator[list[Row]]:
-        for lines in self._blocks():
+        for lines in self._blocks(_BATCH_CHARACTERS):
             yield _split(lines[skip:], separator, width)
-            skip = 0
+            skip = max(0, skip - len(lines))
 
 
 def _split(lines: list[str], separator: str, width: int) -> list[Row]:

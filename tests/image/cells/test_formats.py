@@ -37,6 +37,8 @@ def assert_right(found, within=1.5):
         (synthetic.biologic_stamped, "BioLogic", "cp1252"),
         (synthetic.basytec, "Basytec", "cp1252"),
         (synthetic.neware, "Neware", "gbk"),
+        (synthetic.neware, "Neware", "cp932"),
+        (synthetic.basytec, "Basytec", "cp949"),
         (synthetic.neware_chinese, "Neware", "gbk"),
         (synthetic.neware_layered, "Neware", "ascii"),
         (synthetic.neware_step_clock, "Neware", "utf-16"),
@@ -57,6 +59,7 @@ def test_each_cyclers_export(read, layout, kind, encoding):
         lambda text: gzip.compress(text.encode()),
         lambda text: text.encode("utf-16-be"),
         lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace("\n", "\n,").join(",\n") + "Total,5000000,5000,-1600,30000\n",
         lambda text: text.replace("\n", "\n\n"),
         lambda text: text.replace(",", ";").replace(".", ","),
         lambda text: text.replace(",", " | "),
@@ -73,9 +76,10 @@ def test_other_ways_of_saving(read, change):
 
 
 @pytest.mark.parametrize("style", [str, lambda text: text.translate(str.maketrans(".,", ",."))])
-def test_thousands_separators(read, style):
+@pytest.mark.parametrize("places", [0, 1])
+def test_thousands_separators(read, style, places):
     rows = lines(
-        [], discharge(every=5), lambda s: style(f"{s.seconds:,.1f};{s.volts * 1000:,.0f};{s.amps * 1000:,.0f}")
+        [], discharge(every=5), lambda s: style(f"{s.seconds:,.{places}f};{s.volts * 1000:,.0f};{s.amps * 1000:,.0f}")
     )
     assert_right(read("time (s);voltage (mV);current (mA)\n" + rows))
 
@@ -129,6 +133,7 @@ def test_a_few_unreadable_rows_are_named_and_many_refuse_the_file(read):
     found = read(text.replace("\n600.0,", "\nOVER,") + "7300.0,3")
     assert_right(found)
     assert found.notes == ["2 row(s) cannot be read and were passed over: line 121 has 'OVER' for the time"]
+    assert_right(read(text.replace("-1.2000", "9.9E37", 1)), within=3)
     assert "rows cannot be read" in read(text.replace("-1.2000", "nan")).left_out
 
 
@@ -205,8 +210,8 @@ def test_a_workbook_is_limited_by_its_unpacked_size(read, tmp_path, monkeypatch)
         read(tmp_path / "x.xlsx")
 
 
-def test_a_log_longer_than_one_block(read, monkeypatch):
-    monkeypatch.setattr(tables, "_BLOCK", 1000)
+def test_a_log_whose_heading_lies_past_the_first_batch(read, monkeypatch):
+    monkeypatch.setattr(tables, "_BATCH_CHARACTERS", 20)
     assert read(synthetic.digatron(cycle())).rows == len(cycle())
 
 
