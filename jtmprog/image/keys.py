@@ -7,9 +7,10 @@ from functools import cached_property
 from pathlib import Path
 
 from jtmprog.errors import BadInput
+from jtmprog.files import read_input
 from jtmprog.image import units
 from jtmprog.image.document import Document
-from jtmprog.image.text import squash
+from jtmprog.image.text import decode, squash
 
 FORMAT = 2  # format 1 has no `master`
 _AUTH_BYTES = 16
@@ -143,10 +144,11 @@ def _derive(master: bytes, label: bytes, context: bytes) -> bytes:
 
 
 def load_keys(path: Path | str) -> Keys:
-    document = Document.load(Path(path), secret=True)
-    if document.get("untrusted comment") is not None:
-        document.problem((), "This is a key for signing images. A product's keys come from `jtmprog keys new`.")
-        document.finish()
+    text = decode(read_input(Path(path)), str(path))
+    if text.startswith("untrusted comment:"):
+        hint = "A product's keys come from `jtmprog keys new`, without --signing."
+        raise BadInput(f"{path} is for signing images, and opens no pack.", kind="bad-file", hint=hint)
+    document = Document(text, str(path), secret=True)
     if document.get("format") is not None:
         document.check_format(FORMAT)
     keys = _typed_keys(document)
