@@ -1,16 +1,39 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DEMO := program golden/jtm6002-1s.yaml --port sim: --serial DEMO-0001
+# ARGS goes to pytest, or to the sweep, the soak or the lots: make test-windows ARGS="tests/image -x" WORKERS=2
+ARGS ?=
+WORKERS ?= auto
+PYTEST := -m pytest -q -n $(WORKERS) $(ARGS)
 
-.PHONY: demo test faults docs lint
+.PHONY: demo test test-windows test-lowest faults soak lots docs lint
 
 demo: .venv/.run
-	$(BIN)/jtmprog program golden/jtm6002-1s.yaml --port sim: --serial DEMO-0001
+	$(BIN)/jtmprog $(DEMO)
 
 test: .venv/.test
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python $(PYTEST)
+
+test-windows: | $(BIN)/python
+	$(BIN)/python -m tests.windows.wine -m jtmprog $(DEMO)
+	$(BIN)/python -m tests.windows.wine $(PYTEST)
+
+# Made afresh each time, since PYTHON may be another version than the last.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m tests.lowest > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install -q -c .venv-lowest/constraints.txt -e ".[test]"
+	.venv-lowest/bin/jtmprog $(DEMO) --records .venv-lowest/records.sqlite
+	.venv-lowest/bin/python $(PYTEST)
 
 faults: .venv/.test
-	$(BIN)/python -m tests.faults.sweep
+	$(BIN)/python -m tests.faults.sweep $(ARGS)
+
+soak: .venv/.test
+	$(BIN)/python -m tests.soak $(ARGS)
+
+lots: .venv/.test
+	$(BIN)/python -m tests.lots.run $(ARGS)
 
 docs: .venv/.run
 	$(BIN)/python -m docs.generate
