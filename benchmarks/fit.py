@@ -41,6 +41,12 @@ def text(layout, samples):
     return write
 
 
+def wide_arbin(samples):
+    """With the 25 columns of a real export."""
+    heading, *rows = synthetic.arbin(samples).splitlines(keepends=True)
+    return "Other," * 17 + heading + "".join("0.1234567," * 17 + row for row in rows)
+
+
 def workbook(path):
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
@@ -51,7 +57,7 @@ def workbook(path):
 
 
 CASES = {
-    "arbin-cycles.csv": text(synthetic.arbin, cycles(ROWS)),
+    "arbin-cycles.csv": text(wide_arbin, cycles(ROWS)),
     "digatron-cycles.csv": text(synthetic.digatron, cycles(ROWS)),
     "biologic-dated-cycles.txt": text(synthetic.biologic_stamped, cycles(ROWS)),
     "one-discharge.bdf.csv": text(synthetic.bdf_machine, one_discharge(ROWS)),

@@ -82,7 +82,7 @@ def _reading(
 ) -> Reading:
     with bad_input("--empty"):
         cell = cell_of(golden, float(units.quantity(empty, "mV")))
-    pack = Layout(int(golden.values.number("cells")), parallel)
+    pack = Layout(golden.cells, parallel)
     with bad_input("--log-of"):
         layout = None if log_of is None else parse_layout(log_of, pack)
     with bad_input("--column"):

@@ -15,13 +15,13 @@ from jtmprog.image.cells.tables import Unusable
 _HOUR = 3600
 _TURN = 0.04  # of the log's range of charge. A smaller charge is a pulse within a discharge, and does not end it
 _NEAR_EMPTY = 10  # mV. A cycler that stops at the empty voltage may log its last row just above it
-_RESOLUTION = 0.5  # mV between the points that are kept of a curve
+_RESOLUTION = 0.1  # mV between the points that are kept of a curve
 _LARGEST_STEP = 0.1  # of the capacity, between two rows
 _COOLING = 8  # K
-# By the least charging voltage of a chemistry: a full cell's least voltage at rest, and how far 1C may pull it down.
-# For Li-ion, whose types charge to different voltages, the first is counted from the charging voltage.
-_LI_ION, _LI_ION_RELAXES, _LI_ION_SAG = 3900, 100, 200
-_OTHER_CHEMISTRIES = ((3000, 3320, 200), (2000, 2080, 150), (0, 1330, 100))
+# The least voltage of a full cell at rest, and how far a load of 1C may pull it down. These are our own choice.
+_WHEN_FULL = {"lifepo4": (3320, 200), "nimh": (1330, 100), "nicd": (1330, 100), "lead-acid": (2080, 150)}
+# Li-ion rests near the voltage that it was charged to, whichever that is.
+_LI_ION_RELAXES, _LI_ION_SAG = 100, 200
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,12 @@ class Cell:
 
     charged_to: float
     empty: float
+    chemistry: str = "li-ion"
 
     def least_when_full(self, rate: float) -> float:
         """The lowest voltage of a full cell under a load of `rate` C."""
-        if self.charged_to >= _LI_ION:
-            return self.charged_to - _LI_ION_RELAXES - _LI_ION_SAG * rate
-        return next(rest - sag * rate for least, rest, sag in _OTHER_CHEMISTRIES if self.charged_to >= least)
+        rest, sag = _WHEN_FULL.get(self.chemistry, (self.charged_to - _LI_ION_RELAXES, _LI_ION_SAG))
+        return rest - sag * rate
 
 
 @dataclass(frozen=True)

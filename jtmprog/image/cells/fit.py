@@ -59,16 +59,13 @@ class Fit:
 
 def cell_of(golden: Golden, empty: float) -> Cell:
     """Raises `ValueError` for an empty voltage that cannot be one cell's."""
-    cells = int(golden.values.number("cells"))
-    if cells < 1:
-        raise BadInput(f"{golden.source} does not show how many cells are in series.", hint="Set its design_voltage.")
-    charged_to = float(golden.values.number("charging_mv")) / cells
-    if not charged_to * 0.45 <= empty <= charged_to * 0.9:
+    chemistry = golden.chemistry
+    if not chemistry.ruined <= empty <= chemistry.nominal:
         raise ValueError(
-            f"{empty:g} mV cannot be the empty voltage of a cell that this image charges to {charged_to:g} mV. "
-            "Give it for one cell."
+            f"{empty:g} mV cannot be the empty voltage of a {chemistry.title} cell, which is usually "
+            f"{chemistry.empty:g} mV. Give it for one cell."
         )
-    return Cell(charged_to, empty)
+    return Cell(float(golden.values.number("charging_mv")) / golden.cells, empty, chemistry.name)
 
 
 def fit_image(golden: Golden, discharges: Sequence[Discharge], cell: Cell, pack: Layout) -> Fit:

@@ -101,12 +101,17 @@ def test_a_log_of_several_cells(read):
     assert capacities(read(text, log_of=Layout(4, 2))) == approx([capacity(1200)], abs=2)
 
 
-@pytest.mark.parametrize(("charged_to", "full", "empty"), [(1600, 1400, 1000), (3600, 3400, 2500), (2350, 2130, 1750)])
-def test_other_chemistries_rest_well_below_their_charging_voltage(read, charged_to, full, empty):
+@pytest.mark.parametrize(
+    ("chemistry", "charged_to", "full", "empty"),
+    [("nimh", 1600, 1400, 1000), ("lifepo4", 3600, 3400, 2500), ("lead-acid", 2350, 2130, 1750)],
+)
+def test_other_chemistries_rest_well_below_their_charging_voltage(read, chemistry, charged_to, full, empty):
     def volts(each):
         return (empty + (each.volts - 3) / 1.18 * (full - empty)) / 1000
 
-    found = read(bdf_machine(replace(each, volts=volts(each)) for each in discharge()), cell=(charged_to, empty))
+    found = read(
+        bdf_machine(replace(each, volts=volts(each)) for each in discharge()), cell=(charged_to, empty, chemistry)
+    )
     assert capacities(found) == approx([capacity(1200)], abs=2)
 
 

@@ -9,7 +9,7 @@ from pytest import approx
 from jtmprog.image.golden import load_golden
 from tests.image.cells import synthetic
 from tests.image.cells.synthetic import bdf_machine, capacity, discharge, lines, scaled, voltage_with
-from tests.support import BQ_LI, GOLDEN, JT_2S, JT_4S, JTM, sample, write
+from tests.support import BQ_LI, BQ_NI, GOLDEN, JT_2S, JT_4S, JTM, sample, write
 
 LOGS = GOLDEN / "logs"
 M50 = [f"Cell{cell}_{celsius}degC.csv" for cell in ("782_0p1C", "786_0p5C") for celsius in (0, 10, 25)]
@@ -134,6 +134,16 @@ def test_a_likely_parallel_count_and_a_weak_cell_are_pointed_out(fit, saved):
     worn = [replace(each, seconds=each.seconds * 0.8, step_seconds=each.step_seconds * 0.8) for each in discharge()]
     warned = fit(BQ_LI, LOGS, saved(bdf_machine(worn))).warned
     assert ["give --parallel 2" in warned, "one type and age" in warned] == [True, True]
+
+
+def test_a_nickel_pack(fit, saved):
+    def nickel(load):
+        return saved(bdf_machine(replace(each, volts=1 + (each.volts - 3) / 3) for each in discharge(load)))
+
+    result = fit(BQ_NI, nickel(240), nickel(1200), empty="1.0V")
+    assert result.number("edv0") == 10_000
+    assert result.number("voc50") == approx(10 * (1000 + (voltage_with(50, 240) - 3000) / 3), abs=3)
+    assert fit(BQ_NI, LOGS, empty="1.0V").kind == (2, "no-discharge")
 
 
 def test_a_monitor_log_is_of_the_pack(fit, cli, saved, tmp_path):
