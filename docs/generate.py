@@ -1,9 +1,12 @@
 """Writes the pages that come from the profiles. Run it with `make docs`."""
 
+import re
 from pathlib import Path
 
+from jtmprog.image.golden.rules import SECTION_RULES
 from jtmprog.image.golden.schema import every_field
 from jtmprog.image.profile import chip_names, load_profile
+from jtmprog.image.profile.chemistry import chemistry_table
 from jtmprog.image.profile.fields import Flags
 from jtmprog.image.profile.schema import Fact
 
@@ -22,53 +25,99 @@ def place(spec):
     return f"0x{spec.at:02X}" if spec.subclass is None else f"{spec.subclass}/{spec.at}"
 
 
-def fields_page(profile):
-    fields, specs = every_field(profile), profile.spec.fields
+def field_row(field, spec):
+    default = ""
+    if field.default is not None and field.owner != "secret":
+        default = field.show(field.default) or "empty"
+    meaning = f"{field.description}. Only when `{spec.when}`" if spec.when else field.description
+    allowed = "see below" if isinstance(field, Flags) else field.allowed()
+    return f"`{field.name}`", place(spec), allowed, default, field.owner, meaning
+
+
+def bits_section(field):
+    rows = [
+        (f"`{name}`", bits.low if bits.low == bits.high else f"{bits.low} to {bits.high}", bits.description)
+        for name, bits in field.bits.items()
+        if bits.mask & field.mask
+    ]
+    return [f"## `{field.name}`", table(("Name", "Bit", "Meaning"), rows)]
+
+
+def rule_row(rule):
+    requires = f"`{rule.require}`" if rule.when == "1" else f"`{rule.require}` when `{rule.when}`"
+    why = re.sub(r"\{(\w+)\}", r"*\1*", rule.why.replace("a {title} cell", "the cell").replace("{title} ", ""))
+    return f"`{rule.name}`", rule.level, requires, why.replace("*title*", "this chemistry")
+
+
+def rules_section(profile):
+    terms = [(f"`{name}`", f"`{text}`") for name, text in profile.spec.terms.items()]
+    return [
+        "## Rules",
+        "`chemistry.` names and words in italics are [the chemistry's figures](chemistries.md). "
+        "An image's other sections have [rules of their own](sections.md).",
+        table(("Name", "Level", "Requires", "Because"), map(rule_row, profile.spec.rules)),
+        table(("Term", "Stands for"), terms),
+    ]
+
+
+def limits_section(profile):
     rows = [
         (
-            f"`{name}`",
-            place(specs[name]),
-            "see below" if isinstance(field, Flags) else field.allowed(),
-            "" if field.default is None or field.owner == "secret" else field.show(field.default) or "empty",
-            field.owner,
-            field.description + (f". Only when `{specs[name].when}`" if specs[name].when else ""),
+            name,
+            f"{c.tolerance:g} {c.unit}",
+            f"{c.steady:g} {c.unit}",
+            f"{c.plausible:g} {c.unit} + {c.plausible_share:.1%}",
         )
-        for name, field in fields.items()
+        for name, c in profile.spec.channels.items()
     ]
+    return ["## Calibration limits", table(("Channel", "Tolerance", "Largest spread", "Largest error corrected"), rows)]
+
+
+def fields_page(profile):
+    fields = every_field(profile).values()
+    rows = [field_row(field, profile.spec.fields[field.name]) for field in fields]
     parts = [
         f"{NOTICE}\n# {profile.spec.title} fields",
         "An image sets the `model` fields, and must give those that have no default. The others belong to one pack, "
         "or to the tool.",
         table(("Field", "At", "Range", "Default", "Belongs to", "Meaning"), rows),
     ]
-    for name, field in fields.items():
+    for field in fields:
         if isinstance(field, Flags):
-            bits = [
-                (f"`{bit}`", b.low if b.low == b.high else f"{b.low} to {b.high}", b.description)
-                for bit, b in field.bits.items()
-                if b.mask & field.mask
-            ]
-            parts += [f"## `{name}`", table(("Name", "Bit", "Meaning"), bits)]
-    rules = [
-        (rule.level, f"`{rule.require}`" + f" when `{rule.when}`" * (rule.when != "1"), rule.why)
-        for rule in profile.spec.rules
-    ]
-    parts += ["## Rules", table(("Level", "Requires", "Because"), rules)]
+            parts += bits_section(field)
+    parts += rules_section(profile)
     if not profile.common.calibrates_together:
-        limits = [
-            (
-                name,
-                f"{c.tolerance:g} {c.unit}",
-                f"{c.steady:g} {c.unit}",
-                f"{c.plausible:g} {c.unit} + {c.plausible_share:.1%}",
-            )
-            for name, c in profile.spec.channels.items()
-        ]
-        parts += [
-            "## Calibration limits",
-            table(("Channel", "Tolerance", "Largest spread", "Largest error corrected"), limits),
-        ]
+        parts += limits_section(profile)
     return "\n\n".join(parts) + "\n"
+
+
+def sections_page():
+    rows = [(f"`{rule.name}`", rule.level, rule.summary) for rule in SECTION_RULES]
+    parts = [f"{NOTICE}\n# Rules for an image's sections", table(("Name", "Level", "Broken when"), rows)]
+    return "\n\n".join(parts) + "\n"
+
+
+def figure(entry):
+    return f"{entry['value']} †" if entry["basis"] == "assumed" else entry["value"]
+
+
+def chemistries_page():
+    entries = chemistry_table()
+    names = [name for name, entry in entries["li-ion"].items() if isinstance(entry, dict)]
+    rows = [(f"`{name}`", *(figure(entry[name]) for entry in entries.values())) for name in names]
+    parts = [
+        f"{NOTICE}\n# Chemistries",
+        "For one cell; rates are in C. No figure is from a cell's own datasheet: those marked † are `assumed`, and\n"
+        "the rest are the trade's usual values. `profiles/chemistries.yaml` gives the reason for each.",
+        table(("Figure", *(f"`{name}`" for name in entries)), rows),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def named_fact(name, fact):
+    if not isinstance(fact, Fact) or not fact.value:
+        return f"`{name}`"
+    return f"`{name}`: {fact.value if isinstance(fact.value, str) else ', '.join(fact.value)}"
 
 
 def assumptions_page(profiles):
@@ -83,9 +132,7 @@ def assumptions_page(profiles):
         alike = {}
         for name, fact in profile.facts():
             if (basis := profile.basis(fact)) != "datasheet":
-                value = fact.value if isinstance(fact, Fact) else ""
-                shown = f"`{name}`" + f": {value if isinstance(value, str) else ', '.join(value)}" * bool(value)
-                alike.setdefault((basis, fact.why, fact.confirm), []).append(shown)
+                alike.setdefault((basis, fact.why, fact.confirm), []).append(named_fact(name, fact))
         rows = [("<br>".join(names), *key) for key, names in sorted(alike.items(), key=lambda item: item[0][0])]
         parts += [f"## {profile.spec.title}", table(("Fact", "Basis", "Why", "How to confirm it"), rows)]
     return "\n\n".join(parts) + "\n"
@@ -93,8 +140,11 @@ def assumptions_page(profiles):
 
 def pages():
     profiles = [load_profile(chip) for chip in chip_names()]
-    return {DOCS / "assumptions.md": assumptions_page(profiles)} | {
-        DOCS / "fields" / f"{p.chip}.md": fields_page(p) for p in profiles
+    return {
+        DOCS / "assumptions.md": assumptions_page(profiles),
+        DOCS / "fields" / "sections.md": sections_page(),
+        DOCS / "fields" / "chemistries.md": chemistries_page(),
+        **{DOCS / "fields" / f"{profile.chip}.md": fields_page(profile) for profile in profiles},
     }
 
 

@@ -1,12 +1,14 @@
 # What one cell of each chemistry can take. The limits are wide on purpose: they catch what no maker would ship, and an
-# image's `accept` section narrows them. docs/acceptance.md says how each figure is used.
+# image's `accept` section narrows them. docs/acceptance.md says how a pack is judged by them, and the rules in
+# docs/fields/ how an image is. `golden new` starts from the usual values.
 # No figure is from a cell's own datasheet. `related` ones are the trade's usual values; `assumed` ones are our choice.
 format: 1
 chemistries:
   li-ion: &li-ion
     title: Li-ion
     family: lithium
-    spellings: [lion, li-po, lipo, lithium-ion, li-polymer]
+    label: LION
+    spellings: [lion, li-po, lipo, lip, lithium, lithium-ion, li-polymer]
     nominal: {value: 3700 mV, basis: related, why: Cells are rated at 3.6 to 3.7 V.}
     charge: {value: 4200 mV, basis: related, why: The usual end of charge.}
     charge_min: {value: 3900 mV, basis: assumed, why: Some products charge lower for a long life.}
@@ -25,6 +27,16 @@ chemistries:
     temperature_min: &cold {value: 0 °C, basis: assumed, why: No line works in frost; the sensor is faulty.}
     temperature_max: &warm {value: 45 °C, basis: assumed, why: A pack at rest is no warmer than a hot room.}
     too_hot: &hot {value: 60 °C, basis: assumed, why: A pack at rest that is this hot is heating itself.}
+    charge_temperature_usual: &usual {value: 55 °C, basis: related, why: Where a JTM6002 stops charging by default.}
+    discharge_temperature_max: {value: 70 °C, basis: assumed, why: "Most cells are rated to 60 °C, and power cells higher."}
+    trip_max: {value: 4400 mV, basis: related, why: Protectors for these cells cut at 4.25 to 4.38 V.}
+    charge_rate: {value: 1.5, basis: assumed, why: Most cells take 0.5 to 1 C.}
+    trickle_rate: {value: 0, basis: related, why: A lithium cell takes no trickle charge.}
+    voc75: {value: 3900 mV, <<: &jt2002 {basis: related, why: The example in the JT2002's datasheet.}}
+    voc50: {value: 3720 mV, <<: *jt2002}
+    voc25: {value: 3620 mV, <<: *jt2002}
+    low: {value: 3400 mV, <<: &guess {basis: assumed, why: A first guess; `golden fit` finds the cell's own.}}
+    very_low: {value: 3250 mV, <<: *guess}
   li-ion-hv:
     <<: *li-ion
     title: high-voltage Li-ion
@@ -34,9 +46,14 @@ chemistries:
     charge_min: {value: 4200 mV, basis: assumed, why: Below this it is an ordinary Li-ion pack.}
     charge_max: {value: 4500 mV, basis: assumed, why: 50 mV over the highest usual value.}
     rest_max: {value: 4500 mV, basis: assumed, why: No cell rests above its highest charging voltage.}
+    trip_max: {value: 4550 mV, basis: assumed, why: 100 mV over the highest usual charging voltage.}
+    voc75: {value: 4030 mV, <<: *guess}
+    voc50: {value: 3840 mV, <<: *guess}
+    voc25: {value: 3720 mV, <<: *guess}
   lifepo4:
     <<: *li-ion
     title: LiFePO4
+    label: LFP
     spellings: [lfp, life, lifepo]
     nominal: {value: 3200 mV, basis: related, why: Cells are rated at 3.2 to 3.3 V.}
     charge: {value: 3600 mV, basis: related, why: These cells charge to 3.60 to 3.65 V.}
@@ -48,12 +65,20 @@ chemistries:
     rest_min: {value: 2500 mV, basis: assumed, why: A pack that ships empty is ruined in storage.}
     rest_max: {value: 3700 mV, basis: assumed, why: 50 mV over the highest charging voltage.}
     imbalance: {value: 150 mV, basis: assumed, why: Matched cells differ more just after a full charge.}
+    trip_max: {value: 3900 mV, basis: assumed, why: Protectors for these cells cut at 3.65 to 3.9 V.}
+    charge_rate: {value: 2, basis: assumed, why: Most cells take 1 C.}
+    voc75: {value: 3330 mV, <<: *guess}
+    voc50: {value: 3290 mV, <<: *guess}
+    voc25: {value: 3250 mV, <<: *guess}
+    low: {value: 3000 mV, <<: *guess}
+    very_low: {value: 2850 mV, <<: *guess}
   nimh: &nimh
     title: NiMH
     family: nickel
-    spellings: [ni-mh]
+    label: NIMH
+    spellings: [ni-mh, nickel]
     nominal: {value: 1200 mV, basis: related, why: Cells are rated at 1.2 V.}
-    charge: {value: 1700 mV, basis: assumed, why: Charging is by current; this only leaves the charger room.}
+    charge: {value: 1600 mV, basis: assumed, why: Charging is by current; this only leaves the charger room.}
     charge_min: {value: 1400 mV, basis: related, why: A full cell reads 1.4 to 1.5 V.}
     charge_max: {value: 1900 mV, basis: assumed, why: A cell that rises further is faulty.}
     empty: {value: 1000 mV, basis: related, why: The usual end of discharge.}
@@ -69,13 +94,26 @@ chemistries:
     temperature_min: *cold
     temperature_max: *warm
     too_hot: *hot
+    charge_temperature_usual: {value: 60 °C, basis: related, why: These cells warm up as they reach full charge.}
+    discharge_temperature_max: {value: 70 °C, basis: assumed, why: As for Li-ion.}
+    trip_max: {value: 2200 mV, basis: assumed, why: Voltage does not end a nickel charge; this is only a fault.}
+    charge_rate: {value: 1.5, basis: assumed, why: A fast charge is 0.5 to 1 C.}
+    trickle_rate: {value: 0.05, basis: assumed, why: Makers allow C/30 to C/20 without end.}
+    voc75: {value: 1310 mV, <<: *guess}
+    voc50: {value: 1270 mV, <<: *guess}
+    voc25: {value: 1230 mV, <<: *guess}
+    low: {value: 1130 mV, <<: *guess}
+    very_low: {value: 1080 mV, <<: *guess}
   nicd:
     <<: *nimh
     title: NiCd
+    label: NiCd
     spellings: [ni-cd, nicad]
+    trickle_rate: {value: 0.1, basis: assumed, why: NiCd takes its slow charge for a long time.}
   lead-acid:
     title: lead-acid
     family: lead
+    label: PbAc
     spellings: [pbac, pb, lead, sla, vrla]
     nominal: {value: 2000 mV, basis: related, why: Cells are rated at 2 V.}
     charge: {value: 2400 mV, basis: related, why: These cells charge to 2.30 to 2.40 V.}
@@ -94,3 +132,13 @@ chemistries:
     temperature_min: *cold
     temperature_max: *warm
     too_hot: *hot
+    charge_temperature_usual: *usual
+    discharge_temperature_max: {value: 70 °C, basis: assumed, why: As for Li-ion.}
+    trip_max: {value: 2700 mV, basis: assumed, why: Even an equalising charge stays below this.}
+    charge_rate: {value: 0.5, basis: assumed, why: Sealed cells take 0.25 to 0.4 C.}
+    trickle_rate: {value: 0.5, basis: assumed, why: On float it is the voltage that limits the current.}
+    voc75: {value: 2090 mV, <<: *guess}
+    voc50: {value: 2040 mV, <<: *guess}
+    voc25: {value: 1990 mV, <<: *guess}
+    low: {value: 1880 mV, <<: *guess}
+    very_low: {value: 1830 mV, <<: *guess}

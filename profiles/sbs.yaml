@@ -100,30 +100,66 @@ bits:
     version: {bit: 4, width: 4, description: "1 is SBS 1.0, 2 is 1.1, 3 is 1.1 with PEC"}
     revision: {bit: 0, width: 4, description: Revision of that version}
 
+terms:
+  # Without taps only the voltages tell how many cells there are. 12.8 V charged to 14.4 V is four of LiFePO4.
+  iron_cells: round(design_voltage / 3250)
+  lithium_cells: >-
+    iron_cells if 3150 * iron_cells <= design_voltage <= 3350 * iron_cells <= charging_voltage <= 3700 * iron_cells
+    else round(design_voltage / 3700)
+
 rules:
-  - require: specification_info.vscale == 0 and specification_info.ipscale == 0
+  - name: scale-factors
+    require: specification_info.vscale == 0 and specification_info.ipscale == 0
     why: a host would multiply every reading by a power of ten, and this gauge scales nothing. SBS 1.1 with PEC is 0x0031.
-  - require: voc25 < voc50 < voc75 < charging_voltage
+  - name: open-circuit-order
+    require: voc25 < voc50 < voc75 < charging_voltage
     why: the open-circuit points should rise in order, and stay below the charging voltage.
-  - require: empty_mv < voc25
+  - name: empty-above-open-circuit
+    require: empty_mv < voc25
     why: the end of discharge should lie below the first open-circuit point.
-  - require: remaining_capacity_alarm < design_capacity
+  - name: capacity-alarm
+    require: remaining_capacity_alarm < design_capacity
     why: the alarm would always be on.
-  - require: pre_charge_current <= fast_charging_current <= design_capacity * 2
-    why: the pre-charge should not exceed the fast charge, nor that twice the capacity.
-  - when: lithium
-    require: 3000 * cells <= design_voltage <= 3900 * cells
-    why: a Li-ion cell is rated between 3000 and 3900 mV.
-  - when: lithium
-    require: charging_voltage >= 3600 * cells
-    why: a Li-ion cell charges to at least 3600 mV.
-  - level: error
-    when: lithium
-    require: charging_voltage <= 4500 * cells
-    why: more than 4500 mV a cell would over-charge any Li-ion cell.
-  - when: lithium
-    require: 4500 * cells < charging_voltage or charging_voltage <= 4400 * cells
-    why: few Li-ion cells take more than 4400 mV.
-  - when: lithium
-    require: 2400 * cells <= empty_mv <= 3500 * cells
-    why: a Li-ion cell is empty between 2400 and 3500 mV.
+  - name: design-voltage
+    require: cells * chemistry.nominal * 0.88 <= design_voltage <= cells * chemistry.nominal * 1.06
+    why: a {title} cell is rated near {nominal} mV.
+  - name: chemistry-label
+    unless: chemistry-bit
+    require: label.agrees
+    why: "`device_chemistry` tells hosts and chargers of another chemistry than {title}."
+  - name: charge-far-too-fast
+    level: error
+    require: fast_charging_current <= design_capacity * chemistry.charge_rate * 3
+    why: that is over three times the {charge_rate} C which is already fast for a {title} cell.
+  - name: charge-fast
+    unless: charge-far-too-fast
+    require: fast_charging_current <= design_capacity * chemistry.charge_rate
+    why: few {title} cells take more than {charge_rate} C.
+  - name: pre-charge-far-too-fast
+    level: error
+    when: family.lithium
+    require: pre_charge_current <= design_capacity / 2
+    why: this current goes into a cold or deeply discharged cell, where it would plate lithium.
+  - name: pre-charge-fast
+    unless: pre-charge-far-too-fast
+    require: pre_charge_current <= min(fast_charging_current, design_capacity / 4)
+    why: a cold or deeply discharged cell should get about a tenth of its capacity, and no more than the fast charge.
+  - name: pack-over-voltage
+    when: not family.nickel
+    unless: over-charge
+    require: charging_voltage + margin_mv <= cells * chemistry.trip_max
+    why: a faulty charger would not be stopped until each {title} cell was past {trip_max} mV.
+  - name: cells-unwatched
+    when: family.lithium and cells > 1
+    require: pack_configuration.lcc > 0
+    why: the gauge measures only the whole stack, so it cannot see one cell being over-charged or run flat.
+  - name: thresholds-ignored
+    require: overload_ma >= design_capacity / 5
+    why: the gauge ignores its end-of-discharge voltages above this load, so in ordinary use it would never read empty.
+  - name: battery-low
+    require: 0 < battery_low <= 20
+    why: the learnt capacity is the discharge to the low threshold plus this share, which should be a few percent.
+  - name: no-broadcasts
+    level: note
+    require: not control_mode.sm
+    why: the pack sends no alarm to a charger, so only one that polls it will stop when asked.

@@ -1,4 +1,4 @@
-# bq2060A: a smart-battery gauge for Li-ion and nickel packs, configured by a 128-byte EEPROM.
+# bq2060A: a smart-battery gauge for lithium, nickel and lead-acid packs, configured by a 128-byte EEPROM.
 # `related` facts come from the bq2060 and bq2063, from one factory's calibration program, and from a real pack's EEPROM.
 format: 1
 extends: sbs
@@ -178,6 +178,10 @@ bits:
     dok: {bit: 2, description: The discharge FET is on}
     cvov: {bit: 1, description: Over-voltage or over-temperature}
     cvuv: {bit: 0, description: A cell is under-voltage}
+  misc_options:
+    charge_fet_stays_on:
+      {bit: 6, description: The gauge never opens the charge FET, basis: related,
+       why: Seen in an excerpt of TI's datasheet. The other bits were not found., confirm: Compare with TI's table.}
   control_mode:
     ndf:
       bit: 7
@@ -194,7 +198,8 @@ bits:
 # The datasheet gives no defaults, so only reserved bytes and per-pack values have one. `start` is a first guess.
 fields:
   sense_resistor:
-    {type: U2, min: 96, max: 1000, scale: 0.1, unit: mΩ, start: 20, estimate: round(625000 / adc_sense_gain),
+    {type: U2, min: 96, max: 1000, scale: 0.1, unit: mΩ, start: 20 if capacity <= 6000 else 10,
+     estimate: round(625000 / adc_sense_gain),
      label: Sense Resistor, description: Not stored; it sets the nominal gains and scales the taper current}
   check_word_1:
     {at: 0x00, type: H2, default: 0x3C7F, owner: mark,
@@ -213,14 +218,14 @@ fields:
     {at: 0x07, type: U1, start: 0,
      label: EDV TC Cold Impedance Factor, description: For compensated EDV; scale unknown so given raw}
   misc_options:
-    {at: 0x08, type: H1, start: 0,
-     label: Misc Options, description: Its bits are undocumented; copy it from a known-good pack}
+    {at: 0x08, type: H1, bits: misc_options, start: 0,
+     label: Misc Options, description: Only one bit is known; copy the others from a known-good pack}
   safety_overtemperature:
     {at: 0x09, type: U1, scale: -0.1, bias: 94.5, unit: °C, start: 70,
      basis: assumed, why: Recalled; it fits a real pack., confirm: Compare with the full datasheet.,
      label: Safety Overtemperature, description: The safety output trips here}
   charging_voltage:
-    {at: 0x0A, type: U2, unit: mV, start: cells * (4200 if lithium else 1600),
+    {at: 0x0A, type: U2, unit: mV, start: cells * chemistry.charge,
      label: Charging Voltage, description: What the pack asks of a charger}
   reserved_0c:
     {at: 0x0C, type: H2, default: 0x0080, <<: *seen,
@@ -232,7 +237,7 @@ fields:
     {at: 0x10, type: H2, default: 0,
      label: Reserved 10, description: Reserved}
   design_voltage:
-    {at: 0x12, type: U2, unit: mV, start: cells * (3700 if lithium else 1200), mirror: design_voltage,
+    {at: 0x12, type: U2, unit: mV, start: cells * chemistry.nominal, mirror: design_voltage,
      label: Design Voltage, description: Rated voltage}
   specification_info:
     {at: 0x14, type: H2, bits: specification_info, start: 0x0031, mirror: specification_info,
@@ -244,10 +249,10 @@ fields:
     {at: 0x18, type: U2, default: 0, owner: identity, mirror: serial_number,
      label: Serial Number, description: The pack's number}
   fast_charging_current:
-    {at: 0x1A, type: U2, unit: mA, start: capacity / 2,
+    {at: 0x1A, type: U2, unit: mA, start: capacity / (4 if family.lead else 2), start_max: 240000 / sense_resistor,
      label: Fast-Charging Current, description: What the pack asks of a charger}
   maintenance_charging_current:
-    {at: 0x1C, type: U2, unit: mA, start: 0 if lithium else capacity / 40,
+    {at: 0x1C, type: U2, unit: mA, start: 0 if family.lithium else capacity / 40,
      label: Maintenance Charging Current, description: What it asks when full}
   pre_charge_current:
     {at: 0x1E, type: U2, unit: mA, start: capacity / 10,
@@ -268,8 +273,19 @@ fields:
     {at: 0x30, type: S8, mirror: device_name, start_text: [PACK],
      label: Device Name, description: The model}
   last_measured_discharge:
-    {at: 0x38, type: U2, unit: mAh, owner: usage, nominal: design_capacity,
-     label: Last Measured Discharge, description: The learnt full capacity}
+    {at: 0x38, type: U2, unit: mAh, owner: usage, nominal: starting_capacity if starting_capacity else design_capacity,
+     starts_as: starting_capacity, label: Last Measured Discharge, description: The learnt full capacity}
+  starting_capacity:
+    type: U2
+    unit: mAh
+    default: 0
+    hashed_at_default: false
+    # Only a pack with no cycles still shows it. Far from the design capacity it is a fault, and not a setting.
+    estimate: >-
+      last_measured_discharge if cycle_count == 0 and last_measured_discharge != design_capacity
+      and design_capacity / 2 <= last_measured_discharge <= design_capacity * 1.5 else 0
+    label: Starting Capacity
+    description: A new pack's last_measured_discharge; 0 is the design capacity
   design_capacity:
     {at: 0x3A, type: U2, unit: mAh, start: capacity, mirror: design_capacity,
      label: Pack Capacity, description: Rated capacity}
@@ -281,31 +297,34 @@ fields:
      label: Reserved 3E, description: Reserved}
   pack_configuration:
     {at: 0x3F, type: H1, mask: 0xBF, bits: pack_configuration, mirror: pack_status,
-     start: 0xA4 + cells - 1 if lithium else 0xA0,
+     start: 0xA4 + cells - 1 if family.lithium and cells <= 4 else 0xA0 if family.nickel else 0xA4,
      label: Pack Configuration, description: Chemistry; cell count; display and learning options}
   device_chemistry:
-    {at: 0x40, type: S5, mirror: device_chemistry, start_text: [NIMH, LION],
+    {at: 0x40, type: S5, mirror: device_chemistry, start_text: ["{label}"],
      label: Device Chemistry, description: The chemistry as text}
   max_temperature:
-    {at: 0x45, type: U1, mask: 0xF0, scale: -1.6, bias: 69, unit: °C, start: 53,
+    {at: 0x45, type: U1, mask: 0xF0, scale: -1.6, bias: 69, unit: °C, start: 53 if family.nickel else 45,
      label: MaxT, description: The highest temperature for charging}
   delta_temperature:
     {at: 0x45, type: U1, mask: 0x0F, scale: 0.2, bias: 1.6, unit: °C, start: 3,
      label: DeltaT, description: The temperature rise that ends a nickel charge}
   overload_current:
-    {at: 0x46, type: U2, unit: mA, start: capacity * 2,
+    {at: 0x46, type: U2, unit: mA, start: capacity * 2, start_max: 250000 / sense_resistor,
      label: Overload Current, description: Above this load the EDV thresholds are ignored}
   overvoltage_margin:
-    {at: 0x48, type: U1, scale: 16, unit: mV, start: cells * 64 if lithium else 2000,
+    {at: 0x48, type: U1, scale: 16, unit: mV, start: cells * (200 if family.nickel else 64),
+     start_max: 20000 - charging_voltage - 8,
      label: Overvoltage Margin, description: Charging stops this far above the charging voltage}
   overcurrent_margin:
     {at: 0x49, type: U1, scale: 16, unit: mA, start: 512,
      label: Overcurrent Margin, description: Charging stops this far above the current asked for}
   cell_under_voltage:
-    {at: 0x4A, type: U1, mask: 0xF0, scale: 64, bias: 2048, unit: mV, start: 2560,
+    {at: 0x4A, type: U1, mask: 0xF0, scale: 64, bias: 2048, unit: mV,
+     start: "max(2048, chemistry.empty - 440) if family.lithium else 2560",
      label: Cell Under Voltage, description: The discharge FET opens below this}
   cell_over_voltage:
-    {at: 0x4A, type: U1, mask: 0x0F, scale: 32, bias: 4096, unit: mV, start: 4320,
+    {at: 0x4A, type: U1, mask: 0x0F, scale: 32, bias: 4096, unit: mV,
+     start: "max(4096, chemistry.charge + 120) if family.lithium else 4320",
      label: Cell Over Voltage, description: The charge FET opens above this}
   fast_charge_termination:
     {at: 0x4B, type: N1, max: 100, unit: "%", start: 100,
@@ -314,7 +333,7 @@ fields:
     {at: 0x4C, type: N1, max: 100, unit: "%", start: 95,
      label: Fully Charged Clear %, description: FULLY_CHARGED clears below this}
   charge_efficiency:
-    {at: 0x4D, type: U1, scale: 0.1, bias: 74.5, unit: "%", start: 100 if lithium else 97,
+    {at: 0x4D, type: U1, scale: 0.1, bias: 74.5, unit: "%", start: 100 if family.lithium else 97 if family.nickel else 90,
      label: Charge Efficiency, description: The share of charge that the cells keep}
   taper_current:
     {at: 0x4E, type: U1, when: pack_configuration.chem == 1, scale: 562.5 / sense_resistor, decimals: 1, unit: mA,
@@ -343,15 +362,14 @@ fields:
     {at: 0x52, type: U1, scale: 2250, reciprocal: true, decimals: 2, unit: µV, start: 50,
      label: Digital Filter, description: A smaller sense voltage is not counted}
   self_discharge:
-    {at: 0x53, type: N1, scale: 52.73, reciprocal: true, decimals: 4, unit: "%/day", start: 0.21 if lithium else 1,
+    {at: 0x53, type: N1, scale: 52.73, reciprocal: true, decimals: 4, unit: "%/day",
+     start: 1 if family.nickel else 0.21,
      label: Self-Discharge Rate, description: At room temperature}
   battery_low:
     {at: 0x54, type: U1, scale: 1 / 2.56, decimals: 2, unit: "%", start: 7,
-     basis: assumed, why: Recalled; it fits a real pack., confirm: Compare with the full datasheet.,
      label: Battery Low %, description: The charge left at EDV2}
   near_full:
     {at: 0x55, type: U1, scale: 2, unit: mAh, start: capacity / 20,
-     basis: assumed, why: Recalled; it fits a real pack., confirm: Compare with the full datasheet.,
      label: Near Full, description: A learning discharge must begin this near to full}
   reserved_56:
     {at: 0x56, type: H4, default: 0,
@@ -397,30 +415,36 @@ fields:
     {at: 0x6A, type: U2, owner: calibration, nominal: 409600 / sense_resistor,
      label: VFC Sense Resistor Gain, description: Gain of the charge counter}
   voc25:
-    {at: 0x6C, type: N2, unit: mV, start: cells * (3700 if lithium else 1230),
+    {at: 0x6C, type: N2, unit: mV, start: cells * chemistry.voc25,
      label: VOC25, description: Open-circuit voltage at 25 % charge}
   voc50:
-    {at: 0x6E, type: N2, unit: mV, start: cells * (3800 if lithium else 1270),
+    {at: 0x6E, type: N2, unit: mV, start: cells * chemistry.voc50,
      label: VOC50, description: Open-circuit voltage at 50 % charge}
   voc75:
-    {at: 0x70, type: N2, unit: mV, start: cells * (3950 if lithium else 1310),
+    {at: 0x70, type: N2, unit: mV, start: cells * chemistry.voc75,
      label: VOC75, description: Open-circuit voltage at 75 % charge}
   edv0:
-    {at: 0x72, type: U2, unit: mV, start: cells * (3000 if lithium else 1000),
+    {at: 0x72, type: U2, unit: mV, start: cells * chemistry.empty,
      <<: &images {basis: related, why: The unit is deduced from real images., confirm: Discharge a pack to empty.},
      label: EDVF / EDV0, description: The voltage that counts as empty}
   edv1:
-    {at: 0x74, type: U2, unit: mV, start: cells * (3250 if lithium else 1080), <<: *images,
+    {at: 0x74, type: U2, unit: mV, start: cells * chemistry.very_low, <<: *images,
      label: EMF / EDV1, description: The voltage at 3 % charge; with cedv the no-load voltage}
   edv_t0:
     {at: 0x76, type: U2, start: 0,
      label: EDV T0 Factor, description: For compensated EDV; scale unknown so given raw}
   edv2:
-    {at: 0x78, type: U2, when: pack_configuration.cedv == 0, unit: mV, start: cells * (3400 if lithium else 1130),
+    {at: 0x78, type: U2, when: pack_configuration.cedv == 0, unit: mV, start: cells * chemistry.low,
      label: EDV2, description: The voltage at battery_low}
   edv_c1_c0:
     {at: 0x78, type: H2, when: pack_configuration.cedv == 1, start: 0,
-     label: EDV C1/C0 Factor, description: For compensated EDV; packing unknown so given raw}
+     label: EDV C1/C0 Factor, description: edv_c1 and edv_c0 as one word}
+  edv_c0:
+    {at: 0x78, type: U2, mask: 0x07FF, part_of: edv_c1_c0, when: pack_configuration.cedv == 1, start: 0,
+     label: EDV C0 Factor, description: For compensated EDV; scale unknown so given raw}
+  edv_c1:
+    {at: 0x78, type: U2, mask: 0xF800, part_of: edv_c1_c0, when: pack_configuration.cedv == 1, start: 0,
+     scale: 1 / 2.56, decimals: 2, unit: "%", label: EDV C1 Factor, description: The charge still left at EDV0}
   edv_r0:
     {at: 0x7A, type: U2, start: 0,
      label: EDV R0 Factor, description: For compensated EDV; scale unknown so given raw}
@@ -434,40 +458,150 @@ fields:
 terms:
   lithium: pack_configuration.chem
   cells: >-
-    pack_configuration.lcc + 1 if lithium and pack_configuration.lcc
-    else round(design_voltage / (3700 if lithium else 1200))
+    round(design_voltage / 2000) if family.lead
+    else round(design_voltage / 1200) if family.nickel
+    else pack_configuration.lcc + 1 if pack_configuration.lcc
+    else lithium_cells
   charging_mv: charging_voltage
   empty_mv: edv0
   load_ma: "0"
+  charge_ma: fast_charging_current
+  overload_ma: overload_current
+  margin_mv: overvoltage_margin
+  hottest_charge: max_temperature
+  largest_load_ma: 250000 / sense_resistor
+  watches_cells: family.lithium and pack_configuration.lcc
 
 rules:
-  - level: error
+  - name: chemistry-bit
+    level: error
+    require: pack_configuration.chem == family.lithium or family.lead
+    why: this bit decides how a charge ends, and for {title} it is wrong. 1 is lithium and 0 is nickel.
+  - name: lithium-charged-as-nickel
+    level: error
+    unless: chemistry-bit
+    when: label.lithium and not chemistry.stated
+    require: pack_configuration.chem == 1
+    why: "`device_chemistry` says lithium, but the gauge would charge on until the cells grew hot, as for nickel."
+  - name: voltage-beyond-range
+    level: error
     require: charging_voltage <= 20000
     why: the ADC's input must stay under 1.25 V, which is 20 V at the pack.
-  - require: 10000 <= adc_voltage_gain <= 40000
-    why: a working chip's gain should be within a factor of two of the default, 20000.
-  - require: 625000 / 4 <= adc_sense_gain * sense_resistor <= 625000 * 4
-    why: a working board's gain should be within a factor of four of 625000 over the resistance in mΩ.
-  - require: 409600 / 4 <= vfc_sense_gain * sense_resistor <= 409600 * 4
-    why: a working board's gain should be within a factor of four of 409600 over the resistance in mΩ.
-  - when: not pack_configuration.cedv
-    require: edv0 <= edv1 <= edv2
-    why: the end-of-discharge points should rise in order.
-  - require: fully_charged_clear < fast_charge_termination
-    why: the clear threshold should be below the set threshold.
-  - require: design_capacity * 0.5 <= cycle_count_threshold <= design_capacity
-    why: one cycle should be most of the design capacity.
-  - when: lithium and pack_configuration.lcc
+  - name: over-voltage-beyond-range
+    unless: voltage-beyond-range
+    require: charging_voltage + overvoltage_margin <= 20000
+    why: the ADC reads only 20 V at the pack, so the gauge would never see this over-voltage.
+  - name: charge-beyond-range
+    level: error
+    require: fast_charging_current * sense_resistor <= 250000
+    why: the current input reads only 250 mV, so the gauge would count too little.
+  - name: over-current-beyond-range
+    unless: charge-beyond-range
+    require: (fast_charging_current + overcurrent_margin) * sense_resistor <= 250000
+    why: the current input reads only 250 mV, so the gauge would never see this over-current.
+  - name: load-beyond-range
+    require: overload_current * sense_resistor <= 250000
+    why: the current input reads only 250 mV, so the gauge would never see this overload.
+  - name: over-current-margin
+    require: overcurrent_margin <= max(design_capacity / 2, 512)
+    why: a faulty charger could exceed the current asked for by over half the capacity before it was stopped.
+  - name: trickle-far-too-high
+    level: error
+    require: maintenance_charging_current <= design_capacity * (chemistry.trickle_rate * 3 + 0.05)
+    why: this flows into a full pack without end, and a {title} cell takes {trickle_rate} C that way.
+  - name: trickle
+    unless: trickle-far-too-high
+    require: maintenance_charging_current <= design_capacity * chemistry.trickle_rate
+    why: this flows into a full pack without end, and a {title} cell takes {trickle_rate} C that way.
+  - name: overcharge-limit
+    require: 0 < maximum_overcharge <= design_capacity / 2
+    why: this ends a charge that nothing else has ended, and should be a small share of the capacity.
+  - name: taper
+    when: pack_configuration.chem
+    require: 0 < taper_current < fast_charging_current and taper_voltage > 0
+    why: a charge ends only on a taper current below the charging current, near the charging voltage.
+  - name: temperature-rise
+    when: family.nickel
+    require: delta_temperature * 60 <= delta_temperature_time * 2
+    why: a full nickel cell warms by about 1 °C a minute, so a charge that waits for over 2 °C would end late or never.
+  - name: charge-fet-off
+    require: not misc_options.charge_fet_stays_on
+    why: the gauge would not open the charge FET on a fault, so something else must guard the cells.
+  - name: safety-temperature
+    require: safety_overtemperature <= chemistry.discharge_temperature_max + 15
+    why: the last defence would act far above the {discharge_temperature_max} °C that a {title} cell can take.
+  - name: cannot-guard-cells
+    when: watches_cells
+    require: chemistry.trip_max >= 4096
+    why: >-
+      the bq2060A cannot guard a {title} cell against over-charge, since its lowest cell limit is 4096 mV.
+      Fit a protector that cuts by {trip_max} mV, and waive this rule.
+  - name: cell-limit-far-too-high
+    level: error
+    when: watches_cells
+    unless: cannot-guard-cells
+    require: cell_over_voltage <= chemistry.trip_max + 100
+    why: the charge FET would stay on while a {title} cell went far past {trip_max} mV.
+  - name: cell-limit-high
+    when: watches_cells and chemistry.trip_max >= 4096
+    unless: cell-limit-far-too-high
+    require: cell_over_voltage <= chemistry.trip_max
+    why: a {title} cell should be cut off by {trip_max} mV.
+  - name: cell-limit-low
+    when: watches_cells
     require: charging_voltage < cell_over_voltage * cells
     why: every normal charge would trip the cell over-voltage limit.
-  - when: lithium and pack_configuration.lcc
+  - name: under-voltage-low
+    when: watches_cells
+    require: cell_under_voltage >= chemistry.empty_min - 300
+    why: the discharge FET would stay on far below the {empty_min} mV at which a {title} cell is empty.
+  - name: under-voltage-high
+    when: watches_cells
     require: cell_under_voltage * cells < edv0
     why: the discharge FET would open before the pack reads empty.
-  - when: not lithium
+  - name: taps-on-nickel
+    when: not family.lithium
     require: pack_configuration.lcc == 0
-    why: single cells are measured only on Li-ion packs.
-  - when: not lithium
-    require: 1400 * cells <= charging_voltage <= 1900 * cells and 800 * cells <= edv0 <= 1150 * cells
-    why: a nickel cell charges at 1400 to 1900 mV, and is empty at 800 to 1150 mV.
-  - require: reserved_0c == 0x80 and reserved_10 + reserved_2c + reserved_3e + reserved_56 + reserved_5a == 0
+    why: single cells are measured only on lithium packs.
+  - name: lead-acid-limits
+    level: note
+    require: not family.lead
+    why: >-
+      the bq2060A watches only the whole of a lead-acid battery, and asks for one charging voltage at any temperature.
+      The charger must lower it for float and for heat.
+  - name: empty-cedv-model
+    level: error
+    when: pack_configuration.cedv
+    require: edv_c0 + edv_r0 + edv_r1 + edv_t0 > 0
+    why: with cedv on and no model, the end-of-discharge voltages mean nothing. Give the coefficients, or clear cedv.
+  - name: cedv-model
+    when: pack_configuration.cedv
+    unless: empty-cedv-model
+    require: min(edv_c0, edv_r0, edv_t0) > 0 and edv0 < edv1 < charging_voltage
+    why: a fitted model has C0, R0 and T0 above zero, and its no-load voltage between empty and full.
+  - name: end-of-discharge-order
+    when: not pack_configuration.cedv
+    require: edv0 <= edv1 <= edv2
+    why: the end-of-discharge points should rise in order.
+  - name: full-hysteresis
+    require: fully_charged_clear < fast_charge_termination
+    why: the clear threshold should be below the set threshold.
+  - name: cycle-threshold
+    require: design_capacity * 0.5 <= cycle_count_threshold <= design_capacity
+    why: one cycle should be most of the design capacity.
+  - name: starting-capacity
+    when: starting_capacity
+    require: design_capacity * 0.7 <= starting_capacity <= design_capacity * 1.2
+    why: the full capacity should be near the design capacity.
+  - name: reserved-bytes
+    require: reserved_0c == 0x80 and reserved_10 + reserved_2c + reserved_3e + reserved_56 + reserved_5a == 0
     why: reserved bytes should keep their defaults.
+  - name: voltage-gain
+    require: 10000 <= adc_voltage_gain <= 40000
+    why: a working chip's gain should be within a factor of two of the default, 20000.
+  - name: current-gain
+    require: 625000 / 4 <= adc_sense_gain * sense_resistor <= 625000 * 4
+    why: a working board's gain should be within a factor of four of 625000 over the resistance in mΩ.
+  - name: counter-gain
+    require: 409600 / 4 <= vfc_sense_gain * sense_resistor <= 409600 * 4
+    why: a working board's gain should be within a factor of four of 409600 over the resistance in mΩ.

@@ -130,13 +130,13 @@ fields:
     {at: 0x08, type: U2, unit: mAh, start: capacity, mirror: design_capacity,
      label: Design Capacity, description: Rated capacity}
   pack_exhausted_voltage:
-    {at: 0x0A, type: N2, unit: mV, start: cells * 3000,
+    {at: 0x0A, type: N2, unit: mV, start: cells * chemistry.empty,
      label: Pack Exhausted Voltage (PEV), description: The voltage that counts as empty}
   pack_low_check_voltage:
-    {at: 0x0C, type: N2, unit: mV, start: cells * 3000,
+    {at: 0x0C, type: N2, unit: mV, start: cells * chemistry.empty,
      label: Pack Low Check Voltage (PLCV), description: The voltage at 3 % charge}
   pack_low_voltage:
-    {at: 0x0E, type: N2, unit: mV, start: cells * 3550,
+    {at: 0x0E, type: N2, unit: mV, start: cells * (3550 if chemistry.nominal > 3550 else chemistry.low),
      label: Pack Low Voltage (PLV), description: The voltage at battery_low}
   full_charge_capacity:
     {at: 0x10, type: U2, unit: mAh, start: capacity, mirror: full_charge_capacity,
@@ -175,29 +175,29 @@ fields:
     {at: 0x2A, type: H2, default: 0x4000, bits: battery_mode,
      label: Battery Mode, description: BatteryMode after a reset}
   design_voltage:
-    {at: 0x2C, type: U2, unit: mV, start: cells * 3700, mirror: design_voltage,
+    {at: 0x2C, type: U2, unit: mV, start: cells * chemistry.nominal, mirror: design_voltage,
      label: Design Voltage, description: Rated voltage}
   charging_voltage:
-    {at: 0x2E, type: U2, unit: mV, start: cells * 4200, mirror: charging_voltage,
+    {at: 0x2E, type: U2, unit: mV, start: cells * chemistry.charge, mirror: charging_voltage,
      label: Charging Voltage, description: What the pack asks of a charger}
   device_name:
     {at: 0x30, type: S8, default: JT2002, mirror: device_name,
      label: Device Name, description: The model}
   fast_charging_current:
-    {at: 0x38, type: U2, unit: mA, start: capacity * 2 / 3,
+    {at: 0x38, type: U2, unit: mA, start: capacity * 2 / 3, start_max: 80000 / sense_resistor,
      label: Fast-Charging Current, description: What the pack asks of a charger}
   pre_charge_current:
     {at: 0x3A, type: U2, unit: mA, start: capacity / 12,
      label: Pre-Charge Current, description: What it asks when nearly empty}
   heavy_load_current:
-    {at: 0x3C, type: U2, default: 6000, unit: mA, start: capacity * 5 / 3,
+    {at: 0x3C, type: U2, default: 6000, unit: mA, start: capacity * 5 / 3, start_max: 160000 / sense_resistor,
      label: Heavy load Current, description: Above this load the low-voltage thresholds are ignored}
   maximum_cell_voltage:
-    {at: 0x3E, type: U2, default: 4200, unit: mV, basis: assumed,
+    {at: 0x3E, type: U2, default: 4200, unit: mV, start: chemistry.charge, basis: assumed,
      why: Table 6 prints 00 00 for 4200 mV; plain mV is deduced., confirm: See at what cell voltage CVOV sets.,
      label: Maximum Cell Voltage, description: The highest voltage of one cell}
   device_chemistry:
-    {at: 0x40, type: S6, default: LiION, mirror: device_chemistry,
+    {at: 0x40, type: S6, default: LiION, mirror: device_chemistry, start_text: ["{label}"],
      label: Device Chemistry, description: The chemistry as text}
   self_discharge:
     {at: 0x46, type: U1, default: 5, scale: 0.02, unit: "%/day",
@@ -215,7 +215,7 @@ fields:
     {at: 0x4A, type: U2, default: 15536, owner: calibration,
      label: Timer Counter, description: Trims the 200 ms timer; the tool does not tune it}
   max_temperature:
-    {at: 0x4C, type: U1, mask: 0xF0, default: 5, scale: -1.6, bias: 69, unit: °C,
+    {at: 0x4C, type: U1, mask: 0xF0, default: 5, scale: -1.6, bias: 69, unit: °C, start: 45,
      label: Maximum Temperature, description: The highest temperature for charging}
   delta_temperature:
     {at: 0x4C, type: U1, mask: 0x0F, default: 8, scale: 0.15, unit: °C,
@@ -233,13 +233,13 @@ fields:
     {at: 0x56, type: H2, default: 0,
      label: Reserved 56, description: Reserved}
   voc25:
-    {at: 0x58, type: U2, unit: mV, start: cells * 3620,
+    {at: 0x58, type: U2, unit: mV, start: cells * chemistry.voc25,
      label: VOC25, description: Open-circuit voltage at 25 % charge}
   voc50:
-    {at: 0x5A, type: U2, unit: mV, start: cells * 3720,
+    {at: 0x5A, type: U2, unit: mV, start: cells * chemistry.voc50,
      label: VOC50, description: Open-circuit voltage at 50 % charge}
   voc75:
-    {at: 0x5C, type: U2, unit: mV, start: cells * 3900,
+    {at: 0x5C, type: U2, unit: mV, start: cells * chemistry.voc75,
      label: VOC75, description: Open-circuit voltage at 75 % charge}
   reserved_5e:
     {at: 0x5E, type: H2, default: 0,
@@ -281,7 +281,7 @@ fields:
     {at: 0x73, type: U1, default: 2, unit: mΩ,
      label: Segmental Resistance 4, description: Of the wiring below cell 4}
   sense_resistor:
-    {at: 0x74, type: U1, default: 20, min: 10, max: 50, unit: mΩ,
+    {at: 0x74, type: U1, default: 20, min: 10, max: 50, unit: mΩ, start: 20 if capacity <= 4800 else 10,
      label: Sense Resistor, description: The current-sense resistor}
   digital_filter:
     {at: 0x75, type: U1, default: 10, unit: mA,
@@ -327,31 +327,68 @@ fields:
 
 terms:
   lithium: 1
-  cells: pack_configuration.lcc + 1 if pack_configuration.lcc else round(design_voltage / 3700)
+  cells: pack_configuration.lcc + 1 if pack_configuration.lcc else lithium_cells
   charging_mv: charging_voltage
   empty_mv: pack_exhausted_voltage
   load_ma: "0"
+  charge_ma: fast_charging_current
+  overload_ma: heavy_load_current
+  margin_mv: delta_v_pov
+  hottest_charge: max_temperature
+  largest_load_ma: 160000 / sense_resistor
 
 rules:
-  - level: error
+  - name: cell-count
+    level: error
     require: 2 <= cells <= 4
     why: the JT2002 runs on two to four cells in series.
-  - level: error
+  - name: chemistry-bit
+    level: error
     require: pack_configuration.chem == 0
     why: the JT2002 supports only Li-ion, which here is 0 (on the bq2060A it is 1).
-  - require: pack_configuration.dmode + control_mode.hpe + control_mode.cpe == 0
+  - name: lithium-only
+    level: error
+    require: family.lithium
+    why: the JT2002 cannot end the charge of a {title} pack. The bq2060A can.
+  - name: unsupported-bits
+    require: pack_configuration.dmode + control_mode.hpe + control_mode.cpe == 0
     why: the datasheet calls these bits not supported.
-  - require: pack_exhausted_voltage <= pack_low_check_voltage <= pack_low_voltage
+  - name: end-of-discharge-order
+    require: pack_exhausted_voltage <= pack_low_check_voltage <= pack_low_voltage
     why: the end-of-discharge points should rise in order.
-  - require: charging_voltage <= maximum_cell_voltage * cells
+  - name: cell-limit-far-too-high
+    level: error
+    require: maximum_cell_voltage + delta_v_cov <= chemistry.trip_max + 100
+    why: the charge FET would stay on while a {title} cell went far past {trip_max} mV.
+  - name: cell-limit-high
+    unless: cell-limit-far-too-high
+    require: maximum_cell_voltage + delta_v_cov <= chemistry.trip_max
+    why: a {title} cell should be cut off by {trip_max} mV.
+  - name: cell-limit-low
+    require: charging_voltage <= maximum_cell_voltage * cells
     why: every normal charge would exceed the maximum cell voltage.
-  - require: design_capacity * 0.7 <= full_charge_capacity <= design_capacity * 1.2
+  - name: charge-resumes-at-once
+    require: delta_v_c_resume > 0 and delta_v_pcc > 0
+    why: charging would resume as soon as it ended, which is a trickle charge.
+  - name: starting-capacity
+    require: design_capacity * 0.7 <= full_charge_capacity <= design_capacity * 1.2
     why: the full capacity should be near the design capacity.
-  - require: fast_charging_current * sense_resistor <= 80000 and heavy_load_current * sense_resistor <= 160000
-    why: the current input reads only from -160 to 80 mV.
-  - require: digital_filter < taper_current < fast_charging_current
-    why: the taper current should lie between the filter and the charging current.
-  - require: reserved_4e + reserved_56 + reserved_5e + reserved_77 + reserved_7e == 0
+  - name: charge-beyond-range
+    level: error
+    require: fast_charging_current * sense_resistor <= 80000
+    why: the current input reads only 80 mV in charge, so the gauge would count too little.
+  - name: load-beyond-range
+    require: heavy_load_current * sense_resistor <= 160000
+    why: the current input reads only 160 mV in discharge.
+  - name: taper
+    require: digital_filter < taper_current < fast_charging_current and delta_v_taper > 0
+    why: a charge ends only on a taper current between the filter and the charging current, near the charging voltage.
+  - name: alarms-off
+    require: not battery_mode.alarm_mode
+    why: after every reset the pack would keep its alarms from the charger and the host.
+  - name: reserved-bytes
+    require: reserved_4e + reserved_56 + reserved_5e + reserved_77 + reserved_7e == 0
     why: reserved bytes should be zero.
-  - require: current_slope < 65280 and temperature_slope < 65280
+  - name: erased-slope
+    require: current_slope < 65280 and temperature_slope < 65280
     why: a slope whose high byte is 0xFF looks erased, not calibrated.

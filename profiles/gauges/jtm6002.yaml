@@ -312,7 +312,7 @@ fields:  # table 11; min, max and default are the raw counts that it prints
     {subclass: 32, at: 4, type: I2, min: 0, max: 100, default: 50, scale: 0.1, unit: °C,
      label: Temp Hys, description: How far inside those limits charging is allowed again}
   charging_voltage:
-    {subclass: 34, at: 2, type: I2, min: 0, max: 4600, default: 4200, unit: mV,
+    {subclass: 34, at: 2, type: I2, min: 0, max: 4600, default: 4200, unit: mV, start: chemistry.charge,
      label: Charging Voltage, description: The voltage at which charging ends}
   delta_temp:
     {subclass: 34, at: 4, type: I2, min: 0, max: 500, default: 50, scale: 0.1, unit: °C,
@@ -354,7 +354,7 @@ fields:  # table 11; min, max and default are the raw counts that it prints
     {subclass: 48, at: 2, type: I2, min: 0, max: 32767, default: 1000, unit: mAh, start: capacity,
      label: Qmax0, description: The cell's chemical capacity}
   terminate_voltage:
-    {subclass: 48, at: 4, type: U2, min: 2800, max: 3700, default: 3000, unit: mV,
+    {subclass: 48, at: 4, type: U2, min: 2800, max: 3700, default: 3000, unit: mV, start: chemistry.empty,
      label: Terminate Voltage, description: The voltage that counts as empty}
   initial_standby:
     {subclass: 48, at: 8, type: I1, min: -128, max: 127, default: -10, unit: mA,
@@ -372,7 +372,8 @@ fields:  # table 11; min, max and default are the raw counts that it prints
     {subclass: 48, at: 23, type: I2, min: 0, max: 32767, default: 1000, unit: mAh, start: capacity,
      label: Design Capacity, description: Rated capacity}
   design_energy:
-    {subclass: 48, at: 25, type: I2, min: 0, max: 32767, default: 5400, unit: mWh, start: capacity * 3.7,
+    {subclass: 48, at: 25, type: I2, min: 0, max: 32767, default: 5400, unit: mWh,
+     start: capacity * chemistry.nominal / 1000,
      label: Design Energy, description: Rated energy}
   state_of_health_load:
     {subclass: 48, at: 27, type: I2, min: -400, max: 0, default: -400, unit: mA,
@@ -381,16 +382,16 @@ fields:  # table 11; min, max and default are the raw counts that it prints
     {subclass: 48, at: 29, type: S9, default: JTM6002,
      label: Device Name, description: The name that the pack reports}
   soc1_set_threshold:
-    {subclass: 49, at: 0, type: U2, min: 0, max: 1000, default: 150, unit: mAh, start: "min(capacity * 0.15, 850)",
+    {subclass: 49, at: 0, type: U2, min: 0, max: 1000, default: 150, unit: mAh, start: capacity * 0.15, start_max: 850,
      label: SOC1 Set Threshold, description: SOC1 sets at or below this charge}
   soc1_clear_threshold:
     {subclass: 49, at: 2, type: U2, min: 0, max: 1000, default: 175, unit: mAh, start: capacity * 0.175,
      label: SOC1 Clear Threshold, description: SOC1 clears at or above this}
   socf_set_threshold:
-    {subclass: 49, at: 4, type: U2, min: 0, max: 1000, default: 75, unit: mAh, start: "min(capacity * 0.075, 425)",
+    {subclass: 49, at: 4, type: U2, min: 0, max: 1000, default: 75, unit: mAh, start: capacity * 0.075, start_max: 425,
      label: SOCF Set Threshold, description: SOCF sets at or below this charge}
   socf_clear_threshold:
-    {subclass: 49, at: 6, type: U2, min: 0, max: 1000, default: 100, unit: mAh, start: "min(capacity * 0.1, 570)",
+    {subclass: 49, at: 6, type: U2, min: 0, max: 1000, default: 100, unit: mAh, start: capacity * 0.1, start_max: 570,
      label: SOCF Clear Threshold, description: SOCF clears at or above this}
   pack_lot_code:
     {subclass: 56, at: 0, type: H2, default: 0, owner: identity,
@@ -507,58 +508,158 @@ terms:
   charging_mv: charging_voltage
   empty_mv: terminate_voltage
   load_ma: initial_maxload
+  hottest_charge: suspend_high_temp
 
 rules:
-  - level: error
+  - name: lithium-only
+    level: error
+    require: family.lithium
+    why: the JTM6002 gauges one lithium cell, not {title}.
+  - name: cell-model
+    level: note
+    require: chemistry.nominal >= 3600
+    why: >-
+      the JTM6002 counts no cell as empty below 2800 mV, and needs its vendor's model of a {title} cell.
+      Name that model in `accept.chem_id`.
+  - name: inhibit-outside-suspend-low
+    level: error
     require: suspend_low_temp <= chg_inhibit_temp_low
     why: the charge-inhibit range must lie inside the suspend range.
-  - level: error
+  - name: inhibit-outside-suspend-high
+    level: error
     require: chg_inhibit_temp_high <= suspend_high_temp
     why: the charge-inhibit range must lie inside the suspend range.
-  - level: error
-    require: hibernate_v >= 2400 or hibernate_v == 0
-    why: it must be 2400 to 3000 mV, or 0 to turn hibernation off.
-  - require: 2048 <= ccgain <= 32768
-    why: a working board's gain should be within a factor of four of the default, 8192.
-  - require: 15000 <= pack_v_gain <= 25000
-    why: a working chip's gain should be within a quarter of the default, 20299.
-  - require: chg_inhibit_temp_low + temp_hys < chg_inhibit_temp_high - temp_hys
+  - name: never-charges-again
+    require: chg_inhibit_temp_low + temp_hys < chg_inhibit_temp_high - temp_hys
     why: no temperature would ever allow charging again.
-  - when: ot_chg_time > 0
+  # By the chip's own defaults a charge may begin at 0 °C, and go on 5 °C lower.
+  - name: charge-too-cold
+    level: error
+    require: >-
+      chg_inhibit_temp_low >= chemistry.charge_temperature_min - 5
+      and suspend_low_temp >= chemistry.charge_temperature_min - 10
+    why: charging a {title} cell below {charge_temperature_min} °C plates lithium, which can short it.
+  - name: charge-cold
+    unless: charge-too-cold
+    require: >-
+      chg_inhibit_temp_low >= chemistry.charge_temperature_min
+      and suspend_low_temp >= chemistry.charge_temperature_min - 5
+    why: few {title} cells may be charged below {charge_temperature_min} °C.
+  - name: charge-alarm-too-hot
+    level: error
+    require: ot_chg <= chemistry.charge_temperature_max + 2
+    why: a {title} cell must not be charged above {charge_temperature_max} °C.
+  - name: charge-alarm-hot
+    unless: charge-alarm-too-hot
+    require: ot_chg <= chemistry.charge_temperature_usual
+    why: few {title} cells may be charged above {charge_temperature_usual} °C.
+  - name: discharge-alarm-too-hot
+    level: error
+    require: ot_dsg <= chemistry.discharge_temperature_max + 15
+    why: the alarm would come far above the {discharge_temperature_max} °C that a {title} cell can take.
+  - name: discharge-alarm-hot
+    unless: discharge-alarm-too-hot
+    require: ot_dsg <= chemistry.discharge_temperature_max
+    why: few {title} cells may be discharged above {discharge_temperature_max} °C.
+  - name: charge-alarm-off
+    require: ot_chg_time > 0
+    why: 0 turns the over-temperature check in charge off.
+  - name: discharge-alarm-off
+    require: ot_dsg_time > 0
+    why: 0 turns the over-temperature check in discharge off.
+  - name: alarms-blind
+    require: max(chg_current_threshold, dsg_current_threshold, deadband) <= max(design_capacity / 5, 100)
+    why: a smaller current is neither a charge nor a discharge, so the over-temperature checks would miss ordinary use.
+  - name: charge-recovery
+    when: ot_chg_time > 0
     require: ot_chg_recovery < ot_chg
     why: recovery should be below the trip temperature.
-  - when: ot_dsg_time > 0
+  - name: discharge-recovery
+    when: ot_dsg_time > 0
     require: ot_dsg_recovery < ot_dsg
     why: recovery should be below the trip temperature.
-  - when: tca_set != -1 and tca_clear != -1
+  - name: taper-below-threshold
+    require: taper_current > max(chg_current_threshold, deadband)
+    why: the end of a charge would not count as charging.
+  - name: taper
+    require: taper_voltage > 0 and taper_current * current_taper_window * 2 / 3600 > min_taper_capacity
+    why: no taper could meet these, so the gauge would never see a charge end.
+  - name: charge-hysteresis
+    when: tca_set != -1 and tca_clear != -1
     require: tca_clear < tca_set
     why: the clear threshold should be below the set threshold.
-  - when: fc_set != -1 and fc_clear != -1
+  - name: full-hysteresis
+    when: fc_set != -1 and fc_clear != -1
     require: fc_clear < fc_set
     why: the clear threshold should be below the set threshold.
-  - require: soc1_set_threshold < soc1_clear_threshold
+  - name: soc1-hysteresis
+    require: soc1_set_threshold < soc1_clear_threshold
     why: the warning should clear at a higher charge than it sets at.
-  - require: socf_set_threshold < socf_clear_threshold
+  - name: socf-hysteresis
+    require: socf_set_threshold < socf_clear_threshold
     why: the warning should clear at a higher charge than it sets at.
-  - require: socf_set_threshold <= soc1_set_threshold < design_capacity
+  - name: warning-order
+    require: socf_set_threshold <= soc1_set_threshold < design_capacity
     why: the final warning should come after the first, and both below the capacity.
-  - require: quit_current > abs(initial_standby)
+  - name: never-rests
+    require: quit_current > abs(initial_standby)
     why: the quit current should exceed the standby current, or the cell never counts as resting.
-  - require: quit_current < min(dsg_current_threshold, chg_current_threshold)
+  - name: quit-current
+    require: quit_current < min(dsg_current_threshold, chg_current_threshold)
     why: the quit current should be below both current thresholds.
-  - require: taper_current > chg_current_threshold
-    why: the end of a charge would not count as charging.
-  - require: design_capacity * 3 <= design_energy <= design_capacity * 4.4
+  - name: design-energy
+    require: design_capacity * 3 <= design_energy <= design_capacity * 4.4
     why: energy should be the capacity times 3 to 4.4 V.
-  - require: design_capacity * 0.8 <= qmax0 <= design_capacity * 1.3
+  - name: chemical-capacity
+    require: design_capacity * 0.8 <= qmax0 <= design_capacity * 1.3
     why: the chemical capacity should be near the design capacity.
-  - require: design_capacity * 0.5 <= cc_threshold <= design_capacity
+  - name: cycle-threshold
+    require: design_capacity * 0.5 <= cc_threshold <= design_capacity
     why: one cycle should be most of the design capacity.
-  - require: reserve_cap_mah < design_capacity
+  - name: reserve
+    require: reserve_cap_mah < design_capacity
     why: the reserve should be less than the capacity.
-  - require: 3600 <= charging_voltage <= 4450
-    why: a Li-ion cell charges to between 3600 and 4450 mV.
-  - require: hibernate_v < terminate_voltage < charging_voltage - taper_voltage
+  - name: hibernate-voltage
+    level: error
+    require: hibernate_v >= 2400 or hibernate_v == 0
+    why: it must be 2400 to 3000 mV, or 0 to turn hibernation off.
+  - name: voltage-order
+    require: hibernate_v < terminate_voltage < charging_voltage - taper_voltage
     why: hibernation, empty and full should come in that order.
-  - require: flash_update_ok_voltage <= terminate_voltage
+  - name: flash-voltage
+    require: flash_update_ok_voltage <= terminate_voltage
     why: the chip could store nothing while the cell is still in use.
+  - name: flash-voltage-low
+    require: flash_update_ok_voltage >= 2500
+    why: the chip would write its flash below its lowest working voltage, 2500 mV.
+  - name: cannot-sleep
+    level: error
+    when: shipping.full_sleep or shipping.hibernate or shipping.shutdown
+    require: pack_configuration.sleep and sleep_current > 0
+    why: "`shipping` asks for a state that is reached only from sleep, and this chip would never sleep (6.2)."
+  - name: cannot-hibernate
+    level: error
+    when: shipping.hibernate
+    require: hibernate_i > 0
+    why: "`shipping` asks for hibernation, which needs a current below this (6.4)."
+  - name: cannot-shut-down
+    level: error
+    when: shipping.shutdown and not shipping.hibernate
+    require: hibernate_v > 0
+    why: "`shipping` asks for shutdown, which acts only in hibernation, and this chip would never hibernate (4.5.2)."
+  - name: shutdown-disabled
+    level: error
+    when: shipping.shutdown
+    require: pack_configuration.se_en
+    why: "`shipping` asks for shutdown, which this bit forbids (table 4)."
+  - name: shutdown-waits
+    level: note
+    when: shipping.shutdown
+    require: shipping.hibernate
+    why: without `hibernate`, the shutdown acts only once the cell has fallen to hibernate_v.
+  - name: current-gain
+    require: 2048 <= ccgain <= 32768
+    why: a working board's gain should be within a factor of four of the default, 8192.
+  - name: voltage-gain
+    require: 15000 <= pack_v_gain <= 25000
+    why: a working chip's gain should be within a quarter of the default, 20299.

@@ -6,9 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jtmprog.errors import BadInput
+from jtmprog.image.golden.rules import SECTION_RULES, rule_names
 from jtmprog.image.golden.schema import every_field
 from jtmprog.image.golden.template import starting_values
 from jtmprog.image.profile import chip_names, formula, load_profile
+from jtmprog.image.profile.chemistry import Chemistry
 from jtmprog.image.profile.fields import Integer, Number
 from tests.support import ROOT, write
 
@@ -142,9 +144,15 @@ def test_every_name_in_a_rule_exists(chip):
     profile = load_profile(chip)
     known = {*profile.spec.fields, *profile.spec.terms}
     known |= {f"{name}.{bit}" for name, spec in profile.spec.fields.items() for bit in profile.bits.get(spec.bits, ())}
-    assert {
-        name for rule in profile.spec.rules for name in formula.names(rule.require) + formula.names(rule.when)
-    } <= known
+    known |= {f"chemistry.{name}" for name in (*Chemistry.model_fields, "stated")}
+    known |= {f"shipping.{name}" for name in profile.common.shipping}
+    known |= {"family.lithium", "family.nickel", "family.lead", "label.lithium", "label.agrees"}
+    names = rule_names(profile)
+    assert len(set(names)) == len(profile.spec.rules) + len(SECTION_RULES)
+    for rule in profile.spec.rules:
+        assert {*formula.names(rule.require), *formula.names(rule.when)} <= known
+        assert set(re.findall(r"\{(\w+)\}", rule.why)) <= Chemistry.model_fields.keys()
+        assert rule.unless in ("", *names)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,10 @@ from jtmprog.cli.common import Force, GoldenFile, Junit, OutputFile, Run, bad_in
 from jtmprog.cli.comparisons import check_junit, write_junit
 from jtmprog.errors import BadInput
 from jtmprog.image import units
+from jtmprog.image.golden import Golden
+from jtmprog.image.golden.rules import check_fields
 from jtmprog.image.golden.schema import golden_schema
-from jtmprog.image.golden.template import new_image, starting_values
+from jtmprog.image.golden.template import draft, new_image
 from jtmprog.image.profile import chip_names, load_profile
 
 app = typer.Typer()
@@ -22,7 +24,8 @@ def new(
     capacity: Annotated[str | None, typer.Option(metavar="VALUE", help="Such as 2600mAh.")] = None,
     cells: Annotated[int | None, typer.Option(help="In series.")] = None,
     chemistry: Annotated[
-        str | None, typer.Option(metavar="NAME", help="li-ion (the default), li-po, nimh or nicd.")
+        str | None,
+        typer.Option(metavar="NAME", help="li-ion (the default), li-ion-hv, lifepo4, nimh, nicd or lead-acid."),
     ] = None,
     name: Annotated[str | None, typer.Option(help="The product's name. By default, the file's.")] = None,
     output: OutputFile = None,
@@ -35,8 +38,12 @@ def new(
     profile = load_profile(run.options["chip"], run.options["profile"])
     with bad_input("--capacity"):
         milliamp_hours = None if capacity is None else units.quantity(capacity, "mAh", bare=True)
-    values = starting_values(profile, milliamp_hours, cells, chemistry)
-    deliver(run, new_image(profile, values, name or (output.stem if output else "new-product")).encode(), output, force)
+    made = draft(profile, milliamp_hours, cells, chemistry)
+    run.result |= {"assumed": list(made.assumed), "clamped": list(made.clamped)}
+    if made.assumed:
+        run.out.warn(f"Assumed: {', '.join(made.assumed)}.")
+    run.out.warn(*made.clamped, *(each.message for each in check_fields(profile, made.values) if each.level != "note"))
+    deliver(run, new_image(made, name or (output.stem if output else "new-product")).encode(), output, force)
 
 
 @command(app, "check", "profile")
@@ -46,7 +53,7 @@ def check(
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     junit: Junit = None,
 ) -> None:
-    """Check an image against the datasheets' rules, and against its protection IC."""
+    """Check an image against the datasheets, its chemistry and its protection IC."""
     suite = f"golden check {path.name}"
     check_junit(junit)
     try:
@@ -57,12 +64,25 @@ def check(
         raise
     warnings = [f"{golden.source}:{finding.line}: {finding.message}" for finding in golden.findings]
     run.result |= {"chip": golden.profile.chip, "name": golden.name, "hash": golden.content_hash}
+    run.result |= {"chemistry": golden.chemistry.name, "cells": golden.cells, "waivers": golden.waivers}
+    run.result["notes"] = [note.message for note in golden.notes]
     run.out.warn(*warnings)
     if junit:
-        write_junit(junit, suite, [("no errors", "", ""), *((line, "failure" * strict, line) for line in warnings)])
+        outcome = "failure" if strict else ""
+        write_junit(junit, suite, [("no errors", "", ""), *((line, outcome, line) for line in warnings)])
     if strict and warnings:
         raise BadInput(f"{len(warnings)} warning(s), and --strict allows none.", kind="strict")
     run.out.say(f"{path}: a valid {golden.profile.spec.title} image, with {len(warnings)} warning(s).")
+    _describe(run, golden)
+
+
+def _describe(run: Run, golden: Golden) -> None:
+    source = "" if golden.plan.chemistry else ", going by its fields"
+    run.out.say(f"For {golden.cells} {golden.chemistry.title} cell(s) in series{source}.")
+    for note in golden.notes:
+        run.out.say(f"Note: {note.message}")
+    for finding in golden.waived:
+        run.out.say(f"Waived: {finding.message} Reason: {golden.waivers[finding.rule]}")
     run.out.say(f"Content hash {golden.content_hash}")
 
 

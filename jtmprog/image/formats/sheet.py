@@ -40,7 +40,7 @@ def write_sheet(profile: Profile, values: Values, header: dict[str, Any]) -> str
         field, text = values.fields[name], values[name]
         if isinstance(raw, bytes) and not re.fullmatch(r"([A-Za-z]([^\n]*\S)?)?", text):
             text = "hex:" + raw.hex().upper()  # a spreadsheet would take it for a number or a formula, or trim it
-        if field.owner == "model":
+        if field.owner == "model" and not profile.parts(name):
             number = text.removesuffix(f" {field.unit}")
             writer.writerow((name, number, field.unit * (number != text), field.description))
     return "\ufeff" + out.getvalue()

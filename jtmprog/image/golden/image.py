@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,25 +10,18 @@ from typing import Any
 from jtmprog.errors import BadInput
 from jtmprog.files import SourceFile, located
 from jtmprog.image.document import Document
-from jtmprog.image.golden import identity
+from jtmprog.image.formats import dumps, sheet
+from jtmprog.image.golden import identity, waivers
+from jtmprog.image.golden.entries import model_values, pack_values
 from jtmprog.image.golden.rules import Finding, check_fields, check_plan
 from jtmprog.image.golden.sections import Header
-from jtmprog.image.profile import Profile, chip_name, formula, load_profile
+from jtmprog.image.profile import Profile, chip_name, load_profile
 from jtmprog.image.profile.chemistry import Chemistry, chemistry_of, find_chemistry
-from jtmprog.image.profile.fields import Field, Raw
 from jtmprog.image.profile.protection import find_part
 from jtmprog.image.profile.values import Values
-from jtmprog.image.text import decode, snake
+from jtmprog.image.text import decode
 
 FORMAT = 1
-_ELSEWHERE = {
-    "calibration": "This is measured for each pack, so an image cannot set it. See `calibration`.",
-    "identity": "This belongs to one pack, so an image cannot set it. Give it a value under `identity`.",
-    "usage": "This is a pack's own history, so an image cannot set it.",
-    "secret": "Keys never go in an image. Put them in a key file, and give --keys.",
-    "mark": "The tool writes this itself, last of all.",
-    "model": "This is the same for every pack, so it goes under `fields`.",
-}
 
 
 @dataclass(frozen=True)
@@ -39,8 +31,10 @@ class Golden:
     values: Values  # every per-model field
     pack: Values  # per-pack values, if the file is a saved pack
     source: str = ""
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Finding, ...] = ()  # errors and warnings
     file: SourceFile | None = None
+    notes: tuple[Finding, ...] = ()  # what the chip cannot do for this pack
+    waived: tuple[Finding, ...] = ()
 
     @property
     def name(self) -> str:
@@ -48,7 +42,7 @@ class Golden:
 
     @property
     def chemistry(self) -> Chemistry:
-        return find_chemistry(self.plan.chemistry) if self.plan.chemistry else chemistry_of(self.values)
+        return chemistry_of(self.values)
 
     @property
     def cells(self) -> int:
@@ -67,10 +61,18 @@ class Golden:
     @cached_property
     def content_hash(self) -> str:
         """Of what is done to a pack. Names, comments, order and the spelling of units do not count."""
-        fields = {name: raw.hex() if isinstance(raw, bytes) else raw for name, raw in self.values.raw.items()}
+        hashed = {name: raw for name, raw in self.values.raw.items() if self._is_hashed(name)}
+        fields = {name: raw.hex() if isinstance(raw, bytes) else raw for name, raw in hashed.items()}
         return hashlib.sha256(
             json.dumps([self.profile.chip, fields, self.steps()], sort_keys=True).encode()
         ).hexdigest()
+
+    def _is_hashed(self, name: str) -> bool:
+        """Parts count through their whole, so that either spelling gives one hash."""
+        spec = self.profile.spec.fields[name]
+        return not spec.part_of and (
+            spec.hashed_at_default or self.values.raw[name] != self.values.fields[name].default
+        )
 
     def steps(self) -> dict[str, Any]:
         """The sections that say what else is done, without whatever is at its default."""
@@ -91,8 +93,6 @@ def load_golden(path: Path | str, profile: Path | None = None, *, enforce_rules:
 
 
 def _refuse_other_kinds(data: bytes, source: str) -> None:
-    from jtmprog.image.formats import dumps, sheet
-
     try:
         kind = "an EEPROM dump" if dumps.read_dump(data, source) else ""
     except BadInput as error:
@@ -107,6 +107,24 @@ def _refuse_other_kinds(data: bytes, source: str) -> None:
 def parse_golden(document: Document, override: Path | None = None, *, enforce_rules: bool = True) -> Golden:
     document.check_format(FORMAT)
     plan = document.validate(Header, document.data)
+    profile = _profile(document, override)
+    values = replace(model_values(document, profile), chemistry=_chemistry(document))
+    pack = pack_values(document, profile, values)
+    if plan is not None:
+        plan = _settled(document, plan, profile, values)
+    standing, waived = _findings(document, profile, values, plan)
+    for finding in standing:
+        if finding.level == "error" and enforce_rules:
+            document.problem(finding.where, finding.message, quote=False)
+    document.finish()
+    assert plan is not None
+    notes = tuple(finding for finding in standing if finding.level == "note")
+    findings = tuple(finding for finding in standing if finding not in notes)
+    return Golden(profile, plan, values, pack, document.source, findings, notes=notes, waived=tuple(waived))
+
+
+def _profile(document: Document, override: Path | None) -> Profile:
+    """Nothing more can be checked without one, so this raises the errors so far."""
     profile = None
     if isinstance(typed_chip := document.get("chip"), str):
         with document.at("chip"):
@@ -114,81 +132,36 @@ def parse_golden(document: Document, override: Path | None = None, *, enforce_ru
     if profile is None:
         document.finish()
     assert profile is not None
-    values = _model_values(document, profile)
-    pack = values.with_raw(_parse_all(document, "pack", _named(document, "pack", profile), values.fields))
-    if plan is not None:
-        plan = _settled(document, plan, profile, values)
-    findings = check_fields(profile, values) + (check_plan(profile, values, plan) if plan else [])
-    for finding in findings:
-        if finding.level == "error" and enforce_rules:
-            document.problem(finding.where, finding.message, quote=False)
-    document.finish()
-    assert plan is not None
-    placed = tuple(replace(finding, line=document.line(finding.where)) for finding in findings)
-    return Golden(profile, plan, values, pack, document.source, placed)
+    return profile
 
 
-def _named(document: Document, section: str, profile: Profile) -> dict[str, tuple[str, Any]]:
-    """A section's entries by field name, each with its name as typed."""
-    entries = document.get(section)
-    named: dict[str, tuple[str, Any]] = {}
-    for typed_name, typed in entries.items() if isinstance(entries, dict) else ():
-        with document.at(section, typed_name):
-            name = profile.field_name(typed_name)
-            owner = profile.spec.fields[name].owner
-            if owner in ("secret", "mark") or (owner == "model") != (section == "fields"):
-                raise ValueError(_ELSEWHERE[owner])
-            if name in named and snake(named[name][0]) != snake(typed_name):
-                raise ValueError(f"This is given twice; the first is as {named[name][0]}.")
-            named[name] = typed_name, typed
-    return named
+def _chemistry(document: Document) -> str | None:
+    if isinstance(typed := document.get("chemistry"), str):
+        with document.at("chemistry"):
+            return find_chemistry(typed).name
+    return None
 
 
-def _parse_all(
-    document: Document, section: str, named: Mapping[str, tuple[str, Any]], fields: Mapping[str, Field]
-) -> dict[str, Raw]:
-    raw = {}
-    for name, (typed_name, typed) in named.items():
-        if name in fields:
-            with document.at(section, typed_name):
-                raw[name] = fields[name].parse(typed)
-        elif section == "pack":
-            document.problem((section, typed_name), "A pack of this kind has no such field.")
-    return raw
-
-
-def _model_values(document: Document, profile: Profile) -> Values:
-    named = _named(document, "fields", profile)
-
-    def read(fields: Mapping[str, Field]) -> dict[str, Raw]:
-        raw = _parse_all(document, "fields", named, fields)
-        for name, field in fields.items():
-            if field.owner in ("model", "mark") and name not in named:
-                if field.default is None:
-                    document.problem(("fields",), f"{name} has no default and must be given: {field.allowed()}.")
-                else:
-                    raw[name] = field.default
-        return raw
-
-    raw = read(profile.plain_fields)
-    layout = profile.values(raw)
-    raw |= read({name: field for name, field in layout.fields.items() if name not in profile.plain_fields})
-    for name, (typed_name, _) in named.items():
-        when = profile.spec.fields[name].when
-        if when and layout.knows(formula.names(when)) and not layout.evaluate(when):
-            document.problem(("fields", typed_name), f"This field exists only when {when}.")
-    return profile.values(raw)
+def _findings(
+    document: Document, profile: Profile, values: Values, plan: Header | None
+) -> tuple[list[Finding], list[Finding]]:
+    """Those that stand, and those that are waived."""
+    if plan is None:
+        return check_fields(profile, values), []
+    found = check_fields(profile, values, shipping=plan.shipping) + check_plan(profile, values, plan)
+    standing, waived = (
+        [replace(finding, line=document.line(finding.where)) for finding in group]
+        for group in waivers.applied(found, plan.waive)
+    )
+    return standing, waived
 
 
 def _settled(document: Document, plan: Header, profile: Profile, values: Values) -> Header:
     """Check the sections against the chip, and give the names in them one spelling."""
-    changes: dict[str, Any] = {"chip": profile.chip}
+    changes: dict[str, Any] = {"chip": profile.chip, "chemistry": values.chemistry}
+    changes["waive"] = waivers.checked(document, plan.waive, profile)
     if plan.identity:
         changes["identity"] = identity.checked(document, plan.identity, profile, values)
-    if plan.chemistry is not None:
-        changes["chemistry"] = None
-        with document.at("chemistry"):
-            changes["chemistry"] = find_chemistry(plan.chemistry).name
     if plan.protection:
         changes["protection"] = None
         with document.at("protection", "part"):

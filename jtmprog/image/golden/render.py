@@ -5,12 +5,12 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from jtmprog.image import units
 from jtmprog.image.profile import Profile
 from jtmprog.image.profile.fields import Field, Flags, Raw
 from jtmprog.image.profile.values import Values
 
 _COMMENT_COLUMN = 44
+_FIRST = ("name", "revision", "chemistry")  # the other sections follow the fields
 
 
 def scalar(text: str) -> str:
@@ -22,63 +22,77 @@ def scalar(text: str) -> str:
 
 
 def _value(field: Field, raw: Raw) -> str:
-    if isinstance(field, Flags) and isinstance(raw, int):
-        bits = {name: each for name, each in field.bits.items() if each.mask & field.mask}
-        shown = {n: str(b.of(raw)) if b.high > b.low else "true" if b.of(raw) else "false" for n, b in bits.items()}
-        if field.parse(shown) == raw:
-            return "".join(
-                f"\n    {name}: {value}".ljust(_COMMENT_COLUMN) + f" # {bits[name].description}"
-                for name, value in shown.items()
-            )
+    if isinstance(field, Flags) and isinstance(raw, int) and (lines := _bit_lines(field, raw)):
+        return lines
     text = field.show(raw)
     return json.dumps(text) if isinstance(raw, bytes) else scalar(text)
 
 
-def _lines(values: Values) -> list[str]:
-    lines = []
-    for name, raw in values.raw.items():
-        field = values.fields[name]
-        notes = [field.description, *([] if isinstance(field, Flags) else [field.allowed()])]
-        notes += [] if field.default is None else [f"default {field.show(field.default) or 'empty'}"]
-        notes += [f"encoding {field.basis}"] * (field.basis != "datasheet")
-        first, newline, rest = _value(field, raw).partition("\n")
-        lines.append(f"  {name}: {first}".ljust(_COMMENT_COLUMN - 1) + f" # {' | '.join(notes)}{newline}{rest}")
-    return lines
+def _bit_lines(field: Flags, raw: int) -> str:
+    """Nothing if the names cannot spell the value, as when a bit that has none is set."""
+    bits = {name: each for name, each in field.bits.items() if each.mask & field.mask}
+    shown = {name: json.dumps(b.of(raw) if b.high > b.low else bool(b.of(raw))) for name, b in bits.items()}
+    if field.parse(shown) != raw:
+        return ""
+    return "".join(
+        f"\n    {name}: {value}".ljust(_COMMENT_COLUMN) + f" # {bits[name].description}"
+        for name, value in shown.items()
+    )
+
+
+def _line(field: Field, raw: Raw) -> str:
+    notes = [field.description]
+    if not isinstance(field, Flags):
+        notes.append(field.allowed())
+    if field.default is not None:
+        notes.append(f"default {field.show(field.default) or 'empty'}")
+    if field.basis != "datasheet":
+        notes.append(f"encoding {field.basis}")
+    first, newline, rest = _value(field, raw).partition("\n")
+    return f"  {field.name}: {first}".ljust(_COMMENT_COLUMN - 1) + f" # {' | '.join(notes)}{newline}{rest}"
+
+
+def model_names(profile: Profile, values: Values) -> list[str]:
+    """The fields that a file should spell out. A whole is left to its parts."""
+    return [name for name in values.raw if values.fields[name].owner == "model" and not profile.parts(name)]
+
+
+def _flow(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{scalar(name)}: {_flow(inner)}" for name, inner in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    return scalar(value) if isinstance(value, str) else json.dumps(value)
+
+
+def _section(name: str, value: Any, remark: str) -> list[str]:
+    lines = ["", f"# {remark}"] if remark else [""]
+    if isinstance(value, dict) and value:
+        return [*lines, f"{name}:", *(f"  {scalar(key)}: {_flow(inner)}" for key, inner in value.items())]
+    return [*lines, f"{name}: {_flow(value)}"]
 
 
 def render(
-    profile: Profile, values: Values, header: Mapping[str, Any], comment: str, *, with_pack: bool = False
+    profile: Profile,
+    values: Values,
+    header: Mapping[str, Any],
+    comment: str,
+    *,
+    with_pack: bool = False,
+    remarks: Mapping[str, str] | None = None,
 ) -> str:
     """Per-pack values go in a `pack` section or nowhere. Keys never go anywhere."""
     lines = [*(f"# {line}" for line in comment.splitlines()), "format: 1", f"chip: {profile.chip}"]
-    lines += [f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in header.items()]
-    lines += ["", "fields:", *_lines(values.only(n for n, field in values.fields.items() if field.owner == "model"))]
+    lines += [f"{name}: {json.dumps(header[name], ensure_ascii=False)}" for name in _FIRST if name in header]
+    lines += ["", "fields:", *(_line(values.fields[name], values.raw[name]) for name in model_names(profile, values))]
+    for name, value in header.items():
+        if name not in _FIRST:
+            lines += _section(name, value, (remarks or {}).get(name, ""))
     if with_pack:
-        own = values.only(name for name, field in values.fields.items() if field.per_pack)
-        lines += [
-            "",
-            "# This one pack's own values. `df write` applies them only with --restore.",
-            "pack:",
-            *_lines(own),
-        ]
+        lines += _pack_section(values)
     return "\n".join(lines) + "\n"
 
 
-def optional_sections(profile: Profile, values: Values) -> str:
-    """The sections that a new image may want, commented out."""
-    identity = [field for field in values.fields.values() if field.owner == "identity"]
-    targets = {"serial_number": "{next_serial}", "manufacture_date": "{date}", "block_a": "{barcode}"}
-    current = units.show(profile.spec.channels["current"].stimulus, "mA")
-    lines = [
-        "",
-        "# Without these the pack keeps its constants, and the barcode goes only into the record.",
-        "# calibration: all"
-        if profile.common.calibrates_together
-        else f"# calibration: {{offset: {{}}, current: {{stimulus: {current}}}, voltage: {{}}, temperature: {{}}}}",
-        "# identity:",
-        "#   pattern: '[A-Z0-9-]+'",
-        "#   fields:",
-        *(f'#     {field.name}: "{targets[field.name]}"' for field in identity if field.name in targets),
-        "# protection: {part: ...}   # `jtmprog protect parts` lists them",
-    ]
-    return "\n".join(lines) + "\n"
+def _pack_section(values: Values) -> list[str]:
+    own = [_line(values.fields[name], raw) for name, raw in values.raw.items() if values.fields[name].per_pack]
+    return ["", "# This one pack's own values. `df write` applies them only with --restore.", "pack:", *own]

@@ -136,7 +136,7 @@ class ShippingPlan(Section):
         return asleep or self.vfc_calibration != "none"
 
 
-class _Window(Section):
+class Window(Section):
     min: float | None = None
     max: float | None = None
 
@@ -149,17 +149,17 @@ class _Window(Section):
         return self
 
 
-class VoltageWindow(_Window):
+class VoltageWindow(Window):
     min: Millivolts | None = Field(default=None, ge=0)
     max: Millivolts | None = Field(default=None, gt=0)
 
 
-class ResistanceWindow(_Window):
+class ResistanceWindow(Window):
     min: Milliohms | None = Field(default=None, ge=0)
     max: Milliohms | None = Field(default=None, gt=0)
 
 
-class TemperatureWindow(_Window):
+class TemperatureWindow(Window):
     min: Celsius | None = None
     max: Celsius | None = None
 

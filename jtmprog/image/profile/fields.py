@@ -77,12 +77,13 @@ class Text(Field):
 
     @property
     def capacity(self) -> int:
-        return len(self.addresses) - self.counted
+        return len(self.addresses) - 1 if self.counted else len(self.addresses)
 
     def wrap(self, content: bytes) -> bytes:
         if len(content) > self.capacity:
             raise ValueError(f"That is {len(content)} bytes long, and the field holds {self.capacity}.")
-        return bytes([len(content)] * self.counted) + content.ljust(self.capacity, bytes([self.pad]))
+        padded = content.ljust(self.capacity, bytes([self.pad]))
+        return bytes([len(content)]) + padded if self.counted else padded
 
     def content(self, raw: Raw) -> bytes:
         assert isinstance(raw, bytes)
@@ -189,20 +190,32 @@ class Number(Integer):
     def nearest(self, value: Fraction) -> int:
         return min(max(round(self._exact_count(value)), self._lowest), self.high)
 
+    def holds(self, value: Fraction) -> bool:
+        """Whether it is in range, to the nearest count."""
+        return self._lowest <= round(self._exact_count(value)) <= self.high
+
+    @property
+    def whole_units(self) -> bool:
+        """Whether a count is one of its unit, so that a bare number can mean only one thing."""
+        return self.scale == 1 and not self.bias and not self.reciprocal
+
     def _count(self, typed: str) -> int:
-        whole_units = self.scale == 1 and not self.bias and not self.reciprocal
-        if not whole_units and not units.split(typed)[1] and (units.split(typed)[0] or self.bias):
+        number, unit = units.split(typed)
+        if not self.whole_units and not unit and (number or self.bias):
             raise ValueError(
                 f"{typed} needs its unit, such as {self.unit}: the chip stores a scaled count, so a bare number "
                 "could mean either."
             )
-        value = units.quantity(typed, self.unit, bare=True)
+        return self._count_of(units.quantity(typed, self.unit, bare=True), typed)
+
+    def _count_of(self, value: Fraction, typed: str) -> int:
         exact = self._exact_count(value)
-        counts = [count for count in (math.floor(exact), math.ceil(exact)) if count or not self.reciprocal]
+        neighbours = (math.floor(exact), math.ceil(exact))
+        counts = [count for count in neighbours if count or not self.reciprocal]
         for count in counts:
             if value in (self.number(count), round(self.number(count), self.decimals)):
                 return count
-        for count in (math.floor(exact), math.ceil(exact)):
+        for count in neighbours:
             self.in_range(count if count in counts else self.low - 1, typed)
         below, above = (self.show(count) for count in sorted(counts, key=self.number))
         raise ValueError(f"The field cannot hold {typed} exactly; the nearest values are {below} and {above}.")

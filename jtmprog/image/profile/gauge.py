@@ -183,12 +183,13 @@ class Profile:
         plain = Values(self.plain_fields, raw, self.spec.terms)
         for name, field in self.plain_fields.items():
             if isinstance(field, Number) and (estimate := self.spec.fields[name].estimate):
-                try:
-                    raw[name] = given[name] if given and name in given else field.nearest(plain.evaluate(estimate))
-                except KeyError:
-                    raw[name] = field.default or field.low
+                raw[name] = given[name] if given and name in given else _estimated(field, estimate, plain)
         others = {name: field for name, field in self.values(raw).fields.items() if name not in self.plain_fields}
         return self.values(raw | _read(others, memory))
+
+    def parts(self, whole: str) -> list[str]:
+        """The fields into which this one is divided."""
+        return [name for name, spec in self.spec.fields.items() if spec.part_of == whole]
 
     def nominal(self, values: Values) -> dict[str, Raw]:
         """What the per-pack fields hold before there is anything to know about the pack."""
@@ -247,6 +248,13 @@ def _no_names(name: str) -> Fraction:
     raise KeyError(name)
 
 
+def _estimated(field: Number, estimate: str, stored: Values) -> Raw:
+    try:
+        return field.nearest(stored.evaluate(estimate))
+    except KeyError:
+        return field.default or field.low
+
+
 def _read(fields: Mapping[str, Field], memory: Mapping[int, int]) -> dict[str, Raw]:
     found = ((name, field.get(memory)) for name, field in fields.items() if field.owner != "secret")
     return {name: raw for name, raw in found if raw is not None}
@@ -265,8 +273,8 @@ def _shipped_data(chip: str) -> dict[str, Any]:
     folder = shipped("profiles")
     data = dict(Document.load(folder / "gauges" / f"{chip}.yaml").data)
     if base := data.pop("extends", None):
-        return _merged(Document.load(folder / f"{base}.yaml").data, data)
-    return data
+        data = _merged(Document.load(folder / f"{base}.yaml").data, data)
+    return _merged(Document.load(folder / "rules.yaml").data, data)
 
 
 @cache

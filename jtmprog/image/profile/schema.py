@@ -16,6 +16,7 @@ def _checked(text: str) -> str:
 
 
 Formula = Annotated[str, AfterValidator(_checked)]
+Level = Literal["error", "warning", "note"]  # a note says what a chip cannot do, and never fails a check
 
 
 class Known(Section):
@@ -81,9 +82,13 @@ class FieldSpec(Known):
     owner: Owner = "model"
     when: Formula | None = None  # the field exists only then
     nominal: Formula | None = None  # for a per-pack field on a blank EEPROM, in place of `default`
+    starts_as: str = ""  # for one that the chip learns: the field in which an image gives its first value
     estimate: Formula | None = None  # for a field that no byte stores, from those that are stored
-    start: Formula | None = None  # what `golden new` suggests, from capacity, cells and lithium
-    start_text: tuple[str, ...] = ()  # the same for text: for nickel, then for lithium if that differs
+    start: Formula | None = None  # what `golden new` suggests, from capacity, cells, the chemistry and other fields
+    start_max: Formula | None = None  # the most that it may suggest, where that is less than the field holds
+    start_text: tuple[str, ...] = ()  # the same for text: for nickel, then for the others if that differs
+    part_of: str = ""  # the field that has these bits among its own. An image gives either the parts or the whole
+    hashed_at_default: Boolean = True  # false for a field added since a release, whose images must keep their hashes
     wander: Integer = 0  # by how many counts the chip may move it by itself
     mirror: str = ""  # the command through which the running gauge shows it
 
@@ -100,9 +105,11 @@ class Channel(Known):
 
 
 class Rule(Section):
+    name: str = ""  # by which an image waives it
     require: Formula
     when: Formula = "1"
-    level: Literal["error", "warning"] = "warning"
+    unless: str = ""  # a rule that, once broken, says all there is to say
+    level: Level = "warning"
     why: str
 
 

@@ -1,10 +1,11 @@
 """A set of field values, and the differences between two such sets."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from jtmprog.image.profile import formula
+from jtmprog.image.profile.chemistry import chemistry_number
 from jtmprog.image.profile.fields import Field, Flags, Integer, Memory, Raw
 
 
@@ -13,6 +14,7 @@ class Values:
     fields: Mapping[str, Field]  # all that exist for this kind of pack
     raw: Mapping[str, Raw]  # those that have a value
     terms: Mapping[str, str]  # formulas that every chip defines in its own fields, such as `cells`
+    chemistry: str | None = None  # by name, where an image states it
 
     def __repr__(self) -> str:
         return f"Values({self.shown()})"
@@ -28,10 +30,12 @@ class Values:
         return {name: self[name] for name in self.raw if self.fields[name].owner != "secret"}
 
     def number(self, name: str) -> Fraction:
-        """A field in its own unit, a bit (`field.bit`) or a term. Raises `KeyError` if it has no value."""
+        """A field in its own unit, a bit (`field.bit`), a term or a chemistry's figure. Raises `KeyError` for none."""
         if name in self.terms:
             return self.evaluate(self.terms[name])
         field_name, _, bit = name.partition(".")
+        if field_name in ("chemistry", "family", "label"):
+            return chemistry_number(self, name)
         field, raw = self.fields[field_name], self.raw[field_name]
         if not isinstance(field, Integer) or not isinstance(raw, int):
             raise KeyError(name)
@@ -51,7 +55,7 @@ class Values:
 
     def with_raw(self, raw: Mapping[str, Raw]) -> "Values":
         """Other values of the same fields."""
-        return Values(self.fields, dict(raw), self.terms)
+        return replace(self, raw=dict(raw))
 
     def only(self, names: Iterable[str]) -> "Values":
         return self.with_raw({name: self.raw[name] for name in names if name in self.raw})
