@@ -22,7 +22,7 @@ test-windows: | $(BIN)/python
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	.venv-lowest/bin/python -m tests.lowest > .venv-lowest/constraints.txt
-	.venv-lowest/bin/python -m pip install -q -c .venv-lowest/constraints.txt -e ".[test]"
+	.venv-lowest/bin/python -m pip install -q --only-binary=:all: -c .venv-lowest/constraints.txt -e ".[test]"
 	.venv-lowest/bin/jtmprog $(DEMO) --records .venv-lowest/records.sqlite
 	.venv-lowest/bin/python $(PYTEST)
 
