@@ -4,6 +4,7 @@ import base64
 import binascii
 import codecs
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +18,7 @@ PREHASHED = b"ED"  # of a signature over the file's BLAKE2b-512
 SECRET_KEY_BYTES = 158
 _PUBLIC_KEY_BYTES = 42
 _SIGNATURE_BYTES = 74
-_UNTRUSTED = b"untrusted comment:"
+_UNTRUSTED = re.compile(rb"untrusted\W+comment")  # a mail program may have changed its space
 _TRUSTED = b"trusted comment: "
 _SIGN_AGAIN = "Fetch the released file and its signature again, or have it signed with `jtmprog golden sign`."
 
@@ -164,7 +165,7 @@ def shown_id(key_id: bytes) -> str:
 
 
 def armoured(comment: str, packed: bytes) -> bytes:
-    return b"%s %s\n%s\n" % (_UNTRUSTED, comment.encode(), base64.b64encode(packed))
+    return b"untrusted comment: %s\n%s\n" % (comment.encode(), base64.b64encode(packed))
 
 
 def unarmoured(data: bytes) -> bytes:
@@ -181,7 +182,7 @@ def _content_lines(data: bytes) -> list[bytes]:
         except BadInput:
             return []
     lines = [line.lstrip() for line in data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a").splitlines()]
-    return [line for line in lines if line and not line.startswith(_UNTRUSTED)]
+    return [line for line in lines if line and not _UNTRUSTED.match(line)]
 
 
 def _from_base64(line: bytes) -> bytes:

@@ -138,8 +138,9 @@ def test_a_key_and_a_signature_may_have_been_saved_by_an_editor(tmp_path, image,
     assert signer_of(SourceFile.read(image), [load_public_key(key)]) == SIGNER
 
 
-def test_a_public_key_needs_no_comment(tmp_path):
-    (tmp_path / "release.key.pub").write_bytes(PUBLIC.as_file().splitlines()[1])
+@pytest.mark.parametrize("comment", ["", "untrusted\u00a0comment: 张工\n"])
+def test_a_public_keys_comment_does_not_matter(tmp_path, comment):
+    (tmp_path / "release.key.pub").write_bytes(comment.encode() + PUBLIC.as_file().splitlines()[1])
     assert load_public_key(tmp_path / "release.key.pub") == PUBLIC
 
 
