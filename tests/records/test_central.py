@@ -1,14 +1,11 @@
 """Against a real PostgreSQL server, which these tests start on loopback."""
 
-import os
-import shutil
-import socket
+# ruff: noqa: F811
+
 import subprocess
 import sys
-import tempfile
 import threading
 import time
-from pathlib import Path
 
 import pytest
 
@@ -18,55 +15,9 @@ from jtmprog.records.database import Selection
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt
 from jtmprog.records.store import Store
-from tests.support import BQ_NI, JTM, need_program, write
-
-
-class Server:
-    def __init__(self):
-        self._bin = Path(need_program("initdb", *sorted(Path("/usr/lib/postgresql").glob("*/bin")))).resolve().parent
-        self.folder = Path(tempfile.mkdtemp())
-        # PostgreSQL refuses to run as root.
-        self._user = {"user": "nobody"} if hasattr(os, "geteuid") and os.geteuid() == 0 else {}
-        if self._user:
-            shutil.chown(self.folder, "nobody")
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self._port = probe.getsockname()[1]
-        self.url = f"postgresql://line:hunter2@127.0.0.1:{self._port}/postgres"
-        self._run("initdb", "-U", "line", "-A", "trust", "-E", "UTF8", "--no-sync")
-
-    def _run(self, program, *arguments, check=True):
-        command = [self._bin / program, "-D", self.folder / "data", *arguments]
-        subprocess.run(
-            command, check=check, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=self.folder, **self._user
-        )
-
-    def start(self):
-        self._run("pg_ctl", "start", "-w", "-o", f"-h 127.0.0.1 -p {self._port} -c unix_socket_directories=")
-
-    def stop(self):
-        self._run("pg_ctl", "stop", "-m", "immediate", check=False)
-
-    def attempts(self):
-        with Central(self.url) as central:
-            return list(central.select(Selection()))
-
-
-@pytest.fixture
-def server():
-    started = Server()
-    try:
-        started.start()
-        yield started
-    finally:
-        started.stop()
-        shutil.rmtree(started.folder)
-
-
-def station(server, folder, name, lease=200):
-    text = (
-        f"format: 1\nname: {name}\ncentral: {server.url}\nserial_lease: {lease}\nfixtures: [{{name: A, port: 'sim:'}}]"
-    )
-    return "--station", write(folder / f"{name}.yaml", text), "--records", folder / f"{name}.sqlite"
+from tests.records.making import station
+from tests.records.postgres import server  # noqa: F401
+from tests.support import BQ_NI, JTM
 
 
 def test_stopped_in_mid_shift_nothing_is_lost_and_nothing_is_twice(server, tmp_path):

@@ -1,0 +1,1 @@
+from tests.records.postgres import server  # noqa: F401
