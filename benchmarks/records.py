@@ -1,74 +1,123 @@
-"""A store of a million whole records: one barcode's look-up, and one shift's report. It needs about 7 GB of disk."""
+"""A million whole records, in SQLite or in PostgreSQL: recall queries, and a report on 100,000. It needs 9 GB of disk.
+
+The records are written as the first release wrote them, so the upgrade is timed too.
+"""
 
 import argparse
 import contextlib
 import io
+import json
 import random
-import sqlite3
+import subprocess
+import sys
 import tempfile
 import time
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
+import sqlalchemy as sa
+
 from jtmprog import api, cli
 from jtmprog.files import shipped
-from jtmprog.records.model import stamp
-from jtmprog.records.store import Store, row_of
+from jtmprog.records import migrations, schema
+from jtmprog.records.address import parse_url
+from jtmprog.records.store import row_of
 
-PACKS_A_SHIFT = 8 * 240 * 4  # four fixtures, each at its full rate for eight hours
+APART = timedelta(seconds=15)
+# A whole command in a process of its own, which then says how much memory it has had. Linux alone tells.
+MEASURED = """
+import pathlib, re, sys, time, jtmprog.cli
+code = jtmprog.cli.run(sys.argv[1:])
+status = pathlib.Path("/proc/self/status")
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]) // 1000 if status.exists() else "?"
+print(f"{time.process_time():.2f} s of CPU, {peak} MB", file=sys.stderr)
+sys.exit(code)
+"""
 
 
-def fill(path, count):
-    """Copies of one real record, which differ in id, barcode and time."""
-    golden = api.load_golden(shipped("golden") / "jtm6002-1s.yaml")
-    with api.open_pack("sim:", golden=golden) as pack:
-        attempt = api.program(pack, golden, "TEMPLATE", records=path)
-    row, step = row_of(attempt), timedelta(hours=8) / PACKS_A_SHIFT
-
-    def rows():
-        for n in range(count):
-            own = {
-                "id": f"{n:032x}",
-                "barcode": f"P{n * 7919 % count:07}",
-                "started": stamp(attempt.started - step * (count - n)),
-            }
-            body = row["body"]
-            for name, value in own.items():
-                body = body.replace(row[name], value)
-            yield row | own | {"body": body}
-
-    with contextlib.closing(sqlite3.connect(path)) as database, database:
-        database.execute("PRAGMA journal_mode=OFF")
-        database.executemany(
-            f"INSERT INTO attempts ({', '.join(row)}) VALUES ({', '.join(':' + name for name in row)})", rows()
+def rows(template, count):
+    """Variations of one real record: 3 stations of 4 fixtures, 9 operators, 10 revisions and 2 % failures."""
+    rng = random.Random(1)
+    for n in range(count):
+        station, revision, failed = rng.randrange(3), n * 10 // count, rng.random() < 0.02
+        yield row_of(
+            replace(
+                template,
+                id=f"{rng.getrandbits(128):032x}",
+                barcode=f"P{n * 7919 % count:07}",
+                started=template.started - APART * (count - n),
+                station=f"line-{station}",
+                fixture=rng.choice("ABCD"),
+                operator=f"op-{station}-{n // 1920 % 3}",
+                image_revision=f"R{revision}",
+                image_hash=f"{revision}" * 64,
+                instruments={"voltage meter": f"Keysight,34465A,MY57{station}{n * 4 // count},A.03"},
+                serial=n,
+                outcome="fail" if failed else "pass",
+                error_kind="mismatch" if failed else "",
+                measurements=[
+                    replace(each, value=round(rng.gauss(0, 0.3), 2), before=each.before and round(rng.gauss(0, 3), 2))
+                    for each in template.measurements
+                ],
+            )
         )
+
+
+def fill(url, template, count):
+    engine, source = sa.create_engine(url), rows(template, count)
+    with engine.begin() as connection:
+        if sa.inspect(connection).get_table_names():
+            sys.exit("The database must be empty.")
+        migrations.STEPS[0](connection)
+        while batch := [row for _, row in zip(range(2000), source, strict=False)]:
+            connection.execute(schema.attempts.insert(), batch)
+    engine.dispose()
+
+
+def timed(title, place, *arguments):
+    command = [sys.executable, "-c", MEASURED, "records", *map(str, arguments), "--records", place, "--json"]
+    began = time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    seconds, result = time.perf_counter() - began, json.loads(done.stdout)
+    found = result.get("total") or sum(result.get("outcomes", {}).values()) or len(result["records"])
+    print(f"{title:<42}{found:>8} attempts {seconds:7.2f} s ({done.stderr.strip()})", flush=True)
+
+
+def query_alone(place, *arguments):
+    began = time.perf_counter()
+    with contextlib.redirect_stdout(io.StringIO()):
+        assert cli.run(["records", *arguments, "--records", place, "--json"]) == 0
+    return time.perf_counter() - began
+
+
+def measure(place, folder, since):
+    timed("first query: upgrade and index", place, "list")
+    recalls = ("--revision R3", "--hash 7777", "--fixture line-1/B", "--operator op-2-1", "--instrument MY5712")
+    recalls += ("--barcode P00123*", "--barcode *777", "--revision R0 --fixture C --outcome fail")
+    for recall in recalls:
+        timed(recall, place, "list", *recall.split())
+    timed("show", place, "show", "P0000123")
+    query_alone(place, "show", "P0000123")
+    slowest = max(query_alone(place, "list", *recall.split()) for recall in recalls)
+    print(f"slowest recall without Python's start-up: {slowest:.2f} s")
+    timed("report on one revision", place, "report", "--revision", "R5", "-o", folder / "a.html")
+    timed("report on the last tenth", place, "report", "--since", since.isoformat(), "-o", folder / "b.html")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, nargs="?", default=1_000_000)
-    count = parser.parse_args().count
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "records.sqlite")
-        fill(path, count)
-        times = []
-        with Store(path) as store:
-            for n in random.Random(1).sample(range(count), 200):
-                began = time.perf_counter()
-                assert store.history(f"P{n:07}")
-                times.append(1000 * (time.perf_counter() - began))
-        print(f"{count} records, {path.stat().st_size / 1e9:.1f} GB")
-        print(f"look-up of 200 barcodes: median {sorted(times)[100]:.2f} ms, slowest {max(times):.2f} ms")
-        began = time.perf_counter()
-        with contextlib.redirect_stdout(io.StringIO()) as out:
-            assert (
-                cli.run(
-                    ["records", "report", "--since", "8h", "--simulated", "--records", str(path), "-o", f"{path}.html"]
-                )
-                == 0
-            )
-        seconds, attempts = time.perf_counter() - began, out.getvalue().rpartition(": ")[2].split()[0]
-        print(f"report on the last shift's {attempts} attempts: {seconds:.2f} s")
+    parser.add_argument("--central", metavar="URL", help="an empty PostgreSQL database, in place of a SQLite file")
+    options = parser.parse_args()
+    golden = api.load_golden(shipped("golden") / "jtm6002-1s.yaml")
+    with tempfile.TemporaryDirectory() as name, api.open_pack("sim:", golden=golden) as pack:
+        folder = Path(name)
+        template = api.program(pack, golden, "TEMPLATE", records=folder / "template.sqlite")
+        place = options.central or str(folder / "records.sqlite")
+        fill(parse_url(place) if options.central else f"sqlite:///{place}", template, options.count)
+        print(f"{options.count} records of {len(template.measurements)} measurements", flush=True)
+        measure(place, folder, template.started - APART * (options.count // 10))
 
 
 if __name__ == "__main__":

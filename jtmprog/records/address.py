@@ -48,5 +48,5 @@ def _parse(text: str) -> sa.URL:
         user, password, rest = parts.group("user", "password", "rest")
     if option := _PASSWORD_OPTION.search(rest):
         password, rest = option[1], rest[: option.start()] + rest[option.end() :]
-    url = sa.make_url(f"postgresql+psycopg://{rest}")
+    url = sa.make_url("postgresql+psycopg://" + rest.replace("@", "%40"))
     return url.set(username=user and unquote(user), password=password and unquote(password))

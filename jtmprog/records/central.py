@@ -54,7 +54,7 @@ class Central(Database):
             raise StoreError("PostgreSQL needs psycopg.", hint="Install jtmprog with its `postgres` extra.") from None
         super().__init__(engine, f"the central database {parsed.host or 'localhost'}/{parsed.database or ''}")
         self._reading = reading
-        self._patience = QUERY_PATIENCE if reading else STATION_PATIENCE
+        self.patience = QUERY_PATIENCE if reading else STATION_PATIENCE
         self._prepared = self._closed = self._hung_up = self._read_only = False
         self._socket: socket.socket | None = None
         sa.event.listen(engine, "do_connect", self._connect)
@@ -102,12 +102,12 @@ class Central(Database):
         with self._lock, schema.reported(f"{doing} {self.name}", self.hint), self._explained():
             if self._closed:
                 raise StoreError(f"Cannot {doing} {self.name}: it has been closed.", hint=self.hint)
-            with self._deadline(self._patience):
+            with self._deadline(self.patience):
                 connection = self._engine.connect()
             with connection:
                 if not self._prepared:
                     self._prepare(connection)
-                with self._deadline(self._patience), connection.begin():
+                with self._deadline(self.patience), connection.begin():
                     yield connection
 
     @contextmanager
@@ -126,7 +126,7 @@ class Central(Database):
             raise
 
     def _prepare(self, connection: sa.Connection) -> None:
-        with self._deadline(self._patience), connection.begin():
+        with self._deadline(self.patience), connection.begin():
             found = migrations.version_of(connection, self.name)
             old = found < migrations.VERSION
             self._read_only = found > 0 and not connection.scalar(sa.text(_MAY_WRITE.format(migrating=old)))

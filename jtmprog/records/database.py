@@ -113,6 +113,9 @@ class Database(ABC):
         query = sa.select(sa.func.count()).select_from(facts).where(*self._conditions(selection))
         return int(self.rows(query)[0][0])
 
+    def has_any(self, selection: Selection) -> bool:
+        return bool(self.rows(sa.select(facts.c.id).where(*self._conditions(selection)).limit(1)))
+
     def latest(self, selection: Selection, count: int) -> list[Attempt]:
         """Oldest first."""
         query = sa.select(facts.c.id).where(*self._conditions(selection))
@@ -172,14 +175,13 @@ class Database(ABC):
     def keep_image(self, name: str, revision: str, content_hash: str, text: str) -> None:
         with self.transaction("save the image in") as connection:
             schema.add_new(connection, images, [{"hash": content_hash, "text": storable(text)}])
-            named = {"name": storable(name), "revision": storable(revision), "hash": content_hash}
-            schema.add_new(connection, image_names, [named])
+            schema.add_new(connection, image_names, [drawn.name_row(name, revision, content_hash)])
 
     def image_names(self) -> dict[tuple[str, str], set[str]]:
         """The hashes that each name and revision has stood for."""
         found = defaultdict(set)
         for row in self.rows(sa.select(image_names)):
-            found[row.name, row.revision].add(row.hash)
+            found[drawn.name_of(row)].add(row.hash)
         return dict(found)
 
     def image_text(self, content_hash: str) -> str | None:

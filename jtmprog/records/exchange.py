@@ -14,8 +14,9 @@ from typing import Any
 import sqlalchemy as sa
 
 from jtmprog.records import central as there
-from jtmprog.records import schema, serials, state
+from jtmprog.records import schema, serials
 from jtmprog.records.central import Central, Unacceptable
+from jtmprog.records.facts import name_of
 from jtmprog.records.schema import attempts, counters, image_names, images, leases, stores
 from jtmprog.records.state import State
 from jtmprog.records.store import ROWID, Store, mark_sent
@@ -35,6 +36,10 @@ class _Meeting:
     leased: list[dict[str, Any]] = field(default_factory=list)
 
 
+def _counters(connection: sa.Connection) -> dict[str, int]:
+    return {row.series: row.next for row in connection.execute(sa.select(counters))}
+
+
 class Exchange:
     def __init__(self, store: Store, central: Central, station: str, lease_size: int) -> None:
         self._store, self._central = store, central
@@ -48,7 +53,7 @@ class Exchange:
             met = self._greet(connection)
             meeting = _Meeting(connection)
             yield meeting
-            counted = {row.series: row.next for row in connection.execute(sa.select(counters))}
+            counted = _counters(connection)
             stations = connection.execute(sa.select(sa.func.count(leases.c.station.distinct()))).scalar_one()
         with self._store.changing_state() as (local, own):
             # Otherwise another process has had a meeting since, which may have found this one undone.
@@ -63,11 +68,14 @@ class Exchange:
         """Compare tokens, and offer the next. It is saved here first, so a crash at any point leaves a match."""
         while True:
             # The lock is held to the end of the meeting, against other processes that use this file.
-            name = self._store.state().id
+            before = self._store.state()
+            name = before.id
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(int(name[:15], 16))))
+            counted = _counters(connection)
+            went_back = any(counted.get(series, 0) < seen for series, seen in before.counters_seen.items())
             theirs = connection.execute(sa.select(stores).where(stores.c.id == name)).first()
             with self._store.changing_state() as (local, own):
-                floors = self._compare(local, own, theirs) if own.id == name else {}
+                floors = self._compare(local, own, theirs, went_back) if own.id == name else {}
                 if own.id == name:
                     own.offered = uuid.uuid4().hex
             for series, floor in sorted(floors.items()):
@@ -80,13 +88,15 @@ class Exchange:
         connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_=row))
         return own
 
-    def _compare(self, local: sa.Connection, own: State, theirs: sa.Row[Any] | None) -> dict[str, int]:
+    def _compare(self, local: sa.Connection, own: State, theirs: sa.Row[Any] | None, went_back: bool) -> dict[str, int]:
         """Returns the least that the central counters must be."""
         if theirs is not None and theirs.token in (own.token, own.offered):
             own.token, own.exchanges = theirs.token, theirs.exchanges
-            return {}
+            if not went_back:
+                return {}
+            theirs = None
         floors = serials.spoken_for(local)
-        own.audit_below = local.execute(state.LAST_ROW).scalar_one() + 1
+        own.audit_everything(local)
         self._images_sent.clear()
         if theirs is not None and theirs.exchanges >= own.exchanges:
             own.begin_anew(local)
@@ -165,5 +175,5 @@ class Exchange:
             if tuple(row) not in self._images_sent:
                 # Its text stays in the station's own file.
                 with suppress(Unacceptable):
-                    self._central.keep_image(row.name, row.revision, row.hash, self._store.image_text(row.hash) or "")
+                    self._central.keep_image(*name_of(row), row.hash, self._store.image_text(row.hash) or "")
                 self._images_sent.add(tuple(row))

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from jtmprog.errors import StoreError
+from jtmprog.measure import Measurement
 from jtmprog.records import schema
 from jtmprog.records.model import Attempt, folded
 from jtmprog.records.schema import attempts, facts, pending, storable
@@ -45,6 +46,7 @@ class Layout(NamedTuple):
     """How an attempt went, and what its numbers mean: its seconds, each step's, then `PER_MEASUREMENT` of each."""
 
     job: str
+    passed: bool
     retest: bool
     rework: bool
     error_kind: str
@@ -75,15 +77,20 @@ def setup_of(a: Attempt) -> Setup:
     return Setup(*image, a.station, a.fixture, a.operator, a.signer, a.instruments, a.versions, a.waivers)
 
 
+def is_error(measurement: Measurement) -> bool:
+    return measurement.reference is not None or measurement.before is not None
+
+
 def layout_of(attempt: Attempt) -> Layout:
     return Layout(
         attempt.job,
+        attempt.outcome == "pass",
         attempt.retest > 0,
         attempt.rework,
         attempt.error_kind,
         next((step.name for step in attempt.steps if step.status == "failed"), ""),
         [step.name for step in attempt.steps],
-        [(each.name, each.unit, each.reference is not None) for each in attempt.measurements],
+        [(each.name, each.unit, is_error(each)) for each in attempt.measurements],
     )
 
 
@@ -93,6 +100,19 @@ def numbers_of(attempt: Attempt) -> bytes:
     for each in attempt.measurements:
         numbers += (each.value, each.before, each.low, each.high)
     return struct.pack(f"<{len(numbers)}d", *(math.nan if number is None else number for number in numbers))
+
+
+def name_row(name: str, revision: str, content_hash: str) -> dict[str, str]:
+    """In ASCII, as bodies are, so that a database of any encoding holds the facts of whatever it has taken."""
+    return {"name": _ascii(name), "revision": _ascii(revision), "hash": content_hash}
+
+
+def _ascii(text: str) -> str:
+    return text.encode("unicode_escape").decode()
+
+
+def name_of(row: sa.Row[Any]) -> tuple[str, str]:
+    return row.name.encode().decode("unicode_escape"), row.revision.encode().decode("unicode_escape")
 
 
 def parsed(body: str, database: str) -> Attempt:
@@ -136,7 +156,7 @@ class _Batch:
 
     def _drawn(self, attempt: Attempt) -> dict[str, Any]:
         if attempt.image_hash:
-            self.names.add((storable(attempt.image_name), storable(attempt.image_revision), attempt.image_hash))
+            self.names.add((attempt.image_name, attempt.image_revision, attempt.image_hash))
         return {
             "position": microseconds(attempt.rank),
             "started": microseconds(attempt.started),
@@ -151,8 +171,7 @@ class _Batch:
     def write(self, connection: sa.Connection) -> None:
         for table, bodies in ((schema.setups, self.setups), (schema.layouts, self.layouts)):
             schema.add_new(connection, table, [{"id": key, "body": body} for key, body in bodies.items()])
-        names = [{"name": name, "revision": revision, "hash": digest} for name, revision, digest in sorted(self.names)]
-        schema.add_new(connection, schema.image_names, names)
+        schema.add_new(connection, schema.image_names, [name_row(*each) for each in sorted(self.names)])
         if self.rows:
             connection.execute(facts.insert(), self.rows)
 

@@ -1,112 +1,245 @@
-"""The figures of a report: yield, failures, cycle time, and each measurement's spread."""
+"""The figures of a report: yield, failures, cycle time, and each measurement's spread and drift."""
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
-from statistics import fmean
+from typing import Any, NamedTuple
 
-from jtmprog.records.model import Attempt
+from jtmprog.records import facts
+from jtmprog.records.database import Database, SharedSerial, ambiguity
+from jtmprog.records.drift import FEWEST, Chart, control_chart
+from jtmprog.records.facts import Layout, Setup
+from jtmprog.records.model import folded
+from jtmprog.records.selection import Selection
+from jtmprog.records.series import Collector, Series
+
+GROUPS: dict[str, Callable[[Setup], str]] = {
+    "revision": lambda setup: f"{setup.image} {setup.revision}".strip(),
+    "fixture": lambda setup: setup.place,
+    "operator": lambda setup: setup.operator,
+}
+
+
+class _Row(NamedTuple):
+    position: int
+    id: str
+    started: int
+    folded: str
+    barcode: str
+    store: str | None
+    outcome: str
+    made: bool
+    series: str | None
+    serial: int | None
+    setup: int
+    layout: int
+    numbers: bytes
 
 
 @dataclass
-class Series:
-    """One measurement of one product, under one pair of limits."""
+class Yield:
+    """A pack counts where it had its first verdict."""
 
-    image: str
-    name: str
-    unit: str
-    low: float | None
-    high: float | None
-    points: dict[str, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))  # time, value
-    before: dict[str, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))  # both by fixture
+    packs: int = 0
+    first_time: int = 0
+    finally_passed: int = 0
+    outcomes: Counter[str] = field(default_factory=Counter)
 
     @property
-    def values(self) -> list[float]:
-        return [value for points in self.points.values() for _, value in points]
+    def first_pass_yield(self) -> float | None:
+        return self.first_time / self.packs if self.packs else None
 
     @property
-    def mean(self) -> float:
-        return fmean(self.values)
+    def final_yield(self) -> float | None:
+        return self.finally_passed / self.packs if self.packs else None
+
+    def add(self, other: "Yield") -> None:
+        self.packs += other.packs
+        self.first_time += other.first_time
+        self.finally_passed += other.finally_passed
+        self.outcomes += other.outcomes
+
+    def to_dict(self) -> dict[str, Any]:
+        shares = {"first_pass_yield": self.first_pass_yield, "final_yield": self.final_yield}
+        return {"packs": self.packs, "outcomes": self.outcomes, **shares}
+
+
+@dataclass(frozen=True)
+class Control:
+    series: Series
+    fixture: str
+    chart: Chart
+    first: datetime
+    last: datetime
+    since: datetime | None  # when the points that moved begin
 
     @property
-    def deviation(self) -> float | None:
-        values, mean = self.values, self.mean
-        return math.sqrt(sum((value - mean) ** 2 for value in values) / (len(values) - 1)) if len(values) > 1 else None
+    def finding(self) -> str:
+        movement, series = self.chart.movement, self.series
+        if movement is None or self.since is None:
+            return ""
+        what = f"{series.name} of {series.image}" if series.image else series.name
+        size = f"{movement.size:+.3g} {series.unit}"
+        when = f"{movement.end + 1 - movement.start} packs from {self.since.astimezone():%Y-%m-%d %H:%M}"
+        return f"Drift at {self.fixture}: {what} moved by about {size} over {when}."
 
-    @property
-    def cpk(self) -> float | None:
-        mean, deviation = self.mean, self.deviation
-        margins = [sign * (limit - mean) for sign, limit in ((-1, self.low), (1, self.high)) if limit is not None]
-        return min(margins) / (3 * deviation) if margins and deviation and deviation > 1e-9 else None
-
-
-def drift(points: list[tuple[float, float]]) -> float | None:
-    """The mean of the later half minus that of the earlier."""
-    half = len(points) // 2
-    return fmean(v for _, v in points[-half:]) - fmean(v for _, v in points[:half]) if half > 1 else None
+    def to_dict(self) -> dict[str, Any]:
+        about = {"image": self.series.image, "measurement": self.series.name, "unit": self.series.unit}
+        size = self.chart.movement.size if self.chart.movement else None
+        return about | {"fixture": self.fixture, "count": self.chart.count, "verdict": self.chart.verdict, "size": size}
 
 
 @dataclass
 class Figures:
-    outcomes: Counter[str] = field(default_factory=Counter)
-    failures: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # by outcome, kind and step
-    seconds: list[float] = field(default_factory=list)
-    step_seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
-    series: dict[tuple[object, ...], Series] = field(default_factory=dict)
-    first: datetime | None = None
-    last: datetime | None = None
-    first_time: dict[str, bool] = field(default_factory=dict)  # by barcode: whether its first verdict was a pass
-    finally_passed: dict[str, bool] = field(default_factory=dict)
-    passed_at: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    total: Yield
+    by: dict[str, dict[str, Yield]]
+    failures: Counter[tuple[str, str, str]]  # by outcome, kind and step
+    numbers: Collector
+    series: list[Series]
+    controls: list[Control]
+    setups: list[tuple[Setup, int]]  # each with its count of attempts
+    first: datetime | None
+    last: datetime | None
+    duplicates: list[str]
+    shared_serials: list[SharedSerial]
+    ambiguities: list[str]
 
     @property
-    def packs(self) -> int:
-        return len(self.finally_passed)
-
-    @property
-    def first_pass_yield(self) -> float | None:
-        return fmean(self.first_time.values()) if self.first_time else None
-
-    @property
-    def final_yield(self) -> float | None:
-        return fmean(self.finally_passed.values()) if self.finally_passed else None
-
-    @property
-    def duplicates(self) -> list[str]:
-        return [barcode for barcode, stations in self.passed_at.items() if len(stations) > 1]
-
-    def add(self, attempt: Attempt) -> None:
-        """Errors and aborted runs are the station's, and say nothing of the pack, so they count in no yield."""
-        self.first, self.last = self.first or attempt.started, attempt.started
-        self.outcomes[attempt.outcome or "aborted"] += 1
-        pack, passed = attempt.barcode or attempt.id, attempt.outcome == "pass"
-        is_pack = attempt.job == "program"
-        if is_pack and attempt.outcome in ("pass", "fail"):
-            self.first_time.setdefault(pack, passed and not attempt.retest)
-            self.finally_passed[pack] = passed
-        if is_pack and passed:
-            self.seconds.append(attempt.seconds)
-            for step in attempt.steps:
-                self.step_seconds[step.name].append(step.seconds)
-            if not attempt.rework:
-                self.passed_at[pack].add(attempt.station)
-        elif not passed:
-            failed = next((step.name for step in attempt.steps if step.status == "failed"), "")
-            self.failures[attempt.outcome or "aborted", attempt.error_kind, failed] += 1
-        fixture, when = "/".join(filter(None, (attempt.station, attempt.fixture))), attempt.started.timestamp()
-        for each in attempt.measurements:
-            if each.value is not None and each.unit:
-                key = (attempt.image_name, each.name, each.unit, each.low, each.high)
-                series = self.series.get(key) or self.series.setdefault(key, Series(*key))
-                series.points[fixture].append((when, each.value))
-                if each.before is not None:
-                    series.before[fixture].append((when, each.before))
+    def drift(self) -> str:
+        verdicts = {control.chart.verdict for control in self.controls}
+        return next((verdict for verdict in ("drifting", "steady") if verdict in verdicts), "too few")
 
 
-def figures_of(attempts: Iterable[Attempt]) -> Figures:
-    figures = Figures()
-    for attempt in attempts:
-        figures.add(attempt)
-    return figures
+class _Tally:
+    """Errors and aborted runs are the station's, and say nothing of the pack, so they count in no yield."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[tuple[int, int, str]] = Counter()  # by setup, layout and outcome
+        self.yields: dict[int, Yield] = defaultdict(Yield)  # by setup
+        self.numbers = Collector()
+        self.times: list[int] = []
+        self.twice: dict[str, str] = {}
+        self.shared: dict[tuple[str, int], set[str]] = defaultdict(set)
+        self._packs: dict[str, tuple[Yield, bool]] = {}  # where it counts, and whether its last verdict is a pass
+        self._calibrated: set[str] = set()
+        self._passed: dict[str, tuple[str, str, str | None]] = {}
+        self._serials: dict[str, dict[int, str]] = defaultdict(dict)
+        self._stores: dict[str | None, str | None] = {}
+
+    def add(self, row: _Row, setup: Setup, place: str, layout: Layout) -> None:
+        pack = row.folded or row.id
+        self.counts[row.setup, row.layout, row.outcome] += 1
+        if row.outcome in ("pass", "fail") and layout.job != "protect":
+            self._verdict(pack, row, layout)
+        if row.made:
+            self._pass(row, setup.station)
+        self._serial(row)
+        again = layout.rework or pack in self._calibrated
+        if layout.job == "program" and any(is_error for _, _, is_error in layout.measurements):
+            self._calibrated.add(pack)
+        self.numbers.add(setup.image, place, layout, row.numbers, row.started, again=again)
+
+    def span(self, times: list[int]) -> None:
+        if times:
+            self.times += (min(times), max(times))
+
+    def _verdict(self, pack: str, row: _Row, layout: Layout) -> None:
+        """A final test changes the verdict on a pack, and never adds one."""
+        if pack in self._packs:
+            counted, earlier = self._packs[pack]
+            if earlier:
+                counted.finally_passed -= 1
+        elif layout.job == "program":
+            counted = self.yields[row.setup]
+            counted.packs += 1
+            if layout.passed and not layout.retest:
+                counted.first_time += 1
+        else:
+            return
+        if layout.passed:
+            counted.finally_passed += 1
+        self._packs[pack] = (counted, layout.passed)
+
+    def _serial(self, row: _Row) -> None:
+        if row.series is not None and row.serial is not None:
+            other = self._serials[row.series].setdefault(row.serial, row.barcode)
+            if folded(other) != row.folded:
+                self.shared[row.series, row.serial] |= {other, row.barcode}
+
+    def _pass(self, row: _Row, station: str) -> None:
+        # One copy of each store's name, not one for every pack.
+        this = (row.barcode, station, self._stores.setdefault(row.store, row.store))
+        other = self._passed.setdefault(row.folded, this)
+        if other[:2] != this[:2] or (other[2] and this[2] and other[2] != this[2]):
+            self.twice[row.folded] = min(other[0], row.barcode)
+
+
+def _tallied(database: Database, selection: Selection) -> tuple[_Tally, dict[int, Setup], dict[int, Layout]]:
+    tally, running = _Tally(), set(database.running())
+    setups: dict[int, Setup] = {}
+    layouts: dict[int, Layout] = {}
+    places: dict[int, str] = {}
+    for page in database.pages(selection, *_Row._fields[2:]):
+        for row in map(_Row._make, page):
+            if row.layout == facts.DAMAGED:
+                raise facts.damaged(database.name)
+            if row.setup not in setups or row.layout not in layouts:
+                setups, layouts = database.setups(), database.layouts()
+                places = {key: setup.place for key, setup in setups.items()}
+            if row.id in running and row.outcome == "aborted":
+                tally.counts[row.setup, row.layout, "running"] += 1
+            else:
+                tally.add(row, setups[row.setup], places[row.setup], layouts[row.layout])
+        tally.span([row[2] for row in page])
+    tally.numbers.finish()
+    return tally, setups, layouts
+
+
+def controls_of(series: list[Series]) -> list[Control]:
+    tracks = [(each, fixture, track) for each in series if each.unit for fixture, track in each.watched.items()]
+    judged = max(sum(len(track.values) >= FEWEST for _, _, track in tracks), 1)
+    controls = []
+    for each, fixture, track in tracks:
+        chart = control_chart(track.values, judged)
+        since = facts.moment_of(track.times[chart.movement.start]) if chart.movement else None
+        ends = (facts.moment_of(track.times[0]), facts.moment_of(track.times[-1]))
+        controls.append(Control(each, fixture, chart, *ends, since))
+    return controls
+
+
+def _grouped(yields: dict[int, Yield], setups: dict[int, Setup], name: Callable[[Setup], str]) -> dict[str, Yield]:
+    groups: dict[str, Yield] = defaultdict(Yield)
+    for key, each in yields.items():
+        groups[name(setups[key])].add(each)
+    return dict(sorted(groups.items()))
+
+
+def _ambiguities(database: Database, setups: list[Setup]) -> list[str]:
+    """Against every image that is known, since the other may be from before the period."""
+    known, used = database.image_names(), {(setup.image, setup.revision) for setup in setups}
+    return [ambiguity(*name, known[name]) for name in sorted(used) if len(known.get(name, ())) > 1]
+
+
+def figures_of(database: Database, selection: Selection) -> Figures:
+    tally, setups, layouts = _tallied(database, selection)
+    failures: Counter[tuple[str, str, str]] = Counter()
+    for (setup, layout, outcome), count in tally.counts.items():
+        tally.yields[setup].outcomes[outcome] += count
+        if outcome not in ("pass", "running"):
+            failures[outcome, layouts[layout].error_kind, layouts[layout].failed_step] += count
+    series = list(tally.numbers.series.values())
+    return Figures(
+        total=_grouped(tally.yields, setups, lambda _setup: "").get("", Yield()),
+        by={title: _grouped(tally.yields, setups, name) for title, name in GROUPS.items()},
+        failures=failures,
+        numbers=tally.numbers,
+        series=series,
+        controls=controls_of(series),
+        setups=[(setups[key], each.outcomes.total()) for key, each in tally.yields.items()],
+        first=facts.moment_of(min(tally.times)) if tally.times else None,
+        last=facts.moment_of(max(tally.times)) if tally.times else None,
+        duplicates=sorted(tally.twice.values()),
+        shared_serials=[SharedSerial(*key, sorted(barcodes)) for key, barcodes in sorted(tally.shared.items())],
+        ambiguities=_ambiguities(database, [setups[key] for key in tally.yields]),
+    )

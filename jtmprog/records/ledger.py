@@ -141,6 +141,11 @@ class Ledger:
                 return self._briefly(lambda: question(central))
         return None
 
+    def look_again(self) -> None:
+        """Have the next `forward` look for every record there, even if nothing suggests that any is missing."""
+        with self.store.changing_state() as (connection, own):
+            own.audit_everything(connection)
+
     def forward(self) -> int:
         """Send whatever the central database lacks, and keep half a lease of serials in hand."""
         assert self._exchange is not None

@@ -25,7 +25,7 @@ def utc_now() -> datetime:
 
 def folded(barcode: str) -> str:
     """What barcodes are compared by: Caps Lock must not make a new pack of an old one."""
-    return barcode.casefold()
+    return barcode.lower()
 
 
 def stamp(moment: datetime) -> str:
@@ -111,3 +111,8 @@ class Attempt:
         attempt.steps = [Step(**step) for step in data["steps"]]
         attempt.measurements = [Measurement.from_dict(each) for each in data["measurements"]]
         return attempt
+
+
+def real_if_any(attempts: list[Attempt]) -> list[Attempt]:
+    """A simulated run says nothing of a real pack that has the same barcode."""
+    return [each for each in attempts if not each.simulated] or attempts

@@ -1,77 +1,101 @@
-"""A report as one HTML page that needs no other file, script or network."""
+"""A report's figures, laid out for its page."""
 
+from bisect import bisect_left
 from collections import Counter
-from pathlib import Path
-from statistics import fmean, median
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
 from typing import Any
 
-import jinja2
+from jtmprog.records.drift import FALSE_ALARMS, FEWEST
+from jtmprog.records.figures import Control, Figures
+from jtmprog.records.pages import render
+from jtmprog.records.series import Series
 
-from jtmprog import __version__
-from jtmprog.records.figures import Figures, Series, drift
-
-_BINS, _SLICES = 25, 12
-_COLOURS = ("#2563eb", "#d97706", "#059669", "#9333ea", "#0891b2", "#be185d", "#4d7c0f", "#64748b")
+_BINS = 25
 
 
-def _scale(values: list[float], *limits: float | None) -> tuple[float, float]:
-    known = [min(values), max(values), *(limit for limit in limits if limit is not None)]
+def _scale(*values: float | None) -> tuple[float, float]:
+    known = [value for value in values if value is not None]
     margin = (max(known) - min(known)) * 0.08 or 1
     return min(known) - margin, max(known) + margin
 
 
-def _histogram(values: list[float], low: float | None = None, high: float | None = None) -> dict[str, Any]:
+def _histogram(values: Sequence[float], low: float | None = None, high: float | None = None) -> dict[str, Any]:
     """Positions and heights are shares of the chart."""
-    left, right = _scale(values, low, high)
-    counts = Counter(int(_BINS * (value - left) / (right - left)) for value in values)
-    marks = [limit for limit in (low, high) if limit is not None]
+    ordered = sorted(values)
+    left, right = _scale(ordered[0], ordered[-1], low, high)
+    edges = [bisect_left(ordered, left + (right - left) * index / _BINS) for index in range(_BINS + 1)]
+    counts = [end - start for start, end in pairwise(edges)]
+    marks = {limit for limit in (low, high) if limit is not None}
+    ticks = marks | _far_from(marks, (ordered[0], ordered[-1]), (right - left) / 4)
     return {
-        "bars": [(index / _BINS, count / max(counts.values()), count) for index, count in counts.items()],
+        "bars": [(index / _BINS, count / max(counts), count) for index, count in enumerate(counts) if count],
         "width": 1 / _BINS,
         "limits": [(limit - left) / (right - left) for limit in marks],
-        "ticks": [((value - left) / (right - left), value) for value in marks or {min(values), max(values)}],
+        "ticks": [((value - left) / (right - left), value) for value in sorted(ticks)],
     }
 
 
-def _chart(series: Series, figures: Figures, colours: dict[str, str]) -> dict[str, Any]:
-    """A closed loop hides a drifting fixture in its result, so drift is that of the error before it."""
-    assert figures.first is not None and figures.last is not None
-    start, length = figures.first.timestamp(), (figures.last - figures.first).total_seconds() or 1
-    by_fixture, lines = series.before or series.points, {}
-    for fixture, points in by_fixture.items():
-        slices: dict[int, list[float]] = {}
-        for when, value in points:
-            slices.setdefault(min(int(_SLICES * (when - start) / length), _SLICES - 1), []).append(value)
-        lines[fixture] = [((index + 0.5) / _SLICES, fmean(values)) for index, values in sorted(slices.items())]
-    bottom, top = _scale([value for line in lines.values() for _, value in line])
-    fixtures = [
-        {
-            "name": fixture,
-            "colour": colours.setdefault(fixture, _COLOURS[len(colours) % len(_COLOURS)]),
-            "count": len(points),
-            "mean": fmean(value for _, value in points),
-            "drift": drift(points),
-            "line": [(x, (value - bottom) / (top - bottom)) for x, value in lines[fixture]],
-        }
-        for fixture, points in sorted(by_fixture.items())
-    ]
-    histogram = _histogram(series.values, series.low, series.high)
-    return {"series": series, "histogram": histogram, "fixtures": fixtures, "bottom": bottom, "top": top}
+def _far_from(taken: set[float], candidates: Sequence[float], gap: float) -> set[float]:
+    """Those whose labels would overlap no other's."""
+    chosen: set[float] = set()
+    for value in candidates:
+        if all(abs(value - other) > gap for other in taken | chosen):
+            chosen.add(value)
+    return chosen
 
 
-def render_report(figures: Figures, *, simulated: bool, scope: str) -> str:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["number"] = lambda value, places=2: "–" if value is None else f"{round(value, places) + 0:g}"
-    environment.filters["percent"] = lambda value: "–" if value is None else f"{100 * value:.1f} %"
-    environment.filters["local"] = lambda moment: f"{moment.astimezone():%Y-%m-%d %H:%M}"
-    colours: dict[str, str] = {}
-    template = environment.from_string(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
-    return template.render(
+def _plotted(control: Control) -> dict[str, Any]:
+    chart = control.chart
+    low, high = chart.centre - chart.reach, chart.centre + chart.reach
+    bottom, top = _scale(low, high, *(value for _, value in chart.average))
+    last = max(chart.count - 1, 1)
+
+    def height(value: float) -> float:
+        return (value - bottom) / (top - bottom)
+
+    return {
+        "control": control,
+        "line": [(index / last, height(value)) for index, value in chart.average],
+        "levels": [(height(value), value) for value in dict.fromkeys((chart.centre, low, high))],
+        "moved": chart.movement and (chart.movement.start / last, chart.movement.end / last),
+    }
+
+
+def _card(series: Series, controls: list[Control]) -> dict[str, Any]:
+    return {
+        "series": series,
+        "histogram": _histogram(series.values, series.low, series.high) if series.count else None,
+        "before": any(track.values for track in series.before.values()),
+        "charts": [_plotted(control) for control in controls if control.series is series],
+    }
+
+
+def _provenance(figures: Figures) -> dict[str, Counter[Any]]:
+    """How many attempts had each image, chip version, waiver and instrument."""
+    found: dict[str, Counter[Any]] = {name: Counter() for name in ("images", "versions", "waivers", "instruments")}
+    for setup, count in figures.setups:
+        if setup.hash:
+            found["images"][setup.image, setup.revision, setup.hash[:12], setup.signer] += count
+        found["versions"].update({(setup.image, *each): count for each in setup.versions.items()})
+        found["waivers"].update({(setup.image, *each): count for each in setup.waivers.items()})
+        found["instruments"].update({(setup.station, *each): count for each in setup.instruments.items()})
+    return found
+
+
+def render_report(figures: Figures, *, simulated: bool, scope: str, warnings: Sequence[str] = ()) -> str:
+    seconds = figures.numbers.seconds
+    return render(
+        "report.html",
         figures=figures,
         simulated=simulated,
         scope=scope,
-        version=__version__,
-        cycle=figures.seconds and {"median": median(figures.seconds), "histogram": _histogram(figures.seconds)},
-        steps={name: median(seconds) for name, seconds in figures.step_seconds.items()},
-        charts=[_chart(series, figures, colours) for series in figures.series.values()],
+        warnings=warnings,
+        cycle=seconds and {"median": median(seconds), "histogram": _histogram(seconds)},
+        steps={name: median(each) for name, each in figures.numbers.step_seconds.items()},
+        cards=[_card(series, figures.controls) for series in figures.series if series.unit and series.watched],
+        provenance=_provenance(figures),
+        fewest=FEWEST,
+        false_alarms=FALSE_ALARMS,
     )

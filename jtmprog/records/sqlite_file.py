@@ -76,6 +76,8 @@ def back_up(path: Path, target: Path) -> int:
         with closing(connect_read_only(path)) as source, closing(connect(draft)) as copy:
             # Held open, so that a busy line's writes do not make the copy begin again and again.
             source.execute("BEGIN")
+            if not source.execute("SELECT 1 FROM sqlite_master WHERE name = 'jtmprog_meta'").fetchone():
+                raise StoreError(f"{path} holds no records of jtmprog's.", hint="Name another file with --records.")
             count: int = source.execute("SELECT count(*) FROM attempts").fetchone()[0]
             # Ctrl-C is heard in the callback.
             source.backup(copy, pages=4096, progress=lambda *_counts: None)

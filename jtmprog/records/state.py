@@ -52,6 +52,9 @@ class State:
         self.id, self.exchanges, self.token, self.offered = uuid.uuid4().hex, 0, "", ""
         self.give_up_leases(connection)
 
+    def audit_everything(self, connection: sa.Connection) -> None:
+        self.audit_below = connection.execute(LAST_ROW).scalar_one() + 1
+
     def give_up_leases(self, connection: sa.Connection) -> None:
         connection.execute(leases.update().values(next=leases.c.last + 1))
         self.leases_given_up += 1

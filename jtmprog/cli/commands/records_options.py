@@ -1,0 +1,150 @@
+"""What the `records` commands share: where the records are, and which of them are meant."""
+
+import functools
+import inspect
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from jtmprog.cli.common import Run
+from jtmprog.errors import BadInput, PackFailed
+from jtmprog.job.scanning import read_scan
+from jtmprog.records import model
+from jtmprog.records.central import Central, is_url
+from jtmprog.records.database import Database
+from jtmprog.records.model import Attempt
+from jtmprog.records.selection import Selection
+from jtmprog.records.store import Store, path_of
+
+Place = Annotated[
+    str | None,
+    typer.Option(
+        "--records", envvar="JTMPROG_RECORDS", metavar="FILE", help="A station's records, or a postgresql:// URL."
+    ),
+]
+OwnFile = Annotated[
+    str | None, typer.Option("--records", envvar="JTMPROG_RECORDS", metavar="FILE", help="The station's records.")
+]
+
+_OUTCOMES = ("pass", "fail", "error", "aborted", "running")
+_SLOW_TO_INDEX = 20_000
+
+
+def _text(flag: str, metavar: str, text: str) -> Any:
+    return Annotated[str | None, typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Only these")]
+
+
+_FILTERS = {
+    "since": _text("--since", "WHEN", "A local date or time, or an age such as 8h or 7d."),
+    "until": _text("--until", "WHEN", "Likewise. It is not included."),
+    "barcode": _text("--barcode", "PATTERN", "A barcode, in any case. * is any text, and ? any one character."),
+    "image": _text("--image", "NAME", "This product."),
+    "revision": _text("--revision", "REVISION", "This revision of its image."),
+    "hash": _text("--hash", "HASH", "The image whose content hash begins so."),
+    "station": _text("--from-station", "NAME", "This station."),
+    "fixture": _text("--fixture", "NAME", "STATION/FIXTURE, or a fixture's name at any station."),
+    "operator": _text("--operator", "NAME", "This operator."),
+    "instrument": _text("--instrument", "TEXT", "Any part of an instrument's identity, such as its serial number."),
+    "outcome": _text("--outcome", "OUTCOME", "pass, fail, error, aborted or running."),
+    "simulated": Annotated[
+        bool | None,
+        typer.Option(
+            "--simulated/--real", help="Simulated runs, or real ones.", show_default=False, rich_help_panel="Only these"
+        ),
+    ],
+}
+
+
+def filtered(*, but: str = "") -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the filters as options, in place of its parameter `selection`."""
+    names = [name for name in _FILTERS if name != but]
+
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(function)
+        def wrapper(run: Run, **arguments: Any) -> None:
+            function(run, selection=_selection({name: arguments.pop(name) for name in names}), **arguments)
+
+        own = [each for each in inspect.signature(function).parameters.values() if each.name != "selection"]
+        kind = inspect.Parameter.KEYWORD_ONLY
+        added = [inspect.Parameter(name, kind, default=None, annotation=_FILTERS[name]) for name in names]
+        wrapper.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        return wrapper
+
+    return decorate
+
+
+def _moment(text: str | None) -> datetime | None:
+    if text is None:
+        return None
+    try:
+        if age := re.fullmatch(r"(\d+(?:\.\d+)?) ?(min|h|d)", text.strip()):
+            unit = {"min": "minutes", "h": "hours", "d": "days"}[age[2]]
+            return model.utc_now() - timedelta(**{unit: float(age[1])})
+        return datetime.fromisoformat(text).astimezone(UTC)
+    except (ValueError, OverflowError, OSError):
+        raise BadInput(f"{text!r} is not a time.", hint="Write 2026-05-31, 2026-05-31T06:00, 8h or 7d.") from None
+
+
+def _selection(given: dict[str, Any]) -> Selection:
+    if given.get("outcome") not in (None, *_OUTCOMES):
+        raise BadInput(f"There is no outcome {given['outcome']!r}. Choose from {', '.join(_OUTCOMES)}.")
+    if given["barcode"] is not None:
+        given["barcode"] = as_recorded(given["barcode"])
+    given["since"], given["until"] = _moment(given["since"]), _moment(given["until"])
+    return Selection(**given)
+
+
+def as_recorded(barcode: str) -> str:
+    """A label may be scanned into a query, and is then read as the line reads it. What is no scan stays as typed."""
+    if "*" not in barcode and "?" not in barcode:
+        with suppress(BadInput):
+            return read_scan(barcode).barcode
+    return barcode
+
+
+def existing_file(place: str | None) -> Path:
+    path = path_of(place)
+    if not path.exists():
+        hint = "`program` and `line run` make them; --records says where."
+        raise BadInput(f"There are no records at {path}.", hint=hint)
+    return path
+
+
+@contextmanager
+def opened(run: Run, place: str | None) -> Iterator[Database]:
+    database = Central(place, reading=True) if place and is_url(place) else Store(existing_file(place), reading=True)
+    with database:
+        if (behind := database.behind()) > _SLOW_TO_INDEX:
+            run.out.warn(f"Indexing {behind} older records. If this is stopped, it goes on where it was next time.")
+        database.catch_up()
+        yield database
+
+
+def unknown_names(database: Database, selection: Selection) -> list[str]:
+    found = selection.unknown(database.setups().values()) if selection.named else []
+    if selection.barcode is not None and not database.has_any(Selection(barcode=selection.barcode)):
+        found.append(f"No record has a barcode like {selection.barcode!r}.")
+    return found
+
+
+def history_of(database: Database, barcode: str) -> list[Attempt]:
+    attempts = database.history(as_recorded(barcode)) if barcode else []
+    if not attempts:
+        hint = "`jtmprog records list` shows the latest."
+        raise PackFailed(f"There is no record of {barcode}.", kind="no-record", hint=hint)
+    return attempts
+
+
+def check_not_the_records(output: Path | None, place: str | Path | None) -> None:
+    """Not even --force replaces them."""
+    if output is None or not output.exists() or is_url(str(place)):
+        return
+    path = path_of(place).resolve()
+    own = [path, *(Path(f"{path}-{ending}") for ending in ("wal", "shm", "mark"))]
+    if any(each.exists() and output.samefile(each) for each in own):
+        raise BadInput(f"{output} is the records themselves.", hint="Name another file.")
