@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from jtmprog.errors import BadInput, Refused
+from jtmprog.errors import BadInput, Interrupted, Refused
 
 VARIABLE = "JTMPROG_KEY_PASSWORD"
 
@@ -35,6 +35,11 @@ def _ask(prompt: str, *, hint: str) -> str:
     except EOFError:
         print(file=sys.stderr)
         raise Refused("No password was given.", kind="no-password", hint="Run again.") from None
+    except KeyboardInterrupt:
+        print(file=sys.stderr)
+        interrupted = Interrupted()
+        interrupted.hint = "Nothing was written."
+        raise interrupted from None
     except UnicodeDecodeError:
         raise BadInput("The password is not text in this terminal's encoding.", hint=hint) from None
 

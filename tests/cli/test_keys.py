@@ -8,6 +8,7 @@ import stat
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -163,6 +164,14 @@ def test_a_person_types_a_new_password_twice(cli, terminal):
     assert cli("keys", "new", "--signing", "-o", "release.key").code == 0
     assert sign(cli, shutil.copy(JTM, "g.yaml")).code == 0
     assert terminal == []
+
+
+@pytest.mark.parametrize(("key", "code"), [(KeyboardInterrupt, 130), (EOFError, 4)])
+def test_leaving_the_prompt_makes_nothing(cli, terminal, monkeypatch, key, code):
+    monkeypatch.setattr("getpass.getpass", Mock(side_effect=key))
+    result = cli("keys", "new", "--signing", "-o", "release.key")
+    assert (result.code, files()) == (code, [])
+    assert "pack" not in result.err
 
 
 def test_an_edit_needs_a_new_signature_which_replaces_the_old(cli, release):
