@@ -1,19 +1,36 @@
 # SCPI presets. Each command is a list of lines, sent in order; a query's last line is the one that is answered.
-# {channel}, {volts} and {amps} are placeholders. Replies are in V, A and °C.
+# docs/instruments.md says what each command is for. Replies are in V, A and °C.
 # No preset has been run against a real instrument.
+#
+# For every preset: *ESR? with its power-on bit, and *OPC?, are common commands of IEEE 488.2 (basis: related).
+# SYST:REM and SYST:LOC are sent only with `remote: true` (basis: related, from third-party 34401A drivers).
+# ROUT:CLOS, ROUT:OPEN and ROUT:CLOS? with a channel list are as in the Agilent E1345A and E1468A and the Keithley 6517A
+# manuals, and ROUT:OPEN:ALL as in the Keithley 2750's (basis: datasheet for those, related for a 34970A).
 format: 1
 presets:
   multimeter:
     basis: related
     source: >-
-      Keysight Truevolt Series Operating and Service Guide for MEAS:CURR:DC?.
-      The other commands were seen only elsewhere: MEAS:VOLT:DC? in the Agilent 34401A manual and a third-party
-      34461 driver; *IDN?, *CLS, SYST:ERR?, MEAS:TEMP? FRTD and UNIT:TEMP in third-party 34461A drivers.
-      There UNIT:TEMP had the argument F; the argument C was seen in code for other meters.
+      Keysight Truevolt Series Operating and Service Guide for MEAS:CURR:DC?; the Agilent 34401A User's Guide for
+      MEAS:VOLT:DC? and CONF:VOLT:DC. The other commands were seen only in third-party 34401A and 34461A drivers.
+      The noise is assumed: 10 ppm of the range at one mains cycle, and 3 ppm at ten.
+    noise:   # of one reading in mV (10 V range), mA (3 A range) and °C, by mains cycles
+      voltage: {1: 0.1, 10: 0.03}
+      current: {1: 0.03, 10: 0.01}
+      temperature: {1: 0.03, 10: 0.01}
     commands:
+      remote: ["SYST:REM"]
+      local: ["SYST:LOC"]
       identify: ["*IDN?"]
       setup: ["*CLS", "UNIT:TEMP C"]
       error: ["SYST:ERR?"]
+      events: ["*ESR?"]
+      complete: ["*OPC?"]
+      configure_voltage: ["CONF:VOLT:DC", "VOLT:DC:NPLC {cycles:g}"]
+      configure_current: ["CONF:CURR:DC", "CURR:DC:NPLC {cycles:g}"]
+      configure_temperature: ["CONF:TEMP FRTD", "TEMP:NPLC {cycles:g}"]
+      read: ["READ?"]
+      function: ["FUNC?"]
       voltage: ["MEAS:VOLT:DC?"]
       current: ["MEAS:CURR:DC?"]
       temperature: ["MEAS:TEMP? FRTD"]
@@ -21,28 +38,54 @@ presets:
     basis: related
     source: >-
       Rigol DP800 Programming Guide, whose :APPLy entry names :INST:NSEL, :VOLT and :CURR without their arguments.
-      Seen only elsewhere: those arguments, *IDN?, *CLS, SYST:ERR?, :MEAS:VOLT? and :MEAS:CURR? in a third-party
-      summary of that guide; :OUTP with a channel and ON or OFF in Rigol's DP2000 programming guide and a
-      third-party DP832 driver.
+      Seen only elsewhere: those arguments and their queries, *IDN?, *CLS, SYST:ERR?, :MEAS:VOLT?, :MEAS:CURR? and
+      :OUTP? in third-party summaries of that guide and DP832 drivers; :OUTP with a channel and ON or OFF in Rigol's
+      DP2000 programming guide. The settling time is related: an Agilent E4356A takes up to 475 ms.
+    settle: 500 ms
     commands:
+      remote: ["SYST:REM"]
+      local: ["SYST:LOC"]
       identify: ["*IDN?"]
       setup: ["*CLS"]
       error: ["SYST:ERR?"]
+      events: ["*ESR?"]
       output: [":INST:NSEL {channel}", ":VOLT {volts}", ":CURR {amps}", ":OUTP CH{channel},ON"]
+      voltage_level: [":VOLT?"]
+      current_level: [":CURR?"]
       "off": [":OUTP CH{channel},OFF"]
+      state: [":OUTP? CH{channel}"]
       voltage: [":MEAS:VOLT? CH{channel}"]
       current: [":MEAS:CURR? CH{channel}"]
   load:
     basis: related
     source: >-
       Rigol DL3000 Programming Guide for *IDN? and *CLS.
-      Seen only in third-party drivers: :SOUR:FUNC CURR, :SOUR:CURR:LEV:IMM and :SOUR:INP:STAT with ON or OFF in
-      the Fixate DL3021 driver; SYST:ERR? (in its long form), :MEAS:VOLT? and :MEAS:CURR? in a DL3031 driver.
+      Seen only in third-party DL3021 and DL3031 drivers: :SOUR:FUNC CURR, :SOUR:CURR:LEV:IMM and :SOUR:INP:STAT with
+      their queries, SYST:ERR? (in its long form), :MEAS:VOLT? and :MEAS:CURR?. The settling time is assumed to be a
+      supply's.
+    settle: 500 ms
     commands:
+      remote: ["SYST:REM"]
+      local: ["SYST:LOC"]
       identify: ["*IDN?"]
       setup: ["*CLS", ":SOUR:FUNC CURR"]
       error: ["SYST:ERR?"]
-      output: [":SOUR:CURR:LEV:IMM {amps}", ":SOUR:INP:STAT ON"]
+      events: ["*ESR?"]
+      # The mode is set again, since the front panel can change it between packs.
+      output: [":SOUR:FUNC CURR", ":SOUR:CURR:LEV:IMM {amps}", ":SOUR:INP:STAT ON"]
+      current_level: [":SOUR:CURR:LEV:IMM?"]
       "off": [":SOUR:INP:STAT OFF"]
+      state: [":SOUR:INP:STAT?"]
       voltage: [":MEAS:VOLT?"]
       current: [":MEAS:CURR?"]
+  switch:
+    basis: related
+    source: Common commands of IEEE 488.2 and SCPI only. The station's `select` gives the rest.
+    commands:
+      remote: ["SYST:REM"]
+      local: ["SYST:LOC"]
+      identify: ["*IDN?"]
+      setup: ["*CLS"]
+      error: ["SYST:ERR?"]
+      events: ["*ESR?"]
+      complete: ["*OPC?"]

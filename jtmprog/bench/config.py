@@ -1,88 +1,21 @@
-"""The bench as a station file describes it. docs/stations.md describes each key."""
+"""The bench as a station file describes it. docs/instruments.md describes each key."""
 
-import re
-from datetime import date
-from functools import cache
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from jtmprog.files import shipped
+from jtmprog.bench.instrument_spec import InstrumentSpec, Lines, check_lines
 from jtmprog.image import units
 from jtmprog.image.document import Document, Section
-from jtmprog.image.profile.fields import Basis
-from jtmprog.image.text import plain, snake, suggest
+from jtmprog.image.text import snake, suggest
 from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Millivolts, Seconds
 from jtmprog.measure import TAPS, Quantity, unit_of
 
-Lines = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+__all__ = ["BenchSpec", "Connection", "InstrumentSpec", "MeterSpec", "Name", "SourceSpec", "check_benches"]
+
 Name = Annotated[str, AfterValidator(snake)]  # of an instrument, in any case
 Plain = Literal["prompt", "simulated", "fixed"]
-_COMMANDS = ("identify", "setup", "error", "voltage", "current", "temperature", "output", "off")
-
-
-class Preset(Section):
-    basis: Basis
-    source: str
-    commands: dict[str, Lines]
-
-
-@cache
-def presets() -> dict[str, Preset]:
-    data = Document.load(shipped("profiles") / "instruments.yaml").data
-    return {name: Preset.model_validate(preset) for name, preset in data["presets"].items()}
-
-
-def _check_lines(lines: tuple[str, ...]) -> None:
-    for line in lines:
-        try:
-            line.format(channel=1, volts=0, amps=0, celsius=0).encode("ascii")
-        except (KeyError, IndexError, ValueError, AttributeError, TypeError):
-            raise ValueError(
-                f"{line!r} may hold only ASCII, and {{channel}}, {{volts}}, {{amps}} or {{celsius}}."
-            ) from None
-
-
-def _day(value: Any) -> Any:
-    """Only with the year first: 03/04/2027 is two different days."""
-    if isinstance(value, date):
-        return value
-    match = re.fullmatch(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?", plain(str(value)).strip())
-    if not match:
-        raise ValueError("Write a date with the year first: 2027-03-31.")
-    return date(*map(int, match.groups()))
-
-
-class InstrumentSpec(Section):
-    resource: str
-    preset: str
-    timeout: Seconds = Field(default=5, gt=0, le=600)
-    calibration_due: Annotated[date, BeforeValidator(_day)] | None = None
-    commands: dict[str, Lines] = {}  # noqa: RUF012
-
-    @field_validator("preset")
-    @classmethod
-    def _known_preset(cls, name: str) -> str:
-        if snake(name) not in presets():
-            raise ValueError(f"There is no such preset. {suggest(name, presets())}")
-        return snake(name)
-
-    @field_validator("commands")
-    @classmethod
-    def _known_commands(cls, commands: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-        for name, lines in commands.items():
-            if snake(name) not in _COMMANDS:
-                raise ValueError(f"There is no command {name!r}. {suggest(name, _COMMANDS)}")
-            _check_lines(lines)
-        return {snake(name): lines for name, lines in commands.items()}
-
-    def all_commands(self) -> dict[str, tuple[str, ...]]:
-        return presets()[self.preset].commands | self.commands
-
-    def channel(self, connection: "Connection") -> int:
-        """A channel that no command names is no channel of its own."""
-        named = any("{channel" in line for lines in self.all_commands().values() for line in lines)
-        return connection.channel if named else 1
 
 
 class Connection(Section):
@@ -92,6 +25,8 @@ class Connection(Section):
     instrument: Name = ""
     channel: Integer = 1
     select: Lines = ()  # what routes a shared instrument to this fixture
+    deselect: Lines | None = None  # what undoes that; by default, opening the relays that it closes
+    switch: Name = ""  # the instrument that takes those two, if it is another
 
     @model_validator(mode="before")
     @classmethod
@@ -102,9 +37,11 @@ class Connection(Section):
 
     @model_validator(mode="after")
     def _one_way(self) -> "Connection":
-        _check_lines(self.select)
+        check_lines((*self.select, *(self.deselect or ())))
         if bool(self.use) == bool(self.instrument):
             raise ValueError("Name an instrument, or write prompt, simulated or fixed.")
+        if not self.select and (self.switch or self.deselect):
+            raise ValueError("Give the `select` that routes it to this fixture.")
         return self
 
 
@@ -117,7 +54,7 @@ class SourceSpec(Connection):
     max_current: Milliamps | None = Field(default=None, gt=0)
     max_voltage: Millivolts | None = Field(default=None, gt=0)
     max_temperature: Celsius | None = None
-    settle: Seconds = Field(default=0, ge=0)
+    settle: Seconds | None = Field(default=None, ge=0)
 
 
 class Meters(Section):
@@ -163,6 +100,15 @@ class BenchSpec(Section):
     sources: Sources = Sources()
     live_cells: Boolean = True
 
+    def connections(self) -> list[Connection]:
+        """Each meter and source that is on an instrument."""
+        given = [*self.meters.given().values(), *(source for _, source in self.sources.given())]
+        return [connection for connection in given if connection.instrument]
+
+    def instrument_names(self) -> list[str]:
+        names = [name for each in self.connections() for name in (each.instrument, each.switch) if name]
+        return list(dict.fromkeys(names))
+
 
 _LIMITS = {
     "load": ("max_current",),
@@ -172,16 +118,55 @@ _LIMITS = {
 }
 
 
-def check_benches(document: Document, instruments: dict[str, InstrumentSpec], benches: list[BenchSpec]) -> None:
-    """Every instrument exists, every output has a limit, and no two fixtures could get each other's readings."""
-    users: dict[tuple[object, ...], dict[object, tuple[str, ...]]] = {}  # by input or output: each user's routing
+def function_of(quantity: Quantity) -> str:
+    """The command that reads it."""
+    return "voltage" if quantity in TAPS else quantity
 
-    def claim(spec: Connection, commands: tuple[str, ...], user: object) -> None:
-        if spec.instrument not in instruments:
-            raise ValueError(f"There is no instrument {spec.instrument!r}. {suggest(spec.instrument, instruments)}")
-        if missing := [name for name in commands if name not in instruments[spec.instrument].all_commands()]:
+
+def check_benches(document: Document, instruments: Mapping[str, InstrumentSpec], benches: Sequence[BenchSpec]) -> None:
+    """Every instrument exists, every output has a limit, and no two fixtures could get each other's readings."""
+    claims = _Claims(instruments, {each.switch for bench in benches for each in bench.connections()})
+    for index, bench in enumerate(benches):
+        for quantity, meter in bench.meters.given().items():
+            if meter.instrument:
+                with document.at("fixtures", index, "meters", quantity):
+                    claims.add(meter, (function_of(quantity),), _user(index, bench, quantity))
+        for position, (role, source) in enumerate(bench.sources.given()):
+            if source.instrument:
+                with document.at("fixtures", index, "sources", role):
+                    claims.add(source, ("output", "off"), (index, position))
+                    _check_output(role, source, bench)
+
+
+def _user(index: int, bench: BenchSpec, quantity: Quantity) -> object:
+    """One thermometer may serve the room, and the top tap is the stack's voltage."""
+    if quantity == "temperature":
+        return "room"
+    if quantity in TAPS and getattr(bench.meters, quantity) == bench.meters.voltage:
+        return index, "voltage"
+    return index, quantity
+
+
+def _check_output(role: str, source: SourceSpec, bench: BenchSpec) -> None:
+    if missing := [name for name in _LIMITS[role] if getattr(source, name) is None]:
+        raise ValueError(f"An output needs its limit: give {' and '.join(missing)}.")
+    if role == "cells" and bench.live_cells:
+        raise ValueError("A cell simulator must never drive live cells. Without any, say `live_cells: false`.")
+
+
+class _Claims:
+    """Who uses each input and output of the instruments, and by what routing."""
+
+    def __init__(self, instruments: Mapping[str, InstrumentSpec], switches: set[str]) -> None:
+        self._instruments, self._switches = instruments, switches
+        self._users: dict[tuple[object, ...], dict[object, tuple[str, ...]]] = {}
+
+    def add(self, spec: Connection, commands: tuple[str, ...], user: object) -> None:
+        instrument = self._named(spec.instrument)
+        self._check_switch(spec)
+        if missing := [name for name in commands if name not in instrument.all_commands()]:
             raise ValueError(f"{spec.instrument} has no `{missing[0]}` command. Give one under its `commands`.")
-        routes = users.setdefault((spec.instrument, instruments[spec.instrument].channel(spec), commands), {})
+        routes = self._users.setdefault((spec.instrument, instrument.channel(spec.channel), commands), {})
         routes[user] = spec.select
         if len(routes) > 1 and len(set(routes.values()) - {()}) < len(routes):
             raise ValueError(
@@ -189,22 +174,15 @@ def check_benches(document: Document, instruments: dict[str, InstrumentSpec], be
                 "or its own `channel` where the commands have one."
             )
 
-    for index, bench in enumerate(benches):
-        for quantity, meter in bench.meters.given().items():
-            with document.at("fixtures", index, "meters", quantity):
-                # One thermometer may serve the room, and the top tap is the stack's voltage.
-                top_tap = quantity in TAPS and meter == bench.meters.voltage
-                user = "room" if quantity == "temperature" else (index, "voltage" if top_tap else quantity)
-                if meter.instrument:
-                    claim(meter, ("voltage" if quantity in TAPS else quantity,), user)
-        for position, (role, source) in enumerate(bench.sources.given()):
-            with document.at("fixtures", index, "sources", role):
-                if not source.instrument:
-                    continue
-                claim(source, ("output", "off"), (index, position))
-                if missing := [name for name in _LIMITS[role] if getattr(source, name) is None]:
-                    raise ValueError(f"An output needs its limit: give {' and '.join(missing)}.")
-                if role == "cells" and bench.live_cells:
-                    raise ValueError(
-                        "A cell simulator must never drive live cells. Without any, say `live_cells: false`."
-                    )
+    def _check_switch(self, spec: Connection) -> None:
+        if spec.switch in ("", spec.instrument):
+            return
+        self._named(spec.switch)
+        # A switch is locked while the instrument behind it is, so two that route each other could deadlock.
+        if spec.instrument in self._switches:
+            raise ValueError(f"{spec.instrument} is a switch itself, so it cannot be routed through another.")
+
+    def _named(self, name: str) -> InstrumentSpec:
+        if name not in self._instruments:
+            raise ValueError(f"There is no instrument {name!r}. {suggest(name, self._instruments)}")
+        return self._instruments[name]

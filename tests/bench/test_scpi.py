@@ -55,7 +55,7 @@ def bench(tmp_path):
             routes = routes or {100: (pack, None), **{101 + n: (pack, tap) for n, tap in enumerate(TAPS)}}
             instruments = {role: SimInstrument(role, pack, routes) for role in PRESETS}
             specs = {
-                role: {"resource": stack.enter_context(serving(each)), "preset": PRESETS[role], "timeout": "2 s"}
+                role: {"resource": stack.enter_context(serving(each)), "preset": PRESETS[role], "timeout": "1 s"}
                 for role, each in instruments.items()
             }
             specs["chamber"]["commands"] = {"output": "TEMP {celsius}", "off": "TEMP 25"}
@@ -107,8 +107,12 @@ def test_an_instruments_trouble_is_a_station_error_with_outputs_off(ftdi, bench,
     assert ftdi.pack.gauge.core.block(104 * 256) == before
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_switches_the_load_off(ftdi, bench, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.skipif(os.name == "nt", reason="On Windows, os.kill ends the process without running a handler")
+def test_a_signal_switches_the_load_off(ftdi, bench, name):
+    number = getattr(signal, name)
+    if signal.getsignal(number) == signal.SIG_IGN and name != "SIGINT":
+        pytest.skip(f"{name} is being ignored, as under nohup")
     instruments, station = bench(ftdi.pack)
     load, handle = instruments["load"], instruments["load"].handle
     load.handle = lambda line: (line.endswith("STAT ON") and os.kill(os.getpid(), number), handle(line))[1]
@@ -198,10 +202,9 @@ def test_only_the_products_cells_are_powered_and_a_routed_output_is_routed_to_go
     instruments, station = bench(ftdi.pack, fixtures=[fixture])
     assert ftdi("program", JTM, "--serial", "A1", "--station", station).code == 0
     heard = instruments["cells"].heard
-    assert {line for line in heard if line.endswith(",ON")} == {":OUTP CH1,ON"} and heard[-3:-1] == [
-        "INST:NSEL 1",
-        ":OUTP CH1,OFF",
-    ]
+    assert {line for line in heard if line.endswith(",ON")} == {":OUTP CH1,ON"}
+    orders = [line for line in heard if "?" not in line]
+    assert orders[orders.index(":OUTP CH1,OFF") - 1] == "INST:NSEL 1"
 
 
 def test_a_charger_that_could_not_charge_is_the_stations_fault_and_not_the_boards(cli, bench):

@@ -1,0 +1,212 @@
+"""What every simulated SCPI instrument has: the common commands, an error queue, relays, and a share of time."""
+
+import random
+import re
+from collections.abc import Callable, Mapping
+
+from jtmprog.clock import VirtualClock
+from jtmprog.measure import Quantity
+from jtmprog.sim.bench.faults import InstrumentFaults
+from jtmprog.sim.pack import SimPack
+
+Wire = tuple[SimPack, Quantity | None]  # a pack, and the tap unless it is the whole stack
+Handler = Callable[..., str | None]
+
+UNDEFINED = '-113,"Undefined header"'
+OUT_OF_RANGE = '-222,"Data out of range"'
+OVERLOAD = "+9.90000000E+37"
+NUMBER = r"([+-]?[\d.]+(?:E[+-]?\d+)?)"
+
+_RELAY_TIME = 0.01  # assumed, for an armature relay to open or to close
+_REMEMBERED = 2000  # lines
+_POWER_ON = 128
+_REFUSED_WHILE_STARTING = 4  # connections
+
+
+class Hangup(Exception):
+    """The instrument's end of the connection has gone."""
+
+
+class Device:
+    command_time = 0.002  # assumed, for an instrument on a LAN
+
+    def __init__(
+        self,
+        role: str,
+        pack: SimPack | None,
+        routes: Mapping[int, Wire] | None = None,
+        *,
+        seed: int = 0,
+        faults: InstrumentFaults | None = None,
+        switch: "Device | None" = None,
+    ) -> None:
+        """`pack` is wired to it directly. `routes` are behind relays, which are its own or those of `switch`."""
+        self.role, self.pack, self.routes = role, pack, dict(routes or {})
+        self.faults = faults or InstrumentFaults()
+        self.identity = f"jtmprog,simulated {role},0,1"
+        self.no_error = '+0,"No error"'
+        self.lacks: tuple[str, ...] = ()  # how the lines begin that this model does not know
+        self.needs_remote = self.overloaded = self.mute = self.unplugged = False
+        self.heard: list[str] = []
+        self.errors: list[str] = []
+        self.violations: list[str] = []  # each harm that was ever done to a pack
+        self.on: set[int] = set()  # a source's channels
+        self.levels: dict[tuple[str, int], float] = {}  # a source's, in mV and mA, by function and channel
+        self.closed: list[int] = []
+        self.stuck: set[int] = set()  # relays that do not open
+        self.busy = 0.0  # seconds, in all
+        self.connection = 0  # which one it is listening to
+        self.fault = ""  # that strikes the line in hand
+        self._random = random.Random(f"{role} {seed}")
+        self._switch = switch or self
+        self._served = [self]
+        self._remote = False
+        self._events, self._starting, self._owed = _POWER_ON, 0, 0.0
+        self._late: str | None = None
+        self._handlers = [(re.compile(pattern), handler) for pattern, handler in self.commands().items()]
+        if switch:
+            switch.routes |= self.routes
+            switch._served.append(self)
+
+    def commands(self) -> dict[str, Handler]:
+        return {
+            r"\*IDN\?": lambda: self.identity,
+            r"\*OPC\?": lambda: "1",
+            r"\*ESR\?": self._take_events,
+            r"\*CLS": self._clear,
+            r"SYST:ERR\?": lambda: self.errors.pop(0) if self.errors else self.no_error,
+            r"SYST:(REM|LOC)": self._set_remote,
+            r"ROUT:CLOS(:EXCL)? \(@([\d,]+)\)": self._close,
+            r"ROUT:OPEN \(@([\d,]+)\)": self._open,
+            r"ROUT:OPEN:ALL": lambda: self._move_relays([]),
+            r"ROUT:CLOS\? \(@([\d,]+)\)": self._say_closed,
+        }
+
+    # The connection
+
+    def accept(self) -> int:
+        """Take a new connection, and give its number."""
+        if self.unplugged or self._starting:
+            self._starting = max(self._starting - 1, 0)
+            raise Hangup
+        self._late = None
+        return self.connection
+
+    def hang_up(self) -> None:
+        self.connection += 1
+
+    def restart(self) -> None:
+        self.errors.clear()
+        self._events, self._remote = _POWER_ON, False
+        self._move_relays([])
+
+    def handle(self, line: str) -> str | None:
+        if len(self.heard) > 2 * _REMEMBERED:
+            del self.heard[:_REMEMBERED]
+        self.heard.append(line)
+        self.spend(self.command_time)
+        self.fault = self.faults.next()
+        answer = self._obey(line) if self._arrives() else None
+        return self._delivered(answer)
+
+    def _arrives(self) -> bool:
+        if self.fault in ("restart", "quiet_restart"):
+            self.restart()
+        if self.fault == "restart":
+            self._starting = _REFUSED_WHILE_STARTING
+        if self.fault in ("drop", "restart") or self.unplugged:
+            self.hang_up()
+            raise Hangup
+        if self.fault in ("reject", "stale_error"):
+            self.errors.append('-200,"Execution error"')
+        return self.fault not in ("quiet_restart", "ignore", "reject")
+
+    def _delivered(self, answer: str | None) -> str | None:
+        if self.fault == "drop_after":
+            self.hang_up()
+            raise Hangup
+        if answer is None or self.mute or self.fault == "mute":
+            return None
+        if self.fault == "garble":
+            answer = f"{answer[:1]}#~{answer[2:]}"
+        if self.fault == "late" or self._late is not None:
+            answer, self._late = self._late, answer
+        return answer
+
+    def _obey(self, line: str) -> str | None:
+        answers = [self._obey_part(part.strip().lstrip(":").upper()) for part in line.split(";")]
+        return ";".join(answer for answer in answers if answer is not None) or None
+
+    def _obey_part(self, part: str) -> str | None:
+        if self.needs_remote and not self._remote and not part.startswith(("SYST:", "*")):
+            self.errors.append('+550,"Command not allowed in local"')
+            return None
+        if not part.startswith(self.lacks):
+            for pattern, handler in self._handlers:
+                if match := pattern.fullmatch(part):
+                    return handler(*match.groups())
+        self.errors.append(UNDEFINED)
+        return None
+
+    def _take_events(self) -> str:
+        events, self._events = self._events, 0
+        return f"{events:+d}"
+
+    def _clear(self) -> None:
+        self.errors.clear()
+        self._events = 0
+
+    def _set_remote(self, mode: str) -> None:
+        self._remote = mode == "REM"
+
+    # Relays
+
+    def _close(self, exclusive: str | None, channels: str) -> None:
+        numbers = _numbers(channels)
+        if not self.routes.keys() >= set(numbers):
+            self.errors.append(OUT_OF_RANGE)
+            return
+        if exclusive:
+            self._move_relays([])
+        self._move_relays([*self.closed, *numbers])
+        self.spend(_RELAY_TIME)
+
+    def _open(self, channels: str) -> None:
+        self.spend(_RELAY_TIME)
+        self._move_relays([number for number in self.closed if number not in _numbers(channels)])
+
+    def _say_closed(self, channels: str) -> str:
+        return ",".join("1" if number in self.closed else "0" for number in _numbers(channels))
+
+    def _move_relays(self, closed: list[int]) -> None:
+        before = [device.wires() for device in self._served]
+        self.closed = list(dict.fromkeys([*(number for number in self.closed if number in self.stuck), *closed]))
+        for device, wires in zip(self._served, before, strict=True):
+            if device.wires() != wires:
+                device.rewired(wires)
+
+    def wires(self) -> list[Wire]:
+        """What its terminals are connected to now."""
+        routed = [self.routes[number] for number in self._switch.closed if number in self.routes]
+        if routed or self.pack is None:
+            return list(dict.fromkeys(routed))
+        return [(self.pack, None)]
+
+    def rewired(self, before: list[Wire]) -> None:
+        if self.role != "switch" and len(self.wires()) > 1:
+            self.violations.append(f"the {self.role} joined the channels {self._switch.closed}")
+
+    # Time
+
+    def spend(self, seconds: float) -> None:
+        """On the clock of the pack that it is working for. Virtual time waits until a relay shows which that is."""
+        self.busy += seconds
+        self._owed += seconds
+        wires = self.wires() or [wire for wire in self.routes.values() if not isinstance(wire[0].clock, VirtualClock)]
+        if wires:
+            owed, self._owed = self._owed, 0.0
+            wires[-1][0].clock.sleep(owed)
+
+
+def _numbers(channels: str) -> list[int]:
+    return [int(number) for number in channels.split(",") if number]
