@@ -32,9 +32,11 @@ def sample(name):
 
 
 GOLDEN = ROOT / "golden"
-JTM = GOLDEN / "jtm6002-1s.yaml"
-BQ_LI, BQ_NI = GOLDEN / "bq2060a-liion-4s.yaml", GOLDEN / "bq2060a-nimh-10s.yaml"
-JT_4S, JT_2S = GOLDEN / "jt2002-4s.yaml", GOLDEN / "jt2002-2s.yaml"
+# Tests edit these by their text, so they are the copies that never change.
+RELEASED = ROOT / "tests/released/data/0.1.0/files/golden"
+JTM = RELEASED / "jtm6002-1s.yaml"
+BQ_LI, BQ_NI = RELEASED / "bq2060a-liion-4s.yaml", RELEASED / "bq2060a-nimh-10s.yaml"
+JT_4S, JT_2S = RELEASED / "jt2002-4s.yaml", RELEASED / "jt2002-2s.yaml"
 KEYS = {"unseal": "C3A95E71", "full_access": "8D1FB6E4", "auth": "9B2E47D1C6F3A8505E7C1B94E2D86F3A"}
 
 
