@@ -55,7 +55,7 @@ class Central(Database):
         super().__init__(engine, f"the central database {parsed.host or 'localhost'}/{parsed.database or ''}")
         self._reading = reading
         self.patience = QUERY_PATIENCE if reading else STATION_PATIENCE
-        self._prepared = self._closed = self._hung_up = self._read_only = False
+        self._prepared = self._closed = self._hung_up = False
         self._socket: socket.socket | None = None
         sa.event.listen(engine, "do_connect", self._connect)
 
@@ -65,7 +65,7 @@ class Central(Database):
         # A handle of our own, since the driver may close its one, and the number then be another file's.
         self._socket = socket.socket(fileno=socket.dup(connection.fileno()))
         # It may have been restored meanwhile, to before its migration.
-        self._prepared = self._hung_up = False
+        self._prepared = self._hung_up = self._has_overlay = False
         return connection
 
     def _hang_up(self) -> None:
@@ -144,20 +144,13 @@ class Central(Database):
             migrations.migrate(connection, migrations.version_of(connection, self.name))
         elif found < migrations.VERSION or connection.scalar(sa.select(schema.pending.c.id).limit(1)):
             migrations.overlay(connection, found)
-            self._read_only = False
+            self._has_overlay = True
 
     @contextmanager
     def _drawing(self) -> Iterator[sa.Connection]:
         with self.transaction("index") as connection:
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_FACTS_LOCK)))
             yield connection
-
-    def draw_facts(self, count: int = 500, among: list[str] | None = None) -> int:
-        with self.transaction("reach"):
-            # Such a reader sees what was there when it connected.
-            if self._read_only:
-                return 0
-        return super().draw_facts(count, among)
 
     def running(self) -> list[str]:
         query = sa.select(stores.c.running).where(stores.c.seen > sa.func.now() - _HEARD_WITHIN)

@@ -2,6 +2,7 @@
 
 import json
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,6 +23,7 @@ __all__ = ["Database", "Selection", "SharedSerial"]
 
 PAGE = 500  # bodies at a time, so that neither memory nor a running line is held up
 _FACTS_PAGE = 25_000
+_LAST = 2**62
 
 
 class SharedSerial(NamedTuple):
@@ -38,6 +40,7 @@ class Database(ABC):
         self.name = name
         self._engine = engine
         self._lock = threading.RLock()
+        self._read_only = self._has_overlay = False
 
     def __enter__(self) -> Self:
         return self
@@ -66,13 +69,17 @@ class Database(ABC):
     def draw_facts(self, count: int = PAGE, among: list[str] | None = None) -> int:
         if not self.rows(sa.select(schema.pending.c.id).limit(1)):
             return 0
+        # Such a reader sees what was there when it began.
+        if self._read_only and not self._has_overlay:
+            return 0
         with self._drawing() as connection:
             return drawn.draw(connection, count, among)
 
     def catch_up(self) -> None:
         """Draw the facts of every attempt that lacks them. It may be broken off, and goes on where it was."""
         while self.draw_facts() == PAGE:
-            pass
+            # SQLite's writers do not queue, so a line that shares the file gets its turn only in a pause.
+            time.sleep(0.3 if self.running() else 0.01)
 
     def behind(self) -> int:
         return int(self.rows(sa.select(sa.func.count()).select_from(schema.pending))[0][0])
@@ -100,9 +107,9 @@ class Database(ABC):
         with suppress(StoreError):
             self.draw_facts(100)
         spellings = {barcode, barcode.upper(), barcode.lower(), barcode.swapcase()}
-        by_spelling = sa.select(attempts.c.id).where(attempts.c.barcode.in_(spellings)).order_by(attempts.c.started)
-        by_facts = sa.select(facts.c.id).where(facts.c.folded == folded(barcode)).order_by(facts.c.position)
-        ids = list(dict.fromkeys(row.id for query in (by_facts, by_spelling) for row in self.rows(query)))
+        by_facts = sa.select(facts.c.id, facts.c.position).where(facts.c.folded == folded(barcode))
+        by_spelling = sa.select(attempts.c.id, sa.literal(_LAST)).where(attempts.c.barcode.in_(spellings))
+        ids = list(dict.fromkeys(row.id for row in self.rows(by_facts.union_all(by_spelling).order_by("position"))))
         return self._attempts(ids) if ids else []
 
     def _conditions(self, selection: Selection) -> list[sa.ColumnElement[bool]]:
@@ -119,7 +126,7 @@ class Database(ABC):
     def latest(self, selection: Selection, count: int) -> list[Attempt]:
         """Oldest first."""
         query = sa.select(facts.c.id).where(*self._conditions(selection))
-        rows = self.rows(query.order_by(facts.c.position.desc(), facts.c.id.desc()).limit(min(count, 2**62)))
+        rows = self.rows(query.order_by(facts.c.position.desc(), facts.c.id.desc()).limit(min(count, _LAST)))
         return list(self._paged([row.id for row in reversed(rows)]))
 
     def _paged(self, ids: list[str]) -> Iterator[Attempt]:

@@ -24,6 +24,7 @@ LAST_ROW = sa.select(sa.func.coalesce(sa.func.max(sa.literal_column("rowid", sa.
 @dataclass
 class State:
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    origin: str = field(default_factory=lambda: uuid.uuid4().hex)  # the same in every copy, for good
     home: str = ""  # the PC and the path
     doubted: bool = False  # whether numbers past its own counters may have been given
     serials_from: int = 0  # where an engineer has said that they go on
@@ -81,20 +82,24 @@ class Mark:
         try:
             found = json.loads(self._path.read_bytes())
             serials = {series: int(number) for series, number in found["serials"].items()}
-            return {"saves": int(found["saves"]), "serials": serials, "leased": int(found["leased"])}
+            counts = {name: int(found[name]) for name in ("saves", "leased")}
+            return {"origin": found["origin"], "serials": serials, **counts}
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return None
 
-    def write(self, connection: sa.Connection) -> None:
+    def write(self, connection: sa.Connection, origin: str) -> None:
         """Call with the store's write lock, and nothing uncommitted, so that a crash never leaves it ahead."""
         draft = beside(self._path, "new")
+        try:
+            draft.write_text(json.dumps({"format": 1, "origin": origin, **progress(connection)}), encoding="utf-8")
+            draft.replace(self._path)
+        except OSError:
+            # One that is behind would vouch for too little.
+            self.remove()
+
+    def remove(self) -> None:
         with suppress(OSError):
-            try:
-                draft.write_text(json.dumps({"format": 1, **progress(connection)}), encoding="utf-8")
-                draft.replace(self._path)
-            except OSError:
-                # One that is behind would vouch for too little.
-                self._path.unlink()
+            self._path.unlink()
 
 
 def progress(connection: sa.Connection) -> dict[str, Any]:
@@ -112,14 +117,20 @@ def home_of(path: Path) -> str:
 def recognise(connection: sa.Connection, state: State, path: Path, *, from_backup: bool) -> None:
     """Look for signs that a file which is about to be worked with was restored or copied."""
     home, mark, own = home_of(path), Mark(path).read(), progress(connection)
-    moved = state.home not in ("", home)
-    if mark is not None and not moved and (from_backup or _is_behind(own, mark)):
+    foreign = _is_foreign(mark, state)
+    # A file that the first release wrote knows neither its home nor its origin.
+    moved = state.home != "" and (state.home != home or foreign)
+    if mark is not None and not moved and (_is_behind(own, mark) or (from_backup and not foreign)):
         _restored_in_place(connection, state, mark, own)
     elif moved or from_backup:
         state.begin_anew(connection)
         state.doubted = True
         state.notice("This station's records were restored or copied from elsewhere. Later ones may be missing.")
     state.home = home
+
+
+def _is_foreign(mark: dict[str, Any] | None, state: State) -> bool:
+    return mark is not None and mark["origin"] != state.origin
 
 
 def _is_behind(own: dict[str, Any], mark: dict[str, Any]) -> bool:

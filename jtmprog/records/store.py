@@ -57,7 +57,7 @@ class Store(Database):
         """One that is for `reading` leaves a backup as it is, and may be on read-only media."""
         given = path_of(path)
         self.path = given.resolve()
-        self.id = ""
+        self.id = self._origin = ""
         self._closed = False
         self._mode: Mode = "read"
         self._claims, self._mark = Claims(self.path), Mark(self.path)
@@ -109,6 +109,7 @@ class Store(Database):
         if found < migrations.VERSION or self.behind():
             with self.transaction("open") as connection:
                 migrations.overlay(connection, found)
+            self._has_overlay = True
 
     def _migrate(self, connection: sa.Connection, found: int) -> None:
         if 0 < found < migrations.VERSION:
@@ -121,11 +122,12 @@ class Store(Database):
         own = state.load(connection)
         if new:
             own.home = state.home_of(self.path)
+            self._mark.remove()
         else:
             state.recognise(connection, own, self.path, from_backup=sqlite_file.is_backup(self._driver))
         connection.exec_driver_sql("PRAGMA user_version=0")
         state.keep(connection, own)
-        self.id = own.id
+        self.id, self._origin = own.id, own.origin
 
     def close(self) -> None:
         with self._lock:
@@ -145,15 +147,6 @@ class Store(Database):
     def _drawing(self) -> AbstractContextManager[sa.Connection]:
         return self.transaction("index", "light")
 
-    def draw_facts(self, count: int = 500, among: list[str] | None = None) -> int:
-        try:
-            return super().draw_facts(count, among)
-        except StoreError:
-            # A line that has saved since this reader opened the file draws those facts itself.
-            if self._read_only and self.behind() < count:
-                return 0
-            raise
-
     def rows(self, query: sa.Executable) -> Sequence[Any]:
         with self.transaction("read", "read") as connection:
             return connection.execute(query).all()
@@ -172,7 +165,7 @@ class Store(Database):
 
     def mark(self) -> None:
         with suppress(StoreError), self.transaction("mark", "light") as connection:
-            self._mark.write(connection)
+            self._mark.write(connection, self._origin)
 
     def save(self, attempt: Attempt) -> None:
         attempt.store = attempt.store or self.id

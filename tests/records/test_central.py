@@ -20,6 +20,14 @@ from tests.records.postgres import server  # noqa: F401
 from tests.support import BQ_NI, JTM
 
 
+def await_passes(server, count):
+    """They are forwarded in the background."""
+    deadline = time.monotonic() + 60
+    while [each.outcome for each in server.attempts()] != ["pass"] * count:
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+
+
 def test_stopped_in_mid_shift_nothing_is_lost_and_nothing_is_twice(server, tmp_path):
     command = [sys.executable, "-m", "jtmprog", "line", "run", JTM, *station(server, tmp_path, "one")]
     with subprocess.Popen(
@@ -32,10 +40,7 @@ def test_stopped_in_mid_shift_nothing_is_lost_and_nothing_is_twice(server, tmp_p
                 assert line.stdout.readline().startswith(f"PASS  P{batch}-{n} ")
                 if n == 5:
                     meanwhile()
-        deadline = time.monotonic() + 60
-        while [each.outcome for each in server.attempts()] != ["pass"] * 60:  # forwarded in the background
-            assert time.monotonic() < deadline
-            time.sleep(0.2)
+        await_passes(server, 60)
         errors = line.communicate()[1]
     assert line.returncode == 0 and "could not be checked" in errors and "hunter2" not in errors
     with Store(tmp_path / "one.sqlite") as store:

@@ -89,6 +89,10 @@ def test_the_central_servers_clock_settles_it(server, tmp_path, clock):
         assert not stops(ledger) and all(ok for _, ok, _ in ledger.check())
 
 
+def own(ledger, attempts):
+    return [each for each in attempts if each.store == ledger.store.id]
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_clocks_that_jump_spoil_neither_order_nor_yield(server, tmp_path, clock, seed):
     rng, made = random.Random(seed), []
@@ -100,9 +104,7 @@ def test_clocks_that_jump_spoil_neither_order_nor_yield(server, tmp_path, clock,
                 made.append(make(ledger, f"P{number}", outcome, serial=False))
                 ledger.forward()
         for ledger in (one, two):
-            own = [each for each in made if each.store == ledger.store.id]
-            assert list(ledger.store.select(Selection())) == own
-            assert [each for each in server.attempts() if each.store == ledger.store.id] == own
+            assert list(ledger.store.select(Selection())) == own(ledger, made) == own(ledger, server.attempts())
         for number in range(8):
             assert one.history(f"P{number}", simulated=False)[0] == made[2 * number : 2 * number + 2]
         total = figures_of(one.central, Selection()).total

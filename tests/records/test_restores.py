@@ -37,12 +37,15 @@ def test_a_lone_station_restored_in_place_goes_on_where_it_had_been(path, tmp_pa
     assert given == [6] and "lacks the last 3 attempt(s)" in notices
 
 
-@pytest.mark.parametrize("how", ["new disk", "other folder", "other PC"])
+@pytest.mark.parametrize("how", ["new disk", "new disk, tried out", "other folder", "other PC"])
 def test_a_lone_station_that_cannot_know_its_next_serial_asks(path, tmp_path, cli, monkeypatch, how):
     serials(path, "AB")
-    if how == "new disk":
+    if how.startswith("new disk"):
         sqlite_file.back_up(path, tmp_path / "backup")
         sqlite_file.beside(path, "mark").unlink()
+        if how == "new disk, tried out":
+            path.unlink()
+            serials(path, "X")
         shutil.copyfile(tmp_path / "backup", path)
     elif how == "other folder":
         path = shutil.copytree(path.parent, tmp_path / "twin") / path.name

@@ -135,6 +135,7 @@ def unknown_names(database: Database, selection: Selection) -> list[str]:
 def history_of(database: Database, barcode: str) -> list[Attempt]:
     attempts = database.history(as_recorded(barcode)) if barcode else []
     if not attempts:
+        read_scan(barcode)  # says so if it is no barcode at all
         hint = "`jtmprog records list` shows the latest."
         raise PackFailed(f"There is no record of {barcode}.", kind="no-record", hint=hint)
     return attempts
