@@ -5,8 +5,8 @@ from array import array
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, compress, count, islice
-from operator import lt, mul, neg
+from itertools import accumulate, compress, count, islice, repeat
+from operator import add, lt, mul, neg
 
 from jtmprog.image.cells.logs import Log
 from jtmprog.image.cells.signs import Series
@@ -107,11 +107,11 @@ class Cutter:
         """The mAh drawn between each row and the one before."""
         current, intervals, step_time = self._current, self._log.intervals, self._log.step_time
         steps = array("d", [0])
-        pairs = zip(current, islice(current, 1, None), islice(intervals, 1, None), strict=False)
-        steps.extend((before + now) * seconds / (2 * _HOUR) for before, now, seconds in pairs)
+        halves = map(mul, islice(intervals, 1, None), repeat(0.5 / _HOUR))
+        steps.extend(map(mul, map(add, current, islice(current, 1, None)), halves))  # trapezoids
         if step_time is not None:
             # A cycler may write a step's first row a minute into it. Its own clock says when the current changed.
-            for at in compress(count(), map(lt, step_time, (seconds * 1.001 for seconds in intervals))):
+            for at in compress(count(), map(lt, step_time, map(mul, intervals, repeat(1.001)))):
                 since = min(max(step_time[at], 0), intervals[at])
                 steps[at] = (current[at] * since + current[at - 1] * (intervals[at] - since)) / _HOUR
         return steps

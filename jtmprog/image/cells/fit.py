@@ -72,7 +72,7 @@ def fit_image(golden: Golden, discharges: Sequence[Discharge], cell: Cell, pack:
     rated, slowest = _rated(discharges), _slowest(discharges)
     thresholds = list(_thresholds(golden.values, discharges, pack))
     measured = [
-        *_capacities(rated, slowest, pack),
+        *_capacities(golden.values, rated, slowest, pack),
         *((name, cell.empty * pack.series, "--empty") for name in _EMPTY),
         *_threshold_voltages(thresholds, pack),
         *_open_circuit(slowest, pack),
@@ -130,9 +130,11 @@ def _thresholds(values: Values, discharges: Sequence[Discharge], pack: Layout) -
 Measured = tuple[str, float, str]
 
 
-def _capacities(rated: Discharge, slowest: Discharge, pack: Layout) -> Iterator[Measured]:
+def _capacities(values: Values, rated: Discharge, slowest: Discharge, pack: Layout) -> Iterator[Measured]:
     for name in _CAPACITY:
         yield name, rated.capacity * pack.parallel, f"{rated.name}, to empty"
+    if "starting_capacity" in values and values.number("starting_capacity") > 0:  # at 0 it follows by itself
+        yield "starting_capacity", rated.capacity * pack.parallel, f"{rated.name}, to empty"
     yield "design_energy", rated.energy * pack.parallel * pack.series, f"{rated.name}, to empty"
     # Under a heavier load a cell gives less, and no cell holds less than it has been seen to give.
     largest = max(slowest, rated, key=lambda each: each.whole_charge)

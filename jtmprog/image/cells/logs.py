@@ -4,8 +4,8 @@ import math
 from array import array
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import compress, count, islice
-from operator import itemgetter, lt, sub
+from itertools import compress, count, islice, repeat
+from operator import add, itemgetter, lt, mul, sub
 from pathlib import Path
 
 from jtmprog.image.cells import numbers
@@ -238,9 +238,11 @@ def _unit_by_size(role: str, series: Series) -> str:
 
 def _converted(series: Series, unit: str) -> Series:
     scale, offset = _TO_CELSIUS.get(unit, (SCALES.get(unit, 1), 0.0))
-    if (scale, offset) == (1, 0):
-        return series
-    return array("d", (value * scale + offset for value in series))
+    if scale != 1:
+        series = array("d", map(mul, series, repeat(scale)))
+    if offset != 0:
+        series = array("d", map(add, series, repeat(offset)))
+    return series
 
 
 def _intervals(time: Series, notes: list[str]) -> tuple[Series, bool]:

@@ -18,7 +18,7 @@ from jtmprog.errors import BadInput
 
 MAX_BYTES = 1_000_000_000
 MAX_ROWS = 2_000_000
-MAX_WORKBOOK_BYTES = 150_000_000  # unpacked. A workbook is read some twenty times slower than text
+MAX_WORKBOOK_BYTES = 150_000_000  # unpacked. A workbook is read over ten times slower than text
 HEAD_ROWS = 1000
 _BLOCK = 1 << 20  # also how far into a file its heading may lie, and how long a line may be
 _BATCH_CHARACTERS = 1 << 15  # small enough for the processor's cache

@@ -136,6 +136,13 @@ def test_a_likely_parallel_count_and_a_weak_cell_are_pointed_out(fit, saved):
     assert ["give --parallel 2" in warned, "one type and age" in warned] == [True, True]
 
 
+def test_a_starting_capacity_is_fitted_only_if_it_is_set(fit, tmp_path):
+    image = changed(BQ_LI, tmp_path, design_capacity="4400 mAh\n  starting_capacity: 4000 mAh")
+    result = fit(image, LOGS, "--parallel", 2)
+    assert result.number("starting_capacity") == result.number("design_capacity")
+    assert fit(BQ_LI, LOGS, "--parallel", 2).number("starting_capacity") == 0
+
+
 def test_a_nickel_pack(fit, saved):
     def nickel(load):
         return saved(bdf_machine(replace(each, volts=1 + (each.volts - 3) / 3) for each in discharge(load)))
