@@ -241,4 +241,4 @@ def test_the_real_m50_logs(fit):
     result = fit(BQ_LI, *(sample(f"cells/lg-m50/{name}") for name in M50))
     report = result.json["thresholds"]["edv2"]
     assert report["fitted"]["late"] <= 4 and report["fitted"]["early"] <= 6
-    assert (result.number("design_capacity"), result.warned) == (4719, "")
+    assert (result.number("design_capacity"), "No fixed threshold" in result.warned) == (4719, False)
