@@ -3,7 +3,8 @@
 format: 1
 chip: bq2060a
 name: notebook-4s-4400
-revision: A
+revision: B
+chemistry: li-ion
 
 fields:
   sense_resistor: 20 mΩ
@@ -27,13 +28,13 @@ fields:
   cycle_count_threshold: 3520 mAh
   pack_configuration: {dmode: true, csync: true, chem: true, lcc: 3}
   device_chemistry: LION
-  max_temperature: 53 °C
+  max_temperature: 45 °C
   delta_temperature: 3 °C
   overload_current: 8800 mA
   overvoltage_margin: 256 mV
   overcurrent_margin: 512 mA
   cell_under_voltage: 2560 mV
-  cell_over_voltage: 4320 mV
+  cell_over_voltage: 4288 mV
   fast_charge_termination: 100 %
   fully_charged_clear: 95 %
   charge_efficiency: 100 %
@@ -47,7 +48,7 @@ fields:
   voc25: 14800 mV
   voc50: 15200 mV
   voc75: 15800 mV
-  edv0: 12000 mV
+  edv0: 12000 mV   # `jtmprog golden fit` sets these thresholds from logs of your own cell
   edv1: 13000 mV
   edv_t0: 0
   edv2: 13600 mV
@@ -60,14 +61,20 @@ calibration:
   voltage: {tolerance: 15 mV}
   temperature: {tolerance: 1 °C}
 
-identity:
-  pattern: '[A-Z0-9]+-(?P<serial>[0-9]+)'
+accept:
+  cell_voltage: {min: 3.5 V, max: 3.9 V}
+  imbalance: {max: 30 mV}
+  resistance: {min: 80 mΩ, max: 320 mΩ}
+  temperature: {min: 15 °C, max: 35 °C}
+
+identity:   # takes LOT-4711 and KX2611-004417; make it take your own labels and nothing else
+  pattern: '(?:[A-Z]{2,6}-|[A-Z]{2}[0-9]{4}-00)(?P<serial>[0-9]{4})'
   fields:
     serial_number: "{serial}"
     manufacture_date: "{date}"
 
 shipping:   # the pack finishes its VFC calibration off the fixture, then goes to sleep
-  remaining_capacity: 1760 mAh
+  remaining_capacity: 1320 mAh   # 30 %, the most that may fly. It must be what the cells really hold
   storage_mode: true
   vfc_calibration: chip
 

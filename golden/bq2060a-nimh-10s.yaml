@@ -3,7 +3,8 @@
 format: 1
 chip: bq2060a
 name: instrument-nimh-3800
-revision: A
+revision: B
+chemistry: nimh
 
 fields:
   sense_resistor: 20 mΩ
@@ -63,7 +64,13 @@ calibration:
   voltage: {tolerance: 15 mV}
   temperature: {tolerance: 1 °C}
 
-identity:
+accept:
+  cell_voltage: {min: 1.2 V, max: 1.45 V}   # the pack's voltage over ten
+  resistance: {min: 150 mΩ, max: 650 mΩ}
+  temperature: {min: 15 °C, max: 35 °C}
+
+identity:   # takes LOT-4711 and KX2611-004417; make it take your own labels and nothing else
+  pattern: '[A-Z]{2,6}-[0-9]{4}|[A-Z]{2}[0-9]{4}-[0-9]{6}'
   fields:
     serial_number: "{next_serial}"
     manufacture_date: "{date}"

@@ -3,7 +3,8 @@
 format: 1
 chip: jt2002
 name: radio-2s-2400
-revision: A
+revision: B
+chemistry: li-ion
 
 fields:
   design_capacity: 2400 mAh
@@ -20,6 +21,7 @@ fields:
   fast_charging_current: 1600 mA
   pre_charge_current: 200 mA
   heavy_load_current: 3000 mA
+  max_temperature: 45 °C
   voc25: 7240 mV
   voc50: 7440 mV
   voc75: 7800 mV
@@ -30,11 +32,19 @@ protection:
   expected_load: 2.5 A
   test: quick
 
-calibration: all
+calibration: all   # on the bare module
 
-identity:
+accept:   # the cells are judged once they are on, by `jtmprog verify --accept`
+  cell_voltage: {min: 3.5 V, max: 3.9 V}
+  imbalance: {max: 50 mV}
+  temperature: {min: 15 °C, max: 35 °C}
+
+identity:   # takes LOT-4711 and KX2611-004417; make it take your own labels and nothing else
+  pattern: '[A-Z]{2,6}-[0-9]{4}|[A-Z]{2}[0-9]{4}-[0-9]{6}'
   fields:
     serial_number: "{next_serial}"
     manufacture_date: "{date}"
+
+shipping: {remaining_capacity: 720 mAh, sleep: true}   # 30 %, the most that may fly
 
 seal: true

@@ -2,12 +2,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.support import BQ_LI, BQ_NI, GOLDEN, JT_2S, JT_4S, JTM, edited, image
-
-
-@pytest.mark.parametrize("path", sorted(GOLDEN.glob("*.yaml")), ids=lambda path: path.name)
-def test_the_examples_have_no_warning(cli, path):
-    assert cli("golden", "check", path, "--strict").code == 0
+from tests.image.examples import BQ_LI, BQ_NI, JT_2S, JT_4S, JTM, RELEASED
+from tests.support import edited, image
 
 
 @pytest.mark.parametrize(
@@ -47,7 +43,7 @@ def test_the_examples_have_no_warning(cli, path):
             2,
             "1 cell(s) in series; the JTM5420-AB protects 2",
         ),
-        (JTM, "seal: true", "shipping: {storage_mode: true}", 2, "no shipping sequence"),
+        (JTM, "seal: true", "shipping: {storage_mode: true}", 2, "has no storage_mode"),
         (JT_2S, "50 mΩ", "90 mΩ", 2, "2000 mA, can trip the JTM5420-DB, which may cut at 1889 mA"),
         (JT_2S, "  fet_resistance: 50 mΩ\n", "", 2, "Give `fet_resistance`"),
         (JT_4S, "{lcc: 3}", "{lcc: 1}", 2, "over-charge any Li-ion cell"),
@@ -61,7 +57,7 @@ def test_the_examples_have_no_warning(cli, path):
     ],
 )
 def test_each_rule_says_its_numbers(cli, tmp_path, source, old, new, code, words):
-    path = edited(source, tmp_path, (old, new))
+    path = edited(RELEASED / source, tmp_path, (old, new))
     result = cli("golden", "check", path, "--junit", tmp_path / "j.xml")
     assert result.code == code and words in result.err
     assert (ElementTree.parse(tmp_path / "j.xml").find(".//failure") is not None) == bool(code)
