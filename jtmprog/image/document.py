@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from jtmprog.errors import BadInput
 from jtmprog.files import read_input
+from jtmprog.image.encodings import DAMAGED
 from jtmprog.image.text import decode, snake, squash, suggest
 
 MAX_DEPTH = 16
@@ -127,16 +128,20 @@ class Document:
                 if isinstance(event, yaml.DocumentStartEvent):
                     documents.append(self._build(next(events), events, ()))
         except yaml.YAMLError as error:
-            mark = getattr(error, "problem_mark", None)
-            cause = "" if self._secret else f": {getattr(error, 'problem', None) or 'it has a control character'}"
-            cause += ". It is indented with both tabs and spaces" * self._mixed_indents
-            raise self._fatal(mark.line + 1 if mark else 1, f"This is not valid YAML{cause}.") from None
+            raise self._invalid(error) from None
         documents = [document for document in documents if document != ""]
         if not documents:
             raise self._fatal(1, "The file is empty.")
         if len(documents) > 1 or not isinstance(documents[0], dict):
             raise self._fatal(1, "Expected one set of `name: value` lines.")
         return documents[0]
+
+    def _invalid(self, error: yaml.YAMLError) -> BadInput:
+        mark = getattr(error, "problem_mark", None)
+        cause = "" if self._secret else f": {getattr(error, 'problem', None) or 'it has a control character'}"
+        if self._mixed_indents:
+            cause += ". It is indented with both tabs and spaces"
+        return self._fatal(mark.line + 1 if mark else 1, f"This is not valid YAML{cause}.")
 
     def _build(self, event: Any, events: Iterator[Any], where: Where) -> Any:
         line, first = event.start_mark.line + 1, self._nodes
@@ -154,7 +159,7 @@ class Document:
         if event.tag:
             self._problems.append((line, "YAML tags are not used here. Put text that starts with ! in quotes."))
         if isinstance(event, yaml.ScalarEvent):
-            value = event.value
+            value = self._scalar(event.value, line)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
@@ -164,6 +169,11 @@ class Document:
         if event.anchor:
             self._anchors[event.anchor] = value, self._nodes - first
         return value
+
+    def _scalar(self, text: str, line: int) -> str:
+        if DAMAGED in text:
+            self._problems.append((line, "This value has a damaged character. Type it again, and save as UTF-8."))
+        return text
 
     def _mapping(self, events: Iterator[Any], where: Where) -> dict[str, Any]:
         mapping: dict[str, Any] = {}

@@ -1,6 +1,5 @@
 """Text as people save and type it: encodings, full-width characters, and the many spellings of a name."""
 
-import codecs
 import difflib
 import re
 import unicodedata
@@ -8,29 +7,22 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from jtmprog.errors import BadInput
+from jtmprog.image.encodings import candidates
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# What a Western file holds above ASCII comes singly. GBK reads "°C" in cp1252 as one rare character, so a file is
-# Chinese only if all of it lies in GB2312, where both bytes of a character are high.
-_GB2312 = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xf7][\xa1-\xfe])*")
-_HIGH_RUN = re.compile(rb"[\x80-\xff]{4}")
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00ba": "°", "\u02da": "°", "\u200b": "", "\ufeff": ""})
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
-    """The text of a file, with plain newlines. Without an `encoding` it is told from the bytes."""
-    for candidate in _encodings(data) if encoding is None else [_known(encoding)]:
+    """The text of a file, with plain newlines. Without an `encoding` it is told from the bytes.
+
+    A stray byte in UTF-8 becomes `encodings.DAMAGED`: it does no harm in a comment, and is refused in a value.
+    """
+    for candidate in candidates(data) if encoding is None else [_known(encoding)]:
         try:
-            text = data.decode(candidate).removeprefix("\ufeff")
-        except UnicodeDecodeError:
+            text = data.decode(candidate, "replace" if candidate == "utf-8" and encoding is None else "strict")
+        except UnicodeError:
             continue
-        text = text.rstrip("\x1a")  # the end-of-file mark of old DOS tools
+        text = text.removeprefix("\ufeff").rstrip("\x1a")  # the end-of-file mark of old DOS tools
         if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
             return text.replace("\r\n", "\n").replace("\r", "\n")
     if encoding is not None:
@@ -45,16 +37,6 @@ def _known(encoding: str) -> str:
         hint = "Usual ones are utf-8, gbk, big5, cp932, cp949, cp1250, cp1251 and cp1252."
         raise BadInput(f"There is no encoding {encoding!r}.", hint=hint) from None
     return encoding
-
-
-def _encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return [encoding]
-    if data.count(0) > len(data) / 4:
-        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    chinese = _GB2312.fullmatch(data) or _HIGH_RUN.search(data)
-    return ["utf-8", "gb18030", "cp1252"] if chinese else ["utf-8", "cp1252", "gb18030"]
 
 
 def plain(text: str) -> str:

@@ -28,12 +28,19 @@ _UNITS: dict[str, tuple[str, Fraction]] = {
     "hz": ("Hz", Fraction(1)),
     "khz": ("Hz", Fraction(1000)),
 }
+_RUSSIAN = {"в": "v", "мв": "mv", "мкв": "uv", "а": "a", "ма": "ma", "ач": "ah", "мач": "mah", "мвтч": "mwh"}
+_RUSSIAN |= {"втч": "wh", "мом": "mohm", "с": "s", "мин": "min", "°с": "°c"}
 _NUMBER = re.compile(r"([+-]?) ?(\d[\d.,]*|\.\d+) *(.*)", re.ASCII | re.DOTALL)
 _MAX_LENGTH = 64
 
 
 def _unit(spelling: str) -> tuple[str, Fraction] | None:
-    return _UNITS.get(plain(spelling).lower().replace(" ", ""))
+    lower = plain(spelling).lower().replace(" ", "")
+    return _UNITS.get(_RUSSIAN.get(lower, lower))
+
+
+def is_unit(spelling: str) -> bool:
+    return _unit(spelling) is not None
 
 
 def is_in(spelling: str, unit: str) -> bool:
@@ -64,16 +71,20 @@ def split(text: str) -> tuple[Fraction, str]:
 def quantity(text: str, unit: str, *, bare: bool = False) -> Fraction:
     """The value in `unit`. `bare` takes a number without a unit to be in `unit` already."""
     number, typed = split(text)
-    if re.match(r"[+-]?[1-9]\d{0,2}\.000(?!\d)", plain(text)) and (typed or unit)[:1] == "m":
+    if re.match(r"[+-]?[1-9]\d{0,2}\.000(?!\d)", plain(text)) and (typed or unit)[:1] in ("m", "м"):
         raise ValueError(f"{text!r} could mean {number} or {number * 1000}. Write it without the point.")
-    if not typed:
-        if unit and not bare and number:
-            raise ValueError(f"{text!r} needs its unit, such as {unit}.")
-        return number
+    if typed:
+        return number * _ratio(text, typed, unit)
+    if unit and not bare and number:
+        raise ValueError(f"{text!r} needs its unit, such as {unit}.")
+    return number
+
+
+def _ratio(text: str, typed: str, unit: str) -> Fraction:
     given, wanted = _unit(typed), _unit(unit)
     if given is None or wanted is None or given[0] != wanted[0]:
         raise ValueError(f"{text!r} is not in {unit} or a unit like it." if unit else f"{text!r} takes no unit.")
-    return number * given[1] / wanted[1]
+    return given[1] / wanted[1]
 
 
 def integer(text: str) -> int:

@@ -1,7 +1,11 @@
 import pytest
 
 from jtmprog.api import load_golden
-from tests.support import BQ_LI, BQ_NI, JT_2S, JT_4S, JTM, edited, sample, write
+from tests.image import examples
+from tests.support import edited, sample, write
+
+NAMES = (examples.BQ_LI, examples.BQ_NI, examples.JT_2S, examples.JT_4S, examples.JTM)
+BQ_LI, BQ_NI, JT_2S, JT_4S, JTM = (examples.RELEASED / name for name in NAMES)
 
 
 @pytest.mark.parametrize("source", [BQ_LI, BQ_NI, JT_2S, JTM], ids=lambda path: path.name)

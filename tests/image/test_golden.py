@@ -6,10 +6,13 @@ from hypothesis import strategies as st
 
 from jtmprog.api import BadInput, load_golden, load_keys
 from jtmprog.image.formats import dumps
-from jtmprog.image.formats.sheet import read_sheet
+from jtmprog.image.formats.exchange import load_settings
 from jtmprog.job.scanning import read_scan
 from jtmprog.line.station import load_station
-from tests.support import JTM, image, write
+from tests.image import examples
+from tests.support import image, write
+
+JTM = examples.RELEASED / examples.JTM
 
 
 @pytest.mark.parametrize(
@@ -78,7 +81,7 @@ def test_all_errors_come_at_once():
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_any_way_of_saving_gives_the_same_hash(tmp_path, encoding, newline):
     text = JTM.read_text(encoding="utf-8").replace("\n  ", "\n\t").replace("\n", newline)
-    (tmp_path / "g.yaml").write_bytes((text + "# 电池包\n" * (encoding != "cp1252")).encode(encoding))
+    (tmp_path / "g.yaml").write_bytes((text if encoding == "cp1252" else text + "# 电池包\n").encode(encoding))
     assert load_golden(tmp_path / "g.yaml").content_hash == load_golden(JTM).content_hash
 
 
@@ -130,6 +133,6 @@ def test_no_parser_crashes(tmp_path_factory, junk, position):
         for parse in (load_golden, load_keys, load_station):
             with contextlib.suppress(BadInput):
                 assert parse(path) is not None
-        for parse, arguments in ((dumps.read_dump, (data, "x")), (read_sheet, (text, "x", None)), (read_scan, (text,))):
+        for parse, arguments in ((load_settings, (path,)), (read_scan, (text,))):
             with contextlib.suppress(BadInput):
                 parse(*arguments)

@@ -11,7 +11,7 @@ from jtmprog.image.golden.schema import every_field
 from jtmprog.image.golden.template import starting_values
 from jtmprog.image.profile import chip_names, formula, load_profile
 from jtmprog.image.profile.chemistry import Chemistry
-from jtmprog.image.profile.fields import Integer, Number
+from jtmprog.image.profile.fields import Integer, Number, Text
 from tests.support import ROOT, write
 
 FIELDS = [field for chip in chip_names() for field in every_field(load_profile(chip)).values()]
@@ -31,7 +31,10 @@ def test_every_codec_round_trips(chip, data):
                 if noise[0] % 2
                 else field.wrap(bytes(32 + b % 95 for b in noise[: noise[1] % field.capacity]))
             )
-        assert field.parse(field.show(raw)) == raw, field.name
+        typed = field.parse(field.show(raw))
+        if isinstance(field, Text) and field.padding(raw) is not None:
+            typed = field.padded(typed, field.padding(raw))
+        assert typed == raw, field.name
         memory = dict(zip(field.addresses, noise, strict=False))
         before = int.from_bytes(bytes(memory.values()))
         field.put(memory, raw)

@@ -1,6 +1,7 @@
 """`golden`: writing and checking images. No pack is needed."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,7 +19,9 @@ from jtmprog.image.profile import chip_names, load_profile
 app = typer.Typer()
 
 
-@command(app, "new", "chip", "profile")
+@command(
+    app, "new", "chip", "profile", example="golden new --chip bq2060a --capacity 4400mAh --cells 3 -o product.yaml"
+)
 def new(
     run: Run,
     capacity: Annotated[str | None, typer.Option(metavar="VALUE", help="Such as 2600mAh.")] = None,
@@ -32,7 +35,6 @@ def new(
     force: Force = False,
 ) -> None:
     """Write a complete, commented image, scaled to the pack."""
-
     if run.options["chip"] is None:
         raise BadInput("Which chip is it for?", hint=f"Give --chip {' or '.join(chip_names())}.")
     profile = load_profile(run.options["chip"], run.options["profile"])
@@ -46,7 +48,7 @@ def new(
     deliver(run, new_image(made, name or (output.stem if output else "new-product")).encode(), output, force)
 
 
-@command(app, "check", "profile")
+@command(app, "check", "profile", example="golden check golden/jtm6002-1s.yaml --strict")
 def check(
     run: Run,
     path: GoldenFile,
@@ -56,12 +58,7 @@ def check(
     """Check an image against the datasheets, its chemistry and its protection IC."""
     suite = f"golden check {path.name}"
     check_junit(junit)
-    try:
-        golden = run.golden(path, quiet=True)
-    except BadInput as error:
-        if junit:
-            write_junit(junit, suite, [(line, "failure", line) for line in error.message.splitlines()])
-        raise
+    golden = _loaded(run, path, junit, suite)
     warnings = [f"{golden.source}:{finding.line}: {finding.message}" for finding in golden.findings]
     run.result |= {"chip": golden.profile.chip, "name": golden.name, "hash": golden.content_hash}
     run.result |= {"chemistry": golden.chemistry.name, "cells": golden.cells, "waivers": golden.waivers}
@@ -76,6 +73,15 @@ def check(
     _describe(run, golden)
 
 
+def _loaded(run: Run, path: Path, junit: Path | None, suite: str) -> Golden:
+    try:
+        return run.golden(path, quiet=True)
+    except BadInput as error:
+        if junit:
+            write_junit(junit, suite, [(line, "failure", line) for line in error.message.splitlines()])
+        raise
+
+
 def _describe(run: Run, golden: Golden) -> None:
     source = "" if golden.plan.chemistry else ", going by its fields"
     run.out.say(f"For {golden.cells} {golden.chemistry.title} cell(s) in series{source}.")
@@ -86,10 +92,9 @@ def _describe(run: Run, golden: Golden) -> None:
     run.out.say(f"Content hash {golden.content_hash}")
 
 
-@command(app, "schema", "chip")
+@command(app, "schema", "chip", example="golden schema -o golden.schema.json")
 def schema(run: Run, output: OutputFile = None, force: Force = False) -> None:
     """Write a JSON Schema, so that an editor completes and checks an image as it is typed."""
-
     chips = (run.options["chip"],) if run.options["chip"] else chip_names()
     deliver(
         run,

@@ -1,20 +1,29 @@
 """Any file that holds a pack's settings, read as values; and values written as any such file."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from jtmprog.errors import BadInput
 from jtmprog.files import read_input
+from jtmprog.image import encodings
 from jtmprog.image.document import Document
-from jtmprog.image.formats import dumps, sheet
+from jtmprog.image.formats import dumps, foreign
+from jtmprog.image.formats.sheet import read_sheet
+from jtmprog.image.formats.sheet_rows import sheet_rows, write_csv
+from jtmprog.image.formats.table import NEEDED, Table, table_in_text
 from jtmprog.image.golden import Golden, parse_golden
 from jtmprog.image.golden.render import render
 from jtmprog.image.profile import Profile, chip_names, load_profile
 from jtmprog.image.profile.values import Values, is_valid
 from jtmprog.image.text import decode
 
-FORMS = {".yaml": "yaml", ".yml": "yaml", ".csv": "csv", **dumps.FORMATS}
+FORMS = {".yaml": "yaml", ".yml": "yaml", ".csv": "csv", ".xlsx": "xlsx", **dumps.FORMATS}
+SHEET_FORMS = ("csv", "xlsx")
+DUMP_FORMS = tuple(dict.fromkeys(dumps.FORMATS.values()))
+_ADDRESSABLE = 256  # these gauges give their EEPROM an address of one byte
 
 
 @dataclass(frozen=True)
@@ -23,63 +32,111 @@ class Settings:
 
     profile: Profile
     values: Values  # per-model ones, and per-pack ones if it has any
-    header: dict[str, Any] = field(default_factory=dict)  # name, revision and seal, as far as they are known
-    golden: Golden | None = None  # if it came from YAML
+    header: dict[str, Any] = field(default_factory=dict)  # name, revision and the sections, as far as they are known
+    golden: Golden | None = None  # if it came from YAML, or from a sheet that speaks for the sections too
     memory: bytes | None = None  # if it came from an EEPROM
     notes: tuple[str, ...] = ()
+    is_sheet: bool = False
 
     @classmethod
     def of_golden(cls, golden: Golden) -> "Settings":
-        header = {"name": golden.name, "revision": golden.plan.revision, "seal": golden.plan.seal}
+        sections = {name: typed for name, typed in golden.sections.items() if name != "seal"}
+        header = {"name": golden.name, "revision": golden.plan.revision, **sections, "seal": golden.plan.seal}
         return cls(golden.profile, golden.values.with_raw({**golden.values.raw, **golden.pack.raw}), header, golden)
 
 
-def load_settings(path: Path, chip: str | None = None, override: Path | None = None) -> Settings:
+@dataclass(frozen=True)
+class _Source:
+    path: Path
+    chip: str | None
+    override: Path | None
+
+
+def load_settings(
+    path: Path,
+    chip: str | None = None,
+    override: Path | None = None,
+    *,
+    encoding: str | None = None,
+    tab: str | None = None,
+) -> Settings:
     """The kind of file is told by its content. Rules between fields are not enforced."""
-    data, source = read_input(path), str(path)
-    chip = chip and load_profile(chip).chip
-    if (memory := dumps.read_dump(data, source)) is not None:
-        return _of_dump(memory, path, chip, override)
-    text = decode(data, source)
-    if sheet.is_sheet(text):
-        document, notes = sheet.read_sheet(text, source, chip)
-        loaded = Settings.of_golden(parse_golden(document, override, enforce_rules=False))
-        return Settings(loaded.profile, loaded.values, loaded.header, notes=tuple(notes))
-    if "chip" not in text.lower():
-        hint = "A sheet needs a heading row of name, value, unit; an image needs a `chip:` line."
-        raise BadInput(
-            f"{source} is not a golden image, a parameter sheet or an EEPROM dump.", kind="bad-file", hint=hint
-        )
-    golden = parse_golden(Document(text, source), override, enforce_rules=False)
-    if chip and golden.profile.chip != chip:
-        raise BadInput(f"{source} is for the {golden.profile.chip}, not the {chip}.", kind="foreign-file")
+    data, source = read_input(path), _Source(path, chip and load_profile(chip).chip, override)
+    if foreign.is_workbook(data):
+        return _of_sheet(*_workbooks().read_workbook(data, str(path), tab), source=source)
+    foreign.refuse(data, str(path))
+    if encoding is not None:
+        decode(data, str(path), encoding)  # or a wrong one would make the file pass for a binary one
+    if (memory := dumps.read_dump(data, str(path), encoding)) is not None:
+        return _of_dump(memory, source)
+    if found := _csv_table(data, str(path), encoding):
+        return _of_sheet(*found, source=source)
+    return _of_yaml(decode(data, str(path), encoding), source)
+
+
+def _workbooks() -> ModuleType:
+    from jtmprog.image.formats import workbook  # it imports openpyxl, which is slow
+
+    return workbook
+
+
+def _csv_table(data: bytes, name: str, encoding: str | None) -> tuple[Table, list[str]] | None:
+    """With a note if the encoding is a guess, and a value depends on it."""
+    guesses = encodings.candidates(data) if encoding is None else []
+    if len(guesses) < 2:
+        table = table_in_text(decode(data, name, encoding))
+        return (table, []) if table else None
+    tables = {guess: table for guess in guesses if (table := table_in_text(decode(data, name, guess)))}
+    if not tables:
+        return None
+    first = next(iter(tables))
+    readings = {tuple(table.cell(cells, "value") for _, cells in table.rows) for table in tables.values()}
+    doubt = f"{name} is read as {first}, but could be {' or '.join(list(tables)[1:])}. If so, give --encoding."
+    return tables[first], [doubt] if len(readings) > 1 else []
+
+
+def _of_sheet(table: Table, notes: list[str], *, source: _Source) -> Settings:
+    sheet = read_sheet(table, str(source.path), source.chip)
+    loaded = Settings.of_golden(parse_golden(sheet.document, source.override, enforce_rules=False))
+    return replace(loaded, golden=loaded.golden if sheet.whole else None, notes=(*notes, *sheet.notes), is_sheet=True)
+
+
+def _of_yaml(text: str, source: _Source) -> Settings:
+    if not re.search(r"""(?i)chip["']?\s*[:：]""", text):
+        first = " ".join(text.strip().partition("\n")[0].split())[:60]
+        what = f"It begins {first!r}" if first else "It is empty"
+        message = f"{source.path} is not a golden image, a parameter sheet or an EEPROM dump. {what}."
+        raise BadInput(message, kind="bad-file", hint=f"{NEEDED} An image needs a `chip:` line.")
+    golden = parse_golden(Document(text, str(source.path)), source.override, enforce_rules=False)
+    if source.chip and golden.profile.chip != source.chip:
+        raise BadInput(f"{source.path} is for the {golden.profile.chip}, not the {source.chip}.", kind="foreign-file")
     return Settings.of_golden(golden)
 
 
-def _of_dump(data: bytes, path: Path, chip: str | None, override: Path | None) -> Settings:
-    memory = dict(enumerate(data))
-    found = next(
-        (
-            name
-            for name in chip_names()
-            if load_profile(name).common.has_eeprom and is_valid(load_profile(name).plain_fields, memory)
-        ),
-        None,
-    )
-    if found is None:
-        what = "a blank EEPROM" if len(set(data)) == 1 else "an EEPROM without the validity marks of any known gauge"
-        raise BadInput(f"{path} is a dump of {what}.", kind="bad-dump", hint="Read a pack that works.")
-    if chip not in (None, found):
-        raise BadInput(f"{path} is a dump of a {found}'s EEPROM, not of a {chip}.", kind="foreign-file")
-    profile = load_profile(found, override)
-    if len(data) < profile.common.eeprom_size:
-        raise BadInput(
-            f"{path} has {len(data)} bytes, and a {found} uses {profile.integer('eeprom_size')}.", kind="bad-dump"
+def _of_dump(read_out: bytes, source: _Source) -> Settings:
+    data, path = read_out[:_ADDRESSABLE], source.path
+    profile = load_profile(_chip_of(data, source), source.override)
+    if len(data) < (size := profile.common.eeprom_size):
+        raise BadInput(f"{path} has {len(data)} bytes, and a {profile.chip} uses {size}.", kind="bad-dump")
+    configuration = data[profile.plain_fields["pack_configuration"].addresses[0]]
+    header = {"name": path.stem, "seal": bool(profile.bits["pack_configuration"]["seal"].of(configuration))}
+    notes = []
+    if len(read_out) > len(data):
+        notes.append(
+            f"{path} has {len(read_out)} bytes. A {profile.chip} uses the first {size}; the rest are left out."
         )
-    sealed = profile.bits["pack_configuration"]["seal"].of(
-        data[profile.plain_fields["pack_configuration"].addresses[0]]
-    )
-    return Settings(profile, profile.decode(memory), {"name": path.stem, "seal": bool(sealed)}, memory=data)
+    return Settings(profile, profile.decode(dict(enumerate(data))), header, memory=data, notes=tuple(notes))
+
+
+def _chip_of(data: bytes, source: _Source) -> str:
+    for profile in map(load_profile, chip_names()):
+        if profile.common.has_eeprom and is_valid(profile.plain_fields, dict(enumerate(data))):
+            if source.chip not in (None, profile.chip):
+                message = f"{source.path} is a dump of a {profile.chip}'s EEPROM, not of a {source.chip}."
+                raise BadInput(message, kind="foreign-file")
+            return profile.chip
+    what = "a blank EEPROM" if len(set(data)) == 1 else "an EEPROM without the validity marks of any known gauge"
+    raise BadInput(f"{source.path} is a dump of {what}.", kind="bad-dump", hint="Read a pack that works.")
 
 
 def form_of(path: Path, form: str | None = None) -> str:
@@ -94,56 +151,15 @@ def encode(settings: Settings, form: str, comment: str = "", *, with_pack: bool 
     profile, values = settings.profile, settings.values
     if form == "yaml":
         return render(profile, values, settings.header, comment, with_pack=with_pack).encode()
-    if form == "csv":
-        return sheet.write_sheet(profile, values, settings.header).encode()
+    if form in SHEET_FORMS:
+        rows = sheet_rows(profile, values, settings.header, whole=settings.golden is not None)
+        return write_csv(rows).encode() if form == "csv" else bytes(_workbooks().write_workbook(rows))
     if not profile.common.has_eeprom:
-        raise BadInput(f"The {profile.spec.title} has no EEPROM, so it has no dump.", hint="Use .csv or .yaml.")
-    if settings.memory is not None:
-        return dumps.write_dump(settings.memory, form)
+        raise BadInput(f"The {profile.spec.title} has no EEPROM, so it has no dump.", hint="Use .csv, .xlsx or .yaml.")
+    return dumps.write_dump(settings.memory or _new_eeprom(profile, values), form)
+
+
+def _new_eeprom(profile: Profile, values: Values) -> bytes:
     memory = dict.fromkeys(range(profile.common.eeprom_size), 0xFF)
     memory |= values.with_raw({**profile.nominal(values), **values.raw}).applied_to({})
-    return dumps.write_dump(bytes(memory[address] for address in sorted(memory)), form)
-
-
-@dataclass(frozen=True)
-class Difference:
-    field: str
-    a: str
-    b: str
-
-
-def differences(a: Settings, b: Settings) -> list[Difference]:
-    """Per-pack values count if both sides have them, and the other sections if both are images and not packs."""
-    if a.profile.chip != b.profile.chip:
-        raise BadInput(f"One is for the {a.profile.chip} and the other for the {b.profile.chip}.", kind="foreign-file")
-    # A dump only hints at what no byte stores, so it is read in the light of the other side.
-    left, right = (
-        x.profile.decode(dict(enumerate(x.memory)), y.values.raw) if x.memory and not y.memory else x.values
-        for x, y in ((a, b), (b, a))
-    )
-    found = []
-    for name, spec in a.profile.spec.fields.items():
-        if left.raw.get(name) != right.raw.get(name) and (spec.owner == "model" or (name in left and name in right)):
-            found.append(Difference(name, *(side.shown().get(name, "-") for side in (left, right))))
-    if a.golden and b.golden and not a.golden.pack.raw and not b.golden.pack.raw:
-        one, other = _flat(a.golden.steps()), _flat(b.golden.steps())
-        found += [
-            Difference(n, one.get(n, "-"), other.get(n, "-")) for n in {**one, **other} if one.get(n) != other.get(n)
-        ]
-    return found
-
-
-def _flat(data: Any, name: str = "") -> dict[str, str]:
-    if isinstance(data, dict) and (data or not name):
-        return {
-            key: value
-            for part, inner in data.items()
-            for key, value in _flat(inner, f"{name}.{part}".lstrip(".")).items()
-        }
-    return {
-        name: "true"
-        if data in ({}, True) and not isinstance(data, float)
-        else f"{data:g}"
-        if isinstance(data, float)
-        else str(data)
-    }
+    return bytes(memory[address] for address in sorted(memory))

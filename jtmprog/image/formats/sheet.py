@@ -1,8 +1,7 @@
-"""The CSV parameter sheet: a row of name, value and unit for each field."""
+"""A parameter sheet, with a row of name, value and unit for each setting, read as the document of a golden image."""
 
-import csv
-import io
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -10,143 +9,153 @@ from typing import Any
 from jtmprog.errors import BadInput
 from jtmprog.image import units
 from jtmprog.image.document import Document, Where
+from jtmprog.image.encodings import DAMAGED
+from jtmprog.image.formats.sheet_rows import WHOLE_FORMAT, setting_of
+from jtmprog.image.formats.table import Table
+from jtmprog.image.golden.image import SECTIONS
 from jtmprog.image.profile import Profile, chip_name, load_profile
-from jtmprog.image.profile.fields import Field, Number
-from jtmprog.image.profile.values import Values
-from jtmprog.image.text import plain, squash
+from jtmprog.image.profile.fields import Number
+from jtmprog.image.text import plain, snake, squash
 
-_COLUMNS = {
-    "name": ("name", "field", "parameter", "parametername", "名字", "名称", "参数"),
-    "value": ("value", "parametervalue", "值", "数值", "设定值"),
-    "unit": ("unit", "units", "单位"),
-}
-_REMARKS = ("", "description", "note", "notes", "comment", "comments", "remark", "remarks", "备注", "说明", "描述")
-_HEADER_ROWS = ("format", "chip", "name", "revision", "seal")
-_END = "end of the sheet"  # a row added in reading, which only an open quote can take away
+_SETTINGS = {squash(name): name for name in ("format", "chip", "name", "revision", "padding", *SECTIONS)}
+_STEPS = ("calibration", "identity", "protection", "accept", "shipping")
 _NO_UNIT = ("", "-", "hex", "num", "n/a", "text")
-
-Rows = list[tuple[int, list[str]]]
-
-
-def write_sheet(profile: Profile, values: Values, header: dict[str, Any]) -> str:
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerows([("name", "value", "unit", "description"), ("format", 1, "", ""), ("chip", profile.chip, "", "")])
-    writer.writerows(
-        (name, re.sub(r"^(?=[-=+@'])", "'", str(value).lower() if isinstance(value, bool) else value), "", "")
-        for name, value in header.items()
-    )
-    for name, raw in values.raw.items():
-        field, text = values.fields[name], values[name]
-        if isinstance(raw, bytes) and not re.fullmatch(r"([A-Za-z]([^\n]*\S)?)?", text):
-            text = "hex:" + raw.hex().upper()  # a spreadsheet would take it for a number or a formula, or trim it
-        if field.owner == "model" and not profile.parts(name):
-            number = text.removesuffix(f" {field.unit}")
-            writer.writerow((name, number, field.unit * (number != text), field.description))
-    return "\ufeff" + out.getvalue()
 
 
 @dataclass(frozen=True)
-class _Table:
-    titles: Rows
-    line: int  # of the heading
-    heading: list[str]
-    rows: Rows
-    delimiter: str
-    unclosed: bool  # a quote runs on to the end of the file
-
-    def columns(self, role: str) -> list[int]:
-        return [at for at, cell in enumerate(self.heading) if squash(cell) in _COLUMNS[role]]
-
-    def cell(self, cells: list[str], role: str) -> str:
-        return next((cells[at] for at in self.columns(role) if at < len(cells)), "")
-
-    def is_split(self, cells: list[str]) -> bool:
-        """Whether a comma in a value may have pushed the rest of its row along."""
-        after = self.columns("value")[0] + 1
-        if any(cells[len(self.heading) :]):
-            return True
-        if self.delimiter != "," or after >= min(len(cells), len(self.heading)) or after in self.columns("unit"):
-            return False
-        halves = re.fullmatch(r"[-+]?\d+,\d+ ?[^\s\d]{0,3}", f"{cells[after - 1]},{cells[after]}")
-        return bool(halves) and (len(cells) > len(self.heading) or squash(self.heading[after]) in _REMARKS)
+class Sheet:
+    document: Document
+    notes: list[str]  # on what an image has no place for, or does not take over
+    whole: bool  # it speaks for the sections too, and not only for the fields
 
 
-def _table(text: str) -> _Table | None:
-    text = re.sub(r"[，；]", lambda match: plain(match[0]), text)
-    for delimiter in ",;\t":
-        with suppress(csv.Error):
-            reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
-            rows, line = Rows(), 1
-            for row in reader:
-                rows.append((line, [cell.strip() for cell in row]))
-                line = reader.line_num + 1
-            unclosed = rows[-1][1] != [_END]
-            rows = rows if unclosed else rows[:-1]
-            for index, (line, cells) in enumerate(rows):
-                names = {squash(cell) for cell in cells}
-                if not names.isdisjoint(_COLUMNS["name"]) and not names.isdisjoint(_COLUMNS["value"]):
-                    return _Table(rows[:index], line, cells, rows[index + 1 :], delimiter, unclosed)
-    return None
-
-
-def _lost_rows(table: _Table, profile: Profile) -> list[tuple[int, str]]:
-    """Whatever would leave a field at its default although the sheet gives it a value."""
-
-    def sets_something(cells: list[str]) -> bool:
-        name = table.cell(cells, "name")
-        return bool(table.cell(cells, "value")) and (squash(name) == "seal" or _owner(profile, name) is not None)
-
-    lost = [(line, "This row is above the heading.") for line, cells in table.titles if sets_something(cells)]
-    lost += [(table.line, f"There is more than one {role} column.") for role in _COLUMNS if table.columns(role)[1:]]
+def read_sheet(table: Table, source: str, chip: str | None) -> Sheet:
+    reader = _Reader(table, source, _profile(table, source, chip))
     for line, cells in table.rows:
-        swallowed = [text.split(table.delimiter) for cell in cells for text in cell.split("\n")[1:]]
-        if any(map(sets_something, swallowed)) or (table.unclosed and line == table.rows[-1][0]):
-            lost.append((line, "A quote is not closed, so it takes in the rows after it."))
-    return lost
+        reader.take(line, cells)
+    return reader.finish()
 
 
-def is_sheet(text: str) -> bool:
-    return _table(text) is not None
-
-
-def read_sheet(text: str, source: str, chip: str | None) -> tuple[Document, list[str]]:
-    """The sheet as the document of a golden image, and notes on the rows that an image has no place for."""
-    table = _table(text)
-    if table is None:
-        raise BadInput(f"{source} has no heading row.", hint="Begin with a row of name, value, unit.")
-    cell = table.cell
-    rows = [(line, cells) for line, cells in table.rows if cell(cells, "name") or cell(cells, "value")]
-    named = next((cell(cells, "value") for _, cells in rows if squash(cell(cells, "name")) == "chip"), chip)
-    if named is None:
+def _profile(table: Table, source: str, chip: str | None) -> Profile:
+    stated = (table.cell(cells, "value") for _, cells in table.rows if squash(table.cell(cells, "name")) == "chip")
+    if (named := next(stated, chip)) is None:
         raise BadInput(f"{source} does not say which chip it is for.", hint="Give --chip.")
     profile = load_profile(named)
     if chip and chip_name(chip) != profile.chip:
         raise BadInput(f"{source} is for the {profile.chip}, not the {chip}.", kind="foreign-file")
-    data: dict[str, Any] = {"format": "1", "chip": profile.chip, "fields": {}}
-    lines: dict[Where, int] = {}
-    notes, problems = [], [f"{source}:{line}: {why}" for line, why in _lost_rows(table, profile)]
-    for line, cells in rows:
-        name, value = cell(cells, "name"), cell(cells, "value")
-        where: Where = (squash(name),) if squash(name) in _HEADER_ROWS else ("fields", squash(name))
-        if not name:
-            problems.append(f"{source}:{line}: The value {value!r} has no name.")
-        elif table.is_split(cells):
-            problems.append(f"{source}:{line}: {name}: The row has too many cells. Is there a comma in a value?")
-        elif where in lines:
-            problems.append(f"{source}:{line}: {name} is given twice; the first is on line {lines[where]}.")
-        elif len(where) == 1:
-            data[squash(name)] = value.removeprefix("'")
-        elif _owner(profile, name) not in (None, "model"):
-            notes.append(f"{source}:{line}: {name} is left out, since it is a key or belongs to one pack.")
+    return profile
+
+
+class _Reader:
+    def __init__(self, table: Table, source: str, profile: Profile) -> None:
+        self._table, self._source, self._profile = table, source, profile
+        self._data: dict[str, Any] = {"format": "1", "chip": profile.chip, "fields": {}}
+        self._lines: dict[Where, int] = {}
+        self._notes: list[str] = []
+        self._problems = [f"{source}:{line}: {why}" for line, why in _lost_rows(table, profile)]
+
+    def take(self, line: int, cells: list[str]) -> None:
+        name, value, unit = (self._table.cell(cells, role) for role in ("name", "value", "unit"))
+        if not name and not value:
+            return
+        where = _place(name)
+        if problem := self._problem(cells, where):
+            self._problems.append(f"{self._source}:{line}: {problem}")
+        elif where[0] != "fields":
+            self._put(where, setting_of(_with_unit(value, unit) if len(where) > 1 else value))
+        elif _owner(self._profile, name) not in (None, "model"):
+            self._notes.append(f"{self._source}:{line}: {name} is left out, since it is a key or belongs to one pack.")
         else:
-            data["fields"][name] = _with_unit(profile, name, value, cell(cells, "unit"))
-        lines[where] = line
-    if not data["fields"] and not problems:
-        problems.append(f"{source}:1: The sheet has no row for any field.")
-    if problems:
-        raise BadInput("\n".join(problems), kind="bad-file")
-    return Document.of(data, source, lines), notes
+            self._data["fields"][name] = _field_value(self._profile, name, value, unit)
+        self._lines[where] = line
+
+    def _problem(self, cells: list[str], where: Where) -> str:
+        name, value, unit = (self._table.cell(cells, role) for role in ("name", "value", "unit"))
+        if not name:
+            return f"The value {value!r} has no name."
+        if self._table.is_split(cells):
+            return f"{name}: The row has too many cells. Is there a comma in a value?"
+        if DAMAGED in name + value + unit:
+            return f"{name}: The row has a damaged character, or a formula with no result. Type it again."
+        for other, line in self._lines.items():
+            if other[: len(where)] == where[: len(other)]:
+                return f"{name} is given twice; the first is on line {line}."
+        return ""
+
+    def _put(self, where: Where, value: Any) -> None:
+        section = self._data
+        for key in where[:-1]:
+            if not isinstance(section.get(str(key)), dict):
+                section[str(key)] = {}
+            section = section[str(key)]
+        section[str(where[-1])] = value
+
+    def finish(self) -> Sheet:
+        self._require_sound()
+        whole = self._data["format"] == str(WHOLE_FORMAT) or not self._data.keys().isdisjoint(_STEPS)
+        if not whole:
+            self._leave_unsealed()
+        data = {name: _with_lists(each) for name, each in self._data.items() if name not in ("format", "fields")}
+        data |= {"format": "1", "fields": self._data["fields"]}
+        # A fault in a section is shown at its first row, where it has no row of its own.
+        firsts = {where[:n]: line for where, line in reversed(self._lines.items()) for n in range(1, len(where))}
+        return Sheet(Document.of(data, self._source, firsts | self._lines), self._notes, whole)
+
+    def _require_sound(self) -> None:
+        Document.of(self._data, self._source, self._lines).check_format(WHOLE_FORMAT)
+        if self._problems:
+            raise BadInput("\n".join(self._problems), kind="bad-file")
+        if not self._data["fields"]:
+            raise BadInput(f"{self._source}:1: The sheet has no row for any field.", kind="bad-file")
+
+    def _leave_unsealed(self) -> None:
+        """Such a sheet may come from an image that calibrated and named its packs, and says nothing of that."""
+        with suppress(ValueError):
+            if units.boolean(str(self._data.get("seal"))):
+                self._data["seal"] = "false"
+                self._notes.append(
+                    f"{self._source}:{self._lines[('seal',)]}: The sheet seals, but says nothing of calibration, "
+                    "identity or protection, so the image does not seal. Add those, then write `seal: true`."
+                )
+
+
+def _place(name: str) -> Where:
+    first, *rest = plain(name).split(".")
+    if squash(first) in _SETTINGS and len(rest) < 8:
+        return _SETTINGS[squash(first)], *(snake(part) for part in rest)
+    return "fields", squash(name)
+
+
+def _with_lists(value: Any) -> Any:
+    """Rows that are numbered, as `accept.firmware.1` and `.2`, are a list."""
+    if not isinstance(value, dict):
+        return value
+    if value and all(key.isdigit() for key in value):
+        return [_with_lists(item) for item in value.values()]
+    return {key: _with_lists(inner) for key, inner in value.items()}
+
+
+def _lost_rows(table: Table, profile: Profile) -> Iterator[tuple[int, str]]:
+    """Whatever would leave a setting at its default although the sheet gives it a value."""
+    for line, cells in table.titles:
+        if _sets_something(table, profile, cells):
+            yield line, "This row is above the heading."
+    for role, columns in table.columns.items():
+        if len(columns) > 1:
+            yield table.line, f"There is more than one {role} column."
+    for line, cells in table.rows:
+        if _swallows_rows(table, profile, cells) or (table.unclosed and line == table.rows[-1][0]):
+            yield line, "A quote is not closed, so it takes in the rows after it."
+
+
+def _swallows_rows(table: Table, profile: Profile, cells: list[str]) -> bool:
+    lines = [text for cell in cells for text in cell.split("\n")[1:]] if table.delimiter else []
+    return any(_sets_something(table, profile, text.split(table.delimiter)) for text in lines)
+
+
+def _sets_something(table: Table, profile: Profile, cells: list[str]) -> bool:
+    name = table.cell(cells, "name")
+    return bool(table.cell(cells, "value")) and (_place(name)[0] in SECTIONS or _owner(profile, name) is not None)
 
 
 def _owner(profile: Profile, name: str) -> str | None:
@@ -155,13 +164,17 @@ def _owner(profile: Profile, name: str) -> str | None:
     return None
 
 
-def _with_unit(profile: Profile, name: str, value: str, unit: str) -> str:
-    if unit.lower() in _NO_UNIT:
+def _with_unit(value: str, unit: str) -> str:
+    """A value may have its unit already, as a cell in a percent format has."""
+    if unit.lower() in _NO_UNIT or re.fullmatch(rf"[-+\d.,]+ ?{re.escape(unit)}", value):
         return value
-    field: Field | None = None
+    return f"{value} {unit}"
+
+
+def _field_value(profile: Profile, name: str, value: str, unit: str) -> str:
     with suppress(ValueError):
         field = profile.plain_fields.get(profile.field_name(name))
         # The datasheet's own "550" in "0.1°C". Only the field's own step counts: `2,600 mAh` splits into two cells too.
         if isinstance(field, Number) and units.quantity(unit, field.unit) == field.scale != 1:
             return f"raw:{value}"
-    return f"{value} {unit}"
+    return _with_unit(value, unit)

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from jtmprog.image import units
 from jtmprog.image.document import Document
 from jtmprog.image.profile import Profile, formula
-from jtmprog.image.profile.fields import Field, Memory, Raw
+from jtmprog.image.profile.fields import Field, Memory, Raw, Text
 from jtmprog.image.profile.values import Values
 from jtmprog.image.text import snake
 
@@ -32,7 +33,23 @@ def model_values(document: Document, profile: Profile) -> Values:
         when = profile.spec.fields[name].when
         if when and layout.knows(formula.names(when)) and not layout.evaluate(when):
             document.problem(("fields", typed_name), f"This field exists only when {when}.")
-    return profile.values(raw)
+    return profile.values(raw | _padded(document, profile, raw))
+
+
+def _padded(document: Document, profile: Profile, raw: Mapping[str, Raw]) -> dict[str, Raw]:
+    """The texts that the `padding` section names, as it fills them up."""
+    entries, padded = document.get("padding"), dict[str, Raw]()
+    for typed_name, typed in entries.items() if isinstance(entries, dict) else ():
+        with document.at("padding", typed_name):
+            field = profile.plain_fields.get(profile.field_name(typed_name))
+            if not isinstance(field, Text) or not field.counted:
+                raise ValueError("Only a name, such as device_name, has padding.")
+            byte = units.hex_bytes(str(typed))
+            if len(byte) != 1:
+                raise ValueError("Give one byte in hex, such as 0x00 or 0xFF.")
+            if field.name in raw:
+                padded[field.name] = field.padded(raw[field.name], byte[0])
+    return padded
 
 
 def pack_values(document: Document, profile: Profile, model: Values) -> Values:

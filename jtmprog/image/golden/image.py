@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from jtmprog.errors import BadInput
 from jtmprog.files import SourceFile, located
 from jtmprog.image.document import Document
-from jtmprog.image.formats import dumps, sheet
+from jtmprog.image.formats.kinds import refuse_as_image
 from jtmprog.image.golden import identity, waivers
 from jtmprog.image.golden.entries import model_values, pack_values
 from jtmprog.image.golden.rules import Finding, check_fields, check_plan
@@ -22,6 +23,8 @@ from jtmprog.image.profile.values import Values
 from jtmprog.image.text import decode
 
 FORMAT = 1
+_NO_STEPS = {"format", "chip", "name", "revision", "fields", "padding", "pack"}
+SECTIONS = tuple(name for name in Header.model_fields if name not in _NO_STEPS)
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Golden:
     file: SourceFile | None = None
     notes: tuple[Finding, ...] = ()  # what the chip cannot do for this pack
     waived: tuple[Finding, ...] = ()
+    sections: Mapping[str, Any] = field(default_factory=dict)  # as they were typed, with their units
 
     @property
     def name(self) -> str:
@@ -76,8 +80,7 @@ class Golden:
 
     def steps(self) -> dict[str, Any]:
         """The sections that say what else is done, without whatever is at its default."""
-        leave_out = {"format", "chip", "name", "revision", "fields", "pack"}
-        return self.plan.model_dump(mode="json", exclude=leave_out, exclude_defaults=True)
+        return self.plan.model_dump(mode="json", exclude=_NO_STEPS, exclude_defaults=True)
 
 
 def load_golden(path: Path | str, profile: Path | None = None, *, enforce_rules: bool = True) -> Golden:
@@ -87,21 +90,9 @@ def load_golden(path: Path | str, profile: Path | None = None, *, enforce_rules:
     try:
         golden = parse_golden(Document(decode(data, source), source), profile, enforce_rules=enforce_rules)
     except BadInput:
-        _refuse_other_kinds(data, source)
+        refuse_as_image(data, source)
         raise
     return replace(golden, file=file)
-
-
-def _refuse_other_kinds(data: bytes, source: str) -> None:
-    try:
-        kind = "an EEPROM dump" if dumps.read_dump(data, source) else ""
-    except BadInput as error:
-        if error.kind == "foreign-file":
-            raise
-        return
-    if kind or sheet.is_sheet(decode(data, source)):
-        message = f"{source} is {kind or 'a parameter sheet'}, not a golden image."
-        raise BadInput(message, kind="bad-file", hint="`jtmprog golden import` makes an image of it.")
 
 
 def parse_golden(document: Document, override: Path | None = None, *, enforce_rules: bool = True) -> Golden:
@@ -113,14 +104,20 @@ def parse_golden(document: Document, override: Path | None = None, *, enforce_ru
     if plan is not None:
         plan = _settled(document, plan, profile, values)
     standing, waived = _findings(document, profile, values, plan)
-    for finding in standing:
-        if finding.level == "error" and enforce_rules:
-            document.problem(finding.where, finding.message, quote=False)
+    findings = tuple(finding for finding in standing if finding.level != "note")
+    if enforce_rules:
+        _note_errors(document, findings)
     document.finish()
     assert plan is not None
     notes = tuple(finding for finding in standing if finding.level == "note")
-    findings = tuple(finding for finding in standing if finding not in notes)
-    return Golden(profile, plan, values, pack, document.source, findings, notes=notes, waived=tuple(waived))
+    sections = {name: typed for name in SECTIONS if (typed := document.get(name)) is not None}
+    return Golden(profile, plan, values, pack, document.source, findings, None, notes, tuple(waived), sections)
+
+
+def _note_errors(document: Document, findings: tuple[Finding, ...]) -> None:
+    for finding in findings:
+        if finding.level == "error":
+            document.problem(finding.where, finding.message, quote=False)
 
 
 def _profile(document: Document, override: Path | None) -> Profile:

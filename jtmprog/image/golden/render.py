@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Field, Flags, Raw
+from jtmprog.image.profile.fields import Field, Flags, Raw, Text
 from jtmprog.image.profile.values import Values
 
 _COMMENT_COLUMN = 44
@@ -25,7 +25,9 @@ def _value(field: Field, raw: Raw) -> str:
     if isinstance(field, Flags) and isinstance(raw, int) and (lines := _bit_lines(field, raw)):
         return lines
     text = field.show(raw)
-    return json.dumps(text) if isinstance(raw, bytes) else scalar(text)
+    # Another YAML reader would take 1234 or NO for something else.
+    is_word = re.fullmatch(r"[A-Za-z][\w-]{3,}", text) and text.lower() not in ("true", "false", "null")
+    return json.dumps(text) if isinstance(raw, bytes) and not is_word else scalar(text)
 
 
 def _bit_lines(field: Flags, raw: int) -> str:
@@ -57,6 +59,12 @@ def model_names(profile: Profile, values: Values) -> list[str]:
     return [name for name in values.raw if values.fields[name].owner == "model" and not profile.parts(name)]
 
 
+def paddings(values: Values) -> dict[str, str]:
+    """The `padding` section that these values need to give the same bytes again."""
+    texts = [(field, raw) for field, raw in values.stored() if isinstance(field, Text) and field.owner == "model"]
+    return {field.name: f"0x{pad:02X}" for field, raw in texts if (pad := field.padding(raw)) is not None}
+
+
 def _flow(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{scalar(name)}: {_flow(inner)}" for name, inner in value.items()) + "}"
@@ -82,15 +90,26 @@ def render(
     remarks: Mapping[str, str] | None = None,
 ) -> str:
     """Per-pack values go in a `pack` section or nowhere. Keys never go anywhere."""
-    lines = [*(f"# {line}" for line in comment.splitlines()), "format: 1", f"chip: {profile.chip}"]
-    lines += [f"{name}: {json.dumps(header[name], ensure_ascii=False)}" for name in _FIRST if name in header]
+    lines = _head(profile, header, comment)
     lines += ["", "fields:", *(_line(values.fields[name], values.raw[name]) for name in model_names(profile, values))]
+    if padding := paddings(values):
+        lines += _section("padding", padding, "What fills the rest of these names, so that the bytes stay the same.")
     for name, value in header.items():
         if name not in _FIRST:
             lines += _section(name, value, (remarks or {}).get(name, ""))
     if with_pack:
         lines += _pack_section(values)
     return "\n".join(lines) + "\n"
+
+
+def _head(profile: Profile, header: Mapping[str, Any], comment: str) -> list[str]:
+    lines = [*(f"# {line}" for line in comment.splitlines()), "format: 1", f"chip: {profile.chip}"]
+    return lines + [f"{name}: {_quoted(name, header[name])}" for name in _FIRST if name in header]
+
+
+def _quoted(name: str, text: str) -> str:
+    """A name or a revision may look like a number."""
+    return scalar(text) if name == "chemistry" else json.dumps(text, ensure_ascii=False)
 
 
 def _pack_section(values: Values) -> list[str]:

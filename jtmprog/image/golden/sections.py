@@ -191,6 +191,7 @@ class Header(Section):
     shipping: ShippingPlan | None = None
     waive: dict[str, str] = {}  # noqa: RUF012  (a rule's name, and the reason why this product may break it)
     fields: dict[str, Any] = {}  # noqa: RUF012
+    padding: dict[str, str] = {}  # noqa: RUF012  (a text field, and the byte that fills the rest of it)
     pack: dict[str, Any] = {}  # noqa: RUF012
 
     @field_validator("fields", "pack", mode="before")

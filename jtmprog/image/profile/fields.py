@@ -1,7 +1,8 @@
 """Field codecs: between what a person types, the raw value, and the bytes in a chip.
 
 A raw value is an integer count, or for text all the bytes that the field occupies. `parse` raises `ValueError` with a
-sentence for the user, and `parse(show(raw)) == raw` for every raw value that the field allows.
+sentence for the user, and `parse(show(raw)) == raw` for every raw value that the field allows, once a
+text has been given its `padding`.
 """
 
 import contextlib
@@ -9,7 +10,7 @@ import datetime
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any, Literal
@@ -49,6 +50,10 @@ class Field:
 
     def show(self, raw: Raw) -> str:
         raise NotImplementedError
+
+    def show_beside(self, raw: Raw, other: Raw | None) -> str:
+        """With whatever it takes to tell it from the other."""
+        return self.show(raw)
 
     def allowed(self) -> str:
         raise NotImplementedError
@@ -106,11 +111,30 @@ class Text(Field):
 
     def show(self, raw: Raw) -> str:
         assert isinstance(raw, bytes)
-        text = self.content(raw).decode("latin-1")
+        return "hex:" + raw.hex().upper() if self._pad_of(raw) is None else self.content(raw).decode("latin-1")
+
+    def show_beside(self, raw: Raw, other: Raw | None) -> str:
+        if other is None or raw == other or self.show(raw) != self.show(other):
+            return self.show(raw)
+        return f"{self.show(raw)} (padded with {self._pad_of(raw):02X})"
+
+    def padding(self, raw: Raw) -> int | None:
+        """The byte that fills the rest of the field, where that is not the usual one."""
+        pad = self._pad_of(raw)
+        return None if pad == self.pad else pad
+
+    def padded(self, raw: Raw, pad: int) -> bytes:
+        return replace(self, pad=pad).wrap(self.content(raw))
+
+    def _pad_of(self, raw: Raw) -> int | None:
+        """None if the bytes are anything but plain text, filled up with one of the usual bytes."""
         with contextlib.suppress(ValueError):
-            if self._parse(text) == raw:
-                return text
-        return "hex:" + raw.hex().upper()
+            retyped = self._parse(self.content(raw).decode("latin-1"))
+            if retyped == raw:
+                return self.pad
+            if self.counted:
+                return next((pad for pad in (0x00, 0xFF, 0x20) if self.padded(retyped, pad) == raw), None)
+        return None
 
     def allowed(self) -> str:
         return f"up to {self.capacity} characters"

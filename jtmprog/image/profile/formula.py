@@ -56,6 +56,11 @@ def names(formula: str) -> tuple[str, ...]:
     return tuple(found)
 
 
+def constant(formula: str) -> Fraction:
+    """Raises `KeyError` if it uses a name."""
+    return evaluate(formula, dict[str, Fraction]().__getitem__)
+
+
 def evaluate(formula: str, lookup: Callable[[str], Fraction]) -> Fraction:
     """True is 1 and false is 0. `lookup` raises `KeyError` for a name with no value, and so does this."""
 

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
 from pathlib import Path
@@ -13,15 +12,15 @@ from pydantic import ValidationError
 from jtmprog.errors import BadInput
 from jtmprog.files import SourceFile, shipped
 from jtmprog.image import units
-from jtmprog.image.document import Document
 from jtmprog.image.profile import formula
+from jtmprog.image.profile.building import build_field
 from jtmprog.image.profile.facts import Common, CommonWaits, Facts, WireFacts
-from jtmprog.image.profile.fields import Basis, Bits, Code, Date, Field, Flags, Integer, Number, Raw, Text
-from jtmprog.image.profile.schema import Fact, FieldSpec, Known, ProfileSpec
+from jtmprog.image.profile.fields import Basis, Bits, Field, Number, Raw
+from jtmprog.image.profile.loading import overridden_spec, shipped_data
+from jtmprog.image.profile.schema import FieldSpec, Known, ProfileSpec
 from jtmprog.image.profile.values import Values
-from jtmprog.image.text import decode, squash, suggest
+from jtmprog.image.text import squash, suggest
 
-FORMAT = 1
 T = TypeVar("T")
 F = TypeVar("F", bound=Facts)
 
@@ -150,7 +149,7 @@ class Profile:
     def plain_fields(self) -> dict[str, Field]:
         """The fields that depend on no other."""
         return {
-            name: self._field(name, spec, formula.evaluate(spec.scale, _no_names))
+            name: self._field(name, spec, formula.constant(spec.scale))
             for name, spec in self.spec.fields.items()
             if not spec.when and not formula.names(spec.scale)
         }
@@ -202,50 +201,7 @@ class Profile:
         return nominal
 
     def _field(self, name: str, spec: FieldSpec, scale: Fraction) -> Field:
-        letter, size = spec.type[0], int(spec.type[1:])
-        common: dict[str, Any] = {
-            "name": name,
-            "addresses": self._addresses(spec, size, number=letter not in "SB"),
-            "label": spec.label,
-            "description": spec.description,
-            "owner": spec.owner,
-            "basis": self.basis(spec),
-            "unit": spec.unit,
-        }
-        if letter in "SB":
-            text = Text(**common, counted=letter == "S", pad=self.common.text_padding if letter == "S" else 0)
-            return text if spec.default is None else replace(text, default=text.parse(spec.default))
-        mask = spec.mask or (1 << 8 * size) - 1
-        top = mask // (mask & -mask)
-        low, high = (-(top + 1) // 2, top // 2) if letter == "I" else (0, top)
-        common |= {
-            "mask": mask,
-            "signed": letter == "I",
-            "negated": letter == "N",
-            "low": low if spec.min is None else max(low, spec.min),
-            "high": high if spec.max is None else min(high, spec.max),
-            "default": None if spec.default is None else units.integer(spec.default),
-        }
-        if spec.bits:
-            return Flags(**common, bits=self.bits[spec.bits])
-        if letter in "HD":
-            kind: type[Integer] = Code if letter == "H" else Date
-            return kind(**common)
-        bias = formula.evaluate(spec.bias, _no_names)
-        return Number(**common, scale=scale, bias=bias, reciprocal=spec.reciprocal, decimals=spec.decimals)
-
-    def _addresses(self, spec: FieldSpec, size: int, *, number: bool) -> tuple[int, ...]:
-        if spec.at is None:
-            return ()
-        if spec.high_at is not None:
-            return spec.high_at, spec.at
-        first = (spec.subclass or 0) * 256 + spec.at
-        ascending = tuple(range(first, first + size))
-        return ascending[::-1] if number and self.common.byte_order == "little" else ascending
-
-
-def _no_names(name: str) -> Fraction:
-    raise KeyError(name)
+        return build_field(name, spec, scale, self.basis(spec), self.common, self.bits)
 
 
 def _estimated(field: Number, estimate: str, stored: Values) -> Raw:
@@ -269,78 +225,14 @@ def load_profile(chip: str, override: Path | None = None) -> Profile:
 
 
 @cache
-def _shipped_data(chip: str) -> dict[str, Any]:
-    folder = shipped("profiles")
-    data = dict(Document.load(folder / "gauges" / f"{chip}.yaml").data)
-    if base := data.pop("extends", None):
-        data = _merged(Document.load(folder / f"{base}.yaml").data, data)
-    return _merged(Document.load(folder / "rules.yaml").data, data)
-
-
-@cache
 def _shipped_profile(chip: str) -> Profile:
-    return Profile(ProfileSpec.model_validate(_shipped_data(chip)))
-
-
-def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, change in changes.items():
-        old = base.get(key)
-        if isinstance(old, dict) and isinstance(change, dict):
-            merged[key] = _merged(old, change)
-        elif isinstance(old, dict) and ("value" in old or "why" in old):
-            merged[key] = old | {"value": change}
-        else:
-            merged[key] = [*(old or ()), *change] if key == "rules" and isinstance(change, list) else change
-    return merged
+    return Profile(ProfileSpec.model_validate(shipped_data(chip)))
 
 
 def _overridden(chip: str, file: SourceFile) -> Profile:
-    base = _shipped_profile(chip).spec
-    document = Document(decode(file.data, str(file.path)), str(file.path))
-    if document.get("format") is not None:
-        document.check_format(FORMAT)
-    if squash(str(document.get("chip") or chip)) != chip:
-        document.problem(("chip",), f"This file is for another chip than the {chip}.")
-    changes = {squash(key): value for key, value in document.data.items() if squash(key) not in ("chip", "format")}
-    for table in ("settings", "waits", "wire", "channels"):
-        if isinstance(typed := changes.get(table), dict):
-            known = {squash(name): name for name in getattr(base, table)}
-            changes[table] = {known[squash(name)]: value for name, value in typed.items() if squash(name) in known}
-            for name in (name for name in typed if squash(name) not in known):
-                document.problem((table, name), f"Unknown name. {suggest(name, known.values())}".rstrip())
-    spec = document.validate(ProfileSpec, _merged(_shipped_data(chip), changes))
-    if spec is not None:
-        for table in ("settings", "waits", "wire"):
-            for name in changes.get(table, ()):
-                with document.at(table, name):
-                    _check_like(getattr(spec, table)[name], getattr(base, table)[name], name)
-    document.finish()
-    assert spec is not None
-    profile = Profile(spec, file)
+    profile = Profile(overridden_spec(_shipped_profile(chip).spec, file), file)
     try:
         profile.plain_fields  # noqa: B018
     except (ValueError, KeyError) as error:
-        raise BadInput(f"{document.source}: A field cannot be built: {error}", kind="bad-file") from None
+        raise BadInput(f"{file.path}: A field cannot be built: {error}", kind="bad-file") from None
     return profile
-
-
-_CHOICES = {"byte_order": ("big", "little")}
-
-
-def _check_like(fact: Fact, shipped_fact: Fact, name: str) -> None:
-    """An override is read when it is needed, so check now, before any write, that it reads like what it replaces."""
-    new, old = ([each.value] if isinstance(each.value, str) else each.value for each in (fact, shipped_fact))
-    if not old:
-        raise ValueError("This fact only describes what the driver does, so it cannot be overridden.")
-    if not new or (isinstance(shipped_fact.value, str) and len(new) > 1):
-        raise ValueError("Expected one value here.")
-    for typed in new:
-        if name in _CHOICES and typed not in _CHOICES[name]:
-            raise ValueError(f"Choose from {', '.join(_CHOICES[name])}.")
-        if old[0] in ("true", "false"):
-            units.boolean(typed)
-        elif old[0][:1].isdigit():
-            unit = units.split(old[0])[1]
-            if (units.quantity(typed, unit) if unit else units.integer(typed)) < 0:
-                raise ValueError("This cannot be negative.")

@@ -104,7 +104,8 @@ def compare(expected: Values, memory: Mapping[int, int]) -> Comparison:
             shown = None if found is None else "(hidden)" if found == raw else "(another key)"
             rows.append(Row(field.name, "(hidden)", shown, found == raw))
         else:
-            rows.append(Row(field.name, field.show(raw), None if found is None else field.show(found), found == raw))
+            shown = None if found is None else field.show_beside(found, raw)
+            rows.append(Row(field.name, field.show_beside(raw, found), shown, found == raw))
     return Comparison(tuple(rows))
 
 
