@@ -25,6 +25,13 @@ class Transfer:
     # Everything after the first byte written is, or gives away, a key: no trace or message may hold it.
     secret: bool = False
 
+    def sent(self) -> tuple[bytes, bytes]:
+        """What the host sends in the writing half and in the reading half, addresses included. One may be empty."""
+        writing = bytes([self.address << 1]) + self.write
+        if not (self.counted or self.read):
+            return writing, b""
+        return writing if self.write else b"", bytes([self.address << 1 | 1])
+
 
 class I2c(Protocol):
     def transfer(self, transfer: Transfer) -> bytes:

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, cast, get_args
 
 from jtmprog import __version__, errors
 from jtmprog.bus.protocol import Frame, I2c, Transfer, Wire
 from jtmprog.bus.trace import FORMAT, MASK, describe_frames, describe_transfer
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import AdapterError, BadInput, BusError, StationError
-from jtmprog.measure import Quantity, Stimulus
+from jtmprog.measure import Quantity, Standing, Stimulus
 
 _KEY_BLOCK_BYTES = 24  # no other secret write is this long
 
@@ -56,6 +56,8 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
             [int(value) for value in entry["reply"] if value != MASK]
         elif "measure" in entry:
             float(entry["reply"])
+        elif "standing" in entry:
+            get_args(Standing).index(entry["reply"])
         elif "apply" in entry:
             entry["apply"] = _logged_stimulus(entry["apply"])
         return dict(entry)
@@ -162,6 +164,9 @@ class ReplayedBench:
 
     def measure(self, quantity: Quantity) -> float:
         return float(self._recording.answer("bench", {"measure": quantity}))
+
+    def standing(self, quantity: Quantity) -> Standing:
+        return cast(Standing, self._recording.answer("bench", {"standing": quantity}))
 
     def off(self) -> None:
         """A recording has no outputs."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Protocol
 
@@ -81,7 +82,7 @@ class SingleWire:
                 times["one" if pulse.width < divide else "zero"].append(pulse.width)
 
         for register in registers:
-            retrying(lambda: measure(Frame(register)), self._clock)  # noqa: B023
+            retrying(partial(measure, Frame(register)), self._clock)
         observed = []
         for name, values in times.items():
             if values:

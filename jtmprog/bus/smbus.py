@@ -29,7 +29,7 @@ class SmbusDevice:
         self._bus = bus
         self._address = address
         self._clock = clock
-        self._pec_size = int(use_pec)
+        self._pec_size = 1 if use_pec else 0
 
     def read_word(self, command: int) -> int:
         return int.from_bytes(self._read(Transfer(self._address, bytes([command]), 2 + self._pec_size)), "little")

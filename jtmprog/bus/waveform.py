@@ -59,24 +59,33 @@ class Pulse:
     width: float
 
 
+def host_bits(frame: Frame, data_bits: int) -> list[int]:
+    """What the host sends after the break, low bit first."""
+    if frame.value is None:
+        value, count = frame.register, COMMAND_BITS
+    else:
+        value, count = frame.register | _WRITE | frame.value << COMMAND_BITS, COMMAND_BITS + data_bits
+    return [value >> bit & 1 for bit in range(count)]
+
+
 def compile_frame(frame: Frame, timing: Timing) -> str:
     """A break, the command, then the data or a window to listen in. It ends released, on a whole byte."""
     if frame.value is None:
         return _compile_read(frame.register, timing)
-    return _pad(_host_bits(frame.register | _WRITE | frame.value << COMMAND_BITS, timing.data_bits, timing), 0)
+    return _pad(_host_pulses(frame, timing), 0)
 
 
 @lru_cache(maxsize=512)
 def _compile_read(register: int, timing: Timing) -> str:
     window = timing.gauge_response[1] + (timing.data_bits - 1) * timing.gauge_cycle[1] + timing.gauge_zero[1]
-    return _pad(_host_bits(register, 0, timing), timing.samples(window + _GUARD_US - timing.send_cycle))
+    return _pad(_host_pulses(Frame(register), timing), timing.samples(window + _GUARD_US - timing.send_cycle))
 
 
-def _host_bits(value: int, data_bits: int, timing: Timing) -> str:
+def _host_pulses(frame: Frame, timing: Timing) -> str:
     cycle = timing.samples(timing.send_cycle)
     zero, one = (("0" * timing.samples(low)).ljust(cycle, "1") for low in (timing.send_zero, timing.send_one))
     opening = "0" * timing.samples(timing.send_break) + "1" * timing.samples(timing.send_recovery)
-    return opening + "".join(one if value >> bit & 1 else zero for bit in range(COMMAND_BITS + data_bits))
+    return opening + "".join(one if bit else zero for bit in host_bits(frame, timing.data_bits))
 
 
 def _pad(waveform: str, extra: int) -> str:

@@ -1,10 +1,13 @@
-"""What is on a port: the idle lines, what answers, and on a single wire the gauge's timing."""
+"""Which adapters there are, and what is on a port: the idle lines, what answers, and a single wire's timing."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
+from jtmprog.bus.adapters.adapter import Listing, Unavailable
+from jtmprog.bus.adapters.kinds import KINDS, kind_of
 from jtmprog.bus.protocol import Transfer, retrying
-from jtmprog.bus.single_wire import Observed
+from jtmprog.bus.single_wire import Observed, SingleWire
 from jtmprog.errors import BusError, BusStuck, NoContact, PackFailed
 from jtmprog.ports import Port, PortSpec, open_port
 
@@ -13,53 +16,73 @@ _SURVEYED = (0x06, 0x08, 0x09, 0x0A, 0x16)  # read-only on every gauge, and sure
 
 
 @dataclass
+class Inventory:
+    adapters: list[Listing] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)  # by kind of port: why none could be looked for
+
+    def dedicated(self) -> list[Listing]:
+        """Those that are there for packs, unlike a serial port or an I2C bus, which may be anything's."""
+        return [each for each in self.adapters if kind_of(each.url).dedicated]
+
+
+@dataclass
 class Diagnosis:
     """Filled in as the examination goes, so that a failure keeps what was learnt before it."""
 
     simulated: bool = False
     lines: dict[str, bool] = field(default_factory=dict)  # True is high
+    seated: bool | None = None
     answers: dict[str, str] = field(default_factory=dict)
     chip: str | None = None
     pulses: list[Observed] = field(default_factory=list)
 
 
-def adapters() -> list[tuple[str, str]]:
-    from jtmprog.bus.adapters.ftdi import list_adapters
-
-    return [(each.url, each.description) for each in list_adapters()]
+def inventory() -> Inventory:
+    """One kind's missing library or driver hides no other kind."""
+    found = Inventory()
+    for scheme, kind in KINDS.items():
+        try:
+            found.adapters += sorted(kind.load().find(), key=lambda listing: listing.url)
+        except Unavailable as error:
+            found.missing[scheme] = error.message
+    return found
 
 
 def examine(spec: PortSpec, found: Diagnosis) -> None:
     with open_port(spec, detect=False) as port:
-        found.simulated = port.simulated
-        found.lines = port.backend.encoder.lines() if port.backend.encoder and not port.backend.engine else {}
-        found.lines |= {"line (AD2)": port.backend.engine.idles_high()} if port.backend.engine else {}
+        found.simulated, found.lines, found.seated = port.simulated, port.backend.lines(), port.pack_present()
         if low := [name for name, high in found.lines.items() if not high]:
             raise BusStuck(f"{' and '.join(low)} should idle high.", hint="Check the pull-ups and docs/wiring.md.")
         if port.backend.engine:
-            found.pulses = port.backend.engine.survey(_SURVEYED)
-            hint = "Check the pull-up and the length of the lead, then try another pack."
-            if wrong := [each.name for each in found.pulses if not each.ok]:
-                raise PackFailed(
-                    f"The gauge's timing is out of limits: {', '.join(wrong)}.", kind="pulse-timing", hint=hint
-                )
-            if missing := {"one", "zero"} - {each.name for each in found.pulses}:
-                message = f"No answer held a {missing.pop()}: the gauge's ones and zeros are too alike to tell apart."
-                raise PackFailed(message, kind="pulse-timing", hint=hint)
-        else:
-            _probe(port, found)
-        with suppress(NoContact):
-            found.chip = port.detect()
+            _measure(port.backend.engine, found)
+        elif port.link.wire:
+            found.chip = port.detect()  # a UART measures nothing, so an answer is the only proof
+        _probe(port, found)
+        if found.chip is None:
+            with suppress(NoContact):
+                found.chip = port.detect()
+
+
+def _measure(engine: SingleWire, found: Diagnosis) -> None:
+    found.pulses = engine.survey(_SURVEYED)
+    hint = "Check the pull-up and the length of the lead, then try another pack."
+    if wrong := [each.name for each in found.pulses if not each.ok]:
+        raise PackFailed(f"The gauge's timing is out of limits: {', '.join(wrong)}.", kind="pulse-timing", hint=hint)
+    if missing := {"one", "zero"} - {each.name for each in found.pulses}:
+        message = f"No answer held a {missing.pop()}: the gauge's ones and zeros are too alike to tell apart."
+        raise PackFailed(message, kind="pulse-timing", hint=hint)
 
 
 def _probe(port: Port, found: Diagnosis) -> None:
     for name, bus in (("port", port.link.i2c), ("EEPROM port", port.link.eeprom)):
-        for address, what in _ADDRESSES.items() if bus else ():
+        if bus is None:
+            continue
+        for address, what in _ADDRESSES.items():
             with suppress(BusError):
-                retrying(lambda: bus.transfer(Transfer(address)), port.clock)  # type: ignore[union-attr]  # noqa: B023
+                retrying(partial(bus.transfer, Transfer(address)), port.clock)
                 found.answers[f"0x{address:02X} on the {name}"] = what
     if not found.answers and not port.link.wire:
         raise NoContact(
-            "The lines are high, and nothing answers.",
+            "The lines are high, and nothing answers." if found.lines else "Nothing answers.",
             hint="Check that the pack is seated and awake, and that SCL and SDA are not swapped.",
         )

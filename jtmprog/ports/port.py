@@ -18,13 +18,14 @@ from jtmprog.ports.spec import PortSpec, wire_timing
 
 
 def _backend(spec: PortSpec, stack: ExitStack) -> Backend:
+    # The other two bring the whole simulator, which a real port should not wait for.
     scheme = spec.scheme()
     if scheme == "replay":
         from jtmprog.ports.replayed import Replayed
 
         return Replayed(spec, stack)
     emulation = sys.modules.get("jtmprog.sim.adapters.emulation")  # loaded only by code that emulates an adapter
-    emulated = emulation.pack_behind(spec.names[0]) if emulation and scheme == "ftdi" else None
+    emulated = emulation.pack_behind(spec.names[0]) if emulation and scheme != "sim" else None
     if scheme == "sim" or emulated:
         from jtmprog.ports.simulated import Simulated
 
@@ -95,7 +96,8 @@ class Port:
         link, engine = self.link, self.backend.engine
         if path.suffix.lower() == ".vcd":
             if engine is None:
-                raise BadInput("Only SWI and HDQ16 are sampled, so only they have a waveform.", hint="Trace to .jsonl.")
+                message = "Only SWI and HDQ16 on an FTDI adapter are sampled, so only they have a waveform."
+                raise BadInput(message, hint="Trace to .jsonl.")
             waveform = WaveformLog(path, self.clock, engine.timing.sample)
             engine.on_waveform = waveform.add
             return waveform

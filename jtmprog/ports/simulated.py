@@ -1,4 +1,4 @@
-"""`sim:` ports, and `ftdi://` ones whose adapter is emulated."""
+"""`sim:` ports, and real ones whose adapter is emulated."""
 
 from contextlib import ExitStack
 from dataclasses import replace
@@ -27,24 +27,30 @@ __all__ = ["Simulated", "bare_board", "describe_simulated_pack", "new_simulated_
 
 class Simulated(Backend):
     def __init__(self, spec: PortSpec, stack: ExitStack, emulated: SimPack | None = None) -> None:
-        """`emulated` is the pack behind an `ftdi://` URL."""
+        """`emulated` is the pack behind an emulated adapter's URL."""
         super().__init__(spec, stack)
         self.pack = pack = emulated or self._pack()
         self.clock, self.simulated = pack.clock, not pack.disguised
         self.standing_current = pack.battery.demand_ma != 0
         self._through_adapter = bool(emulated or pack.options.adapter)
+        self._engine: SingleWire | None = None
         if emulated is None:
             self.chip = self.chip or pack.chip
-        if emulated is None and pack.options.adapter:
-            from jtmprog.sim.adapters.emulation import emulated as emulation
+            if pack.options.adapter:
+                self._plug_in(pack.options.adapter)
 
-            wiring = stack.enter_context(
-                emulation(pack, self.bus, model=pack.options.adapter, eeprom=bool(spec.eeprom_port))
-            )
-            adapters = {"pack": wiring.adapter, "eeprom": wiring.eeprom_adapter}
-            self.urls = {
-                name: adapter.url() if adapter and self.urls[name] else None for name, adapter in adapters.items()
-            }
+    @property
+    def engine(self) -> SingleWire | None:
+        return self._engine or super().engine
+
+    def _plug_in(self, model: str) -> None:
+        from jtmprog.sim.adapters.emulation import emulated  # with every adapter's library
+
+        wiring = self.stack.enter_context(emulated(self.pack, self.bus, model=model, eeprom=bool(self.urls["eeprom"])))
+        if self.urls["pack"]:
+            self.urls["pack"] = wiring.adapter.url()
+        if wiring.eeprom_adapter:
+            self.urls["eeprom"] = wiring.eeprom_adapter.url()
 
     def _pack(self) -> SimPack:
         first, last = self.spec.names[0], self.spec.names[-1]
@@ -74,8 +80,8 @@ class Simulated(Backend):
         if not self.pack.options.pulses:
             return DirectWire(self.pack.pins, self.clock, timing)
         line = WireLine(self.pack.pins, self.pack.pulses, self.clock)
-        self.engine = SingleWire(LineSampler(line, timing.sample), timing, self.clock)
-        return self.engine
+        self._engine = SingleWire(LineSampler(line, timing.sample), timing, self.clock)
+        return self._engine
 
     def pack_present(self) -> bool | None:
         if self._through_adapter:

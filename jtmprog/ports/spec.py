@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from jtmprog.bus.adapters.kinds import KINDS
 from jtmprog.bus.waveform import Timing
 from jtmprog.errors import BadInput, Unsupported
 from jtmprog.gauges.chips import DRIVERS
@@ -37,17 +38,16 @@ class PortSpec:
         return [name for name in (self.port, self.eeprom_port) if name is not None]
 
     def scheme(self) -> str:
+        """The first port's. Real adapters of two kinds may be mixed."""
         if not self.names:
             raise BadInput("No port is given.", hint="Give --port ftdi://ftdi:232h/1, or --port sim: to try it out.")
-        for name in self.names:
-            if isinstance(name, str) and not name.startswith(("ftdi:", "sim:", "replay:")):
-                raise BadInput(f"{name!r} is not a port.", hint="A port is ftdi://..., sim:, sim:FILE or replay:FILE.")
-        schemes = {name.partition(":")[0] if isinstance(name, str) else "sim" for name in self.names}
-        if len(schemes) > 1:
+        schemes = {_scheme(name) for name in self.names}
+        if schemes <= KINDS.keys():
+            if self.port == self.eeprom_port:
+                raise BadInput("--port and --eeprom-port name one adapter port.", hint="The EEPROM needs its own.")
+        elif len(schemes) > 1:
             raise BadInput("--port and --eeprom-port must both be real or both be simulated.")
-        if schemes == {"ftdi"} and self.port == self.eeprom_port:
-            raise BadInput("--port and --eeprom-port name one adapter port.", hint="The EEPROM needs its own.")
-        return schemes.pop()
+        return _scheme(self.names[0])
 
     def bus_name(self) -> str:
         if (bus := (self.bus or "smbus").lower()) not in BUSES:
@@ -69,6 +69,16 @@ class PortSpec:
                 yield profile.chip
         if not found:
             raise Unsupported(f"No chip with an external EEPROM has {self.bus_name()}.")
+
+
+def _scheme(name: PortName) -> str:
+    if not isinstance(name, str):
+        return "sim"
+    scheme, colon, _ = name.partition(":")
+    if colon and scheme in (*KINDS, "sim", "replay"):
+        return scheme
+    forms = ", ".join(kind.form for kind in KINDS.values())
+    raise BadInput(f"{name!r} is not a port.", hint=f"A port is {forms}, sim:, sim:FILE or replay:FILE.")
 
 
 def wire_timing(profile: Profile) -> Timing:

@@ -1,50 +1,20 @@
 import math
 import subprocess
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
-from pyftdi.usbtools import UsbTools
 from vcd import VCDWriter
 
-from jtmprog.bus.adapters.ftdi import Adapter
-from jtmprog.bus.adapters.mpsse_i2c import MpsseI2c
+from jtmprog.bus.adapters.ftdi import connect
 from jtmprog.bus.protocol import Transfer
 from jtmprog.bus.smbus import SmbusDevice, pec
 from jtmprog.clock import VirtualClock
-from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt, Nack, NoContact
+from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt, Nack, NoContact, Unsupported
 from jtmprog.sim.adapters.i2c_pins import I2cPins
 from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
 from jtmprog.sim.targets import HostViolation
+from tests.bus.rigs import Script
 from tests.support import need_program, sample
-
-
-class Script:
-    """A target that notes what it hears, and refuses or stretches at one acknowledge."""
-
-    def __init__(self, reply=b"", refuse_at=None, stretch_at=None, stretch=0.025):
-        self.heard, self.reply, self.count = [], list(reply), 0
-        self._refuse_at, self._stretch_at, self._stretch = refuse_at, stretch_at, stretch
-
-    def _hear(self, what):
-        self.heard.append(what)
-        self.count += 1
-        return self.count != self._refuse_at
-
-    def start(self, byte):
-        return self._hear(f"S{byte:02X}")
-
-    def write(self, byte):
-        return self._hear(f"{byte:02X}")
-
-    def read(self):
-        return self.reply.pop(0) if self.reply else 0xFF
-
-    def stop(self):
-        self.heard.append("P")
-
-    def stretch(self):
-        seconds, self._stretch = (self._stretch, 0) if self.count == self._stretch_at else (0, self._stretch)
-        return seconds
 
 
 @contextmanager
@@ -52,8 +22,8 @@ def bus_to(target, model="ft232h", hertz=80_000):
     clock = VirtualClock()
     device = EmulatedAdapter(clock, I2cPins(target, clock), model=model)
     with plugged(device):
-        adapter = Adapter(device.url(), clock)
-        yield MpsseI2c(adapter, hertz, 0.2), device
+        adapter = connect(device.url(), clock)
+        yield adapter.i2c(hertz, 0.2), device
         adapter.close()
 
 
@@ -135,18 +105,24 @@ def test_a_stuck_line_is_not_taken_for_an_absent_pack(attribute, value, line):
 def test_a_target_left_in_mid_byte_is_clocked_free():
     target = Script(bytes([40, 0, 0, 0]))
     with bus_to(target) as (bus, device):
-        device.ports[0].strict = False
+        device.unplug_at = device.transfers + 2  # after the count has been acknowledged
         with pytest.raises(AdapterError):
-            target.read = lambda read=target.read: setattr(device, "unplugged", len(target.reply) == 3) or read()
             bus.transfer(Transfer(0x0B, b"\x20", counted=True))
-        del target.read
-        device.unplugged = False
-        bus._adapter.restart()
-        assert not bus.lines()["SDA (AD2)"]
-        with pytest.raises(BusError):
-            bus.transfer(Transfer(0x0B, b"\x09", 1))
-        target.reply = [7]
-        assert bus.transfer(Transfer(0x0B, b"\x09", 1)) == b"\x07"
+        device.replug()
+        with closing(connect(device.url(), device.clock)) as adapter:
+            bus = adapter.i2c(80_000, 0.2)
+            assert not bus.lines()["SDA (AD2)"]
+            with pytest.raises(BusError):
+                bus.transfer(Transfer(0x0B, b"\x09", 1))
+            target.reply = [7]
+            assert bus.transfer(Transfer(0x0B, b"\x09", 1)) == b"\x07"
+
+
+def test_a_transaction_too_long_for_the_fifo_is_refused_unsent():
+    target = Script()
+    with bus_to(target) as (bus, _), pytest.raises(Unsupported, match="cannot write 100 bytes"):
+        bus.transfer(Transfer(0x50, bytes(100)))
+    assert target.heard == []
 
 
 @pytest.mark.parametrize("data", [b"", b"LION", bytes(range(32))])
@@ -233,61 +209,10 @@ def test_two_ports_of_one_adapter_are_separate_buses():
     clock, targets = VirtualClock(), [Script(b"\x01"), Script(b"\x02")]
     device = EmulatedAdapter(clock, *(I2cPins(target, clock) for target in targets), model="ft2232h")
     with plugged(device):
-        adapters = [Adapter(device.url(port), clock) for port in (1, 2)]
-        assert [MpsseI2c(each, 80_000, 0.1).transfer(Transfer(0x55, b"\0", 1)) for each in adapters] == [
+        adapters = [connect(device.url(port), clock) for port in (1, 2)]
+        assert [each.i2c(80_000, 0.1).transfer(Transfer(0x55, b"\0", 1)) for each in adapters] == [
             b"\x01",
             b"\x02",
         ]
         for each in adapters:
             each.close()
-
-
-class TestRemedies:
-    def message(self, cli, url="ftdi://ftdi:232h/1"):
-        result = cli("info", "--port", url, "--json")
-        assert "\n" not in result.json["error"]["message"]
-        return result.code, result.json["error"]["message"]
-
-    def device(self, **more):
-        clock = VirtualClock()
-        return EmulatedAdapter(clock, I2cPins(Script(refuse_at=1), clock), **more)
-
-    def test_no_libusb(self, cli, monkeypatch):
-        monkeypatch.setattr(UsbTools, "BACKENDS", ())
-        code, message = self.message(cli)
-        assert code == 3 and message.startswith("libusb is missing")
-
-    def test_no_adapter(self, cli):
-        with plugged():
-            assert self.message(cli)[1].startswith("No adapter matches") and cli("doctor").code == 3
-
-    def test_no_permission(self, cli):
-        with plugged(device := self.device()):
-            device.forbidden = True
-            assert "udev rule" in self.message(cli)[1]
-
-    def test_several_adapters(self, cli):
-        with plugged(self.device(serial="FT4X1A"), self.device(serial="0012")):
-            assert "by its serial" in self.message(cli)[1]
-            urls = [each["url"] for each in cli("doctor", "--json").json["adapters"]]
-            assert urls[1] == "ftdi://ftdi:232h:FT4X1A/1" and urls[0].startswith("ftdi://ftdi:232h:1:")
-            assert cli("doctor", "--port", urls[0]).code == 0
-
-    @pytest.mark.parametrize("url", ["ftdi:///?", "ftdi://ftdi:232h", "ftdi://ftdi:nonsense/1"])
-    def test_a_bad_url(self, cli, url):
-        with plugged():
-            assert self.message(cli, url)[0] == 2
-
-
-def test_doctor_checks_the_lines_and_says_what_answers(ftdi, cli):
-    from jtmprog.sim.adapters.emulation import emulated
-
-    found = ftdi("doctor", "--json").json
-    assert (
-        all(found["lines"].values()) and found["chip"] == "jtm6002" and list(found["answers"]) == ["0x55 on the port"]
-    )
-    with emulated(ftdi.pack) as wiring:
-        wiring.adapter.ports[0].wires.sda_stuck = True
-        assert "SDA (AD2) is LOW" in cli("doctor").out
-    ftdi.pack.in_contact = False
-    assert ftdi("doctor", "--json").kind == (3, "no-contact")

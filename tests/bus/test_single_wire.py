@@ -10,8 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jtmprog import api
-from jtmprog.bus.adapters.ftdi import Adapter
-from jtmprog.bus.adapters.mpsse_wire import MpsseSampler
+from jtmprog.bus.adapters.ftdi import connect
 from jtmprog.bus.protocol import Frame
 from jtmprog.bus.registers import WireLine as HostLine
 from jtmprog.bus.registers import WireRegisters
@@ -19,15 +18,13 @@ from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import batches, compile_frame, decode_frame, pulses
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import BadInput, BusError
-from jtmprog.image.profile import load_profile
-from jtmprog.ports.spec import wire_timing
 from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
 from jtmprog.sim.adapters.wire_line import GaugePulses, LineSampler, WireLine
 from jtmprog.sim.pack import SimPack
 from jtmprog.sim.targets import HostViolation
+from tests.bus.rigs import HDQ16, SWI, Memory
 from tests.support import BQ_LI, JTM, key_file, need_program
 
-SWI, HDQ16 = (wire_timing(load_profile(chip)) for chip in ("jtm6002", "bq2060a"))
 TIMINGS = st.sampled_from([SWI, HDQ16])
 
 
@@ -94,30 +91,13 @@ def test_batches_are_full_and_never_overfull(sizes):
     assert all(sum(sizes[run.start : run.stop + 1]) > 1020 for run in runs[:-1])
 
 
-class Memory:
-    def __init__(self):
-        self.cells = {}
-
-    def wire_break(self):
-        return True
-
-    def wire_read(self, register):
-        return self.cells.get(register)
-
-    def wire_write(self, register, value):
-        self.cells[register] = value
-
-    def wire_interrupt(self):
-        return False
-
-
 @contextmanager
 def engine_to(target, timing, *times):
     clock = VirtualClock()
     device = EmulatedAdapter(clock, WireLine(target, GaugePulses(timing.data_bits, timing.host_zero[0], *times), clock))
     with plugged(device):
-        adapter = Adapter(device.url(), clock)
-        yield SingleWire(MpsseSampler(adapter, timing.sample), timing, clock), device
+        adapter = connect(device.url(), clock)
+        yield adapter.wire(timing), device
         adapter.close()
 
 

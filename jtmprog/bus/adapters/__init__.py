@@ -1,1 +1,1 @@
-"""The adapters, one file each."""
+"""The adapters. `kinds.py` lists them, and `adapter.py` says what each must supply."""

@@ -6,7 +6,7 @@ hold back the set-pins opcodes that make START and STOP, so those wait on AD5.
 
 import math
 
-from jtmprog.bus.adapters.ftdi import (
+from jtmprog.bus.adapters.mpsse import (
     AD0,
     AD1,
     AD2,
@@ -17,9 +17,10 @@ from jtmprog.bus.adapters.ftdi import (
     SET_PINS,
     SHIFT_BYTES,
     WAIT_FOR_AD5,
-    Adapter,
     EngineStalled,
+    Mpsse,
 )
+from jtmprog.bus.limits import too_long
 from jtmprog.bus.protocol import MAX_BLOCK, Transfer, bad_count, refusal
 from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt
 from jtmprog.interrupt import uninterrupted
@@ -59,16 +60,16 @@ def _receive(count: int, *, last: bool = True) -> bytes:
 
 
 class MpsseI2c:
-    def __init__(self, adapter: Adapter, hertz: float, stretch_limit: float) -> None:
-        self._adapter = adapter
+    def __init__(self, engine: Mpsse, hertz: float, stretch_limit: float) -> None:
+        self._engine = engine
         self._stretch_limit = stretch_limit
         self._bit_time = 1 / hertz
         # Three-phase clocking keeps SCL high for one phase in three.
-        adapter.configure(math.ceil(BASE_HZ / (3 * hertz)), two_wire=True)
+        engine.configure(math.ceil(BASE_HZ / (3 * hertz)), two_wire=True)
 
     def lines(self) -> dict[str, bool]:
         """Which of the sensing pins are high."""
-        pins = self._adapter.pins()
+        pins = self._engine.pins()
         return {"SCL (AD5)": bool(pins & AD5), "SCL (AD7)": bool(pins & AD7), "SDA (AD2)": bool(pins & AD2)}
 
     def transfer(self, transfer: Transfer) -> bytes:
@@ -76,7 +77,7 @@ class MpsseI2c:
             try:
                 return self._transfer(transfer)
             except EngineStalled:
-                self._adapter.restart()
+                self._engine.restart()
                 self._clear()
                 raise BusError(
                     f"The pack held the clock low for more than {self._stretch_limit * 1000:.0f} ms.",
@@ -84,30 +85,38 @@ class MpsseI2c:
                 ) from None
 
     def _transfer(self, transfer: Transfer) -> bytes:
-        reads = transfer.counted or transfer.read > 0
-        first = bytes([transfer.address << 1]) + transfer.write if transfer.write or not reads else b""
-        second = bytes([transfer.address << 1 | 1]) if reads else b""
+        first, second = transfer.sent()
         sent = first + second
-        commands = bytes([GET_PINS]) + _START + _send(first) + (_RESTART if first and second else b"") + _send(second)
+        commands = bytes([GET_PINS]) + _START + _send(first)
+        if first and second:
+            commands += _RESTART
+        commands += _send(second)
         head = 1 + 2 * len(sent)
         if transfer.counted:
-            # The count decides how many bytes to clock, so this one form takes a second buffer. SCL waits low.
-            reply = self._exchange(commands + _receive(1, last=False), head + 2)
-            wanted = reply[head] + transfer.read
-            rest = max(wanted, 1) if reply[head] <= MAX_BLOCK else 1
-            reply += self._exchange(_receive(rest) + _STOP, 2 * rest + 1)
-            data = reply[head:-1:2][: 1 + wanted]
+            reply, data = self._read_counted(commands, head, transfer.read)
         else:
-            commands += _receive(transfer.read) if reads else b""
-            reply = self._exchange(commands + _STOP, head + 2 * transfer.read + 1)
+            if transfer.read:
+                commands += _receive(transfer.read)
+            expected = head + 2 * transfer.read + 1
+            if not self._engine.fits(commands + _STOP, expected):
+                raise too_long(self._engine.url, transfer)
+            reply = self._exchange(commands + _STOP, expected)
             data = reply[head:-1:2]
         self._check(transfer, sent, reply)
         if transfer.counted and data[0] > MAX_BLOCK:
             raise bad_count(data[0])
         return data
 
+    def _read_counted(self, commands: bytes, head: int, trailing: int) -> tuple[bytes, bytes]:
+        """The count decides how many bytes to clock, so this one form takes a second buffer. SCL waits low."""
+        reply = self._exchange(commands + _receive(1, last=False), head + 2)
+        wanted = reply[head] + trailing
+        rest = max(wanted, 1) if reply[head] <= MAX_BLOCK else 1
+        reply += self._exchange(_receive(rest) + _STOP, 2 * rest + 1)
+        return reply, reply[head:-1:2][: 1 + wanted]
+
     def _exchange(self, commands: bytes, expected: int) -> bytes:
-        return self._adapter.exchange(commands, expected, self._stretch_limit + 5 * expected * self._bit_time)
+        return self._engine.exchange(commands, expected, self._stretch_limit + 5 * expected * self._bit_time)
 
     def _check(self, transfer: Transfer, sent: bytes, reply: bytes) -> None:
         if not reply[0] & reply[-1] & AD2:
@@ -130,7 +139,7 @@ class MpsseI2c:
         try:
             reply = self._exchange(_pins(0, 1, _SETTLE) + _receive(1) + _STOP, 3)
         except EngineStalled:
-            self._adapter.restart()
+            self._engine.restart()
             raise BusStuck("The clock line is stuck low.") from None
         if not reply[-1] & AD2:
             raise BusStuck("The data line is stuck low.")

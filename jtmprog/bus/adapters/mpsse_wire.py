@@ -1,18 +1,18 @@
 """A sampler on the MPSSE: AD1 drives the line and AD2 samples it."""
 
-from jtmprog.bus.adapters.ftdi import BASE_HZ, SHIFT_BYTES, Adapter
+from jtmprog.bus.adapters.mpsse import BASE_HZ, SHIFT_BYTES, Mpsse
 
 _OVERHEAD = 4  # the opcode, its two length bytes, and the flush
 
 
 class MpsseSampler:
-    def __init__(self, adapter: Adapter, sample_us: float) -> None:
-        self._adapter = adapter
+    def __init__(self, engine: Mpsse, sample_us: float) -> None:
+        self._engine = engine
         # A full FIFO pauses the engine with its pins held, which would turn a bit into a break.
-        self.capacity = adapter.fifo - _OVERHEAD
-        adapter.configure(round(BASE_HZ * sample_us / 2e6), two_wire=False)
+        self.capacity = engine.fifo - _OVERHEAD
+        engine.configure(round(BASE_HZ * sample_us / 2e6), two_wire=False)
 
     def shift(self, waveform: str) -> str:
         size = len(waveform) // 8
         commands = bytes([SHIFT_BYTES]) + (size - 1).to_bytes(2, "little") + int(waveform, 2).to_bytes(size, "big")
-        return f"{int.from_bytes(self._adapter.run(commands, size), 'big'):0{len(waveform)}b}"
+        return f"{int.from_bytes(self._engine.run(commands, size), 'big'):0{len(waveform)}b}"

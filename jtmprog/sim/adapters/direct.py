@@ -27,23 +27,20 @@ class DirectI2c:
                 self._clock.sleep(stretch)
 
     def _run(self, transfer: Transfer) -> bytes:
-        target, reads = self._target, transfer.counted or transfer.read > 0
-        sent = 0
-        if transfer.write or not reads:
-            if not target.start(transfer.address << 1):
-                raise refusal(transfer, 0)
-            for sent, byte in enumerate(transfer.write, 1):
-                if not target.write(byte):
-                    raise refusal(transfer, sent)
-            sent += 1
-        if not reads:
-            return b""
-        if not target.start(transfer.address << 1 | 1):
-            raise refusal(transfer, sent)
-        head = [target.read()] if transfer.counted else []
-        if head and head[0] > MAX_BLOCK:
-            raise bad_count(head[0])
-        return bytes(head + [target.read() for _ in range(sum(head) + transfer.read)])
+        first, second = transfer.sent()
+        for index, byte in enumerate(first + second):
+            hear = self._target.start if index in (0, len(first)) else self._target.write
+            if not hear(byte):
+                raise refusal(transfer, index)
+        if not transfer.counted:
+            return self._read(transfer.read)
+        count = self._target.read()
+        if count > MAX_BLOCK:
+            raise bad_count(count)
+        return bytes([count]) + self._read(count + transfer.read)
+
+    def _read(self, count: int) -> bytes:
+        return bytes(self._target.read() for _ in range(count))
 
 
 class DirectWire:

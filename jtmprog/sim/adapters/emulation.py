@@ -1,50 +1,118 @@
-"""A simulated pack behind emulated FTDI adapters."""
+"""A simulated pack behind emulated adapters of any kind."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from typing import Any
 
-from pyftdi.ftdi import Ftdi
-from pyftdi.usbtools import UsbToolsError
-
+from jtmprog.clock import Clock
+from jtmprog.errors import BadInput
+from jtmprog.sim.adapters import cp2112, d2xx, i2c_dev, usb
+from jtmprog.sim.adapters.device import Device
 from jtmprog.sim.adapters.i2c_pins import I2cPins
-from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
 from jtmprog.sim.adapters.wire_line import WireLine
 from jtmprog.sim.pack import SimPack
+from jtmprog.sim.targets import I2cTarget
 
-_packs: dict[str, SimPack] = {}  # by the adapter's serial
+Plug = tuple[Device, AbstractContextManager[None]]
+_packs: dict[Device, SimPack] = {}
+
+
+@dataclass(frozen=True)
+class Wires:
+    """What an adapter is joined to: the same contacts, as two wires and as one."""
+
+    clock: Clock
+    target: I2cTarget
+    line: WireLine | None = None  # if the bus is a single wire
+
+    def pins(self) -> I2cPins | WireLine:
+        return self.line or I2cPins(self.target, self.clock)
+
+
+def _ftdi(model: str, wires: Wires) -> Plug:
+    adapter = usb.EmulatedAdapter(wires.clock, wires.pins(), model=model)
+    return adapter, usb.plugged(adapter)
+
+
+def _d2xx(wires: Wires) -> Plug:
+    adapter = d2xx.D2xxAdapter(wires.clock, wires.pins())
+    return adapter, d2xx.host.plugged(adapter)
+
+
+def _cp2112(wires: Wires) -> Plug:
+    adapter = cp2112.Cp2112Adapter(wires.clock, wires.target)
+    return adapter, cp2112.host.plugged(adapter)
+
+
+def _i2c(wires: Wires) -> Plug:
+    _require_linux("i2c")
+    adapter = i2c_dev.I2cDevAdapter(wires.clock, wires.target)
+    return adapter, i2c_dev.plugged(adapter)
+
+
+def _serial(wires: Wires) -> Plug:
+    _require_linux("serial")
+    uart = import_module("jtmprog.sim.adapters.uart")  # which needs termios
+    # With no line it is never opened, since a UART is refused for SMBus.
+    adapter = uart.UartAdapter(wires.clock, wires.line)
+    return adapter, uart.plugged(adapter)
+
+
+def _require_linux(model: str) -> None:
+    if sys.platform != "linux":
+        raise BadInput(f"The adapter {model} is emulated only on Linux.", hint="Try adapter=ft232h, d2xx or cp2112.")
+
+
+MODELS: dict[str, Callable[[Wires], Plug]] = {
+    **{model: partial(_ftdi, model) for model in usb.MODELS},
+    "d2xx": _d2xx,
+    "cp2112": _cp2112,
+    "i2c": _i2c,
+    "serial": _serial,
+}
 
 
 @dataclass(frozen=True)
 class Wiring:
-    adapter: EmulatedAdapter
-    eeprom_adapter: EmulatedAdapter | None
+    """Each is the `Device` of its model."""
+
+    adapter: Any
+    eeprom_adapter: Any | None
 
 
 @contextmanager
 def emulated(
     pack: SimPack, bus: str = "smbus", *, model: str = "ft232h", eeprom: bool = False, contact: bool = True
 ) -> Iterator[Wiring]:
-    """Inside the block, an `ftdi://` URL reaches this pack through pyftdi, USB transfers and pin edges."""
-    wires = I2cPins(pack.pins, pack.clock) if bus == "smbus" else WireLine(pack.pins, pack.pulses, pack.clock)
-    adapters = [EmulatedAdapter(pack.clock, wires, model=model)]
-    if contact:
-        adapters[0].ports[0].seated = lambda: pack.in_contact
-    if eeprom:
-        adapters.append(EmulatedAdapter(pack.clock, I2cPins(pack.eeprom_pins, pack.clock), model=model))
-    _packs.update((adapter.serial, pack) for adapter in adapters)
-    try:
-        with plugged(*adapters):
-            yield Wiring(adapters[0], adapters[1] if eeprom else None)
-    finally:
-        for adapter in adapters:
-            del _packs[adapter.serial]
+    """Inside the block, `wiring.adapter.url()` reaches this pack through the adapter's own code and library.
+
+    The EEPROM gets a second adapter of the same model, or an FT232H beside a serial cable. With `contact`, the fixture
+    has a presence contact.
+    """
+    line = None if bus == "smbus" else WireLine(pack.pins, pack.pulses, pack.clock)
+    with ExitStack() as stack:
+
+        def plug_in(model: str, wires: Wires) -> Device:
+            adapter, plugged = MODELS[model](wires)
+            stack.enter_context(plugged)
+            _packs[adapter] = pack
+            stack.callback(_packs.pop, adapter)
+            return adapter
+
+        adapter, second = plug_in(model, Wires(pack.clock, pack.pins, line)), None
+        if contact:
+            adapter.fit_contact(lambda: pack.in_contact)
+        if eeprom:
+            second = plug_in("ft232h" if model == "serial" else model, Wires(pack.clock, pack.eeprom_pins))
+        yield Wiring(adapter, second)
 
 
 def pack_behind(url: str) -> SimPack | None:
-    if not _packs or "?" in url:
-        return None
-    try:
-        return _packs.get(Ftdi.get_identifiers(url)[0].sn)
-    except (UsbToolsError, OSError, ValueError):
-        return None  # opening the adapter will say what is wrong
+    """If several adapters match, opening the port will refuse, so any of their packs will do."""
+    matches = [(adapter, pack) for adapter, pack in list(_packs.items()) if adapter.named_by(url)]
+    matches.sort(key=lambda match: match[0].unplugged or match[0].forbidden)
+    return matches[0][1] if matches else None

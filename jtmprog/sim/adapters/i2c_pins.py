@@ -24,13 +24,18 @@ class I2cPins:
         self._late_sda: int | None = None  # a stretching target presents its bit only as the stretch ends
         self._state = "idle"  # or: address, write, read, or ignore until the next START
         self._bit = self._byte = 0
-        self._acknowledged = False
+        self._acknowledged = self._excused = False
         self._rose = self._fell = self._started = self._stopped = -math.inf
 
     def drive(self, time: float, scl: int, sda: int) -> None:
         self.settle(time)
         self._host_scl, self._host_sda = scl, sda
         self._update(time)
+
+    def abandoned(self) -> None:
+        """The host has vanished, perhaps in mid-transaction. The clock may then stay high for any time."""
+        self.violations.clear()
+        self._excused = self._state != "idle"
 
     def settle(self, time: float) -> None:
         """Let a stretch that has run out by now end."""
@@ -68,7 +73,7 @@ class I2cPins:
             if self._state != "idle":
                 self._clock.sleep(time - self._clock.now())
                 self._target.stop()
-            self._state, self._stopped = "idle", time
+            self._state, self._stopped, self._excused = "idle", time, False
         else:
             self._limit("START set-up", time - max(self._rose, self._stopped), 4.7)
             if self._state == "idle":
@@ -126,7 +131,7 @@ class I2cPins:
             self._own_sda = first_bit
 
     def _limit(self, what: str, seconds: float, shortest: float, longest: float = math.inf) -> None:
-        if not shortest - 0.001 <= seconds / _US <= longest:
+        if not self._excused and not shortest - 0.001 <= seconds / _US <= longest:
             self.violations.append(f"{what} of {seconds / _US:.2f} µs")
 
     def _log(self, time: float) -> None:

@@ -50,6 +50,13 @@ class MpssePort:
         self._time = max(self._time, self._clock.now())
         self._drive()
 
+    def lose_power(self) -> None:
+        """Whatever was under way is broken off, which no host can be blamed for."""
+        self.purge()
+        self.set_mode(mpsse=False)
+        if isinstance(self.wires, I2cPins):
+            self.wires.abandoned()
+
     def purge(self) -> None:
         self._commands.clear()
         self._reply.clear()
@@ -91,24 +98,29 @@ class MpssePort:
         while True:
             opcode = (yield from self._take(1))[0]
             arguments = yield from self._take(_ARGUMENTS.get(opcode, 0))
-            if opcode == 0x80:
-                self._levels, self._outputs = arguments
-                self._drive()
-                self._time += self.set_pins_time
-            elif opcode < 0x40 and opcode & (_WRITES | _READS) and not opcode & 0x08:
+            if opcode < 0x40 and opcode & (_WRITES | _READS) and not opcode & 0x08:
                 yield from self._shift(opcode)
-            elif opcode == 0x81:
-                self._reply.append(self._pins())
-            elif opcode == 0x86:
-                self._divisor = int.from_bytes(arguments, "little")
-            elif opcode == 0x87:
-                self._flush = True
             elif opcode == 0x88:
                 yield from self._await_clock_high()
-            elif opcode in _SWITCHES:
-                setattr(self, *_SWITCHES[opcode])
-            elif opcode not in (0x82, 0x85) and not (opcode == 0x9E and self._has_open_drain):
-                self._reply += bytes([0xFA, opcode])
+            else:
+                self._execute(opcode, arguments)
+
+    def _execute(self, opcode: int, arguments: bytes) -> None:
+        """The opcodes that never wait."""
+        if opcode == 0x80:
+            self._levels, self._outputs = arguments
+            self._drive()
+            self._time += self.set_pins_time
+        elif opcode == 0x81:
+            self._reply.append(self._pins())
+        elif opcode == 0x86:
+            self._divisor = int.from_bytes(arguments, "little")
+        elif opcode == 0x87:
+            self._flush = True
+        elif opcode in _SWITCHES:
+            setattr(self, *_SWITCHES[opcode])
+        elif opcode not in (0x82, 0x85) and not (opcode == 0x9E and self._has_open_drain):
+            self._reply += bytes([0xFA, opcode])
 
     def _shift(self, opcode: int) -> Running:
         length = int.from_bytes((yield from self._take(1 if opcode & _BITS else 2)), "little") + 1
@@ -119,14 +131,17 @@ class MpssePort:
             self._shift_wire(self.wires, data or b"\xff" * size, 2e6 * half_period)
             return
         for index in range(size):
-            value = 0
-            for position in range(bits):
-                if data is not None:
-                    self._levels = self._levels & ~0x02 | (data[index] >> 7 - position & 1) << 1
-                    self._drive()
-                value = value << 1 | (yield from self._clock_pulse(self.wires, opcode, half_period))
-            if opcode & _READS:
-                self._reply.append(value)
+            yield from self._shift_byte(self.wires, opcode, data[index] if data else None, bits, half_period)
+
+    def _shift_byte(self, pins: I2cPins, opcode: int, byte: int | None, bits: int, half_period: float) -> Running:
+        value = 0
+        for position in range(bits):
+            if byte is not None:
+                self._levels = self._levels & ~0x02 | (byte >> 7 - position & 1) << 1
+                self._drive()
+            value = value << 1 | (yield from self._clock_pulse(pins, opcode, half_period))
+        if opcode & _READS:
+            self._reply.append(value)
 
     def _clock_pulse(self, pins: I2cPins, opcode: int, half_period: float) -> Generator[None, None, int]:
         self._time += half_period
@@ -141,7 +156,8 @@ class MpssePort:
         on_falling = pins.sda
         self._levels &= ~0x01
         self._drive()
-        self._time += half_period * self.three_phase
+        if self.three_phase:
+            self._time += half_period
         return on_falling if opcode & _IN_ON_FALLING else on_rising
 
     def _shift_wire(self, line: WireLine, data: bytes, sample_us: float) -> None:

@@ -1,25 +1,26 @@
 """Emulated FTDI adapters as a pyusb backend, so that the real `ftdi://` code runs on unmodified pyftdi."""
 
 import errno
-import itertools
-import threading
 from array import array
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
 
 from pyftdi.usbtools import UsbTools
 from usb.backend import IBackend
 from usb.core import USBError
 
+from jtmprog.bus.adapters.ftdi_url import parse
 from jtmprog.clock import Clock
+from jtmprog.sim.adapters.device import Device, Host, replaced
 from jtmprog.sim.adapters.i2c_pins import I2cPins
 from jtmprog.sim.adapters.mpsse import PACKET, MpssePort
 from jtmprog.sim.adapters.wire_line import WireLine
 
 TRANSFER_TIME = 125e-6  # one USB microframe
+_VENDOR = 0x0403
+_NOT_OURS = "Operation not supported or unimplemented on this platform"
 _STATUS = b"\x32\x60"  # the two bytes that open every IN packet
 
 
@@ -37,32 +38,66 @@ MODELS = {
     "ft2232h": Model(0x6010, 0x0700, 2, 4096),
     "ft4232h": Model(0x6011, 0x0800, 4, 2048),
 }
-_addresses = itertools.count(1)
 
 
-class EmulatedAdapter:
-    """One USB device, with a pack's wires on each port that is in use."""
+class FtdiChip(Device):
+    """With a pack's wires on each port that is in use."""
 
     def __init__(self, clock: Clock, *wires: I2cPins | WireLine, model: str = "ft232h", serial: str = "") -> None:
+        super().__init__(clock, serial)
         self.model = MODELS[model]
         self.name = model
-        self.address = next(_addresses)
-        self.serial = serial or f"EMU{self.address:05d}"
-        self.clock = clock
         self.ports = [MpssePort(each, clock, fifo=self.model.fifo, open_drain=self.model.open_drain) for each in wires]
-        self.unplugged = False
-        self.forbidden = False  # as without a udev rule
         self.bulk_writes = 0
+
+    def named_by(self, url: str) -> bool:
+        if not url.startswith("ftdi:"):
+            return False
+        wanted = parse(url)
+        named = wanted.serial in ("", self.serial) or wanted.index is not None
+        return named and wanted.allows(_VENDOR, self.model.product_id, (1, self.address))
+
+    def fit_contact(self, seated: Callable[[], bool]) -> None:
+        self.ports[0].seated = seated
+
+    def lose_power(self) -> None:
+        for port in self.ports:
+            port.lose_power()
+
+
+class EmulatedAdapter(FtdiChip):
+    """As libusb reaches it."""
+
+    only_interface: int | None = None  # the one that Windows has given to libusb, if it has not given all
+    hides_other_interfaces = False  # as libusb-win32 then does, where libusb-1.0 shows them and cannot claim them
+    driver_is_the_makers = False
 
     def url(self, port: int = 1) -> str:
         return f"ftdi://ftdi:{self.name.removeprefix('ft')}:{self.serial}/{port}"
 
+    def interfaces(self) -> list[int]:
+        if self.hides_other_interfaces and self.only_interface is not None:
+            return [self.only_interface]
+        return list(range(self.model.ports))
+
+
+@dataclass(frozen=True)
+class _Handle:
+    """Good only until the adapter is unplugged, wherever it comes back."""
+
+    adapter: EmulatedAdapter
+    life: int
+
+    def alive(self) -> EmulatedAdapter:
+        if not self.adapter.is_there(self.life):
+            raise USBError("No such device (it may have been disconnected)", errno=errno.ENODEV)
+        return self.adapter
+
     def port(self, index: int) -> MpssePort:
         """The port that a USB transfer is for, once the transfer's own time has passed."""
-        if self.unplugged:
-            raise USBError("No such device (it may have been disconnected)", errno=errno.ENODEV)
-        self.clock.sleep(TRANSFER_TIME)
-        return self.ports[index]
+        self.adapter.count_transfer()
+        self.alive().clock.sleep(TRANSFER_TIME)
+        return self.adapter.ports[index]
 
 
 class _Descriptor(SimpleNamespace):
@@ -71,55 +106,68 @@ class _Descriptor(SimpleNamespace):
 
 
 class _Backend(IBackend):  # type: ignore[misc]
-    def __init__(self) -> None:
-        self.adapters: list[EmulatedAdapter] = []
+    def enumerate_devices(self) -> list[_Handle]:
+        return [_Handle(adapter, adapter.life) for adapter in host.present()]
 
-    def enumerate_devices(self) -> list[EmulatedAdapter]:
-        return [adapter for adapter in self.adapters if not adapter.unplugged]
-
-    def get_device_descriptor(self, dev: EmulatedAdapter) -> _Descriptor:
+    def get_device_descriptor(self, dev: _Handle) -> _Descriptor:
         return _Descriptor(
-            idVendor=0x0403,
-            idProduct=dev.model.product_id,
-            bcdDevice=dev.model.version,
+            idVendor=_VENDOR,
+            idProduct=dev.adapter.model.product_id,
+            bcdDevice=dev.adapter.model.version,
             iProduct=2,
             iSerialNumber=3,
             bNumConfigurations=1,
             bus=1,
-            address=dev.address,
+            address=dev.adapter.address,
         )
 
-    def get_configuration_descriptor(self, dev: EmulatedAdapter, config: int) -> _Descriptor:
-        return _Descriptor(bNumInterfaces=dev.model.ports, bConfigurationValue=1)
+    def get_configuration_descriptor(self, dev: _Handle, config: int) -> _Descriptor:
+        return _Descriptor(bNumInterfaces=len(dev.adapter.interfaces()), bConfigurationValue=1)
 
-    def get_interface_descriptor(self, dev: EmulatedAdapter, intf: int, alt: int, config: int) -> _Descriptor:
-        if alt or intf >= dev.model.ports:
+    def get_interface_descriptor(self, dev: _Handle, intf: int, alt: int, config: int) -> _Descriptor:
+        if alt:
             raise IndexError("no such interface")
-        return _Descriptor(bInterfaceNumber=intf, bNumEndpoints=2)
+        return _Descriptor(bInterfaceNumber=dev.adapter.interfaces()[intf], bNumEndpoints=2)
 
-    def get_endpoint_descriptor(self, dev: EmulatedAdapter, ep: int, intf: int, alt: int, config: int) -> _Descriptor:
-        return _Descriptor(bEndpointAddress=(0x81, 0x02)[ep] + 2 * intf, bmAttributes=2, wMaxPacketSize=PACKET + 2)
+    def get_endpoint_descriptor(self, dev: _Handle, ep: int, intf: int, alt: int, config: int) -> _Descriptor:
+        address = (0x81, 0x02)[ep] + 2 * dev.adapter.interfaces()[intf]
+        return _Descriptor(bEndpointAddress=address, bmAttributes=2, wMaxPacketSize=PACKET + 2)
 
-    def open_device(self, dev: EmulatedAdapter) -> EmulatedAdapter:
-        if dev.forbidden:
+    def open_device(self, dev: _Handle) -> _Handle:
+        if dev.alive().forbidden:
             raise USBError("Access denied (insufficient permissions)", errno=errno.EACCES)
+        if dev.adapter.driver_is_the_makers:
+            raise NotImplementedError(_NOT_OURS)
         return dev
 
-    def get_configuration(self, dev: EmulatedAdapter) -> int:
-        return 1
-
-    def _needs_no_action(self, *_arguments: Any) -> None:
+    def close_device(self, dev: _Handle) -> None:
         return
 
-    close_device = set_configuration = claim_interface = release_interface = _needs_no_action
+    def get_configuration(self, dev: _Handle) -> int:
+        return 1
+
+    def set_configuration(self, dev: _Handle, value: int) -> None:
+        dev.alive()
+
+    def claim_interface(self, dev: _Handle, intf: int) -> None:
+        if dev.alive().claimed_elsewhere:
+            raise USBError("Resource busy", errno=errno.EBUSY)
+        if dev.adapter.only_interface not in (None, intf):
+            raise NotImplementedError(_NOT_OURS)
+
+    def release_interface(self, dev: _Handle, intf: int) -> None:
+        dev.alive()
 
     def ctrl_transfer(
-        self, dev: EmulatedAdapter, kind: int, request: int, value: int, index: int, data: "array[int]", timeout: int
+        self, dev: _Handle, kind: int, request: int, value: int, index: int, data: "array[int]", timeout: int
     ) -> int:
         if (kind, request) == (0x80, 6):  # a string descriptor; number 0 lists the languages
-            text = {0: "\u0409", 2: f"Emulated {dev.name.upper()}", 3: dev.serial}[value & 0xFF].encode("utf-16-le")
-            return _fill(data, bytes([len(text) + 2, 3]) + text)
-        port = dev.port((index & 0xFF) - 1)
+            adapter = dev.alive()
+            text = {0: "\u0409", 2: f"Emulated {adapter.name.upper()}", 3: adapter.serial}[value & 0xFF]
+            return _fill(data, bytes([2 * len(text) + 2, 3]) + text.encode("utf-16-le"))
+        interface = (index & 0xFF) - 1
+        self.claim_interface(dev, interface)
+        port = dev.port(interface)
         if request == 0:
             port.purge()
         elif request == 9:
@@ -128,24 +176,19 @@ class _Backend(IBackend):  # type: ignore[misc]
             port.set_mode(mpsse=value >> 8 == 2)
         return 0
 
-    def bulk_write(self, dev: EmulatedAdapter, ep: int, intf: int, data: "array[int]", timeout: int) -> int:
-        dev.bulk_writes += 1
+    def bulk_write(self, dev: _Handle, ep: int, intf: int, data: "array[int]", timeout: int) -> int:
+        dev.adapter.bulk_writes += 1
         dev.port(intf).write(data.tobytes())
         return len(data)
 
-    def bulk_read(self, dev: EmulatedAdapter, ep: int, intf: int, buffer: "array[int]", timeout: int) -> int:
-        return _fill(buffer, _STATUS + dev.port(intf).read(min(len(buffer) - 2, PACKET)))
+    def bulk_read(self, dev: _Handle, ep: int, intf: int, buffer: "array[int]", timeout: int) -> int:
+        size = dev.adapter.portion(min(len(buffer) - 2, PACKET))
+        return _fill(buffer, _STATUS + dev.adapter.delivered(dev.port(intf).read(size)))
 
 
 def _fill(buffer: "array[int]", data: bytes) -> int:
     buffer[: len(data)] = array("B", data)
     return len(data)
-
-
-_backend = _Backend()
-_real_backends = UsbTools.BACKENDS
-_lock = threading.Lock()
-_users = 0
 
 
 def get_backend() -> _Backend:
@@ -154,20 +197,19 @@ def get_backend() -> _Backend:
 
 
 @contextmanager
-def plugged(*adapters: EmulatedAdapter) -> Iterator[None]:
-    """Inside the block pyftdi sees emulated adapters and no real one, in the whole process."""
-    global _users
-    with _lock:
-        _users += 1
-        _backend.adapters += adapters
-        UsbTools.BACKENDS = (__name__,)
+def _in_place_of_libusb() -> Iterator[None]:
+    with replaced(UsbTools, "BACKENDS", (__name__,)):
         UsbTools.flush_cache()
-    try:
-        yield
-    finally:
-        with _lock:
-            _users -= 1
-            _backend.adapters = [adapter for adapter in _backend.adapters if adapter not in adapters]
-            if not _users:
-                UsbTools.BACKENDS = _real_backends
+        try:
+            yield
+        finally:
             UsbTools.flush_cache()
+
+
+_backend = _Backend()
+host: Host[EmulatedAdapter] = Host(_in_place_of_libusb)
+
+
+def plugged(*adapters: EmulatedAdapter) -> AbstractContextManager[None]:
+    """Inside the block pyftdi sees emulated adapters and no real one, in the whole process."""
+    return host.plugged(*adapters)

@@ -51,6 +51,10 @@ class WireLine:
         self._wait_until(origin + len(waveform) * sample)
         return seen
 
+    def still_to_send(self) -> float:
+        """For how many more µs the gauge goes on pulsing."""
+        return max((end for _, end in self._lows), default=0) - self._clock.now() * 1e6
+
     def _overlay(self, waveform: str, origin: float, sample: float) -> str:
         line = bytearray(waveform, "ascii")
         for span in self._lows:
@@ -70,12 +74,17 @@ class WireLine:
             raise HostViolation(f"The host left {high:g} µs after a break; the gauge needs {_RECOVERY_US}.")
         if not after_break and cycle < _CYCLE_US - 0.01:
             raise HostViolation(f"The host's bit cycle is {cycle:g} µs; the gauge needs {_CYCLE_US}.")
-        one = _ONE_US[0] <= width <= _ONE_US[1]
-        if not one and not self.pulses.shortest_zero <= width <= _ZERO_LONGEST_US:
-            raise HostViolation(f"The host's low pulse of {width:g} µs is neither a 1, a 0 nor a break.")
+        bit = self._bit(width)
         if self._bits is not None:
-            self._bits.append(one)
+            self._bits.append(bit)
             self._act(self._bits, fell)
+
+    def _bit(self, width: float) -> int:
+        if _ONE_US[0] <= width <= _ONE_US[1]:
+            return 1
+        if self.pulses.shortest_zero <= width <= _ZERO_LONGEST_US:
+            return 0
+        raise HostViolation(f"The host's low pulse of {width:g} µs is neither a 1, a 0 nor a break.")
 
     def _act(self, bits: list[int], fell: float) -> None:
         if len(bits) < 8 or len(bits) != (8 + self.pulses.data_bits if bits[7] else 8):

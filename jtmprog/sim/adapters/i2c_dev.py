@@ -1,0 +1,145 @@
+"""A Linux I2C controller, as the ioctls of its device file, beneath unmodified smbus2. Linux only."""
+
+import ctypes
+import errno
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from jtmprog.bus.adapters import i2c_dev
+from jtmprog.clock import Clock
+from jtmprog.sim.adapters import controller
+from jtmprog.sim.adapters.controller import Message
+from jtmprog.sim.adapters.device import Device, Host, replaced
+from jtmprog.sim.targets import I2cTarget
+
+CALL_TIME = 100e-6  # assumed, for the system call and its interrupts
+_RETRIES, _TIMEOUT, _FUNCS, _RDWR = 0x0701, 0x0702, 0x0705, 0x0707
+_EREMOTEIO, _READS = 121, 0x0001
+
+
+class I2cDevAdapter(Device):
+    """Its device file is a plain one, which exists while the adapter is plugged in."""
+
+    def __init__(self, clock: Clock, target: I2cTarget, *, name: str = "Emulated I2C", hertz: int = 100_000) -> None:
+        super().__init__(clock)
+        self.name, self.hertz = name, hertz
+        self.functions = 0x0EFF0009  # plain I2C, and the SMBus commands that the kernel builds from it
+        self.vague = True  # one error for any missing acknowledge, as a Raspberry Pi's driver gives
+        self.loses_arbitration = 0  # so many times, at the very end of a transaction
+        self.retries, self.timeout = 3, 0.1
+        self._target = target
+        self._node = f"i2c-{self.address}"
+
+    @property
+    def node(self) -> Path:
+        return i2c_dev.NODES / self._node
+
+    def url(self, port: int = 1) -> str:
+        return f"i2c:{self.node}"
+
+    def appear(self) -> None:
+        about = i2c_dev.CONTROLLERS / self._node
+        (about / "device/of_node").mkdir(parents=True, exist_ok=True)
+        (about / "name").write_text(self.name + "\n")
+        (about / "device/of_node/clock-frequency").write_bytes(self.hertz.to_bytes(4, "big"))
+        self.node.write_text(f"{self.serial} {self.life}")
+
+    def lose_power(self) -> None:
+        self.retries, self.timeout = 3, 0.1
+        self.node.unlink(missing_ok=True)
+
+    def replug(self, *, same_address: bool = False) -> None:
+        super().replug(same_address=same_address)
+        self.appear()
+
+    def ioctl(self, life: int, request: int, argument: Any) -> int:
+        self.count_transfer()
+        if not self.is_there(life):
+            raise _error(errno.ENODEV)
+        if self.forbidden:  # really the opening would fail, but no file is closed to root
+            raise _error(errno.EACCES)
+        self.clock.sleep(CALL_TIME)
+        if request == _RDWR:
+            return self._transfer(argument.msgs[: argument.nmsgs])
+        if request == _FUNCS:
+            argument.value = self.functions
+        elif request == _RETRIES:
+            self.retries = argument
+        elif request == _TIMEOUT:
+            self.timeout = argument / 100
+        else:
+            raise _error(errno.ENOTTY)
+        return 0
+
+    def _transfer(self, parts: list[Any]) -> int:
+        if not all(part.len for part in parts):
+            raise _error(errno.EOPNOTSUPP)
+        data = self._run([_message(part) for part in parts])
+        if len(self.delivered(data)) < len(data):
+            return len(parts) - 1
+        if data:
+            ctypes.memmove(parts[-1].buf, data, len(data))
+        return len(parts)
+
+    def _run(self, messages: list[Message]) -> bytes:
+        for _ in range(1 + self.retries):
+            outcome = controller.run(self._target, self.clock, self.hertz, messages)
+            self.clock.sleep(min(outcome.stretched, self.timeout))
+            if outcome.stretched > self.timeout:
+                raise _error(errno.ETIMEDOUT)
+            if outcome.refused:
+                exact = errno.ENXIO if outcome.refused == "address" else errno.EIO
+                raise _error(_EREMOTEIO if self.vague else exact)
+            if not self.loses_arbitration:
+                return outcome.data
+            self.loses_arbitration -= 1
+        raise _error(errno.EAGAIN)
+
+
+def _message(part: Any) -> Message:
+    if part.flags & _READS:
+        return Message(part.addr, read=part.len)
+    return Message(part.addr, bytes(part))
+
+
+def _error(number: int) -> OSError:
+    return OSError(number, os.strerror(number))
+
+
+def _ioctl(descriptor: int, request: int, argument: Any) -> int:
+    """The file says whose it is, so one that was opened before an unplugging stays dead."""
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    serial, _, life = os.read(descriptor, 64).decode(errors="replace").partition(" ")
+    for adapter in host.devices:
+        if adapter.serial == serial:
+            return adapter.ioctl(int(life), request, argument)
+    raise _error(errno.ENOTTY)
+
+
+@contextmanager
+def _in_place_of_the_kernel() -> Iterator[None]:
+    with ExitStack() as stack:
+        folder = Path(tempfile.mkdtemp(prefix="jtmprog-"))
+        stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        stack.enter_context(replaced(i2c_dev, "NODES", folder))
+        stack.enter_context(replaced(i2c_dev, "CONTROLLERS", folder / "sys"))
+        stack.enter_context(replaced(import_module("smbus2.smbus2"), "ioctl", _ioctl))
+        yield
+
+
+host: Host[I2cDevAdapter] = Host(_in_place_of_the_kernel)
+
+
+@contextmanager
+def plugged(*adapters: I2cDevAdapter) -> Iterator[None]:
+    with host.plugged(*adapters), ExitStack() as stack:
+        for adapter in adapters:
+            adapter.appear()
+            stack.callback(adapter.unplug)
+        yield

@@ -1,0 +1,6 @@
+"""What `sim:?adapter=` takes. It stands alone so that reading the options loads no adapter's library."""
+
+from typing import Literal, get_args
+
+AdapterName = Literal["ft232h", "ft2232h", "ft4232h", "d2xx", "cp2112", "i2c", "serial"]
+ADAPTER_NAMES: tuple[str, ...] = get_args(AdapterName)
