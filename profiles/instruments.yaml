@@ -12,7 +12,8 @@ presets:
     basis: related
     source: >-
       Keysight Truevolt Series Operating and Service Guide for MEAS:CURR:DC?; the Agilent 34401A User's Guide for
-      MEAS:VOLT:DC? and CONF:VOLT:DC. The other commands were seen only in third-party 34401A and 34461A drivers.
+      MEAS:VOLT:DC? and CONF:VOLT:DC. CONF:CURR:DC and CONF:TEMP FRTD are in a copy of the Truevolt guide's command
+      list, and FUNC? in one of the 34401A's. The other commands, and the answers to FUNC?, are from third-party drivers.
       The noise is assumed: 10 ppm of the range at one mains cycle, and 3 ppm at ten.
     noise:   # of one reading in mV (10 V range), mA (3 A range) and °C, by mains cycles
       voltage: {1: 0.1, 10: 0.03}

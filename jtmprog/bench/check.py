@@ -19,6 +19,7 @@ from jtmprog.measure import Quantity, unit_of
 
 # Well clear of zero, where an instrument may be anyway, and harmless even so.
 _TRIAL_MA, _TRIAL_MV = 50, 1000
+_PLAIN = {"prompt": "the operator is asked", "fixed": "already applied", "simulated": "simulated"}
 
 
 class Row(NamedTuple):
@@ -100,9 +101,7 @@ class _Trial:
     def _plain(self, name: str, spec: Connection) -> Row:
         if spec.use == "prompt" and not self._attended:
             return Row(name, False, "The operator is asked, and there is no terminal.")
-        return Row(
-            name, True, {"prompt": "the operator is asked", "fixed": "already applied"}.get(spec.use or "", "simulated")
-        )
+        return Row(name, True, _PLAIN[str(spec.use)])
 
     def _output(self, output: Output) -> str:
         try:
@@ -122,6 +121,7 @@ class _Trial:
 
     def _routing(self, route: Route) -> str:
         route.switch.tidy(self._clock)
+        route.switch.instrument.attempt(self._clock, route.switch.open_idle)
         if "ROUT:CLOS?" in route.switch.instrument.lacks or not route.path.relays:
             return "it cannot say which relays are closed, so `select` and its undoing are trusted"
         return "every relay of the station is open"

@@ -54,7 +54,11 @@ class SourceSpec(Connection):
     max_current: Milliamps | None = Field(default=None, gt=0)
     max_voltage: Millivolts | None = Field(default=None, gt=0)
     max_temperature: Celsius | None = None
-    settle: Seconds | None = Field(default=None, ge=0)
+    settle: Seconds = Field(default=0, ge=0)
+
+    @property
+    def settle_is_given(self) -> bool:
+        return "settle" in self.model_fields_set
 
 
 class Meters(Section):

@@ -88,7 +88,7 @@ class FixtureBench:
         """Check that the job can be done before it starts. Nothing beyond these stimuli will then be applied.
 
         `tolerances` are the smallest errors that the job judges with each meter. After `clear`, each meter must also
-        answer; before it, no instrument is touched.
+        answer and the load take its level; before it, no instrument is touched.
         """
         self._refuse_live_cells(stimuli)
         self._charging_mv = max(self._charging_mv, charging_mv)
@@ -103,6 +103,7 @@ class FixtureBench:
         self._suit_meters(tolerances or {}, stimuli)
         if self._in_use:
             self._ping_meters()
+            self._try_load(stimuli)
 
     def _refuse_live_cells(self, stimuli: Sequence[Stimulus]) -> None:
         if not self.bare_board and any(each.taps_mv or each.temperature_c is not None for each in stimuli):
@@ -152,6 +153,14 @@ class FixtureBench:
         needed = [instrument for meter in meters for instrument in (meter.instrument, meter.route.switch.instrument)]
         for instrument in dict.fromkeys(needed):
             instrument.ping(self._clock)
+
+    def _try_load(self, stimuli: Sequence[Stimulus]) -> None:
+        first = next((each["load"] for each in map(levels, stimuli) if "load" in each), 0)
+        if first and "load" not in self._driven:
+            try:
+                self._outputs.try_load(first)
+            finally:
+                self._finish_turn()
 
     # What stands behind each meter and source
 

@@ -94,7 +94,6 @@ class Output:
         """Set a level and stay off. Returns what was read back, or None if a level cannot be set without acting."""
         if not self._lines.switch_on or not syntax.levels_in(self._lines.prepare):
             return None
-        self._channel.levels = {}
         found = self.instrument.attempt(self._clock, lambda: self._set(levels))
         return [f"{value:g} {_UNITS[name]}" for name, value in found.items()]
 
@@ -213,9 +212,9 @@ class Output:
         change, self._change = self._change, None
         if change is None:
             return
-        given = self.spec.settle
-        end = change.at + (self.instrument.spec.defaults.settle if given is None else given)
-        if given is not None or not change.step or not self._watch(change, end):
+        given = self.spec.settle_is_given
+        end = change.at + (self.spec.settle if given else self.instrument.spec.defaults.settle)
+        if given or not change.step or not self._watch(change, end):
             self._clock.sleep(end - self._clock.now())
 
     def _watch(self, change: _Change, end: float) -> bool:

@@ -49,6 +49,12 @@ class Outputs:
         finally:
             self.give_back()
 
+    def try_load(self, milliamps: float) -> None:
+        """A load that will not take its level is better found before the pack is written. It then holds it ready."""
+        for output in self.of("load"):
+            self.take()
+            output.try_level(amps=milliamps / 1000)
+
     def settle(self) -> None:
         for output in self.all:
             output.settle()

@@ -152,15 +152,8 @@ class ProtectionTest:
     ) -> Measurement:
         """`is_above` says whether a level lies above the threshold."""
         if self._quick:
-            side = "below" if is_above(limit.low) else "between" if is_above(limit.high) else "above"
-            return Measurement(
-                name,
-                float(side == "between"),
-                "",
-                1,
-                1,
-                note=f"{side} {limit.low:g} to {limit.high:g} {limit.unit}".replace("between", "within"),
-            )
+            side = _side_of(limit, is_above)
+            return _yes_or_no(name, side == "within", True, f"{side} {limit.low:g} to {limit.high:g} {limit.unit}")
         low, high = span
         while high - low > _RESOLUTION:
             middle = (low + high) / 2
@@ -201,6 +194,13 @@ class ProtectionTest:
             limit.high,
             note=f"±{doubt / 2:.1f} ms",
         )
+
+
+def _side_of(limit: Limit, is_above: Callable[[float], bool]) -> str:
+    """Where the threshold lies, from a trial at each limit."""
+    if is_above(limit.low):
+        return "below"
+    return "within" if is_above(limit.high) else "above"
 
 
 def _probe(side: str) -> float:

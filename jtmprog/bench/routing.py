@@ -53,9 +53,14 @@ class Switch:
             self.tidy(clock)
 
     def tidy(self, clock: Clock) -> None:
-        """Open every path that is not in use."""
+        """Open the paths that are not in use and may be closed."""
+        if _OPEN_ONE in self.instrument.lacks and self._held.total():
+            raise InstrumentError(
+                f"{self.instrument.name} can open its relays only all at once, and some are in use.",
+                hint="Give each use of it a `deselect`.",
+            )
         try:
-            self.instrument.attempt(clock, self.open_idle)
+            self.instrument.attempt(clock, self._open_doubtful)
         except Rejected:
             if not self._try_opening_all(clock):
                 raise
@@ -63,35 +68,40 @@ class Switch:
     def _try_opening_all(self, clock: Clock) -> bool:
         """Some switches can open only everything at once. A stale error looks alike, so a second try comes first."""
         with suppress(Rejected):
-            self.instrument.attempt(clock, self.open_idle)
+            self.instrument.attempt(clock, self._open_doubtful)
             return True
         if self._held.total() or _OPEN_ONE in self.instrument.lacks:
             return False
         self.instrument.lacks.add(_OPEN_ONE)
-        self.instrument.attempt(clock, self.open_idle)
-        return True
+        with suppress(InstrumentError):
+            self.instrument.attempt(clock, self._open_doubtful)
+            return True
+        self.instrument.lacks.discard(_OPEN_ONE)
+        return False
 
     def open_idle(self) -> None:
-        """Only inside the instrument's `attempt`."""
+        """Inside the instrument's `attempt`: see that nothing else is closed, whoever may have closed it."""
+        self._open_doubtful()
         idle = [path for path in self._paths if not self._held[path]]
-        self._open([path for path in self._doubtful if path in idle])
-        relays = self._relays_of(idle)
-        if any(self.closed(relays)):
+        if any(self.closed(self._relays_of(idle))):
             self._doubtful = idle
-            raise Lost(f"does not open all of the relays {', '.join(relays)}")
+            self._open_doubtful()
 
-    def _relays_of(self, idle: list[Path]) -> list[str]:
-        """Paths may have a relay in common, such as one to the backplane."""
-        in_use = {relay for path in self._paths if path not in idle for relay in path.relays}
-        relays = (relay for path in idle if path.opening for relay in path.relays)
-        return [relay for relay in dict.fromkeys(relays) if relay not in in_use]
-
-    def _open(self, paths: list[Path]) -> None:
-        lines = [line for path in paths for line in self._opening(path)]
-        if lines:
+    def _open_doubtful(self) -> None:
+        paths = [path for path in self._doubtful if not self._held[path]]
+        if lines := [line for path in paths for line in self._opening(path)]:
             self.instrument.send(list(dict.fromkeys(lines)))
             self.instrument.check_queue()
-        self._doubtful = [path for path in self._doubtful if path not in paths]
+        relays = self._relays_of(paths)
+        if any(self.closed(relays)):
+            raise Lost(f"does not open all of the relays {', '.join(relays)}")
+        self._doubtful = []
+
+    def _relays_of(self, paths: list[Path]) -> list[str]:
+        """Those that should be open. A path may share one, such as to the backplane, with a path that is in use."""
+        in_use = {relay for path in self._paths if self._held[path] for relay in path.relays}
+        relays = (relay for path in paths if path.opening for relay in path.relays)
+        return [relay for relay in dict.fromkeys(relays) if relay not in in_use]
 
     def _opening(self, path: Path) -> tuple[str, ...]:
         if path.derived and path.opening and _OPEN_ONE in self.instrument.lacks:

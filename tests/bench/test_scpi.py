@@ -1,7 +1,6 @@
 """Real PyVISA, talking to simulated instruments on loopback."""
 
 import json
-import os
 import signal
 import threading
 from contextlib import ExitStack, closing
@@ -15,7 +14,7 @@ from jtmprog.errors import InstrumentError
 from jtmprog.job.workbench import Workbench
 from jtmprog.line.station import load_station
 from jtmprog.measure import TAPS, Stimulus
-from jtmprog.sim.bench.scpi import SimInstrument, serving
+from jtmprog.sim.bench.scpi import sim_instrument, serving
 from jtmprog.sim.pack import SimPack
 from tests.support import BQ_LI, JT_2S, JTM, write
 
@@ -53,7 +52,7 @@ def bench(tmp_path):
         def build(pack, *, bare=False, load_limit="7 A", routes=None, fixtures=None):
             pack.disguised = True
             routes = routes or {100: (pack, None), **{101 + n: (pack, tap) for n, tap in enumerate(TAPS)}}
-            instruments = {role: SimInstrument(role, pack, routes) for role in PRESETS}
+            instruments = {role: sim_instrument(role, pack, routes) for role in PRESETS}
             specs = {
                 role: {"resource": stack.enter_context(serving(each)), "preset": PRESETS[role], "timeout": "1 s"}
                 for role, each in instruments.items()
@@ -96,7 +95,7 @@ def test_an_instruments_trouble_is_a_station_error_with_outputs_off(ftdi, bench,
 
     def troubled(line):
         load.mute = False
-        if line.startswith(":MEAS"):
+        if line.startswith(":MEAS") and load.on:
             setattr(load, trouble, ['-222,"Data out of range"'] if trouble == "errors" else True)
         return handle(line)
 
@@ -107,15 +106,19 @@ def test_an_instruments_trouble_is_a_station_error_with_outputs_off(ftdi, bench,
     assert ftdi.pack.gauge.core.block(104 * 256) == before
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
-@pytest.mark.skipif(os.name == "nt", reason="On Windows, os.kill ends the process without running a handler")
-def test_a_signal_switches_the_load_off(ftdi, bench, name):
-    number = getattr(signal, name)
-    if signal.getsignal(number) == signal.SIG_IGN and name != "SIGINT":
-        pytest.skip(f"{name} is being ignored, as under nohup")
+@pytest.fixture(params=[name for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)])
+def number(request):
+    """A signal that this system has. One that is ignored, as under nohup, would stay so."""
+    number = getattr(signal, request.param)
+    before = signal.signal(number, signal.default_int_handler)
+    yield number
+    signal.signal(number, before)
+
+
+def test_a_signal_switches_the_load_off(ftdi, bench, number):
     instruments, station = bench(ftdi.pack)
     load, handle = instruments["load"], instruments["load"].handle
-    load.handle = lambda line: (line.endswith("STAT ON") and os.kill(os.getpid(), number), handle(line))[1]
+    load.handle = lambda line: (line.endswith("STAT ON") and signal.raise_signal(number), handle(line))[1]
     assert ftdi("cal", "all", "--station", station).code == 130
     assert ":SOUR:INP:STAT ON" in load.heard and not load.on and ftdi.pack.battery.demand_ma == 0
 
