@@ -11,10 +11,12 @@ from jtmprog.bench.config import BenchSpec
 from jtmprog.bench.fixture import FixtureBench, Instruments
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import BadInput, Refused
+from jtmprog.line.station import load_station
 from jtmprog.measure import Stimulus
 from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.pack import SimPack
 from tests.bench.rig import LOAD, rig
+from tests.support import ROOT, write
 
 DUE = date(2027, 3, 31)
 
@@ -158,7 +160,14 @@ def test_the_trial_names_each_thing_that_is_wrong(tmp_path):
         del r.dmm.routes[102]
         rows = trial(r, today=DUE + timedelta(1), attended=False)
         failed = {name for name, row in rows.items() if not row.ok}
-        assert failed == {"charger_a", "charger source", "load source", "dmm calibration", "current meter", "tap4 meter"}
+        assert failed == {
+            "charger_a",
+            "charger source",
+            "load source",
+            "dmm calibration",
+            "current meter",
+            "tap4 meter",
+        }
 
 
 def test_pyvisa_is_loaded_only_for_an_instrument_that_is_used():
@@ -167,3 +176,9 @@ def test_pyvisa_is_loaded_only_for_an_instrument_that_is_used():
         "import jtmprog.bench.check, jtmprog.bench.fixture; assert 'pyvisa' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+def test_the_manuals_station_loads(tmp_path):
+    page = (ROOT / "docs" / "instruments.md").read_text(encoding="utf-8")
+    station = load_station(write(tmp_path / "station.yaml", page.split("```yaml\n")[1].split("```")[0]))
+    assert station.instruments["dmm"].calibration_due == DUE and station.fixtures[1].sources.load.switch == "relays"

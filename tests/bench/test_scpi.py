@@ -14,7 +14,7 @@ from jtmprog.errors import InstrumentError
 from jtmprog.job.workbench import Workbench
 from jtmprog.line.station import load_station
 from jtmprog.measure import TAPS, Stimulus
-from jtmprog.sim.bench.scpi import sim_instrument, serving
+from jtmprog.sim.bench.scpi import serving, sim_instrument
 from jtmprog.sim.pack import SimPack
 from tests.support import BQ_LI, JT_2S, JTM, write
 
