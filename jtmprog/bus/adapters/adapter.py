@@ -1,6 +1,7 @@
 """What every adapter supplies. Its module also has `find()`, to list them, and `connect(url, clock)`, to open one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -8,6 +9,7 @@ from jtmprog.bus.limits import Limits
 from jtmprog.bus.protocol import I2c, Wire
 from jtmprog.bus.waveform import Timing
 from jtmprog.errors import AdapterError
+from jtmprog.interrupt import uninterrupted
 
 T = TypeVar("T")
 
@@ -77,3 +79,13 @@ def busy(url: str) -> Unavailable:
 
 def gone(url: str, cause: object) -> AdapterError:
     return AdapterError(f"The adapter {url} stopped answering ({cause}).")
+
+
+@contextmanager
+def talking_to(url: str, errors: tuple[type[Exception], ...] = (OSError,)) -> Iterator[None]:
+    """Around calls to a library: Ctrl-C waits for their end, and its `errors` mean that the adapter is gone."""
+    with uninterrupted():
+        try:
+            yield
+        except errors as error:
+            raise gone(url, error) from None

@@ -2,18 +2,15 @@
 
 import struct
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from jtmprog.bus.adapters.adapter import Adapter, Listing, NotInstalled, Unavailable, gone, only_match
+from jtmprog.bus.adapters.adapter import Adapter, Listing, NotInstalled, Unavailable, only_match, talking_to
 from jtmprog.bus.limits import Limits, refused_command
 from jtmprog.bus.presence import from_contact
 from jtmprog.bus.protocol import I2c, Transfer, refusal
 from jtmprog.clock import Clock
 from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt
-from jtmprog.interrupt import uninterrupted
 
 _VENDOR, _PRODUCT, _REPORT_SIZE = 0x10C4, 0xEA90, 64
 _GPIO_CONFIG, _GPIO, _VERSION, _CONFIG = 0x02, 0x03, 0x05, 0x06
@@ -78,7 +75,7 @@ class Cp2112(Adapter):
         self._device = device
         self._clock = clock
         self._stretch = self._byte_time = 0.0
-        with self._usb():
+        with talking_to(self.url):
             revision = self._feature(_VERSION, 3)[2]
             self._contact_is_input = not self._feature(_GPIO_CONFIG, 5)[1] & (_SEATED | _EMPTY)
         self.limits = Limits(
@@ -95,7 +92,7 @@ class Cp2112(Adapter):
         # All off: sending read data unasked, which spoils its first byte; the two time-outs, since ours knows the
         # gauge; and the reset after 25 ms of low clock, which a JTM6002 may outlast.
         config = struct.pack(">BIBBHHBH", _CONFIG, round(hertz), _OWN_ADDRESS, 0, 0, 0, 0, _FEWEST_RETRIES)
-        with self._usb():
+        with talking_to(self.url):
             self._cancel()  # whatever the last program left running
             self._device.send_feature_report(config)
             # The clock may be rounded. The rest decides whether a write can be repeated without end.
@@ -104,7 +101,7 @@ class Cp2112(Adapter):
         return self
 
     def transfer(self, transfer: Transfer) -> bytes:
-        with self._usb():
+        with talking_to(self.url):
             self._send(_request(transfer))
             state, detail, retries, received = self._outcome(transfer)
             if state == _FAILED:
@@ -122,7 +119,7 @@ class Cp2112(Adapter):
     def pack_present(self) -> bool | None:
         if not self._contact_is_input:
             return None
-        with self._usb():
+        with talking_to(self.url):
             pins = self._feature(_GPIO, 2)[1]
         return from_contact(seated=not pins & _SEATED, empty=not pins & _EMPTY)
 
@@ -187,14 +184,6 @@ class Cp2112(Adapter):
         if len(report) < size:
             raise OSError("a report was cut short")
         return report[:size]
-
-    @contextmanager
-    def _usb(self) -> Iterator[None]:
-        with uninterrupted():
-            try:
-                yield
-            except OSError as error:
-                raise gone(self.url, error) from None
 
 
 def _request(transfer: Transfer) -> bytes:

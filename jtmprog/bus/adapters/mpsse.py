@@ -1,13 +1,11 @@
 """The MPSSE engine of an FTDI port. A library only carries the bytes; every opcode is ours (FTDI AN_108)."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Protocol
 
-from jtmprog.bus.adapters.adapter import Unavailable, gone
+from jtmprog.bus.adapters.adapter import Unavailable, talking_to
 from jtmprog.clock import Clock
 from jtmprog.errors import AdapterError
-from jtmprog.interrupt import uninterrupted
 
 SET_PINS, GET_PINS, LOOPBACK_OFF, SET_DIVISOR, FLUSH, WAIT_FOR_AD5 = 0x80, 0x81, 0x85, 0x86, 0x87, 0x88
 FAST_CLOCK, THREE_PHASE_ON, THREE_PHASE_OFF, ADAPTIVE_ON, ADAPTIVE_OFF, OPEN_DRAIN = 0x8A, 0x8C, 0x8D, 0x96, 0x97, 0x9E
@@ -75,7 +73,7 @@ class Mpsse:
 
     def restart(self) -> None:
         """Leave and re-enter MPSSE mode, the only way out of a wait on a pin."""
-        with self._usb():
+        with talking_to(self.url):
             self._pipe.enter_mpsse()
         self._set_up()
 
@@ -99,7 +97,7 @@ class Mpsse:
         if not self.fits(commands, expected):
             raise ValueError("an exchange must fit the adapter's FIFO, or the engine stalls in mid-bit")
         reply = b""
-        with self._usb():
+        with talking_to(self.url):
             self._pipe.write(commands + bytes([FLUSH]))
             deadline = self._clock.now() + patience
             while len(reply) < expected:
@@ -125,11 +123,3 @@ class Mpsse:
                 self._pipe.write(_ALL_INPUTS)
         with suppress(OSError):
             self._pipe.close()
-
-    @contextmanager
-    def _usb(self) -> Iterator[None]:
-        with uninterrupted():
-            try:
-                yield
-            except OSError as error:
-                raise gone(self.url, error) from None

@@ -6,18 +6,17 @@ it are one low pulse.
 
 import errno
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 
 import serial
 from serial.tools import list_ports
 
-from jtmprog.bus.adapters.adapter import Adapter, Listing, NotFound, Unavailable, busy, gone
+from jtmprog.bus.adapters.adapter import Adapter, Listing, NotFound, Unavailable, busy, talking_to
 from jtmprog.bus.protocol import Frame, Wire
 from jtmprog.bus.waveform import Limits, Timing, host_bits
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, BusStuck, Corrupt, NoContact, Unsupported
-from jtmprog.interrupt import uninterrupted
 
 if sys.platform == "win32":
     _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -108,7 +107,7 @@ class Uart(Adapter):
         return self
 
     def exchange(self, frames: Sequence[Frame]) -> list[int]:
-        with self._usb():
+        with talking_to(self.url, _PORT_ERRORS):
             try:
                 answers = [self._exchange(frame) for frame in frames]
             except Corrupt:
@@ -157,11 +156,3 @@ class Uart(Adapter):
         for _ in range(_QUIET_TRIES):
             if not self._port.read(256):
                 return
-
-    @contextmanager
-    def _usb(self) -> Iterator[None]:
-        with uninterrupted():
-            try:
-                yield
-            except _PORT_ERRORS as error:
-                raise gone(self.url, error) from None
