@@ -38,6 +38,7 @@ def main(arguments):
     CACHE.mkdir(parents=True, exist_ok=True)
     once(make_prefix, shim.read_text(encoding="utf-8"))
     once(make_python, EMBEDDED, *requirements(project))
+    mend_pyserial()
     once(install_project, EMBEDDED, *requirements(project), project, str(ROOT))
     return python_exe(*arguments)
 
@@ -87,6 +88,13 @@ def make_python():
     (PYTHON / "python311._pth").unlink()
     target = ("--target", SITE, "--platform", "win_amd64", "--python-version", "3.11", "--only-binary=:all:")
     pip("install", *target, *requirements((ROOT / "pyproject.toml").read_text(encoding="utf-8")))
+
+
+def mend_pyserial():
+    """Its list of ports cannot be imported without a function that Wine 8 lacks, and that only words an error."""
+    module, missing = SITE / "serial/tools/list_ports_windows.py", b"cfgmgr32.CM_MapCrToWin32Err"
+    if missing in (source := module.read_bytes()):
+        module.write_bytes(source.replace(missing, b"lambda result, default: default"))
 
 
 def install_project():
