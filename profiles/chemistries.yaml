@@ -114,7 +114,7 @@ chemistries:
     title: lead-acid
     family: lead
     label: PbAc
-    spellings: [pbac, pb, lead, sla, vrla]
+    spellings: [pbac, pb, lead, sla, vrla, agm, gel]
     nominal: {value: 2000 mV, basis: related, why: Cells are rated at 2 V.}
     charge: {value: 2400 mV, basis: related, why: These cells charge to 2.30 to 2.40 V.}
     charge_min: {value: 2200 mV, basis: assumed, why: Just under the usual float voltage.}

@@ -9,6 +9,8 @@ from functools import lru_cache
 from jtmprog.errors import BadInput
 from jtmprog.image.encodings import candidates
 
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in what was saved from a terminal
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00ba": "°", "\u02da": "°", "\u200b": "", "\ufeff": ""})
 
 
@@ -22,12 +24,25 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
             text = data.decode(candidate, "replace" if candidate == "utf-8" and encoding is None else "strict")
         except UnicodeError:
             continue
-        text = text.removeprefix("\ufeff").rstrip("\x1a")  # the end-of-file mark of old DOS tools
-        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+        return _tidied(text, source)
     if encoding is not None:
         raise BadInput(f"{source} is not text in {encoding}.", hint="Give another --encoding, or none.")
     raise BadInput(f"{source} is not a text file, or is damaged.", hint="Save it as UTF-8 text.")
+
+
+def _tidied(text: str, source: str) -> str:
+    text = text.removeprefix("\ufeff").rstrip("\x1a")  # the end-of-file mark of old DOS tools
+    text = _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        message = f"{source} is not a text file, or is damaged: line {line} has a control character."
+        raise BadInput(message, hint="Save it as UTF-8 text.")
+    return text
+
+
+def is_mostly_text(data: bytes) -> bool:
+    """Whether a file that is refused for a control character is damaged text, rather than a binary one."""
+    return b"\n" in data and 50 * len(_CONTROL.findall(data.decode("latin-1"))) < len(data)
 
 
 def _known(encoding: str) -> str:

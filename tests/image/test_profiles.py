@@ -17,20 +17,21 @@ from tests.support import ROOT, write
 FIELDS = [field for chip in chip_names() for field in every_field(load_profile(chip)).values()]
 
 
+def some_value(field, noise):
+    if isinstance(field, Integer):
+        raw = field.low + int.from_bytes(noise) % (field.high - field.low + 1)
+        return raw & field.mask if hasattr(field, "bits") else raw
+    if noise[0] % 2:
+        return noise[: len(field.addresses)]
+    return field.wrap(bytes(32 + b % 95 for b in noise[: noise[1] % field.capacity]))
+
+
 @pytest.mark.parametrize("chip", chip_names())
 @given(data=st.binary(min_size=64, max_size=64))
 def test_every_codec_round_trips(chip, data):
     for index, field in enumerate(every_field(load_profile(chip)).values()):
         noise = data[index % 32 :][:32]
-        if isinstance(field, Integer):
-            raw = field.low + int.from_bytes(noise) % (field.high - field.low + 1)
-            raw &= field.mask if hasattr(field, "bits") else -1
-        else:
-            raw = (
-                noise[: len(field.addresses)]
-                if noise[0] % 2
-                else field.wrap(bytes(32 + b % 95 for b in noise[: noise[1] % field.capacity]))
-            )
+        raw = some_value(field, noise)
         typed = field.parse(field.show(raw))
         if isinstance(field, Text) and field.padding(raw) is not None:
             typed = field.padded(typed, field.padding(raw))

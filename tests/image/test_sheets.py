@@ -134,6 +134,7 @@ def zipped(name, content=b""):
         (zipped("xl/workbook.xml"), "a damaged workbook"),
         (zipped("xl/workbook.xml", bytes(11_000_000)), "limit of 10 MB"),
         (b"", "It is empty"),
+        (b"name,value\nchip,jtm6002\n" + b"deadband,4\n" * 5 + b"\0", "line 8 has a control character"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
@@ -181,6 +182,11 @@ def test_a_doubt_about_the_encoding_is_told_and_the_option_settles_it(cli, tmp_p
     assert imported(cli, path, "--encoding", "cp949").name == "배터리"
     assert "is not text in utf-8" in cli("golden", "import", path, "--encoding", "utf-8").err
     assert "no encoding 'korean2'" in cli("golden", "import", path, "--encoding", "korean2").err
+
+
+def test_a_unit_garbled_by_another_code_page_points_to_the_option(cli, tmp_path):
+    (path := tmp_path / "s.csv").write_bytes("name,value\nchip,jt2002\nsense_resistor,20 mΩ\n".encode("cp1253"))
+    assert "read as cp1252. If it is not, give --encoding" in cli("golden", "import", path).err
 
 
 @pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])

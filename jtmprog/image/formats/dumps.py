@@ -1,13 +1,12 @@
 """EEPROM dumps: binary, Intel HEX, S-records and listings. They are told apart by content."""
 
 import re
-from contextlib import suppress
 from typing import Any
 
 from jtmprog.errors import BadInput
 from jtmprog.image.formats import listings
 from jtmprog.image.profile.fields import Memory
-from jtmprog.image.text import decode
+from jtmprog.image.text import decode, is_mostly_text
 
 SIZES = tuple(128 << doublings for doublings in range(10))  # of a 24C01 to a 24C512
 FORMATS = {
@@ -25,9 +24,12 @@ _S_RECORD = re.compile(r"(?m)^[ \t]*(S[0-9][0-9A-Fa-f]{8}\w*)")
 
 def read_dump(data: bytes, source: str, encoding: str | None = None) -> bytes | None:
     """The EEPROM's bytes, or None if this is text of some other kind."""
-    text = None
-    with suppress(BadInput):
+    try:
         text = decode(data, source, encoding)
+    except BadInput:
+        if encoding is not None or (len(data) not in SIZES and is_mostly_text(data)):
+            raise
+        text = None
     if text is None or (len(data) in SIZES and b"\xff\xff" in data):
         return _whole(dict(enumerate(data)), source, "a binary file")
     readers = (
@@ -38,7 +40,7 @@ def read_dump(data: bytes, source: str, encoding: str | None = None) -> bytes | 
         (listings.read_hex_text, "a hex listing"),
     )
     for read, what in readers:
-        if (memory := read(text, source)) is not None:
+        if (memory := read(text.replace("\u00a0", " "), source)) is not None:
             return _whole(memory, source, what)
     return None
 

@@ -65,13 +65,17 @@ def load_settings(
     if foreign.is_workbook(data):
         return _of_sheet(*_workbooks().read_workbook(data, str(path), tab), source=source)
     foreign.refuse(data, str(path))
-    if encoding is not None:
-        decode(data, str(path), encoding)  # or a wrong one would make the file pass for a binary one
     if (memory := dumps.read_dump(data, str(path), encoding)) is not None:
         return _of_dump(memory, source)
-    if found := _csv_table(data, str(path), encoding):
-        return _of_sheet(*found, source=source)
-    return _of_yaml(decode(data, str(path), encoding), source)
+    try:
+        if found := _csv_table(data, str(path), encoding):
+            return _of_sheet(*found, source=source)
+        return _of_yaml(decode(data, str(path), encoding), source)
+    except BadInput as error:
+        guess = encodings.candidates(data)[:1]
+        if encoding is None and guess and not guess[0].startswith("utf") and not error.message.isascii():
+            error.hint = f"{error.hint} The file was read as {guess[0]}. If it is not, give --encoding.".strip()
+        raise
 
 
 def _workbooks() -> ModuleType:

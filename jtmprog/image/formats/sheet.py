@@ -11,7 +11,7 @@ from jtmprog.image import units
 from jtmprog.image.document import Document, Where
 from jtmprog.image.encodings import DAMAGED
 from jtmprog.image.formats.sheet_rows import WHOLE_FORMAT, setting_of
-from jtmprog.image.formats.table import Table
+from jtmprog.image.formats.table import MAX_ROWS, Table
 from jtmprog.image.golden.image import SECTIONS
 from jtmprog.image.profile import Profile, chip_name, load_profile
 from jtmprog.image.profile.fields import Number
@@ -30,6 +30,8 @@ class Sheet:
 
 
 def read_sheet(table: Table, source: str, chip: str | None) -> Sheet:
+    if sum(any(cells) for _, cells in table.rows) > MAX_ROWS:
+        raise BadInput(f"{source} has more than the limit of {MAX_ROWS} rows.", kind="bad-file")
     reader = _Reader(table, source, _profile(table, source, chip))
     for line, cells in table.rows:
         reader.take(line, cells)
@@ -51,6 +53,7 @@ class _Reader:
         self._table, self._source, self._profile = table, source, profile
         self._data: dict[str, Any] = {"format": "1", "chip": profile.chip, "fields": {}}
         self._lines: dict[Where, int] = {}
+        self._firsts: dict[Where, int] = {}  # each place, and each section around one, with its first row
         self._notes: list[str] = []
         self._problems = [f"{source}:{line}: {why}" for line, why in _lost_rows(table, profile)]
 
@@ -68,6 +71,8 @@ class _Reader:
         else:
             self._data["fields"][name] = _field_value(self._profile, name, value, unit)
         self._lines[where] = line
+        for n in range(len(where)):
+            self._firsts.setdefault(where[: n + 1], line)
 
     def _problem(self, cells: list[str], where: Where) -> str:
         name, value, unit = (self._table.cell(cells, role) for role in ("name", "value", "unit"))
@@ -77,9 +82,9 @@ class _Reader:
             return f"{name}: The row has too many cells. Is there a comma in a value?"
         if DAMAGED in name + value + unit:
             return f"{name}: The row has a damaged character, or a formula with no result. Type it again."
-        for other, line in self._lines.items():
-            if other[: len(where)] == where[: len(other)]:
-                return f"{name} is given twice; the first is on line {line}."
+        around = (self._lines.get(where[:n]) for n in range(1, len(where)))
+        if first := self._firsts.get(where) or next(filter(None, around), None):
+            return f"{name} is given twice; the first is on line {first}."
         return ""
 
     def _put(self, where: Where, value: Any) -> None:
@@ -97,9 +102,7 @@ class _Reader:
             self._leave_unsealed()
         data = {name: _with_lists(each) for name, each in self._data.items() if name not in ("format", "fields")}
         data |= {"format": "1", "fields": self._data["fields"]}
-        # A fault in a section is shown at its first row, where it has no row of its own.
-        firsts = {where[:n]: line for where, line in reversed(self._lines.items()) for n in range(1, len(where))}
-        return Sheet(Document.of(data, self._source, firsts | self._lines), self._notes, whole)
+        return Sheet(Document.of(data, self._source, self._firsts), self._notes, whole)
 
     def _require_sound(self) -> None:
         Document.of(self._data, self._source, self._lines).check_format(WHOLE_FORMAT)

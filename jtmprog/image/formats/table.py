@@ -11,6 +11,7 @@ from jtmprog.image.text import plain, squash
 
 Rows = list[tuple[int, list[str]]]  # each with its line
 
+MAX_ROWS = 5000
 NEEDED = "A sheet needs a heading row with `name` (or Parameter, Field), `value` (or Setting) and, for units, `unit`."
 # Two columns of one role would be ambiguous, so these are the headings that can mean nothing else.
 _HEADINGS = {

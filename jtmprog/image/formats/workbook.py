@@ -13,10 +13,10 @@ from openpyxl.styles import Font
 
 from jtmprog.errors import BadInput
 from jtmprog.image.encodings import DAMAGED
-from jtmprog.image.formats.table import NEEDED, Rows, Table, table_in_rows
+from jtmprog.image.formats.table import MAX_ROWS, NEEDED, Rows, Table, table_in_rows
 
 MAX_UNPACKED_BYTES = 10_000_000
-MAX_ROWS, MAX_COLUMNS = 5000, 50
+MAX_COLUMNS = 50
 _WIDTHS = {"A": 36, "B": 24, "C": 8, "D": 80}
 
 
@@ -65,10 +65,11 @@ def _check_size(data: bytes, source: str) -> None:
 def _rows(results: Any, formulas: Any, source: str) -> Rows:
     for tab in (results, formulas):
         tab.reset_dimensions()  # some programs state a size of one cell
-    pairs = zip(results.iter_rows(max_col=MAX_COLUMNS), formulas.iter_rows(max_col=MAX_COLUMNS), strict=True)
+    pairs = zip(results.iter_rows(), formulas.iter_rows(), strict=True)
     rows = Rows()
     for line, (cells, sources) in enumerate(pairs, 1):
-        texts = [_text(cell, is_formula=each.data_type == "f") for cell, each in zip(cells, sources, strict=True)]
+        both = zip(cells[:MAX_COLUMNS], sources, strict=False)
+        texts = [_text(cell, is_formula=each.data_type == "f") for cell, each in both]
         if any(texts):
             rows.append((line, texts))
         if len(rows) > MAX_ROWS:

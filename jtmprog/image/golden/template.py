@@ -107,7 +107,9 @@ def _require_possible(profile: Profile, values: Values, capacity: Fraction, cell
     elif cells < 1 or values.number("cells") != cells:
         what = f"{cells} cells in series."
     elif capacity <= 0 or values.number("design_capacity") != capacity:
-        what = f"{units.show(capacity, 'mAh')}: it holds {values.fields['design_capacity'].allowed()}."
+        field = values.fields["design_capacity"]
+        assert isinstance(field, Number)
+        what = f"{units.show(capacity, 'mAh')}: it takes a whole number from 1 to {field.show(field.high)}."
     elif errors:
         what = f"that pack: {next(iter(errors.values()))}"
     else:

@@ -1,0 +1,59 @@
+"""What every field has."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Raw = int | bytes
+Memory = dict[int, int]  # bytes by address. A data-flash address is subclass x 256 + offset
+Basis = Literal["datasheet", "related", "assumed"]
+# `calibration`, `identity` and `usage` belong to one pack. A `mark` is a constant that says the data is valid.
+Owner = Literal["model", "mark", "calibration", "identity", "usage", "secret"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Field:
+    name: str
+    addresses: tuple[int, ...]  # a number's are high byte first. Empty: a fact about the board that no byte stores
+    label: str = ""
+    description: str = ""
+    owner: Owner = "model"
+    basis: Basis = "datasheet"
+    default: Raw | None = None
+    unit: str = ""
+
+    @property
+    def per_pack(self) -> bool:
+        return self.owner in ("calibration", "identity", "usage")
+
+    def parse(self, typed: Any) -> Raw:
+        if not isinstance(typed, str):
+            raise ValueError("Expected one value here. Put text that starts with { or [ in quotes.")
+        return self._parse(typed)
+
+    def _parse(self, typed: str) -> Raw:
+        raise NotImplementedError
+
+    def show(self, raw: Raw) -> str:
+        raise NotImplementedError
+
+    def show_beside(self, raw: Raw, other: Raw | None) -> str:
+        """With whatever it takes to tell it from the other."""
+        return self.show(raw)
+
+    def allowed(self) -> str:
+        raise NotImplementedError
+
+    def get(self, memory: Mapping[int, int]) -> Raw | None:
+        """None if a byte of it is not known."""
+        try:
+            return self._decode(bytes(map(memory.__getitem__, self.addresses))) if self.addresses else None
+        except KeyError:
+            return None
+
+    def _decode(self, stored: bytes) -> Raw:
+        return stored
+
+    def put(self, memory: Memory, raw: Raw) -> None:
+        assert isinstance(raw, bytes)
+        memory.update(zip(self.addresses, raw, strict=True))
