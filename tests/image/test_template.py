@@ -32,7 +32,7 @@ def test_it_is_scaled_complete_clean_and_fits_the_schema(cli, tmp_path, options,
     values, plain = load_golden(path).values, yaml.safe_load(path.read_text(encoding="utf-8"))
     assert values.shown().items() >= expected.items()
     assert plain["fields"].keys() == {name for name, field in values.fields.items() if field.owner == "model"}
-    jsonschema.validate(plain, json.loads(cli("golden", "schema").out))
+    jsonschema.Draft202012Validator(json.loads(cli("golden", "schema").out)).validate(plain)
 
 
 @pytest.mark.parametrize(
@@ -71,8 +71,10 @@ def test_a_new_image_makes_a_pack_as_it_stands(cli, tmp_path, options):
 
 def test_the_schema_accepts_the_examples_and_rejects_mistakes(cli):
     schema = json.loads(cli("golden", "schema").out)
+    validator = jsonschema.Draft202012Validator(schema)
+    validator.check_schema(schema)
     for path in SHIPPED.glob("*.yaml"):
-        jsonschema.validate(yaml.safe_load(path.read_text(encoding="utf-8")), schema)
+        validator.validate(yaml.safe_load(path.read_text(encoding="utf-8")) | {"padding": {"device_name": 0}})
     for fields in ({"ot_chgg": "5 C"}, {"ot_chg": 550}, {"tca_set": 101}, {"pack_configuration": {"slep": True}}):
         with pytest.raises(jsonschema.ValidationError):
-            jsonschema.validate({"format": 1, "chip": "jtm6002", "fields": fields}, schema)
+            validator.validate({"format": 1, "chip": "jtm6002", "fields": fields})

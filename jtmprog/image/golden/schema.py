@@ -71,6 +71,7 @@ def golden_schema(profiles: Sequence[Profile]) -> dict[str, Any]:
     for channel in definitions["CalibrationPlan"]["properties"].values():
         channel.get("anyOf", []).append({"const": True})
     properties |= {"format": {"const": 1}, "chip": {"enum": [profile.chip for profile in profiles]}}
+    properties["padding"]["additionalProperties"] = {"type": ["string", "integer"]}
     properties["chemistry"] = {"enum": list(chemistries())}
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return {

@@ -1,8 +1,8 @@
 """Field codecs: between what a person types, the raw value, and the bytes in a chip.
 
 A raw value is an integer count, or for text all the bytes that the field occupies. `parse` raises `ValueError` with a
-sentence for the user, and `parse(show(raw)) == raw` for every raw value that the field allows, once a
-text has been given its `padding`.
+sentence for the user, and `parse(show(raw)) == raw` for every raw value that the field allows, once a text has
+been given its `padding`.
 """
 
 from jtmprog.image.profile.fields.base import Basis, Field, Memory, Owner, Raw
