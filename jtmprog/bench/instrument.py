@@ -48,6 +48,7 @@ class Instrument:
         self._working = self._was_up = self._repeating = False
         self._stranger = ""
         self._answers: set[str] = set()
+        self._taken: set[str] = set()
         self._missed: Counter[str] = Counter()
 
     def attempt(self, clock: Clock, work: Callable[[], T]) -> T:
@@ -98,6 +99,7 @@ class Instrument:
             raise _Unreachable(*lost.args) from None
         self.connections += 1
         self.configured = []
+        self._taken.clear()
         self._recognise(identity)
         self._was_up = True
         self._has_restarted()
@@ -131,6 +133,13 @@ class Instrument:
             else:
                 self._link.write(line)
         return answer
+
+    def order(self, lines: Sequence[str]) -> None:
+        """Send lines whose effect the caller reads back. The queue is asked only until they have been taken once."""
+        self.send(lines)
+        if not self._taken.issuperset(lines):
+            self.check_queue()
+            self._taken.update(lines)
 
     def ask_if_known(self, lines: Sequence[str], read: Callable[[str], T]) -> T | None:
         """For a query that not every instrument has. One that fails twice running, and never worked, is given up."""

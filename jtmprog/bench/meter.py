@@ -77,8 +77,7 @@ class ScpiMeter:
 
     def _configure(self, lines: list[str]) -> None:
         if self.instrument.configured != lines:
-            self.instrument.send(lines)
-            self.instrument.check_queue()
+            self.instrument.order(lines)
             self.instrument.configured = lines
 
     def _read(self, function: str, configuration: list[str]) -> float:

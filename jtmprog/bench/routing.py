@@ -89,12 +89,14 @@ class Switch:
 
     def _open_doubtful(self) -> None:
         paths = [path for path in self._doubtful if not self._held[path]]
-        if lines := [line for path in paths for line in self._opening(path)]:
-            self.instrument.send(list(dict.fromkeys(lines)))
-            self.instrument.check_queue()
+        lines = list(dict.fromkeys(line for path in paths for line in self._opening(path)))
+        self.instrument.order(lines)
         relays = self._relays_of(paths)
-        if any(self.closed(relays)):
+        closed = self.closed(relays)
+        if any(closed):
             raise Lost(f"does not open all of the relays {', '.join(relays)}")
+        if lines and not closed:  # it cannot say, so its error queue is all there is to go by
+            self.instrument.check_queue()
         self._doubtful = []
 
     def _relays_of(self, paths: list[Path]) -> list[str]:
@@ -162,7 +164,9 @@ class Route:
         self._connection = instrument.connections
         if self._apart:  # an instrument waits for its own relays, but not for another's
             instrument.ask_if_known(instrument.lines("complete"), syntax.state)
-            instrument.check()
+            instrument.check_restart()
+            if entry := instrument.next_error():  # it may be left from another fixture, and closing again is harmless
+                raise Lost(f"reports the error {entry}")
 
     def confirm(self, clock: Clock) -> None:
         """Raise `Lost` unless the path has been closed ever since `close`."""

@@ -25,7 +25,7 @@ def test_a_meter_is_configured_once_for_the_tolerance(tmp_path, tolerances, cycl
             bench = r.bench(tolerances=tolerances)
             seconds = [timed(r, bench) for _ in range(3)]
         assert [line for line in r.dmm.heard if "VOLT" in line] == ["CONF:VOLT:DC", f"VOLT:DC:NPLC {cycles}"]
-        assert seconds[-1] == pytest.approx(0.04 * cycles + 0.042, abs=0.005)
+        assert seconds[-1] == pytest.approx(0.04 * cycles + 0.04, abs=0.005)
 
 
 def test_a_stack_above_the_low_range_needs_more_cycles(tmp_path):

@@ -1,6 +1,8 @@
 """Instrument operation N fails, for every N and in every way: a reading is right or refused, and no pack is harmed."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
 
 import pytest
 
@@ -16,6 +18,7 @@ from tests.bench.rig import LOAD, REST, cell_mv
 LAYOUTS = {"own loads": {}, "shared load": {"shared_load": True}, "bare board": {"bare": True}}
 # By default each operation meets every fourth kind of fault; with this variable, all of them.
 STRIDE = 1 if os.environ.get("JTMPROG_FULL_SWEEP") else 4
+PACKS = 200 // STRIDE  # for each fixture, under random faults
 POINT = Stimulus(current_ma=100, taps_mv=(3000, 6100), temperature_c=40)
 # After these, nothing is left to doubt, so the pack must not be lost to them while no output is on.
 MENDED = ("drop", "drop_after", "mute", "late", "ignore", "wrong_level", "front_panel")
@@ -89,3 +92,28 @@ def test_a_fault_that_lasts_from_every_operation_on(kind):
     for at in range(1, operations + 1, STRIDE):
         _, errors = run("shared load", kind, at, lasting=True)
         assert errors or at > operations - 4, at  # the last few are queries, which need no more than an answer
+
+
+def test_fixtures_that_share_everything_outlive_random_faults():
+    packs = [SimPack(None, seed=n, voltage=f"{cell_mv(n)} mV") for n in range(4)]
+    with simulated_bench(packs, max_ma=500, shared_load=True, fault_rate=0.002, seed=1) as sim:
+        station = Station.model_validate(sim.station())
+        instruments = Instruments(station.instruments, station.fixtures)
+
+        def shift(index):
+            passed = 0
+            for _ in range(PACKS):
+                packs[index].swap(index)
+                bench = FixtureBench(station.fixtures[index], instruments, packs[index].clock)
+                with suppress(InstrumentError), ExitStack() as stack:
+                    stack.callback(bench.off)
+                    bench.clear()
+                    bench.permit([LOAD], ["voltage"])
+                    bench.apply(LOAD)
+                    assert bench.measure("voltage") == pytest.approx(cell_mv(index), abs=45)
+                    passed += 1
+            return passed
+
+        with ThreadPoolExecutor(len(packs)) as threads:
+            passed = sum(threads.map(shift, range(len(packs))))
+        assert sim.violations == [] and sim.faults.struck.total() > 10 and passed > 0.85 * PACKS * len(packs)

@@ -204,8 +204,11 @@ class Device:
         self._owed += seconds
         wires = self.wires() or [wire for wire in self.routes.values() if not isinstance(wire[0].clock, VirtualClock)]
         if wires:
-            owed, self._owed = self._owed, 0.0
-            wires[-1][0].clock.sleep(owed)
+            clock = wires[-1][0].clock
+            began = clock.now()
+            clock.sleep(self._owed)
+            # A real sleep overshoots, by much of a short command's time, so that is taken off the next ones.
+            self._owed = max(self._owed - (clock.now() - began), -_RELAY_TIME)
 
 
 def _numbers(channels: str) -> list[int]:
