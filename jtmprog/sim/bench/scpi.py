@@ -23,9 +23,6 @@ def sim_instrument(role: Role, pack: SimPack | None, routes: Mapping[int, Wire] 
     return _MODELS.get(role, SimSupply)(role, pack, routes, **more)
 
 
-SimInstrument = sim_instrument
-
-
 class _DirectLink:
     def __init__(self, instrument: Device) -> None:
         self._instrument = instrument
