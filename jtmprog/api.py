@@ -1,24 +1,32 @@
 """jtmprog from Python. Nothing here prints or asks; a failure raises a `JtmprogError`. See docs/python.md."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Literal
 
+from jtmprog.bench.protocol import Operator
 from jtmprog.errors import BadInput, JtmprogError, PackFailed, PackState, Refused, StationError
 from jtmprog.image.golden import Golden, load_golden
 from jtmprog.image.golden.sections import CalibrationPlan
 from jtmprog.image.keys import Keys, load_keys
 from jtmprog.image.profile.values import Comparison
+from jtmprog.job.admission import Policy, check_scan
+from jtmprog.job.attempts import keep_image, new_attempt, recorded
+from jtmprog.job.dry_run import planned_changes
+from jtmprog.job.job import Job
 from jtmprog.job.pack import Info, Pack, Written
+from jtmprog.job.runner import run_job
+from jtmprog.job.scanning import read_scan
+from jtmprog.job.step import JobStep
+from jtmprog.job.steps import FINAL_TEST, with_steps_before_seal
+from jtmprog.job.steps.custom import OwnStep, StepContext, own_step
+from jtmprog.line.site import ports_of, workbench_of
+from jtmprog.line.station import Station
 from jtmprog.measure import Measurement
 from jtmprog.ports import PortSpec, open_port
+from jtmprog.ports.spec import PortName
 from jtmprog.records.model import Attempt, Step
-
-if TYPE_CHECKING:
-    from jtmprog.bench.protocol import Operator
-    from jtmprog.line.station import Station
-    from jtmprog.ports.spec import PortName
 
 __all__ = [
     "Attempt",
@@ -36,7 +44,9 @@ __all__ = [
     "Refused",
     "StationError",
     "Step",
+    "StepContext",
     "Written",
+    "accept",
     "dry_run",
     "load_golden",
     "load_keys",
@@ -57,22 +67,18 @@ def open_pack(
     profile: Path | str | None = None,
     trace: Path | str | None = None,
     allow_assumed: bool = False,
-    station: "Station | Path | str | None" = None,
+    station: Station | Path | str | None = None,
     fixture: str | None = None,
-    operator: "Operator | None" = None,
+    operator: Operator | None = None,
+    serial: str | None = None,
 ) -> Iterator[Pack]:
     """The arguments are the command line's options. `golden` names the chip, and tells a simulator what to build."""
     keys = keys if keys is None or isinstance(keys, Keys) else load_keys(keys)
     profile, trace = (Path(each) if each else None for each in (profile, trace))
     spec = PortSpec(port, chip, bus, eeprom_port, keys, profile, trace, allow_assumed, golden)
-    with ExitStack() as stack:
-        workbench = None
-        if station is not None or operator is not None:
-            from jtmprog.job.workbench import workbench_of
-
-            workbench = stack.enter_context(workbench_of(station, fixture, operator))
-            spec = workbench.ports(spec)
-        yield Pack(stack.enter_context(open_port(spec)), workbench)
+    barcode = read_scan(serial).barcode if serial else ""
+    with workbench_of(station, fixture, operator) as workbench, open_port(ports_of(workbench, spec)) as opened:
+        yield Pack(opened, workbench, barcode)
 
 
 def program(
@@ -84,26 +90,51 @@ def program(
     rework: bool = False,
     operator_name: str = "",
     on_step: Callable[[Step], None] = lambda _step: None,
+    steps: Iterable[OwnStep] = (),
 ) -> Attempt:
-    """The whole job. Returns the record of a pack that passed; any other's is in its error, as `attempt`."""
-    from jtmprog.job.admission import Policy, check_scan
-    from jtmprog.job.attempts import recorded
-    from jtmprog.job.program import Job, new_attempt
-    from jtmprog.job.scanning import read_scan
-    from jtmprog.job.workbench import Workbench
+    """The whole job, with any `steps` of your own just before the seal.
 
-    scan, workbench = None if serial is None else read_scan(serial), pack.workbench or Workbench()
-    check_scan(golden, scan, pack.port.backend.today())
-    attempt = new_attempt(golden, scan, workbench, operator_name)
-    attempt.simulated = pack.simulated
-    with workbench.ledger(records) as ledger, recorded(attempt, ledger, lambda: pack.state):
-        Job(pack, golden, scan, attempt, ledger, Policy(rework), on_step).run()
+    Returns the record of a pack that passed; any other's is in its error, as `attempt`.
+    """
+    check_scan(golden, None if serial is None else read_scan(serial), pack.port.backend.today())
+    every_step = with_steps_before_seal(map(own_step, steps))
+    return _run("program", every_step, pack, golden, serial, records, Policy(rework), operator_name, on_step)
+
+
+def accept(
+    pack: Pack,
+    golden: Golden,
+    serial: str | None = None,
+    *,
+    records: Path | str | None = None,
+    operator_name: str = "",
+    on_step: Callable[[Step], None] = lambda _step: None,
+) -> Attempt:
+    """The final test: only the checks of the cells, on a pack that may be sealed. Returns and raises as `program`."""
+    return _run("accept", FINAL_TEST, pack, golden, serial, records, Policy(), operator_name, on_step)
+
+
+def _run(
+    kind: Literal["program", "accept"],
+    steps: Sequence[JobStep],
+    pack: Pack,
+    golden: Golden,
+    serial: str | None,
+    records: Path | str | None,
+    policy: Policy,
+    operator_name: str,
+    on_step: Callable[[Step], None],
+) -> Attempt:
+    scan, site = None if serial is None else read_scan(serial), pack.workbench.site
+    attempt = new_attempt(golden, scan, pack.workbench, operator_name)
+    attempt.job, attempt.simulated = kind, pack.simulated
+    pack.forget()
+    with site.ledger(records) as ledger, recorded(attempt, ledger, site, lambda: pack.state):
+        attempt.warnings += keep_image(golden, ledger) + ledger.notices
+        run_job(Job(pack, golden, scan, attempt, ledger, policy), steps, on_step=on_step)
     return attempt
 
 
 def dry_run(pack: Pack, golden: Golden, serial: str | None = None) -> Comparison:
     """What `program` would change. Nothing is written or recorded."""
-    from jtmprog.job.program import planned_changes
-    from jtmprog.job.scanning import read_scan
-
     return planned_changes(pack, golden, None if serial is None else read_scan(serial))

@@ -1,7 +1,7 @@
 """Every failure the tool reports. The class gives the exit code; `kind` is the stable name that scripts see."""
 
 from enum import StrEnum
-from typing import Any
+from typing import Any, Self
 
 
 class PackState(StrEnum):
@@ -27,10 +27,19 @@ class JtmprogError(Exception):
         self.pack_state = PackState.UNTOUCHED
         self.attempt: Any = None  # the record, if the failure ended a run that has one
         self.warnings: list[str] = []  # clean-up that failed in its turn
+        self.suspects: tuple[str, ...] = ()  # facts of the profile that would explain it, if the chip differs
         if hint is not None:
             self.hint = hint
         if kind is not None:
             self.kind = kind
+
+    def suspecting(self, *facts: str) -> Self:
+        """Say that the chip may differ from these facts of its profile. Nothing is then held against the pack."""
+        if not self.suspects:
+            self.suspects = facts
+            advice = f"If every pack does this, the chip differs from {' or '.join(facts)}: run `jtmprog bring-up`."
+            self.hint = f"{self.hint} {advice}".lstrip()
+        return self
 
     def __str__(self) -> str:
         if not self.hint:
@@ -68,6 +77,16 @@ class PackChanged(StationError):
 
     def __init__(self) -> None:
         super().__init__("The pack's data changed in mid-run: it was swapped, or it lost power.")
+
+
+class ChipDiffers(StationError):
+    """The chip does not behave as a fact in its profile says, and the job cannot work round that."""
+
+    kind = "chip-differs"
+
+    def __init__(self, message: str, *facts: str, hint: str | None = None) -> None:
+        super().__init__(message, hint=hint)
+        self.suspecting(*facts)
 
 
 class AdapterError(StationError):

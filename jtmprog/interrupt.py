@@ -2,9 +2,11 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
+
+from jtmprog.errors import JtmprogError
 
 
 class _Thread(threading.local):
@@ -40,6 +42,27 @@ class _Uninterrupted:
 def uninterrupted() -> _Uninterrupted:
     """Hold an interrupt back until the block is done."""
     return _Uninterrupted()
+
+
+@contextmanager
+def cleaning_up(action: Callable[[], object], what: str, *, on_success: bool = True) -> Iterator[None]:
+    """Run `action` on the way out, past any Ctrl-C. If the block failed too, its error is the one that is raised."""
+    try:
+        yield
+    except BaseException as error:
+        try:
+            with uninterrupted():
+                action()
+        except JtmprogError as second:
+            warning = f"Could not {what}: {second.message}"
+            if isinstance(error, JtmprogError):
+                error.warnings.append(warning)
+            else:
+                error.add_note(warning)
+        raise
+    if on_success:
+        with uninterrupted():
+            action()
 
 
 @contextmanager

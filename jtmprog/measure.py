@@ -1,6 +1,7 @@
 """What drivers, instruments and records have in common: a stimulus, a reference, and a value with its limits."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 # `voltage` is the whole stack; `tapN` is the top of cell N, from the stack's negative end.
@@ -23,6 +24,22 @@ class Stimulus:
     taps_mv: tuple[float, ...] | None = None  # for a bare board on a cell simulator, lowest tap first
     temperature_c: float | None = None
     charger_mv: float | None = None  # the most that a charger may push the pack to; None is the bench's own limit
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a job will ask of the bench, so that a bench which cannot give it is refused before any write."""
+
+    stimuli: tuple[Stimulus, ...] = ()
+    quantities: tuple[Quantity, ...] = ()
+    tolerances: Mapping[Quantity, float] = field(default_factory=dict)  # the smallest error judged with each meter
+
+    def __add__(self, other: "Needs") -> "Needs":
+        quantities = tuple(dict.fromkeys(self.quantities + other.quantities))
+        return Needs(self.stimuli + other.stimuli, quantities, {**other.tolerances, **self.tolerances})
+
+
+REST = Stimulus(current_ma=0)
 
 
 class Bench(Protocol):
@@ -69,3 +86,6 @@ class Measurement:
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Measurement":
         return cls(**{name: value for name, value in data.items() if name in cls.__dataclass_fields__})
+
+
+Report = Callable[[Measurement], None]

@@ -25,13 +25,14 @@ class SimulatedPack:
 
     def __init__(self, golden: Golden | Path | str, **options: Any) -> None:
         self.golden = golden if isinstance(golden, Golden) else api.load_golden(golden)
-        self._sim = SimPack(self.golden.profile.chip, self.golden, **{"noise": 0, **options})
+        self._sim = SimPack(self.golden.profile.chip, self.golden, **{"noise": 0, "resistance": 0, **options})
         self._sim.preset(self.golden)
         protector, self._sim.battery.protector = self._sim.battery.protector, None
         with self.open() as pack:
             pack.calibrate()
         self._sim.battery.protector = protector
         self._sim.gauge.power_cycle()
+        self._sim.gauge.preset({})  # so that it has readings at once
         self.wait(1)
 
     def open(self, **options: Any) -> AbstractContextManager[api.Pack]:

@@ -41,7 +41,7 @@ KEYS = {"unseal": "C3A95E71", "full_access": "8D1FB6E4", "auth": "9B2E47D1C6F3A8
 
 
 def write(path, text):
-    path.write_text(text, encoding="utf-8")
+    path.write_text(text, encoding="utf-8", newline="")
     return path
 
 

@@ -1,8 +1,10 @@
 """What every command shares: its options, its way of opening a pack, and its way of ending."""
 
+import errno
 import functools
 import inspect
 import os
+import stat
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -50,7 +52,7 @@ def _option(name: str, kind: Any, metavar: str | None, text: str, *, lasting: bo
 _OPTIONS = {
     option.name: option
     for option in (
-        _option("port", str | None, "PORT", "ftdi://..., sim: for a fresh simulated pack, sim:FILE, or replay:FILE."),
+        _option("port", str | None, "PORT", "An adapter as `doctor` lists it; sim: or sim:FILE; or replay:FILE."),
         _option("chip", str | None, "CHIP", "jtm6002, bq2060a or jt2002. By default the image's, or the one found."),
         _option("bus", str | None, "BUS", "smbus (the default), swi or hdq16."),
         _option("eeprom_port", str | None, "PORT", "An adapter wired straight to the pack's EEPROM."),
@@ -60,6 +62,9 @@ _OPTIONS = {
             "trace", Path | None, "FILE", "Log every transaction (.jsonl), or the single wire (.vcd).", lasting=False
         ),
         _option("allow_assumed", bool, None, "Run a procedure that is only assumed on real hardware.", lasting=False),
+        _option(
+            "serial", str | None, "BARCODE", "The pack's barcode. It opens a pack that has its own keys.", lasting=False
+        ),
         _option("station", Path | None, "FILE", "The station file, with its fixtures and instruments."),
         _option("fixture", str | None, "NAME", "Which of the station's fixtures."),
         _option("json", bool, None, "Print one JSON object and nothing else.", lasting=False),
@@ -104,6 +109,8 @@ class Run:
             self.pack = pack
             self.announce(simulated=pack.simulated)
             self.result["chip"] = pack.profile.chip
+            if (keys := pack.port.link.keys) is not None:
+                self.out.warn(*keys.warnings)
             try:
                 yield pack
             finally:
@@ -113,6 +120,10 @@ class Run:
         self.result["simulated"] = simulated
         if simulated:
             self.out.say("SIMULATED: this is not a real pack.", "bold magenta")
+
+    def verdict(self, outcome: str, *words: str) -> None:
+        marks = ["SIMULATED"] if self.result.get("simulated") else []
+        self.out.verdict(outcome, "  ".join(filter(None, (*words, *marks))))
 
     def confirm(self, question: str, yes: bool) -> None:
         if yes:
@@ -135,6 +146,15 @@ def _answer(prompt: str) -> str:
 
 class Terminal:
     """Whoever runs the command, as the bench's operator. Questions go to stderr, so that --json stays clean."""
+
+    @property
+    def can_answer(self) -> bool:
+        """Answers may be piped in, but a script that has closed its input or given it an empty file has none."""
+        try:
+            status = os.fstat(sys.stdin.fileno())
+        except (OSError, ValueError, AttributeError):
+            return sys.stdin is not None and not sys.stdin.closed
+        return sys.stdin.isatty() or stat.S_ISFIFO(status.st_mode) or status.st_size > 0
 
     def ask(self, question: str, read: Callable[[str], T]) -> T:
         while True:
@@ -204,11 +224,11 @@ def _finish(run: Run, function: Callable[..., None], arguments: dict[str, Any]) 
         run.out.succeed(run.result)
     except typer.Exit as ending:
         return ending.exit_code
-    except BrokenPipeError:  # whoever was reading has gone, as `head` does
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return JtmprogError.exit_code
     except (Exception, KeyboardInterrupt) as raised:
+        if _reader_has_gone(raised):
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return JtmprogError.exit_code
         error = as_error(raised)
         if error.kind == "internal" and os.environ.get("JTMPROG_DEBUG"):
             raise
@@ -217,3 +237,13 @@ def _finish(run: Run, function: Callable[..., None], arguments: dict[str, Any]) 
         run.out.fail(error, run.result, show_state="port" in run.options)
         return error.exit_code
     return 0
+
+
+def _reader_has_gone(raised: BaseException) -> bool:
+    """As `head` does. Windows reports a closed pipe as EINVAL, which is stdout's only if stdout fails again."""
+    if isinstance(raised, OSError) and raised.errno == errno.EINVAL:
+        try:
+            sys.stdout.flush()
+        except OSError:
+            return True
+    return isinstance(raised, BrokenPipeError)

@@ -21,7 +21,7 @@ def show_comparison(run: Run, comparison: "Comparison", *, every_row: bool = Fal
     if rows := comparison.rows if every_row else differences:
         marks = ["" if row.matches else "not checked" if row.found is None else "differs" for row in rows]
         cells = [(row.field, row.expected, row.found or "", mark) for row, mark in zip(rows, marks, strict=True)]
-        run.out.table(("field", "expected", "found", ""), cells, ("red" * (mark == "differs") for mark in marks))
+        run.out.table(("field", "expected", "found", ""), cells, ("red" if mark == "differs" else "" for mark in marks))
     run.out.say(f"{checked - len(differences)} of {checked} fields match.")
     _show_unchecked(run, unchecked)
 

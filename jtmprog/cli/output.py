@@ -3,6 +3,7 @@
 import codecs
 import io
 import json
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -37,11 +38,12 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
 
 
 def survive_any_console() -> None:
-    """A GBK or cp1252 console gets a plainer spelling of what it cannot show."""
+    """A GBK or cp1252 console gets a plainer spelling of what it cannot show. A pipe or a file gets UTF-8."""
     codecs.register_error("jtmprog", _plainer)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="jtmprog")
+            chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
+            stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="jtmprog")
 
 
 def error_json(error: JtmprogError) -> dict[str, str]:
@@ -51,6 +53,31 @@ def error_json(error: JtmprogError) -> dict[str, str]:
 def harmless(text: str) -> str:
     """Text from a scanner, a file or a pack must not reach the terminal as control codes."""
     return text if text.isprintable() else "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+
+
+def _amount(value: float | None, unit: str, sign: str = "") -> str:
+    return "" if value is None else f"{value:{sign}g} {unit}".rstrip()
+
+
+def _error_cells(m: "Measurement") -> list[str]:
+    limit = "" if m.high is None else f"±{_amount(m.high, m.unit)}"
+    return [_amount(m.reference, m.unit), _amount(m.before, m.unit, "+"), _amount(m.value, m.unit, "+"), limit]
+
+
+def _value_cells(m: "Measurement") -> list[str]:
+    if not m.unit and m.value in (0, 1) and m.low == m.high and m.low is not None:
+        return ["yes" if m.value else "no", "yes" if m.low else "no"]
+    low, high = _amount(m.low, m.unit), _amount(m.high, m.unit)
+    if not low or not high:
+        limits = f"at least {low}" if low else f"at most {high}" if high else ""
+    else:
+        limits = high if low == high else f"{m.low:g} to {high}"
+    return [_amount(m.value, m.unit), limits]
+
+
+def _remark(m: "Measurement") -> str:
+    verdict = {True: "ok", False: "OUT OF LIMITS", None: ""}[m.passed]
+    return f"{verdict} ({m.note})".lstrip() if m.note else verdict
 
 
 class Output:
@@ -92,36 +119,16 @@ class Output:
             self.say(text.rstrip(), next(each_style, ""))
 
     def measurements(self, measurements: "Sequence[Measurement]") -> None:
-        def amount(value: float | None, unit: str, sign: str = "") -> str:
-            return "" if value is None else f"{value:{sign}g} {unit}".rstrip()
-
-        verdicts = {True: "ok", False: "OUT OF LIMITS", None: ""}
+        """Errors against a reference have a table of their own."""
         errors = [each for each in measurements if each.reference is not None]
         others = [each for each in measurements if each.reference is None]
-        for group, heading in (
-            (others, ("measurement", "value", "limits", "")),
-            (errors, ("channel", "reference", "error before", "error after", "limit", "")),
+        for group, cells, heading in (
+            (errors, _error_cells, ("channel", "reference", "error before", "error after", "limit", "")),
+            (others, _value_cells, ("measurement", "value", "limits", "")),
         ):
-            rows = []
-            for m in group:
-                verdict = " ".join(filter(None, (verdicts[m.passed], m.note and f"({m.note})")))
-                if m.reference is not None:
-                    cells = [
-                        amount(m.reference, m.unit),
-                        amount(m.before, m.unit, "+"),
-                        amount(m.value, m.unit, "+"),
-                        "±" + amount(m.high, m.unit),
-                    ]
-                elif m.unit:
-                    cells = [
-                        amount(m.value, m.unit),
-                        f"{amount(m.low, '')} to {amount(m.high, m.unit)}" if m.high is not None else "",
-                    ]
-                else:
-                    cells = ["yes" if m.value else "no", "yes" if m.low else "no"]
-                rows.append([m.name, *cells, verdict])
-            if rows:
-                self.table(heading, rows, ("red" * (m.passed is False) for m in group))
+            if group:
+                rows = [[each.name, *cells(each), _remark(each)] for each in group]
+                self.table(heading, rows, ("red" if each.passed is False else "" for each in group))
 
     def verdict(self, outcome: str, text: str) -> None:
         line = f"  {outcome.upper()}  {text}  "
@@ -139,6 +146,9 @@ class Output:
                 json.dumps({**result, "ok": False, "warnings": self.warnings, "error": error_json(error)}), flush=True
             )
             return
-        lines = [f"error: {line}" for line in error.message.splitlines()] + [error.hint] * bool(error.hint)
-        lines += [f"Pack state: {error.pack_state} ({STATES[error.pack_state]})."] * show_state
+        lines = [f"error: {line}" for line in error.message.splitlines()]
+        if error.hint:
+            lines.append(error.hint)
+        if show_state:
+            lines.append(f"Pack state: {error.pack_state} ({STATES[error.pack_state]}).")
         print(harmless("\n".join(lines)), file=sys.stderr)

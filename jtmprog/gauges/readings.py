@@ -21,6 +21,18 @@ class Reading:
     bits: dict[str, int] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Vitals:
+    """What a gauge says of its cells at one moment."""
+
+    voltage_mv: float
+    current_ma: float
+    temperature_c: float
+    cells_mv: tuple[float, ...] = ()  # lowest first; empty if it sees only the whole stack
+    faults: dict[str, bool] = field(default_factory=dict)  # the chip's own flags. True is bad
+    calibrated: bool = False  # whether the chip itself says so
+
+
 def celsius(tenths_of_kelvin: float) -> float:
     return round(tenths_of_kelvin / 10 - ZERO_CELSIUS, 2)
 

@@ -35,30 +35,42 @@ def check_scan(golden: Golden, scan: Scan | None, today: datetime.date) -> dict[
     return parts
 
 
-def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> None:
-    """Look at the barcode's history. Fills in the attempt's retest count, and its serial if it already has one."""
-    if not attempt.barcode:
-        return
+def _history(attempt: Attempt, ledger: "Ledger") -> list[Attempt]:
+    """Also fills in the attempt's retest count, and its serial if it already has one."""
     history, outage = ledger.history(attempt.barcode, simulated=attempt.simulated)
     history = [each for each in history if each.id != attempt.id and each.job == attempt.job]
     if outage:
         attempt.warnings.append(f"Other stations' records of this barcode could not be checked. {outage}")
     attempt.retest = sum(each.outcome == "fail" for each in history)
-    serials = [each.serial for each in history if each.serial is not None and each.image_name == attempt.image_name]
-    attempt.serial = serials[-1] if serials else None
+    for each in history:
+        if each.serial is not None and each.image_name == attempt.image_name:
+            attempt.serial = each.serial
+    return history
+
+
+def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> None:
+    """Refuse a barcode that has passed, or has failed too often."""
+    if not attempt.barcode:
+        return
+    history = _history(attempt, ledger)
     if policy.rework:
         return
     if passed := [each for each in history if each.outcome == "pass"]:
-        when = f"{passed[-1].started.astimezone():%Y-%m-%d %H:%M}"
-        message = f"{attempt.barcode} has already passed, at {passed[-1].station} on {when}."
-        if policy.retests is not None:
-            raise Refused(message, kind="already-passed", hint=f"Check for a duplicate label. {_REWORK}")
-        attempt.warnings.append(
-            message + f" This pack gets its serial, {attempt.serial}." * (attempt.serial is not None)
-        )
+        _passed_before(attempt, passed[-1], policy)
     if policy.retests is not None and attempt.retest > policy.retests:
         message = f"{attempt.barcode} has failed {attempt.retest} times, and has used its {policy.retests} retests."
         raise Refused(message, kind="retest-limit", hint="Set the pack aside for an engineer.")
+
+
+def _passed_before(attempt: Attempt, passed: Attempt, policy: Policy) -> None:
+    message = (
+        f"{attempt.barcode} has already passed, at {passed.station} on {passed.started.astimezone():%Y-%m-%d %H:%M}."
+    )
+    if policy.retests is not None:
+        raise Refused(message, kind="already-passed", hint=f"Check for a duplicate label. {_REWORK}")
+    if attempt.serial is not None:
+        message += f" This pack gets its serial, {attempt.serial}."
+    attempt.warnings.append(message)
 
 
 def assign_identity(
@@ -66,10 +78,11 @@ def assign_identity(
 ) -> Values:
     """Without a ledger, as in a dry run, no serial is used up."""
     plan = golden.plan.identity
-    if plan and identity.uses(plan, "next_serial") and attempt.serial is None and ledger:
+    first = plan.first_serial if plan else 0
+    if identity.uses(plan, "next_serial") and attempt.serial is None and ledger:
         # Simulated packs must never use up real numbers.
-        attempt.serial = ledger.next_serial(golden.name + " (simulated)" * attempt.simulated, plan.first_serial)
-    serial = attempt.serial if attempt.serial is not None else plan.first_serial if plan else 0
+        attempt.serial = ledger.next_serial(f"{golden.name} (simulated)" if attempt.simulated else golden.name, first)
+    serial = first if attempt.serial is None else attempt.serial
     return identity.identity_values(plan if parts else None, golden.values, parts, today, serial)
 
 

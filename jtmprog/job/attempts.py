@@ -6,8 +6,14 @@ from typing import TYPE_CHECKING
 
 from jtmprog.clock import Clock
 from jtmprog.errors import Interrupted, JtmprogError, PackFailed, PackState, Refused, StoreError, as_error
+from jtmprog.image.golden import Golden
+from jtmprog.image.text import decode
 from jtmprog.interrupt import uninterrupted
-from jtmprog.records.model import Attempt, Outcome, Step, utc_now
+from jtmprog.job.scanning import Scan
+from jtmprog.job.site import Site
+from jtmprog.job.workbench import Workbench
+from jtmprog.records import model
+from jtmprog.records.model import Attempt, Outcome, Step
 
 if TYPE_CHECKING:
     from jtmprog.records.ledger import Ledger
@@ -19,28 +25,52 @@ _ABOUT_THE_PACK = ("low-voltage", "wrong-chip", "wrong-key", "unsteady", "implau
 def outcome_of(error: JtmprogError) -> Outcome:
     if isinstance(error, Interrupted):
         return "aborted"
-    return (
-        "fail"
-        if isinstance(error, PackFailed) or (isinstance(error, Refused) and error.kind in _ABOUT_THE_PACK)
-        else "error"
+    is_verdict = isinstance(error, PackFailed) or (isinstance(error, Refused) and error.kind in _ABOUT_THE_PACK)
+    return "fail" if is_verdict and not error.suspects else "error"
+
+
+def new_attempt(golden: Golden, scan: Scan | None, workbench: Workbench, operator: str) -> Attempt:
+    return Attempt(
+        barcode=scan.barcode if scan else "",
+        station=workbench.site.name,
+        fixture=workbench.name,
+        operator=operator,
+        chip=golden.profile.chip,
+        image_name=golden.name,
+        image_revision=golden.plan.revision,
+        image_hash=golden.content_hash,
+        waivers=dict(golden.waivers),
+        warnings=golden.warnings,
     )
 
 
+def keep_image(golden: Golden, ledger: "Ledger") -> list[str]:
+    """So that any pack's image can be had again. Returns warnings."""
+    if golden.file is None:
+        return []
+    text = decode(golden.file.data, golden.source)
+    return ledger.keep_image(golden.name, golden.plan.revision, golden.content_hash, text)
+
+
 @contextmanager
-def recorded(attempt: Attempt, ledger: "Ledger", state: Callable[[], PackState]) -> Iterator[None]:
-    ledger.save(attempt)
-    try:
-        yield
-    except BaseException as raised:
-        raised.attempt = attempt  # type: ignore[attr-defined]
-        close_attempt(attempt, ledger, state(), as_error(raised))
-        raise
-    close_attempt(attempt, ledger, state())
+def recorded(attempt: Attempt, ledger: "Ledger", site: Site, state: Callable[[], PackState]) -> Iterator[None]:
+    """A wrong clock, or a barcode that is in work elsewhere, is refused before there is a record."""
+    ledger.check_clock()
+    with ledger.claimed(attempt):
+        ledger.save(attempt)
+        try:
+            yield
+        except BaseException as raised:
+            raised.attempt = attempt  # type: ignore[attr-defined]
+            _close(attempt, ledger, site, state(), as_error(raised))
+            raise
+        _close(attempt, ledger, site, state())
 
 
-def close_attempt(attempt: Attempt, ledger: "Ledger", state: PackState, error: JtmprogError | None = None) -> None:
+def _close(attempt: Attempt, ledger: "Ledger", site: Site, state: PackState, error: JtmprogError | None = None) -> None:
     with uninterrupted():
-        attempt.outcome, attempt.pack_state, attempt.finished = outcome_of(error) if error else "pass", state, utc_now()
+        attempt.outcome = outcome_of(error) if error else "pass"
+        attempt.pack_state, attempt.finished = state, model.utc_now()
         if error:
             error.pack_state, attempt.error_kind, attempt.error_message = state, error.kind, error.message
             attempt.warnings += error.warnings
@@ -49,9 +79,10 @@ def close_attempt(attempt: Attempt, ledger: "Ledger", state: PackState, error: J
         except StoreError as unsaved:
             attempt.outcome, unsaved.pack_state, unsaved.attempt = "error", state, attempt
             raise
+    attempt.warnings += site.after(attempt)
 
 
-class Steps:
+class Timer:
     def __init__(self, attempt: Attempt, clock: Clock, on_step: Callable[[Step], None] = lambda _step: None) -> None:
         """`on_step` hears of a step as it begins, with the status `running`, and again as it ends."""
         self._attempt, self._clock, self._on_step = attempt, clock, on_step
@@ -68,6 +99,9 @@ class Steps:
             raise
         finally:
             step.seconds = round(self._clock.now() - began, 3)
-            self._attempt.seconds = round(self._clock.now() - self._began, 3)
+            self.close()
             self._attempt.steps.append(step)
             self._on_step(step)
+
+    def close(self) -> None:
+        self._attempt.seconds = round(self._clock.now() - self._began, 3)

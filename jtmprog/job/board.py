@@ -5,7 +5,7 @@ from pathlib import Path
 from jtmprog.errors import PackState
 from jtmprog.image.golden.sections import ProtectionPlan
 from jtmprog.image.profile.protection import find_part
-from jtmprog.job.attempts import Steps, recorded
+from jtmprog.job.attempts import Timer, recorded
 from jtmprog.job.scanning import read_scan
 from jtmprog.job.workbench import Workbench
 from jtmprog.ports import PortSpec
@@ -26,14 +26,12 @@ def test_board(
         plan = plan.model_copy(update={"fet_resistance": fets})
     workbench.for_protection(plan, clock, simulated)
     barcode = read_scan(serial).barcode if serial else ""
-    attempt = Attempt(
-        barcode, workbench.station.name, workbench.spec.name, operator, plan.part, f"protection {plan.part}"
-    )
+    attempt = Attempt(barcode, workbench.site.name, workbench.name, operator, plan.part, f"protection {plan.part}")
     attempt.job, attempt.simulated = "protect", simulated is not None
     with (
-        workbench.ledger(records) as ledger,
-        recorded(attempt, ledger, lambda: PackState.UNTOUCHED),
-        Steps(attempt, clock)("protection"),
+        workbench.site.ledger(records) as ledger,
+        recorded(attempt, ledger, workbench.site, lambda: PackState.UNTOUCHED),
+        Timer(attempt, clock)("protection"),
     ):
         attempt.instruments = workbench.test_protection(plan, clock, simulated, attempt.measurements.append)
     return attempt

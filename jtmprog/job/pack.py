@@ -4,22 +4,28 @@ import secrets
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from jtmprog.errors import BadInput, JtmprogError, NoContact, PackFailed, PackState, Refused, Unsupported
-from jtmprog.gauges.gauge import Access, Gauge, cleaning_up
+from jtmprog.gauges.abilities import Calibratable, CountsCharge, Dumpable, HasBlocks, Keyed
+from jtmprog.gauges.gauge import Access, Gauge
+from jtmprog.gauges.progress import Progress
 from jtmprog.gauges.readings import Reading
+from jtmprog.gauges.sampler import Sampler
 from jtmprog.image.formats.exchange import Settings
 from jtmprog.image.golden import Golden
-from jtmprog.image.golden.rules import check_fields
 from jtmprog.image.golden.sections import CalibrationPlan
-from jtmprog.image.profile.fields import Flags, Raw
 from jtmprog.image.profile.values import Comparison, Values, compare, is_valid
+from jtmprog.image.text import squash, suggest
+from jtmprog.interrupt import cleaning_up
+from jtmprog.job.changes import field_and_bit, new_warnings, parse_changes, settable
+from jtmprog.job.workbench import Workbench, permit
 from jtmprog.measure import Measurement, Quantity
 from jtmprog.ports import Port
 
-if TYPE_CHECKING:
-    from jtmprog.job.workbench import Workbench
+_VFC_POLL = 10.0  # seldom, since traffic on the bus adds noise to the measurement
+_NOT_VALID = "The EEPROM has no validity marks: it is blank, or a write was broken off."
+_PARTIAL = "Without --eeprom-port, only the fields that a command shows can be read."
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,8 @@ class Written:
 def require_match(comparison: Comparison, when: str) -> None:
     if rows := comparison.differences:
         shown = "; ".join(f"{row.field} is {row.found}, not {row.expected}" for row in rows[:3])
-        raise PackFailed(f"{when}, {shown}{f', and {len(rows) - 3} more differ' * (len(rows) > 3)}.", kind="mismatch")
+        more = f", and {len(rows) - 3} more differ" if len(rows) > 3 else ""
+        raise PackFailed(f"{when}, {shown}{more}.", kind="mismatch")
 
 
 class Pack:
@@ -51,10 +58,13 @@ class Pack:
     A failure raises a `JtmprogError` whose `pack_state` says how the pack was left.
     """
 
-    def __init__(self, port: Port, workbench: "Workbench | None" = None) -> None:
+    def __init__(self, port: Port, workbench: Workbench | None = None, barcode: str = "") -> None:
+        """`barcode` opens a pack whose keys follow from it."""
         self.port, self.profile = port, port.profile
-        self.workbench = workbench
-        self._gauge: Gauge | None = None
+        self.workbench = workbench or Workbench()
+        self.progress = Progress()  # of the latest visit
+        self._barcode = barcode
+        self._reserved = False
 
     @property
     def simulated(self) -> bool:
@@ -63,23 +73,48 @@ class Pack:
     @property
     def state(self) -> PackState:
         """As the latest method left it."""
-        return self._gauge.progress.state if self._gauge else PackState.UNTOUCHED
+        return self.progress.state
+
+    def forget(self) -> None:
+        """Another pack may be on the port now, so the latest visit says nothing of it."""
+        self.progress = Progress()
 
     @contextmanager
-    def visit(self, *, identify: bool = True) -> Iterator[Gauge]:
-        gauge = self._gauge = self.port.gauge()
-        met = False
+    def visit(self, *, identify: bool = True, barcode: str = "") -> Iterator[Gauge]:
+        if self._reserved:
+            raise BadInput("A step cannot use the pack while the job has it.", hint="Use the step's own `read`.")
+        gauge = self.port.gauge()
+        self.progress, met = gauge.progress, False
+        if isinstance(gauge, Keyed):
+            gauge.name_pack(barcode or self._barcode)
         try:
-            with gauge.session(), cleaning_up(gauge.relock, "seal the pack again"):
+            with gauge.session():
                 if identify:
                     gauge.identify()
                 met = True
                 yield gauge
         except JtmprogError as error:
             error.pack_state = self.state
+            if error.kind == "stretch-timeout":
+                error.suspecting("waits.stretch")
             if isinstance(error, NoContact) and not met:
                 self._refuse_other_chip()
             raise
+
+    @contextmanager
+    def changing(self, golden: Golden | None = None, *, identify: bool = True) -> Iterator[Gauge]:
+        """A visit that writes, which a station may allow only with signed files."""
+        self.workbench.site.approve(golden, self.profile)
+        with self.visit(identify=identify) as gauge:
+            yield gauge
+
+    @contextmanager
+    def reserved(self) -> Iterator[None]:
+        self._reserved = True
+        try:
+            yield
+        finally:
+            self._reserved = False
 
     def _refuse_other_chip(self) -> None:
         other = None
@@ -93,16 +128,25 @@ class Pack:
         if golden.profile.chip != self.profile.chip:
             raise BadInput(f"The image is for the {golden.profile.chip}, and the port has a {self.profile.chip}.")
 
+    def _lacks(self, what: str, hint: str = "") -> Unsupported:
+        return Unsupported(f"The {self.profile.spec.title} has no {what}.", hint=hint)
+
     # Looking
 
     def reading_names(self, *, live: bool = False) -> list[str]:
         """What `info` shows, or what `monitor` does by default."""
-        names = [name for name, command in self.profile.commands.items() if (command.live if live else command.shown)]
-        return (
-            names
-            if live or not self.profile.has("shown_subcommands")
-            else self.profile.texts("shown_subcommands") + names
-        )
+        if live:
+            return [name for name, command in self.profile.commands.items() if command.live]
+        shown = [name for name, command in self.profile.commands.items() if command.shown]
+        return [*self.profile.common.shown_subcommands, *shown]
+
+    def reading_names_of(self, typed: Sequence[str]) -> list[str]:
+        """In their proper spelling."""
+        answering = (name for name, subcommand in self.profile.subcommands.items() if subcommand.answers)
+        known = {squash(name): name for name in (*self.profile.commands, *answering)}
+        if unknown := [name for name in typed if squash(name) not in known]:
+            raise BadInput(f"There is no reading {unknown[0]!r}. {suggest(unknown[0], self.reading_names())}".rstrip())
+        return [known[squash(name)] for name in typed]
 
     def info(self) -> Info:
         with self.visit() as gauge:
@@ -111,7 +155,7 @@ class Pack:
 
     def watch(self, names: Sequence[str], interval: float = 1.0) -> Generator[tuple[float, list[Reading]], None, None]:
         """Readings for ever, each set with the seconds since the first."""
-        clock = self.port.clock
+        clock, names = self.port.clock, self.reading_names_of(names)
         with self.visit() as gauge:
             began = due = clock.now()
             while True:
@@ -122,42 +166,41 @@ class Pack:
     def read(self, *, dump: bool = False) -> Settings:
         """Every field but the keys. With `dump`, an EEPROM's bytes too."""
         with self.visit() as gauge:
+            if dump and not isinstance(gauge, Dumpable):
+                raise self._lacks("EEPROM to dump", "Save it as .yaml or .csv.")
             header = {"seal": gauge.access() == Access.SEALED}
             gauge.unlock()
             memory = gauge.read()
-            notes = () if not gauge.can_read_back() or is_valid(self.profile.plain_fields, memory) else (_NOT_VALID,)
-            notes = notes if gauge.can_read_back() else (_PARTIAL,)
-            return Settings(
-                self.profile, self.profile.decode(memory), header, memory=gauge.dump() if dump else None, notes=notes
-            )
+            notes: tuple[str, ...] = ()
+            if not gauge.reads_back:
+                notes = (_PARTIAL,)
+            elif not is_valid(self.profile.plain_fields, memory):
+                notes = (_NOT_VALID,)
+            dumped = gauge.dump() if dump and isinstance(gauge, Dumpable) else None
+            return Settings(self.profile, self.profile.decode(memory), header, memory=dumped, notes=notes)
 
     def get(self, *names: str, show_keys: bool = False) -> dict[str, str]:
         """Fields, or single bits as `field.bit`, as a golden image would spell them."""
-        wanted = [self._field_and_bit(name) for name in names]
-        secret = [name for name, _ in wanted if self.profile.spec.fields[name].owner == "secret"]
+        wanted = [field_and_bit(self.profile, name) for name in names]
+        values = self._read_fields([name for name, _ in wanted], show_keys)
+        found = {}
+        for name, bit in wanted:
+            if name not in values:
+                hint = "Give --eeprom-port." if name in values.fields else ""
+                raise Refused(f"{name} cannot be read from this pack in this way.", kind="unreadable", hint=hint)
+            found[f"{name}.{bit}" if bit else name] = str(values.number(f"{name}.{bit}")) if bit else values[name]
+        return found
+
+    def _read_fields(self, names: list[str], show_keys: bool) -> Values:
+        secret = [name for name in names if self.profile.spec.fields[name].owner == "secret"]
         if secret and not show_keys:
             raise BadInput(f"{secret[0]} is a key.", kind="secret", hint="Give --show-keys to see it.")
         plain = self.profile.plain_fields
         with self.visit() as gauge:
             gauge.unlock(full=bool(secret))
-            memory = gauge.read(plain[name] for name, _ in wanted if name in plain)
+            memory = gauge.read(plain[name] for name in names if name in plain)
         values = self.profile.decode(memory)
-        values = values.with_raw({**values.raw, **{name: plain[name].get(memory) or 0 for name in secret}})
-        for name, _ in wanted:
-            if name not in values:
-                hint = "Give --eeprom-port." if name in values.fields else ""
-                raise Refused(f"{name} cannot be read from this pack in this way.", kind="unreadable", hint=hint)
-        return {f"{n}.{bit}" if bit else n: str(values.number(f"{n}.{bit}")) if bit else values[n] for n, bit in wanted}
-
-    def _field_and_bit(self, typed: str) -> tuple[str, str]:
-        typed_name, _, bit = typed.lower().partition(".")
-        try:
-            name = self.profile.field_name(typed_name)
-        except ValueError as error:
-            raise BadInput(f"{typed}: {error}") from None
-        if bit and bit not in (bits := self.profile.bits.get(self.profile.spec.fields[name].bits, {})):
-            raise BadInput(f"{name} has no bit {bit!r}.", hint=f"Choose from {', '.join(bits)}." if bits else "")
-        return name, bit
+        return values.with_raw({**values.raw, **{name: plain[name].get(memory) or 0 for name in secret}})
 
     def verify(self, golden: Golden) -> Comparison:
         """Writes nothing, and does not raise on a difference: see the result's `ok`."""
@@ -172,11 +215,19 @@ class Pack:
             raise BadInput(f"A challenge has 20 bytes, not {len(challenge)}.")
         challenge = challenge or secrets.token_bytes(20)
         with self.visit() as gauge:
+            if not isinstance(gauge, Keyed):
+                hint = "Its serial number and date, which `jtmprog info` shows, are all that identify a pack."
+                raise self._lacks("SHA-1 authentication", hint)
             return challenge, gauge.authenticate(challenge)
 
     def read_mfg(self, block: str = "") -> bytes:
         with self.visit() as gauge:
-            return gauge.read_mfg(block)
+            return self._blocks(gauge).read_mfg(block)
+
+    def _blocks(self, gauge: Gauge) -> HasBlocks:
+        if not isinstance(gauge, HasBlocks):
+            raise self._lacks("manufacturer data")
+        return gauge
 
     # Changing
 
@@ -186,59 +237,25 @@ class Pack:
         if restore and not golden.pack.raw:
             raise BadInput(f"{golden.source} has no `pack` section to restore.", hint="`df read -o` saves one.")
         values = golden.values.with_raw({**golden.values.raw, **(golden.pack.raw if restore else {})})
-        with self.visit() as gauge:
+        with self.visit() if dry_run else self.changing(golden) as gauge:
             gauge.unlock()
-            return self._write(gauge, values, compare(values, gauge.read(f for f, _ in values.stored())), dry_run, [])
+            return _write(gauge, values, compare(values, gauge.read(f for f, _ in values.stored())), dry_run, [])
 
     def set(self, changes: Mapping[str, Any], *, dry_run: bool = False) -> Written:
         """Change single fields, or single bits as `field.bit`. The rules between fields apply."""
-        typed = {self._field_and_bit(name): value for name, value in changes.items()}
-        for name, _ in typed:
-            spec = self.profile.spec.fields[name]
-            if spec.owner in ("secret", "mark") or spec.at is None:
-                why = {"secret": "is a key, which `program --keys` installs", "mark": "is written by the tool itself"}
-                raise BadInput(f"{name} {why.get(spec.owner, 'is not stored in the pack')}.")
-        with self.visit() as gauge:
+        typed = settable(self.profile, changes)
+        with self.visit() if dry_run else self.changing() as gauge:
             gauge.unlock()
             memory = gauge.read()
             now = self.profile.decode(memory)
-            values = now.with_raw(_parse_changes(now, typed))
-            return self._write(
-                gauge, values, compare(values, memory), dry_run, self._new_findings(now, values.applied_to(memory))
-            )
-
-    def _new_findings(self, now: Values, memory: Mapping[int, int]) -> list[str]:
-        """What a change would newly break. What was wrong already must not stop a repair."""
-        old = check_fields(self.profile, now)
-        findings = [
-            each for each in check_fields(self.profile, self.profile.decode(memory, now.raw)) if each not in old
-        ]
-        if errors := [each.message for each in findings if each.level == "error"]:
-            raise BadInput("\n".join(errors), kind="rule")
-        return [each.message for each in findings]
-
-    def _write(self, gauge: Gauge, values: Values, before: Comparison, dry_run: bool, warnings: list[str]) -> Written:
-        if dry_run or not (before.differences or before.unchecked):
-            return Written(before, unchecked=before.unchecked, warnings=warnings)
-        places = gauge.write(values)
-        gauge.settle()
-        notes = list(filter(None, [gauge.activate()]))
-        if not gauge.can_read_back():
-            require_match(compare(values, gauge.read()), "After the download")
-        gauge.progress.written = "all"
-        return Written(before, places, before.unchecked, notes, warnings)
+            values = parse_changes(now, typed)
+            warnings = new_warnings(self.profile, now, values.applied_to(memory))
+            return _write(gauge, values, compare(values, memory), dry_run, warnings)
 
     def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> str:
         """Returns what the user should know, if anything."""
-        if is_text and self.profile.has("manufacturer_data_fields"):
-            settings = ", ".join(self.profile.texts("manufacturer_data_fields"))
-            hint = "Give their bytes with --hex, or use `df set`."
-            raise Unsupported(
-                f"The {self.profile.spec.title}'s manufacturer data is not text but settings: {settings}.", hint=hint
-            )
-        with self.visit() as gauge:
-            gauge.write_mfg(block, data)
-            gauge.settle()
+        with self.changing() as gauge:
+            self._blocks(gauge).write_mfg(block, data, is_text=is_text)
             if gauge.progress.written == "nothing":
                 return ""
             note = gauge.activate()
@@ -247,7 +264,7 @@ class Pack:
 
     def unseal(self, *, full: bool = False) -> tuple[Access, str]:
         """The access now, and what the user must still do, if anything."""
-        with self.visit() as gauge:
+        with self.changing() as gauge:
             note = gauge.unseal(full=full)
             access = gauge.access()
             gauge.progress.unlocked = False
@@ -255,11 +272,11 @@ class Pack:
 
     def seal(self) -> None:
         """Checks nothing against a golden image, and asks nobody."""
-        with self.visit() as gauge:
+        with self.changing() as gauge:
             gauge.seal()
 
     def reset(self, *, soft: bool = False) -> Access:
-        with self.visit() as gauge:
+        with self.changing() as gauge:
             gauge.unlock()
             if why_not := gauge.reset(soft=soft):
                 raise Refused(why_not, kind="no-port")
@@ -270,7 +287,7 @@ class Pack:
     @property
     def calibrates_together(self) -> bool:
         """Whether the chip has one sequence for all channels, whichever the plan names."""
-        return self.profile.has("standard_current")
+        return self.profile.common.calibrates_together
 
     def calibrate(
         self,
@@ -279,29 +296,30 @@ class Pack:
         report: Callable[[Measurement], None] = lambda _measurement: None,
     ) -> list[Measurement]:
         """By default every channel. `references` are true values in mV, mA and °C that stand in for meters."""
-        from jtmprog.job.workbench import Workbench, permit
-
-        plan, results = plan or CalibrationPlan.everything(), list[Measurement]()
+        plan, results, port = plan or CalibrationPlan.everything(), list[Measurement](), self.port
+        self.workbench.site.approve(port.spec.golden, self.profile)
 
         def note(measurement: Measurement) -> None:
             results.append(measurement)
             report(measurement)
 
         def recheck() -> None:
-            gauge.settle()
-            if gauge.can_read_back() and self.profile.decode(gauge.read()).raw == before.raw:
+            if gauge.reads_back and self.profile.decode(gauge.read()).raw == before.raw:
                 gauge.progress.written = "nothing"
 
-        with (self.workbench or Workbench()).opened(self.port, references) as bench, self.visit() as gauge:
+        with self.workbench.opened(port, references) as bench, self.visit() as gauge:
+            if not isinstance(gauge, Calibratable):
+                raise self._lacks("calibration")
             # A current that is given as a reference, with no offset to calibrate first, is already flowing.
             flowing = "current" in bench.references and not (plan.offset or self.simulated)
-            bench.current_is_fixed = flowing or self.port.backend.standing_current
+            bench.current_is_fixed = flowing or port.backend.standing_current
+            bench.check_due(port.backend.today())
             gauge.unlock()
             before = self.profile.decode(gauge.require_calibratable())
-            permit(bench, gauge.needs(plan, before), before)
+            calibration = gauge.calibration(plan, before)
+            permit(bench, calibration.needs(), before)
             with cleaning_up(recheck, "check that the pack is as it was", on_success=False):
-                gauge.calibrate(plan, self.port.observed(bench), note)
-            gauge.settle()
+                calibration.run(Sampler(gauge, port.observed(bench)), note)
             gauge.progress.written = "all"
         return results
 
@@ -310,41 +328,26 @@ class Pack:
     ) -> bool:
         """Whether the offset is calibrated. With `waiting`, which hears the seconds so far, waits until it is."""
         clock = self.port.clock
-        with self.visit() as gauge:
+        with self.changing() as gauge:
+            if not isinstance(gauge, CountsCharge):
+                raise self._lacks("VFC", "Use `jtmprog cal offset`.")
             began, done = clock.now(), gauge.vfc(action)
             while waiting and action != "stop" and not done:
-                if clock.now() - began > self.profile.wait("vfc_longest"):
-                    raise PackFailed(
-                        "The VFC calibration has not finished in the longest time that it may take.",
-                        kind="calibration-stuck",
-                    )
+                if clock.now() - began > gauge.vfc_longest:
+                    message = "The VFC calibration has not finished in the longest time that it may take."
+                    raise PackFailed(message, kind="calibration-stuck")
                 waiting(clock.now() - began)
                 clock.sleep(_VFC_POLL)
                 done = gauge.vfc("status")
             return done
 
 
-_VFC_POLL = 10.0  # seldom, since traffic on the bus adds noise to the measurement
-_NOT_VALID = "The EEPROM has no validity marks: it is blank, or a write was broken off."
-_PARTIAL = "Without --eeprom-port, only the fields that a command shows can be read."
-
-
-def _parse_changes(now: Values, typed: Mapping[tuple[str, str], Any]) -> dict[str, Raw]:
-    raw: dict[str, Raw] = {}
-    problems = []
-    for (name, bit), value in typed.items():
-        try:
-            if name not in now.fields:
-                raise ValueError("A pack of this kind has no such field.")
-            field = now.fields[name]
-            if isinstance(field, Flags) and (bit or isinstance(value, dict)):
-                if name not in now:
-                    raise ValueError("Its other bits cannot be read in this way, so give the whole value.")
-                raw[name] = field.change(raw.get(name, now.raw[name]), {bit: value} if bit else value)
-            else:
-                raw[name] = field.parse(str(value))
-        except ValueError as error:
-            problems.append(f"{name}: {error}")
-    if problems:
-        raise BadInput("\n".join(problems))
-    return raw
+def _write(gauge: Gauge, values: Values, before: Comparison, dry_run: bool, warnings: list[str]) -> Written:
+    if dry_run or not (before.differences or before.unchecked):
+        return Written(before, unchecked=before.unchecked, warnings=warnings)
+    places = gauge.write(values)
+    notes = list(filter(None, [gauge.activate()]))
+    if not gauge.reads_back:
+        require_match(compare(values, gauge.read()), "After the download")
+    gauge.progress.written = "all"
+    return Written(before, places, before.unchecked, notes, warnings)

@@ -1,59 +1,45 @@
-"""A fixture of a station: its ports, its records, and its bench, which is opened for one job and off after it."""
+"""One fixture's bench, which is opened for one job and off after it."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import dataclass, field, replace
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import accumulate
-from pathlib import Path
-from typing import TYPE_CHECKING
 
+from jtmprog.bench.config import BenchSpec
 from jtmprog.bench.fixture import FixtureBench, Instruments
 from jtmprog.bench.protect_test import NOMINAL_MV, ProtectionTest
 from jtmprog.bench.protocol import Meter, Operator, Source
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, Refused
-from jtmprog.gauges.gauge import Needs, Report, cleaning_up
 from jtmprog.image.golden import Golden
 from jtmprog.image.golden.sections import ProtectionPlan
 from jtmprog.image.profile.protection import find_part
 from jtmprog.image.profile.values import Values
-from jtmprog.line.station import FixtureSpec, Station, load_station
-from jtmprog.measure import Quantity, Stimulus
-from jtmprog.ports import Port, PortSpec
-
-if TYPE_CHECKING:
-    from jtmprog.records.ledger import Ledger
-
-ALONE = FixtureSpec(name="1")
+from jtmprog.interrupt import cleaning_up
+from jtmprog.job.site import Site
+from jtmprog.measure import Needs, Quantity, Report, Stimulus
+from jtmprog.ports import Port
 
 Simulated = tuple[Meter, Source] | None
 
 
 def permit(bench: FixtureBench, needs: Needs, values: Values) -> None:
     charging = float(values.number("charging_mv")) if values.knows(["charging_mv"]) else 0
-    bench.permit(needs.stimuli, needs.quantities, charging)
+    bench.permit(needs.stimuli, needs.quantities, charging, tolerances=needs.tolerances)
 
 
 @dataclass(frozen=True)
 class Workbench:
-    station: Station = field(default_factory=lambda: Station(fixtures=(ALONE,)))
-    spec: FixtureSpec = ALONE
+    site: Site = field(default_factory=Site)
+    name: str = "1"  # of the fixture
+    spec: BenchSpec = field(default_factory=BenchSpec)
     instruments: Instruments = field(default_factory=Instruments)
     operator: Operator | None = None
 
-    def ports(self, given: PortSpec) -> PortSpec:
-        """The fixture's ports, where the user named none."""
-        if given.port is not None:
-            return given
-        spec = self.spec
-        return replace(
-            given, port=spec.port, bus=given.bus or spec.bus, eeprom_port=given.eeprom_port or spec.eeprom_port
-        )
-
-    def ledger(self, records: Path | str | None) -> "AbstractContextManager[Ledger]":
-        from jtmprog.records.ledger import open_ledger
-
-        return open_ledger(records, self.station.central, self.station.name, self.station.serial_lease)
+    @property
+    def has_bare_board(self) -> bool:
+        """Whether the station says that what is on this fixture has no cells of its own."""
+        return not self.spec.live_cells
 
     @property
     def powers_board(self) -> bool:
@@ -73,13 +59,16 @@ class Workbench:
         with cleaning_up(bench.off, "switch the bench off"):
             bench.clear()
             if self.powers_board:
-                golden = golden or port.spec.golden
-                cells = int(golden.values.number("cells")) if golden else port.profile.integer("typical_cells")
-                power = Stimulus(taps_mv=tuple(accumulate([NOMINAL_MV] * min(cells, len(self.spec.sources.cells)))))
-                bench.permit([power], [])
-                bench.apply(power)
-                port.clock.sleep(port.profile.wait("reset"))
+                self._power(bench, port, golden or port.spec.golden)
             yield bench
+
+    def _power(self, bench: FixtureBench, port: Port, golden: Golden | None) -> None:
+        cells = golden.cells if golden else port.profile.common.typical_cells
+        each = min(NOMINAL_MV, golden.chemistry.charge_min) if golden else NOMINAL_MV
+        power = Stimulus(taps_mv=tuple(accumulate([each] * min(cells, len(self.spec.sources.cells)))))
+        bench.permit([power], [])
+        bench.apply(power)
+        port.clock.sleep(port.profile.common_waits.reset)
 
     def for_protection(
         self, plan: ProtectionPlan, clock: Clock, simulated: Simulated
@@ -109,15 +98,3 @@ class Workbench:
             identities = bench.identities()
             test.run(port.observed(bench) if port else bench, clock, report)
         return identities
-
-
-@contextmanager
-def workbench_of(
-    station: Station | Path | str | None, fixture: str | None, operator: Operator | None
-) -> Iterator[Workbench]:
-    if station is None:
-        yield Workbench(operator=operator)
-        return
-    station = station if isinstance(station, Station) else load_station(station)
-    with closing(Instruments(station.instruments)) as instruments:
-        yield Workbench(station, station.fixture(fixture), instruments, operator)

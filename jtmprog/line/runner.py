@@ -28,11 +28,15 @@ from jtmprog.errors import (
 from jtmprog.image.golden import Golden
 from jtmprog.image.text import plain
 from jtmprog.job.admission import Policy, check_scan
-from jtmprog.job.attempts import outcome_of, recorded
+from jtmprog.job.attempts import new_attempt, outcome_of, recorded
+from jtmprog.job.job import Job
 from jtmprog.job.pack import Pack
-from jtmprog.job.program import STEPS, Job, bench_needs, new_attempt
+from jtmprog.job.preflight import preflight
+from jtmprog.job.runner import run_job
 from jtmprog.job.scanning import Scan, read_scan
-from jtmprog.job.workbench import ALONE, Workbench
+from jtmprog.job.steps import progress_of
+from jtmprog.job.workbench import Workbench
+from jtmprog.line.site import ALONE, StationSite
 from jtmprog.line.station import RESUME, FixtureSpec, Station
 from jtmprog.ports import Port, PortSpec, open_port
 from jtmprog.records.ledger import Ledger
@@ -99,9 +103,10 @@ class Line:
 
     def __post_init__(self) -> None:
         self.shift = Shift()
+        self.site = StationSite(self.station)
         self.stop = threading.Event()
         self.failure: JtmprogError | None = None  # why the line stopped itself
-        self.instruments = Instruments(self.station.instruments)
+        self.instruments = Instruments(self.station.instruments, self.station.fixtures)
         self.fixtures = {spec.name.upper(): Fixture(self, spec) for spec in self.station.fixtures}
         self._only = next(iter(self.fixtures.values())) if len(self.fixtures) == 1 else None
         self.selected = self._only
@@ -193,7 +198,7 @@ class Fixture:
         self.tile = Tile(spec.name)
         self.scans: queue.SimpleQueue[Scan | str | None] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._work, name=f"fixture {spec.name}", daemon=True)
-        self._workbench = Workbench(line.station, spec, line.instruments, line.operator_at(spec.name))
+        self._workbench = Workbench(line.site, spec.name, spec, line.instruments, line.operator_at(spec.name))
         self._stack = ExitStack()
         self.simulated = False
         self._port: Port | None = None
@@ -226,7 +231,7 @@ class Fixture:
     def open_first(self) -> None:
         """A set-up that can never work stops the line here. An adapter that is missing only stops this fixture."""
         try:
-            bench_needs(Pack(self._open(), self._workbench), self._line.golden)
+            preflight(Pack(self._open(), self._workbench), self._line.golden)
         except AdapterError as error:
             self.tile.phase, self.tile.result = "done", Result("", self.tile.name, "error", error)
 
@@ -283,7 +288,7 @@ class Fixture:
             with self._claimed(scan.barcode):
                 attempt = new_attempt(line.golden, scan, self._workbench, line.operator_name)
                 attempt.simulated = self.simulated
-                with recorded(attempt, line.ledger, self._state):
+                with recorded(attempt, line.ledger, line.site, self._state):
                     self._make(scan, attempt)
         except (Exception, KeyboardInterrupt) as raised:
             # A stop that comes as the pass is being saved does not undo the pass.
@@ -325,9 +330,8 @@ class Fixture:
             self._on_fixture = ""
         self._pack = Pack(port, self._workbench)
         policy = Policy(line.rework, line.station.retests)
-        Job(self._pack, line.golden, scan, attempt, line.ledger, policy, self._on_step).run(
-            lambda: self._await_pack(port, scan)
-        )
+        job = Job(self._pack, line.golden, scan, attempt, line.ledger, policy)
+        run_job(job, on_step=self._on_step, await_contact=lambda: self._await_pack(port, scan))
 
     def _await_pack(self, port: Port, scan: Scan) -> None:
         clock, gauge = port.clock, port.gauge()
@@ -352,4 +356,4 @@ class Fixture:
 
     def _on_step(self, step: Step) -> None:
         self._active_at, self.tile.step = time.monotonic(), step.name
-        self.tile.progress = STEPS.index(step.name) / len(STEPS) if step.name in STEPS else 1
+        self.tile.progress = max(self.tile.progress, progress_of(step.name))

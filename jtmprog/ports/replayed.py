@@ -9,6 +9,7 @@ from jtmprog.bus.replay import Recording, ReplayedBench, ReplayedI2c, ReplayedWi
 from jtmprog.bus.waveform import Timing
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput
+from jtmprog.gauges.abilities import key_values
 from jtmprog.gauges.chips import make_gauge
 from jtmprog.gauges.gauge import Link
 from jtmprog.image.profile import Profile, load_profile
@@ -60,7 +61,7 @@ class Replayed(Backend):
 
     def completed(self, link: Link, profile: Profile) -> Link:
         if not self._recording.installs_keys:  # then the pack already had them
-            self._stand_in.gauge.preset(make_gauge(profile, link).key_values().applied_to({}))
+            self._stand_in.gauge.preset(key_values(make_gauge(profile, link)).applied_to({}))
         return link
 
     def instruments(self) -> tuple[SimMeter, SimSource]:

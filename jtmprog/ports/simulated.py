@@ -10,6 +10,7 @@ from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import Timing
 from jtmprog.clock import Clock, SystemClock
 from jtmprog.errors import BadInput
+from jtmprog.gauges.abilities import key_values
 from jtmprog.gauges.chips import make_gauge
 from jtmprog.gauges.gauge import Link
 from jtmprog.image.profile import Profile, load_profile
@@ -129,7 +130,7 @@ def new_simulated_pack(path: Path, spec: PortSpec, options: Options, *, sealed: 
     if spec.golden and not options.blank:
         pack.preset(spec.golden)
     gauge = make_gauge(profile, Link(pack.clock, DirectI2c(pack.pins, pack.clock), keys=spec.keys))
-    pack.gauge.preset(gauge.key_values().applied_to({}), sealed=sealed)
+    pack.gauge.preset(key_values(gauge).applied_to({}), sealed=sealed)
     pack.save(path, force=force)
     return pack.describe()
 

@@ -42,6 +42,9 @@ class Battery:
         self.path_milliohms = 0.0  # FETs, sense resistor and wiring: between the cells and the terminals
         self.broken_tap = 0  # the tap whose wire to the gauge is open, counting from 1
         self.thermistor_c: float | None = None  # what a broken thermistor reads
+        self.fet_off = ""  # `charge` or `discharge`: one that stays off whatever it is told
+        self.bench_through_fets = False  # or else a cell simulator's bench drives the sense resistor itself
+        self.power_changes = 0  # how often a cell simulator has come or gone
         self.charge_fet = self.discharge_fet = True  # as the gauge drives them
         self._cells_mv = list(cells_mv)
         self._held_mv: list[float] | None = None
@@ -77,7 +80,7 @@ class Battery:
                 self._cells_mv, self._passed_mah = list(cells_mv), 0.0
                 self.milliohms = (self.milliohms + self.milliohms[-1:] * len(cells_mv))[: len(cells_mv)]
             if held_mv is not None:
-                self._held_mv = list(held_mv) or None
+                self._hold(held_mv)
             if temperature_c is not None:
                 self.temperature_c = temperature_c
 
@@ -87,6 +90,15 @@ class Battery:
         due = max([self.clock.now() + after, *(when for when, _ in self._pending)])
         self._pending.append((due, change))
         self._advance()
+
+    def forget_past(self) -> None:
+        """Things have always been as they are now."""
+        self._history.clear()
+
+    def _hold(self, cells_mv: Sequence[float]) -> None:
+        if bool(cells_mv) != bool(self._held_mv):
+            self.power_changes += 1
+        self._held_mv = list(cells_mv) or None
 
     def switch_fets(self, *, charge: bool, discharge: bool) -> None:
         if (charge, discharge) != (self.charge_fet, self.discharge_fet):
@@ -161,6 +173,9 @@ class Battery:
             taps[self.broken_tap - 1] = 0  # its divider pulls an open input to ground
         return Signals(taps, self._flowing(), self.temperature_c)
 
+    def thermistor(self, signals: Signals) -> float:
+        return signals.temperature_c if self.thermistor_c is None else self.thermistor_c
+
     def _voltages(self) -> list[float]:
         if self._held_mv:
             return list(self._held_mv)
@@ -168,7 +183,9 @@ class Battery:
         return [mv + amps * milliohms for mv, milliohms in zip(self.resting_mv, self.milliohms, strict=True)]
 
     def _flowing(self) -> float:
-        if not (self.charge_fet if self.demand_ma > 0 else self.discharge_fet):
+        fet, is_on = ("charge", self.charge_fet) if self.demand_ma > 0 else ("discharge", self.discharge_fet)
+        bypassed = self._held_mv is not None and not self.bench_through_fets
+        if (not is_on or fet == self.fet_off) and not bypassed:
             return 0.0
         return self.demand_ma if self.protector is None or self.protector.conducts(self.demand_ma) else 0.0
 

@@ -4,16 +4,27 @@ import random
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from jtmprog.bus.protocol import Frame, I2c, Transfer, Wire
+from jtmprog.clock import Clock
 from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt, Nack, NoContact
 from jtmprog.sim.options import FaultKind
-
-if TYPE_CHECKING:
-    from jtmprog.sim.pack import SimPack
+from jtmprog.sim.targets import SimulatedGauge
 
 _LONG_STRETCH, _TOO_LATE = 0.024, 0.25
+
+
+class Fixture(Protocol):
+    """What a fault can do to the pack."""
+
+    clock: Clock
+    seed: int
+
+    @property
+    def gauge(self) -> SimulatedGauge: ...
+
+    def swap(self, seed: int) -> None: ...
 
 
 def applies(kind: FaultKind, *, reads: bool, writes: bool, on_wire: bool) -> bool:
@@ -33,7 +44,7 @@ class Faults:
     """One count of transactions, across all the buses that it wraps."""
 
     def __init__(
-        self, pack: "SimPack", kind: FaultKind | None, at: int = 1, *, lasting: bool = False, seed: int = 1
+        self, pack: Fixture, kind: FaultKind | None, at: int = 1, *, lasting: bool = False, seed: int = 1
     ) -> None:
         self.pack = pack
         self.seen: list[Transfer | Sequence[Frame]] = []
@@ -45,21 +56,33 @@ class Faults:
     def due(self, request: Transfer | Sequence[Frame], *, reads: bool, writes: bool) -> FaultKind | None:
         """The fault for this transaction, with whatever it does to the pack already done."""
         self.seen.append(request)
-        kind, pack = self._kind, self.pack
+        kind = self._kind
         if kind == "volatile":
-            # A write is stored only at its commit, so the fault lasts until one has been made.
-            if not self.strikes:
-                self._stored = pack.gauge.stored()
-            self.strikes += len(self.seen) >= self._at
-            pack.gauge.forgets_writes = bool(self.strikes) and (self._lasting or pack.gauge.stored() == self._stored)
-            if not pack.gauge.forgets_writes:
-                self._kind = None if self.strikes else kind
+            self._forget_writes()
             return None
-        if kind is None or len(self.seen) < self._at or (self.strikes and (kind == "swap" or not self._lasting)):
+        spent = self.strikes and (kind == "swap" or not self._lasting)
+        if kind is None or len(self.seen) < self._at or spent:
             return None
         if not applies(kind, reads=reads, writes=writes, on_wire=not isinstance(request, Transfer)):
             return None
         self.strikes += 1
+        self._strike(kind)
+        return kind
+
+    def _forget_writes(self) -> None:
+        """A write is stored only at its commit, so the fault lasts until one has been made."""
+        gauge = self.pack.gauge
+        if not self.strikes:
+            self._stored = gauge.stored()
+        if len(self.seen) < self._at:
+            return
+        self.strikes += 1
+        gauge.forgets_writes = self._lasting or gauge.stored() == self._stored
+        if not gauge.forgets_writes:
+            self._kind = None
+
+    def _strike(self, kind: FaultKind) -> None:
+        pack = self.pack
         if kind == "swap":
             pack.swap(pack.seed + 1000)
         elif kind == "power_loss":
@@ -74,7 +97,6 @@ class Faults:
             raise Corrupt("Another device talked over the transaction.", kind="collision")
         if kind == "unplug":
             raise AdapterError("The adapter stopped answering.")
-        return kind
 
     def flipped(self, values: Sequence[int], bits: int = 8) -> list[int]:
         result = list(values)
@@ -105,19 +127,22 @@ class FaultyI2c:
     def transfer(self, transfer: Transfer) -> bytes:
         faults, writes = self._faults, len(transfer.write) > 1
         kind = faults.due(transfer, reads=transfer.counted or transfer.read > 0, writes=writes)
-        if kind in ("lost_contact", "power_loss") or (kind == "nack" and not transfer.write):
-            raise NoContact(f"Nothing answers at address 0x{transfer.address:02X}.")
-        if kind == "nack":
-            if faults.random.random() < 0.5:  # only the last acknowledge was lost
-                self._bus.transfer(transfer)
-            raise Nack(f"The device at 0x{transfer.address:02X} refused a byte.")
-        if kind == "late":
-            raise faults.too_late(lambda: self._bus.transfer(transfer))
+        self._fail(kind, transfer)
         if kind == "drop":
             return b""
         if kind == "flip" and writes:
             transfer = replace(transfer, write=transfer.write[:1] + bytes(faults.flipped(transfer.write[1:])))
         return bytes(faults.garbled(kind, self._bus.transfer(transfer)))
+
+    def _fail(self, kind: FaultKind | None, transfer: Transfer) -> None:
+        if kind in ("lost_contact", "power_loss") or (kind == "nack" and not transfer.write):
+            raise NoContact(f"Nothing answers at address 0x{transfer.address:02X}.")
+        if kind == "nack":
+            if self._faults.random.random() < 0.5:  # only the last acknowledge was lost
+                self._bus.transfer(transfer)
+            raise Nack(f"The device at 0x{transfer.address:02X} refused a byte.")
+        if kind == "late":
+            raise self._faults.too_late(lambda: self._bus.transfer(transfer))
 
 
 class FaultyWire:
@@ -130,16 +155,23 @@ class FaultyWire:
         reads = len(values) < len(frames)
         kind = faults.due(frames, reads=reads, writes=bool(values))
         if kind in ("lost_contact", "power_loss"):
-            if faults.strikes == 1 and kind == "lost_contact":
-                self._wire.exchange(frames[: faults.random.randrange(len(frames))])
-            if reads:
-                raise NoContact("The single wire is silent: nothing answers.")
-            return []  # nothing tells the host that a write went nowhere
+            return self._break_off(frames, partly=faults.strikes == 1 and kind == "lost_contact")
         if kind == "late":
             raise faults.too_late(lambda: self._wire.exchange(frames))
+        return faults.garbled(kind, self._wire.exchange(self._spoilt(kind, frames)), self._bits)
+
+    def _break_off(self, frames: Sequence[Frame], *, partly: bool) -> list[int]:
+        if partly:
+            self._wire.exchange(frames[: self._faults.random.randrange(len(frames))])
+        if any(frame.value is None for frame in frames):
+            raise NoContact("The single wire is silent: nothing answers.")
+        return []  # nothing tells the host that a write went nowhere
+
+    def _spoilt(self, kind: FaultKind | None, frames: Sequence[Frame]) -> Sequence[Frame]:
+        values = [frame.value for frame in frames if frame.value is not None]
         if kind == "drop":
-            lost = faults.random.randrange(len(frames))
-            frames = [frame for index, frame in enumerate(frames) if index != lost]
-        if kind == "flip" and not reads:
-            frames = [replace(f, value=v) for f, v in zip(frames, faults.flipped(values, self._bits), strict=True)]
-        return faults.garbled(kind, self._wire.exchange(frames), self._bits)
+            lost = self._faults.random.randrange(len(frames))
+            return [frame for index, frame in enumerate(frames) if index != lost]
+        if kind == "flip" and len(values) == len(frames):
+            return [replace(f, value=v) for f, v in zip(frames, self._faults.flipped(values, self._bits), strict=True)]
+        return frames

@@ -1,6 +1,6 @@
 """What may follow `sim:...?`. docs/simulator.md describes each option."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 from urllib.parse import unquote
 
@@ -11,6 +11,8 @@ from jtmprog.image.document import Section, explain_all
 from jtmprog.image.golden.sections import Word
 from jtmprog.image.profile.protection import Threshold
 from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
+from jtmprog.sim.adapters.names import AdapterName
+from jtmprog.sim.chips.unlike import Unlike
 
 FaultKind = Literal[
     "lost_contact",
@@ -27,6 +29,23 @@ FaultKind = Literal[
     "unplug",
     "swap",
 ]
+Defect = Literal[
+    "over_charged",
+    "flat",
+    "ruined",
+    "imbalanced",
+    "hot",
+    "frozen",
+    "open_thermistor",
+    "broken_tap",
+    "extra_cell",
+    "missing_cell",
+    "bad_weld",
+    "fet_off",
+    "wrong_firmware",
+    "wrong_chem_id",
+]
+_Voltages = Annotated[tuple[Millivolts, ...], BeforeValidator(lambda v: v.split(",") if isinstance(v, str) else v)]
 _Microseconds = Annotated[
     float,
     BeforeValidator(lambda v: float(units.quantity(v, "µs", bare=True)) if isinstance(v, str) else v),
@@ -38,7 +57,7 @@ class Options(Section):
     seed: Integer = 1
     realtime: Boolean = False
     wait: Seconds = Field(default=0, ge=0, le=86400)
-    adapter: Annotated[Literal["", "ft232h", "ft2232h", "ft4232h"], Word] = ""
+    adapter: Annotated[Literal["", AdapterName], Word] = ""
     # The pack
     cells: Integer | None = Field(default=None, ge=1, le=14)
     voltage: Millivolts | None = Field(default=None, ge=0, le=65535)
@@ -48,6 +67,19 @@ class Options(Section):
     blank: Boolean | None = None
     write_protect: Boolean = False
     power_cycle: Boolean = False
+    bare_board: Boolean = False
+    unlike: Annotated[str, BeforeValidator(str)] = ""
+    # What is wrong with it
+    bad: Annotated[Defect, Word] | None = None
+    cell_voltages: _Voltages = Field(default=(), max_length=14)
+    imbalance: Millivolts = Field(default=0, ge=0)
+    resistance: Milliohms | None = Field(default=None, ge=0)
+    weld: Milliohms = Field(default=0, ge=0)
+    broken_tap: Integer = Field(default=0, ge=0, le=4)
+    thermistor: Celsius | None = Field(default=None, ge=-100, le=300)
+    fet_off: Annotated[Literal["", "charge", "discharge"], Word] = ""
+    firmware: Integer = Field(default=0x0104, ge=0, le=0xFFFF)
+    chem_id: Integer = Field(default=0x0100, ge=0, le=0xFFFF)
     # Its protector
     protector: str | None = None
     fet_resistance: Milliohms | None = Field(default=None, gt=0)
@@ -86,3 +118,6 @@ class Build:
     noise: float = 1
     sense_milliohms: float = 20
     write_protect: bool = False
+    unlike: Unlike = field(default_factory=Unlike)
+    firmware: int = 0x0104
+    chem_id: int = 0x0100

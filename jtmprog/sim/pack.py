@@ -1,6 +1,7 @@
 """A fixture with a simulated pack on it, and the file in which such a pack persists."""
 
 import json
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -11,15 +12,17 @@ from jtmprog.files import read_input, shipped, write_output
 from jtmprog.image.golden import Golden, load_golden
 from jtmprog.image.profile.protection import find_part
 from jtmprog.sim.adapters.wire_line import GaugePulses
-from jtmprog.sim.battery import Battery
+from jtmprog.sim.cells import apply_conditions, cells_state, new_battery, restore_cells, with_defect
 from jtmprog.sim.chips.kinds import KINDS
 from jtmprog.sim.chips.protector import SimProtector
+from jtmprog.sim.chips.unlike import Unlike
+from jtmprog.sim.contacts import Contacts
 from jtmprog.sim.faults import Faults
 from jtmprog.sim.options import Build, Options, read_options
-from jtmprog.sim.targets import I2cTarget, SimulatedGauge
+from jtmprog.sim.targets import SimulatedGauge
 
 FORMAT = 1
-_LITHIUM_MV, _NICKEL_MV, _FET_MILLIOHMS = 3800, 1250, 50
+_FET_MILLIOHMS = 50
 
 
 class SimPack:
@@ -31,6 +34,7 @@ class SimPack:
         golden: Golden | None = None,
         options: Options | None = None,
         clock: Clock | None = None,
+        kept_unlike: Unlike | None = None,
         **more: Any,
     ) -> None:
         self.chip = chip
@@ -38,9 +42,9 @@ class SimPack:
         self.clock: Clock = clock or (SystemClock() if self.options.realtime else VirtualClock())
         self.in_contact = True
         self.disguised = False  # treated as a real pack, to test what only real packs are refused
-        self.pins = _Contacts(self, eeprom=False)
-        self.eeprom_pins = _Contacts(self, eeprom=True)
-        self._golden = golden
+        self.pins = Contacts(self, eeprom=False)
+        self.eeprom_pins = Contacts(self, eeprom=True)
+        self._golden, self._kept_unlike = golden, kept_unlike
         self.swap(self.options.seed)
         self.faults: Faults | None = None
         if self.options.fault:
@@ -50,29 +54,43 @@ class SimPack:
 
     def swap(self, seed: int) -> None:
         """Put another factory-fresh pack on the fixture."""
-        self.seed, options, golden = seed, self.options, self._golden
+        self.seed, golden = seed, self._golden
         example = KINDS[self.chip].example if self.chip else None
-        blank = golden is not None if options.blank is None else options.blank
-        model = golden or (load_golden(shipped("golden") / example) if example else None)
+        model = golden or (_example(example) if example else None)
         self.protector = self._protector(golden)
-        cells = options.cells or (
-            int(model.values.number("cells")) if model else self.protector.part.cells if self.protector else 1
-        )
-        each = _LITHIUM_MV if not model or model.values.number("lithium") else _NICKEL_MV
-        self.battery = Battery(self.clock, [each] * max(cells, 1))
+        cells = model.cells if model else self.protector.part.cells if self.protector else 1
+        options = with_defect(self.options, model, cells, seed)
+        self.battery = new_battery(self.clock, options, model, cells, seed)
         self.battery.protector = self.protector
-        self._apply_conditions()
         self._gauge: SimulatedGauge | None = None
+        self._power_changes = 0
         if self.chip:
-            sense = float(model.values.number("sense_resistor")) if model and "sense_resistor" in model.values else 20
-            module, name = KINDS[self.chip].simulator.split(":")
-            self._gauge = getattr(import_module(module), name)(
-                self.battery, Build(seed, options.noise, sense, options.write_protect)
-            )
-            self.battery.before_change(self.gauge.catch_up)
+            self._fit_gauge(self.chip, options, model)
+            blank = golden is not None if options.blank is None else options.blank
             if example and model and not blank:
                 self.preset(model)
             self._rest(1.0)
+
+    def _fit_gauge(self, chip: str, options: Options, model: Golden | None) -> None:
+        sense = float(model.values.number("sense_resistor")) if model and "sense_resistor" in model.values else 20
+        unlike = self._kept_unlike or Unlike.of(chip, options.unlike, self.seed)
+        self.build = Build(
+            self.seed, options.noise, sense, options.write_protect, unlike, options.firmware, options.chem_id
+        )
+        module, name = KINDS[chip].simulator.split(":")
+        self._gauge = getattr(import_module(module), name)(self.battery, self.build)
+        self.battery.before_change(self.gauge.catch_up)
+
+    def answers(self) -> bool:
+        """A bare board has power only from the bench, and starts afresh each time that it gets it."""
+        if not self.options.bare_board:
+            return self.in_contact
+        powered = self.battery.held
+        if self._power_changes != self.battery.power_changes:
+            self._power_changes = self.battery.power_changes
+            self.gauge.power_cycle()
+            self.gauge.preset({})  # it has had time to start
+        return self.in_contact and powered
 
     def _protector(self, golden: Golden | None) -> SimProtector | None:
         options, plan = self.options, golden.plan.protection if golden else None
@@ -85,11 +103,6 @@ class SimPack:
             raise BadInput(f"sim option protector: {error}") from None
         fets = options.fet_resistance or (plan.fet_resistance if plan else None) or _FET_MILLIOHMS
         return SimProtector(part, self.seed, fets, off_limits=options.off_limits, locked=options.locked_out)
-
-    def _apply_conditions(self) -> None:
-        self.set(
-            voltage_mv=self.options.voltage, current_ma=self.options.current, temperature_c=self.options.temperature
-        )
 
     def _rest(self, seconds: float) -> None:
         """A pack has been powered for a while before it reaches the fixture. That costs no real time."""
@@ -104,7 +117,8 @@ class SimPack:
     @property
     def pulses(self) -> GaugePulses:
         kind, o = KINDS[self.chip or ""], self.options
-        return GaugePulses(kind.data_bits, kind.shortest_zero, o.one, o.zero, o.cycle, o.response)
+        response = self.build.unlike.between("gauge_response", 400, 700, o.response)
+        return GaugePulses(kind.data_bits, kind.shortest_zero, o.one, o.zero, o.cycle, response)
 
     def preset(self, golden: Golden, *, sealed: bool = False) -> None:
         """As if the image had been written earlier, and the pack never calibrated."""
@@ -125,13 +139,17 @@ class SimPack:
 
     def describe(self) -> dict[str, Any]:
         battery, protector = self.battery, self.protector
+        if self._gauge:
+            self.answers()
         return {
             "chip": self.chip,
             "seed": self.seed,
             "cells_mv": [round(mv, 1) for mv in battery.cells_mv],
             "current_ma": battery.current_ma,
             "temperature_c": battery.temperature_c,
+            "resistance_milliohms": round(sum(battery.milliohms) + battery.path_milliohms, 1),
             "protector": protector and protector.part.name,
+            "unlike": ", ".join(self.build.unlike.names) or None if self._gauge else None,
             **(self._gauge.status() if self._gauge else {}),
         }
 
@@ -141,9 +159,10 @@ class SimPack:
             "format": FORMAT,
             "chip": self.chip,
             "seed": self.seed,
-            "cells_mv": self.battery.cells_mv,
-            "current_ma": self.battery.demand_ma,
-            "temperature_c": self.battery.temperature_c,
+            **cells_state(self.battery),
+            "unlike": [self.build.unlike.names, self.build.unlike.seed],
+            "firmware": self.build.firmware,
+            "chem_id": self.build.chem_id,
             "protector": self.protector and self.protector.part.name,
             "fet_milliohms": self.protector and self.protector.fet_milliohms,
             "gauge": self.gauge.dump(),
@@ -157,20 +176,7 @@ class SimPack:
             state = json.loads(read_input(path))
             if state["format"] != FORMAT:
                 raise BadInput(f"{path} is a simulated pack of format {state['format']}; this jtmprog reads {FORMAT}.")
-            own: dict[str, Any] = {"seed": int(state["seed"]), "blank": True, "wait": 0}
-            own |= {
-                "protector": options.protector or state["protector"],
-                "fet_resistance": options.fet_resistance or state["fet_milliohms"],
-            }
-            pack = cls(str(state["chip"]), options=options.model_copy(update=own))
-            pack.options = options
-            pack.battery.set(
-                cells_mv=[float(mv) for mv in state["cells_mv"]],
-                current_ma=float(state["current_ma"]),
-                temperature_c=float(state["temperature_c"]),
-            )
-            pack._apply_conditions()
-            pack.gauge.load(state["gauge"])
+            pack = cls._from_state(state, options)
         except (ValueError, KeyError, TypeError, AttributeError, IndexError, ZeroDivisionError, RecursionError):
             raise BadInput(
                 f"{path} is not a simulated pack, or is damaged.", hint="`jtmprog sim new` makes one."
@@ -180,41 +186,23 @@ class SimPack:
         pack._rest(1.0)
         return pack
 
+    @classmethod
+    def _from_state(cls, state: dict[str, Any], options: Options) -> "SimPack":
+        own: dict[str, Any] = {"seed": int(state["seed"]), "blank": True, "wait": 0, "bad": None}
+        own["protector"] = options.protector or state["protector"]
+        own["fet_resistance"] = options.fet_resistance or state["fet_milliohms"]
+        for name in {"firmware", "chem_id"} & state.keys() - options.model_fields_set:
+            own[name] = int(state[name])
+        names, seed = state.get("unlike", ((), 0))
+        kept = Unlike(names, int(seed)) if names else None
+        pack = cls(str(state["chip"]), options=options.model_copy(update=own), kept_unlike=kept)
+        pack.options = options
+        restore_cells(pack.battery, state)
+        apply_conditions(pack.battery, options)
+        pack.gauge.load(state["gauge"])
+        return pack
 
-class _Contacts:
-    """The fixture's pins. They stay, whichever pack is on them."""
 
-    def __init__(self, fixture: SimPack, *, eeprom: bool) -> None:
-        self._fixture = fixture
-        self._eeprom = eeprom
-        self._target: I2cTarget | None = None
-
-    def start(self, address_byte: int) -> bool:
-        gauge = self._fixture.gauge
-        self._target = None if not self._fixture.in_contact else gauge.eeprom if self._eeprom else gauge
-        return self._target is not None and self._target.start(address_byte)
-
-    def write(self, byte: int) -> bool:
-        return self._target is not None and self._target.write(byte)
-
-    def read(self) -> int:
-        return self._target.read() if self._target else 0xFF
-
-    def stop(self) -> None:
-        if self._target:
-            self._target.stop()
-
-    def stretch(self) -> float:
-        return self._target.stretch() if self._target else 0.0
-
-    def wire_break(self) -> bool:
-        return self._fixture.in_contact and self._fixture.gauge.wire_break()
-
-    def wire_read(self, register: int) -> int | None:
-        return self._fixture.gauge.wire_read(register)
-
-    def wire_write(self, register: int, value: int) -> None:
-        self._fixture.gauge.wire_write(register, value)
-
-    def wire_interrupt(self) -> bool:
-        return self._fixture.in_contact and self._fixture.gauge.wire_interrupt()
+@cache
+def _example(name: str) -> Golden:
+    return load_golden(shipped("golden") / name)

@@ -456,6 +456,7 @@ fields:
      label: Check Word 2, description: Says that the data is valid}
 
 terms:
+  taps: pack_configuration.lcc + 1
   lithium: pack_configuration.chem
   cells: >-
     round(design_voltage / 2000) if family.lead

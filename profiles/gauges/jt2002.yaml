@@ -23,11 +23,12 @@ settings:
     basis: assumed
     why: No command names the chip. It is told from a bq2060A by refusing this reserved command.
     confirm: "`info --chip jt2002` succeeds."
-  tap_error:
+  gain_error:
     value: 5.5 %
     <<: &uncalibrated
       {basis: assumed, why: How far out a module may read on the datasheet's example constants.,
        confirm: "`records report` shows the errors before calibration."}
+  tap_error: {value: 0.8 %, <<: *uncalibrated}
   temperature_error: {value: 8 °C, <<: *uncalibrated}
   standard_current: {value: 2 A}
   largest_charge_signal: {value: 80 mV, why: The top of the range of pin I (table 8).}
@@ -326,6 +327,7 @@ fields:
      label: Reserved 85, description: Reserved}
 
 terms:
+  taps: pack_configuration.lcc + 1
   lithium: 1
   cells: pack_configuration.lcc + 1 if pack_configuration.lcc else lithium_cells
   charging_mv: charging_voltage

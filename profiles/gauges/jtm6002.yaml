@@ -503,6 +503,7 @@ fields:  # table 11; min, max and default are the raw counts that it prints
      label: Authen Key0, description: SHA-1 key; last four bytes}
 
 terms:
+  taps: 1
   cells: 1
   lithium: 1
   charging_mv: charging_voltage

@@ -72,8 +72,8 @@ def test_a_formula_that_is_somewhat_wrong_still_converges():
     pack = SimPack("jtm6002")
     true_sensed = pack.gauge.core.sensed
 
-    def sensed(milliamps):
-        voltage, *others = true_sensed(milliamps)
+    def sensed(*conditions):
+        voltage, *others = true_sensed(*conditions)
         return 3854 + (voltage - 3854) * 0.7, *others
 
     pack.gauge.core.sensed = sensed
@@ -101,7 +101,9 @@ def test_a_station_may_give_a_known_value(ftdi, tmp_path):
     station = write(
         tmp_path / "s.yaml", "format: 1\nfixtures: [{name: A, meters: {temperature: 25 ℃, voltage: simulated}}]"
     )
-    assert ftdi("cal", "temp", "--station", station, "--json").json["measurements"][0]["reference"] == 25
+    ftdi.pack.gauge.core.errors |= {"internal_c": 2, "external_c": -2}
+    first = ftdi("cal", "temp", "--station", station, "--json").json["measurements"][0]
+    assert (first["reference"], first["value"], first["passed"]) == (25, None, None) and "not measured" in first["note"]
     assert ftdi("cal", "vol", "--station", station, "--json").kind == (2, "bench")
 
 

@@ -165,7 +165,7 @@ def test_auth_gives_the_published_digest(any_bus, tmp_path, sealed):
     assert any_bus("auth", "--json").json["challenge"] != any_bus("auth", "--json").json["challenge"]
     assert any_bus("auth", "--keys", key_file(tmp_path), "--json").kind == (1, "wrong-digest")
     unreversed = write(tmp_path / "p.yaml", "settings: {digest_reversed: false}")
-    assert any_bus("auth", "--profile", unreversed).code == 1
+    assert any_bus("auth", "--profile", unreversed).code == 0  # the setting is only a hint
 
 
 def test_raw_by_name_and_by_number(any_bus):

@@ -34,7 +34,7 @@ EXPECTED = {
 def test_a_fresh_pack_ends_sealed_with_the_datasheets_bytes(any_bus, tmp_path):
     before = any_bus.pack.gauge.stored()
     result = any_bus("program", JTM, "--serial", "DEMO-0001", "--keys", key_file(tmp_path))
-    assert (result.code, result.err) == (0, "")
+    assert result.code == 0 and "factory" not in result.err
     assert result.out.splitlines()[-1].startswith("PASS  DEMO-0001  sealed") and "SIMULATED" in result.out
     assert any_bus.pack.gauge.status()["sealed"]
     after = any_bus.pack.gauge.stored()
@@ -87,7 +87,7 @@ def test_a_sealed_pack_that_matches_but_was_never_calibrated_is_calibrated(rig):
         == 0
     )
     result = rig("program", JTM, "--serial", "A1", "--json").json
-    assert result["ok"] and all(each["before"] is not None for each in result["measurements"])
+    assert result["ok"] and sum(each["before"] is not None for each in result["measurements"]) == 5
 
 
 def test_json_is_one_object(rig):
@@ -98,9 +98,10 @@ def test_json_is_one_object(rig):
         >= {"ok": True, "outcome": "pass", "serial": "A1", "pack_state": "sealed", "simulated": True}.items()
     )
     assert [step["name"] for step in result.json["steps"]] == [
-        *("identify", "unlock", "check", "write", "calibrate", "identity", "reset", "verify", "authenticate", "seal")
+        *("identify", "unlock", "check", "identity", "screen", "write", "calibrate"),
+        *("reset", "verify", "accept", "authenticate", "seal"),
     ]
-    assert "factory's unseal, full_access, auth" in result.json["warnings"][0]
+    assert "factory's unseal, full_access, auth" in result.json["warnings"][-1]
 
 
 @pytest.mark.parametrize("key", ["00205678", "12340041", "55FF1234", "12340000"])
@@ -149,7 +150,7 @@ def test_an_image_without_sections_neither_calibrates_nor_seals(rig, tmp_path):
 def test_a_write_that_is_gone_after_reset_is_not_sealed(ftdi):
     ftdi.pack.faults = Faults(ftdi.pack, "volatile", lasting=True)
     result = ftdi("program", JTM, "--serial", "A1", "--json")
-    assert result.kind == (1, "mismatch") and not ftdi.pack.gauge.status()["sealed"]
+    assert result.kind == (3, "chip-differs") and not ftdi.pack.gauge.status()["sealed"]
 
 
 def test_another_device_type_is_refused_until_a_profile_accepts_it(ftdi, tmp_path):
@@ -193,7 +194,7 @@ def test_the_record_holds_the_whole_attempt(cli, tmp_path):
         >= {"outcome": "pass", "operator": "shift 2", "simulated": True, "image_name": "handset-1s-2600"}.items()
     )
     assert (record["before"]["design_capacity"], record["after"]["design_capacity"]) == ("1000 mAh", "2600 mAh")
-    assert record["measurements"][1].items() >= {"name": "voltage", "low": -3, "high": 3, "passed": True}.items()
+    assert record["measurements"][3].items() >= {"name": "voltage", "low": -3, "high": 3, "passed": True}.items()
     assert len(record["image_hash"]) == 64 and len(record["key_fingerprint"]) == 6
     assert record["finished"] > record["started"] and "sealed_to_unsealed" not in json.dumps(record)
 
@@ -212,7 +213,7 @@ def test_the_image_may_ask_for_the_chips_own_method(ftdi, tmp_path):
     assert ftdi("program", image, "--serial", "A1").code == 0
 
 
-@pytest.mark.parametrize(("counts", "code"), [(2, 0), (9, 1)])
+@pytest.mark.parametrize(("counts", "code"), [(2, 0), (9, 3)])
 def test_the_chip_may_move_its_own_offset_a_little(ftdi, counts, code):
     core, restart = ftdi.pack.gauge.core, ftdi.pack.gauge.core.restart
     core.restart = lambda: (restart(), core.store_setting("cc_offset", core.setting("cc_offset") + counts))

@@ -20,7 +20,7 @@ def code_file(tmp_path):
 def test_every_example_passes_on_a_blank_pack(rig, chip, image):
     rig.use(chip, image)
     result = rig("program", image, "--serial", "LOT-1", "--json", eeprom=chip == "jt2002")
-    assert result.json["ok"] and result.json["warnings"] == [], result.json
+    assert result.json["ok"] and result.json["warnings"] == api.load_golden(image).warnings, result.json
     assert all(each["passed"] is not False for each in result.json["measurements"])
     rig.pack.gauge.power_cycle()
     rig.pack.wait(3)

@@ -14,8 +14,8 @@ from typing import get_args
 from jtmprog import api
 from jtmprog.bus.protocol import Transfer
 from jtmprog.image.profile.values import compare, is_valid
-from jtmprog.job.admission import Policy
-from jtmprog.job.program import Job
+from jtmprog.job.job import Job
+from jtmprog.job.runner import run_job
 from jtmprog.job.scanning import Scan
 from jtmprog.sim.faults import Faults, applies
 from jtmprog.sim.options import FaultKind
@@ -65,6 +65,9 @@ class NoRecords:
     def save(self, attempt):
         """Records are tested elsewhere, and would double the time of a sweep."""
 
+    def history(self, barcode, simulated):
+        return [], ""
+
 
 def program(route, pack):
     """The error, or None on a pass."""
@@ -72,7 +75,7 @@ def program(route, pack):
     ports = {"bus": route.bus, "eeprom_port": "sim:" if route.eeprom else None}
     with api.open_pack(pack, golden=golden, keys=PRODUCT_KEYS, **ports) as opened:
         try:
-            Job(opened, golden, Scan(SERIAL), api.Attempt(), NoRecords(), Policy()).run()
+            run_job(Job(opened, golden, Scan(SERIAL), api.Attempt(SERIAL), NoRecords()))
         except api.JtmprogError as error:
             assert error.pack_state == opened.state
             return error
@@ -130,10 +133,11 @@ def wrong_with(gauge, golden):
         vars(loaded).update(vars(gauge))
         loaded.restart()
         battery.set(current_ma=-2000)
-        taps, current, celsius = loaded.sense()
+        taps, current, celsius = loaded.sense(battery.now())
+        true_taps = battery.taps_mv
         battery.set(current_ma=0)
         limit = 17 if golden.profile.chip == "bq2060a" else 148
-        errors = [(tap - true, limit) for tap, true in zip(taps, battery.taps_mv, strict=True)]
+        errors = [(tap - true, limit) for tap, true in zip(taps, true_taps, strict=True)]
         errors += [(current + 2000, min(limit, 38)), (celsius - battery.temperature_c, 2)]
     return problems + ["calibration"] * any(abs(error) > limit for error, limit in errors)
 

@@ -11,8 +11,8 @@ import pytest
 
 from jtmprog import api
 from jtmprog.cli.screen.words import WORDS
-from jtmprog.job.program import STEPS
 from jtmprog.job.scanning import read_scan
+from jtmprog.job.steps import STEPS
 from jtmprog.line.runner import Line
 from jtmprog.line.station import Station
 from jtmprog.ports import PortSpec
@@ -74,7 +74,7 @@ def test_a_line_a_pack_in_either_language(cli):
 
 
 def test_every_step_and_word_has_both_languages():
-    assert {f"step:{step}" for step in STEPS} <= WORDS.keys()
+    assert {f"step:{step.name}" for step in STEPS} <= WORDS.keys()
     assert all(
         not chinese.isascii() and english.count("{") == chinese.count("{") for english, chinese in WORDS.values()
     )

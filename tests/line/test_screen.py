@@ -91,7 +91,7 @@ def test_a_scan_never_answers_a_prompt(terminal, tmp_path, cli):
     terminal.type("3.8V")
     terminal.shows("PASS  P1")
     (record,) = cli("records", "list", "--json").json["records"]
-    assert record["measurements"][1]["reference"] == 3800
+    assert [each["reference"] for each in record["measurements"] if each["name"] == "voltage"] == [3800]
 
 
 def test_a_bare_seal_asks_at_the_terminal(terminal):

@@ -7,6 +7,15 @@ from jtmprog.pytest_plugin import simulated_pack  # noqa: F401  (a checkout that
 from tests.released import cases, interface
 from tests.released.pins import ANY, RELEASES, each_pinned, files_of, lost, pinned, shape
 
+# Results that were wrong, with the right ones.
+CORRECTED = {
+    # It stored a correction of 4 °C from a known value, and called that accurate.
+    "program golden/jtm6002-1s.yaml --station station-simulated.yaml --fixture B --serial DEMO-0002": (
+        4,
+        "unmeasured-reference",
+    ),
+}
+
 
 def broken_calls(released, today):
     """As `lost`, for commands and functions: needing less than before breaks nobody, but needing more does."""
@@ -28,6 +37,9 @@ def test_a_command_keeps_its_exit_code_and_json(release, line):
     with files_of(release):
         today = cases.outcome(line)
     errors = [each.get("error") for each in today["json"]]
+    if line in CORRECTED:
+        assert (today["exit"], errors[0]["kind"]) == CORRECTED[line]
+        return
     assert lost(pinned(release, "runs")[line], {**today, "json": shape(today["json"])}) == [], errors
 
 

@@ -38,7 +38,7 @@ def offset(run: Run, tolerance: Tolerance = None, yes: Yes = False) -> None:
     _calibrate(run, {"offset": {"tolerance": tolerance}}, [], yes)
 
 
-@command(app, "cur", *PACK)
+@command(app, "cur", *PACK, example="cal cur --ref=-250mA --port sim:")
 def current(
     run: Run,
     ref: References = None,
@@ -51,7 +51,7 @@ def current(
     _calibrate(run, {"current": {"stimulus": stimulus, "tolerance": tolerance}, "method": method}, ref or [], yes)
 
 
-@command(app, "vol", *PACK)
+@command(app, "vol", *PACK, example="cal vol --ref 3800mV --port sim:")
 def voltage(
     run: Run, ref: References = None, tolerance: Tolerance = None, method: Method = "host", yes: Yes = False
 ) -> None:
@@ -72,7 +72,7 @@ def temperature(
     _calibrate(run, {"temperature": {"sensors": sensor, "tolerance": tolerance}, "method": method}, ref or [], yes)
 
 
-@command(app, "all", *PACK)
+@command(app, "all", *PACK, example="cal all --port sim:")
 def everything(
     run: Run,
     ref: References = None,
@@ -122,54 +122,63 @@ def vfc(
     run.out.say(messages[run.result["status"]])
 
 
-def _references(typed: list[str], plan: dict[str, Any]) -> "dict[Quantity, float]":
-
+def _references(typed: list[str], plan: dict[str, Any]) -> dict[Quantity, float]:
     kinds: list[Quantity] = [name for name in ("voltage", "current", "temperature") if name in plan]
     found: dict[Quantity, list[float]] = {}
     for text in typed:
         with bad_input("--ref"):
-            kind = next((kind for kind in kinds if units.is_in(units.split(text)[1], unit_of(kind))), None)
-            if kind is None:
-                raise ValueError(f"{text!r} needs a unit such as {' or '.join(map(unit_of, kinds))}.")
+            kind = _kind_of(text, kinds)
             found.setdefault(kind, []).append(float(units.quantity(text, unit_of(kind))))
-    if any(len(values) > (len(TAPS) if kind == "voltage" else 1) for kind, values in found.items()):
-        raise BadInput("--ref is given too often for one quantity.")
+        if len(found[kind]) > (len(TAPS) if kind == "voltage" else 1):
+            raise BadInput("--ref is given too often for one quantity.")
     references = {kind: values[-1] for kind, values in found.items()}
-    return references | (dict(zip(TAPS, found["voltage"], strict=False)) if len(found.get("voltage", ())) > 1 else {})
+    if len(found.get("voltage", ())) > 1:
+        references |= dict(zip(TAPS, found["voltage"], strict=False))
+    return references
 
 
-def _calibrate(run: Run, typed: dict[str, Any], refs: list[str], yes: bool, golden: "Golden | None" = None) -> None:
+def _kind_of(text: str, kinds: list[Quantity]) -> Quantity:
+    for kind in kinds:
+        if units.is_in(units.split(text)[1], unit_of(kind)):
+            return kind
+    raise ValueError(f"{text!r} needs a unit such as {' or '.join(map(unit_of, kinds))}.")
 
-    references = _references(refs, typed)
+
+def _plan(typed: dict[str, Any]) -> CalibrationPlan:
     given = {
         name: {k: v for k, v in part.items() if v} if isinstance(part, dict) else part for name, part in typed.items()
     }
-    plan = (golden and golden.plan.calibration) or explain_all(CalibrationPlan, given)
+    return explain_all(CalibrationPlan, given)
+
+
+def _suited(plan: CalibrationPlan, references: dict[Quantity, float]) -> CalibrationPlan:
+    """A current that is given is the stimulus too, and one voltage is the whole stack's."""
+    changes: dict[str, Any] = {}
+    if "current" in references:
+        changes["current"] = (plan.current or CurrentPlan()).model_copy(update={"stimulus": references["current"]})
+    if "voltage" in references and "tap1" not in references:
+        changes["voltage"] = (plan.voltage or VoltagePlan()).model_copy(update={"cells": False})
+    return plan.model_copy(update=changes)
+
+
+def _calibrate(run: Run, typed: dict[str, Any], refs: list[str], yes: bool, golden: Golden | None = None) -> None:
+    references = _references(refs, typed)
+    plan = (golden and golden.plan.calibration) or _plan(typed)
     measured: list[Measurement] = []
     with run.open(golden, bench=True) as pack:
         if findings := check_calibration(pack.profile, plan):
             raise BadInput("\n".join(finding.message for finding in findings))
         if pack.calibrates_together:
             _confirm_together(run, pack, yes, references)
-        if "current" in references:
-            plan = plan.model_copy(
-                update={
-                    "current": (plan.current or CurrentPlan()).model_copy(update={"stimulus": references["current"]})
-                }
-            )
-        if "voltage" in references and "tap1" not in references:
-            plan = plan.model_copy(
-                update={"voltage": (plan.voltage or VoltagePlan()).model_copy(update={"cells": False})}
-            )
         try:
-            pack.calibrate(plan, references, measured.append)
+            pack.calibrate(_suited(plan, references), references, measured.append)
         finally:
             run.result["measurements"] = [each.to_dict() for each in measured]
             run.out.measurements(measured)
-    run.out.verdict("pass", "calibrated" + "  SIMULATED" * pack.simulated)
+    run.verdict("pass", "calibrated")
 
 
-def _confirm_together(run: Run, pack: "Pack", yes: bool, references: "dict[Quantity, float]") -> None:
+def _confirm_together(run: Run, pack: Pack, yes: bool, references: dict[Quantity, float]) -> None:
     notice = f"The {pack.profile.spec.title} calibrates all channels together, on the bare module."
     run.out.say(notice)
     run.confirm(f"{notice} This runs that whole sequence.", yes)

@@ -17,11 +17,11 @@ app = typer.Typer()
 ShowKeys = Annotated[bool, typer.Option("--show-keys", help="Show keys on the terminal. They never go in a file.")]
 
 
-@command(app, "read", *PACK)
+@command(app, "read", *PACK, example="df read --port sim: -o backup.yaml")
 def read(
     run: Run,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save as .yaml, .csv, .bin or .hex.")
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save as .yaml, .csv, .xlsx, .bin or .hex.")
     ] = None,
     show_keys: ShowKeys = False,
     force: Force = False,
@@ -32,11 +32,11 @@ def read(
     if output:
         check_output(output, force=force)
     with run.open() as pack:
-        settings = pack.read(dump=form not in (None, "yaml", "csv"))
+        settings = pack.read(dump=form in exchange.DUMP_FORMS)
         shown = settings.values.shown()
         if show_keys and (keys := [name for name, spec in pack.profile.spec.fields.items() if spec.owner == "secret"]):
             shown |= pack.get(*keys, show_keys=True)
-    if form in ("yaml", "csv") and settings.notes:
+    if form and form not in exchange.DUMP_FORMS and settings.notes:
         raise Refused(
             f"{settings.notes[0]} That makes no golden image.",
             kind="no-image",
@@ -45,11 +45,11 @@ def read(
     run.out.warn(*settings.notes)
     run.result["fields"] = shown
     if output and form:
-        comment = f"Read from a {'SIMULATED ' * pack.simulated}{pack.profile.spec.title} pack."
+        comment = f"Read from a {'SIMULATED ' if pack.simulated else ''}{pack.profile.spec.title} pack."
         write_output(output, exchange.encode(settings, form, comment, with_pack=True), force=force)
         run.result["file"] = str(output)
         run.out.say(f"Saved {output}.")
-        if form == "csv":
+        if form in exchange.SHEET_FORMS:
             run.out.warn("A sheet has no place for the pack's own calibration and identity. A backup needs .yaml.")
     else:
         owners = {name: spec.owner for name, spec in pack.profile.spec.fields.items()}
@@ -71,7 +71,7 @@ def _show_written(run: Run, written: "Written", *, dry_run: bool) -> None:
         run.out.say(note)
 
 
-@command(app, "write", *PACK)
+@command(app, "write", *PACK, example="df write golden/jtm6002-1s.yaml --port sim:")
 def write(
     run: Run,
     path: GoldenFile,
@@ -84,7 +84,7 @@ def write(
         _show_written(run, pack.write(golden, restore=restore, dry_run=dry_run), dry_run=dry_run)
 
 
-@command(app, "get", *PACK)
+@command(app, "get", *PACK, example="df get design_capacity pack_configuration.sleep --port sim:")
 def get(
     run: Run,
     names: Annotated[list[str], typer.Argument(metavar="NAME...", help="A field, or field.bit.")],
@@ -97,7 +97,7 @@ def get(
         run.out.say(f"{name}: {text}")
 
 
-@command(app, "set", *PACK)
+@command(app, "set", *PACK, example="df set ot_chg=50C --port sim:")
 def set_(
     run: Run,
     changes: Annotated[

@@ -8,13 +8,13 @@ from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, 
 from jtmprog.cli.screen.shift import work_shift
 from jtmprog.errors import BadInput
 from jtmprog.image.document import explain_all
-from jtmprog.job.workbench import ALONE
+from jtmprog.line.site import ALONE
 from jtmprog.line.station import Station, load_station
 
 app = typer.Typer()
 
 
-@command(app, "run", *(name for name in PACK if name != "fixture"))
+@command(app, "run", *(name for name in PACK if name not in ("fixture", "serial")))
 def run_line(
     run: Run,
     path: GoldenFile,

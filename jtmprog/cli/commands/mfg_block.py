@@ -16,7 +16,7 @@ Block = Annotated[
 ]
 
 
-@command(app, "read", *PACK)
+@command(app, "read", *PACK, example="mfg-block read A --port sim:")
 def read(run: Run, block: Block = "") -> None:
     """Show a block as hex and as text."""
 
@@ -27,7 +27,7 @@ def read(run: Run, block: Block = "") -> None:
     run.out.table(("hex", data.hex(" ").upper()), [("text", text)])
 
 
-@command(app, "write", *PACK)
+@command(app, "write", *PACK, example="mfg-block write B --text LOT-4711 --port sim:")
 def write(
     run: Run,
     block: Block = "",

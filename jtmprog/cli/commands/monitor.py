@@ -3,10 +3,11 @@
 import csv
 import itertools
 import sys
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
@@ -16,13 +17,13 @@ from jtmprog.cli.common import PACK, Force, Run, bad_input, command
 from jtmprog.clock import SystemClock
 from jtmprog.errors import BadInput
 from jtmprog.files import check_output
+from jtmprog.gauges.readings import Reading
 from jtmprog.image import units
-from jtmprog.image.text import squash, suggest
 
 app = typer.Typer()
 
 
-@command(app, "monitor", *PACK)
+@command(app, "monitor", *PACK, example="monitor voltage temperature --count 3 --port sim:")
 def monitor(
     run: Run,
     names: Annotated[
@@ -37,11 +38,7 @@ def monitor(
 ) -> None:
     """Show readings as they change."""
 
-    with bad_input("--interval"):
-        seconds = float(units.quantity(interval, "s", bare=True))
-    if seconds < 0.5:
-        raise BadInput("--interval must be 0.5 s or more: a gauge that is polled faster may trip its watchdog.")
-    to_stdout = str(csv_path) == "-"
+    seconds, to_stdout = _interval(interval), str(csv_path) == "-"
     if run.out.json_mode and (count is None or to_stdout):
         raise BadInput("--json prints one object at the end, so it needs --count, and --csv needs a file.")
     if csv_path and not to_stdout:
@@ -49,49 +46,57 @@ def monitor(
     run.out.quiet = to_stdout
     with ExitStack() as stack:
         pack = stack.enter_context(run.open())
-        chosen = _chosen(pack, names or [])
-        file = csv_path and (
-            sys.stdout if to_stdout else stack.enter_context(csv_path.open("w", newline="", encoding="utf-8-sig"))
+        chosen = pack.reading_names_of(names) if names and names != ["all"] else pack.reading_names(live=not names)
+        file = _opened(csv_path, stack) if csv_path else None
+        stream = stack.enter_context(closing(pack.watch(chosen, seconds)))
+        _show(run, pack, itertools.islice(stream, count), file, _pace(pack, count, seconds))
+
+
+def _interval(typed: str) -> float:
+    with bad_input("--interval"):
+        seconds = float(units.quantity(typed, "s", bare=True))
+    if seconds < 0.5:
+        raise BadInput("--interval must be 0.5 s or more: a gauge that is polled faster may trip its watchdog.")
+    return seconds
+
+
+def _opened(path: Path, stack: ExitStack) -> TextIO:
+    return sys.stdout if str(path) == "-" else stack.enter_context(path.open("w", newline="", encoding="utf-8-sig"))
+
+
+def _pace(pack: Pack, count: int | None, seconds: float) -> float:
+    """Time costs nothing on a simulated pack, which would otherwise scroll past unread."""
+    return seconds if count is None and not isinstance(pack.port.clock, SystemClock) else 0
+
+
+def _show(
+    run: Run, pack: Pack, stream: Iterable[tuple[float, list[Reading]]], file: TextIO | None, pace: float
+) -> None:
+    samples = run.result["samples"] = []
+    widths: list[int] = []
+    for elapsed, readings in stream:
+        is_first = not widths
+        if is_first:
+            widths = [max(len(each.name), len(each.text), 9) for each in readings]
+            run.out.say(_row("seconds", [each.name for each in readings], widths), "bold")
+        run.out.say(_row(f"{elapsed:.1f}", [each.text for each in readings], widths))
+        if file:
+            _log(file, elapsed, readings, heading=is_first, simulated=pack.simulated)
+        if run.out.json_mode:
+            samples.append({"seconds": elapsed, **{each.name: reading_json(each) for each in readings}})
+        SystemClock().sleep(pace)
+
+
+def _log(file: TextIO, elapsed: float, readings: list[Reading], *, heading: bool, simulated: bool) -> None:
+    writer = csv.writer(file)
+    if heading:
+        writer.writerow(
+            ["time", "seconds", *(f"{r.name} ({r.unit})" if r.unit else r.name for r in readings), "simulated"]
         )
-        samples = run.result["samples"] = []
-        # Time costs nothing on a simulated pack, which would otherwise scroll past unread.
-        pace = SystemClock() if count is None and not isinstance(pack.port.clock, SystemClock) else None
-        widths: list[int] = []
-        for elapsed, readings in itertools.islice(stack.enter_context(closing(pack.watch(chosen, seconds))), count):
-            if not widths:
-                widths = [max(len(each.name), len(each.text), 9) for each in readings]
-                run.out.say(_row("seconds", [each.name for each in readings], widths), "bold")
-                if file:
-                    csv.writer(file).writerow(
-                        [
-                            "time",
-                            "seconds",
-                            *(f"{r.name} ({r.unit})" if r.unit else r.name for r in readings),
-                            "simulated",
-                        ]
-                    )
-            run.out.say(_row(f"{elapsed:.1f}", [each.text for each in readings], widths))
-            if file:
-                now = datetime.now().isoformat(" ", "seconds")
-                csv.writer(file).writerow(
-                    [now, elapsed, *(r.value if r.unit else r.text for r in readings), pack.simulated]
-                )
-                file.flush()
-            if run.out.json_mode:
-                samples.append({"seconds": elapsed, **{each.name: reading_json(each) for each in readings}})
-            if pace:
-                pace.sleep(seconds)
+    now = datetime.now().isoformat(" ", "seconds")
+    writer.writerow([now, elapsed, *(r.value if r.unit else r.text for r in readings), simulated])
+    file.flush()
 
 
 def _row(first: str, cells: list[str], widths: list[int]) -> str:
     return "  ".join([first.rjust(7), *(cell.ljust(width) for cell, width in zip(cells, widths, strict=True))]).rstrip()
-
-
-def _chosen(pack: "Pack", typed: list[str]) -> list[str]:
-
-    known = {squash(name): name for name in pack.reading_names()}
-    if typed in ([], ["all"]):
-        return pack.reading_names(live=not typed)
-    if unknown := [name for name in typed if squash(name) not in known]:
-        raise BadInput(f"There is no reading {unknown[0]!r}. {suggest(unknown[0], known.values())}".rstrip())
-    return [known[squash(name)] for name in typed]

@@ -19,7 +19,7 @@ def reading_json(reading: "Reading") -> dict[str, Any]:
     )
 
 
-@command(app, "info", *PACK)
+@command(app, "info", *PACK, example="info --port sim:")
 def info(run: Run) -> None:
     """Show the pack's identity, state and every reading."""
     with run.open() as pack:
@@ -39,16 +39,16 @@ def info(run: Run) -> None:
     run.out.table(("chip", pack.profile.spec.title), rows.items())
 
 
-@command(app, "unseal", *PACK)
+@command(app, "unseal", *PACK, example="unseal --port sim:")
 def unseal(run: Run, full: Annotated[bool, typer.Option("--full", help="Go on to full access.")] = False) -> None:
     """Open a sealed pack, and leave it open."""
     with run.open() as pack:
         access, note = pack.unseal(full=full)
     run.result |= {"access": access, "note": note}
-    run.out.say(note or f"The pack is {'in ' * (access == 'full-access')}{access}.")
+    run.out.say(note or ("The pack is in full-access." if access == "full-access" else f"The pack is {access}."))
 
 
-@command(app, "seal", *PACK)
+@command(app, "seal", *PACK, example="seal --port sim: --yes")
 def seal(run: Run, yes: Yes = False) -> None:
     """Seal the pack as it is. `program` verifies it first; this does not."""
     with run.open() as pack:
@@ -58,7 +58,7 @@ def seal(run: Run, yes: Yes = False) -> None:
     run.out.say("The pack is sealed.")
 
 
-@command(app, "reset", *PACK)
+@command(app, "reset", *PACK, example="reset --port sim:")
 def reset(
     run: Run, soft: Annotated[bool, typer.Option("--soft", help="Keep the gauge's state (JT2002).")] = False
 ) -> None:
@@ -68,7 +68,7 @@ def reset(
     run.out.say(f"The gauge {'took the soft reset' if soft else 'has restarted'}. Access: {access}.")
 
 
-@command(app, "auth", *PACK)
+@command(app, "auth", *PACK, example="auth --port sim:")
 def auth(
     run: Run, challenge: Annotated[str | None, typer.Option(metavar="HEX", help="20 bytes. By default, random.")] = None
 ) -> None:
@@ -80,10 +80,10 @@ def auth(
         sent, digest = pack.authenticate(given)
     run.result |= {"challenge": sent.hex().upper(), "digest": digest.hex().upper()}
     run.out.table(("challenge", sent.hex().upper()), [("digest", digest.hex().upper())])
-    run.out.verdict("pass", "the digest is right" + "  SIMULATED" * pack.simulated)
+    run.verdict("pass", "the digest is right")
 
 
-@command(app, "led", *PACK)
+@command(app, "led", *PACK, example="led --chip jt2002 --port sim:")
 def led(run: Run, off: Annotated[bool, typer.Option("--off", help="End the test.")] = False) -> None:
     """Light every LED, to test them (JT2002)."""
 

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.commands.program import show_attempt
+from jtmprog.cli.attempts import shown
 from jtmprog.cli.common import OperatorName, Records, Run, bad_input, command
 from jtmprog.image.document import explain_all
 from jtmprog.image.golden.sections import ProtectionPlan
 from jtmprog.image.profile import protection
 from jtmprog.image.profile.protection import find_part
 from jtmprog.job.board import test_board
-from jtmprog.job.workbench import workbench_of
+from jtmprog.line.site import ports_of, workbench_of
 
 app = typer.Typer()
 
@@ -73,7 +73,7 @@ def parts(run: Run, part: Annotated[str | None, typer.Argument(help="Show every 
     run.out.say("`jtmprog protect parts PART` shows the delays and every other figure.")
 
 
-@command(app, "test", "port", "station", "fixture")
+@command(app, "test", "port", "station", "fixture", example="protect test --part JSTD06A2N2N --port sim:")
 def test(
     run: Run,
     part: Annotated[str, typer.Option("--part", metavar="PART", help="What the board should be fitted with.")],
@@ -94,12 +94,5 @@ def test(
         given = {"part": find_part(part).name, "fet_resistance": fet_resistance, "fet_tolerance": fet_tolerance}
     plan = explain_all(ProtectionPlan, given | {"test": "quick" if quick else "full"})
     with workbench_of(run.options["station"], run.options["fixture"], None) as workbench:
-        try:
-            attempt = test_board(plan, workbench.ports(run.port_spec()), workbench, serial, operator, records)
-        except (Exception, KeyboardInterrupt) as raised:
-            if (failed := getattr(raised, "attempt", None)) is not None:
-                run.announce(simulated=failed.simulated)
-                show_attempt(run, failed)
-            raise
-    run.announce(simulated=attempt.simulated)
-    show_attempt(run, attempt)
+        ports = ports_of(workbench, run.port_spec())
+        shown(run, lambda: test_board(plan, ports, workbench, serial, operator, records))

@@ -15,7 +15,7 @@ Name = Annotated[str, typer.Argument(help="Such as voltage, 0x08, device_type or
 Sub = Annotated[bool, typer.Option("--sub", help="The number is a subcommand's.")]
 
 
-@command(app, "read", *PACK)
+@command(app, "read", *PACK, example="raw read device_type --port sim:")
 def read(
     run: Run,
     name: Name,
@@ -30,7 +30,7 @@ def read(
     run.out.say(f"{reading.name}: {reading.text}")
 
 
-@command(app, "write", *PACK)
+@command(app, "write", *PACK, example="raw write at_rate 100 --port sim:")
 def write(
     run: Run,
     name: Name,

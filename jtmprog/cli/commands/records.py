@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from jtmprog.cli.attempts import show_step
 from jtmprog.cli.commands import records_files, records_upkeep
-from jtmprog.cli.commands.program import show_step
 from jtmprog.cli.commands.records_options import Place, filtered, history_of, opened, unknown_names
 from jtmprog.cli.common import Run, command
 from jtmprog.records.model import Attempt

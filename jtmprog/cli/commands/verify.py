@@ -1,44 +1,86 @@
 """`verify`."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
-from jtmprog.cli.common import PACK, GoldenFile, Junit, Run, command
+from jtmprog import api
+from jtmprog.cli.attempts import on_pack, step_shower
+from jtmprog.cli.common import PACK, GoldenFile, Junit, OperatorName, Records, Run, command
 from jtmprog.cli.comparisons import check_junit, show_comparison, write_junit
 from jtmprog.errors import JtmprogError, PackFailed
+from jtmprog.image.profile.values import Row
 
 app = typer.Typer()
 
+Case = tuple[str, str, str]
 
-@command(app, "verify", *PACK)
+
+@command(app, "verify", *PACK, example="verify golden/bq2060a-liion-4s.yaml --port sim:?blank=false")
 def verify(
     run: Run,
     path: GoldenFile,
     differences: Annotated[bool, typer.Option("--differences", help="Show only the fields that differ.")] = False,
+    accept: Annotated[
+        bool, typer.Option("--accept", help="The final test: judge a finished pack's cells instead, with a record.")
+    ] = False,
     junit: Junit = None,
+    operator: OperatorName = "",
+    records: Records = None,
 ) -> None:
     """Compare a pack with a golden image, and write nothing."""
     check_junit(junit)
-    suite = f"verify {path.name}"
+    cases: list[Case] = []
     try:
         golden = run.golden(path)
-        with run.open(golden) as pack:
-            comparison = pack.verify(golden)
+        if accept:
+            _final_test(run, golden, operator, records, cases)
+        else:
+            _compare(run, golden, not differences, cases)
     except JtmprogError as error:
-        if junit:
-            write_junit(junit, suite, [("verify", "error", str(error))])
+        if not any(kind == "failure" for _, kind, _ in cases):
+            cases.append(("verify", "error", str(error)))
         raise
-    show_comparison(run, comparison, every_row=not differences)
-    if junit:
-        kinds = ["" if row.matches else "skipped" if row.found is None else "failure" for row in comparison.rows]
-        cases = [
-            (row.field, kind, f"expected {row.expected}, found {row.found}" * bool(kind))
-            for row, kind in zip(comparison.rows, kinds, strict=True)
-        ]
-        write_junit(junit, suite + " (SIMULATED)" * pack.simulated, cases)
-    words = ("PARTIAL VERIFICATION" * bool(comparison.unchecked), "SIMULATED" * pack.simulated)
-    run.out.verdict("pass" if comparison.ok else "fail", "  ".join(filter(None, (golden.name, *words))))
+    finally:
+        _report(run, junit, f"verify {path.name}", cases)
+
+
+def _report(run: Run, junit: Path | None, suite: str, cases: list[Case]) -> None:
+    if junit and cases:
+        write_junit(junit, f"{suite} (SIMULATED)" if run.result.get("simulated") else suite, cases)
+
+
+def _compare(run: Run, golden: api.Golden, every_row: bool, cases: list[Case]) -> None:
+    with run.open(golden) as pack:
+        comparison = pack.verify(golden)
+    show_comparison(run, comparison, every_row=every_row)
+    cases += map(_row_case, comparison.rows)
+    run.verdict(
+        "pass" if comparison.ok else "fail", golden.name, "PARTIAL VERIFICATION" if comparison.unchecked else ""
+    )
     if not comparison.ok:
         message = f"{len(comparison.differences)} field(s) differ from {golden.name}."
         raise PackFailed(message, kind="mismatch", hint="`jtmprog program` or `jtmprog df write` would correct them.")
+
+
+def _row_case(row: Row) -> Case:
+    if row.matches:
+        return row.field, "", ""
+    return row.field, "skipped" if row.found is None else "failure", f"expected {row.expected}, found {row.found}"
+
+
+def _final_test(run: Run, golden: api.Golden, operator: str, records: str | None, cases: list[Case]) -> None:
+    def job(pack: api.Pack) -> api.Attempt:
+        serial = run.options["serial"]
+        return api.accept(pack, golden, serial, records=records, operator_name=operator, on_step=step_shower(run))
+
+    try:
+        on_pack(run, golden, api.Attempt(operator=operator, job="accept"), records, job)
+    finally:
+        cases += map(_measurement_case, run.result.get("measurements", ()))
+
+
+def _measurement_case(found: dict[str, Any]) -> Case:
+    kind = {True: "", False: "failure", None: "skipped"}[found["passed"]]
+    return found["name"], kind, f"{found['value']} {found['unit']}, limits {found['low']} to {found['high']}"

@@ -17,8 +17,8 @@ from jtmprog.errors import Interrupted, PackFailed
 from jtmprog.image.golden import Golden
 from jtmprog.image.text import plain
 from jtmprog.interrupt import checkpoint
-from jtmprog.job.workbench import Workbench
 from jtmprog.line.runner import Line, Result
+from jtmprog.line.site import StationSite
 from jtmprog.line.station import Station
 from jtmprog.ports import PortSpec
 
@@ -184,7 +184,7 @@ def work_shift(
     words, attended = Words(station.language), sys.stdin.isatty()
     on_screen = attended and sys.stdout.isatty() and not run.out.json_mode
     shift = Shift(run, words, on_screen=on_screen)
-    with Workbench(station).ledger(records) as ledger:
+    with StationSite(station).ledger(records) as ledger:
         line = Line(
             golden,
             station,

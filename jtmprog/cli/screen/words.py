@@ -37,6 +37,8 @@ WORDS = {
     "step:identify": ("Identifying", "识别"),
     "step:unlock": ("Unlocking", "解锁"),
     "step:check": ("Checking", "检查"),
+    "step:screen": ("Screening the cells", "电芯初检"),
+    "step:accept": ("Judging the cells", "电芯判定"),
     "step:write": ("Writing", "写入"),
     "step:calibrate": ("Calibrating", "校准"),
     "step:identity": ("Writing identity", "写入序列号"),

@@ -3,53 +3,80 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
-from jtmprog.bus.protocol import Registers, retrying
-from jtmprog.errors import PackFailed, Refused
-from jtmprog.gauges.closed_loop import REST, Loop, Probe, Samples, Stage, constants
-from jtmprog.gauges.gauge import Link, Progress, Report, cleaning_up
+from jtmprog.bus.protocol import retrying
+from jtmprog.errors import ChipDiffers, Refused
+from jtmprog.gauges.abilities import Calibration
+from jtmprog.gauges.closed_loop import Loop, Probe, Samples, Stage, constants, needs_of
+from jtmprog.gauges.jtm6002.chip import Chip
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import DataFlash, places_of
 from jtmprog.gauges.readings import ZERO_CELSIUS, celsius, signed
+from jtmprog.gauges.sampler import Sampler
+from jtmprog.gauges.waiting import polls
 from jtmprog.image.golden.rules import calibration_currents
 from jtmprog.image.golden.sections import CalibrationPlan
 from jtmprog.image.profile import Profile
 from jtmprog.image.profile.fields import Raw
 from jtmprog.image.profile.values import Values
-from jtmprog.measure import Bench, Measurement, Stimulus
+from jtmprog.interrupt import cleaning_up
+from jtmprog.measure import REST, Measurement, Needs, Report, Stimulus
 
 _SUBCOMMANDS = {
+    "offset": "cal_offset",
     "current": "cal_cur",
     "voltage": "cal_vol",
     "temperature_external": "cal_extt",
     "temperature_internal": "cal_intt",
 }
 _TEMPERATURE_OFFSETS = {"temperature_external": "ext_temp_offset", "temperature_internal": "int_temp_offset"}
-_POLL = 0.1
+_UNIT_GAIN = 16384
 
 
-class Calibration:
+class Overlay:
+    """Settings that are changed for a measurement, whatever else is written meanwhile.
+
+    Asleep, the chip updates only every 20 s and calibrates its own offset; and the deadband hides a small offset.
+    """
+
+    def __init__(self, profile: Profile, flash: DataFlash) -> None:
+        self._profile, self._flash = profile, flash
+        self.held: dict[str, Raw] = {}  # what each of those fields should be afterwards
+
+    def applied_to(self, values: Values) -> Values:
+        raw, sleep = dict(values.raw), self._profile.bits["pack_configuration"]["sleep"].mask
+        for name in self.held.keys() & raw.keys():
+            self.held[name], raw[name] = raw[name], 0 if name == "deadband" else int(raw[name]) & ~sleep
+        return values.with_raw(raw)
+
+    def put_on(self, wanted: Values) -> None:
+        self.held = dict(wanted.raw)
+        self._flash.store(self.applied_to(wanted))
+
+    def take_off(self) -> None:
+        self._flash.store(self._profile.values(self.held))
+        self.held = {}
+
+
+class Jtm6002Calibration(Calibration):
     def __init__(
-        self,
-        profile: Profile,
-        link: Link,
-        registers: Registers,
-        control: Control,
-        flash: DataFlash,
-        progress: Progress,
-        store: Callable[[Values], object],
+        self, chip: Chip, control: Control, flash: DataFlash, overlay: Overlay, plan: CalibrationPlan, values: Values
     ) -> None:
-        self._profile, self._link, self._clock = profile, link, link.clock
-        self._registers, self._control, self._flash = registers, control, flash
-        self._progress, self._store = progress, store
-        self._constants = [field for field in profile.plain_fields.values() if field.owner == "calibration"]
-        self._loop: Loop | None = None
-        self._held: dict[str, Raw] = {}  # what each field that is changed for the measurement should be afterwards
+        self._chip, self._profile, self._clock = chip, chip.profile, chip.clock
+        self._control, self._flash, self._overlay = control, flash, overlay
+        self._plan, self._values = plan, values
+        self._constants = [field for field in self._profile.plain_fields.values() if field.owner == "calibration"]
+        self._prepared = False
 
-    def stages(self, plan: CalibrationPlan, values: Values) -> list[Stage]:
+    def needs(self) -> Needs:
+        plan = self._plan
         if plan.method == "chip" and (plan.current or plan.voltage or plan.temperature):
-            self._link.require_assumed("Passing a reference to the chip's own calibration")
-        channels = self._profile.spec.channels
+            self._chip.link.require_assumed("Passing a reference to the chip's own calibration")
+        return needs_of(self._stages())
+
+    def _stages(self) -> list[Stage]:
+        plan, channels = self._plan, self._profile.spec.channels
         current = self._reader("average_current", signed)
         rest = []
         if plan.offset:
@@ -58,107 +85,90 @@ class Calibration:
             read = self._reader("voltage", float)
             rest.append(Probe("voltage", read, "voltage", channels["voltage"], plan.voltage.tolerance))
         if plan.temperature:
-            for sensor in _sensors(plan.temperature.sensors, bool(values.number("pack_configuration.temps"))):
+            for sensor in _sensors(plan.temperature.sensors, bool(self._values.number("pack_configuration.temps"))):
                 read = self._reader("temperature" if sensor == "external" else "internal_temp", celsius)
                 tolerance = plan.temperature.tolerance
                 rest.append(Probe(f"temperature_{sensor}", read, "temperature", channels["temperature"], tolerance))
-        stages = [Stage(REST, rest, lambda samples: self._correct(samples, plan))] if rest else []
+        stages = [Stage(REST, rest)] if rest else []
         if plan.current:
-            least = self._profile.quantity("least_calibration_current", "mA")
-            probe = Probe("current", current, "current", channels["current"], plan.current.tolerance, 0.9 * least)
-            load = Stimulus(current_ma=calibration_currents(self._profile, plan)[0])
-            stages.append(Stage(load, [probe], lambda samples: self._correct(samples, plan)))
+            least = 0.9 * self._profile.common.least_calibration_current
+            probe = Probe("current", current, "current", channels["current"], plan.current.tolerance, least)
+            stages.append(Stage(Stimulus(current_ma=calibration_currents(self._profile, plan)[0]), [probe]))
         return stages
 
     def _reader(self, name: str, convert: Callable[[int], float]) -> Callable[[], float]:
-        return lambda: convert(self._registers.read_word(self._profile.commands[name].code))
+        return lambda: convert(self._chip.word(name))
 
     def _stored(self, *names: str) -> Values:
         fields = [self._profile.plain_fields[name] for name in names] or self._constants
-        memory = {
-            at: byte for p in places_of(fields) for at, byte in zip(p.addresses, self._flash.known(p), strict=True)
-        }
+        memory = self._flash.memory(fields)
         return self._profile.values({field.name: field.get(memory) or 0 for field in fields})
 
-    def _new_loop(self, bench: Bench) -> Loop:
-        period, samples = self._profile.wait("update"), self._profile.integer("samples")
-        return Loop(bench, self._clock, period=period, samples=samples, after_correction=period)
-
     @contextmanager
-    def measuring(self, plan: CalibrationPlan, bench: Bench, values: Values | None) -> Iterator[Loop]:
-        """Asleep, the chip updates only every 20 s and calibrates its own offset; the deadband hides small offsets."""
-        if self._loop:
-            yield self._loop
+    def prepared(self, sampler: Sampler) -> Iterator[None]:
+        if self._prepared:
+            yield
             return
-        wanted = self._stored("pack_configuration", *["deadband"] * bool(plan.offset))
-        if values is not None:
-            wanted = values.only(wanted.raw)
-        first = self.stages(plan, wanted)[0].stimulus
-        self._loop, self._held = self._new_loop(bench), dict(wanted.raw)
+        self._prepared = True
+        wanted = self._values.only(("pack_configuration", "deadband") if self._plan.offset else ("pack_configuration",))
         summary = " and ".join(f"{name}={wanted[name]}" for name in wanted.raw)
-        with cleaning_up(self._release, f"put back {summary} after calibrating"):
-            self._loop.apply(first)
-            self._store(self.while_measuring(wanted))
-            self._loop.delay(self._profile.wait("flash_settle"))
-            self._await_awake(self._loop)
-            yield self._loop
+        with cleaning_up(self._overlay.take_off, f"put back {summary} after calibrating"):
+            sampler.apply(self._stages()[0].stimulus)
+            self._overlay.put_on(wanted)
+            self._await_effect(sampler)
+            self._await_awake(sampler)
+            yield
 
-    def while_measuring(self, values: Values) -> Values:
-        raw = dict(values.raw)
-        for name in self._held.keys() & raw.keys():
-            sleep = self._profile.bits["pack_configuration"]["sleep"].mask
-            self._held[name], raw[name] = raw[name], 0 if name == "deadband" else int(raw[name]) & ~sleep
-        return values.with_raw(raw)
+    def _await_effect(self, sampler: Sampler) -> None:
+        """A write may take this long to count, and that is more than one whole conversion."""
+        written = self._flash.last_commit or self._clock.now()
+        sampler.hold(written + max(self._chip.waits.flash_settle, sampler.period))
 
-    def _release(self) -> None:
-        self._loop = None
-        self._put_back()
+    def _await_awake(self, sampler: Sampler) -> None:
+        deadline = self._clock.now() + self._chip.waits.sleep_update
+        while self._control.status("sleep")[0] and self._clock.now() < deadline:
+            self._clock.sleep(sampler.period)
+            sampler.hold(self._clock.now() + sampler.period)
 
-    def _put_back(self) -> None:
-        self._store(self._profile.values(self._held))
-        self._held = {}
+    def run(self, sampler: Sampler, report: Report) -> None:
+        old, loop = self._stored(), Loop(sampler, self._chip.progress, self._chip.settings.samples)
+        # Each way of correcting is the other's fallback. Only the offset needs no reference to be passed to the chip.
+        by_chip = frozenset(_SUBCOMMANDS)
+        ways = (by_chip, frozenset[str]()) if self._plan.method == "chip" else (frozenset(), frozenset({"offset"}))
+        routes = [partial(self._correct, sampler, channels) for channels in ways]
+        with (
+            self.prepared(sampler),
+            cleaning_up(lambda: self._flash.store(old), "put the old calibration back", on_success=False),
+        ):
+            for stage in self._stages():
+                sampler.apply(stage.stimulus)
+                if abs(stage.stimulus.current_ma or 0) > 2 * self._hidden_below():
+                    self._overlay.take_off()  # this load keeps the chip awake by itself, and has to settle anyway
+                loop.calibrate(replace(stage, routes=routes), report)
+            sampler.apply(REST)
 
     def _hidden_below(self) -> int:
         """The current under which the chip would sleep or read zero, once its own settings are back."""
-        return max(int(raw) for raw in (*self._stored("sleep_current").raw.values(), self._held.get("deadband", 0)))
+        return max(int(self._stored("sleep_current").raw["sleep_current"]), int(self._overlay.held.get("deadband", 0)))
 
-    def _await_awake(self, loop: Loop) -> None:
-        deadline = self._clock.now() + self._profile.wait("sleep_update")
-        while self._control.status("sleep")[0] and self._clock.now() < deadline:
-            self._clock.sleep(self._profile.wait("update"))
-            loop.delay(self._profile.wait("update"))
-
-    def run(self, plan: CalibrationPlan, bench: Bench, report: Report) -> None:
-        old = self._stored()
-        with (
-            self.measuring(plan, bench, None) as loop,
-            cleaning_up(lambda: self._store(old), "put the old calibration back", on_success=False),
-        ):
-            for stage in self.stages(plan, self._stored("pack_configuration")):
-                loop.apply(stage.stimulus)
-                if abs(stage.stimulus.current_ma or 0) > 2 * self._hidden_below():
-                    self._put_back()  # this load keeps the chip awake by itself, and has to settle anyway
-                loop.calibrate(stage, report)
-            bench.apply(REST)
-
-    def check(self, plan: CalibrationPlan, bench: Bench) -> list[Measurement]:
+    def check(self, sampler: Sampler) -> list[Measurement]:
         """The load comes first, since it wakes the chip without a write."""
-        loop, results = self._new_loop(bench), list[Measurement]()
-        stored = self._stored("pack_configuration", "deadband")
-        for stage in reversed(self.stages(plan, stored)):
-            loop.apply(stage.stimulus)
-            self._await_awake(loop)
+        loop, results = Loop(sampler, self._chip.progress, self._chip.settings.samples), list[Measurement]()
+        for stage in reversed(self._stages()):
+            sampler.apply(stage.stimulus)
+            sampler.disturb()
+            self._await_awake(sampler)
             found = loop.check(stage)
-            if not all(each.passed for each in found) and self._control.status("sleep")[0]:
+            if any(each.passed is False for each in found) and self._control.status("sleep")[0]:
                 # It may have dozed off on a reading that still had some of the load in it.
-                loop.delay(self._profile.wait("sleep_update"))
+                sampler.hold(self._clock.now() + self._chip.waits.sleep_update)
                 found = loop.check(stage)
             results = found + results
-        bench.apply(REST)
-        note = f"read through a deadband of {stored['deadband']}"
+        sampler.apply(REST)
+        note = f"read through a deadband of {self._stored('deadband')['deadband']}"
         return [replace(each, note=note) if each.name == "offset" else each for each in results]
 
-    def _correct(self, samples: Samples, plan: CalibrationPlan) -> None:
+    def _correct(self, sampler: Sampler, by_chip: frozenset[str], samples: Samples) -> None:
         threshold = self._stored("flash_update_ok_voltage").number("flash_update_ok_voltage")
         if "voltage" in samples and samples["voltage"].reference < threshold:
             raise Refused(
@@ -167,51 +177,53 @@ class Calibration:
                 kind="low-voltage",
                 hint="Charge the cell first.",
             )
-        by_chip: list[tuple[str, int | None]] = [("cal_offset", None)] if "offset" in samples else []
-        if plan.method == "chip":
-            for name in (name for name in samples if name in _SUBCOMMANDS):
-                reference = samples[name].reference
-                word = round((reference + ZERO_CELSIUS) * 10 if name in _TEMPERATURE_OFFSETS else reference)
-                by_chip.append((_SUBCOMMANDS[name], word & 0xFFFF))
-        else:
-            self._store(self._computed(samples))
-        if by_chip:
-            self._let_chip_calibrate(by_chip)
+        self._flash.store(self._computed({name: samples[name] for name in samples if name not in by_chip}))
+        if for_chip := {name: samples[name] for name in samples if name in by_chip}:
+            self._let_chip_calibrate(for_chip)
+        sampler.hold(self._clock.now() + sampler.period)
+        self._await_effect(sampler)
 
     def _computed(self, samples: Samples) -> Values:
         old = self._stored()
         count = {name: int(raw) for name, raw in old.raw.items()}
         new = {}
         for name, sample in samples.items():
-            if name == "current":
+            if name == "offset":
+                new["cc_offset"] = count["cc_offset"] + sample.error * _UNIT_GAIN / count["ccgain"]
+            elif name == "current":
                 new["ccgain"] = count["ccgain"] * sample.reference / sample.reading
             elif name == "voltage":
                 offset = count["pack_v_offset"]
                 new["pack_v_gain"] = count["pack_v_gain"] * (sample.reference - offset) / (sample.reading - offset)
-            elif name in _TEMPERATURE_OFFSETS:
+            else:
                 new[_TEMPERATURE_OFFSETS[name]] = count[_TEMPERATURE_OFFSETS[name]] - 10 * sample.error
         return constants(old, new)
 
-    def _let_chip_calibrate(self, steps: list[tuple[str, int | None]]) -> None:
+    def _let_chip_calibrate(self, samples: Samples) -> None:
         def send(name: str) -> None:
             retrying(lambda: self._control.send(name), self._clock)
 
         self._flash.confirm_same_pack()
-        self._progress.writing()
+        self._chip.progress.writing()
         self._flash.forget(*places_of(self._constants))
         with cleaning_up(lambda: send("exit_cal"), "leave calibration mode"):
             send("enter_cal")
-            for name, reference in steps:
-                if reference is not None:
-                    self._registers.write(self._profile.integer("reference_register"), reference.to_bytes(2, "little"))
-                self._control.send(name)
-                self._clock.sleep(self._profile.wait("chip_calibration"))
-                deadline = self._clock.now() + self._profile.wait("calibration_patience")
-                while any(self._control.status("cca", "bca")):
-                    if self._clock.now() > deadline:
-                        raise PackFailed(f"The chip never finished {name.upper()}.", kind="calibration-stuck")
-                    self._clock.sleep(_POLL)
-                self._flash.last_commit = self._clock.now()
+            for name, sample in samples.items():
+                if name != "offset":
+                    word = (sample.reference + ZERO_CELSIUS) * 10 if name in _TEMPERATURE_OFFSETS else sample.reference
+                    data = (round(word) & 0xFFFF).to_bytes(2, "little")
+                    self._chip.registers.write(self._chip.settings.reference_register, data)
+                self._control.send(_SUBCOMMANDS[name])
+                self._await_chip(_SUBCOMMANDS[name])
+
+    def _await_chip(self, subcommand: str) -> None:
+        self._clock.sleep(self._chip.waits.chip_calibration)
+        if all(
+            any(self._control.status("cca", "bca"))
+            for _ in polls(self._clock, self._chip.waits.calibration_patience, 0.1)
+        ):
+            raise ChipDiffers(f"The chip never finished {subcommand.upper()}.", "waits.calibration_patience")
+        self._flash.last_commit = self._clock.now()
 
 
 def _sensors(asked: tuple[str, ...], external_selected: bool) -> list[str]:
@@ -221,4 +233,6 @@ def _sensors(asked: tuple[str, ...], external_selected: bool) -> list[str]:
             kind="sensor-not-selected",
             hint="Set its `temps` bit, or calibrate only the internal sensor.",
         )
-    return list(dict.fromkeys(asked)) or ["internal", *["external"] * external_selected]
+    if asked:
+        return list(dict.fromkeys(asked))
+    return ["internal", "external"] if external_selected else ["internal"]

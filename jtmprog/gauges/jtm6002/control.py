@@ -3,35 +3,30 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from jtmprog.bus.protocol import TRIES, Registers, agreed, retrying
-from jtmprog.clock import Clock
+from jtmprog.bus.protocol import TRIES, agreed, retrying
 from jtmprog.errors import BusError, Corrupt, PackFailed
 from jtmprog.gauges.gauge import Access
-from jtmprog.image.profile import Profile
+from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.waiting import polls
 from jtmprog.interrupt import uninterrupted
-
-_POLL = 0.02
 
 
 class Control:
-    def __init__(self, registers: Registers, profile: Profile, clock: Clock) -> None:
-        self._registers = registers
-        self._profile = profile
-        self._clock = clock
-        self._register = profile.commands["control"].code
+    def __init__(self, chip: Chip) -> None:
+        self._chip, self._profile, self._clock = chip, chip.profile, chip.clock
         self._other_answers: set[int] = set()
 
     def send_word(self, word: int, *, secret: bool = False) -> None:
         with uninterrupted():
-            self._registers.write(self._register, word.to_bytes(2, "little"), secret=secret)
-            self._clock.sleep(self._profile.wait("step"))
+            self._chip.registers.write(self._chip.code("control"), word.to_bytes(2, "little"), secret=secret)
+            self._clock.sleep(self._chip.waits.step)
 
     def send(self, name: str) -> None:
         self.send_word(self._profile.subcommands[name].code)
 
     def ask_once(self, code: int) -> int:
         self.send_word(code)
-        return self._registers.read_word(self._register)
+        return self._chip.word("control")
 
     def ask(self, name: str) -> int:
         """The answer has no checksum, so it takes two that agree."""
@@ -41,11 +36,19 @@ class Control:
             self._other_answers.add(answer)
         return answer
 
+    def device_type(self) -> int:
+        """A chip that needs a longer pause after a subcommand still shows its answer to the one before."""
+        accepted, found = self._chip.settings.device_types, self.ask("device_type")
+        if found not in accepted and self._chip.slow_steps() and (found := self.ask("device_type")) in accepted:
+            self._chip.progress.work_round("waits.step")
+        return found
+
     def status(self, *bits: str) -> list[bool]:
         word, layout = self.ask("control_status"), self._profile.bits["control_status"]
         if word in self._other_answers and word & (layout["ss"].mask | layout["fas"].mask):
             # If the request was lost, Control still holds an old answer, and the device type would read as "sealed".
             # It is the status only if Control can be seen to leave it and to come back.
+            self._chip.slow_steps()
             first, marker, word = word, self.ask("fw_version"), self.ask("control_status")
             if marker in (first, word):
                 raise Corrupt("Control() gives a stale answer, so the pack's access mode is not known.")
@@ -53,12 +56,14 @@ class Control:
 
     def access(self) -> Access:
         sealed, not_full = self.status("ss", "fas")
-        return Access.SEALED if sealed else Access.UNSEALED if not_full else Access.FULL
+        if sealed:
+            return Access.SEALED
+        return Access.UNSEALED if not_full else Access.FULL
 
     def try_keys(self, keys: list[bytes], locked: Access) -> bool:
         """Send each key, low word first, until the pack leaves `locked`. None is resent without a look first."""
         fault = None
-        for _ in range(self._profile.integer("key_tries")):
+        for _ in range(self._chip.settings.key_tries):
             for key in keys:
                 try:
                     with uninterrupted():
@@ -73,17 +78,30 @@ class Control:
             raise fault
         return False
 
+    def require_hearing(self, doubt: str) -> None:
+        """If writes are being lost, Control still holds an old answer, which must not pass for the status."""
+        if self.ask("device_type") not in self._chip.settings.device_types:
+            raise Corrupt(f"Control() gives a stale answer, so {doubt} cannot be confirmed.")
+
     def seal(self, confirm_same_pack: Callable[[], None]) -> None:
         for _ in range(TRIES):
             confirm_same_pack()
             with suppress(BusError):
                 self.send("sealed")
-            # If writes are being lost, Control still holds an old answer, which must not pass for the status.
-            if self.ask("device_type") not in self._profile.integers("device_types"):
-                raise Corrupt("Control() gives a stale answer, so the seal cannot be confirmed.")
+            self.require_hearing("the seal")
             if all(self.status("ss", "fas")):
                 return
         raise PackFailed("The pack does not report itself sealed.", kind="seal-failed")
+
+    def switch_on(self, subcommand: str, bit: str) -> bool:
+        """Whether CONTROL_STATUS then shows it."""
+        for _ in range(TRIES):
+            with suppress(BusError):
+                self.send(subcommand)
+            self.require_hearing(subcommand.upper())
+            if self.status(bit)[0]:
+                return True
+        return False
 
     def reset(self) -> Access:
         """An ignored RESET looks like a quick one, so the proof is the reset counter, or a pack that sealed itself."""
@@ -91,17 +109,18 @@ class Control:
         for _ in range(TRIES):
             with suppress(BusError):
                 self.send("reset")
-            self._clock.sleep(self._profile.wait("reset"))
+            self._clock.sleep(self._chip.waits.reset)
             self.await_answer()
             if (access := self.access()) == Access.SEALED or self.ask("reset_data") != before:
                 return access
         raise PackFailed("The pack does not restart when told to.", kind="reset-failed")
 
     def await_answer(self) -> None:
-        deadline = self._clock.now() + self._profile.wait("patience")
-        while self._clock.now() < deadline:
+        for _ in polls(self._clock, self._chip.waits.patience):
             with suppress(BusError):
-                self._registers.wake()
+                self._chip.registers.wake()
                 return
-            self._clock.sleep(_POLL)
-        self._registers.wake()
+        try:
+            self._chip.registers.wake()
+        except BusError as error:
+            raise error.suspecting("waits.patience") from None

@@ -1,129 +1,145 @@
 """The JTM6002 as a `Gauge`, on SMBus or SWI."""
 
-import hmac
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property
 
-from jtmprog.bus.protocol import TRIES, Registers, agreed, retrying
-from jtmprog.bus.registers import I2cRegisters, WireLine, WireRegisters
-from jtmprog.errors import BadInput, BusError, Corrupt, PackFailed, Refused, Unsupported
-from jtmprog.gauges.closed_loop import needs_of
-from jtmprog.gauges.gauge import Access, Gauge, Link, Needs, Progress, Report
+from jtmprog.bus.protocol import TRIES, agreed, retrying
+from jtmprog.errors import BadInput, BusError, ChipDiffers, Corrupt, PackFailed, Refused, Unsupported
+from jtmprog.gauges.abilities import Calibratable, HasBlocks, Keyed, Labelled, Shippable, Versioned, Watchable
+from jtmprog.gauges.gauge import Access, Gauge, Link
 from jtmprog.gauges.jtm6002 import security
-from jtmprog.gauges.jtm6002.calibration import Calibration
+from jtmprog.gauges.jtm6002.authentication import Authentication
+from jtmprog.gauges.jtm6002.calibration import Jtm6002Calibration, Overlay
+from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.jtm6002.commands import Commands, counted
 from jtmprog.gauges.jtm6002.control import Control
-from jtmprog.gauges.jtm6002.flash import BLOCK, BLOCK_CHECKSUM, BLOCK_DATA, CLASS, DataFlash, Place, checksum, places_of
-from jtmprog.gauges.readings import Reading, decode, word_reading
-from jtmprog.image.golden.sections import CalibrationPlan
+from jtmprog.gauges.jtm6002.flash import BLOCK, DataFlash, Place, places_of
+from jtmprog.gauges.jtm6002.guards import Guards
+from jtmprog.gauges.readings import Vitals, celsius, signed
+from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
+from jtmprog.image.keys import Keys
 from jtmprog.image.profile import Profile
 from jtmprog.image.profile.fields import Field, Memory
-from jtmprog.image.profile.schema import Command, Subcommand
 from jtmprog.image.profile.values import Values
-from jtmprog.measure import Bench, Measurement
+from jtmprog.interrupt import cleaning_up
 
-_VOLTAGE_FIELDS = ("flash_update_ok_voltage", "pack_v_gain", "pack_v_offset")
-_MARGIN_MV = 50  # for noise, and for sag under the calibration load
-_DIGEST_POLLS, _DIGEST_POLL = 10, 0.01
-
-
-def _counted(string: bytes) -> bytes:
-    return string[1 : 1 + string[0]]
+_VERSIONS = {"firmware": "fw_version", "hardware": "hw_version", "chem_id": "chem_id"}
+_FAULTS = {"over_temperature_in_charge": "otc", "over_temperature_in_discharge": "otd"}
 
 
-class Jtm6002(Gauge):
-    has_keys = True
+class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable, Calibratable, Shippable):
+    barcode_field = "block_a"
 
     def __init__(self, profile: Profile, link: Link) -> None:
         if link.eeprom is not None:
             raise Unsupported("The JTM6002 has no external EEPROM.", hint="Use --port alone.")
         security.refuse_collisions(profile, link.keys)
-        self.profile, self.progress = profile, Progress()
-        self._link, self._clock = link, link.clock
-        self._registers: Registers
-        if link.wire is not None:
-            self._registers = WireRegisters(
-                WireLine(link.wire, link.clock, profile.commands["device_name_length"].code)
-            )
-        else:
-            assert link.i2c is not None
-            address, longest = profile.integer("address"), profile.integer("longest_transfer")
-            self._registers = I2cRegisters(link.i2c, address, link.clock, min(max(longest, 1), 36))
-        self._control = Control(self._registers, profile, link.clock)
-        self._flash = DataFlash(self._registers, profile, link.clock, self.progress)
-        self._calibration = Calibration(
-            profile, link, self._registers, self._control, self._flash, self.progress, self._store
-        )
+        super().__init__(profile, link)
+        self.chip = Chip(profile, link, self.progress)
+        self.control, self.flash = Control(self.chip), DataFlash(self.chip)
+        self.guards = Guards(self.chip, self.flash, self.steady_word)
+        self.period = self.chip.waits.update
+        self._overlay = Overlay(profile, self.flash)
         self._found: Access | None = None
         self._access: Access | None = None
         self._device_type = 0
-        self._charged = False
+        self._barcode = ""
 
     @contextmanager
     def session(self) -> Iterator[None]:
         try:
-            yield
+            with cleaning_up(self._leave, "seal the pack again"):
+                yield
         except Corrupt:
             # Control has no checksum, and CONTROL_STATUS is one bit from SEALED.
             self.progress.sealing |= self.progress.written != "some"
             raise
 
+    def _leave(self) -> None:
+        if not self.progress.changed:
+            self.settle()
+            self._relock()
+
     def present(self) -> bool:
         try:
-            self._registers.wake()
+            self.chip.registers.wake()
         except BusError:
             return False
         return True
 
     def recognised(self) -> bool:
-        return self.present() and self._registers.read(self.profile.commands["device_name_length"].code, 1)[0] <= 8
+        return self.present() and self.chip.registers.read(self.chip.code("device_name_length"), 1)[0] <= 8
 
     def identify(self) -> None:
-        self._registers.wake()
-        accepted = self.profile.integers("device_types")
-        if (found := self._control.ask("device_type")) not in accepted:
-            raise Refused(
-                f"The chip's device type is 0x{found:04X}, not a JTM6002's 0x{accepted[0]:04X}.",
-                kind="wrong-chip",
-                hint="If it is a JTM6002, accept its type with settings.device_types in a --profile file.",
-            )
+        try:
+            self.chip.registers.wake()
+        except BusError as error:
+            raise error.suspecting("wire.data_bits" if self.link.wire else "settings.address") from None
+        accepted = self.chip.settings.device_types
+        if (found := self.control.device_type()) not in accepted:
+            message = f"The chip's device type is 0x{found:04X}, not a JTM6002's 0x{accepted[0]:04X}."
+            raise Refused(message, kind="wrong-chip", hint="Check the pack.").suspecting("settings.device_types")
         self._device_type = found
 
     def describe(self) -> dict[str, str]:
-        versions = {name: f"0x{self._control.ask(name):04X}" for name in ("fw_version", "hw_version")}
+        versions = {name: f"0x{self.control.ask(name):04X}" for name in ("fw_version", "hw_version")}
         return {"device_type": f"0x{self._device_type:04X}", **versions}
 
-    def _device_name(self) -> bytes:
-        return _counted(self._registers.read(self.profile.commands["device_name_length"].code, 9))
+    def versions(self) -> dict[str, int]:
+        return {name: self.control.ask(subcommand) for name, subcommand in _VERSIONS.items()}
+
+    def vitals(self, expected: Values) -> Vitals:
+        # An image that does not use the thermistor may be for a board that has none.
+        external = expected.number("pack_configuration.temps")
+        temperature = self.steady_word("temperature" if external else "internal_temp")
+        voltage, flags = self.steady_word("voltage"), agreed(lambda: self.chip.word("flags"), "the flags")
+        faults = {name: bool(self.profile.bits["flags"][bit].of(flags)) for name, bit in _FAULTS.items()}
+        current = sorted(signed(self.chip.word("average_current")) for _ in range(3))[1]
+        return Vitals(voltage, current, celsius(temperature), (voltage,), faults)
+
+    def latest(self) -> Hashable:
+        return self.chip.word("average_current"), self.chip.word("voltage")
 
     # Access (datasheet 4.4)
 
     def access(self) -> Access:
         """Asked only when it may have changed, since each asking is one flipped bit from SEALED."""
-        self._access = self._access or self._control.access()
-        self._flash.sealed = self._access == Access.SEALED
+        self._access = self._access or self.control.access()
+        self.flash.sealed = self._access == Access.SEALED
         return self._access
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
-        access = self.access()
-        self._found = self._found or access
-        for locked, name in ((Access.SEALED, "unseal"), (Access.UNSEALED, "full_access"))[: 1 + full]:
-            if access != locked:
-                continue
-            if self._link.keys is None and not factory_keys:
-                hint = "Give its keys with --keys, or run `jtmprog unseal` if it has the factory's."
-                raise Refused(f"The pack is {locked}.", kind="sealed", hint=hint)
-            was_unlocked, self.progress.unlocked = self.progress.unlocked, True
-            self._access = None
-            if not self._control.try_keys(security.candidates(self.profile, self._link.keys, name), locked):
-                self.progress.unlocked = was_unlocked
-                tried = "Neither the given nor the factory" if self._link.keys else "No factory"
-                message = f"{tried} {name} key opens the pack."
-                raise Refused(message, kind="wrong-key", hint="Give this product's key file with --keys.")
-            access = self.access()
+        self._found = self._found or self.access()
+        if self.access() == Access.SEALED:
+            self._open(Access.SEALED, "unseal", factory_keys=factory_keys)
+        if full and self.access() == Access.UNSEALED:
+            self._open(Access.UNSEALED, "full_access", factory_keys=factory_keys)
 
-    def relock(self) -> None:
-        if not self.progress.unlocked or self.progress.changed:
+    def _open(self, locked: Access, key: str, *, factory_keys: bool) -> None:
+        if self.link.keys is None and not factory_keys:
+            hint = "Give its keys with --keys, or run `jtmprog unseal` if it has the factory's."
+            raise Refused(f"The pack is {locked}.", kind="sealed", hint=hint)
+        candidates = security.candidates(self.profile, self._keys, key)
+        was_unlocked, self.progress.unlocked, self._access = self.progress.unlocked, True, None
+        if not self.control.try_keys(candidates, locked):
+            self.progress.unlocked = was_unlocked
+            tried = "Neither the given nor the factory" if self.link.keys else "No factory"
+            hint = "Give this product's key file with --keys, and for keys of its own the pack's barcode with --serial."
+            raise Refused(f"{tried} {key} key opens the pack.", kind="wrong-key", hint=hint)
+        self.access()  # which tells the flash how it is reached now
+
+    def take_over(self) -> None:
+        super().take_over()
+        self.guards.confirm_layout()
+        stored = self.flash.memory([self.profile.plain_fields["sealed_to_unsealed"]])
+        if security.stored_in_another_order(
+            self.profile, stored, security.candidates(self.profile, self._keys, "unseal")
+        ):
+            raise ChipDiffers("The chip stores its keys in another order of bytes.", "settings.key_layout")
+
+    def _relock(self) -> None:
+        if not self.progress.unlocked:
             return
         self._seal()
         self.progress.sealing = False
@@ -132,32 +148,28 @@ class Jtm6002(Gauge):
         self.progress.sealed = self._found == Access.SEALED and self.progress.written == "all"
         self.progress.unlocked, self._found = False, None
 
-    def unseal(self, *, full: bool = False) -> str:
-        self.unlock(full=full, factory_keys=True)
-        return ""
-
     def seal(self) -> None:
         if self.access() != Access.SEALED:
             self.settle()
             name, info = self.profile.plain_fields["device_name"], self._mfg_place("A")
-            stored = _counted(bytes(map(self._memory([name], fresh=False).__getitem__, name.addresses)))
-            self._flash.known(info)
+            stored = counted(bytes(map(self.flash.memory([name]).__getitem__, name.addresses)))
+            self.flash.known(info)
             self._seal()
             # These two can be read through the seal, and show that it went to the pack that was checked.
-            self._flash.current(info)
-            if not any(self._device_name() == stored for _ in range(TRIES)):
+            self.flash.current(info)
+            if not any(self.device_name() == stored for _ in range(TRIES)):
                 raise self.progress.pack_changed()
         self.progress.sealed, self.progress.sealing, self.progress.unlocked = True, False, False
 
     def _seal(self) -> None:
         def begin() -> None:
-            self._flash.confirm_same_pack(*places_of([self.profile.plain_fields["ccgain"]]))
+            self.flash.confirm_same_pack(*places_of([self.profile.plain_fields["ccgain"]]))
             self.progress.sealing = True
 
         if self.access() != Access.SEALED:
             self._access = None
-            self._control.seal(begin)
-        self._access, self._flash.sealed = Access.SEALED, True
+            self.control.seal(begin)
+        self._access, self.flash.sealed = Access.SEALED, True
 
     def reset(self, *, soft: bool = False) -> str:
         if soft:
@@ -166,85 +178,87 @@ class Jtm6002(Gauge):
             raise Refused("A sealed JTM6002 ignores RESET.", kind="sealed", hint="Give --keys, or unseal it first.")
         self.settle()
         self._access = None  # unknown, should this fail
-        self._access = self._control.reset()
-        self._flash.forget()
+        self._access = self.control.reset()
+        self.flash.forget()
         if self.access() == Access.SEALED:
             self.progress.unlocked = False
         return ""
+
+    def restart(self) -> str:
+        last = self.flash.last_write()
+        super().restart()
+        if last and self.flash.differ(*last, self.flash.known(last[0])):
+            raise ChipDiffers(
+                f"The reset undid the last write, to {last[0]}.",
+                "waits.flash_settle",
+                "settings.force_update",
+                hint="Check that the pack was not swapped, and run again.",
+            )
+        return ""
+
+    # Keys
+
+    def name_pack(self, barcode: str) -> None:
+        self._barcode = barcode
+
+    @cached_property
+    def _keys(self) -> list[Keys]:
+        """The user's. Keys of a pack's own follow from the barcode that was given, or from the one that it holds."""
+        keys = self.link.keys
+        if keys is None or not keys.per_pack:
+            return [keys] if keys else []
+        stored = self.read_mfg("A").rstrip(b"\0").decode("ascii", "replace")
+        return [keys.for_pack(barcode) for barcode in dict.fromkeys((self._barcode, stored)) if barcode]
+
+    def key_values(self) -> Values:
+        keys = self.link.keys
+        return security.as_values(self.profile, keys.for_pack(self._barcode) if keys and self._barcode else keys)
+
+    def factory_keys(self, memory: Memory) -> list[str]:
+        return security.still_factory(self.profile, memory)
+
+    def authenticate(self, challenge: bytes) -> bytes:
+        # Only the product's key will do: a pack that still has the factory's is not this product's.
+        own = self.link.keys and self.link.keys.auth
+        key = own or security.factory_key(self.profile, "auth")
+        self.access()
+        if not Authentication(self.chip, self.flash).holds(key, challenge):
+            message = f"The pack's SHA-1 digest is not the one that the {'given' if own else 'factory'} key gives."
+            raise PackFailed(message, kind="wrong-digest", hint="Check --keys.")
+        return security.digest(key, challenge)
 
     # Data flash (5.3)
 
     def read(self, fields: Iterable[Field] | None = None) -> Memory:
         if fields is None:
             fields = [field for field in self.profile.plain_fields.values() if field.owner != "secret"]
-        return self._memory(fields, fresh=True)
-
-    def _memory(self, fields: Iterable[Field], *, fresh: bool) -> Memory:
-        memory: Memory = {}
-        for place in places_of(fields):
-            memory.update(
-                zip(place.addresses, (self._flash.current if fresh else self._flash.known)(place), strict=True)
-            )
-        return memory
+        return self.flash.memory(fields, fresh=True)
 
     def check_writable(self, values: Values) -> None:
-        """Below Flash Update OK Voltage the chip ignores writes in silence, the one that would undo this included."""
-        now = self.profile.decode(self._memory((self.profile.plain_fields[n] for n in _VOLTAGE_FIELDS), fresh=False))
-        threshold, gain, offset = (int(now.raw[name]) for name in _VOLTAGE_FIELDS)
-        if self._charged and all(values.raw.get(name, now.raw[name]) == now.raw[name] for name in _VOLTAGE_FIELDS):
-            return
-        voltage = self._voltage()
-        self._charged = voltage >= threshold
-        if not self._charged:
-            message = f"The cell reads {voltage} mV, under Flash Update OK Voltage, {threshold} mV."
-            raise Refused(message, kind="low-voltage", hint="Charge the cell, then run again.")
-        new_threshold, new_gain, new_offset = (int(values.raw.get(name, now.raw[name])) for name in _VOLTAGE_FIELDS)
-        then = round((voltage - offset) * new_gain / max(gain, 1) + new_offset)
-        if then - new_threshold < min(_MARGIN_MV, voltage - threshold):
-            raise Refused(
-                f"With these values the cell would read {then} mV against a Flash Update OK Voltage of "
-                f"{new_threshold} mV, and the chip could no longer be written.",
-                kind="low-voltage",
-                hint="Check the values, or charge the cell first.",
-            )
-
-    def _voltage(self) -> int:
-        """The middle one of three, since a reading has no checksum."""
-        return sorted(self._registers.read_word(self.profile.commands["voltage"].code) for _ in range(3))[1]
+        self.guards.confirm_layout()
+        self.guards.check_voltage(values)
 
     def write(self, values: Values) -> list[str]:
         self.check_writable(values)
-        return self._store(self._calibration.while_measuring(values))
-
-    def _store(self, values: Values) -> list[str]:
-        # Laid over all zeros and over all ones, the values show which bits they set and which they clear.
-        zeros = values.applied_to({})
-        ones = values.applied_to(dict.fromkeys(zeros, 0xFF))
-
-        def change(place: Place, old: bytes) -> bytes:
-            pairs = zip(place.addresses, old, strict=True)
-            return bytes([byte & ones[at] | zeros[at] if at in zeros else byte for at, byte in pairs])
-
-        places = places_of(field for field, _ in values.stored())
-        stale = [place for place in places if self._flash.may_need(place, partial(change, place))]
-        if stale:
-            self._flash.confirm_same_pack()
-        return [str(place) for place in stale if self._flash.modify(place, partial(change, place))]
+        places = []
+        if self.link.keys and self.link.keys.per_pack:
+            # Block A must name the barcode of the old keys for as long as the pack could go back to them.
+            renamed = any(self.flash.known(self._mfg_place("A")))
+            places = self.flash.store(values.only(n for n in values.raw if values.fields[n].owner == "secret"))
+            if places and renamed:
+                self.settle()
+        places += self.flash.store(self._overlay.applied_to(values))
+        return list(map(str, places))
 
     def settle(self) -> None:
-        if self._flash.last_commit is None:
+        """Return once what was written will outlast a loss of power."""
+        if self.flash.last_commit is None:
             return
-        if self.profile.flag("force_update"):
-            self._control.send("force_update")
-            self._flash.last_commit = self._clock.now()
-        self._clock.sleep(self._flash.last_commit + self.profile.wait("flash_settle") - self._clock.now())
-        self._flash.last_commit = None
-
-    def key_values(self) -> Values:
-        return security.as_values(self.profile, self._link.keys)
-
-    def factory_keys(self, memory: Memory) -> list[str]:
-        return security.still_factory(self.profile, memory)
+        if self.chip.settings.force_update:
+            self.control.send("force_update")
+            self.flash.last_commit = self.clock.now()
+        self.clock.sleep(self.flash.last_commit + self.chip.waits.flash_settle - self.clock.now())
+        self.flash.last_commit = None
 
     def _mfg_place(self, block: str) -> Place:
         if block.upper() not in ("A", "B", "C"):
@@ -254,117 +268,56 @@ class Jtm6002(Gauge):
     def read_mfg(self, block: str) -> bytes:
         place = self._mfg_place(block)
         self.access()
-        return self._flash.read(place)
+        return self.flash.read(place)
 
-    def write_mfg(self, block: str, data: bytes) -> None:
+    def read_label(self, fields: Iterable[Field]) -> Memory:
+        self.access()
+        blocks = list(map(self._mfg_place, "ABC"))
+        return self.flash.memory(field for field in fields if places_of([field])[0] in blocks)
+
+    def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> None:
         place = self._mfg_place(block)
         if len(data) > BLOCK:
             raise BadInput(f"That is {len(data)} bytes, and a block holds {BLOCK}.")
         if block.upper() == "A" and self.access() == Access.SEALED:
-            if self._link.keys is None:
+            if self.link.keys is None:
                 hint = "Give --keys, or use block B or C."
                 raise Refused("Block A is read-only on a sealed pack.", kind="sealed", hint=hint)
             self.unlock()
-        if self.access() != Access.SEALED:
+        if self.access() == Access.SEALED:
+            self.guards.check_voltage_when_sealed()
+        else:
             self.check_writable(self.profile.values({}))
-        elif (voltage := self._voltage()) < int(self.profile.plain_fields["flash_update_ok_voltage"].default or 0):
-            # A sealed pack hides its own threshold.
-            message = f"The cell reads {voltage} mV, under the default Flash Update OK Voltage."
-            raise Refused(message, kind="low-voltage", hint="Charge the cell, then run again.")
-        self._flash.modify(place, lambda _old: data.ljust(BLOCK, b"\0"))
+        self.flash.modify(place, lambda _old: data.ljust(BLOCK, b"\0"))
 
     # Calibration
 
-    def needs(self, plan: CalibrationPlan, values: Values) -> Needs:
-        return needs_of(self._calibration.stages(plan, values))
+    def calibration(self, plan: CalibrationPlan, values: Values) -> Jtm6002Calibration:
+        return Jtm6002Calibration(self.chip, self.control, self.flash, self._overlay, plan, values)
 
-    @contextmanager
-    def measuring(self, plan: CalibrationPlan, bench: Bench, values: Values) -> Iterator[None]:
-        with self._calibration.measuring(plan, bench, values):
-            yield
-
-    def calibrate(self, plan: CalibrationPlan, bench: Bench, report: Report) -> None:
+    def require_calibratable(self) -> Memory:
         self.check_writable(self.profile.values({}))
-        self._calibration.run(plan, bench, report)
+        return self.read()
 
-    def check_calibration(self, plan: CalibrationPlan, bench: Bench) -> list[Measurement]:
-        return self._calibration.check(plan, bench)
+    # Shipping (6.3 and 6.4)
 
-    # Authentication
+    def ship(self, plan: ShippingPlan, *, seal: bool) -> None:
+        if plan.full_sleep:  # which a sealed pack ignores
+            self._switch_on("set_fullsleep", "fullsleep")
+        if seal:
+            self.seal()
 
-    def authenticate(self, challenge: bytes) -> bytes:
-        # Only the first key will do: a pack that still has the factory's is not this product's.
-        expected = security.digest(security.candidates(self.profile, self._link.keys, "auth")[0], challenge)
-        self.access()
-        for _ in range(TRIES):
-            answer = retrying(lambda: self._digest(challenge), self._clock)
-            if hmac.compare_digest(answer, expected):
-                return answer
-        whose = "the given" if self._link.keys and self._link.keys.auth else "the factory"
-        raise PackFailed(
-            f"The pack's SHA-1 digest is not the one that {whose} key gives.",
-            kind="wrong-digest",
-            hint="Check --keys. If every pack fails, see digest_reversed in docs/assumptions.md.",
-        )
+    def put_to_sleep(self, plan: ShippingPlan) -> str:
+        self._leave()
+        if plan.shutdown:
+            self._switch_on("set_shutdown", "shutdown")
+        if plan.hibernate:
+            # Traffic may clear this bit, and that includes the look at it. So it is sent once more, last of all.
+            self.control.switch_on("set_hibernate", "hibernate")
+            retrying(lambda: self.control.send("set_hibernate"), self.clock)
+        asked = {"full sleep": plan.full_sleep, "shutdown": plan.shutdown, "hibernation": plan.hibernate}
+        return ", ".join(name for name, wanted in asked.items() if wanted) + " allowed"
 
-    def _digest(self, challenge: bytes) -> bytes:
-        sent = challenge[::-1] if self.profile.flag("challenge_reversed") else challenge
-        self._flash.select_outside_flash(0)
-        # A challenge and its digest let a key be guessed off-line, so they stay out of traces.
-        self._registers.write(BLOCK_DATA, sent + checksum(sent), secret=True)
-        self._clock.sleep(self.profile.wait("digest"))
-        for _ in range(_DIGEST_POLLS):
-            if (answer := self._registers.read(BLOCK_DATA, security.DIGEST_SIZE, secret=True)) != sent:
-                return answer[::-1] if self.profile.flag("digest_reversed") else answer
-            self._clock.sleep(_DIGEST_POLL)
-        raise Corrupt("The pack did not answer the challenge.")
-
-    # Commands (5.1 and 5.2)
-
-    def readings(self, names: Iterable[str]) -> list[Reading]:
-        self._registers.wake()
-        readings = []
-        for name in names:
-            if name in self.profile.subcommands:
-                readings.append(word_reading(self.profile, name, self._control.ask(name), name))
-                continue
-            command, factor = self.profile.commands[name], 1
-            if command.scaled:
-                configuration = self._registers.read_word(self.profile.commands["pack_config"].code)
-                factor = 10 if self.profile.bits["pack_configuration"]["ten_mwh"].of(configuration) else 1
-            readings.append(decode(self.profile, name, command, self.read_command(command), factor))
-        return readings
-
-    def read_command(self, command: Command) -> bytes:
-        if command.kind == "text":
-            return agreed(self._device_name, "the device name")
-        if self._may_hold_keys(command):
-            raise Refused("The selected block holds the keys.", kind="secret", hint="Use `df get --show-keys`.")
-        if command.size == 2:
-            return self._registers.read_word(command.code).to_bytes(2, "little")
-        return self._registers.read(command.code, command.size)
-
-    def write_command(self, command: Command, data: bytes) -> None:
-        commits = command.code <= BLOCK_CHECKSUM < command.code + len(data)
-        if commits:
-            self.progress.writing()
-        secret = self._may_hold_keys(command) or (
-            command.code == self.profile.commands["control"].code and not self._is_subcommand(data)
-        )
-        self._registers.write(command.code, data, secret=secret)
-        self._clock.sleep(self.profile.wait("flash_write" if commits else "select"))
-
-    def _is_subcommand(self, data: bytes) -> bool:
-        return any(each.code == int.from_bytes(data, "little") for each in self.profile.subcommands.values())
-
-    def _may_hold_keys(self, command: Command) -> bool:
-        if command.code > BLOCK_CHECKSUM or command.code + command.size <= BLOCK_DATA:
-            return False
-        selected = agreed(lambda: self._registers.read(CLASS, 1)[0], "the selected subclass")
-        return any(place.subclass == selected for place in self._flash.secret_places)
-
-    def subcommand(self, subcommand: Subcommand) -> int | None:
-        if subcommand.answers:
-            return self._control.ask_once(subcommand.code)
-        self._control.send_word(subcommand.code, secret=subcommand not in self.profile.subcommands.values())
-        return None
+    def _switch_on(self, subcommand: str, bit: str) -> None:
+        if not self.control.switch_on(subcommand, bit):
+            raise PackFailed(f"The pack does not take {subcommand.upper()}.", kind="shipping-failed")

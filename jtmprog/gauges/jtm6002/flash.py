@@ -1,22 +1,21 @@
 """The data flash, 32 bytes at a time (datasheet 5.3.1 and 5.3.2)."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from functools import cache
-from itertools import groupby
+from functools import cache, partial
+from itertools import groupby, product
 from typing import NamedTuple
 
-from jtmprog.bus.protocol import TRIES, Registers, retrying
-from jtmprog.clock import Clock
+from jtmprog.bus.protocol import TRIES, retrying
 from jtmprog.errors import BusError, Corrupt, Nack, PackFailed
-from jtmprog.gauges.gauge import Progress
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Field
+from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.image.profile.fields import Field, Memory
+from jtmprog.image.profile.values import Values
 from jtmprog.interrupt import uninterrupted
 
 BLOCK = 32
 CLASS, BLOCK_NUMBER, BLOCK_DATA, BLOCK_CHECKSUM, BLOCK_CONTROL = 0x3E, 0x3F, 0x40, 0x60, 0x61
 _FLASH_MODE, _OTHER_MODE = 0, 1
+SHORTER_TRANSFERS = (16, 2, 1)
 
 
 class Place(NamedTuple):
@@ -46,13 +45,11 @@ def checksum(data: bytes) -> bytes:
 
 
 class DataFlash:
-    def __init__(self, registers: Registers, profile: Profile, clock: Clock, progress: Progress) -> None:
+    def __init__(self, chip: Chip) -> None:
         self.sealed = False  # then only Manufacturer Info can be reached, and by other means
         self.last_commit: float | None = None
-        self._registers = registers
-        self._profile = profile
-        self._clock = clock
-        self._progress = progress
+        self._chip, self._clock, self._progress = chip, chip.clock, chip.progress
+        profile = chip.profile
         fields = profile.plain_fields.values()
         self.secret_places = places_of(field for field in fields if field.owner == "secret")
         # Only these bytes can tell one pack from another: the firmware may change the rest whenever it likes.
@@ -61,6 +58,7 @@ class DataFlash:
         self._known: dict[Place, bytes] = {}
         self._last_written: Place | None = None
         self._mode: int | None = None
+        self._adapted = False
 
     def forget(self, *places: Place) -> None:
         """The chip has had reason to change these blocks, or all of them, by itself."""
@@ -71,11 +69,50 @@ class DataFlash:
     def known(self, place: Place) -> bytes:
         return self._known.get(place) or self.read(place)
 
-    def may_need(self, place: Place, change: Callable[[bytes], bytes]) -> bool:
-        return place not in self._known or change(self._known[place]) != self._known[place]
+    def memory(self, fields: Iterable[Field], *, fresh: bool = False) -> Memory:
+        memory: Memory = {}
+        for place in places_of(fields):
+            data = self.current(place) if fresh else self.known(place)
+            memory.update(zip(place.addresses, data, strict=True))
+        return memory
 
     def read(self, place: Place) -> bytes:
-        return self._accept(place, retrying(lambda: self._fetch(place), self._clock))
+        try:
+            data = retrying(lambda: self.fetch(place), self._clock)
+        except (Corrupt, Nack):
+            if not self.adapt():
+                raise
+            data = retrying(lambda: self.fetch(place), self._clock)
+        return self._accept(place, data)
+
+    def adapt(self) -> bool:
+        """Once in a visit, look for a way in which this chip's blocks can be read. False if there is none."""
+        chip, settings, waits = self._chip, self._chip.settings, self._chip.waits
+        if self._adapted or self.sealed:
+            return False
+        self._adapted = True
+        lengths = [settings.longest_transfer, *(n for n in SHORTER_TRANSFERS if n < settings.longest_transfer)]
+        ways = product(dict.fromkeys((settings.selection_reads_back, False)), (waits, chip.slow_waits()), lengths)
+        for reads_back, chip.waits, longest in ways:
+            changes = {"selection_reads_back": reads_back, "longest_transfer": longest}
+            chip.settings = settings.model_copy(update=changes)
+            if self.selects_rightly():
+                changed = [f"settings.{name}" for name, value in changes.items() if value != getattr(settings, name)]
+                self._progress.work_round(*changed)
+                if chip.waits != waits:
+                    self._progress.work_round("waits.select")
+                return True
+        chip.settings, chip.waits = settings, waits
+        return False
+
+    def selects_rightly(self) -> bool:
+        """Two blocks that always differ, each read twice. A chip that is not ready yet shows the block before."""
+        one, other = places_of(self._chip.profile.plain_fields[name] for name in ("pack_configuration", "ccgain"))
+        try:
+            first, again, second, once_more = map(self.fetch, (one, one, other, other))
+        except BusError:
+            return False
+        return first == again != second == once_more
 
     def current(self, place: Place) -> bytes:
         """Select a block and return it. If its checksum is still that of the last reading, that reading serves."""
@@ -83,7 +120,9 @@ class DataFlash:
 
         def unchanged() -> bool:
             self._select(place)
-            return self._registers.read(BLOCK_CHECKSUM, 1, secret=place in self.secret_places) == checksum(known or b"")
+            return self._chip.registers.read(BLOCK_CHECKSUM, 1, secret=place in self.secret_places) == checksum(
+                known or b""
+            )
 
         return known if known and retrying(unchanged, self._clock) else self.read(place)
 
@@ -92,6 +131,30 @@ class DataFlash:
         for place in dict.fromkeys((*also, self._last_written)):
             if place is not None and place in self._known:
                 self.current(place)
+
+    def store(self, values: Values) -> list[Place]:
+        """Returns the blocks that had to be written. They go in the order of their first fields."""
+        # Laid over all zeros and over all ones, the values show which bits they set and which they clear.
+        zeros = values.applied_to({})
+        ones = values.applied_to(dict.fromkeys(zeros, 0xFF))
+
+        def change(place: Place, old: bytes) -> bytes:
+            pairs = zip(place.addresses, old, strict=True)
+            return bytes([byte & ones[at] | zeros[at] if at in zeros else byte for at, byte in pairs])
+
+        places = places_of(field for field, _ in values.stored())
+        stale = [p for p in places if p not in self._known or change(p, self._known[p]) != self._known[p]]
+        if stale:
+            self.confirm_same_pack()
+        return [place for place in stale if self.modify(place, partial(change, place))]
+
+    def last_write(self) -> tuple[Place, bytes] | None:
+        place = self._last_written
+        return (place, self._known[place]) if place in self._known and place else None
+
+    def differ(self, place: Place, one: bytes, other: bytes) -> bool:
+        """In the bytes that the firmware leaves alone."""
+        return any(a != b and at in self._steady for at, a, b in zip(place.addresses, one, other, strict=True))
 
     def modify(self, place: Place, change: Callable[[bytes], bytes]) -> bool:
         """Read, change and write one block. A commit is repeated only after a fresh read shows it did not happen."""
@@ -104,7 +167,7 @@ class DataFlash:
                 self._progress.writing()
                 fault = self._commit(place, old, new)
                 # The chip acknowledges a write that it then ignores, so only a fresh read is proof.
-                old = retrying(lambda: self._fetch(place), self._clock)
+                old = retrying(lambda: self.fetch(place), self._clock)
                 if old == change(old):
                     self._known[place], self._last_written = old, place
                     return True
@@ -120,19 +183,21 @@ class DataFlash:
         try:
             for ours, offsets in stretches:
                 if ours and (changed := [offset for offset in offsets if secret or old[offset] != new[offset]]):
-                    self._write(BLOCK_DATA + changed[0], new[changed[0] : changed[-1] + 1], "step", secret=secret)
-            self._registers.write(BLOCK_CHECKSUM, checksum(new), secret=secret)
+                    self._write(
+                        BLOCK_DATA + changed[0], new[changed[0] : changed[-1] + 1], self._chip.waits.step, secret=secret
+                    )
+            self._chip.registers.write(BLOCK_CHECKSUM, checksum(new), secret=secret)
         except BusError as error:
             return error
         finally:
             self.last_commit = self._clock.now()
-            self._clock.sleep(self._profile.wait("flash_write"))
+            self._clock.sleep(self._chip.waits.flash_write)
         return None
 
     def _accept(self, place: Place, data: bytes) -> bytes:
         known = self._known.setdefault(place, data)
         if known != data:
-            if any(a != b and at in self._steady for at, a, b in zip(place.addresses, known, data, strict=True)):
+            if self.differ(place, known, data):
                 raise self._progress.pack_changed()
             self._known[place] = data
         return data
@@ -143,20 +208,24 @@ class DataFlash:
             self.select_outside_flash(place.block + 1)
         else:
             if mode != _FLASH_MODE:
-                self._write(BLOCK_CONTROL, bytes([_FLASH_MODE]), "step")
-            self._write(CLASS, bytes([place.subclass]), "step")
-            self._write(BLOCK_NUMBER, bytes([place.block]), "select")
+                self._write(BLOCK_CONTROL, bytes([_FLASH_MODE]), self._chip.waits.step)
+            self._write(CLASS, bytes([place.subclass]), self._chip.waits.step)
+            self._write(BLOCK_NUMBER, bytes([place.block]), self._chip.waits.select)
         # Another block has a valid checksum too, and might be the keys: check the selection before reading any data.
         register, selection = (BLOCK_NUMBER, bytes([place.block + 1])) if self.sealed else (CLASS, bytes(place))
-        if self._profile.flag("selection_reads_back") and self._registers.read(register, len(selection)) != selection:
+        if (
+            self._chip.settings.selection_reads_back
+            and self._chip.registers.read(register, len(selection)) != selection
+        ):
             raise Corrupt(f"The pack did not select {place}.")
         self._mode = mode
 
-    def _fetch(self, place: Place) -> bytes:
+    def fetch(self, place: Place) -> bytes:
+        """One attempt, of which nothing is remembered."""
         self._select(place)
         self._mode = None
-        mode_byte = bytes([_FLASH_MODE] if self._profile.flag("selection_reads_back") and not self.sealed else [])
-        reply = self._registers.read(BLOCK_DATA, BLOCK + 1 + len(mode_byte), secret=place in self.secret_places)
+        mode_byte = bytes([_FLASH_MODE] if self._chip.settings.selection_reads_back and not self.sealed else [])
+        reply = self._chip.registers.read(BLOCK_DATA, BLOCK + 1 + len(mode_byte), secret=place in self.secret_places)
         if reply[BLOCK:] != checksum(reply[:BLOCK]) + mode_byte:
             raise Corrupt(f"The data of {place} fails its checksum.", kind="checksum")
         self._mode = None if self.sealed else _FLASH_MODE
@@ -166,11 +235,14 @@ class DataFlash:
         """Block 0 is for authentication; 1 to 3 are Manufacturer Info on a sealed pack."""
         self._mode = None
         # The datasheet both asks for this write on a sealed pack (5.3.2) and calls the register unusable then (5.2.7).
-        with suppress(*([Nack] if self.sealed else [])):
-            self._write(BLOCK_CONTROL, bytes([_OTHER_MODE]), "step")
+        try:
+            self._write(BLOCK_CONTROL, bytes([_OTHER_MODE]), self._chip.waits.step)
+        except Nack:
+            if not self.sealed:
+                raise
         if self.sealed:
-            self._write(BLOCK_NUMBER, bytes([block]), "select")
+            self._write(BLOCK_NUMBER, bytes([block]), self._chip.waits.select)
 
-    def _write(self, register: int, data: bytes, wait: str, *, secret: bool = False) -> None:
-        self._registers.write(register, data, secret=secret)
-        self._clock.sleep(self._profile.wait(wait))
+    def _write(self, register: int, data: bytes, wait: float, *, secret: bool = False) -> None:
+        self._chip.registers.write(register, data, secret=secret)
+        self._clock.sleep(wait)

@@ -1,6 +1,7 @@
 """The JTM6002's keys, and its SHA-1 digest."""
 
 import hashlib
+from collections.abc import Iterable
 
 from jtmprog.errors import BadInput
 from jtmprog.image.keys import Keys
@@ -25,10 +26,16 @@ def factory_key(profile: Profile, name: str) -> bytes:
     return b"".join(int(profile.plain_fields[field].default or 0).to_bytes(4, "big") for field in _FIELDS[name])
 
 
-def candidates(profile: Profile, keys: Keys | None, name: str) -> list[bytes]:
-    """The product's key, then the factory's."""
-    own = [keys.given()[name]] if keys and name in keys.given() else []
+def candidates(profile: Profile, keys: Iterable[Keys], name: str) -> list[bytes]:
+    """The user's keys, then the factory's."""
+    own = [each.given()[name] for each in keys if name in each.given()]
     return list(dict.fromkeys([*own, factory_key(profile, name)]))
+
+
+def stored_in_another_order(profile: Profile, memory: Memory, known: list[bytes]) -> bool:
+    """Whether the stored unseal key is one of these with its bytes shuffled. Ours would then lock the pack for good."""
+    stored = int(profile.plain_fields[_FIELDS["unseal"][0]].get(memory) or 0).to_bytes(4, "big")
+    return stored not in known and any(sorted(stored) == sorted(key) for key in known)
 
 
 def still_factory(profile: Profile, memory: Memory) -> list[str]:
@@ -56,5 +63,5 @@ def refuse_collisions(profile: Profile, keys: Keys | None) -> None:
             raise BadInput(
                 f"One half of the {name} key equals a Control subcommand, which would lock the pack for good.",
                 kind="key-collision",
-                hint="Choose a key in which neither 16-bit half is below 0x0100 or is 0x55FF.",
+                hint="Make keys with `jtmprog keys new`.",
             )

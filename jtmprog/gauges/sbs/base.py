@@ -1,60 +1,79 @@
 """What the bq2060A and JT2002 drivers share: SBS commands in front, a 24xx EEPROM behind, and the SEAL bit in it."""
 
-from collections.abc import Iterable
+from abc import abstractmethod
+from collections.abc import Hashable, Iterable
 from contextlib import AbstractContextManager, nullcontext, suppress
+from typing import ClassVar
 
 from jtmprog.bus.protocol import TRIES
-from jtmprog.errors import BadInput, BusError, NoContact, PackFailed, Refused, Unsupported
-from jtmprog.gauges.gauge import Access, Gauge, Link, Progress
-from jtmprog.gauges.readings import Reading
+from jtmprog.errors import BadInput, BusError, ChipDiffers, JtmprogError, Refused, Unsupported
+from jtmprog.gauges.abilities import Calibratable, Dumpable, HasBlocks, Labelled, RawAccess, Routed, Watchable
+from jtmprog.gauges.gauge import Access, Gauge, Link
+from jtmprog.gauges.readings import Reading, Vitals
 from jtmprog.gauges.sbs.battery import Battery
 from jtmprog.gauges.sbs.eeprom import Eeprom
+from jtmprog.gauges.sbs.facts import SbsSettings, SbsWaits
 from jtmprog.gauges.sbs.store import Store, seal_bit
+from jtmprog.gauges.waiting import polls
 from jtmprog.image.profile import Profile, chip_names, load_profile
 from jtmprog.image.profile.fields import Field, Memory, Text
 from jtmprog.image.profile.schema import Command, Subcommand
 from jtmprog.image.profile.values import Values, compare, is_valid
 
 UNSEAL_HINT = "Wire an adapter to its EEPROM, run `jtmprog unseal --eeprom-port ...`, then power-cycle the gauge."
-_CANARY = 0xFFFF  # -1 mA in AtRate, which a restart clears
+ERASED = 0xFF
+# Registers that a restart sets anew, each with a value that no image gives it. In AtRate, that is -1 mA.
+CANARIES = {"at_rate": 0xFFFF, "remaining_time_alarm": 0xFFFE}
 
 
-class SmartGauge(Gauge):
+class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watchable, Calibratable):
+    fet_bits: ClassVar[tuple[str, str]]  # in pack_status: the charge FET is on, and the discharge FET is on
+
     def __init__(self, profile: Profile, link: Link) -> None:
-        self.profile, self.progress = profile, Progress()
-        self.title = profile.spec.title
-        self.link, self.clock = link, link.clock
+        super().__init__(profile, link)
+        self.sbs_settings, self.sbs_waits = profile.settings(SbsSettings), profile.waits(SbsWaits)
+        self.period = self.sbs_waits.update
         self.has_gauge = link.i2c is not None or link.wire is not None
         self.battery = Battery(profile, link, self._before_gauge_access)
-        self.store = Store(profile, self._eeprom, self.progress)
+        self.store = Store(profile, self.eeprom, self.progress)
+        self.runs_stored = False  # whether it is known to have been restarted since the EEPROM last changed
+        self._fresh_at = 0.0  # by when the first conversion after our restart is done
         self._direct = Eeprom(link.eeprom, profile, link.clock, self.progress) if link.eeprom else None
         self._seal_address, self._seal_bit = seal_bit(profile)
+
+    @abstractmethod
+    def _gauge_recognised(self) -> bool: ...
+
+    @abstractmethod
+    def send_reset(self) -> None: ...
+
+    @abstractmethod
+    def _reset_failure(self) -> JtmprogError: ...
 
     def _before_gauge_access(self) -> None:
         return
 
-    def _eeprom(self) -> Eeprom:
+    def eeprom(self) -> Eeprom:
         if self._direct is None:
-            raise Refused(
-                f"The {self.title}'s EEPROM cannot be reached this way.", kind="no-port", hint="Give --eeprom-port."
-            )
+            message = f"The {self.title}'s EEPROM cannot be reached this way."
+            raise Refused(message, kind="no-port", hint="Give --eeprom-port.")
         return self._direct
 
-    def _gauge_recognised(self) -> bool:
-        raise NotImplementedError
+    def loaded_configuration(self) -> int:
+        return self.battery.word("pack_status") >> 8
 
     def _gauge_sealed(self) -> bool:
-        return bool(self.battery.word("pack_status") >> 8 & self._seal_bit)
+        return bool(self.loaded_configuration() & self._seal_bit)
 
-    def _send_reset(self) -> None:
-        raise NotImplementedError
+    def holds_valid(self, memory: Memory) -> bool:
+        return is_valid(self.profile.plain_fields, memory)
 
     def session(self) -> AbstractContextManager[None]:
         return self.battery.quiet() if self.has_gauge else nullcontext()
 
     def present(self) -> bool:
         if not self.has_gauge:
-            return self._eeprom().present()
+            return self.eeprom().present()
         try:
             self.battery.word("voltage")
         except BusError:
@@ -64,29 +83,50 @@ class SmartGauge(Gauge):
     def recognised(self) -> bool:
         if not self.present():
             return False
-        return self._gauge_recognised() if self.has_gauge else is_valid(self.profile.plain_fields, self.store.read())
+        return self._gauge_recognised() if self.has_gauge else self.holds_valid(self.store.read())
 
     def identify(self) -> None:
         if self.has_gauge:
             self.battery.word("voltage")  # so that silence is not taken for another chip
         if self.has_gauge and not self._gauge_recognised():
             raise Refused(f"The gauge does not answer as a {self.title} does.", kind="wrong-chip", hint="Check --chip.")
-        if self._direct is not None and not is_valid(self.profile.plain_fields, memory := self.store.read()):
+        if self._direct is not None and not self.holds_valid(memory := self.store.read()):
             for other in (load_profile(chip) for chip in chip_names() if chip != self.profile.chip):
-                if other.has("eeprom_address") and is_valid(other.plain_fields, memory):
+                if other.common.has_eeprom and is_valid(other.plain_fields, memory):
                     message = f"The EEPROM holds an image for a {other.spec.title}, not a {self.title}."
                     raise Refused(message, kind="wrong-chip", hint="Check --chip.")
 
     def describe(self) -> dict[str, str]:
-        if self.store.known is None:
+        memory = self.store.known
+        if memory is None:
             return {}
-        return {"eeprom": "valid" if is_valid(self.profile.plain_fields, self.store.known) else "blank or half-written"}
+        if self.holds_valid(memory):
+            return {"eeprom": "valid"}
+        return {"eeprom": "blank" if len(set(memory.values())) == 1 else "blank or half-written"}
+
+    # The cells
+
+    def vitals(self, expected: Values) -> Vitals | None:
+        if not self.has_gauge or (self.store.known is not None and not self.holds_valid(self.store.known)):
+            return None
+        self.clock.sleep(self._fresh_at - self.clock.now())
+        for _ in polls(self.clock, self.sbs_waits.patience, self.period / 4):
+            if self.battery.word("temperature"):  # 0 K: its first conversion is not over
+                break
+        loaded, bits = self.loaded_configuration(), self.profile.bits["pack_configuration"]
+        alike = all(bits[bit].of(loaded) == expected.number(f"pack_configuration.{bit}") for bit in ("chem", "lcc"))
+        if loaded == ERASED or not alike or self.battery.word("design_voltage") != expected.raw["design_voltage"]:
+            return None
+        return self.battery.vitals(bits["lcc"].of(loaded) + 1, *self.fet_bits)
+
+    def latest(self) -> Hashable:
+        return self.battery.word("current"), self.battery.word("voltage")
 
     # The seal
 
     def _seal_stored(self) -> bool:
         memory = self.store.known or self.store.read()
-        return is_valid(self.profile.plain_fields, memory) and bool(memory[self._seal_address] & self._seal_bit)
+        return self.holds_valid(memory) and bool(memory[self._seal_address] & self._seal_bit)
 
     def access(self) -> Access:
         sealed = self._gauge_sealed() if self.has_gauge else self._seal_stored()
@@ -94,15 +134,14 @@ class SmartGauge(Gauge):
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
         if self._direct is None and self.access() == Access.SEALED:
-            raise Refused(
-                f"The pack is sealed, and a {self.title} has no unseal command.", kind="sealed", hint=UNSEAL_HINT
-            )
+            message = f"The pack is sealed, and a {self.title} has no unseal command."
+            raise Refused(message, kind="sealed", hint=UNSEAL_HINT)
 
     def unseal(self, *, full: bool = False) -> str:
         if self._direct is None and self.access() == Access.SEALED:
             raise Unsupported(f"A {self.title} cannot be unsealed over its bus.", hint=UNSEAL_HINT)
         # An erased EEPROM has the bit set too, and a gauge may obey it.
-        was_stored = self.can_read_back() and (self._seal_stored() or self.access() == Access.SEALED)
+        was_stored = self.reads_back and (self._seal_stored() or self.access() == Access.SEALED)
         if was_stored:
             written = self.progress.written
             self.store.clear_seal()
@@ -111,9 +150,21 @@ class SmartGauge(Gauge):
             return "SEAL is clear in the EEPROM. Power-cycle the gauge, which reads it only as it starts."
         return ""
 
+    def check_writable(self, values: Values) -> None:
+        if self.access() == Access.SEALED:
+            message = "The pack is sealed, and is not as this image wants it."
+            hint = "Run `jtmprog unseal` with --eeprom-port, power-cycle the gauge, and run again."
+            raise self._doubting_seal(Refused(message, kind="sealed", hint=hint))
+
+    def _doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
+        """A gauge that seems sealed, and was never given an image that says so."""
+        if self.has_gauge and self.loaded_configuration() == ERASED:
+            return refusal.suspecting("settings.blank_starts_unsealed")
+        return refusal
+
     def _begin_seal(self) -> None:
         """Set the bit, once the EEPROM is seen to be valid. From here on, any reset seals the pack."""
-        if not is_valid(self.profile.plain_fields, self.store.read()):
+        if not self.holds_valid(self.store.read()):
             raise Refused("The EEPROM holds no valid image to seal.", kind="no-image", hint="Run `jtmprog program`.")
         written, self.progress.sealing = self.progress.written, True
         self.store.set_seal()
@@ -138,28 +189,48 @@ class SmartGauge(Gauge):
             return "Only the EEPROM is wired, so power-cycle the gauge."
         if self.access() == Access.SEALED:
             raise Refused(f"A sealed {self.title} ignores a reset.", kind="sealed", hint="Power-cycle it instead.")
-        self.restart()
+        self.reboot()
         return ""
 
-    def restart(self) -> None:
-        at_rate = self.battery.code("at_rate")
-        for _ in range(TRIES):
-            self.battery.set_word(at_rate, _CANARY)
-            with suppress(BusError):
-                self._send_reset()
-            self.clock.sleep(self.profile.wait("reset"))
-            if self._await_word(at_rate) != _CANARY or not self.profile.flag("reset_clears_at_rate"):
-                self.battery.restarted()
-                self.confirm_loaded()
-                return
-        raise PackFailed("The gauge does not restart when told to.", kind="reset-failed")
+    def restart(self) -> str:
+        self.unseal()  # a seal that is stored and has not taken hold would do so now
+        return self.reset()
 
-    def _await_word(self, code: int) -> int:
-        deadline = self.clock.now() + self.profile.wait("reset")
-        while self.clock.now() < deadline:
-            with suppress(NoContact):
-                return self.battery.read_word(code)
-        return self.battery.read_word(code)
+    def run_stored(self) -> None:
+        """The EEPROM may hold what the gauge has not loaded yet."""
+        if not self.runs_stored:
+            self.restart()
+
+    def reboot(self) -> None:
+        """Reset the gauge, and prove that by a register that has gone back to its starting value."""
+        found = {name: self.battery.word(name) for name in CANARIES}
+        for _ in range(TRIES):
+            kept = self.survivors_of_reset()
+            restarted = len(kept) < len(CANARIES)
+            if restarted or not self.sbs_settings.reset_clears_at_rate:
+                break
+            self.clock.sleep(self.sbs_waits.reset)
+        for name in kept:
+            self.battery.set_word(self.battery.code(name), found[name])
+        if not restarted and self.sbs_settings.reset_clears_at_rate:
+            raise self._reset_failure()
+        self._fresh_at, self.runs_stored = self.clock.now() + self.period, True
+        self.battery.restarted()
+        self.confirm_loaded()
+
+    def survivors_of_reset(self) -> list[str]:
+        """Mark each canary, reset the gauge, and name those that are still marked."""
+        for name, word in CANARIES.items():
+            self.battery.set_word(self.battery.code(name), word)
+        with suppress(BusError):
+            self.send_reset()
+        self.clock.sleep(self.sbs_waits.reset)
+        if not any(self.present() for _ in polls(self.clock, self.sbs_waits.patience)):
+            try:
+                self.battery.word("voltage")
+            except BusError as error:
+                raise error.suspecting("waits.patience") from None
+        return [name for name, word in CANARIES.items() if self.battery.word(name) == word]
 
     def mirrored(self, fields: Iterable[Field]) -> Memory:
         """The bytes of the fields that the running gauge shows through a command."""
@@ -174,28 +245,31 @@ class SmartGauge(Gauge):
                         memory.update(zip(field.addresses, reversed(data), strict=False))
         return memory
 
-    def confirm_loaded(self) -> None:
-        """The gauge must show what is in the EEPROM, or the two ports are not on one pack."""
-        if self.store.known is None or not is_valid(self.profile.plain_fields, self.store.known):
-            return
-        stored = self.profile.decode(self.store.known)
-        fields = [field for field in stored.fields.values() if field.owner in ("model", "identity")]
+    def not_shown(self, stored: Values) -> str:
+        """A sentence on the first field that the running gauge shows otherwise, if there is one."""
+        fields = [field for field, _ in stored.stored() if field.owner in ("model", "identity")]
+        if self.battery.on_wire:  # how HDQ16 lays out a string is only deduced, and the numbers are proof enough
+            fields = [field for field in fields if not isinstance(field, Text)]
         # The gauge does not show a string's padding.
         texts = {f.name: f.wrap(f.content(stored.raw[f.name])[: f.capacity]) for f in fields if isinstance(f, Text)}
-        stored = stored.with_raw({**stored.raw, **texts})
-        if differences := compare(stored, self.mirrored(fields)).differences:
+        for row in compare(stored.with_raw({**stored.raw, **texts}), self.mirrored(fields)).differences:
+            return f"The gauge shows {row.field} as {row.found}, and the EEPROM should hold {row.expected}."
+        return ""
+
+    def confirm_loaded(self) -> None:
+        """The gauge must show what is in the EEPROM, or the two ports are not on one pack."""
+        memory = self.store.known
+        if memory and self.holds_valid(memory) and (message := self.not_shown(self.profile.decode(memory))):
             self.progress.changed = True
-            row = differences[0]
-            raise PackFailed(
-                f"The gauge shows {row.field} as {row.found}, and the EEPROM holds {row.expected}.",
-                kind="not-loaded",
-                hint="Check that the pack was not swapped, and that --port and --eeprom-port go to the same one.",
-            )
+            hint = "Check that the pack was not swapped, and that --port and --eeprom-port go to the same one."
+            error = ChipDiffers(message, "settings.eeprom_map", hint=hint)
+            error.kind = "not-loaded"
+            raise error
 
     def activate(self) -> str:
-        if not self.has_gauge or self.access() == Access.SEALED or (self.can_read_back() and self._seal_stored()):
+        if not self.has_gauge or self.access() == Access.SEALED or (self.reads_back and self._seal_stored()):
             return "The gauge loads the new data when it is next power-cycled."
-        self.restart()
+        self.reboot()
         return "The gauge was reset, so that it loads the new data."
 
     # The EEPROM
@@ -203,22 +277,25 @@ class SmartGauge(Gauge):
     def read(self, fields: Iterable[Field] | None = None) -> Memory:
         return self.store.read()
 
+    def read_label(self, fields: Iterable[Field]) -> Memory:
+        return self.mirrored(fields) if self.has_gauge else self.read()
+
     def dump(self) -> bytes:
         return self.store.dump()
 
     def write(self, values: Values) -> list[str]:
-        return self.store.write(values)
-
-    def settle(self) -> None:
-        """Each write cycle has already been waited for."""
+        ran_stored, self.runs_stored = self.runs_stored, False
+        places = self.store.write(values)
+        self.runs_stored = ran_stored and not places
+        return places
 
     def require_calibratable(self) -> Memory:
         """Calibrating takes a valid image, and resets that must not seal the pack."""
         self.battery.word("voltage")
-        if self.access() == Access.SEALED or (self.can_read_back() and self._seal_stored()):
+        if self.access() == Access.SEALED or (self.reads_back and self._seal_stored()):
             raise Refused(f"A sealed {self.title} cannot be calibrated.", kind="sealed", hint=UNSEAL_HINT)
         memory = self.store.known or self.read()
-        if self.can_read_back() and not is_valid(self.profile.plain_fields, memory):
+        if self.reads_back and not self.holds_valid(memory):
             raise Refused("The EEPROM holds no valid image.", kind="no-image", hint="Write a golden image first.")
         return memory
 
@@ -234,6 +311,9 @@ class SmartGauge(Gauge):
 
     def readings(self, names: Iterable[str]) -> list[Reading]:
         return self.battery.readings(names) if self.has_gauge else []
+
+    def last_register(self, command: Command) -> int:
+        return 0x7F if self.battery.on_wire else 0xFF
 
     def read_command(self, command: Command) -> bytes:
         return self.battery.read(command)

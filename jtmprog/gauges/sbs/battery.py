@@ -9,10 +9,12 @@ from jtmprog.bus.protocol import TRIES, Frame, agreed, retrying
 from jtmprog.bus.registers import WireLine
 from jtmprog.bus.smbus import SmbusDevice
 from jtmprog.errors import BusError, Corrupt, Nack, Refused
-from jtmprog.gauges.gauge import Link, cleaning_up
-from jtmprog.gauges.readings import Reading, decode
+from jtmprog.gauges.gauge import Link
+from jtmprog.gauges.readings import Reading, Vitals, celsius, decode, signed
+from jtmprog.gauges.sbs.facts import SbsSettings
 from jtmprog.image.profile import Profile
 from jtmprog.image.profile.schema import Command
+from jtmprog.interrupt import cleaning_up
 
 _SILENT = 0x6000  # ALARM_MODE and CHARGER_MODE
 _IN_10_MWH = 0x8000
@@ -28,8 +30,8 @@ class Battery:
         self._clock = link.clock
         self._before_access = before_access
         self._line = WireLine(link.wire, link.clock, self.code("battery_status")) if link.wire else None
-        address, use_pec = profile.integer("address"), profile.flag("pec")
-        self._smbus = SmbusDevice(link.i2c, address, link.clock, use_pec=use_pec) if link.i2c else None
+        settings = profile.settings(SbsSettings)
+        self._smbus = SmbusDevice(link.i2c, settings.address, link.clock, use_pec=settings.pec) if link.i2c else None
         self._own_mode: int | None = None  # the broadcast bits as the pack had them, while ours are in their place
         self._silenced_at = math.inf
 
@@ -46,7 +48,43 @@ class Battery:
             self._silence()
 
     def word(self, name: str) -> int:
-        return self.read_word(self.code(name))
+        try:
+            return self.read_word(self.code(name))
+        except Nack as error:
+            if self._profile.basis(self._profile.commands[name]) != "datasheet":
+                error.suspecting(f"commands.{name}")
+            raise
+
+    def bit(self, command: str, bit: str) -> bool:
+        return bool(self._profile.bits[command][bit].of(self.word(command)))
+
+    def cells(self, count: int) -> tuple[int, ...]:
+        return tuple(self.word(f"vcell{cell}") for cell in range(1, count + 1))
+
+    def tap(self, cell: int) -> float:
+        return sum(self.cells(cell))
+
+    def vitals(self, cells: int, charge_fet: str, discharge_fet: str) -> Vitals:
+        """With one cell, the gauge measures only the whole stack."""
+        status, bits = self.word("pack_status"), self._profile.bits["pack_status"]
+        faults = {
+            "over_voltage_flag": bool(bits["cvov"].of(status)),
+            "under_voltage_flag": bool(bits["cvuv"].of(status)),
+            "over_temperature_flag": self.bit("battery_status", "over_temp_alarm"),
+            # A full pack rightly has its charge FET off.
+            "charge_fet_off": not bits[charge_fet].of(status) and not self.bit("battery_status", "fully_charged"),
+            "discharge_fet_off": not bits[discharge_fet].of(status),
+        }
+        voltage, current = self.word("voltage"), signed(self.word("current"))
+        each = self.cells(cells) if cells > 1 else ()
+        return Vitals(voltage, current, celsius(self.word("temperature")), tuple(map(signed, each)), faults)
+
+    def require_hearing(self) -> None:
+        """Prove that writes arrive, by one that a sealed gauge takes too."""
+        code = self.code("at_rate")
+        found = self.read_word(code)
+        self.set_word(code, found ^ 1)
+        self.set_word(code, found)
 
     def read_word(self, code: int) -> int:
         self._ready()

@@ -5,28 +5,49 @@ from contextlib import suppress
 from typing import Literal
 
 from jtmprog.bus.protocol import TRIES, Transfer
-from jtmprog.errors import BadInput, BusError, Corrupt, NoContact, PackFailed, Refused, Unsupported
-from jtmprog.gauges.closed_loop import needs_of
-from jtmprog.gauges.gauge import Access, Link, Needs, Report
+from jtmprog.errors import BadInput, BusError, ChipDiffers, Corrupt, JtmprogError, Nack, NoContact, Refused, Unsupported
+from jtmprog.gauges.abilities import CountsCharge, Shippable
+from jtmprog.gauges.gauge import Access, Link
+from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sbs.base import SmartGauge
-from jtmprog.gauges.sbs.bq2060a_calibration import Calibration
+from jtmprog.gauges.sbs.bq2060a_calibration import Bq2060aCalibration
 from jtmprog.gauges.sbs.eeprom import Eeprom
 from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.image.profile import Profile
+from jtmprog.image.profile.facts import Boolean, Facts, Seconds, Texts
 from jtmprog.image.profile.schema import Subcommand
 from jtmprog.image.profile.values import Values
 from jtmprog.interrupt import uninterrupted
-from jtmprog.measure import Bench, Measurement
+from jtmprog.measure import Measurement
 
 _VFC_HINT = "If a VFC calibration is running, let it finish or run `jtmprog cal vfc --stop`."
 _RESET_WRITES = ((0x4F, 0xFF5A), (0x7D, 0x0000), (0x7D, 0x0080))
 
 
-class Bq2060a(SmartGauge):
+class Settings(Facts):
+    command_echo: Boolean
+    manufacturer_data_fields: Texts
+
+
+class Waits(Facts):
+    command: Seconds
+    vfc_window: Seconds
+    vfc_start: Seconds
+    vfc_longest: Seconds
+
+
+class Bq2060a(SmartGauge, Shippable, CountsCharge):
+    fet_bits = ("cok", "dok")
+
     def __init__(self, profile: Profile, link: Link) -> None:
         super().__init__(profile, link)
-        self._bridge = Eeprom(link.i2c, profile, link.clock, self.progress) if link.i2c else None
-        self._bridge_open = False
+        self.settings, self.waits = profile.settings(Settings), profile.waits(Waits)
+        self.vfc_longest = self.waits.vfc_longest
+        self._bridge: Eeprom | None = None
+        if link.i2c is not None:
+            self._bridge = Eeprom(link.i2c, profile, link.clock, self.progress, "settings.bridge_ignores_data")
+        self._bridge_open = self._known_sealed = self._storage_sent = False
+        self._echoes: bool | None = None  # until a command has shown it
 
     def _gauge_recognised(self) -> bool:
         """No command names the chip. Open, it shows its RAM; sealed, its manufacturer data has seven bytes."""
@@ -34,11 +55,19 @@ class Bq2060a(SmartGauge):
             return self.present()
         return len(self.read_mfg("")) == self.profile.commands["manufacturer_data"].size
 
+    def _loaded_seal(self) -> bool:
+        return super()._gauge_sealed() and self.battery.bit("battery_status", "initialized")
+
     def _gauge_sealed(self) -> bool:
         if self.battery.on_wire:  # the seal may not restrict HDQ16, where only the loaded bit shows it
-            return super()._gauge_sealed() and bool(self._bit("battery_status", "initialized"))
-        # Asking would close an open bridge, which only an unsealed gauge has.
-        return not self._bridge_open and not self.battery.answers(self.battery.code("voltage_gain"))
+            return self._loaded_seal()
+        if self._bridge_open:  # asking would close it, and only an unsealed gauge has it open
+            return False
+        return self._known_sealed or not self.battery.answers(self.battery.code("voltage_gain"))
+
+    def vitals(self, expected: Values) -> Vitals | None:
+        vitals = super().vitals(expected)
+        return vitals if vitals and self.battery.bit("battery_status", "initialized") else None
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
         super().unlock()
@@ -49,8 +78,17 @@ class Bq2060a(SmartGauge):
                 hint="To program it again, run `jtmprog unseal` with --eeprom-port, and power-cycle the gauge.",
             )
 
-    def _bit(self, command: str, bit: str) -> int:
-        return self.profile.bits[command][bit].of(self.battery.word(command))
+    def take_over(self) -> None:
+        self._known_sealed = self.has_gauge and self._loaded_seal()
+        try:
+            super().take_over()
+        except Refused as refusal:
+            raise self._doubting_seal(refusal) from None
+
+    def _doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
+        if self.has_gauge and not super()._gauge_sealed():
+            return refusal.suspecting("commands.voltage_gain")
+        return super()._doubting_seal(refusal)
 
     # The bridge: after 0x0606 the EEPROM answers on the SMBus, until the battery's address is next seen.
 
@@ -58,10 +96,10 @@ class Bq2060a(SmartGauge):
         if self._direct is None and self._bridge is None:
             raise Unsupported("HDQ16 cannot reach the bq2060A's EEPROM.", hint="Use SMBus, or give --eeprom-port.")
 
-    def _eeprom(self) -> Eeprom:
+    def eeprom(self) -> Eeprom:
         self.check_route()
         if self._direct is not None or self._bridge is None:
-            return super()._eeprom()
+            return super().eeprom()
         for _ in range(TRIES):
             if self._bridge_open:
                 break
@@ -70,23 +108,20 @@ class Bq2060a(SmartGauge):
                 with suppress(BusError):
                     self.order("program_eeprom")
                 self._bridge_open = True
-                self.clock.sleep(self.profile.wait("command"))
+                self.clock.sleep(self.waits.command)
                 if not self._bridge.present():
                     self._before_gauge_access()
         if not self._bridge_open:
-            raise NoContact(
-                "The EEPROM does not answer through the gauge's bridge.",
-                hint=_VFC_HINT,
-            )
+            raise NoContact("The EEPROM does not answer through the gauge's bridge.", hint=_VFC_HINT)
         return self._bridge
 
     def _before_gauge_access(self) -> None:
         if self._bridge_open and self.link.i2c is not None:
             self._bridge_open = False
             with suppress(BusError):  # it may let go of the bus without acknowledging
-                self.link.i2c.transfer(Transfer(self.profile.integer("address")))
+                self.link.i2c.transfer(Transfer(self.sbs_settings.address))
 
-    def _send_reset(self) -> None:
+    def send_reset(self) -> None:
         with uninterrupted():
             for code, word in _RESET_WRITES:
                 self.battery.send_word(code, word)
@@ -96,28 +131,36 @@ class Bq2060a(SmartGauge):
             raise Unsupported("The bq2060A has only a full reset.", hint="Leave --soft out.")
         return super().reset()
 
-    def restart(self) -> None:
-        try:
-            super().restart()
-        except PackFailed as error:
-            if error.kind != "reset-failed":
-                raise
-            raise Refused(error.message, kind=error.kind, hint=_VFC_HINT) from None
+    def _reset_failure(self) -> JtmprogError:
+        refusal = Refused("The gauge does not restart when told to.", kind="reset-failed", hint=_VFC_HINT)
+        return refusal.suspecting("settings.reset_writes")
+
+    # ManufacturerAccess
+
+    def echoed(self, name: str) -> bool:
+        """Send a command, and see whether ManufacturerAccess holds it until the gauge acts on it."""
+        with suppress(BusError):
+            self.order(name)
+        with suppress(Nack):
+            return self.battery.word("manufacturer_access") == self.profile.subcommands[name].code
+        return False
 
     def _command(self, name: str, before: Callable[[], None] = lambda: None) -> None:
-        """ManufacturerAccess holds a command until the gauge has acted on it, which proves that it arrived."""
-        code = self.profile.subcommands[name].code
-        if not self.profile.flag("command_echo"):
-            before()
-            self.order(name)
-            return
+        """An echo proves that it arrived. A chip with none gets it several times, over a bus that is seen to work."""
         for _ in range(TRIES):
             before()
-            with suppress(BusError):
-                self.order(name)
-            if self.battery.word("manufacturer_access") == code:
+            if self.echoed(name):
+                self._echoes = True
                 return
-        raise Corrupt(f"The gauge does not take the command {name}.", kind="write-ignored")
+        if self._echoes:
+            raise Corrupt(f"The gauge does not take the command {name}.", kind="write-ignored")
+        if self._echoes is None:
+            self.battery.require_hearing()
+            self._echoes = False
+
+    def _order_and_wait(self, name: str, before: Callable[[], None] = lambda: None) -> None:
+        self._command(name, before)
+        self.clock.sleep(self.waits.command)
 
     def subcommand(self, subcommand: Subcommand) -> int | None:
         super().subcommand(subcommand)
@@ -128,20 +171,18 @@ class Bq2060a(SmartGauge):
     # Sealing and shipping
 
     def seal(self) -> None:
-        if self._direct is None and self._bridge is None and self.access() == Access.SEALED:
-            self._sealed()
-        elif self._direct is None and self.access() == Access.SEALED:
-            # The command alone seals only until the next reset, and the loaded bit tells which this is.
-            if not super()._gauge_sealed():
-                self.progress.sealing = True
-                raise Refused(
-                    "The pack is sealed by command, and SEAL cannot be seen in its EEPROM.",
-                    kind="sealed",
-                    hint="Power-cycle the gauge, then run `jtmprog seal` again.",
-                )
-            self._sealed()
-        else:
+        if self._direct is not None or self.access() != Access.SEALED:
             self.ship(ShippingPlan(), seal=True)
+            return
+        # The command alone seals only until the next reset, and the loaded bit tells which this is.
+        if not super()._gauge_sealed():
+            self.progress.sealing = True
+            raise Refused(
+                "The pack is sealed by command, and SEAL cannot be seen in its EEPROM.",
+                kind="sealed",
+                hint="Power-cycle the gauge, then run `jtmprog seal` again.",
+            )
+        self._sealed()
 
     def ship(self, plan: ShippingPlan, *, seal: bool) -> None:
         """The datasheet's sequence, but with SEAL stored after the last reset: one after it would shut us out."""
@@ -155,31 +196,55 @@ class Bq2060a(SmartGauge):
             self._sealed()
 
     def _prepare_to_ship(self, plan: ShippingPlan) -> None:
-        wait = self.profile.wait("command")
         if plan.remaining_capacity is not None:
             self.battery.set_word(self.battery.code("remaining_capacity_ram"), round(plan.remaining_capacity))
         if plan.charge_sync:
-            self._command("charge_sync")
-            self.clock.sleep(wait)
+            self._order_and_wait("charge_sync")
         self.battery.restore_broadcasts()  # while the gauge still takes writes
+        if plan.vfc_calibration == "none":
+            return
         with uninterrupted():
-            if plan.storage_mode:
-                self._command("storage_mode")
-                sent = self.clock.now()
-                self.clock.sleep(wait)
-            if plan.vfc_calibration != "none":
-                self._command(f"vfc_{plan.vfc_calibration}")
-                if plan.storage_mode and self.clock.now() - sent > self.profile.wait("vfc_window"):
-                    message = "The VFC command missed its window after the storage command."
-                    raise BusError(message, kind="too-slow", hint="Free the PC of other work, and run again.")
-                self.clock.sleep(wait)
+            if plan.storage_mode:  # which then waits for the VFC calibration to end
+                self._order_and_wait("storage_mode")
+                self._storage_sent = True
+            waited = self.clock.now()
+            self._command(f"vfc_{plan.vfc_calibration}")
+            if plan.storage_mode and self.waits.command + self.clock.now() - waited > self.waits.vfc_window:
+                message = "The VFC command missed its window after the storage command."
+                raise BusError(message, kind="too-slow", hint="Free the PC of other work, and run again.")
+            self.clock.sleep(self.waits.command)
 
     def _seal_by_command(self) -> None:
-        self._command("seal", self._confirm_same_gauge)
-        self.clock.sleep(self.profile.wait("command"))
-        # HDQ16 cannot see a seal by command take hold; there the proof is the stored bit and the command's echo.
+        self._order_and_wait("seal", self._confirm_same_gauge)
+        # HDQ16 cannot see a seal by command take hold; there the proof is the stored bit.
         if not self.battery.on_wire and self.access() != Access.SEALED:
-            raise PackFailed("The gauge still answers commands that a sealed one refuses.", kind="seal-failed")
+            if self._takes_ram_writes():
+                raise ChipDiffers("The gauge still takes what a sealed one refuses.", "settings.sealed_commands")
+            self._known_sealed = True
+
+    def _takes_ram_writes(self) -> bool:
+        """A sealed gauge may still show its RAM, but it would not let that be changed."""
+        code = self.battery.code("voltage_gain")
+        gain = self.battery.read_word(code)
+        with suppress(Nack):
+            self.battery.send_word(code, gain ^ 1)
+        if self.battery.read_word(code) == gain:
+            self.battery.require_hearing()
+            return False
+        self.battery.set_word(code, gain)
+        return True
+
+    def put_to_sleep(self, plan: ShippingPlan) -> str:
+        self.battery.restore_broadcasts()
+        if plan.storage_mode and not self._storage_sent:
+            self._command("storage_mode")
+        return "storage mode" if plan.storage_mode else ""
+
+    def check_shipped(self, plan: ShippingPlan) -> list[Measurement]:
+        if plan.vfc_calibration == "none":
+            return []
+        done = self.vfc("status")
+        return [Measurement("vfc_calibrated", float(done), "", 1, 1, note="" if done else "it takes ten minutes")]
 
     def vfc(self, action: Literal["chip", "board", "stop", "status"]) -> bool:
         if action in ("chip", "board") and self.access() == Access.SEALED:
@@ -187,24 +252,18 @@ class Bq2060a(SmartGauge):
         if action != "status":
             self.battery.restore_broadcasts()
             self._command(f"vfc_{action}")
-            self.clock.sleep(self.profile.wait("command" if action == "stop" else "vfc_start"))
-        return bool(self._bit("pack_status", "oce"))
+            self.clock.sleep(self.waits.command if action == "stop" else self.waits.vfc_start)
+        return self.battery.bit("pack_status", "oce")
 
-    # Calibration
+    def calibration(self, plan: CalibrationPlan, values: Values) -> Bq2060aCalibration:
+        return Bq2060aCalibration(self, plan, values)
 
-    def needs(self, plan: CalibrationPlan, values: Values) -> Needs:
-        return needs_of(Calibration(self, plan, values).stages())
-
-    def calibrate(self, plan: CalibrationPlan, bench: Bench, report: Report) -> None:
-        Calibration(self, plan, self.profile.decode(self.require_calibratable())).run(bench, report)
-
-    def check_calibration(self, plan: CalibrationPlan, bench: Bench) -> list[Measurement]:
-        values = self.profile.decode(self.store.known or self.read())
-        return Calibration(self, plan, values).check(bench, sealed=self.access() == Access.SEALED)
-
-    def write_mfg(self, block: str, data: bytes) -> None:
+    def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> None:
         self._one_block(block)
-        names = self.profile.texts("manufacturer_data_fields")
+        names = self.settings.manufacturer_data_fields
+        if is_text:
+            message = f"The bq2060A's manufacturer data is not text but settings: {', '.join(names)}."
+            raise Unsupported(message, hint="Give their bytes with --hex, or use `df set`.")
         if len(data) != len(names):
             raise BadInput(
                 f"The bq2060A's manufacturer data is five settings, one byte each: {', '.join(names)}.",

@@ -1,97 +1,123 @@
 """Calibrating a bq2060A. Each correction is stored and loaded by a reset, so the check is of what the pack keeps."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
-from jtmprog.errors import Refused
-from jtmprog.gauges.closed_loop import REST, Loop, Probe, Samples, Stage, constants
-from jtmprog.gauges.gauge import Report, cleaning_up
+from jtmprog.gauges.abilities import Calibration
+from jtmprog.gauges.closed_loop import Loop, Probe, Samples, Stage, constants, needs_of
+from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.readings import celsius, signed
+from jtmprog.gauges.sampler import Sampler
 from jtmprog.gauges.sbs.base import SmartGauge
+from jtmprog.gauges.sbs.vfc_ticks import TickTimer
 from jtmprog.image.golden.rules import calibration_currents
 from jtmprog.image.golden.sections import CalibrationPlan
+from jtmprog.image.profile.facts import Facts, Integer
 from jtmprog.image.profile.values import Values
-from jtmprog.measure import TAPS, Bench, Measurement, Stimulus
+from jtmprog.interrupt import cleaning_up
+from jtmprog.measure import REST, TAPS, Measurement, Needs, Report, Stimulus
 
 _FACTOR_STEP = 8  # a cell's factor adds this much to the gain for each count
-_TICK_POLL = 0.01
 _NEED_RAM = ("offset", "charge_counter")
 
 
-class Calibration:
-    def __init__(self, gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> None:
-        self._gauge, self._battery, self._clock, self._profile = gauge, gauge.battery, gauge.clock, gauge.profile
-        self._plan = plan
-        self._values = values
-        self._taps = int(values.number("pack_configuration.lcc")) + 1 if "cell_2_factor" in values.fields else 1
-        self._last_tick: tuple[float, int] | None = None
-        self._prepare: Callable[[], None] = lambda: None  # what must be done to RAM again after each reset
+class Settings(Facts):
+    samples: Integer
+    vfc_ticks: Integer
 
-    def stages(self) -> list[Stage]:
+
+class Bq2060aCalibration(Calibration):
+    def __init__(self, gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> None:
+        self._gauge, self._battery, self._profile = gauge, gauge.battery, gauge.profile
+        self._settings = gauge.profile.settings(Settings)
+        self._plan, self._values = plan, values
+        self._taps = int(values.number("pack_configuration.lcc")) + 1 if "cell_2_factor" in values.fields else 1
+        self._timer = TickTimer(gauge.battery, gauge.clock, self._settings.vfc_ticks)
+        self._loaded: dict[str, int] = {}  # the words of RAM that are changed for the measurement, as they were
+
+    def needs(self) -> Needs:
+        return needs_of(self._stages())
+
+    def _stages(self) -> list[Stage]:
+        stages = [Stage(REST, probes)] if (probes := self._rest_probes()) else []
+        if plan := self._plan.current:
+            channels, least = self._profile.spec.channels, 0.9 * self._profile.common.least_calibration_current
+            current = Probe("current", self._current, "current", channels["current"], plan.tolerance, least)
+            counter = replace(current, name="charge_counter", read=self._counted_current, begin=self._start_timer)
+            probes = [current, replace(counter, limits=channels["charge_counter"])]
+            stages.append(Stage(Stimulus(current_ma=self._load), probes))
+        return stages
+
+    def _rest_probes(self) -> list[Probe]:
         plan, channels, word = self._plan, self._profile.spec.channels, self._battery.word
-        rest = []
+        probes = []
         if plan.offset:
-            rest.append(Probe("offset", lambda: signed(word("adc_offset_reading") >> 8, 8), None, channels["offset"]))
+            probes.append(Probe("offset", lambda: signed(word("adc_offset_reading") >> 8, 8), None, channels["offset"]))
         if plan.voltage and plan.voltage.cells and self._taps > 1:
             for count, tap in enumerate(TAPS[: self._taps], 1):
-                rest.append(Probe(tap, partial(self._tap, count), tap, channels["voltage"], plan.voltage.tolerance))
+                read = partial(self._battery.tap, count)
+                probes.append(Probe(tap, read, tap, channels["voltage"], plan.voltage.tolerance))
         elif plan.voltage:
-            rest.append(
-                Probe("voltage", partial(word, "voltage"), "voltage", channels["voltage"], plan.voltage.tolerance)
-            )
+            stack = partial(word, "voltage")
+            probes.append(Probe("voltage", stack, "voltage", channels["voltage"], plan.voltage.tolerance))
         if plan.temperature:
             limits, tolerance = channels["temperature"], plan.temperature.tolerance
-            rest.append(Probe("temperature", lambda: celsius(word("temperature")), "temperature", limits, tolerance))
-        stages = [Stage(REST, rest, self._correct)] if rest else []
-        if plan.current:
-            least = 0.9 * self._profile.quantity("least_calibration_current", "mA")
-            readers: dict[str, Callable[[], float]] = {
-                "current": lambda: signed(word("current")),
-                "charge_counter": self._counted_current,
-            }
-            probes = [
-                Probe(n, read, "current", channels[n], plan.current.tolerance, least) for n, read in readers.items()
-            ]
-            stages.append(Stage(Stimulus(current_ma=self._load), probes, self._correct))
-        return stages
+            probes.append(Probe("temperature", lambda: celsius(word("temperature")), "temperature", limits, tolerance))
+        return probes
 
     @property
     def _load(self) -> float:
         return calibration_currents(self._profile, self._plan)[0]
 
-    def _tap(self, count: int) -> float:
-        return sum(self._battery.word(f"vcell{cell}") for cell in range(1, count + 1))
+    def _current(self) -> float:
+        return signed(self._battery.word("current"))
 
-    def _loop(self, bench: Bench) -> Loop:
-        period, samples = self._profile.wait("update"), self._profile.integer("samples")
-        return Loop(bench, self._clock, period=period, samples=samples, after_correction=2 * period)
+    @property
+    def _tick_charge(self) -> float:
+        """What the stored gain counts for each tick, in mA s."""
+        return int(self._values.raw["vfc_sense_gain"]) * 3600 / 65536
 
-    def run(self, bench: Bench, report: Report) -> None:
-        old = self._values.only(name for name, field in self._values.fields.items() if field.owner == "calibration")
-        loop = self._loop(bench)
-        with (
-            self._charge_kept(),
-            cleaning_up(lambda: self._load_constants(old), "put the old calibration back", on_success=False),
-        ):
-            self._gauge.restart()  # the EEPROM may hold what the gauge has not loaded yet
-            for stage in self.stages():
-                loop.apply(stage.stimulus)
-                with self._ram_prepared(stage):
-                    loop.calibrate(stage, report)
-            bench.apply(REST)
+    def _start_timer(self) -> None:
+        self._timer.start(self._tick_charge / abs(self._load))
 
-    def check(self, bench: Bench, *, sealed: bool) -> list[Measurement]:
-        loop, results = self._loop(bench), []
-        with nullcontext() if sealed else self._charge_kept():
-            for stage in self.stages():
-                hidden = [probe for probe in stage.probes if sealed and probe.name in _NEED_RAM]
-                with nullcontext() if sealed else self._ram_prepared(stage):
-                    results += loop.check(
-                        Stage(stage.stimulus, [p for p in stage.probes if p not in hidden], stage.correct)
-                    )
+    def _counted_current(self) -> float:
+        """The current that the charge counter would take to be flowing."""
+        return round(self._timer.rate(self._tick_charge / abs(self._load)) * self._tick_charge, 1)
+
+    def _begin(self, sampler: Sampler) -> Loop:
+        """Take the constants from the pack, and see that the gauge runs on them."""
+        self._values = self._profile.decode(self._gauge.store.known or self._gauge.read())
+        if not self._gauge.runs_stored and self._gauge.access() != Access.SEALED:
+            self._gauge.run_stored()
+            sampler.restarted()
+        return Loop(sampler, self._gauge.progress, self._settings.samples)
+
+    def run(self, sampler: Sampler, report: Report) -> None:
+        with self._charge_kept():
+            loop = self._begin(sampler)
+            old = self._values.only(n for n, field in self._values.fields.items() if field.owner == "calibration")
+            with cleaning_up(lambda: self._load_constants(old), "put the old calibration back", on_success=False):
+                for stage in self._stages():
+                    sampler.apply(stage.stimulus)
+                    with self._ram_prepared(stage, sampler):
+                        loop.calibrate(replace(stage, routes=[partial(self._correct, stage, sampler)]), report)
+                sampler.apply(REST)
+
+    def check(self, sampler: Sampler) -> list[Measurement]:
+        loop, results = self._begin(sampler), []
+        if self._gauge.access() == Access.SEALED:
+            for stage in self._stages():
+                hidden = [probe for probe in stage.probes if probe.name in _NEED_RAM]
+                results += loop.check(replace(stage, probes=[each for each in stage.probes if each not in hidden]))
                 results += [Measurement(p.name, None, p.limits.unit, note="hidden by the seal") for p in hidden]
-        bench.apply(REST)
+        else:
+            with self._charge_kept():
+                for stage in self._stages():
+                    with self._ram_prepared(stage, sampler):
+                        results += loop.check(stage)
+        sampler.apply(REST)
         return results
 
     @contextmanager
@@ -103,76 +129,69 @@ class Calibration:
             yield
 
     @contextmanager
-    def _ram_prepared(self, stage: Stage) -> Iterator[None]:
-        """At rest, no light-load current may be assumed. Under load, a gain of 1 makes the counter count ticks."""
-        name = "light_load" if stage.stimulus == REST else "vfc_gain"
-        code = self._battery.code(name)
-        loaded = self._battery.read_word(code)
-
-        def prepare() -> None:
-            nonlocal loaded
-            loaded, self._last_tick = self._battery.read_word(code), None
-            if name == "vfc_gain":
-                self._battery.set_word(self._battery.code("remaining_capacity_ram"), 1000, 0xFF00)
-            self._battery.set_word(code, 1 if name == "vfc_gain" else loaded & 0x00FF)
-
-        self._prepare = prepare
-        with cleaning_up(lambda: self._battery.set_word(code, loaded), f"restore {name} in RAM"):
-            prepare()
+    def _ram_prepared(self, stage: Stage, sampler: Sampler) -> Iterator[None]:
+        with cleaning_up(self._restore_ram, "restore the gauge's RAM"):
+            self._prepare_ram(stage, sampler)
             yield
 
-    def _counted_current(self) -> float:
-        """The current at which the stored gain would count the charge that the VFC's ticks stand for."""
-        milliamp_seconds = int(self._values.raw["vfc_sense_gain"]) * 3600 / 65536
-        tick = milliamp_seconds / abs(self._load)
-        began, first = self._last_tick or self._next_tick(tick)
-        self._clock.sleep(began + (self._profile.integer("vfc_ticks") - 0.5) * tick - self._clock.now())
-        ended, last = self._last_tick = self._next_tick(tick)
-        return round(signed((last - first) & 0xFFFF) * milliamp_seconds / (ended - began), 1)
+    def _prepare_ram(self, stage: Stage, sampler: Sampler) -> None:
+        """At rest, no light-load current may be assumed. Under load, a gain of 1 makes the counter count ticks."""
+        battery = self._battery
+        if stage.stimulus != REST:
+            self._loaded = {"vfc_gain": battery.word("vfc_gain")}
+            battery.set_word(battery.code("remaining_capacity_ram"), 1000, 0xFF00)
+            battery.set_word(battery.code("vfc_gain"), 1)
+        elif self._values.raw["light_discharge_current"]:
+            self._loaded = {"light_load": battery.word("light_load")}
+            battery.set_word(battery.code("light_load"), self._loaded["light_load"] & 0x00FF)
+            sampler.disturb()
 
-    def _next_tick(self, tick: float) -> tuple[float, int]:
-        deadline = self._clock.now() + 4 * tick + 1
-        count = self._battery.word("charge_counter")
-        while (now := self._battery.word("charge_counter")) == count:
-            if self._clock.now() > deadline:
-                message = "The charge counter does not tick, so no current flows or the VFC is faulty."
-                raise Refused(message, kind="implausible-reference", hint="Check the load and its leads.")
-            self._clock.sleep(_TICK_POLL)
-        return self._clock.now(), now
+    def _restore_ram(self) -> None:
+        for name, word in self._loaded.items():
+            self._battery.set_word(self._battery.code(name), word)
+        self._loaded = {}
 
-    def _correct(self, samples: Samples) -> None:
+    def _correct(self, stage: Stage, sampler: Sampler, samples: Samples) -> None:
+        self._load_constants(constants(self._values, self._computed(samples)))
+        sampler.restarted()
+        self._prepare_ram(stage, sampler)
+
+    def _computed(self, samples: Samples) -> dict[str, float]:
         count = {name: int(raw) for name, raw in self._values.raw.items() if isinstance(raw, int)}
-        new: dict[str, float] = {}
-        offset = round(samples["offset"].reading) if "offset" in samples else 0
+        offset = round(samples["offset"].error) if "offset" in samples else 0
+        new = self._voltage_gains(samples, count, offset)
         if "offset" in samples:
             new["adc_offset"] = count["adc_offset"] - offset
-
-        def gain_for(name: str, node: int) -> float:
-            """The gain that makes a node read true once the offset is gone. The upper two inputs are halved twice."""
-            old = count["adc_voltage_gain"] + _FACTOR_STEP * (
-                count[f"cell_{node}_factor"] if 1 < node <= self._taps else 0
-            )
-            return samples[name].reference / (samples[name].reading / old - offset / (65536 if node < 3 else 32768))
-
-        if "tap1" in samples:
-            gain = new["adc_voltage_gain"] = round(gain_for("tap1", 1))
-            for node in range(2, self._taps + 1):
-                new[f"cell_{node}_factor"] = (gain_for(f"tap{node}", node) - gain) / _FACTOR_STEP
-        elif "voltage" in samples:
-            top = self._taps if self._taps > 1 else 4
-            factor = count[f"cell_{top}_factor"] if self._taps > 1 else 0
-            new["adc_voltage_gain"] = gain_for("voltage", top) - _FACTOR_STEP * factor
         if "temperature" in samples:
             new["temperature_offset"] = count["temperature_offset"] - 10 * samples["temperature"].error
         for name, field in (("current", "adc_sense_gain"), ("charge_counter", "vfc_sense_gain")):
             if name in samples:
                 new[field] = count[field] * samples[name].reference / samples[name].reading
-        self._load_constants(constants(self._values, new))
-        self._prepare()
+        return new
+
+    def _voltage_gains(self, samples: Samples, count: dict[str, int], offset: int) -> dict[str, float]:
+        def factor(node: int) -> int:
+            return count[f"cell_{node}_factor"] if 1 < node <= self._taps else 0
+
+        def gain_for(name: str, node: int) -> float:
+            """The gain that makes a node read true once the offset is gone. The upper two inputs are halved twice."""
+            old = count["adc_voltage_gain"] + _FACTOR_STEP * factor(node)
+            return samples[name].reference / (samples[name].reading / old - offset / (65536 if node < 3 else 32768))
+
+        if "tap1" in samples:
+            gain = round(gain_for("tap1", 1))
+            nodes = range(2, self._taps + 1)
+            factors = {f"cell_{node}_factor": (gain_for(f"tap{node}", node) - gain) / _FACTOR_STEP for node in nodes}
+            return {"adc_voltage_gain": gain, **factors}
+        if "voltage" in samples:
+            top = self._taps if self._taps > 1 else 4
+            return {"adc_voltage_gain": gain_for("voltage", top) - _FACTOR_STEP * factor(top)}
+        return {}
 
     def _load_constants(self, values: Values) -> None:
         # The marks go with them, so that old constants can be put back after a write that was broken off.
         marks = {name: self._values.raw[name] for name, field in self._values.fields.items() if field.owner == "mark"}
         self._gauge.write(values.with_raw({**marks, **values.raw}))
         self._values = self._values.with_raw({**self._values.raw, **values.raw})
-        self._gauge.restart()
+        self._gauge.reboot()
+        self._loaded = {}

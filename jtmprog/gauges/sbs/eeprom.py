@@ -1,19 +1,23 @@
 """A 24xx serial EEPROM with one address byte. It has no checksum, so nothing is believed until it is read twice."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from functools import partial
 from itertools import groupby, pairwise
 
 from jtmprog.bus.protocol import TRIES, I2c, Transfer, retrying
 from jtmprog.clock import Clock
-from jtmprog.errors import BusError, Corrupt, PackFailed
-from jtmprog.gauges.gauge import Progress
+from jtmprog.errors import BusError, Corrupt, JtmprogError, PackFailed
+from jtmprog.gauges.progress import Progress
+from jtmprog.gauges.sbs.facts import SbsSettings, SbsWaits
+from jtmprog.gauges.waiting import polls
 from jtmprog.image.profile import Profile
 from jtmprog.image.profile.fields import Memory
 from jtmprog.interrupt import uninterrupted
 
 _CHUNK = 32
 _POLL = 0.0005
+_SMALL_PAGES = (2, 4)
 
 
 def runs(addresses: Collection[int], page: int) -> list[range]:
@@ -24,13 +28,11 @@ def runs(addresses: Collection[int], page: int) -> list[range]:
 
 
 class Eeprom:
-    def __init__(self, bus: I2c, profile: Profile, clock: Clock, progress: Progress) -> None:
-        self.page = max(profile.integer("eeprom_page"), 1)
-        self._bus = bus
-        self._profile = profile
-        self._address = profile.integer("eeprom_address")
-        self._clock = clock
-        self._progress = progress
+    def __init__(self, bus: I2c, profile: Profile, clock: Clock, progress: Progress, *suspects: str) -> None:
+        """`suspects` are the facts that would explain its falling silent."""
+        settings, self._waits = profile.settings(SbsSettings), profile.waits(SbsWaits)
+        self.page, self._address = max(settings.eeprom_page, 1), settings.eeprom_address
+        self._bus, self._clock, self._progress, self._suspects = bus, clock, progress, suspects
 
     def present(self) -> bool:
         try:
@@ -52,9 +54,13 @@ class Eeprom:
         return b"".join(self._read(range(start, stop)) for start, stop in pairwise(cuts))
 
     def _read(self, span: range) -> bytes:
-        return retrying(
-            partial(self._bus.transfer, Transfer(self._address, bytes([span.start]), len(span))), self._clock
-        )
+        transfer = Transfer(self._address, bytes([span.start]), len(span))
+        try:
+            return retrying(partial(self._bus.transfer, transfer), self._clock)
+        except BusError as error:
+            if self._suspects:
+                error.suspecting(*self._suspects)
+            raise
 
     def _holds(self, span: range, memory: Memory, ignoring: range = range(0)) -> bool:
         def matches() -> bool:
@@ -64,44 +70,69 @@ class Eeprom:
 
     def write(self, span: range, memory: Memory, wanted: Memory) -> None:
         """Write one run of `wanted` and prove it. `memory` is what the EEPROM holds, and is kept up to date."""
+        if len(parts := runs(span, self.page)) > 1:
+            for part in parts:
+                self.write(part, memory, wanted)
+            return
         first = span.start - span.start % self.page
         page = range(first, min(first + self.page, len(memory)))
-        message = bytes([span.start, *(wanted[address] for address in span)])
         for attempt in range(TRIES):
             # The rest of the page may be all that tells this pack from another.
             if not self._holds(page, memory, ignoring=span if attempt else range(0)):
                 self.read(_CHUNK)  # raises if it is the bus that is at fault
                 raise self._progress.pack_changed()
             with uninterrupted():
-                self._progress.writing()
-                fault = None
-                try:
-                    self._bus.transfer(Transfer(self._address, message))
-                except BusError as error:
-                    fault = error
-                self._await_ready()
+                fault = self._send(span, wanted)
                 if self._holds(span, wanted):
                     memory.update((address, wanted[address]) for address in span)
                     return
+                if self._mend_wrapped(span, page, memory, wanted):
+                    return
+        raise self._failure(span, memory, fault)
+
+    def _send(self, span: range, wanted: Memory) -> BusError | None:
+        self._progress.writing()
+        fault = None
+        try:
+            self._bus.transfer(Transfer(self._address, bytes([span.start, *(wanted[address] for address in span)])))
+        except BusError as error:
+            fault = error
+        self._await_ready()
+        return fault
+
+    def _mend_wrapped(self, span: range, page: range, memory: Memory, wanted: Memory) -> bool:
+        """A part with smaller pages than its profile says wraps a run round. If that has happened, mend it."""
+        for size in (size for size in _SMALL_PAGES if len(runs(span, size)) > 1):
+            first = span.start - span.start % size
+            wrapped = memory | {first + address % size: wanted[address] for address in span}
+            if wrapped != memory and self._holds(page, wrapped):
+                self.page = size
+                self._progress.work_round("settings.eeprom_page")
+                right = memory | {address: wanted[address] for address in span}
+                memory.update(wrapped)
+                for run in runs([address for address in page if memory[address] != right[address]], size):
+                    self.write(run, memory, right)
+                return True
+        return False
+
+    def _failure(self, span: range, memory: Memory, fault: BusError | None) -> JtmprogError:
         self.read(_CHUNK)
         if self._holds(span, memory) and (fault is None or fault.kind == "nack"):
-            raise PackFailed(
+            return PackFailed(
                 f"The EEPROM keeps its old data at 0x{span.start:02X}: it is write-protected.",
                 kind="write-protected",
                 hint="Tie its WP pin low, then run again.",
             )
-        raise fault or PackFailed(f"The EEPROM reads back wrongly at 0x{span.start:02X}.", kind="mismatch")
+        return fault or PackFailed(f"The EEPROM reads back wrongly at 0x{span.start:02X}.", kind="mismatch")
 
     def _await_ready(self) -> None:
         """It acknowledges nothing during its write cycle."""
-        deadline = self._clock.now() + self._profile.wait("eeprom_patience")
-        self._clock.sleep(self._profile.wait("eeprom_write"))
-        while True:
-            try:
+        self._clock.sleep(self._waits.eeprom_write)
+        for _ in polls(self._clock, self._waits.eeprom_patience, _POLL):
+            with suppress(BusError):
                 self._bus.transfer(Transfer(self._address))
-            except BusError:
-                if self._clock.now() > deadline:
-                    raise
-                self._clock.sleep(_POLL)
-            else:
                 return
+        try:
+            self._bus.transfer(Transfer(self._address))
+        except BusError as error:
+            raise error.suspecting(*self._suspects, "waits.eeprom_patience") from None

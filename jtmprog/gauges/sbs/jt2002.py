@@ -1,140 +1,133 @@
 """The JT2002 as a `Gauge`. No command reads its EEPROM, so the dependable route is the EEPROM's own pins."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from jtmprog.bus.protocol import retrying
-from jtmprog.errors import BadInput, PackFailed, Refused
-from jtmprog.gauges.gauge import Access, Needs, Report
-from jtmprog.gauges.sbs.base import SmartGauge
-from jtmprog.gauges.sbs.jt2002_calibration import Calibration
-from jtmprog.gauges.sbs.store import plan_writes
-from jtmprog.image.golden.sections import CalibrationPlan
-from jtmprog.image.profile.fields import Field, Memory, Text
+from jtmprog.errors import BadInput, ChipDiffers, JtmprogError, PackFailed, Refused
+from jtmprog.gauges.abilities import Shippable
+from jtmprog.gauges.gauge import Access, Link
+from jtmprog.gauges.readings import Vitals
+from jtmprog.gauges.sbs.base import ERASED, SmartGauge
+from jtmprog.gauges.sbs.jt2002_calibration import Jt2002Calibration
+from jtmprog.gauges.sbs.jt2002_download import Download
+from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
+from jtmprog.image.profile import Profile
+from jtmprog.image.profile.fields import Field, Memory, Raw, Text
 from jtmprog.image.profile.values import Values
-from jtmprog.interrupt import uninterrupted
-from jtmprog.measure import Bench, Measurement
 
-_RESERVED_COMMAND = 0x43  # reserved here; a bq2060A answers it
+RESERVED_COMMAND = 0x43  # reserved here; on a bq2060A it is the voltage gain
+_ALSO_RESERVED = 0x70
 
 
-class Jt2002(SmartGauge):
+class Jt2002(SmartGauge, Shippable):
+    fet_bits = ("con", "don")
+
+    def __init__(self, profile: Profile, link: Link) -> None:
+        super().__init__(profile, link)
+        self.reads_back = self._direct is not None
+        self._download = Download(profile, link, self.battery, self.progress)
+        self._downloaded = profile.values({})
+        self._overlay: dict[str, Raw] = {}
+
     def _gauge_recognised(self) -> bool:
         """No command names the chip, so this only tells it from a bq2060A and from gauges without a pack status."""
+        battery = self.battery
         short = len(self.read_mfg("")) <= self.profile.commands["manufacturer_data"].size
-        return (
-            short
-            and self.battery.answers(self.battery.code("pack_status"))
-            and not self.battery.answers(_RESERVED_COMMAND)
+        if not short or not battery.answers(battery.code("pack_status")):
+            return False
+        if not battery.answers(RESERVED_COMMAND):
+            return True
+        # A chip may answer every reserved command, and then it answers them alike.
+        return battery.answers(_ALSO_RESERVED) and battery.read_word(_ALSO_RESERVED) == battery.read_word(
+            RESERVED_COMMAND
         )
 
     def _gauge_sealed(self) -> bool:
         # A blank EEPROM has every bit set, the one that says "not Li-ion" too.
         if not super()._gauge_sealed():
             return False
-        return self.battery.word("pack_status") >> 8 != 0xFF or (self._direct is not None and self._seal_stored())
+        return self.loaded_configuration() != ERASED or (self.reads_back and self._seal_stored())
 
-    def _send_reset(self) -> None:
+    def vitals(self, expected: Values) -> Vitals | None:
+        vitals = super().vitals(expected)
+        return vitals and replace(vitals, calibrated=self.battery.bit("battery_status", "initialized"))
+
+    def send_reset(self) -> None:
         self.order("hard_reset")
+
+    def _reset_failure(self) -> JtmprogError:
+        failure = PackFailed("The gauge does not restart when told to.", kind="reset-failed")
+        if self.loaded_configuration() == ERASED:
+            return ChipDiffers(failure.message, "settings.blank_starts_unsealed", hint="Power-cycle it, and run again.")
+        return failure
 
     def reset(self, *, soft: bool = False) -> str:
         if not soft or not self.has_gauge or self.access() == Access.SEALED:
             return super().reset()
         self.battery.send(self.battery.code("soft_reset"), b"")
-        self.clock.sleep(self.profile.wait("reset"))
+        self.clock.sleep(self.sbs_waits.reset)
         self.battery.restarted()
         return ""
 
     def seal(self) -> None:
-        if self._direct is None and self.access() == Access.SEALED:
-            self._sealed()
-            return
-        if self._direct is None:
-            self.check_writable(self.profile.values({}))
-            configuration = self.battery.word("pack_status") >> 8
-            if configuration == 0xFF:
-                raise Refused(
-                    "The EEPROM holds no valid image to seal.", kind="no-image", hint="Run `jtmprog program`."
-                )
-            self.progress.sealing = True
-            self._download(
-                range(self._seal_address, self._seal_address + 1), {self._seal_address: configuration | self._seal_bit}
-            )
-        else:
+        if self.reads_back:
             self._begin_seal()
+        elif self.access() != Access.SEALED:
+            self._download_seal()
         if self.has_gauge and self.access() != Access.SEALED:
-            self.restart()
+            self.reboot()
             if self.access() != Access.SEALED:
                 raise PackFailed("The gauge does not report itself sealed.", kind="seal-failed")
         self._sealed()
 
+    def ship(self, plan: ShippingPlan, *, seal: bool) -> None:
+        if plan.remaining_capacity is not None:  # which the gauge loads at its next reset
+            written = self.progress.written
+            self.write(self.profile.values({"remaining_capacity": round(plan.remaining_capacity)}))
+            self.progress.written = "all" if self.progress.written != written else written
+        if seal:
+            self.seal()
+        elif not self.runs_stored:
+            self.activate()
+
+    def put_to_sleep(self, plan: ShippingPlan) -> str:
+        """It has no command for this: it sleeps by itself, until the bus or a current wakes it."""
+        self.battery.restore_broadcasts()
+        return "asleep within 90 s" if plan.sleep else ""
+
     # Without --eeprom-port: the download command, whose frame is assumed, and the commands that mirror a field.
 
-    def can_read_back(self) -> bool:
-        return self._direct is not None
-
     def read(self, fields: Iterable[Field] | None = None) -> Memory:
-        return super().read() if self._direct else self.mirrored(self.profile.plain_fields.values())
+        return super().read() if self.reads_back else self.mirrored(self.profile.plain_fields.values())
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
         """Whatever can be read at all can be read when sealed."""
 
-    def check_writable(self, values: Values) -> None:
-        super().unlock()
-        self.check_route()
-
     def check_route(self) -> None:
-        if self._direct is not None:
-            return
-        if self.link.keys is None or self.link.keys.access_code is None:
-            raise Refused(
-                "Over SMBus a JT2002 takes data only with the vendor's access code, and cannot read it back.",
-                kind="no-port",
-                hint="Give --eeprom-port (on the simulator, `--eeprom-port sim:`), or put `access_code` in --keys.",
-            )
-        self.link.require_assumed("The frame of the JT2002's download command")
-        if sorted(self.profile.texts("download_frame")) not in (
-            ["address", "code", "count", "data"],
-            ["address", "code", "data"],
-        ):
-            raise BadInput("The profile's download_frame takes code, address and data once each, and may take count.")
+        if not self.reads_back:
+            self._download.check()
 
     def write(self, values: Values) -> list[str]:
-        if self._direct is not None:
+        values = values.with_raw({name: self._overlay.get(name, raw) for name, raw in values.raw.items()})
+        if self.reads_back:
             return super().write(values)
-        self.check_writable(values)
-        seen = self.read()
-        anchor = self.profile.plain_fields["cycle_count"]  # the one per-pack count that a command shows
-        blank = anchor.get(seen) == 0xFFFF
-        first = values.with_raw(self.profile.nominal(values)).applied_to({}) if blank else {}
-        new = values.applied_to(first)
-        marks = self.profile.values({f.name: f.default or 0 for f in values.fields.values() if f.owner == "mark"})
-        if new.keys().isdisjoint(marks.applied_to({})) and blank:
-            raise Refused("The EEPROM is blank.", kind="no-image", hint="Write a whole golden image first.")
-        for field in values.fields.values():
-            if field.name not in values and not field.per_pack and not new.keys().isdisjoint(field.addresses):
-                message = f"{field.name} shares a byte with that, and cannot be read over SMBus."
-                raise Refused(message, kind="no-port", hint="Set both, or give --eeprom-port.")
-        # What the gauge shows is what it loaded, not what is stored now, so nothing can be skipped.
-        steps = plan_writes(self.profile, {}, marks.applied_to(new), first, list(anchor.addresses)) if new else []
-        for run, source in steps:
-            self.progress.writing()
-            self._download(run, source)
-        return list(dict.fromkeys(f"EEPROM 0x{run.start:02X}, unread" for run, _ in steps))
+        super().unlock()
+        self.check_route()
+        self.runs_stored = False
+        self._downloaded = values.with_raw({**self._downloaded.raw, **values.raw})
+        return self._download.write(values, self.read())
 
-    def _download(self, run: range, source: Memory) -> None:
-        assert self.link.keys is not None and self.link.keys.access_code is not None
-        parts = {
-            "code": self.link.keys.access_code,
-            "address": bytes([run.start]),
-            "data": bytes(source[a] for a in run),
-        }
-        parts["count"] = bytes([sum(map(len, parts.values()))])
-        frame = b"".join(parts[name] for name in self.profile.texts("download_frame"))
-        with uninterrupted():
-            # The same bytes to the same address: safe to repeat.
-            wait = self.profile.wait("download")
-            retrying(lambda: self.battery.send(self.battery.code("download"), frame, secret=True), self.clock, wait)
-            self.clock.sleep(wait)
+    def confirm_loaded(self) -> None:
+        super().confirm_loaded()
+        if self._downloaded.raw and (message := self.not_shown(self._downloaded)):
+            raise ChipDiffers(message, "settings.download_frame", "waits.download", hint="Use --eeprom-port.")
+
+    def _download_seal(self) -> None:
+        self.check_route()
+        if (configuration := self.loaded_configuration()) == ERASED:
+            raise Refused("The EEPROM holds no valid image to seal.", kind="no-image", hint="Run `jtmprog program`.")
+        self.progress.sealing = True
+        self._download.send(self._seal_address, bytes([configuration | self._seal_bit]))
 
     def read_mfg(self, block: str) -> bytes:
         if self.has_gauge:
@@ -142,7 +135,7 @@ class Jt2002(SmartGauge):
         self._one_block(block)
         return self._mfg_field.content(self._mfg_field.get(self.read()) or b"\0")
 
-    def write_mfg(self, block: str, data: bytes) -> None:
+    def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> None:
         self._one_block(block)
         try:
             self.write(self.profile.values({"manufacturer_data": self._mfg_field.wrap(data)}))
@@ -155,13 +148,5 @@ class Jt2002(SmartGauge):
         assert isinstance(field, Text)
         return field
 
-    def needs(self, plan: CalibrationPlan, values: Values) -> Needs:
-        return Calibration(self, plan, values).needs()
-
-    def calibrate(self, plan: CalibrationPlan, bench: Bench, report: Report) -> None:
-        self.require_calibratable()
-        self.restart()  # the EEPROM may hold what the gauge has not loaded yet
-        Calibration(self, plan, self.profile.decode(self.require_calibratable())).run(bench, report)
-
-    def check_calibration(self, plan: CalibrationPlan, bench: Bench) -> list[Measurement]:
-        return Calibration(self, plan, self.profile.decode(self.read())).check(bench)
+    def calibration(self, plan: CalibrationPlan, values: Values) -> Jt2002Calibration:
+        return Jt2002Calibration(self, self._overlay, plan, values)

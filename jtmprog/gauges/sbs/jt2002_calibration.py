@@ -1,135 +1,230 @@
 """Calibrating a JT2002: one sequence of standard signals on the bare module, from which the chip computes it all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
 from jtmprog.bus.protocol import retrying
-from jtmprog.errors import PackFailed, Refused
-from jtmprog.gauges.closed_loop import REST, Loop, Probe, Stage, require_passed
-from jtmprog.gauges.gauge import Needs, Report, cleaning_up
+from jtmprog.errors import ChipDiffers, Refused
+from jtmprog.gauges.abilities import Calibration
+from jtmprog.gauges.closed_loop import Loop, Probe, Sample, Stage, needs_of, require_passed
+from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.readings import celsius, signed
+from jtmprog.gauges.sampler import Meters, Sampler
 from jtmprog.gauges.sbs.base import SmartGauge
 from jtmprog.image.golden.rules import check_calibration
 from jtmprog.image.golden.sections import CalibrationPlan
+from jtmprog.image.profile.facts import Facts, Seconds
+from jtmprog.image.profile.fields import Raw
 from jtmprog.image.profile.values import Values
-from jtmprog.measure import TAPS, Bench, Measurement, Quantity, Stimulus, unit_of
+from jtmprog.image.units import Celsius, Millivolts
+from jtmprog.interrupt import cleaning_up
+from jtmprog.measure import REST, TAPS, Measurement, Needs, Quantity, Report, Stimulus, unit_of
 
 _CALIBRATED = ord("T")
+_SLOWER = 5  # times the profile's waits, for a second try
+# Cut-offs that the standard signals stay clear of, even on a module that is not yet calibrated.
+_HIGH_CELL_MV, _LOW_CELL_MV, _HOTTEST = 4600, 2500, 0
 
 
-class Calibration:
-    def __init__(self, gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> None:
+class Settings(Facts):
+    standard_cell_high: Millivolts
+    standard_cell_low: Millivolts
+    standard_temperature_low: Celsius
+    standard_temperature_high: Celsius
+
+
+class Waits(Facts):
+    calibration_step: Seconds
+
+
+def clear_of_the_signals(values: Values) -> dict[str, Raw]:
+    """The image's cut-offs, widened so that the gauge keeps its FETs on through the whole sequence."""
+    if "max_temperature" not in values:  # over SMBus alone they cannot be read, and so could not be put back
+        return {}
+    lcc, raw = int(values.number("pack_configuration.lcc")), values.raw
+    cells = lcc + 1 if lcc else len(TAPS)
+    lows = ("pack_exhausted_voltage", "pack_low_check_voltage", "pack_low_voltage")
+    return {
+        "max_temperature": _HOTTEST,
+        "delta_temperature": raw["delta_temperature"],  # which shares that byte
+        "maximum_cell_voltage": max(int(raw["maximum_cell_voltage"]), _HIGH_CELL_MV),
+        "charging_voltage": max(int(raw["charging_voltage"]), cells * _HIGH_CELL_MV),
+        **{name: min(int(raw[name]), cells * _LOW_CELL_MV) for name in lows},
+    }
+
+
+class Jt2002Calibration(Calibration):
+    def __init__(self, gauge: SmartGauge, overlay: dict[str, Raw], plan: CalibrationPlan, values: Values) -> None:
+        """Whatever is in `overlay` goes into the pack in place of the value that is written."""
         self._gauge, self._battery, self._clock, self._profile = gauge, gauge.battery, gauge.clock, gauge.profile
-        self._plan = plan
-        self._values = values
-        profile = gauge.profile
-        current = profile.quantity("standard_current", "mA")
-        high, low = (profile.quantity(f"standard_cell_{level}", "mV") for level in ("high", "low"))
-        cool, warm = (profile.quantity(f"standard_temperature_{level}", "°C") for level in ("low", "high"))
+        self._overlay, self._plan, self._values = overlay, plan, values
+        self._step_time = gauge.profile.waits(Waits).calibration_step
+        self._prepared = False
+        standard, current = gauge.profile.settings(Settings), gauge.profile.common.standard_current
+        high = tuple(standard.standard_cell_high * n for n in range(1, 5))
+        low = tuple(standard.standard_cell_low * n for n in range(1, 5))
         self._steps = {
-            "cal_voltage_high": Stimulus(current_ma=0, taps_mv=tuple(high * n for n in range(1, 5))),
-            "cal_voltage_low": Stimulus(taps_mv=tuple(low * n for n in range(1, 5))),
-            "cal_discharge": Stimulus(current_ma=-current, temperature_c=cool),
-            "cal_charge": Stimulus(current_ma=current, temperature_c=warm),
+            "cal_voltage_high": Stimulus(0, high),
+            "cal_voltage_low": Stimulus(0, low),
+            "cal_discharge": Stimulus(-current, low, standard.standard_temperature_low),
+            "cal_charge": Stimulus(current, low, standard.standard_temperature_high),
         }
-        steps = list(self._steps.values())
         # Both ends of every line are checked, starting where the sequence leaves off.
         self._points = {
-            "charge": replace(steps[3], taps_mv=steps[1].taps_mv),
-            "discharge": replace(steps[2], taps_mv=steps[0].taps_mv),
+            "charge": self._steps["cal_charge"],
+            "discharge": replace(self._steps["cal_discharge"], taps_mv=high),
         }
 
     def needs(self) -> Needs:
         if findings := check_calibration(self._profile, CalibrationPlan.everything(), self._values):
             raise Refused(findings[0].message, kind="out-of-range", hint="Fit a smaller sense resistor.")
-        return Needs(tuple(self._steps.values()), (*TAPS, "current", "temperature"))
+        signals: dict[Quantity, float] = {"current": self._profile.common.standard_current, "temperature": 0}
+        signals |= dict(zip(TAPS, self._steps["cal_voltage_low"].taps_mv or (), strict=True))
+        tolerances = {quantity: self._allowed(quantity, signal) for quantity, signal in signals.items()}
+        sequence = Needs(tuple(self._steps.values()), (*TAPS, "current", "temperature"), tolerances)
+        return sequence + needs_of([self._stage(point) for point in self._points])
 
-    def run(self, bench: Bench, report: Report) -> None:
-        old = self._values.only(n for n, field in self._values.fields.items() if field.owner in ("calibration", "mark"))
-        before: dict[str, float | None] = {}
-        for name, stimulus in self._steps.items():
-            bench.apply(stimulus)
-            self._clock.sleep(2 * self._profile.wait("update"))
-            self._require_standard(stimulus, bench)
-            if name == "cal_charge":
-                before = {each.name: each.value for each in self._measure("charge", bench, settled=True)}
-            self._send(name)
+    @contextmanager
+    def prepared(self, sampler: Sampler) -> Iterator[None]:
+        if self._prepared:
+            yield
+            return
+        self._prepared = True
+        self._overlay.update(clear_of_the_signals(self._values))
+        with cleaning_up(self._put_cut_offs_back, "put the image's cut-offs back"):
+            yield
+
+    def _put_cut_offs_back(self) -> None:
+        own = self._values.only(self._overlay)
+        self._overlay.clear()
+        if own.raw:
+            self._gauge.write(own)
+
+    def run(self, sampler: Sampler, report: Report) -> None:
+        alone = not self._prepared  # and not part of a job, which restarts the gauge itself
+        with self.prepared(sampler):
+            sampler.apply(self._steps["cal_voltage_high"])
+            if alone and self._overlay:
+                self._gauge.write(self._values.only(self._overlay))
+            if not self._gauge.runs_stored:
+                self._gauge.run_stored()
+                sampler.restarted()
+            self._calibrate(sampler, report)
+            sampler.apply(REST)
+        if alone:
+            self._gauge.run_stored()
+
+    def _calibrate(self, sampler: Sampler, report: Report) -> None:
+        held = self._profile.decode(self._gauge.store.known or {})
+        old = held.only(name for name, field in held.fields.items() if field.owner in ("calibration", "mark"))
+        before = self._sample_standards(sampler)
         with cleaning_up(lambda: self._restore(old), "put the old calibration back", on_success=False):
-            self._gauge.progress.writing()
-            self._gauge.store.known = None  # the gauge is about to write to it
-            self._send("cal_compute")
-            self._clock.sleep(self._profile.wait("update"))
-            results = self._measure("charge", bench, settled=True) + self._measure("discharge", bench)
+            results = self._compute(sampler)
+            if any(result.passed is False for result in results) or not self._marked():
+                # No document gives these times, and a chip that was hurried computes from the wrong signals.
+                if self._gauge.reads_back:  # or those constants could have it open its FETs
+                    self._clock.sleep(_SLOWER * self._step_time)
+                    self._gauge.store.known = None
+                    self._restore(old)
+                sampler.period, self._step_time = _SLOWER * sampler.period, _SLOWER * self._step_time
+                self._sample_standards(sampler)
+                results = self._compute(sampler)
+                self._gauge.progress.work_round("waits.update", "waits.calibration_step")
+            if not self._marked():
+                raise ChipDiffers("The gauge did not mark itself calibrated.", "waits.calibration_step")
             for result in results:
                 report(replace(result, before=before.get(result.name)))
             require_passed(results)
-            if not self._marked():
-                raise PackFailed("The gauge did not mark itself calibrated.", kind="calibration-not-stored")
-        bench.apply(REST)
 
-    def check(self, bench: Bench) -> list[Measurement]:
-        results = [each for point in self._points for each in self._measure(point, bench)]
-        bench.apply(REST)
+    def _sample_standards(self, sampler: Sampler) -> dict[str, float]:
+        """Returns the gauge's errors under the last of them."""
+        last, before = self._stage("charge"), {}
+        for name, stimulus in self._steps.items():
+            sampler.apply(stimulus)
+            standards = _standards(stimulus)
+            probes = last.probes if stimulus == last.stimulus else ()
+            meters = sampler.await_fresh([*standards, *(probe.quantity for probe in probes if probe.quantity)])
+            self._require_standard(standards, meters)
+            before = {p.name: Sample(p.read(), meters[p.quantity]).error for p in probes if p.quantity}
+            self._send(name)
+        return before
+
+    def _compute(self, sampler: Sampler) -> list[Measurement]:
+        self._gauge.progress.writing()
+        self._gauge.store.known = None  # the gauge is about to write to it
+        self._send("cal_compute")
+        sampler.hold(self._clock.now() + sampler.period)
+        return self._check_points(sampler)
+
+    def _check_points(self, sampler: Sampler) -> list[Measurement]:
+        loop = Loop(sampler, self._gauge.progress, 1)
+        return [each for point in self._points for each in loop.check(self._stage(point))]
+
+    def check(self, sampler: Sampler) -> list[Measurement]:
+        # The pack runs on its own cut-offs now, so the ends of the lines would have it open a FET.
+        self._points["charge"] = replace(self._points["discharge"], current_ma=self._points["charge"].current_ma)
+        if self._gauge.access() != Access.SEALED:
+            self._gauge.run_stored()
+        results = self._check_points(sampler)
+        sampler.apply(REST)
         return results if self._marked() else [*results, Measurement("calibrated_mark", 0, "", 1, 1)]
 
     def _marked(self) -> bool:
-        if self._gauge.can_read_back():
-            return self._profile.plain_fields["calibrated_mark"].get(self._gauge.read()) == _CALIBRATED
-        return bool(self._profile.bits["battery_status"]["initialized"].of(self._battery.word("battery_status")))
+        if self._gauge.reads_back:
+            memory = self._gauge.read()
+            return self._profile.plain_fields["calibrated_mark"].get(memory) == _CALIBRATED
+        return self._battery.bit("battery_status", "initialized")
 
     def _send(self, name: str) -> None:
         """Each step only takes a sample or computes from those taken, so it is safe to repeat."""
         retrying(lambda: self._gauge.order(name), self._clock)
-        self._clock.sleep(self._profile.wait("calibration_step"))
+        self._clock.sleep(self._step_time)
 
     def _restore(self, old: Values) -> None:
-        if not self._gauge.can_read_back():
+        if not self._gauge.reads_back:
             raise Refused("without --eeprom-port it could not be read.")
         self._gauge.write(old)
-        self._gauge.restart()
+        self._gauge.reboot()
 
-    def _require_standard(self, stimulus: Stimulus, bench: Bench) -> None:
+    def _allowed(self, quantity: Quantity, standard: float) -> float:
+        limits = self._profile.spec.channels["voltage" if quantity in TAPS else quantity]
+        return limits.plausible + limits.plausible_share * abs(standard)
+
+    def _require_standard(self, standards: Meters, meters: Meters) -> None:
         """The chip takes the signals to be exact, so an error in one would be calibrated into the pack."""
-        standards: dict[Quantity, float] = dict(zip(TAPS, stimulus.taps_mv or (), strict=False))
-        if stimulus.current_ma and stimulus.temperature_c is not None:
-            standards = {"current": stimulus.current_ma, "temperature": stimulus.temperature_c}
         for quantity, standard in standards.items():
-            limits = self._profile.spec.channels["voltage" if quantity in TAPS else quantity]
-            allowed, found = limits.plausible + limits.plausible_share * abs(standard), bench.measure(quantity)
+            found, allowed = meters[quantity], self._allowed(quantity, standard)
             if abs(found - standard) > allowed:
+                hint = "Check the source and its leads."
+                if quantity == "current" and not self._overlay:
+                    hint += " The gauge may have opened a FET: with --eeprom-port its cut-offs are widened meanwhile."
                 raise Refused(
                     f"The {quantity} signal is {found:g} {unit_of(quantity)}, not {standard:g} ± {allowed:g}.",
                     kind="implausible-reference",
-                    hint="Check the source and its leads.",
+                    hint=hint,
                 )
 
-    def _measure(self, point: str, bench: Bench, *, settled: bool = False) -> list[Measurement]:
+    def _stage(self, point: str) -> Stage:
         """The datasheet's accuracy is 1 % of the design voltage or capacity, unless the plan asks for another."""
         plan, channels, word = self._plan, self._profile.spec.channels, self._battery.word
         volts = (plan.voltage and plan.voltage.tolerance) or float(self._values.number("design_voltage")) / 100
         amps = (plan.current and plan.current.tolerance) or float(self._values.number("design_capacity")) / 100
+        degrees = plan.temperature.tolerance if plan.temperature else None
         cells = int(self._values.number("pack_configuration.lcc")) + 1
-
-        def tap(count: int) -> float:
-            return sum(word(f"vcell{cell}") for cell in range(1, count + 1))
-
         readers: dict[Quantity, Callable[[], float]] = {"tap4": partial(word, "voltage")}
         if cells > 1:
-            readers = {name: partial(tap, count) for count, name in enumerate(TAPS[:cells], 1)}
-        probes = [Probe(f"{name}_in_{point}", read, name, channels["voltage"], volts) for name, read in readers.items()]
-        probes += [
-            Probe(f"current_in_{point}", lambda: signed(word("current")), "current", channels["current"], amps),
-            Probe(
-                f"temperature_in_{point}",
-                lambda: celsius(word("temperature")),
-                "temperature",
-                channels["temperature"],
-                plan.temperature.tolerance if plan.temperature else None,
-            ),
-        ]
-        period = self._profile.wait("update")
-        loop = Loop(bench, self._clock, period=period, samples=1, after_correction=period)
-        return (
-            loop.measure(probes) if settled else loop.check(Stage(self._points[point], probes, lambda _samples: None))
-        )
+            readers = {name: partial(self._battery.tap, count) for count, name in enumerate(TAPS[:cells], 1)}
+        probes = [Probe(name, read, name, channels["voltage"], volts) for name, read in readers.items()]
+        probes.append(Probe("current", lambda: signed(word("current")), "current", channels["current"], amps))
+        limits = channels["temperature"]
+        probes.append(Probe("temperature", lambda: celsius(word("temperature")), "temperature", limits, degrees))
+        return Stage(self._points[point], [replace(probe, name=f"{probe.name}_in_{point}") for probe in probes])
+
+
+def _standards(stimulus: Stimulus) -> Meters:
+    """What the chip samples in a step."""
+    if stimulus.current_ma and stimulus.temperature_c is not None:
+        return {"current": stimulus.current_ma, "temperature": stimulus.temperature_c}
+    return dict(zip(TAPS, stimulus.taps_mv or (), strict=False))

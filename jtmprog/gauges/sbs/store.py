@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from jtmprog.errors import Refused
-from jtmprog.gauges.gauge import Progress
+from jtmprog.gauges.progress import Progress
 from jtmprog.gauges.sbs.eeprom import Eeprom, runs
+from jtmprog.gauges.sbs.facts import SbsSettings
 from jtmprog.image.profile import Profile
 from jtmprog.image.profile.fields import Memory
 from jtmprog.image.profile.values import Values, is_valid
@@ -27,7 +28,7 @@ def plan_writes(
 
     The marks are cleared first and written last, so that a half-written EEPROM never looks valid.
     """
-    page, marks = max(profile.integer("eeprom_page"), 1), mark_addresses(profile)
+    page, marks = max(profile.settings(SbsSettings).eeprom_page, 1), mark_addresses(profile)
     changed = {address for address, byte in new.items() if old.get(address) != byte}
     if not changed:
         return []
@@ -47,7 +48,7 @@ class Store:
         self._eeprom = eeprom
         self._progress = progress
         fields = profile.spec.fields.values()
-        self._size = max((spec.high_at or spec.at or 0) + int(spec.type[1:]) - bool(spec.high_at) for spec in fields)
+        self._size = max(spec.high_at + 1 if spec.high_at else (spec.at or 0) + int(spec.type[1:]) for spec in fields)
         # The running gauge may rewrite these at any time.
         self._restless = {a for f in profile.plain_fields.values() if f.owner == "usage" for a in f.addresses}
 
@@ -84,11 +85,14 @@ class Store:
         layout = self._profile.values({**found.raw, **values.raw})
         blank = {old[address] for address in self._anchor()} in ({0x00}, {0xFF})
         nominal = self._profile.nominal(layout)
-        return layout.with_raw({name: raw for name, raw in nominal.items() if blank or name not in found.fields})
+        due = {name for name in nominal if blank or name not in found.fields}
+        if found.raw.get("cycle_count") == 0:  # nothing has been learnt yet, so the image's starting value holds
+            due |= {name for name in nominal if values.raw.get(self._profile.spec.fields[name].starts_as)}
+        return layout.with_raw({name: nominal[name] for name in due})
 
     def _anchor(self) -> list[int]:
         """A gain that no working pack has at 0 or 0xFFFF. It is the last per-pack value to be written."""
-        return list(self._profile.plain_fields[self._profile.text("blank_anchor")].addresses)
+        return list(self._profile.plain_fields[self._profile.settings(SbsSettings).blank_anchor].addresses)
 
     def set_seal(self) -> None:
         """SEAL shares its byte with settings, and the bus has no checksum, so the marks are off until it is proved."""
@@ -101,7 +105,18 @@ class Store:
         """One byte cannot be half-written, and a wrong one can be mended, so the marks stay as they are."""
         old, (address, seal) = self.read(), seal_bit(self._profile)
         new = old | {address: old[address] & ~seal}
-        self._run([(range(address, address + 1), new)] * (new != old), old, new)
+        if new != old:
+            self._run([(range(address, address + 1), new)], old, new)
+
+    def _mended(self, eeprom: Eeprom, holds: Memory) -> Memory:
+        """A corrupted address byte sends a write astray, which spoils one page at most. More is another pack."""
+        found = dict(enumerate(eeprom.read(self._size)))
+        stray = [address for address in holds if found[address] != holds[address]]
+        if len({address // eeprom.page for address in stray}) > 1:
+            raise self._progress.pack_changed()
+        for run in runs(stray, eeprom.page):
+            eeprom.write(run, found, holds)
+        return found
 
     def _run(self, steps: list[tuple[range, Memory]], old: Memory, new: Memory) -> list[str]:
         if not steps:
@@ -112,13 +127,7 @@ class Store:
         for run, source in steps[: len(steps) - len(closing)]:
             eeprom.write(run, holds, source)
         # All is read back before the marks say that it is valid.
-        # A corrupted address byte sends a write astray, which spoils one page at most. More is another pack.
-        found = dict(enumerate(eeprom.read(self._size)))
-        stray = [address for address in holds if found[address] != holds[address]]
-        if len({address // eeprom.page for address in stray}) > 1:
-            raise self._progress.pack_changed()
-        for run in runs(stray, eeprom.page):
-            eeprom.write(run, found, holds)
+        found = self._mended(eeprom, holds)
         for run, source in closing:
             eeprom.write(run, found, source)
         self.known = found

@@ -3,7 +3,10 @@
 import math
 from typing import Any, ClassVar
 
-from jtmprog.sim.chips.sbs import ADDRESS, SimSmartGauge
+from jtmprog.image.profile.values import Values
+from jtmprog.sim.battery import Battery, Signals
+from jtmprog.sim.chips.sbs import CutOffs, SimSmartGauge
+from jtmprog.sim.chips.smbus import ADDRESS
 from jtmprog.sim.options import Build
 
 _COMMAND_TIME, _DEAF_AFTER_RESET, _BRIDGE_WRITE_TIME = 0.89999, 0.99999, 0.010
@@ -12,6 +15,11 @@ _RESET_SEQUENCE = [(0x4F, 0xFF5A), (0x7D, 0x0000), (0x7D, 0x0080)]
 _SHADOWS = {0x25: 0x2A, 0x40: 0x60, 0x41: 0x62, 0x42: 0x64, 0x43: 0x66, 0x44: 0x68, 0x45: 0x6A}  # of EEPROM words
 _WIRE_STRINGS = {0x20: (0x20, 6), 0x28: (0x30, 4), 0x30: (0x40, 3), 0x38: (0x50, 3)}  # EEPROM address, and words
 _TICK_MICROVOLT_HOURS = 6.25
+_WHEN_SEALED = {*range(0x1D), 0x2F, *range(0x3C, 0x40)}
+# The commands that the chip's own datasheet does not give, by their names in the profile.
+_UNCONFIRMED = {"vcell1": 0x3F, "vcell2": 0x3E, "vcell3": 0x3D, "vcell4": 0x3C, "light_load": 0x25}
+_UNCONFIRMED |= {"voltage_gain": 0x43, "current_gain": 0x44, "vfc_gain": 0x45}
+_UNCONFIRMED |= {"charge_counter": 0x5D, "adc_offset_reading": 0x5F}
 
 
 def _signed(byte: int) -> int:
@@ -23,6 +31,12 @@ class SimBq2060a(SimSmartGauge):
     period = 2.25
     configuration_at = 0x3F
     strings: ClassVar = {0x20: (0x20, 10), 0x21: (0x30, 7), 0x22: (0x40, 4), 0x23: (0x50, 7)}
+
+    def __init__(self, battery: Battery, build: Build) -> None:
+        self._refused = {code for name, code in _UNCONFIRMED.items() if name in build.unlike}
+        self._response = {name: build.unlike.response(name) for name in ("voltage", "current", "temperature")}
+        self._nominal_milliohms = build.sense_milliohms
+        super().__init__(battery, build)
 
     def draw_errors(self, build: Build) -> dict[str, float]:
         gain = 1 + self.error(0.008, 0.02)
@@ -40,10 +54,13 @@ class SimBq2060a(SimSmartGauge):
         self.vfc_done = self.valid and self.loaded[0x5E:0x61] != bytes(3)
         self._command_due = self._storage_due = self._vfc_due = math.inf
         self._recent: list[tuple[int, int]] = []
-        self._ticks, self._counter = 0.0, 0
+        self._ticks, self._counter, self._offset_reading = self.random.random(), 0, 0
 
-    def sense(self) -> tuple[list[float], float, float]:
-        e, ram, true_taps = self.errors, self.ram, self.battery.taps_mv
+    def _acting(self, name: str, count: float, nominal: float) -> float:
+        return nominal + self._response[name] * (count - nominal)
+
+    def sense(self, signals: Signals) -> tuple[list[float], float, float]:
+        e, ram, true_taps = self.errors, self.ram, signals.taps_mv
         offset = e["adc_offset"] + _signed(ram[0x41])
         lithium = self.loaded[0x3F] & 0x04 and self.loaded[0x3F] & 0x03
         factors = [0, *(_signed(b) if lithium else 0 for b in (ram[0x41] >> 8, ram[0x42], ram[0x42] >> 8))]
@@ -51,11 +68,21 @@ class SimBq2060a(SimSmartGauge):
         for index, divider in enumerate((8, 8, 16, 16)):
             millivolts = true_taps[index] if lithium and index < len(true_taps) else true_taps[-1]
             count = millivolts / divider * 32768 / 1250 * e[f"tap{index + 1}_gain"] + offset + self.jitter(0.6)
-            taps.append(count * (ram[0x43] + 8 * factors[index]) * divider / 8 / 65536)
-        count = self.battery.current_ma * e["sense_milliohms"] * 16384 / 625_000 + offset + self.jitter(0.6)
+            gain = self._acting("voltage", ram[0x43] + 8 * factors[index], 20_000)
+            taps.append(min(count, 32767) * gain * divider / 8 / 65536)
+        count = signals.current_ma * e["sense_milliohms"] * 16384 / 625_000 + offset + self.jitter(0.6)
         self._offset_reading = round(offset + self.jitter(0.6))
-        celsius = self.battery.temperature_c + e["temperature_c"] + _signed(ram[0x40] >> 8) / 10 + self.jitter(0.06)
-        return taps, count * ram[0x44] / 16384 if abs(count) > 2 else 0, celsius
+        celsius = self.battery.thermistor(signals) + e["temperature_c"] + self.jitter(0.06)
+        celsius += self._acting("temperature", _signed(ram[0x40] >> 8), 0) / 10
+        gain = self._acting("current", ram[0x44], 625_000 / self._nominal_milliohms)
+        return taps, count * gain / 16384 if abs(count) > 2 else 0, celsius
+
+    def cut_offs(self, values: Values) -> CutOffs:
+        high, low, pack, hottest = (
+            float(values.number(name)) if name in values else 0
+            for name in ("cell_over_voltage", "cell_under_voltage", "charging_voltage", "max_temperature")
+        )
+        return CutOffs(high or math.inf, low, pack + float(values.number("overvoltage_margin")), 0, hottest)
 
     def count(self, milliamp_hours: float) -> None:
         self._ticks += milliamp_hours * self.errors["sense_milliohms"] * self.errors["vfc_gain"] / _TICK_MICROVOLT_HOURS
@@ -65,18 +92,20 @@ class SimBq2060a(SimSmartGauge):
         super().count(whole * self.ram[0x45] / 65536)
 
     def own_words(self) -> dict[int, float]:
+        status = self.pack_status() | (0x80 if self.vfc_done else 0)
+        if self.sealed and "status_shows_stored_seal" in self.unlike:
+            status |= 0x4000
         return {
+            0x00: 0 if "command_echo" in self.unlike else self.ram[0x00],
             0x26: self.remaining,
-            0x2F: self.loaded[0x3F] << 8 | 0x0C | 0x80 * self.vfc_done,
+            0x2F: status,
             0x5D: self._counter,
             0x5F: (self._offset_reading & 0xFF) << 8,
         }
 
-    def words(self) -> dict[int, float]:
-        words = super().words()
-        if self.sealed:
-            return {code: word for code, word in words.items() if code <= 0x1C or code == 0x2F or 0x3C <= code <= 0x3F}
-        return words
+    def answer(self, code: int) -> bytes | None:
+        hidden = self.sealed and "sealed_commands" not in self.unlike and code not in (*_WHEN_SEALED, *self.strings)
+        return None if hidden or code in self._refused else super().answer(code)
 
     def string(self, code: int) -> bytes:
         if code == 0x23:
@@ -84,22 +113,28 @@ class SimBq2060a(SimSmartGauge):
         return super().string(code)
 
     def accepts(self, code: int) -> bool:
+        if code in self._refused:
+            return False
         return code <= 0x04 or (not self.sealed and (code in _SHADOWS or code in (0x26, 0x4F, 0x7D)))
 
     def receive(self, code: int, data: bytes) -> None:
-        word, now = int.from_bytes(data, "little"), self.clock.now()
+        word = int.from_bytes(data, "little")
         calibrating = self._vfc_due < math.inf
         self._recent = [*self._recent[-2:], (code, word)]
         if code == 0x00:
-            deaf = now - self.started < _DEAF_AFTER_RESET or self._command_due < math.inf
-            if not deaf and (not calibrating or word in (0x0660, 0x062B)):
-                self.ram[0x00], self._command_due = word, now + _COMMAND_TIME
+            self._take_command(word)
         elif code == 0x26:
             self.remaining = word
-        elif self._recent == _RESET_SEQUENCE and not calibrating:
+        elif self._recent == _RESET_SEQUENCE and not calibrating and "reset_writes" not in self.unlike:
             self.restart()
         elif code not in (0x4F, 0x7D):
             super().receive(code, data)
+
+    def _take_command(self, word: int) -> None:
+        now = self.clock.now()
+        deaf = now - self.started < _DEAF_AFTER_RESET or self._command_due < math.inf
+        if not deaf and (self._vfc_due == math.inf or word in (0x0660, 0x062B)):
+            self.ram[0x00], self._command_due = word, now + _COMMAND_TIME
 
     def catch_up(self) -> None:
         super().catch_up()
@@ -144,6 +179,9 @@ class SimBq2060a(SimSmartGauge):
         return self.rom.start(address_byte) if self._to_eeprom else super().start(address_byte)
 
     def write(self, byte: int) -> bool:
+        if self._to_eeprom and byte == ADDRESS << 1 and "bridge_ignores_data" in self.unlike:
+            self.bridged = self._to_eeprom = False
+            return False
         return self.rom.write(byte) if self._to_eeprom else super().write(byte)
 
     def read(self) -> int:
@@ -158,18 +196,20 @@ class SimBq2060a(SimSmartGauge):
     # HDQ16, which the seal does not restrict
 
     def wire_break(self) -> bool:
-        self.catch_up()
+        heard = self.hears()
         self.in_storage = False
-        return True
+        return heard and "data_bits" not in self.unlike
 
     def wire_read(self, register: int) -> int | None:
         for first, (at, count) in _WIRE_STRINGS.items():
             if first <= register < first + count and (register != 0x25 or self.loaded[0x20] == 10):
-                return int.from_bytes(self.loaded[at + 2 * (register - first) :][:2], "little")
-        return round(SimSmartGauge.words(self).get(register, 0)) & 0xFFFF
+                return int.from_bytes(
+                    self.loaded[at + 2 * (register - first) :][:2], "big" if "wire_strings" in self.unlike else "little"
+                )
+        return 0 if register in self._refused else round(self.words().get(register, 0)) & 0xFFFF
 
     def wire_write(self, register: int, value: int) -> None:
-        if register <= 0x04 or register in _SHADOWS or register in (0x26, 0x4F, 0x7D):
+        if register not in self._refused and register in (*range(0x05), *_SHADOWS, 0x26, 0x4F, 0x7D):
             self.receive(register, value.to_bytes(2, "little"))
 
     def status(self) -> dict[str, Any]:

@@ -1,13 +1,17 @@
 """A simulated 24LC02B."""
 
 from jtmprog.clock import Clock
+from jtmprog.sim.chips.unlike import Unlike
 
 _PAGE = 8
 _WRITE_CYCLE = 0.004
 
 
 class SimEeprom:
-    def __init__(self, clock: Clock, *, write_protected: bool = False) -> None:
+    def __init__(self, clock: Clock, *, write_protected: bool = False, unlike: Unlike | None = None) -> None:
+        unlike = unlike or Unlike()
+        self._page = unlike.choice("eeprom_page", (2, 4), _PAGE)
+        self._write_cycle = unlike.between("eeprom_patience", 0.03, 0.1, _WRITE_CYCLE)
         self.data = bytearray(b"\xff" * 256)
         self.write_protected = write_protected
         self.writes: list[int] = []  # the address at which each write began
@@ -21,12 +25,12 @@ class SimEeprom:
     def start(self, address_byte: int) -> bool:
         # It ignores its three select bits, and everything during a write cycle.
         self._latch, self._addressed = {}, False
-        return address_byte >> 4 == 0xA and self._clock.now() - self.written_at >= _WRITE_CYCLE
+        return address_byte >> 4 == 0xA and self._clock.now() - self.written_at >= self._write_cycle
 
     def write(self, byte: int) -> bool:
         if self._addressed:
             self._latch[self._pointer] = byte
-            self._pointer = self._pointer & -_PAGE | (self._pointer + 1) % _PAGE
+            self._pointer = self._pointer & -self._page | (self._pointer + 1) % self._page
         else:
             self._pointer, self._addressed = byte, True
         return True
@@ -47,9 +51,9 @@ class SimEeprom:
     def stretch(self) -> float:
         return 0.0
 
-    def lose_power(self, needed: float = _WRITE_CYCLE) -> None:
-        """A write that began less than `needed` seconds ago is lost."""
-        if self._clock.now() - self.written_at < needed - 1e-6:
+    def lose_power(self, needed: float = 0) -> None:
+        """A write is lost if its cycle is not over, or if it began less than `needed` seconds ago."""
+        if self._clock.now() - self.written_at < max(needed, self._write_cycle) - 1e-6:
             for address, byte in self._replaced.items():
                 self.data[address] = byte
         self._replaced = {}

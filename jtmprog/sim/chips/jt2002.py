@@ -1,11 +1,15 @@
 """A simulated JT2002: its two-point calibration, its resets, and the download command as the profile assumes it."""
 
+import math
 from typing import Any, ClassVar
 
-from jtmprog.sim.chips.sbs import SimSmartGauge
+from jtmprog.image.profile.values import Values
+from jtmprog.sim.battery import Battery, Signals
+from jtmprog.sim.chips.sbs import CutOffs, SimSmartGauge
 from jtmprog.sim.options import Build
 
 ACCESS_CODE = bytes.fromhex("5EED2002")  # the simulator's own; the real one is the vendor's secret
+_SLEEPS_AFTER = 90
 # Counts for each volt, ampere or 35 °C, and at zero: table 6's examples.
 _NOMINAL = {
     "v1": (0x1000, 0x0493),
@@ -31,22 +35,31 @@ _STANDARDS = {
 
 class SimJt2002(SimSmartGauge):
     chip = "jt2002"
-    period = 1.0
     configuration_at = 0x1E
     strings: ClassVar = {0x20: (0x20, 9), 0x21: (0x30, 7), 0x22: (0x40, 5), 0x23: (0x50, 5)}
 
+    def __init__(self, battery: Battery, build: Build) -> None:
+        self.period = build.unlike.between("update", 1.5, 4, 0.98)
+        self._step_time = build.unlike.between("calibration_step", 3, 8, 0)
+        self._downloaded = -math.inf
+        super().__init__(battery, build)
+
     def draw_errors(self, build: Build) -> dict[str, float]:
+        """The four taps share one converter, and differ only by their dividers."""
         gains = {f"{channel}_gain": 1 + self.error(0.025, 0.05) for channel in _NOMINAL}
+        gains |= {f"v{n}_gain": gains["v1_gain"] + self.error(0, 0.002) for n in (2, 3, 4)}
         return gains | {f"{channel}_offset": self.error(5, 30) for channel in _NOMINAL}
 
     def after_restart(self) -> None:
         self.led_test = False
         self._samples: dict[int, dict[str, float]] = {}
+        self._latest = dict.fromkeys(_NOMINAL, 0.0)  # the counts of the latest conversion
+        self._step, self._step_due = 0, math.inf
 
-    def _counts(self) -> dict[str, float]:
-        taps = self.battery.taps_mv
+    def _counts(self, seen: Signals) -> dict[str, float]:
+        taps = seen.taps_mv
         signals = {f"v{n + 1}": taps[min(n, len(taps) - 1)] / 1000 for n in range(4)}
-        signals |= {"current": self.battery.current_ma / 1000, "temperature": self.battery.temperature_c / 35}
+        signals |= {"current": seen.current_ma / 1000, "temperature": self.battery.thermistor(seen) / 35}
         return {
             name: signals[name] * slope * self.errors[f"{name}_gain"]
             + bias
@@ -55,14 +68,28 @@ class SimJt2002(SimSmartGauge):
             for name, (slope, bias) in _NOMINAL.items()
         }
 
-    def sense(self) -> tuple[list[float], float, float]:
-        signals = {}
-        for name, count in self._counts().items():
+    def sense(self, signals: Signals) -> tuple[list[float], float, float]:
+        self._latest, read = self._counts(signals), {}
+        for name, count in self._latest.items():
             slope_low, slope_high, bias_low, bias_high = (self.loaded[at] for at in _PLACES[name])
-            signals[name] = (count - (bias_high << 8 | bias_low)) / max(slope_high << 8 | slope_low, 1)
-        current = 1000 * signals["current"]
-        taps = [max(1000 * signals[f"v{n}"], 0) for n in (1, 2, 3, 4)]
-        return taps, current * (abs(current) >= self.settings["digital_filter"]), 35 * signals["temperature"]
+            read[name] = (count - (bias_high << 8 | bias_low)) / max(slope_high << 8 | slope_low, 1)
+        current = 1000 * read["current"]
+        taps = [max(1000 * read[f"v{n}"], 0) for n in (1, 2, 3, 4)]
+        return taps, current if abs(current) >= self.settings["digital_filter"] else 0, 35 * read["temperature"]
+
+    def cut_offs(self, values: Values) -> CutOffs:
+        s = self.settings
+        cell, pack = s["maximum_cell_voltage"] + s["delta_v_cov"], s["charging_voltage"] + s["delta_v_pov"]
+        return CutOffs(cell, 0, pack, s["pack_exhausted_voltage"], float(values.number("max_temperature")))
+
+    def catch_up(self) -> None:
+        super().catch_up()
+        if self.clock.now() >= self._step_due:
+            self._step_due = math.inf
+            if self._step != 0x0305:
+                self._samples[self._step] = self._latest
+            elif len(self._samples) == 4:
+                self._compute()
 
     @property
     def initialized(self) -> bool:
@@ -71,6 +98,9 @@ class SimJt2002(SimSmartGauge):
     def own_words(self) -> dict[int, float]:
         return {}
 
+    def answer(self, code: int) -> bytes | None:
+        return super().answer(code) or (b"\xff\xff" if "recognition" in self.unlike and code < 0x80 else None)
+
     def accepts(self, code: int) -> bool:
         return code <= 0x04 or (code in (0xF0, 0xF5) and not self.sealed)
 
@@ -78,14 +108,12 @@ class SimJt2002(SimSmartGauge):
         return {0xF0: 2 + sum(message[1:2]), 0xF5: 1}.get(message[0], 3)
 
     def refuses(self, message: bytes) -> bool:
-        return message[0] == 0xF0 and len(message) == self.length(message) and not message[2:].startswith(ACCESS_CODE)
+        code = message[3:] if "download_frame" in self.unlike else message[2:]
+        return message[0] == 0xF0 and len(message) == self.length(message) and not code.startswith(ACCESS_CODE)
 
     def receive(self, code: int, data: bytes) -> None:
         if code == 0xF0:
-            if self.rom.start(0xA0):
-                for byte in data[1 + len(ACCESS_CODE) :]:
-                    self.rom.write(byte)
-                self.rom.stop()
+            self._download(data[1 + len(ACCESS_CODE) :])
         elif code == 0xF5:
             self.ram[0x04], self.led_test = 0, False
         elif code != 0x00:
@@ -93,15 +121,22 @@ class SimJt2002(SimSmartGauge):
         elif not self.sealed:
             self._obey(int.from_bytes(data, "little"))
 
+    def _download(self, address_and_data: bytes) -> None:
+        too_soon = "download" in self.unlike and self.clock.now() - self._downloaded < 0.05
+        if not too_soon and self.rom.start(0xA0):
+            self._downloaded = self.clock.now()
+            for byte in address_and_data:
+                self.rom.write(byte)
+            self.rom.stop()
+
     def _obey(self, word: int) -> None:
         if word == 0x0404:
             self.restart()
         elif word in (0x0501, 0x0502):
             self.led_test = word == 0x0501
-        elif 0x0301 <= word <= 0x0304:
-            self._samples[word] = self._counts()
-        elif word == 0x0305 and len(self._samples) == 4:
-            self._compute()
+        elif 0x0301 <= word <= 0x0305 and self._step_due == math.inf:
+            self._step, self._step_due = word, self.clock.now() + self._step_time
+            self.catch_up()
 
     def _compute(self) -> None:
         results = {0x01: ord("T")}
@@ -123,7 +158,8 @@ class SimJt2002(SimSmartGauge):
         self.loaded, self._samples = bytes(loaded), {}
 
     def status(self) -> dict[str, Any]:
-        return {**super().status(), "led_test": self.led_test}
+        asleep = self.clock.now() - self._heard > _SLEEPS_AFTER and not self.battery.current_ma
+        return {**super().status(), "led_test": self.led_test, "power_mode": "sleep" if asleep else "normal"}
 
     def dump(self) -> dict[str, Any]:
         return {**super().dump(), "led_test": self.led_test}

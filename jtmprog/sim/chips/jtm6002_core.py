@@ -2,12 +2,14 @@
 
 import random
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 
 from jtmprog.image.profile import load_profile
-from jtmprog.image.profile.fields import Integer
-from jtmprog.sim.battery import Battery
+from jtmprog.image.profile.fields import Field, Integer
+from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.jtm6002_gauging import OCVTAKEN, Gauging
+from jtmprog.sim.options import Build
 
 SHUTDOWN, HIBERNATE, FULLSLEEP, SWI_INTERRUPT = 0x80, 0x40, 0x20, 0x100
 _STORED_AFTER = 1.5 - 1e-6  # until then a write is only in RAM, as on the SH366002
@@ -15,35 +17,55 @@ _DISCONNECTED_AFTER = 2.0
 _WAKE_MA = (0, 140, 300, 600, 0, 300, 600, 1200)  # by IWAKE, RSNS1 and RSNS0, across the datasheet's 10 mΩ
 
 
+_UNTIL_FORCED = 1e18  # a time that never comes, and is not that of a write which cannot be kept
+_NOMINAL = {"pack_v_gain": 20299, "ccgain": 8192, "cc_offset": 0, "ext_temp_offset": 0, "int_temp_offset": 0}
+
+
 @cache
-def _factory() -> tuple[dict[int, int], list[int]]:
+def _fields(numbers_reversed: bool, keys_reversed: bool) -> dict[str, Field]:
+    fields = dict(load_profile("jtm6002").plain_fields)
+    for name, field in fields.items():
+        if isinstance(field, Integer) and (keys_reversed if field.owner == "secret" else numbers_reversed):
+            fields[name] = replace(field, addresses=field.addresses[::-1])
+    return fields
+
+
+@cache
+def _factory(*order: bool) -> tuple[dict[int, int], list[int]]:
     """The documented bytes at their defaults, and the addresses of the other bytes in their blocks."""
     memory: dict[int, int] = {}
-    for field in load_profile("jtm6002").plain_fields.values():
+    for field in _fields(*order).values():
         field.put(memory, field.default or 0)
     blocks = sorted({address & ~31 for address in memory} | {80 * 256})
     return memory, [address for first in blocks for address in range(first, first + 32) if address not in memory]
 
 
 @cache
-def _numbers_in(subclass: int | None) -> list[Integer]:
-    numbers = (field for field in load_profile("jtm6002").plain_fields.values() if isinstance(field, Integer))
+def _numbers_in(subclass: int | None, *order: bool) -> list[Integer]:
+    numbers = (field for field in _fields(*order).values() if isinstance(field, Integer))
     return [field for field in numbers if subclass in (None, field.addresses[0] >> 8)]
 
 
 class Core:
-    def __init__(self, battery: Battery, seed: int, noise: float) -> None:
+    def __init__(self, battery: Battery, build: Build) -> None:
         self.battery, self.clock = battery, battery.clock
-        self._random = rng = random.Random(seed)
-        self._noise = noise
+        self._random = rng = random.Random(build.seed)
+        self._noise, unlike = build.noise, build.unlike
+        self._order = "byte_order" in unlike, ("byte_order" in unlike) != ("key_layout" in unlike)
+        self._stored_after = unlike.between("flash_settle", 2, 5, _STORED_AFTER)
+        self._needs_forcing = "force_update" in unlike
+        self._wander = round(unlike.between("offset_wanders", 6, 12, 0))
+        self._response = {name: unlike.response(name) for name in _NOMINAL}
 
         def error(least: float, most: float) -> float:
             return rng.uniform(least, most) * rng.choice((-1, 1))
 
-        documented, undocumented = _factory()
+        documented, undocumented = _factory(*self._order)
         self.flash = documented | {
             at: byte or 1 for at, byte in zip(undocumented, rng.randbytes(len(undocumented)), strict=True)
         }
+        if "text_padding" in unlike:
+            self.flash[_fields(*self._order)["device_name"].addresses[-1]] = 0x20
         self.errors = {
             "voltage_gain": 1 + error(0.004, 0.015),
             "current_gain": 1 + error(0.025, 0.05),
@@ -69,14 +91,13 @@ class Core:
         self.switches = SHUTDOWN if self._settings["pack_configuration"] & 0x02 else 0
         self.at_rate = 0
         self._time = self._heard = self._updated = self._slept = now
-        self._charge = 0.0  # mA s since the last update
         self._due = now + self._random.uniform(0.05, 1)
         self.gauging = Gauging(self._settings, self.battery.voltage_mv)
-        self._measure(self.battery.current_ma, 0)
+        self._measure(self.battery.now(), 0)
 
     def _read_settings(self, first: int | None = None) -> None:
         self._settings.update(
-            (field.name, int(field.get(self.flash) or 0)) for field in _numbers_in(first and first >> 8)
+            (field.name, int(field.get(self.flash) or 0)) for field in _numbers_in(first and first >> 8, *self._order)
         )
 
     def setting(self, name: str) -> int:
@@ -90,7 +111,9 @@ class Core:
         first = min(changes)
         if self.gauging.voltage < self._settings["flash_update_ok_voltage"] or first not in self.flash:
             return False
-        due = float("inf") if self.forgets_writes else self.clock.now() + _STORED_AFTER
+        due = _UNTIL_FORCED if self._needs_forcing else self.clock.now() + self._stored_after
+        if self.forgets_writes:
+            due = float("inf")
         self._unstored.append((due, {address: self.flash[address] for address in changes}))
         self.flash.update(changes)
         self.commits.append(first & ~31)
@@ -99,8 +122,16 @@ class Core:
 
     def store_setting(self, name: str, count: float) -> None:
         changes: dict[int, int] = {}
-        load_profile("jtm6002").plain_fields[name].put(changes, round(count))
+        _fields(*self._order)[name].put(changes, round(count))
         self.store(changes)
+
+    def wander(self) -> None:
+        """The converter's offset moves as it starts, and the chip takes that out by itself."""
+        if self._wander:
+            self.errors["current_offset_ma"] += self._wander * self._response["cc_offset"] / 2
+            _fields(*self._order)["cc_offset"].put(self.flash, self._settings["cc_offset"] + self._wander)
+            self._wander = -self._wander
+            self._read_settings()
 
     def force_update(self) -> None:
         self._unstored = [entry for entry in self._unstored if entry[0] == float("inf")]
@@ -113,20 +144,23 @@ class Core:
     def current_count(self, milliamps: float) -> float:
         return 2 * (milliamps * self.errors["current_gain"] + self.errors["current_offset_ma"])
 
-    def sensed(self, milliamps: float) -> tuple[float, float, float, float]:
+    def _acting(self, name: str) -> float:
+        return _NOMINAL[name] + self._response[name] * (self._settings[name] - _NOMINAL[name])
+
+    def sensed(self, milliamps: float, seen: Signals | None = None) -> tuple[float, float, float, float]:
         """Voltage, current, and the external and internal temperatures, through the stored constants."""
-        s, e, celsius = self._settings, self.errors, self.battery.temperature_c
+        s, e, seen, acting = self._settings, self.errors, seen or self.battery.now(), self._acting
         return (
-            self.battery.voltage_mv * e["voltage_gain"] * s["pack_v_gain"] / 20299 + s["pack_v_offset"],
-            (self.current_count(milliamps) - s["cc_offset"] - s["board_offset"]) * s["ccgain"] / 16384,
-            10 * (celsius + e["external_c"]) + s["ext_temp_offset"],
-            10 * (celsius + e["internal_c"]) + s["int_temp_offset"],
+            seen.taps_mv[-1] * e["voltage_gain"] * acting("pack_v_gain") / 20299 + s["pack_v_offset"],
+            (self.current_count(milliamps) - acting("cc_offset") - s["board_offset"]) * acting("ccgain") / 16384,
+            10 * (self.battery.thermistor(seen) + e["external_c"]) + acting("ext_temp_offset"),
+            10 * (seen.temperature_c + e["internal_c"]) + acting("int_temp_offset"),
         )
 
-    def _measure(self, milliamps: float, seconds: float) -> None:
+    def _measure(self, seen: Signals, seconds: float) -> None:
         noise, gauging = 0.6 * self._noise, self.gauging
         voltage, current, external, gauging.internal = (
-            v + self._random.uniform(-noise, noise) for v in self.sensed(milliamps)
+            v + self._random.uniform(-noise, noise) for v in self.sensed(seen.current_ma, seen)
         )
         gauging.voltage = min(max(round(voltage), 0), 6000)
         gauging.current = 0 if abs(round(current)) < self._settings["deadband"] else round(current)
@@ -148,18 +182,19 @@ class Core:
         if woken and self.mode in ("sleep", "fullsleep"):
             self._wake(self._time)
         while self._due <= now and self.mode != "hibernate":
-            seconds = self._due - self._updated
-            self._measure((self._charge + current * (self._due - self._time)) / seconds, seconds)
+            # Asleep, it counts charge all the time, and wakes for a second to measure the rest.
+            seen = self.battery.mean(max(self._updated, self._due - 1), self._due)
+            if self._due - self._updated > 1.001:
+                seen = seen._replace(current_ma=self.battery.mean(self._updated, self._due).current_ma)
+            self._measure(seen, self._due - self._updated)
             self._time = self._updated = self._due
-            self._charge = 0
             self._choose_mode()
             self._due += 1 if self.mode == "normal" else 20
-        self._charge += current * (now - self._time)
         self._time = now
         self._doze(now)
 
     def _wake(self, when: float) -> None:
-        self.mode, self._updated, self._due, self._charge = "normal", when, when + 1, 0
+        self.mode, self._updated, self._due = "normal", when, when + 1
 
     def _choose_mode(self) -> None:
         s, gauging = self._settings, self.gauging

@@ -2,48 +2,55 @@
 
 import random
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from jtmprog.image.profile import load_profile
-from jtmprog.sim.battery import Battery
+from jtmprog.image.profile.values import Values
+from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.eeprom import SimEeprom
+from jtmprog.sim.chips.smbus import ACCESS_DENIED, RESERVED, SmbusSlave
 from jtmprog.sim.options import Build
 from jtmprog.sim.targets import I2cTarget
 
-ADDRESS = 0x0B
-RESERVED, ACCESS_DENIED, BAD_SIZE, UNKNOWN = 2, 4, 6, 7
 _ALARM_MODE_LAPSES = 45
 
 
-def crc8(message: bytes) -> int:
-    crc = 0
-    for byte in message:
-        crc ^= byte
-        for _ in range(8):
-            crc = crc << 1 ^ 0x107 if crc & 0x80 else crc << 1
-    return crc
+class CutOffs(NamedTuple):
+    """Beyond these, in mV and °C, the gauge opens a FET."""
+
+    cell_high: float
+    cell_low: float
+    pack_high: float
+    pack_low: float
+    hottest: float
+
+
+def _flags(bits: dict[int, object]) -> int:
+    return sum(bit for bit, is_set in bits.items() if is_set)
 
 
 def _minutes(amount: float, rate: float) -> int:
     return min(round(60 * amount / rate), 65534) if rate > 0 else 65535
 
 
-class SimSmartGauge:
+class SimSmartGauge(SmbusSlave):
     chip: ClassVar[str]
-    period: ClassVar[float]
+    period: float
     configuration_at: ClassVar[int]
     strings: ClassVar[dict[int, tuple[int, int]]]  # by command: where its length byte is, and the longest it can be
 
     def __init__(self, battery: Battery, build: Build) -> None:
         self.battery, self.clock = battery, battery.clock
-        self.rom = SimEeprom(battery.clock, write_protected=build.write_protect)
+        self.rom = SimEeprom(battery.clock, write_protected=build.write_protect, unlike=build.unlike)
+        self.unlike = build.unlike
+        self.ram: dict[int, int] = {}
         self.eeprom: I2cTarget | None = self.rom
         self.forgets_writes = False  # an EEPROM has no such fault
         self.resets = 0
         self.random = random.Random(build.seed)
         self.noise = build.noise
         self.errors = self.draw_errors(build)
-        self.power_cycle()
+        self.preset({})
 
     def error(self, least: float, most: float) -> float:
         return self.random.uniform(least, most) * self.random.choice((-1, 1))
@@ -56,8 +63,11 @@ class SimSmartGauge:
     def draw_errors(self, build: Build) -> dict[str, float]:
         raise NotImplementedError
 
-    def sense(self) -> tuple[list[float], float, float]:
+    def sense(self, signals: Signals) -> tuple[list[float], float, float]:
         """The four taps in mV, the current in mA and the temperature in °C, through the loaded constants."""
+        raise NotImplementedError
+
+    def cut_offs(self, values: Values) -> CutOffs:
         raise NotImplementedError
 
     def own_words(self) -> dict[int, float]:
@@ -73,13 +83,6 @@ class SimSmartGauge:
             word, self._alarm_mode_set = word & 0xE300 | self.ram[0x03] & 0x80, self.clock.now()
         self.ram[code] = word
 
-    def length(self, message: bytes) -> int:
-        """How many bytes this write has before its PEC, the command included."""
-        return 3
-
-    def refuses(self, message: bytes) -> bool:
-        return False
-
     # Running
 
     def power_cycle(self) -> None:
@@ -93,30 +96,74 @@ class SimSmartGauge:
         values = load_profile(self.chip).decode(dict(enumerate(self.loaded)))
         self.settings = {name: raw for name, raw in values.raw.items() if isinstance(raw, int)}
         self.valid = all(values.raw[f.name] == f.default for f in values.fields.values() if f.owner == "mark")
-        self.sealed = self.valid and bool(self.loaded[self.configuration_at] & 0x40)
+        obeys_seal = self.valid or "blank_starts_unsealed" in self.unlike
+        self.sealed = obeys_seal and bool(self.loaded[self.configuration_at] & 0x40)
+        self._cut_offs = self.cut_offs(values) if self.valid else None
+        at_rate = self.ram.get(0x04, 0) if "reset_clears_at_rate" in self.unlike else 0
         alarms = self.settings["remaining_capacity_alarm"], self.settings["remaining_time_alarm"]
         self.ram = {
             0x00: 0,
             0x01: alarms[0],
             0x02: alarms[1],
             0x03: self.settings.get("battery_mode", 0) & 0xE000 | 0x80,
-            0x04: 0,
+            0x04: at_rate,
         }
         self.remaining = float(self.settings.get("remaining_capacity", 0))
         self.code = 0
         self._time = self._alarm_mode_set = self.started = self.clock.now()
-        self._due = self._time + self.random.uniform(0.05, 1) * self.period
-        self._message = self._reply = b""
-        self._spoilt = False
+        self._heard = self._time
+        boot = self.unlike.between("patience", 11, 14, self.unlike.between("reset", 2, 6, 0))
+        self.silent_until = self._time + boot
+        self._due = self.silent_until + self.random.uniform(0, 0.25) + self.period
+        self.forget_transaction()
         self.after_restart()
-        self._convert()
+        # Until its first conversion ends, every reading is zero.
+        self.taps, self.current, self.celsius = [0.0] * 4, 0.0, -273.15
+        self._over = self._under = self._hot = False
+        self._drive_fets()
+
+    def _already_running(self) -> None:
+        """As if it had been started a while ago, so that nobody knows when its conversions end."""
+        self.silent_until = self.clock.now()
+        self._due = self.clock.now() + self.random.uniform(0.05, 1) * self.period
+        self._convert(self.battery.now())
 
     def after_restart(self) -> None:
         return
 
-    def _convert(self) -> None:
-        self.taps, self.current, self.celsius = self.sense()
-        self._words: dict[int, float] = {}
+    def _convert(self, signals: Signals) -> None:
+        self.taps, self.current, self.celsius = self.sense(signals)
+        if limits := self._cut_offs:
+            volts = self._cell_volts()
+            cells = volts[: self._cells] if self._cells > 1 else []
+            self._over = sum(volts) > limits.pack_high or any(mv > limits.cell_high for mv in cells)
+            self._under = sum(volts) < limits.pack_low or any(mv < limits.cell_low for mv in cells)
+            self._hot = self.celsius >= limits.hottest
+            self._drive_fets()
+
+    def _drive_fets(self) -> None:
+        if self.battery.protector is None:  # a board that has a protector leaves its FETs to that
+            self.battery.switch_fets(charge=not (self._over or self._hot), discharge=not self._under)
+
+    @property
+    def _cells(self) -> int:
+        return (self.loaded[self.configuration_at] & 3) + 1
+
+    def _cell_volts(self) -> list[float]:
+        if self._cells == 1:
+            return [0, 0, 0, self.taps[3]]
+        below = [0, *self.taps]
+        return [self.taps[n] - below[n] if n < self._cells else 0 for n in range(4)]
+
+    def pack_status(self) -> int:
+        stuck = self.battery.fet_off
+        bits = {
+            0x08: not (self._over or self._hot or stuck == "charge"),
+            0x04: not (self._under or stuck == "discharge"),
+            0x02: self._over,
+            0x01: self._under,
+        }
+        return self.loaded[self.configuration_at] << 8 | _flags(dict(bits))
 
     @property
     def full(self) -> int:
@@ -128,7 +175,7 @@ class SimSmartGauge:
         self._time = now
         if now >= self._due:
             self._due += self.period * (1 + (now - self._due) // self.period)
-            self._convert()
+            self._convert(self.battery.mean(self._due - 2 * self.period, self._due - self.period))
         if now - self._alarm_mode_set > _ALARM_MODE_LAPSES:
             self.ram[0x03] &= ~0x2000
 
@@ -138,17 +185,12 @@ class SimSmartGauge:
 
     def words(self) -> dict[int, float]:
         s, left, full, current = self.settings, self.remaining, self.full, round(self.current)
-        cells = (self.loaded[self.configuration_at] & 3) + 1
         at_rate = self.ram[0x04] - (self.ram[0x04] >> 15 << 16)
         unit = s["design_voltage"] / 10_000 if self.ram[0x03] & 0x8000 else 1
         to_empty = _minutes(left, -current)
-        hot = self.celsius >= 69 - 1.6 * s["max_temperature"]
-        status = 0x5000 * hot | 0x0810 * (left <= 0) | 0x20 * (left >= full) | 0x40 * (current <= 0) | self.code
-        status |= 0x200 * (left < self.ram[0x01]) | 0x100 * (to_empty < self.ram[0x02]) | 0x80 * self.initialized
-        below = [0, *self.taps]
-        volts = (
-            [self.taps[n] - below[n] if n < cells else 0 for n in range(4)] if cells > 1 else [0, 0, 0, self.taps[3]]
-        )
+        hot, volts = self._hot, self._cell_volts()
+        alarms = {0x5000: hot, 0x0810: left <= 0, 0x200: left < self.ram[0x01], 0x100: to_empty < self.ram[0x02]}
+        status = self.code | _flags({**alarms, 0x80: self.initialized, 0x40: current <= 0, 0x20: left >= full})
         return {
             **self.ram,
             0x01: self.ram[0x01] * unit,
@@ -156,7 +198,7 @@ class SimSmartGauge:
             0x06: _minutes(left, -at_rate),
             0x07: at_rate >= 0 or left * 360 > -at_rate,
             0x08: 10 * self.celsius + 2731.5,
-            0x09: sum(volts),
+            0x09: max(sum(volts), 0),
             0x0A: current,
             0x0B: current,
             0x0C: 100 if self.ram[0x03] & 0x80 else 2,
@@ -172,12 +214,12 @@ class SimSmartGauge:
             0x16: status,
             0x17: s["cycle_count"],
             0x18: s["design_capacity"] * unit,
-            0x19: s["design_voltage"],
+            0x19: s["charging_voltage" if "eeprom_map" in self.unlike else "design_voltage"],
             0x1A: s["specification_info"],
             0x1B: s["manufacture_date"],
             0x1C: s["serial_number"],
-            0x2F: self.loaded[self.configuration_at] << 8 | 0x0C,
-            **{0x3F - cell: value for cell, value in enumerate(volts)},
+            0x2F: self.pack_status(),
+            **{0x3F - cell: max(value, 0) for cell, value in enumerate(volts)},
             **self.own_words(),
         }
 
@@ -189,52 +231,19 @@ class SimSmartGauge:
         at, longest = self.strings[code]
         return self.loaded[at + 1 : at + 1 + min(self.loaded[at], longest)]
 
-    # SMBus
-
-    def start(self, address_byte: int) -> bool:
-        if address_byte >> 1 != ADDRESS:
-            return False
+    def hears(self) -> bool:
         self.catch_up()
-        self._reply = b""
-        if address_byte & 1 and len(self._message) == 1 and not self._spoilt:
-            code = self._message[0]
-            if code in self.strings:
-                data = bytes([len(self.string(code))]) + self.string(code)
-            else:
-                data = (round(self._words.get(code, 0xFFFF)) & 0xFFFF).to_bytes(2, "little")
-            self._reply, self.code = data + bytes([crc8(bytes([ADDRESS << 1, code, address_byte]) + data)]), 0
-        self._message, self._spoilt = b"", False
-        return True
+        self._heard = self.clock.now()
+        return self._heard >= self.silent_until
 
-    def write(self, byte: int) -> bool:
-        message = self._message = self._message + bytes([byte])
-        if len(message) == 1:
-            self._words = self.words()
-            known = byte in self._words or byte in self.strings or self.accepts(byte)
-            error = 0 if known else ACCESS_DENIED if self.sealed else RESERVED
-        elif not self.accepts(message[0]) or self.refuses(message):
-            error = ACCESS_DENIED
-        elif len(message) > self.length(message) + 1:
-            error = BAD_SIZE
-        else:
-            error = UNKNOWN * (len(message) > self.length(message) and crc8(bytes([ADDRESS << 1]) + message) != 0)
-        if error:
-            self.code, self._spoilt = error, True
-        return not error
+    def answer(self, code: int) -> bytes | None:
+        if code in self.strings:
+            return bytes([len(self.string(code))]) + self.string(code)
+        word = self.words().get(code)
+        return None if word is None else (round(word) & 0xFFFF).to_bytes(2, "little")
 
-    def read(self) -> int:
-        byte, self._reply = self._reply[:1] or b"\xff", self._reply[1:]
-        return byte[0]
-
-    def stop(self) -> None:
-        message, self._message = self._message, b""
-        if message and not self._spoilt:
-            self.code = BAD_SIZE if len(message) < self.length(message) else 0
-            if not self.code and self.accepts(message[0]):
-                self.receive(message[0], message[1 : self.length(message)])
-
-    def stretch(self) -> float:
-        return 20e-6 if self._message else 0.0
+    def unknown_command(self) -> int:
+        return ACCESS_DENIED if self.sealed else RESERVED
 
     # No single wire, unless a chip has one
 
@@ -270,8 +279,10 @@ class SimSmartGauge:
     def preset(self, memory: Mapping[int, int], *, sealed: bool = False) -> None:
         for address, byte in memory.items():
             self.rom.data[address] = byte
-        self.rom.data[self.configuration_at] |= 0x40 * sealed
+        if sealed:
+            self.rom.data[self.configuration_at] |= 0x40
         self.restart()
+        self._already_running()
 
     def dump(self) -> dict[str, Any]:
         return {
@@ -298,3 +309,4 @@ class SimSmartGauge:
         )
         self.ram.update((int(code), int(word)) for code, word in state["ram"].items())
         self.started = float("-inf")
+        self._already_running()

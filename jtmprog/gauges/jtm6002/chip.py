@@ -1,0 +1,73 @@
+"""A JTM6002's registers, with the settings and waits by which they are used."""
+
+from jtmprog.bus.protocol import Registers
+from jtmprog.bus.registers import I2cRegisters, WireLine, WireRegisters
+from jtmprog.gauges.gauge import Link
+from jtmprog.gauges.progress import Progress
+from jtmprog.image.profile import Profile
+from jtmprog.image.profile.facts import Boolean, Facts, Integer, Integers, Seconds
+
+LONGEST_TRANSFER = 36
+_SLOWER = 6  # times the profile's pauses, for a chip that is not ready after them
+
+
+class Settings(Facts):
+    address: Integer
+    longest_transfer: Integer
+    device_types: Integers
+    selection_reads_back: Boolean
+    key_tries: Integer
+    challenge_reversed: Boolean
+    digest_reversed: Boolean
+    force_update: Boolean
+    reference_register: Integer
+    samples: Integer
+
+
+class Waits(Facts):
+    step: Seconds
+    select: Seconds
+    flash_write: Seconds
+    flash_settle: Seconds
+    reset: Seconds
+    patience: Seconds
+    calibration_patience: Seconds
+    update: Seconds
+    sleep_update: Seconds
+    chip_calibration: Seconds
+    digest: Seconds
+
+
+class Chip:
+    """`settings` and `waits` start as the profile's, and change where this chip is found to need that."""
+
+    def __init__(self, profile: Profile, link: Link, progress: Progress) -> None:
+        self.profile, self.link, self.clock, self.progress = profile, link, link.clock, progress
+        self.settings, self.waits = profile.settings(Settings), profile.waits(Waits)
+        self._on_wire: Registers | None = None
+        if link.wire is not None:
+            self._on_wire = WireRegisters(WireLine(link.wire, link.clock, self.code("device_name_length")))
+
+    @property
+    def registers(self) -> Registers:
+        if self._on_wire is not None:
+            return self._on_wire
+        assert self.link.i2c is not None
+        longest = min(max(self.settings.longest_transfer, 1), LONGEST_TRANSFER)
+        return I2cRegisters(self.link.i2c, self.settings.address, self.clock, longest)
+
+    def code(self, command: str) -> int:
+        return self.profile.commands[command].code
+
+    def word(self, command: str) -> int:
+        return self.registers.read_word(self.code(command))
+
+    def slow_steps(self) -> bool:
+        """Pause for longer after each write. False if that has been tried."""
+        slow = _SLOWER * self.profile.waits(Waits).step
+        tried, self.waits = self.waits.step == slow, self.waits.model_copy(update={"step": slow})
+        return not tried
+
+    def slow_waits(self) -> Waits:
+        own = self.profile.waits(Waits)
+        return self.waits.model_copy(update={"step": _SLOWER * own.step, "select": _SLOWER * own.select})

@@ -1,0 +1,78 @@
+"""The JTM6002's commands, one at a time (datasheet 5.1 and 5.2)."""
+
+from collections.abc import Iterable
+
+from jtmprog.bus.protocol import agreed
+from jtmprog.errors import Refused
+from jtmprog.gauges.abilities import RawAccess
+from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.jtm6002.control import Control
+from jtmprog.gauges.jtm6002.flash import BLOCK_CHECKSUM, BLOCK_DATA, CLASS, DataFlash
+from jtmprog.gauges.readings import Reading, decode, word_reading
+from jtmprog.image.profile.schema import Command, Subcommand
+
+
+def counted(string: bytes) -> bytes:
+    return string[1 : 1 + string[0]]
+
+
+class Commands(RawAccess):
+    chip: Chip
+    control: Control
+    flash: DataFlash
+
+    def device_name(self) -> bytes:
+        return counted(self.chip.registers.read(self.chip.code("device_name_length"), 9))
+
+    def steady_word(self, command: str) -> int:
+        """The middle one of three, since a reading has no checksum."""
+        return sorted(self.chip.word(command) for _ in range(3))[1]
+
+    def readings(self, names: Iterable[str]) -> list[Reading]:
+        self.chip.registers.wake()
+        return [self._reading(name) for name in names]
+
+    def _reading(self, name: str) -> Reading:
+        profile = self.chip.profile
+        if name in profile.subcommands:
+            return word_reading(profile, name, self.control.ask(name), name)
+        command, factor = profile.commands[name], 1
+        if command.scaled and profile.bits["pack_configuration"]["ten_mwh"].of(self.chip.word("pack_config")):
+            factor = 10
+        return decode(profile, name, command, self.read_command(command), factor)
+
+    def last_register(self, command: Command) -> int:
+        return 0x80 - command.size
+
+    def read_command(self, command: Command) -> bytes:
+        if command.kind == "text":
+            return agreed(self.device_name, "the device name")
+        if self._may_hold_keys(command):
+            raise Refused("The selected block holds the keys.", kind="secret", hint="Use `df get --show-keys`.")
+        if command.size == 2:
+            return self.chip.registers.read_word(command.code).to_bytes(2, "little")
+        return self.chip.registers.read(command.code, command.size)
+
+    def write_command(self, command: Command, data: bytes) -> None:
+        chip = self.chip
+        commits = command.code <= BLOCK_CHECKSUM < command.code + len(data)
+        if commits:
+            chip.progress.writing()
+        half_a_key = command.code == chip.code("control") and not self._is_subcommand(data)
+        chip.registers.write(command.code, data, secret=self._may_hold_keys(command) or half_a_key)
+        chip.clock.sleep(chip.waits.flash_write if commits else chip.waits.select)
+
+    def _is_subcommand(self, data: bytes) -> bool:
+        return any(each.code == int.from_bytes(data, "little") for each in self.chip.profile.subcommands.values())
+
+    def _may_hold_keys(self, command: Command) -> bool:
+        if command.code > BLOCK_CHECKSUM or command.code + command.size <= BLOCK_DATA:
+            return False
+        selected = agreed(lambda: self.chip.registers.read(CLASS, 1)[0], "the selected subclass")
+        return any(place.subclass == selected for place in self.flash.secret_places)
+
+    def subcommand(self, subcommand: Subcommand) -> int | None:
+        if subcommand.answers:
+            return self.control.ask_once(subcommand.code)
+        self.control.send_word(subcommand.code, secret=subcommand not in self.chip.profile.subcommands.values())
+        return None

@@ -1,0 +1,70 @@
+"""What is checked before a JTM6002 is written, since the chip itself would take the write or drop it in silence."""
+
+from collections.abc import Callable
+
+from jtmprog.errors import ChipDiffers, Refused
+from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.jtm6002.flash import DataFlash
+from jtmprog.image.profile.values import Values
+
+MIRRORS = {"pack_configuration": "pack_config", "design_capacity": "design_capacity"}  # a field, and its command
+_VOLTAGE_FIELDS = ("flash_update_ok_voltage", "pack_v_gain", "pack_v_offset")
+_MARGIN_MV = 50  # for noise, and for sag under the calibration load
+
+
+def swapped(word: int) -> int:
+    return (word & 0xFF) << 8 | word >> 8
+
+
+class Guards:
+    def __init__(self, chip: Chip, flash: DataFlash, steady_word: Callable[[str], int]) -> None:
+        self._chip, self._flash, self._word = chip, flash, steady_word
+        self._layout_confirmed = self._charged = False
+
+    def mirrored(self) -> tuple[list[int], list[int]]:
+        """Two fields as the flash seems to hold them, and as commands show them."""
+        fields = [self._chip.profile.plain_fields[name] for name in MIRRORS]
+        memory = self._flash.memory(fields)
+        return [int(field.get(memory) or 0) & 0xFFFF for field in fields], list(map(self._word, MIRRORS.values()))
+
+    def confirm_layout(self) -> None:
+        if self._layout_confirmed:
+            return
+        stored, shown = self.mirrored()
+        if shown not in (stored, list(map(swapped, stored))) and self._flash.adapt():
+            self._flash.forget()
+            stored, shown = self.mirrored()
+        # Any other difference is let pass: a chip may show a new value only after its next reset.
+        if any(flash != command == swapped(flash) for flash, command in zip(stored, shown, strict=True)):
+            raise ChipDiffers("The chip stores its numbers in the other byte order.", "settings.byte_order")
+        self._layout_confirmed = True
+
+    def check_voltage(self, values: Values) -> None:
+        """Below Flash Update OK Voltage the chip ignores writes, the one that would undo this included."""
+        profile = self._chip.profile
+        now = profile.decode(self._flash.memory(profile.plain_fields[name] for name in _VOLTAGE_FIELDS))
+        old = [int(now.raw[name]) for name in _VOLTAGE_FIELDS]
+        new = [int(values.raw.get(name, now.raw[name])) for name in _VOLTAGE_FIELDS]
+        if self._charged and new == old:
+            return
+        (threshold, gain, offset), (new_threshold, new_gain, new_offset) = old, new
+        voltage = self._word("voltage")
+        self._charged = voltage >= threshold
+        if not self._charged:
+            message = f"The cell reads {voltage} mV, under Flash Update OK Voltage, {threshold} mV."
+            raise Refused(message, kind="low-voltage", hint="Charge the cell, then run again.")
+        then = round((voltage - offset) * new_gain / max(gain, 1) + new_offset)
+        if then - new_threshold < min(_MARGIN_MV, voltage - threshold):
+            raise Refused(
+                f"With these values the cell would read {then} mV against a Flash Update OK Voltage of "
+                f"{new_threshold} mV, and the chip could no longer be written.",
+                kind="low-voltage",
+                hint="Check the values, or charge the cell first.",
+            )
+
+    def check_voltage_when_sealed(self) -> None:
+        """A sealed pack hides its own threshold."""
+        voltage = self._word("voltage")
+        if voltage < int(self._chip.profile.plain_fields["flash_update_ok_voltage"].default or 0):
+            message = f"The cell reads {voltage} mV, under the default Flash Update OK Voltage."
+            raise Refused(message, kind="low-voltage", hint="Charge the cell, then run again.")

@@ -1,0 +1,79 @@
+"""The JT2002's command 0xF0, which writes to its EEPROM and cannot read it. Its frame is assumed."""
+
+from jtmprog.bus.protocol import retrying
+from jtmprog.errors import BadInput, BusError, Refused
+from jtmprog.gauges.gauge import Link
+from jtmprog.gauges.progress import Progress
+from jtmprog.gauges.sbs.battery import Battery
+from jtmprog.gauges.sbs.store import plan_writes
+from jtmprog.image.profile import Profile
+from jtmprog.image.profile.facts import Facts, Seconds, Texts
+from jtmprog.image.profile.fields import Memory
+from jtmprog.image.profile.values import Values
+from jtmprog.interrupt import uninterrupted
+
+
+class Settings(Facts):
+    download_frame: Texts
+
+
+class Waits(Facts):
+    download: Seconds
+
+
+class Download:
+    def __init__(self, profile: Profile, link: Link, battery: Battery, progress: Progress) -> None:
+        self._profile, self._link, self._battery, self._progress = profile, link, battery, progress
+        self._frame, self._wait = profile.settings(Settings).download_frame, profile.waits(Waits).download
+
+    def check(self) -> bytes:
+        """Returns the access code."""
+        if self._link.keys is None or self._link.keys.access_code is None:
+            raise Refused(
+                "Over SMBus a JT2002 takes data only with the vendor's access code, and cannot read it back.",
+                kind="no-port",
+                hint="Give --eeprom-port (on the simulator, `--eeprom-port sim:`), or put `access_code` in --keys.",
+            )
+        self._link.require_assumed("The frame of the JT2002's download command")
+        if sorted(self._frame) not in (["address", "code", "count", "data"], ["address", "code", "data"]):
+            raise BadInput("The profile's download_frame takes code, address and data once each, and may take count.")
+        return self._link.keys.access_code
+
+    def write(self, values: Values, shown: Memory) -> list[str]:
+        """`shown` is what the running gauge shows of its EEPROM."""
+        profile = self._profile
+        anchor = profile.plain_fields["cycle_count"]  # the one per-pack count that a command shows
+        blank = anchor.get(shown) == 0xFFFF
+        first = values.with_raw(profile.nominal(values)).applied_to({}) if blank else {}
+        new = values.applied_to(first)
+        marks = profile.values({f.name: f.default or 0 for f in values.fields.values() if f.owner == "mark"})
+        if blank and new.keys().isdisjoint(marks.applied_to({})):
+            raise Refused("The EEPROM is blank.", kind="no-image", hint="Write a whole golden image first.")
+        _require_whole_bytes(values, new)
+        # What the gauge shows is what it loaded, not what is stored now, so nothing can be skipped.
+        steps = plan_writes(profile, {}, marks.applied_to(new), first, list(anchor.addresses)) if new else []
+        for run, source in steps:
+            self._progress.writing()
+            self.send(run.start, bytes(source[address] for address in run))
+        return list(dict.fromkeys(f"EEPROM 0x{run.start:02X}, unread" for run, _ in steps))
+
+    def send(self, address: int, data: bytes) -> None:
+        parts = {"code": self.check(), "address": bytes([address]), "data": data}
+        parts["count"] = bytes([sum(map(len, parts.values()))])
+        frame, battery = b"".join(parts[name] for name in self._frame), self._battery
+        with uninterrupted():
+            try:  # the same bytes to the same address are safe to repeat
+                retrying(
+                    lambda: battery.send(battery.code("download"), frame, secret=True), self._link.clock, self._wait
+                )
+            except BusError as error:
+                error.hint += " Check the access code too."
+                raise error.suspecting("settings.download_frame") from None
+            self._link.clock.sleep(self._wait)
+
+
+def _require_whole_bytes(values: Values, new: Memory) -> None:
+    for field in values.fields.values():
+        if field.name not in values and not field.per_pack and not new.keys().isdisjoint(field.addresses):
+            message = f"{field.name} shares a byte with that, and cannot be read over SMBus."
+            raise Refused(message, kind="no-port", hint="Set both, or give --eeprom-port.")

@@ -1,0 +1,32 @@
+"""Read what the pack holds."""
+
+from jtmprog.errors import Refused
+from jtmprog.image.golden.rules import implausible_constants
+from jtmprog.image.profile.values import Values, compare, is_valid
+from jtmprog.job.job import Job
+from jtmprog.job.step import step
+
+
+@step("check")
+def check(job: Job) -> str:
+    golden = job.golden
+    job.memory = job.gauge.read(golden.values.fields.values())
+    held = golden.profile.decode(job.memory, golden.values.raw)
+    job.attempt.before = held.shown()
+    if is_valid(golden.profile.plain_fields, job.memory):
+        _require_plausible(job, held)
+    job.keep_own(job.memory)
+    found = compare(golden.values, job.memory)
+    return f"{len(found.differences)} fields differ" if found.differences else "already matches the image"
+
+
+def keep_constants(job: Job) -> None:
+    """Read the calibration constants that the pack has now, which `verify` will then expect."""
+    job.keep_own(job.gauge.read(field for field in job.wanted.fields.values() if field.owner == "calibration"))
+    _require_plausible(job, job.expected)
+
+
+def _require_plausible(job: Job, held: Values) -> None:
+    if odd := implausible_constants(job.golden.profile, held):
+        hint = "Check that the image is for this board. If it is, put a nominal gain in with `jtmprog df set`."
+        raise Refused(f"In this pack, {odd[0]}", kind="implausible-constant", hint=hint)

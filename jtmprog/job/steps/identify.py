@@ -1,0 +1,48 @@
+"""Open the bench and the visit, and refuse another chip than the image is for."""
+
+from jtmprog.errors import Refused
+from jtmprog.gauges.abilities import Versioned
+from jtmprog.gauges.sampler import Sampler
+from jtmprog.job.cells import calibrates_taps, gauge_sees_cells, taps_of
+from jtmprog.job.job import Job
+from jtmprog.job.step import step
+from jtmprog.job.workbench import permit
+from jtmprog.measure import Quantity
+
+
+@step("identify")
+def identify(job: Job) -> str:
+    port, golden, attempt = job.pack.port, job.golden, job.attempt
+    opened = job.resources.enter_context(job.pack.workbench.opened(port, golden=golden))
+    permit(opened, job.needs, golden.values)
+    bench = port.observed(opened)
+    job.resources.callback(lambda: attempt.instruments.update(bench.identities()))
+    attempt.instruments |= bench.identities()
+    job.gauge = job.resources.enter_context(job.pack.visit(barcode=attempt.barcode))
+    job.sampler = Sampler(job.gauge, bench, golden.values, _meters_at_rest(job))
+    if attempt.job == "accept":  # the pack has been asleep, perhaps for months
+        job.sampler.restarted()
+    elif attempt.steps:  # the protection test has just driven its cells to their limits
+        job.sampler.disturb()
+    if isinstance(job.gauge, Versioned):
+        _check_versions(job, job.gauge.versions())
+    return job.gauge.title
+
+
+def _meters_at_rest(job: Job) -> tuple[Quantity, ...]:
+    """Those that help to judge the cells, if the bench has them."""
+    if gauge_sees_cells(job.golden) and calibrates_taps(job.golden):
+        return "voltage", "temperature"
+    return "voltage", "temperature", *taps_of(job.golden)
+
+
+def _check_versions(job: Job, versions: dict[str, int]) -> None:
+    job.attempt.versions = {name: f"0x{number:04X}" for name, number in versions.items()}
+    for name, accepted in (("firmware", job.accept.firmware), ("chem_id", job.accept.chem_id)):
+        if accepted and versions[name] not in accepted:
+            wanted = " or ".join(f"0x{number:04X}" for number in accepted)
+            raise Refused(
+                f"The chip's {name} is {job.attempt.versions[name]}, and the image accepts {wanted}.",
+                kind="wrong-chip",
+                hint="Set the pack aside, and have an engineer check this delivery of chips.",
+            )

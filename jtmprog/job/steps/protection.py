@@ -1,0 +1,12 @@
+"""Test the protection IC, on a bare board."""
+
+from jtmprog.job.job import Job
+from jtmprog.job.step import step
+
+
+@step("protection", when=lambda job: job.plan.protection and job.plan.protection.test != "none")
+def test_protection(job: Job) -> None:
+    assert job.plan.protection is not None
+    port, workbench = job.pack.port, job.pack.workbench
+    simulated = port.backend.instruments()
+    job.attempt.instruments = workbench.test_protection(job.plan.protection, port.clock, simulated, job.report, port)

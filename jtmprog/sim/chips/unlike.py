@@ -1,0 +1,123 @@
+"""The ways in which a simulated chip can differ from its profile, each named after the fact that it breaks."""
+
+import random
+from collections.abc import Sequence
+from typing import TypeVar
+
+from jtmprog.errors import BadInput
+
+T = TypeVar("T")
+
+_EEPROM = {
+    "eeprom_page": "Its EEPROM has pages of 2 or 4 bytes",
+    "eeprom_patience": "Its EEPROM takes 30 to 100 ms to write",
+    "reset_clears_at_rate": "AtRate outlasts a reset",
+    "patience": "It is silent for 11 to 14 s after a reset",
+}
+_EEPROM_BEYOND = {
+    "blank_starts_unsealed": "It obeys the SEAL bit of a blank EEPROM",
+    "eeprom_map": "It takes the design voltage from another address",
+}
+
+# Those that the job works round, or that a profile can describe. A seed draws from these.
+DESCRIBABLE = {
+    "jtm6002": {
+        "address": "It answers at another address",
+        "longest_transfer": "It moves only 16 or 2 bytes at a time",
+        "device_types": "It has another device type",
+        "byte_order": "Its data flash is low byte first",
+        "text_padding": "Its name is padded with spaces",
+        "selection_reads_back": "The selected block reads back as zero",
+        "key_tries": "It takes a key only at the third try",
+        "challenge_reversed": "It takes the challenge first byte first",
+        "digest_reversed": "It gives the digest first byte first",
+        "force_update": "It keeps writes in RAM until subcommand 0x55FF",
+        "reference_register": "Its own calibration ignores the reference",
+        "formulas": "Its constants act half as much, twice as much or backwards",
+        "offset_wanders": "It moves its offset by 6 to 12 counts at each reset",
+        "step": "It answers a subcommand only after 8 to 15 ms",
+        "select": "It shows the block before for 30 to 80 ms",
+        "flash_settle": "It keeps writes in RAM for 2 to 5 s",
+        "reset": "It is silent for 1 to 6 s after a reset",
+        "patience": "It is silent for 11 to 14 s after a reset",
+        "chip_calibration": "Its own calibration takes 16 s",
+        "digest": "Its SHA-1 takes 0.2 to 2 s",
+    },
+    "bq2060a": {
+        **_EEPROM,
+        "command_echo": "ManufacturerAccess does not read back",
+        "sealed_commands": "Sealed, it still shows its RAM",
+        "status_shows_stored_seal": "Pack Status shows a seal by command too",
+        "wire_strings": "Over HDQ16 a string's words are high byte first",
+        "formulas": "Its constants act half as much, twice as much or backwards",
+        "gauge_response": "Over HDQ16 it answers after 400 to 700 µs",
+    },
+    "jt2002": {
+        **_EEPROM,
+        "recognition": "It answers reserved commands",
+        "reset": "It is silent for 2 to 6 s after a reset",
+        "update": "A conversion takes 1.5 to 4 s",
+        "calibration_step": "A calibration step takes 3 to 8 s",
+    },
+}
+# Those for which the job can only stop, or that few jobs meet. They are had by name alone.
+BEYOND = {
+    "jtm6002": {
+        "key_layout": "It stores its keys low byte first",
+        "digest_form": "Its digest is the HMAC of RFC 2104",
+        "calibration_patience": "Its own calibration takes a minute",
+        "stretch": "It holds the clock for 300 ms after a write",
+        "data_bits": "It does not understand our SWI frames",
+    },
+    "bq2060a": {
+        **_EEPROM_BEYOND,
+        "reset_writes": "It ignores our reset",
+        "bridge_ignores_data": "Any byte 0x16 ends the bridge to its EEPROM",
+        "data_bits": "It does not understand our HDQ16 frames",
+        **dict.fromkeys(
+            (
+                *("vcell1", "vcell2", "vcell3", "vcell4", "light_load", "voltage_gain", "current_gain"),
+                *("vfc_gain", "charge_counter", "adc_offset_reading"),
+            ),
+            "It refuses this command",
+        ),
+    },
+    "jt2002": {
+        **_EEPROM_BEYOND,
+        "download_frame": "Its download command takes the address before the access code",
+        "download": "It drops a download that comes within 50 ms of the one before",
+    },
+}
+
+
+class Unlike:
+    """Which facts one chip breaks. How far it breaks each follows from the seed."""
+
+    def __init__(self, names: Sequence[str] = (), seed: int = 0) -> None:
+        self.names, self.seed = tuple(names), seed
+
+    @classmethod
+    def of(cls, chip: str, option: str, seed: int) -> "Unlike":
+        """`option` is names with commas between them, or a number from which half of the facts are drawn."""
+        drawable = DESCRIBABLE.get(chip, {})
+        if option.isdecimal():
+            draw = random.Random(f"{chip}/{option}")
+            return cls([name for name in drawable if draw.random() < 0.5], int(option))
+        known = drawable | BEYOND.get(chip, {})
+        names = [name.strip().rpartition(".")[2] for name in option.split(",") if name.strip()]
+        if unknown := [name for name in names if name not in known]:
+            raise BadInput(f"sim option unlike: The {chip} has no {unknown[0]!r}. Choose from {', '.join(known)}.")
+        return cls(names, seed)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.names
+
+    def between(self, name: str, least: float, most: float, usual: float) -> float:
+        return random.Random(f"{name}/{self.seed}").uniform(least, most) if name in self else usual
+
+    def choice(self, name: str, choices: Sequence[T], usual: T, of: str = "") -> T:
+        return random.Random(f"{name}/{of}/{self.seed}").choice(choices) if name in self else usual
+
+    def response(self, constant: str) -> float:
+        """How strongly a calibration constant acts, beside what the profile's formula says."""
+        return self.choice("formulas", (0.5, 2.0, -1.0), 1.0, constant)
