@@ -92,29 +92,14 @@ class Profile:
     def has(self, setting: str) -> bool:
         return setting in self.spec.settings
 
-    def text(self, setting: str) -> str:
-        return self._fact("settings", setting, str)[0]
-
-    def texts(self, setting: str) -> list[str]:
-        return self._fact("settings", setting, str)
-
     def integer(self, setting: str) -> int:
-        return self.integers(setting)[0]
-
-    def integers(self, setting: str) -> list[int]:
-        return self._fact("settings", setting, units.integer)
-
-    def flag(self, setting: str) -> bool:
-        return self._fact("settings", setting, units.boolean)[0]
+        return self._fact("settings", setting, units.integer)[0]
 
     def quantity(self, setting: str, unit: str) -> float:
         return self._fact("settings", setting, lambda typed: float(units.quantity(typed, unit)))[0]
 
     def wait(self, name: str) -> float:
         return self._fact("waits", name, lambda typed: float(units.quantity(typed, "s")))[0]
-
-    def microseconds(self, name: str) -> list[float]:
-        return self._fact("wire", name, lambda typed: float(units.quantity(typed, "µs")))
 
     def _fact(self, table: str, name: str, convert: Callable[[str], T]) -> list[T]:
         if (table, name) not in self._converted:
