@@ -52,7 +52,7 @@ def test_the_example_files_load(tmp_path):
     assert api.load_golden(saved("golden-images.md")).name == "handset-1s-2600"
     assert len(api.load_keys(saved("golden-images.md", 1)).given()) == 3
     assert len(load_station(saved("stations.md")).fixtures) == 2
-    assert load_profile("jtm6002", saved("profiles.md")).wait("flash_write") == 0.2
+    assert load_profile("jtm6002", saved("profiles.md")).spec.waits["flash_write"].value == "200 ms"
 
 
 def test_the_generated_pages_are_current():

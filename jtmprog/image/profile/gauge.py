@@ -1,17 +1,16 @@
 """A gauge's profile: its facts, commands and fields, with the user's overrides applied."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from jtmprog.errors import BadInput
 from jtmprog.files import SourceFile, shipped
-from jtmprog.image import units
 from jtmprog.image.profile import formula
 from jtmprog.image.profile.building import build_field
 from jtmprog.image.profile.facts import Common, CommonWaits, Facts, WireFacts
@@ -21,7 +20,6 @@ from jtmprog.image.profile.schema import FieldSpec, Known, ProfileSpec
 from jtmprog.image.profile.values import Values
 from jtmprog.image.text import squash, suggest
 
-T = TypeVar("T")
 F = TypeVar("F", bound=Facts)
 
 
@@ -50,7 +48,6 @@ class Profile:
             table: {name: Bits(b.bit, b.bit + b.width - 1, b.description, b.choices) for name, b in entries.items()}
             for table, entries in spec.bits.items()
         }
-        self._converted: dict[tuple[str, str], Any] = {}
         self._layouts: dict[tuple[object, ...], dict[str, Field]] = {}
         self._typed: dict[type[Facts], Facts] = {}
 
@@ -88,29 +85,6 @@ class Profile:
         typed = self._typed[model]
         assert isinstance(typed, model)
         return typed
-
-    def has(self, setting: str) -> bool:
-        return setting in self.spec.settings
-
-    def integer(self, setting: str) -> int:
-        return self._fact("settings", setting, units.integer)[0]
-
-    def quantity(self, setting: str, unit: str) -> float:
-        return self._fact("settings", setting, lambda typed: float(units.quantity(typed, unit)))[0]
-
-    def wait(self, name: str) -> float:
-        return self._fact("waits", name, lambda typed: float(units.quantity(typed, "s")))[0]
-
-    def _fact(self, table: str, name: str, convert: Callable[[str], T]) -> list[T]:
-        if (table, name) not in self._converted:
-            value = getattr(self.spec, table)[name].value
-            try:
-                self._converted[table, name] = [
-                    convert(each) for each in ([value] if isinstance(value, str) else value)
-                ]
-            except ValueError as error:
-                raise BadInput(f"The profile's {table}.{name}: {error}", kind="bad-file") from None
-        return self._converted[table, name]  # type: ignore[no-any-return]
 
     def facts(self) -> Iterator[tuple[str, Known]]:
         """Everything that has a basis, by its place in the file."""
