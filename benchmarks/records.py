@@ -22,6 +22,7 @@ from jtmprog import api, cli
 from jtmprog.files import shipped
 from jtmprog.records import migrations, schema
 from jtmprog.records.address import parse_url
+from jtmprog.records.model import stamp
 from jtmprog.records.store import row_of
 
 APART = timedelta(seconds=15)
@@ -36,32 +37,43 @@ sys.exit(code)
 """
 
 
+def variant(template, rng):
+    """With its own measurements, 2 % of them failures, and a name in capitals for each thing that `rows` fills in."""
+    failed = rng.random() < 0.02
+    measurements = [
+        replace(each, value=round(rng.gauss(0, 0.3), 2), before=each.before and round(rng.gauss(0, 3), 2))
+        for each in template.measurements
+    ]
+    names = {name: f"<{name.upper()}>" for name in ("id", "barcode", "station", "fixture", "operator")}
+    names |= {"image_revision": "<REVISION>", "image_hash": "<HASH>", "instruments": {"voltage meter": "<METER>"}}
+    ending = {"outcome": "fail", "error_kind": "mismatch"} if failed else {}
+    return row_of(replace(template, **names, **ending, serial=-1, measurements=measurements))
+
+
 def rows(template, count):
-    """Variations of one real record: 3 stations of 4 fixtures, 9 operators, 10 revisions and 2 % failures."""
+    """Variations of one real record: 3 stations of 4 fixtures, 9 operators and 10 revisions."""
     rng = random.Random(1)
+    variants = [variant(template, rng) for _ in range(2000)]
     for n in range(count):
-        station, revision, failed = rng.randrange(3), n * 10 // count, rng.random() < 0.02
-        yield row_of(
-            replace(
-                template,
-                id=f"{rng.getrandbits(128):032x}",
-                barcode=f"P{n * 7919 % count:07}",
-                started=template.started - APART * (count - n),
-                station=f"line-{station}",
-                fixture=rng.choice("ABCD"),
-                operator=f"op-{station}-{n // 1920 % 3}",
-                image_revision=f"R{revision}",
-                image_hash=f"{revision}" * 64,
-                instruments={"voltage meter": f"Keysight,34465A,MY57{station}{n * 4 // count},A.03"},
-                serial=n,
-                outcome="fail" if failed else "pass",
-                error_kind="mismatch" if failed else "",
-                measurements=[
-                    replace(each, value=round(rng.gauss(0, 0.3), 2), before=each.before and round(rng.gauss(0, 3), 2))
-                    for each in template.measurements
-                ],
-            )
-        )
+        row, station, revision = rng.choice(variants), rng.randrange(3), n * 10 // count
+        columns = {
+            "id": f"{rng.getrandbits(128):032x}",
+            "barcode": f"P{n * 7919 % count:07}",
+            "started": stamp(template.started - APART * (count - n)),
+            "station": f"line-{station}",
+        }
+        filled = {row[name]: text for name, text in columns.items()} | {
+            "<FIXTURE>": rng.choice("ABCD"),
+            "<OPERATOR>": f"op-{station}-{n // 1920 % 3}",
+            "<REVISION>": f"R{revision}",
+            "<HASH>": f"{revision}" * 64,
+            "<METER>": f"Keysight,34465A,MY57{station}{n * 4 // count},A.03",
+            '"serial":-1': f'"serial":{n}',
+        }
+        body = row["body"]
+        for name, text in filled.items():
+            body = body.replace(name, text, 1)
+        yield row | columns | {"body": body}
 
 
 def fill(url, template, count):

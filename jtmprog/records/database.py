@@ -6,12 +6,11 @@ import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
 
-from jtmprog.errors import StoreError
 from jtmprog.records import facts as drawn
 from jtmprog.records import schema
 from jtmprog.records.facts import Layout, Setup
@@ -24,6 +23,15 @@ __all__ = ["Database", "Selection", "SharedSerial"]
 PAGE = 500  # bodies at a time, so that neither memory nor a running line is held up
 _FACTS_PAGE = 25_000
 _LAST = 2**62
+_UNDRAWN = sa.select(attempts.c.id, attempts.c.barcode, sa.literal(_LAST), attempts.c.started)
+# Attempts that have no facts yet are looked through if they are few, and found by the usual spellings if they are many.
+_HISTORY = sa.union_all(
+    sa.select(facts.c.id, facts.c.barcode, facts.c.position, sa.literal("").label("began")).where(
+        facts.c.folded == sa.bindparam("folded")
+    ),
+    _UNDRAWN.where(attempts.c.id.in_(sa.select(schema.pending.c.id).limit(200))),
+    _UNDRAWN.where(attempts.c.barcode.in_(sa.bindparam("spellings", expanding=True))),
+).order_by("position", "began")
 
 
 class SharedSerial(NamedTuple):
@@ -62,9 +70,9 @@ class Database(ABC):
     def running(self) -> list[str]:
         """The ids of the attempts that are in work now."""
 
-    def rows(self, query: sa.Executable) -> Sequence[Any]:
+    def rows(self, query: sa.Executable, values: dict[str, Any] | None = None) -> Sequence[Any]:
         with self.transaction("read") as connection:
-            return connection.execute(query).all()
+            return connection.execute(query, values).all()
 
     def draw_facts(self, count: int = PAGE, among: list[str] | None = None) -> int:
         if not self.rows(sa.select(schema.pending.c.id).limit(1)):
@@ -104,12 +112,9 @@ class Database(ABC):
     def history(self, barcode: str) -> list[Attempt]:
         """Oldest first, in whatever case it was scanned. A pack waits for this, so it does not wait to catch up."""
         barcode = storable(barcode)
-        with suppress(StoreError):
-            self.draw_facts(100)
-        spellings = {barcode, barcode.upper(), barcode.lower(), barcode.swapcase()}
-        by_facts = sa.select(facts.c.id, facts.c.position).where(facts.c.folded == folded(barcode))
-        by_spelling = sa.select(attempts.c.id, sa.literal(_LAST)).where(attempts.c.barcode.in_(spellings))
-        ids = list(dict.fromkeys(row.id for row in self.rows(by_facts.union_all(by_spelling).order_by("position"))))
+        spellings = list({barcode, barcode.upper(), barcode.lower(), barcode.swapcase()})
+        rows = self.rows(_HISTORY, {"folded": folded(barcode), "spellings": spellings})
+        ids = list(dict.fromkeys(row.id for row in rows if folded(row.barcode) == folded(barcode)))
         return self._attempts(ids) if ids else []
 
     def _conditions(self, selection: Selection) -> list[sa.ColumnElement[bool]]:

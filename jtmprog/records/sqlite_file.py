@@ -18,7 +18,7 @@ def connect(path: Path, options: str = "mode=rwc", wait: float = WAIT) -> sqlite
     uri = path.absolute().as_uri()
     if not uri.startswith("file:///"):
         uri = uri.replace("file://", "file:////", 1)
-    return sqlite3.connect(f"{uri}?{options}", wait, isolation_level=None, check_same_thread=False, uri=True)
+    return sqlite3.connect(f"{uri}?{options}", timeout=wait, isolation_level=None, check_same_thread=False, uri=True)
 
 
 def connect_read_only(path: Path) -> sqlite3.Connection:

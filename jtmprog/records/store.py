@@ -77,13 +77,13 @@ class Store(Database):
         self._driver = (sqlite_file.connect_read_only if self._read_only else sqlite_file.connect)(self.path)
         return self._driver
 
-    def _begin(self, connection: sa.Connection) -> None:
+    def _begin(self, _connection: sa.Connection) -> None:
         if self._mode == "read" or self._read_only:
-            connection.exec_driver_sql("BEGIN")
+            self._driver.execute("BEGIN")
         else:
             self._driver.execute(f"PRAGMA synchronous={'FULL' if self._mode == 'durable' else 'NORMAL'}")
             # A write takes its lock at the start. One that began as a read could not wait for another process.
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            self._driver.execute("BEGIN IMMEDIATE")
 
     def _open(self, *, reading: bool) -> None:
         with self.transaction("open", "read") as connection:
@@ -147,9 +147,9 @@ class Store(Database):
     def _drawing(self) -> AbstractContextManager[sa.Connection]:
         return self.transaction("index", "light")
 
-    def rows(self, query: sa.Executable) -> Sequence[Any]:
+    def rows(self, query: sa.Executable, values: dict[str, Any] | None = None) -> Sequence[Any]:
         with self.transaction("read", "read") as connection:
-            return connection.execute(query).all()
+            return connection.execute(query, values).all()
 
     def state(self) -> State:
         with self.transaction("read", "read") as connection:
