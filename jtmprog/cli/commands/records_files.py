@@ -20,12 +20,10 @@ from jtmprog.cli.commands.records_options import (
 from jtmprog.cli.common import Force, OutputFile, Run, command, deliver
 from jtmprog.errors import BadInput, PackFailed, PackState
 from jtmprog.files import check_output, write_output
-from jtmprog.records.certificate import render_certificate, vouched_for
 from jtmprog.records.database import Database
 from jtmprog.records.export import csv_lines, json_lines, table
 from jtmprog.records.figures import Figures, figures_of
 from jtmprog.records.model import real_if_any
-from jtmprog.records.report import render_report
 from jtmprog.records.selection import Selection
 
 app = typer.Typer()
@@ -104,6 +102,9 @@ def _summary(figures: Figures) -> dict[str, Any]:
 @filtered(but="outcome")
 def report(run: Run, selection: Selection, output: Page, force: Force = False, records: Place = None) -> None:
     """Write an HTML page of yield, failures, measurements and drift: of real runs, unless all are simulated."""
+    # Jinja is loaded only for a page, so that a query starts sooner.
+    from jtmprog.records.report import render_report
+
     with opened(run, records) as database:
         check_not_the_records(output, records)
         check_output(output, force=force)
@@ -124,6 +125,9 @@ def report(run: Run, selection: Selection, output: Page, force: Force = False, r
 @command(app, "certificate", example="records certificate DEMO-0001 -o DEMO-0001.html")
 def certificate(run: Run, barcode: str, output: Page, force: Force = False, records: Place = None) -> None:
     """Write one printable page on a pack that has passed, for a customer."""
+    # Jinja and segno are loaded only for a page, so that a query starts sooner.
+    from jtmprog.records.certificate import render_certificate, vouched_for
+
     with opened(run, records) as database:
         check_not_the_records(output, records)
         attempts = vouched_for(history_of(database, barcode))
