@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
@@ -21,7 +22,8 @@ from jtmprog.records.selection import Selection
 __all__ = ["Database", "Selection", "SharedSerial"]
 
 PAGE = 500  # bodies at a time, so that neither memory nor a running line is held up
-_FACTS_PAGE = 25_000
+_FACTS_PAGE = 5000
+_FEW = 5000
 _LAST = 2**62
 _UNDRAWN = sa.select(attempts.c.id, attempts.c.barcode, sa.literal(_LAST), attempts.c.started)
 # Attempts that have no facts yet are looked through if they are few, and found by the usual spellings if they are many.
@@ -121,38 +123,39 @@ class Database(ABC):
         self.catch_up()
         return selection.conditions(self.setups, self.running())
 
-    def count(self, selection: Selection) -> int:
-        query = sa.select(sa.func.count()).select_from(facts).where(*self._conditions(selection))
-        return int(self.rows(query)[0][0])
-
     def has_any(self, selection: Selection) -> bool:
         return bool(self.rows(sa.select(facts.c.id).where(*self._conditions(selection)).limit(1)))
 
-    def latest(self, selection: Selection, count: int) -> list[Attempt]:
-        """Oldest first."""
-        query = sa.select(facts.c.id).where(*self._conditions(selection))
-        rows = self.rows(query.order_by(facts.c.position.desc(), facts.c.id.desc()).limit(min(count, _LAST)))
-        return list(self._paged([row.id for row in reversed(rows)]))
+    def latest(self, selection: Selection, count: int) -> tuple[list[Attempt], int]:
+        """The last so many, oldest first; and how many there are in all."""
+        conditions = self._conditions(selection)
+        total: int = self.rows(sa.select(sa.func.count()).select_from(facts).where(*conditions))[0][0]
+        if not total:
+            return [], 0
+        # A few are sorted sooner than they are found by walking back through all. The sum keeps it off that index.
+        position = facts.c.position + 0 if total < _FEW else facts.c.position
+        query = sa.select(facts.c.id).where(*conditions).order_by(position.desc(), facts.c.id.desc())
+        rows = self.rows(query.limit(min(count, total)))
+        return list(self._paged([row.id for row in reversed(rows)])), total
 
     def _paged(self, ids: list[str]) -> Iterator[Attempt]:
         for start in range(0, len(ids), PAGE):
             yield from self._attempts(ids[start : start + PAGE])
 
     def pages(self, selection: Selection, *columns: str) -> Iterator[Sequence[Any]]:
-        """Rows of facts, oldest first: `position`, `id`, and these columns."""
-        order = (facts.c.position, facts.c.id)
-        query = sa.select(*order, *(facts.c[name] for name in columns)).where(*self._conditions(selection))
-        query = query.order_by(*order).limit(_FACTS_PAGE)
-        rows = self.rows(query)
-        while len(rows) == _FACTS_PAGE:
-            last = tuple(rows[-1][:2])
-            yield rows
-            rows = self.rows(query.where(facts.c.position >= last[0], sa.tuple_(*order) > last))
-        yield rows
+        """These columns of the facts, oldest first. The pages are marked out first, so none looks beyond its own."""
+        conditions, position = self._conditions(selection), facts.c.position
+        numbered = sa.select(position, sa.func.row_number().over(order_by=position).label("number"))
+        every = numbered.where(*conditions).subquery()
+        marks = sa.select(every.c.position).where((every.c.number - 1) % _FACTS_PAGE == 0)
+        starts = sorted({row.position for row in self.rows(marks)})
+        query = sa.select(*(facts.c[name] for name in columns)).where(*conditions).order_by(position, facts.c.id)
+        for start, end in pairwise([*starts, _LAST]):
+            yield self.rows(query.where(position >= start, position < end))
 
     def select(self, selection: Selection) -> Iterator[Attempt]:
         """Oldest first."""
-        for rows in self.pages(selection):
+        for rows in self.pages(selection, "id"):
             yield from self._paged([row.id for row in rows])
 
     def duplicates(self, barcodes: list[str] | None = None) -> list[str]:

@@ -22,7 +22,6 @@ GROUPS: dict[str, Callable[[Setup], str]] = {
 
 
 class _Row(NamedTuple):
-    position: int
     id: str
     started: int
     folded: str
@@ -180,7 +179,7 @@ def _tallied(database: Database, selection: Selection) -> tuple[_Tally, dict[int
     setups: dict[int, Setup] = {}
     layouts: dict[int, Layout] = {}
     places: dict[int, str] = {}
-    for page in database.pages(selection, *_Row._fields[2:]):
+    for page in database.pages(selection, *_Row._fields):
         for row in map(_Row._make, page):
             if row.layout == facts.DAMAGED:
                 raise facts.damaged(database.name)
@@ -191,7 +190,7 @@ def _tallied(database: Database, selection: Selection) -> tuple[_Tally, dict[int
                 tally.counts[row.setup, row.layout, "running"] += 1
             else:
                 tally.add(row, setups[row.setup], places[row.setup], layouts[row.layout])
-        tally.span([row[2] for row in page])
+        tally.span([row[1] for row in page])
     tally.numbers.finish()
     return tally, setups, layouts
 

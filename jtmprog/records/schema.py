@@ -72,10 +72,11 @@ facts = sa.Table(
     sa.Column("made", sa.Boolean, nullable=False),  # a barcode's pass of the whole job, rework aside
     sa.Column("series", sa.Text),
     sa.Column("serial", sa.BigInteger),
-    sa.Column("setup", sa.BigInteger, nullable=False, index=True),
+    sa.Column("setup", sa.BigInteger, nullable=False),
     sa.Column("layout", sa.BigInteger, nullable=False),
     sa.Column("numbers", sa.LargeBinary, nullable=False),
 )
+sa.Index("ix_attempt_facts_setup", facts.c.setup, facts.c.position)
 HAS_SERIAL = facts.c.serial.is_not(None)
 sa.Index("ix_attempt_facts_serial", facts.c.serial, sqlite_where=HAS_SERIAL, postgresql_where=HAS_SERIAL)
 # What many attempts share, as JSON under a hash of it: a `facts.Setup` or a `facts.Layout`.

@@ -42,8 +42,7 @@ def list_(
 ) -> None:
     """List the latest attempts."""
     with opened(run, records) as database:
-        attempts = database.latest(selection, limit)
-        total = database.count(selection) if len(attempts) == limit else len(attempts)
+        attempts, total = database.latest(selection, limit)
         if not attempts:
             run.out.warn(*unknown_names(database, selection))
     run.result |= {"records": [attempt.to_dict() for attempt in attempts], "total": total}
