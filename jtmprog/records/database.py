@@ -22,7 +22,7 @@ from jtmprog.records.selection import Selection
 __all__ = ["Database", "Selection", "SharedSerial"]
 
 PAGE = 500  # bodies at a time, so that neither memory nor a running line is held up
-_FACTS_PAGE = 5000
+_FACTS_PAGE = 2500
 _FEW = 5000
 _LAST = 2**62
 _UNDRAWN = sa.select(attempts.c.id, attempts.c.barcode, sa.literal(_LAST), attempts.c.started)

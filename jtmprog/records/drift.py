@@ -91,8 +91,7 @@ def _threshold(chance: float) -> float:
 
 
 def _skew(offsets: Sequence[float], deviation: float) -> float:
-    sample = offsets if len(set(_sample(offsets))) < FEWEST else _sample(offsets)
-    return abs(sum(offset**3 for offset in sample)) / len(sample) / deviation**3
+    return abs(float(sum(map(mul, map(mul, offsets, offsets), offsets)))) / len(offsets) / deviation**3
 
 
 def _widened(threshold: float, skew: float) -> float:

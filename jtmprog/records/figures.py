@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from jtmprog.records import facts
@@ -14,11 +15,15 @@ from jtmprog.records.model import folded
 from jtmprog.records.selection import Selection
 from jtmprog.records.series import Collector, Series
 
+_IS_ERROR = itemgetter(2)
 GROUPS: dict[str, Callable[[Setup], str]] = {
     "revision": lambda setup: f"{setup.image} {setup.revision}".strip(),
     "fixture": lambda setup: setup.place,
     "operator": lambda setup: setup.operator,
 }
+
+
+_Origin = tuple[str, str | None]  # a station and its file
 
 
 class _Row(NamedTuple):
@@ -120,11 +125,13 @@ class _Tally:
         self.times: list[int] = []
         self.twice: dict[str, str] = {}
         self.shared: dict[tuple[str, int], set[str]] = defaultdict(set)
-        self._packs: dict[str, tuple[Yield, bool]] = {}  # where it counts, and whether its last verdict is a pass
+        self._packs: dict[str, Yield] = {}  # where each counts
+        self._failed: set[str] = set()  # at their last verdict
         self._calibrated: set[str] = set()
-        self._passed: dict[str, tuple[str, str, str | None]] = {}
+        self._passed: dict[str, _Origin] = {}
+        self._spellings: dict[str, str] = {}
         self._serials: dict[str, dict[int, str]] = defaultdict(dict)
-        self._stores: dict[str | None, str | None] = {}
+        self._origins: dict[_Origin, _Origin] = {}
 
     def add(self, row: _Row, setup: Setup, place: str, layout: Layout) -> None:
         pack = row.folded or row.id
@@ -135,7 +142,7 @@ class _Tally:
             self._pass(row, setup.station)
         self._serial(row)
         again = layout.rework or pack in self._calibrated
-        if layout.job == "program" and any(is_error for _, _, is_error in layout.measurements):
+        if layout.job == "program" and any(map(_IS_ERROR, layout.measurements)):
             self._calibrated.add(pack)
         self.numbers.add(setup.image, place, layout, row.numbers, row.started, again=again)
 
@@ -145,33 +152,42 @@ class _Tally:
 
     def _verdict(self, pack: str, row: _Row, layout: Layout) -> None:
         """A final test changes the verdict on a pack, and never adds one."""
-        if pack in self._packs:
-            counted, earlier = self._packs[pack]
-            if earlier:
-                counted.finally_passed -= 1
-        elif layout.job == "program":
-            counted = self.yields[row.setup]
+        if pack not in self._packs:
+            if layout.job != "program":
+                return
+            counted = self._packs[pack] = self.yields[row.setup]
             counted.packs += 1
             if layout.passed and not layout.retest:
                 counted.first_time += 1
-        else:
-            return
         if layout.passed:
-            counted.finally_passed += 1
-        self._packs[pack] = (counted, layout.passed)
+            self._failed.discard(pack)
+        else:
+            self._failed.add(pack)
 
     def _serial(self, row: _Row) -> None:
         if row.series is not None and row.serial is not None:
             other = self._serials[row.series].setdefault(row.serial, row.barcode)
-            if folded(other) != row.folded:
+            if other != row.barcode and folded(other) != row.folded:
                 self.shared[row.series, row.serial] |= {other, row.barcode}
 
     def _pass(self, row: _Row, station: str) -> None:
-        # One copy of each store's name, not one for every pack.
-        this = (row.barcode, station, self._stores.setdefault(row.store, row.store))
-        other = self._passed.setdefault(row.folded, this)
-        if other[:2] != this[:2] or (other[2] and this[2] and other[2] != this[2]):
-            self.twice[row.folded] = min(other[0], row.barcode)
+        # One copy of each origin, not one for every pack.
+        origin = self._origins.setdefault((station, row.store), (station, row.store))
+        spelt = self._spellings.setdefault(row.folded, row.barcode)
+        first_station, first_store = self._passed.setdefault(row.folded, origin)
+        other_file = first_store and row.store and first_store != row.store
+        if spelt != row.barcode or first_station != station or other_file:
+            self.twice[row.folded] = min(spelt, row.barcode)
+
+    def finish(self) -> None:
+        self.numbers.finish()
+        for counted in self.yields.values():
+            counted.finally_passed = counted.packs
+        for pack in self._failed:
+            self._packs[pack].finally_passed -= 1
+        # Their memory is needed for the charts.
+        for each in (self._packs, self._calibrated, self._passed, self._spellings, self._serials):
+            each.clear()
 
 
 def _tallied(database: Database, selection: Selection) -> tuple[_Tally, dict[int, Setup], dict[int, Layout]]:
@@ -191,7 +207,7 @@ def _tallied(database: Database, selection: Selection) -> tuple[_Tally, dict[int
             else:
                 tally.add(row, setups[row.setup], places[row.setup], layouts[row.layout])
         tally.span([row[1] for row in page])
-    tally.numbers.finish()
+    tally.finish()
     return tally, setups, layouts
 
 
@@ -201,9 +217,8 @@ def controls_of(series: list[Series]) -> list[Control]:
     controls = []
     for each, fixture, track in tracks:
         chart = control_chart(track.values, judged)
-        since = facts.moment_of(track.times[chart.movement.start]) if chart.movement else None
-        ends = (facts.moment_of(track.times[0]), facts.moment_of(track.times[-1]))
-        controls.append(Control(each, fixture, chart, *ends, since))
+        since = track.moment(chart.movement.start) if chart.movement else None
+        controls.append(Control(each, fixture, chart, track.moment(0), track.moment(-1), since))
     return controls
 
 

@@ -6,13 +6,15 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from itertools import chain, compress
 from operator import mul
 
-from jtmprog.records.facts import PER_MEASUREMENT, Layout
+from jtmprog.records.facts import PER_MEASUREMENT, Layout, moment_of
 
-_LONGEST_RUN = 2000
+_LONGEST_RUN = 250
+_MINUTE = 60_000_000  # microseconds
 
 
 def doubles(data: bytes | bytearray = b"") -> "array[float]":
@@ -24,10 +26,13 @@ def doubles(data: bytes | bytearray = b"") -> "array[float]":
 
 @dataclass
 class Track:
-    """Values in order, each with its attempt's time in microseconds."""
+    """Values in order, each with its attempt's time in whole minutes, which take half the room."""
 
     values: "array[float]" = field(default_factory=doubles)
-    times: "array[int]" = field(default_factory=lambda: array("q"))
+    times: "array[int]" = field(default_factory=lambda: array("I"))
+
+    def moment(self, index: int) -> datetime:
+        return moment_of(self.times[index] * _MINUTE)
 
     def extend(self, values: Sequence[float], times: Sequence[int]) -> None:
         if math.isfinite(sum(values)):
@@ -113,7 +118,7 @@ class _Run:
     layout: Layout
     again: bool
     numbers: bytearray = field(default_factory=bytearray)
-    times: "array[int]" = field(default_factory=lambda: array("q"))
+    times: "array[int]" = field(default_factory=lambda: array("I"))
 
 
 class Collector:
@@ -134,7 +139,7 @@ class Collector:
                 self._deal(key, run)
             run = self._runs[key] = _Run(layout, again)
         run.numbers += numbers
-        run.times.append(when)
+        run.times.append(max(when // _MINUTE, 0))
 
     def finish(self) -> None:
         for key, run in self._runs.items():

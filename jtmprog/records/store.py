@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import datetime
@@ -56,6 +57,10 @@ class Store(Database):
     def __init__(self, path: Path | str | None = None, *, reading: bool = False) -> None:
         """One that is for `reading` leaves a backup as it is, and may be on read-only media."""
         given = path_of(path)
+        # SQLite's name for records that are not to be kept. Claims need a folder, so it gets one for its lifetime.
+        self._scratch = tempfile.TemporaryDirectory() if str(given) == ":memory:" else None
+        if self._scratch is not None:
+            given = Path(self._scratch.name, "records.sqlite")
         self.path = given.resolve()
         self.id = self._origin = ""
         self._closed = False
@@ -134,6 +139,8 @@ class Store(Database):
             self._closed = True
             self._claims.close()
             super().close()
+            if self._scratch is not None:
+                self._scratch.cleanup()
 
     @contextmanager
     def transaction(self, doing: str, mode: Mode = "durable") -> Iterator[sa.Connection]:

@@ -63,3 +63,9 @@ def test_a_boards_test_is_no_pass_of_its_pack(store):
         store.save(each)
     figures = figures_of(store, Selection())
     assert (figures.total.first_pass_yield, figures.duplicates, store.duplicates()) == (0, [], [])
+
+
+def test_records_that_are_not_to_be_kept_leave_no_file(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli("program", JTM, "--port", "sim:", "--serial", "A1", "--records", ":memory:").code == 0
+    assert list(tmp_path.iterdir()) == []
