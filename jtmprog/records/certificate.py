@@ -8,6 +8,7 @@ from jtmprog.records import model
 from jtmprog.records.model import Attempt
 from jtmprog.records.pages import render, zoned
 
+_ROOM = 620  # points, under the heading
 _HINT = "`jtmprog records show BARCODE` has its history."
 
 
@@ -43,19 +44,31 @@ def _ending(attempt: Attempt) -> str:
     return f"did not finish, and left the pack {attempt.pack_state}"
 
 
+def _type_size(lines: float, *, two_columns: bool) -> float:
+    """In points: as large as fits one sheet, of A4 or of the shorter Letter."""
+    return max(min((_ROOM / lines - 1) / 1.6, 7.5 if two_columns else 9.5), 4.5)
+
+
 def render_certificate(attempts: list[Attempt]) -> str:
     made = attempts[0]
     # Said to be UTF-8 only where that matters, since older scanners stumble over the announcement.
     code = segno.make_qr(made.barcode, error="m", encoding="utf-8", eci=not made.barcode.isascii())
+    instruments = list(dict.fromkeys(item for each in attempts for item in each.instruments.items()))
+    versions = {name: text for each in attempts for name, text in each.versions.items()}
+    waivers = {rule: reason for each in attempts for rule, reason in each.waivers.items()}
+    rows = sum(len(each.measurements) for each in attempts)
+    two_columns = rows > 16
+    lines = 9 + max(2 + len(versions) + len(made.identity), 5 + 2 * len(waivers)) + 4 * len(attempts) + len(instruments)
     return render(
         "certificate.html",
         made=made,
         attempts=attempts,
-        simulated=any(each.simulated for each in attempts),
+        simulated=made.simulated,
         code=Markup(code.svg_inline(omitsize=True, border=4, light="#fff")),
         issued=model.utc_now(),
-        rows=sum(len(each.measurements) for each in attempts),
-        instruments=list(dict.fromkeys(item for each in attempts for item in each.instruments.items())),
-        versions={name: text for each in attempts for name, text in each.versions.items()},
-        waivers={rule: reason for each in attempts for rule, reason in each.waivers.items()},
+        instruments=instruments,
+        versions=versions,
+        waivers=waivers,
+        two_columns=two_columns,
+        type_size=_type_size(lines + (rows / 2 if two_columns else rows), two_columns=two_columns),
     )

@@ -61,6 +61,9 @@ class Store(Database):
         self._scratch = tempfile.TemporaryDirectory() if str(given) == ":memory:" else None
         if self._scratch is not None:
             given = Path(self._scratch.name, "records.sqlite")
+        with schema.reported(f"make the folder of {given}"):
+            given.parent.mkdir(parents=True, exist_ok=True)
+        # Only now: on Windows a path resolves otherwise while another process is making its folder.
         self.path = given.resolve()
         self.id = self._origin = ""
         self._closed = False
@@ -69,8 +72,6 @@ class Store(Database):
         super().__init__(sa.create_engine("sqlite://", poolclass=sa.StaticPool, creator=self._connect), str(given))
         sa.event.listen(self._engine, "begin", self._begin)
         try:
-            with schema.reported(f"make the folder of {given}"):
-                self.path.parent.mkdir(parents=True, exist_ok=True)
             with schema.reported(f"open {given}"):
                 self._read_only = reading and not sqlite_file.may_update(self.path)
                 self._open(reading=reading)

@@ -68,6 +68,7 @@ def test_a_copy_on_read_only_media_can_be_queried(cli, store, tmp_path, read_onl
     assert path.read_bytes() == held and list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="SQLite's lock-free VFS for Windows can read a log, unlike a DVD")
 def test_a_log_that_cannot_be_read_is_never_passed_over(cli, store, tmp_path, read_only):
     store.save(attempt("A"))
     for ending in ("", "-wal"):

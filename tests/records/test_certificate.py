@@ -1,6 +1,7 @@
 import html
 import re
 import subprocess
+from dataclasses import replace
 
 import pytest
 import segno
@@ -110,10 +111,13 @@ def laid_out(page, *options):
     return re.search("<title>(.*)</title>", chromium(probed, "--dump-dom", *options))[1].split(",")
 
 
-def test_both_pages_render_in_a_browser_and_the_certificate_prints_on_one_sheet(cli, tmp_path):
+def test_both_pages_render_in_a_browser_and_the_certificate_prints_on_one_sheet(cli, store, tmp_path):
     report, page, printed = tmp_path / "r.html", tmp_path / "c.html", tmp_path / "c.pdf"
     cli("line", "run", JTM, "--port", "sim:", stdin="".join(f"P{number}\n" for number in range(22)))
-    assert cli("program", BQ_LI, "--port", "sim:", "--serial", "LI-1").code == 0
+    # The longest page: a pack of four cells, and its final test.
+    made = cli("program", BQ_LI, "--port", "sim:", "--serial", "LI-1")
+    assert made.code == 0
+    store.save(replace(store.history("LI-1")[0], id="final", job="accept"))
     assert cli("records", "report", "-o", report).code == cli("records", "certificate", "LI-1", "-o", page).code == 0
     drawings = report.read_text(encoding="utf-8").count("<svg")
     assert drawings > 10 and laid_out(report) == ["true", str(drawings), ""]
