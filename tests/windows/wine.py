@@ -128,17 +128,21 @@ def python_exe(*arguments):
 
 def wine(*command):
     """Wine gets pipes, since Python cannot start on a Unix terminal or file that Wine has inherited."""
-    # With CI set, a test fails for want of a program, and Debian's programs are not there for Windows.
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "PIP_"))}
-    environment.pop("CI", None)
-    environment |= {"WINEPREFIX": str(PREFIX), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml="}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(["wine", *map(str, command)], cwd=ROOT, env=environment, **pipes) as process:
+    with subprocess.Popen(["wine", *map(str, command)], cwd=ROOT, env=environment(), **pipes) as process:
         process.stdin.close()
         while chunk := process.stdout.read1():
             sys.stdout.buffer.write(chunk)
             sys.stdout.flush()
     return process.returncode
+
+
+def environment():
+    """Without this PC's settings: Windows must not open its records, and with CI set would miss Debian's programs."""
+    ours = ("PYTHON", "PIP_", "JTMPROG_")
+    kept = {name: value for name, value in os.environ.items() if name == "JTMPROG_SAMPLES" or not name.startswith(ours)}
+    kept.pop("CI", None)
+    return kept | {"WINEPREFIX": str(PREFIX), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml="}
 
 
 def pip(*arguments):
