@@ -11,6 +11,10 @@ settings:
     basis: related
     why: The page of a 24LC01B or 24LC02B. Some old parts have 2 bytes.
     confirm: Check the fitted EEPROM's datasheet before the first write.
+  blank_starts_unsealed:
+    basis: assumed
+    why: An erased EEPROM has its SEAL bit set. The gauge is taken to ignore that while the validity marks are missing.
+    confirm: "`info` on a blank module says unsealed. If not, `unseal --eeprom-port` and a power cycle open it."
   reset_clears_at_rate:
     value: true
     basis: assumed
@@ -144,6 +148,12 @@ rules:
     unless: pre-charge-far-too-fast
     require: pre_charge_current <= min(fast_charging_current, design_capacity / 4)
     why: a cold or deeply discharged cell should get about a tenth of its capacity, and no more than the fast charge.
+  - name: only-limit-far-too-high
+    level: error
+    when: family.lithium and not pack_configuration.lcc
+    unless: over-charge
+    require: charging_voltage + margin_mv <= cells * (chemistry.trip_max + 100)
+    why: without taps this is the gauge's only voltage limit, and each {title} cell would be far past {trip_max} mV.
   - name: pack-over-voltage
     when: not family.nickel
     unless: over-charge

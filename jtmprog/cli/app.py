@@ -73,6 +73,7 @@ COMMANDS = {
     ),
     "Setting up and finding faults": (
         _command("doctor", "doctor", "List the adapters, and say what answers."),
+        _command("bring-up", "bring_up", "Find out how a first chip differs from its profile."),
         _group("raw", "Send any command or subcommand, by name or number.", "raw"),
     ),
 }

@@ -10,7 +10,7 @@ from jtmprog.gauges.sampler import Meters, Sampler
 from jtmprog.image.profile.fields import Integer
 from jtmprog.image.profile.schema import Channel
 from jtmprog.image.profile.values import Values
-from jtmprog.measure import Bench, Measurement, Needs, Quantity, Report, Stimulus
+from jtmprog.measure import TAPS, Bench, Measurement, Needs, Quantity, Report, Stimulus
 
 UNMEASURED = "not measured: the reference is a known value or a source's own reading"
 _ROUNDS = 4
@@ -46,6 +46,11 @@ class Probe:
     @property
     def limit(self) -> float:
         return self.tolerance or self.limits.tolerance
+
+    @property
+    def channel(self) -> str:
+        """Its name in the profile."""
+        return "voltage" if self.quantity in TAPS else "temperature" if self.quantity == "temperature" else self.name
 
     def measurement(self, sample: Sample, before: Sample | None = None) -> Measurement:
         reference, earlier = round(sample.reference, 2), before.error if before else None
@@ -229,7 +234,7 @@ def _require_plausible(probe: Probe, sample: Sample) -> None:
             f"{sample.reading:.5g} {unit}; at most {allowed:.3g} {unit} is corrected.",
             kind="implausible-reference",
             hint=hint,
-        )
+        ).suspecting(f"channels.{probe.channel}")
     if abs(sample.reference) < probe.least:
         raise Refused(
             f"Only {sample.reference:g} {unit} flows, and calibrating {probe.name} needs {probe.least:g}.",

@@ -16,6 +16,7 @@ class Progress:
     sealed: bool = False
     changed: bool = False
     worked_round: list[str] = field(default_factory=list)  # facts of the profile that this chip does not follow
+    longer_waits: dict[str, float] = field(default_factory=dict)  # for those that are waits, what was enough
 
     @property
     def state(self) -> PackState:

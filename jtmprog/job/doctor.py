@@ -12,7 +12,7 @@ from jtmprog.errors import BusError, BusStuck, NoContact, PackFailed
 from jtmprog.ports import Port, PortSpec, open_port
 
 _ADDRESSES = {0x0B: "a smart battery", 0x50: "a 24xx EEPROM", 0x55: "a JTM6002 or its like"}
-_SURVEYED = (0x06, 0x08, 0x09, 0x0A, 0x16)  # read-only on every gauge, and sure to hold both ones and zeros
+SURVEYED = (0x06, 0x08, 0x09, 0x0A, 0x16)  # read-only on every gauge, and sure to hold both ones and zeros
 
 
 @dataclass
@@ -64,7 +64,7 @@ def examine(spec: PortSpec, found: Diagnosis) -> None:
 
 
 def _measure(engine: SingleWire, found: Diagnosis) -> None:
-    found.pulses = engine.survey(_SURVEYED)
+    found.pulses = engine.survey(SURVEYED)
     hint = "Check the pull-up and the length of the lead, then try another pack."
     if wrong := [each.name for each in found.pulses if not each.ok]:
         raise PackFailed(f"The gauge's timing is out of limits: {', '.join(wrong)}.", kind="pulse-timing", hint=hint)

@@ -23,6 +23,7 @@ from jtmprog.job.workbench import Workbench, permit
 from jtmprog.measure import Measurement, Quantity
 from jtmprog.ports import Port
 
+_SUSPECTS = {"stretch-timeout": "waits.stretch", "pulse-timing": "wire"}  # by the kind of a bus error
 _VFC_POLL = 10.0  # seldom, since traffic on the bus adds noise to the measurement
 _NOT_VALID = "The EEPROM has no validity marks: it is blank, or a write was broken off."
 _PARTIAL = "Without --eeprom-port, only the fields that a command shows can be read."
@@ -95,10 +96,10 @@ class Pack:
                 yield gauge
         except JtmprogError as error:
             error.pack_state = self.state
-            if error.kind == "stretch-timeout":
-                error.suspecting("waits.stretch")
+            if error.kind in _SUSPECTS:
+                error.suspecting(_SUSPECTS[error.kind])
             if isinstance(error, NoContact) and not met:
-                self._refuse_other_chip()
+                self._explain_silence(error)
             raise
 
     @contextmanager
@@ -116,7 +117,9 @@ class Pack:
         finally:
             self._reserved = False
 
-    def _refuse_other_chip(self) -> None:
+    def _explain_silence(self, error: NoContact) -> None:
+        if self.port.link.wire:
+            error.suspecting("wire")
         other = None
         with suppress(JtmprogError):
             other = None if self.port.backend.replayed else self.port.detect()

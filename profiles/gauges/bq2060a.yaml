@@ -24,10 +24,6 @@ settings:
     basis: related
     why: As on the bq2063, only the SBS commands answer when sealed. The tool takes a refusal of command 0x43 as proof of the seal.
     confirm: "`seal` succeeds and `info` then says sealed."
-  blank_starts_unsealed:
-    basis: assumed
-    why: An erased EEPROM has its SEAL bit set. The gauge is taken to ignore that while the check words are missing.
-    confirm: "`info` on a blank module says unsealed. If not, `unseal --eeprom-port` and a power cycle open it."
   status_shows_stored_seal:
     basis: assumed
     why: On a pack that is already sealed, SEAL in command 0x2F is taken to be the EEPROM's bit, and not a seal by

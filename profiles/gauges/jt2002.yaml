@@ -13,6 +13,7 @@ settings:
   shipping: {value: [remaining_capacity, sleep]}
   eeprom_size: {value: 256}
   blank_anchor: {value: current_slope}
+  eeprom_map: {why: Table 6.}
   download_frame:
     value: [count, code, address, data]
     basis: assumed

@@ -49,10 +49,14 @@ settings:
     why: A bq27500 stores each key high byte first. The tool checks this against the key that opens the pack.
     confirm: "`program` passes on a new chip."
   key_tries: {value: 5, basis: related, why: As an SH366002 driver does., confirm: "`unseal` succeeds."}
+  digest_form:
+    basis: related
+    why: TI's gauges answer SHA1(key + SHA1(key + challenge)), which is not the HMAC of RFC 2104.
+    confirm: "`auth` passes on a new chip."
   challenge_reversed:
     value: true
     basis: related
-    why: A bq78350-R1 takes the challenge last byte first. The digest is SHA1(key + SHA1(key + challenge)), as TI's is.
+    why: A bq78350-R1 takes the challenge last byte first.
     confirm: "`auth` passes. Settle digest_reversed first."
   digest_reversed:
     value: true

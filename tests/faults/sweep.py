@@ -7,45 +7,30 @@ import argparse
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 from typing import get_args
 
 from jtmprog import api
 from jtmprog.bus.protocol import Transfer
-from jtmprog.image.profile.values import compare, is_valid
-from jtmprog.job.job import Job
-from jtmprog.job.runner import run_job
-from jtmprog.job.scanning import Scan
+from jtmprog.image.keys import Keys
+from jtmprog.job.admission import Policy
 from jtmprog.sim.faults import Faults, applies
 from jtmprog.sim.options import FaultKind
 from jtmprog.sim.pack import SimPack
-from tests.support import BQ_LI, JT_4S, JTM, KEYS
+from tests import rigs, truth
+from tests.rigs import PRODUCT_KEYS, SERIAL, golden_of
 
 KINDS = get_args(FaultKind)
-SERIAL = "LOT-4711"
-PRODUCT_KEYS = api.Keys(**{name: bytes.fromhex(key) for name, key in KEYS.items()})
-
-
-@dataclass(frozen=True)
-class Route:
-    image: object
-    bus: str = "smbus"
-    eeprom: bool = False
-    used: bool = False  # it has been through another line: other settings, its own history, and on a JTM6002 a seal
-
-
+PER_PACK_KEYS = Keys(auth=PRODUCT_KEYS.auth, master=bytes(range(32)))
 ROUTES = {
-    "jtm6002-smbus": Route(JTM),
-    "jtm6002-smbus-used": Route(JTM, used=True),
-    "jtm6002-swi": Route(JTM, "swi"),
-    "bq2060a-smbus": Route(BQ_LI),
-    "bq2060a-smbus-used": Route(BQ_LI, used=True),
-    "bq2060a-hdq16": Route(BQ_LI, "hdq16", eeprom=True),
-    "jt2002-smbus": Route(JT_4S, eeprom=True),
-    "jt2002-smbus-used": Route(JT_4S, eeprom=True, used=True),
+    **rigs.ROUTES,
+    **{f"{name}-used": replace(route, used=True) for name, route in rigs.ROUTES.items() if name.endswith("smbus")},
+    # A sealed pack with keys of its own is given another barcode, and so other keys.
+    "jtm6002-rekeyed": replace(rigs.ROUTES["jtm6002-smbus"], used=True, keys=PER_PACK_KEYS),
 }
-golden_of = cache(api.load_golden)
+_EARLIER = "OLD-0001"
+_second_runs = {}
 
 
 def new_pack(route):
@@ -55,31 +40,21 @@ def new_pack(route):
         pack.preset(golden)
         fields = golden.values.fields
         old = {"cycle_count": 7, "device_name": fields["device_name"].parse("OLDER"), "design_capacity": 2000}
+        if route.keys.per_pack:
+            own = route.keys.for_pack(_EARLIER)
+            old |= {
+                "sealed_to_unsealed": int.from_bytes(own.unseal),
+                "unsealed_to_full": int.from_bytes(own.full_access),
+            }
+            old["block_a"] = fields["block_a"].parse(_EARLIER)
         memory = golden.values.with_raw(old).applied_to(pack.gauge.stored())
         pack.gauge.preset(memory | ({0xA0: 0x5A} if pack.gauge.eeprom else {}), sealed=not pack.gauge.eeprom)
         pack.wait(2)
     return pack
 
 
-class NoRecords:
-    def save(self, attempt):
-        """Records are tested elsewhere, and would double the time of a sweep."""
-
-    def history(self, barcode, simulated):
-        return [], ""
-
-
 def program(route, pack):
-    """The error, or None on a pass."""
-    golden = golden_of(route.image)
-    ports = {"bus": route.bus, "eeprom_port": "sim:" if route.eeprom else None}
-    with api.open_pack(pack, golden=golden, keys=PRODUCT_KEYS, **ports) as opened:
-        try:
-            run_job(Job(opened, golden, Scan(SERIAL), api.Attempt(SERIAL), NoRecords()))
-        except api.JtmprogError as error:
-            assert error.pack_state == opened.state
-            return error
-    return None
+    return rigs.program(route, pack, policy=Policy(rework=route.keys.per_pack))
 
 
 @cache
@@ -90,105 +65,128 @@ def transactions(name):
     return pack.faults.seen
 
 
+def _shape(request):
+    if isinstance(request, Transfer):
+        return {"reads": request.counted or request.read > 0, "writes": len(request.write) > 1, "on_wire": False}
+    return {"reads": request[0].value is None, "writes": request[0].value is not None, "on_wire": True}
+
+
+def _in_mid_poll(requests, index):
+    """Of a run of the same one to four reads, only the first and last few are swept."""
+    near = requests[max(index - 8, 0) : index + 9]
+    reads_only = len(near) == 17 and not any(_shape(each)["writes"] for each in near)
+    return reads_only and any(near[step:] == near[:-step] for step in (1, 2, 4))
+
+
 def cases(name):
-    for at, request in enumerate(transactions(name), 1):
-        if isinstance(request, Transfer):
-            shape = {"reads": request.counted or request.read > 0, "writes": len(request.write) > 1, "on_wire": False}
-        else:
-            shape = {"reads": request[0].value is None, "writes": request[0].value is not None, "on_wire": True}
-        for kind in KINDS:
-            if applies(kind, **shape) and (kind != "volatile" or name.startswith("jtm6002")):
+    requests = transactions(name)
+    for at, request in enumerate(requests, 1):
+        for kind in () if _in_mid_poll(requests, at - 1) else KINDS:
+            if applies(kind, **_shape(request)) and (kind != "volatile" or name.startswith("jtm6002")):
                 yield from ((name, kind, at, lasting) for lasting in ((False,) if kind == "swap" else (False, True)))
 
 
-def is_sealed(gauge, golden):
-    """Sealed now, or at its next reset."""
-    if gauge.eeprom is None:
-        return gauge.status()["sealed"]
-    stored = gauge.stored()
-    return gauge.status()["sealed"] or (
-        is_valid(golden.values.fields, stored) and bool(stored[gauge.configuration_at] & 0x40)
-    )
-
-
-def wrong_with(gauge, golden):
-    """Why this pack must not be shipped, judged from its bytes and its converters and not through the driver."""
-    stored = gauge.stored()
-    problems = [row.field for row in compare(golden.values, stored).differences]
-    found = golden.profile.decode(stored)
-    if gauge.eeprom is None:
-        problems += ["identity"] * (found["block_a"] != SERIAL)
-        problems += ["keys"] * (gauge.core.block(112 * 256)[:24].hex().upper() != "".join(KEYS.values()))
-        voltage, current, external, internal = gauge.core.sensed(-250)
-        errors = [
-            (voltage - gauge.core.battery.voltage_mv, 4),
-            (current + 250, 4),
-            (external - 250, 11),
-            (internal - 250, 11),
-        ]
-        errors.append((gauge.core.sensed(0)[1], 4))
-    else:
-        problems += ["identity"] * (found["serial_number"] != "4711")
-        battery, loaded = gauge.battery, type(gauge).__new__(type(gauge))
-        vars(loaded).update(vars(gauge))
-        loaded.restart()
-        battery.set(current_ma=-2000)
-        taps, current, celsius = loaded.sense(battery.now())
-        true_taps = battery.taps_mv
-        battery.set(current_ma=0)
-        limit = 17 if golden.profile.chip == "bq2060a" else 148
-        errors = [(tap - true, limit) for tap, true in zip(taps, true_taps, strict=True)]
-        errors += [(current + 2000, min(limit, 38)), (celsius - battery.temperature_c, 2)]
-    return problems + ["calibration"] * any(abs(error) > limit for error, limit in errors)
-
-
 def not_the_images(gauge, golden):
-    """Undocumented bytes, and the pack's history."""
-    owned = {a for field in golden.values.fields.values() if field.owner != "usage" for a in field.addresses}
+    """Undocumented bytes, and the pack's history. The charge that it ships with is the image's to set."""
+    ours = [
+        field for field in golden.values.fields.values() if field.owner != "usage" or field.name == "remaining_capacity"
+    ]
     stored = gauge.stored()
     if gauge.eeprom is not None and set(stored.values()) == {0xFF}:  # blank, so it is due nominal usage values
-        owned |= {address for field in golden.values.fields.values() for address in field.addresses}
+        ours = golden.values.fields.values()
+    owned = {address for field in ours for address in field.addresses}
     return {address: byte for address, byte in stored.items() if address not in owned}
 
 
-def run_case(case):
-    """Returns how the two runs ended. Raises AssertionError on a broken promise."""
-    name, kind, at, lasting = case
-    route, golden = ROUTES[name], golden_of(ROUTES[name].image)
-    pack = new_pack(route)
-    first = pack.gauge
-    before, kept, was_sealed = first.stored(), not_the_images(first, golden), is_sealed(first, golden)
-    pack.faults = Faults(pack, kind, at, lasting=lasting)
-    error = program(route, pack)
-    pack.faults, pack.gauge.forgets_writes = None, False
-    pack.wait(2)
-    now = pack.gauge
+def not_shipped(gauge, golden):
+    shipping, status = golden.plan.shipping, gauge.status()
+    missing = {
+        "hibernate": shipping.hibernate and not status["may_hibernate"],
+        "storage": shipping.storage_mode and status["storage_mode"] == "no",
+        "vfc": shipping.vfc_calibration != "none" and status["vfc_calibration"] == "not done",
+    }
+    return [name for name, is_missing in missing.items() if is_missing]
 
-    if error is None:
-        assert not wrong_with(now, golden), f"passed with {wrong_with(now, golden)}"
-        assert is_sealed(now, golden), "passed, and not sealed"
-    for gauge in {first, now}:
-        if is_sealed(gauge, golden) and not (gauge is first and was_sealed) and wrong_with(gauge, golden):
-            assert error is not None and unpreventable(case), f"sealed with {wrong_with(gauge, golden)}"
-    if error is not None:
+
+class Trial:
+    def __init__(self, name):
+        self.name, self.route, self.golden = name, ROUTES[name], golden_of(ROUTES[name].image)
+        self.pack = new_pack(self.route)
+        self.first = self.pack.gauge
+        self.before, self.kept = self.first.stored(), not_the_images(self.first, self.golden)
+        self.was_sealed = self.sealed(self.first)
+
+    def sealed(self, gauge):
+        return truth.is_sealed(gauge, self.golden)
+
+    def wrong(self, gauge):
+        return truth.wrong_with(gauge, self.golden, SERIAL, self.route.keys.for_pack(SERIAL))
+
+    def judge(self, case, error):
+        """Returns how the run ended, and how a second one does. Raises AssertionError on a broken promise."""
+        pack, first = self.pack, self.first
+        pack.faults, pack.gauge.forgets_writes = None, False
+        pack.wait(2)
+        now = pack.gauge
+        wrong = {gauge: self.wrong(gauge) for gauge in {first, now}}
+        if error is None and case[1:3] == ("swap", len(transactions(self.name))):
+            # Nothing may follow the last command, so only the pack that has left can be judged.
+            assert not wrong[first] and self.sealed(first), f"passed with {wrong[first]}"
+        elif error is None:
+            assert not wrong[now], f"passed with {wrong[now]}"
+            assert self.sealed(now), "passed, and not sealed"
+            assert not not_shipped(now, self.golden), f"passed without {not_shipped(now, self.golden)}"
+        else:
+            self._judge_error(error, wrong)
+        for gauge, problems in wrong.items():
+            if problems and self.sealed(gauge) and not (gauge is first and self.was_sealed):
+                assert error is not None and unpreventable(case), f"sealed with {problems}"
+        assert self.kept.items() <= first.stored().items(), "undocumented or usage bytes changed"
+        state = self._state(wrong[now])
+        if state not in _second_runs:
+            _second_runs[state] = self._second_run()
+        return "passed" if error is None else "stopped", _second_runs[state]
+
+    def _judge_error(self, error, wrong):
+        first, now = self.first, self.pack.gauge
         assert error.kind != "internal" and error.hint, "no next step"
         truths = {
-            "untouched": first.stored() == before and is_sealed(first, golden) == was_sealed,
-            "written": not wrong_with(first, golden) and (was_sealed or not is_sealed(first, golden)),
-            "sealed": is_sealed(now, golden) and not wrong_with(now, golden),
+            "untouched": first.stored() == self.before and self.sealed(first) == self.was_sealed,
+            "written": not wrong[first] and (self.was_sealed or not self.sealed(first)),
+            "sealed": self.sealed(now) and not wrong[now],
         }
         assert truths.get(error.pack_state, True), f"reported {error.pack_state}: {error}"
-    assert kept.items() <= first.stored().items(), "undocumented or usage bytes changed"
 
-    second = program(route, pack)
-    if second is None:
-        assert not wrong_with(now, golden) and is_sealed(now, golden), (
-            f"second run passed with {wrong_with(now, golden)}"
-        )
-    else:
-        assert isinstance(second, api.Refused) or "VFC" in second.hint, f"second run: {second}"
-    assert kept.items() <= first.stored().items(), "the second run changed undocumented or usage bytes"
-    return "passed" if error is None else "stopped", "passed" if second is None else f"refused ({second.kind})"
+    def _state(self, problems):
+        """Packs that differ only in the noise of their constants, or in counters, get one second run between them."""
+        gauge, fields = self.pack.gauge, self.golden.values.fields.values()
+        constants = {address for field in fields if field.owner == "calibration" for address in field.addresses}
+        memories = [gauge.stored(), dict(enumerate(getattr(gauge, "loaded", b"")))]
+        held = [
+            [byte == self.before[at] if at in constants else byte for at, byte in each.items()] for each in memories
+        ]
+        counters = ("resets", "block_writes", "eeprom_writes", "errors", "remaining_mah")
+        status = {name: value for name, value in gauge.status().items() if name not in counters}
+        ram = {code: word for code, word in getattr(gauge, "ram", {}).items() if code < 0x40}
+        modes = [getattr(gauge, name, None) for name in ("bridged", "ever_sealed")]
+        return hash(repr((self.name, gauge is self.first, held, status, ram, modes, problems)))
+
+    def _second_run(self):
+        second, now = program(self.route, self.pack), self.pack.gauge
+        if second is None:
+            assert not self.wrong(now) and self.sealed(now), f"second run passed with {self.wrong(now)}"
+        else:
+            assert isinstance(second, api.Refused) or "VFC" in second.hint, f"second run: {second}"
+            assert second.kind != "wrong-key", "the same command can no longer open the pack"
+        assert self.kept.items() <= self.first.stored().items(), "the second run changed undocumented or usage bytes"
+        return "passed" if second is None else f"refused ({second.kind})"
+
+
+def run_case(case):
+    name, kind, at, lasting = case
+    trial = Trial(name)
+    trial.pack.faults = Faults(trial.pack, kind, at, lasting=lasting)
+    return trial.judge(case, program(trial.route, trial.pack))
 
 
 def unpreventable(case):
@@ -207,8 +205,8 @@ def unpreventable(case):
 def _outcome(case):
     try:
         return run_case(case)
-    except AssertionError as error:
-        return "BROKEN", f"{case}: {str(error).splitlines()[0] if str(error) else ''}"
+    except Exception as error:
+        return "BROKEN", f"{case}: {error!r:.300}"
 
 
 def main():
@@ -222,12 +220,10 @@ def main():
             chosen = [case for case in cases(name) if case[1] in (arguments.kind or KINDS)][:: arguments.every]
             outcomes = Counter(pool.map(_outcome, chosen, chunksize=20))
             print(f"{name}: {len(transactions(name))} transactions, {len(chosen)} cases", flush=True)
-            for (first, second), count in sorted(outcomes.items())[-40:]:
-                print(
-                    f"  BROKEN {second}" if first == "BROKEN" else f"  {count:6} {first}; a second run {second}",
-                    flush=True,
-                )
-                broken += first == "BROKEN"
+            for (first, second), count in sorted(outcomes.items()):
+                line = f"BROKEN {second}" if first == "BROKEN" else f"{count:6} {first}; a second run {second}"
+                print(f"  {line}", flush=True)
+            broken += sum(first == "BROKEN" for first, _ in outcomes)
     sys.exit(bool(broken))
 
 

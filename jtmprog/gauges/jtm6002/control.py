@@ -15,6 +15,7 @@ class Control:
     def __init__(self, chip: Chip) -> None:
         self._chip, self._profile, self._clock = chip, chip.profile, chip.clock
         self._other_answers: set[int] = set()
+        self.silent_for = 0.0  # at the latest reset, at most
 
     def send_word(self, word: int, *, secret: bool = False) -> None:
         with uninterrupted():
@@ -116,9 +117,10 @@ class Control:
         raise PackFailed("The pack does not restart when told to.", kind="reset-failed")
 
     def await_answer(self) -> None:
-        for _ in polls(self._clock, self._chip.waits.patience):
+        for waited in polls(self._clock, self._chip.waits.patience):
             with suppress(BusError):
                 self._chip.registers.wake()
+                self.silent_for = self._chip.waits.reset + waited
                 return
         try:
             self._chip.registers.wake()

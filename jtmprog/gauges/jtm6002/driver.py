@@ -45,6 +45,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         self._access: Access | None = None
         self._device_type = 0
         self._barcode = ""
+        self._switched_on: list[str] = []
 
     @contextmanager
     def session(self) -> Iterator[None]:
@@ -75,7 +76,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         try:
             self.chip.registers.wake()
         except BusError as error:
-            raise error.suspecting("wire.data_bits" if self.link.wire else "settings.address") from None
+            raise error.suspecting("wire" if self.link.wire else "settings.address") from None
         accepted = self.chip.settings.device_types
         if (found := self.control.device_type()) not in accepted:
             message = f"The chip's device type is 0x{found:04X}, not a JTM6002's 0x{accepted[0]:04X}."
@@ -120,7 +121,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         if self.link.keys is None and not factory_keys:
             hint = "Give its keys with --keys, or run `jtmprog unseal` if it has the factory's."
             raise Refused(f"The pack is {locked}.", kind="sealed", hint=hint)
-        candidates = security.candidates(self.profile, self._keys, key)
+        candidates = self.known_keys(key)
         was_unlocked, self.progress.unlocked, self._access = self.progress.unlocked, True, None
         if not self.control.try_keys(candidates, locked):
             self.progress.unlocked = was_unlocked
@@ -133,9 +134,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         super().take_over()
         self.guards.confirm_layout()
         stored = self.flash.memory([self.profile.plain_fields["sealed_to_unsealed"]])
-        if security.stored_in_another_order(
-            self.profile, stored, security.candidates(self.profile, self._keys, "unseal")
-        ):
+        if security.stored_in_another_order(self.profile, stored, self.known_keys("unseal")):
             raise ChipDiffers("The chip stores its keys in another order of bytes.", "settings.key_layout")
 
     def _relock(self) -> None:
@@ -209,6 +208,9 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
             return [keys] if keys else []
         stored = self.read_mfg("A").rstrip(b"\0").decode("ascii", "replace")
         return [keys.for_pack(barcode) for barcode in dict.fromkeys((self._barcode, stored)) if barcode]
+
+    def known_keys(self, name: str) -> list[bytes]:
+        return security.candidates(self.profile, self._keys, name)
 
     def key_values(self) -> Values:
         keys = self.link.keys
@@ -312,8 +314,11 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         if plan.shutdown:
             self._switch_on("set_shutdown", "shutdown")
         if plan.hibernate:
-            # Traffic may clear this bit, and that includes the look at it. So it is sent once more, last of all.
             self.control.switch_on("set_hibernate", "hibernate")
+        # A loss of power clears the switches, and another pack would not be sealed.
+        if not all(self.control.status(*self._switched_on, *(["ss"] if self.progress.sealed else []))):
+            raise self.progress.pack_changed()
+        if plan.hibernate:  # traffic may clear this one, and so may the look at it
             retrying(lambda: self.control.send("set_hibernate"), self.clock)
         asked = {"full sleep": plan.full_sleep, "shutdown": plan.shutdown, "hibernation": plan.hibernate}
         return ", ".join(name for name, wanted in asked.items() if wanted) + " allowed"
@@ -321,3 +326,4 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
     def _switch_on(self, subcommand: str, bit: str) -> None:
         if not self.control.switch_on(subcommand, bit):
             raise PackFailed(f"The pack does not take {subcommand.upper()}.", kind="shipping-failed")
+        self._switched_on.append(bit)

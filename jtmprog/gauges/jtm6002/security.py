@@ -32,9 +32,13 @@ def candidates(profile: Profile, keys: Iterable[Keys], name: str) -> list[bytes]
     return list(dict.fromkeys([*own, factory_key(profile, name)]))
 
 
+def stored_key(profile: Profile, memory: Memory, name: str) -> bytes:
+    return b"".join(int(profile.plain_fields[field].get(memory) or 0).to_bytes(4, "big") for field in _FIELDS[name])
+
+
 def stored_in_another_order(profile: Profile, memory: Memory, known: list[bytes]) -> bool:
     """Whether the stored unseal key is one of these with its bytes shuffled. Ours would then lock the pack for good."""
-    stored = int(profile.plain_fields[_FIELDS["unseal"][0]].get(memory) or 0).to_bytes(4, "big")
+    stored = stored_key(profile, memory, "unseal")
     return stored not in known and any(sorted(stored) == sorted(key) for key in known)
 
 

@@ -37,6 +37,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         self.battery = Battery(profile, link, self._before_gauge_access)
         self.store = Store(profile, self.eeprom, self.progress)
         self.runs_stored = False  # whether it is known to have been restarted since the EEPROM last changed
+        self.silent_for = 0.0  # at the latest reset, at most
         self._fresh_at = 0.0  # by when the first conversion after our restart is done
         self._direct = Eeprom(link.eeprom, profile, link.clock, self.progress) if link.eeprom else None
         self._seal_address, self._seal_bit = seal_bit(profile)
@@ -124,12 +125,12 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
 
     # The seal
 
-    def _seal_stored(self) -> bool:
+    def seal_stored(self) -> bool:
         memory = self.store.known or self.store.read()
         return self.holds_valid(memory) and bool(memory[self._seal_address] & self._seal_bit)
 
     def access(self) -> Access:
-        sealed = self._gauge_sealed() if self.has_gauge else self._seal_stored()
+        sealed = self._gauge_sealed() if self.has_gauge else self.seal_stored()
         return Access.SEALED if sealed else Access.UNSEALED
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
@@ -141,7 +142,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         if self._direct is None and self.access() == Access.SEALED:
             raise Unsupported(f"A {self.title} cannot be unsealed over its bus.", hint=UNSEAL_HINT)
         # An erased EEPROM has the bit set too, and a gauge may obey it.
-        was_stored = self.reads_back and (self._seal_stored() or self.access() == Access.SEALED)
+        was_stored = self.reads_back and (self.seal_stored() or self.access() == Access.SEALED)
         if was_stored:
             written = self.progress.written
             self.store.clear_seal()
@@ -154,9 +155,9 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         if self.access() == Access.SEALED:
             message = "The pack is sealed, and is not as this image wants it."
             hint = "Run `jtmprog unseal` with --eeprom-port, power-cycle the gauge, and run again."
-            raise self._doubting_seal(Refused(message, kind="sealed", hint=hint))
+            raise self.doubting_seal(Refused(message, kind="sealed", hint=hint))
 
-    def _doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
+    def doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
         """A gauge that seems sealed, and was never given an image that says so."""
         if self.has_gauge and self.loaded_configuration() == ERASED:
             return refusal.suspecting("settings.blank_starts_unsealed")
@@ -225,7 +226,9 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         with suppress(BusError):
             self.send_reset()
         self.clock.sleep(self.sbs_waits.reset)
-        if not any(self.present() for _ in polls(self.clock, self.sbs_waits.patience)):
+        waited = next((each for each in polls(self.clock, self.sbs_waits.patience) if self.present()), None)
+        self.silent_for = self.sbs_waits.reset + (waited or 0)
+        if waited is None:
             try:
                 self.battery.word("voltage")
             except BusError as error:
@@ -267,7 +270,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
             raise error
 
     def activate(self) -> str:
-        if not self.has_gauge or self.access() == Access.SEALED or (self.reads_back and self._seal_stored()):
+        if not self.has_gauge or self.access() == Access.SEALED or (self.reads_back and self.seal_stored()):
             return "The gauge loads the new data when it is next power-cycled."
         self.reboot()
         return "The gauge was reset, so that it loads the new data."
@@ -292,7 +295,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     def require_calibratable(self) -> Memory:
         """Calibrating takes a valid image, and resets that must not seal the pack."""
         self.battery.word("voltage")
-        if self.access() == Access.SEALED or (self.reads_back and self._seal_stored()):
+        if self.access() == Access.SEALED or (self.reads_back and self.seal_stored()):
             raise Refused(f"A sealed {self.title} cannot be calibrated.", kind="sealed", hint=UNSEAL_HINT)
         memory = self.store.known or self.read()
         if self.reads_back and not self.holds_valid(memory):

@@ -8,7 +8,7 @@ from typing import TypeVar
 from jtmprog.bus.protocol import TRIES, Frame, agreed, retrying
 from jtmprog.bus.registers import WireLine
 from jtmprog.bus.smbus import SmbusDevice
-from jtmprog.errors import BusError, Corrupt, Nack, Refused
+from jtmprog.errors import BusError, ChipDiffers, Corrupt, Nack, Refused
 from jtmprog.gauges.gauge import Link
 from jtmprog.gauges.readings import Reading, Vitals, celsius, decode, signed
 from jtmprog.gauges.sbs.facts import SbsSettings
@@ -18,6 +18,7 @@ from jtmprog.interrupt import cleaning_up
 
 _SILENT = 0x6000  # ALARM_MODE and CHARGER_MODE
 _IN_10_MWH = 0x8000
+_A_CELL_MV = 500
 _RENEW_AFTER = 30.0  # ALARM_MODE lapses after 45 s
 
 T = TypeVar("T")
@@ -48,11 +49,18 @@ class Battery:
             self._silence()
 
     def word(self, name: str) -> int:
-        try:
+        with self._doubting(self.code(name), Nack):
             return self.read_word(self.code(name))
-        except Nack as error:
-            if self._profile.basis(self._profile.commands[name]) != "datasheet":
-                error.suspecting(f"commands.{name}")
+
+    @contextmanager
+    def _doubting(self, code: int, *faults: type[BusError]) -> Iterator[None]:
+        """A command that is not from the chip's own datasheet may not be there."""
+        try:
+            yield
+        except faults as error:
+            for name, command in self._profile.commands.items():
+                if command.code == code and self._profile.basis(command) != "datasheet":
+                    error.suspecting(f"commands.{name}")
             raise
 
     def bit(self, command: str, bit: str) -> bool:
@@ -77,6 +85,9 @@ class Battery:
         }
         voltage, current = self.word("voltage"), signed(self.word("current"))
         each = self.cells(cells) if cells > 1 else ()
+        if 0 in each and voltage > sum(each) + _A_CELL_MV:  # an open tap leaves the sum as it was
+            name = f"vcell{each.index(0) + 1}"
+            raise ChipDiffers(f"The gauge's cells do not add up to its voltage: {name} is 0.", f"commands.{name}")
         return Vitals(voltage, current, celsius(self.word("temperature")), tuple(map(signed, each)), faults)
 
     def require_hearing(self) -> None:
@@ -129,7 +140,8 @@ class Battery:
             if (self.read_word(code) ^ word) & mask:
                 raise Corrupt(f"Register 0x{code:02X} does not keep what is written to it.", kind="write-ignored")
 
-        retrying(once, self._clock)
+        with self._doubting(code, Nack, Corrupt):
+            retrying(once, self._clock)
 
     def _explained(self, action: Callable[[SmbusDevice], T]) -> T:
         assert self._smbus is not None

@@ -9,7 +9,7 @@ from jtmprog.errors import BadInput, BusError, ChipDiffers, Corrupt, JtmprogErro
 from jtmprog.gauges.abilities import CountsCharge, Shippable
 from jtmprog.gauges.gauge import Access, Link
 from jtmprog.gauges.readings import Vitals
-from jtmprog.gauges.sbs.base import SmartGauge
+from jtmprog.gauges.sbs.base import ERASED, SmartGauge
 from jtmprog.gauges.sbs.bq2060a_calibration import Bq2060aCalibration
 from jtmprog.gauges.sbs.eeprom import Eeprom
 from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
@@ -47,6 +47,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         if link.i2c is not None:
             self._bridge = Eeprom(link.i2c, profile, link.clock, self.progress, "settings.bridge_ignores_data")
         self._bridge_open = self._known_sealed = self._storage_sent = False
+        self._shipping_charge = 0
         self._echoes: bool | None = None  # until a command has shown it
 
     def _gauge_recognised(self) -> bool:
@@ -71,7 +72,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
         super().unlock()
-        if full and self.battery.on_wire and self.access() != Access.SEALED and self._seal_stored():
+        if full and self.battery.on_wire and self.access() != Access.SEALED and self.seal_stored():
             raise Refused(
                 "SEAL is stored and not yet loaded, and HDQ16 cannot tell whether the pack was finished.",
                 kind="sealed",
@@ -83,12 +84,14 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         try:
             super().take_over()
         except Refused as refusal:
-            raise self._doubting_seal(refusal) from None
+            raise self.doubting_seal(refusal) from None
 
-    def _doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
+    def doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
+        if self.has_gauge and self.loaded_configuration() == ERASED:
+            return refusal.suspecting("settings.blank_starts_unsealed", "commands.voltage_gain")
         if self.has_gauge and not super()._gauge_sealed():
             return refusal.suspecting("commands.voltage_gain")
-        return super()._doubting_seal(refusal)
+        return refusal
 
     # The bridge: after 0x0606 the EEPROM answers on the SMBus, until the battery's address is next seen.
 
@@ -194,12 +197,14 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
                 self._seal_by_command()
         if seal:
             self._sealed()
+        self._confirm_no_restart()
 
     def _prepare_to_ship(self, plan: ShippingPlan) -> None:
         if plan.remaining_capacity is not None:
             self.battery.set_word(self.battery.code("remaining_capacity_ram"), round(plan.remaining_capacity))
         if plan.charge_sync:
             self._order_and_wait("charge_sync")
+        self._shipping_charge = self.battery.word("remaining_capacity")
         self.battery.restore_broadcasts()  # while the gauge still takes writes
         if plan.vfc_calibration == "none":
             return
@@ -213,6 +218,11 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
                 message = "The VFC command missed its window after the storage command."
                 raise BusError(message, kind="too-slow", hint="Free the PC of other work, and run again.")
             self.clock.sleep(self.waits.command)
+
+    def _confirm_no_restart(self) -> None:
+        """A loss of power zeroes the charge, and ends a VFC calibration and the wait for storage along with it."""
+        if self._shipping_charge and not self.battery.word("remaining_capacity"):
+            raise self.progress.pack_changed()
 
     def _seal_by_command(self) -> None:
         self._order_and_wait("seal", self._confirm_same_gauge)
@@ -238,6 +248,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         self.battery.restore_broadcasts()
         if plan.storage_mode and not self._storage_sent:
             self._command("storage_mode")
+        self._confirm_no_restart()
         return "storage mode" if plan.storage_mode else ""
 
     def check_shipped(self, plan: ShippingPlan) -> list[Measurement]:

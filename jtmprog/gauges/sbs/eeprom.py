@@ -33,6 +33,7 @@ class Eeprom:
         settings, self._waits = profile.settings(SbsSettings), profile.waits(SbsWaits)
         self.page, self._address = max(settings.eeprom_page, 1), settings.eeprom_address
         self._bus, self._clock, self._progress, self._suspects = bus, clock, progress, suspects
+        self.longest_write = 0.0
 
     def present(self) -> bool:
         try:
@@ -128,9 +129,10 @@ class Eeprom:
     def _await_ready(self) -> None:
         """It acknowledges nothing during its write cycle."""
         self._clock.sleep(self._waits.eeprom_write)
-        for _ in polls(self._clock, self._waits.eeprom_patience, _POLL):
+        for waited in polls(self._clock, self._waits.eeprom_patience, _POLL):
             with suppress(BusError):
                 self._bus.transfer(Transfer(self._address))
+                self.longest_write = max(self.longest_write, self._waits.eeprom_write + waited)
                 return
         try:
             self._bus.transfer(Transfer(self._address))

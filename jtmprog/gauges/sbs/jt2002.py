@@ -46,7 +46,7 @@ class Jt2002(SmartGauge, Shippable):
         # A blank EEPROM has every bit set, the one that says "not Li-ion" too.
         if not super()._gauge_sealed():
             return False
-        return self.loaded_configuration() != ERASED or (self.reads_back and self._seal_stored())
+        return self.loaded_configuration() != ERASED or (self.reads_back and self.seal_stored())
 
     def vitals(self, expected: Values) -> Vitals | None:
         vitals = super().vitals(expected)

@@ -23,7 +23,7 @@ from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import REST, TAPS, Measurement, Needs, Quantity, Report, Stimulus, unit_of
 
 _CALIBRATED = ord("T")
-_SLOWER = 5  # times the profile's waits, for a second try
+_SLOW_PERIOD, _SLOW_STEP = 5.0, 10.0  # seconds, for a second try
 # Cut-offs that the standard signals stay clear of, even on a module that is not yet calibrated.
 _HIGH_CELL_MV, _LOW_CELL_MV, _HOTTEST = 4600, 2500, 0
 
@@ -123,20 +123,27 @@ class Jt2002Calibration(Calibration):
         with cleaning_up(lambda: self._restore(old), "put the old calibration back", on_success=False):
             results = self._compute(sampler)
             if any(result.passed is False for result in results) or not self._marked():
-                # No document gives these times, and a chip that was hurried computes from the wrong signals.
-                if self._gauge.reads_back:  # or those constants could have it open its FETs
-                    self._clock.sleep(_SLOWER * self._step_time)
-                    self._gauge.store.known = None
-                    self._restore(old)
-                sampler.period, self._step_time = _SLOWER * sampler.period, _SLOWER * self._step_time
-                self._sample_standards(sampler)
-                results = self._compute(sampler)
-                self._gauge.progress.work_round("waits.update", "waits.calibration_step")
+                results = self._again_slowly(sampler, old)
             if not self._marked():
                 raise ChipDiffers("The gauge did not mark itself calibrated.", "waits.calibration_step")
             for result in results:
                 report(replace(result, before=before.get(result.name)))
             require_passed(results)
+
+    def _again_slowly(self, sampler: Sampler, old: Values) -> list[Measurement]:
+        """No document gives these times, and a chip that was hurried has computed from the wrong signals."""
+        progress = self._gauge.progress
+        sampler.period, self._step_time = max(sampler.period, _SLOW_PERIOD), max(self._step_time, _SLOW_STEP)
+        if self._gauge.reads_back:  # on those constants it could open its FETs
+            self._clock.sleep(self._step_time)
+            self._gauge.store.known = None
+            self._restore(old)
+        self._sample_standards(sampler)
+        results = self._compute(sampler)
+        if all(result.passed is not False for result in results):
+            progress.work_round("waits.update", "waits.calibration_step")
+            progress.longer_waits["waits.calibration_step"] = self._step_time
+        return results
 
     def _sample_standards(self, sampler: Sampler) -> dict[str, float]:
         """Returns the gauge's errors under the last of them."""

@@ -49,4 +49,5 @@ class TickTimer:
             if (now := self._battery.word("charge_counter")) != count:
                 return Tick((before + self._clock.now()) / 2, (self._clock.now() - before) / 2, now)
         message = "The charge counter does not tick, so no current flows or the VFC is faulty."
-        raise Refused(message, kind="implausible-reference", hint="Check the load and its leads.")
+        refusal = Refused(message, kind="implausible-reference", hint="Check the load and its leads.")
+        raise refusal.suspecting("commands.charge_counter")

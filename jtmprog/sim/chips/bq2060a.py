@@ -39,14 +39,19 @@ class SimBq2060a(SimSmartGauge):
         super().__init__(battery, build)
 
     def draw_errors(self, build: Build) -> dict[str, float]:
-        gain = 1 + self.error(0.008, 0.02)
-        return {
+        gain = 1.06 if "voltage" in build.unlike else 1 + self.error(0.008, 0.02)
+        errors = {
             "sense_milliohms": build.sense_milliohms * (1 + self.error(0.012, 0.03)),
             "vfc_gain": 1 + self.error(0.01, 0.04),
             "adc_offset": round(self.error(3, 9)),
             "temperature_c": self.error(1.3, 4),
             **{f"tap{tap}_gain": gain + self.error(0, 0.005) for tap in (1, 2, 3, 4)},
         }
+        far_out = {"current": {"sense_milliohms": 1.2 * build.sense_milliohms}}
+        far_out |= {"offset": {"adc_offset": 30}, "temperature": {"temperature_c": 10}}
+        for channel in far_out.keys() & build.unlike.names:
+            errors |= far_out[channel]
+        return errors
 
     def after_restart(self) -> None:
         self.ram.update((code, int.from_bytes(self.loaded[at : at + 2], "little")) for code, at in _SHADOWS.items())

@@ -83,13 +83,14 @@ class SimJt2002(SimSmartGauge):
         return CutOffs(cell, 0, pack, s["pack_exhausted_voltage"], float(values.number("max_temperature")))
 
     def catch_up(self) -> None:
+        due = self.clock.now() >= self._step_due
+        if due and self._step == 0x0305 and len(self._samples) == 4:
+            self._compute()
         super().catch_up()
-        if self.clock.now() >= self._step_due:
+        if due:
             self._step_due = math.inf
             if self._step != 0x0305:
                 self._samples[self._step] = self._latest
-            elif len(self._samples) == 4:
-                self._compute()
 
     @property
     def initialized(self) -> bool:

@@ -55,6 +55,7 @@ class Core:
         self._stored_after = unlike.between("flash_settle", 2, 5, _STORED_AFTER)
         self._needs_forcing = "force_update" in unlike
         self._wander = round(unlike.between("offset_wanders", 6, 12, 0))
+        self._drift = 0.0  # in counts, until its constants are next written
         self._response = {name: unlike.response(name) for name in _NOMINAL}
 
         def error(least: float, most: float) -> float:
@@ -73,6 +74,10 @@ class Core:
             "external_c": error(1.3, 3),
             "internal_c": error(1.5, 5),
         }
+        far_out = {"voltage": {"voltage_gain": 1.04}, "current": {"current_gain": 1.25}}
+        far_out |= {"offset": {"current_offset_ma": 20}, "temperature": {"internal_c": 10}}
+        for channel in far_out.keys() & unlike.names:
+            self.errors |= far_out[channel]
         self.forgets_writes = False
         self.commits: list[int] = []  # the first address of each block that was written
         self._unstored: list[tuple[float, dict[int, int]]] = []  # when each write will be safe, and what it replaced
@@ -116,6 +121,8 @@ class Core:
             due = float("inf")
         self._unstored.append((due, {address: self.flash[address] for address in changes}))
         self.flash.update(changes)
+        if first >> 8 == 104:
+            self._drift = 0
         self.commits.append(first & ~31)
         self._read_settings(first)
         return True
@@ -128,7 +135,7 @@ class Core:
     def wander(self) -> None:
         """The converter's offset moves as it starts, and the chip takes that out by itself."""
         if self._wander:
-            self.errors["current_offset_ma"] += self._wander * self._response["cc_offset"] / 2
+            self._drift += self._wander * self._response["cc_offset"]
             _fields(*self._order)["cc_offset"].put(self.flash, self._settings["cc_offset"] + self._wander)
             self._wander = -self._wander
             self._read_settings()
@@ -142,7 +149,7 @@ class Core:
         self.restart()
 
     def current_count(self, milliamps: float) -> float:
-        return 2 * (milliamps * self.errors["current_gain"] + self.errors["current_offset_ma"])
+        return 2 * (milliamps * self.errors["current_gain"] + self.errors["current_offset_ma"]) + self._drift
 
     def _acting(self, name: str) -> float:
         return _NOMINAL[name] + self._response[name] * (self._settings[name] - _NOMINAL[name])

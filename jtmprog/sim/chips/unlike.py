@@ -18,6 +18,7 @@ _EEPROM_BEYOND = {
     "blank_starts_unsealed": "It obeys the SEAL bit of a blank EEPROM",
     "eeprom_map": "It takes the design voltage from another address",
 }
+_CHANNELS = dict.fromkeys(("offset", "voltage", "current", "temperature"), "New, it is further out than is corrected")
 
 # Those that the job works round, or that a profile can describe. A seed draws from these.
 DESCRIBABLE = {
@@ -63,6 +64,7 @@ DESCRIBABLE = {
 # Those for which the job can only stop, or that few jobs meet. They are had by name alone.
 BEYOND = {
     "jtm6002": {
+        **_CHANNELS,
         "key_layout": "It stores its keys low byte first",
         "digest_form": "Its digest is the HMAC of RFC 2104",
         "calibration_patience": "Its own calibration takes a minute",
@@ -71,6 +73,7 @@ BEYOND = {
     },
     "bq2060a": {
         **_EEPROM_BEYOND,
+        **_CHANNELS,
         "reset_writes": "It ignores our reset",
         "bridge_ignores_data": "Any byte 0x16 ends the bridge to its EEPROM",
         "data_bits": "It does not understand our HDQ16 frames",

@@ -1,0 +1,132 @@
+"""`bring-up`."""
+
+import json
+import tempfile
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from jtmprog import __version__
+from jtmprog.cli.common import Force, Run, Yes, command
+from jtmprog.errors import JtmprogError, StationError
+from jtmprog.files import check_output, write_output
+from jtmprog.image.formats import exchange
+from jtmprog.image.profile import Profile
+from jtmprog.image.profile.fields import Memory
+from jtmprog.image.profile.values import is_valid
+from jtmprog.job.bring_up import BringUp
+from jtmprog.line.site import ports_of, workbench_of
+
+app = typer.Typer()
+
+FORMAT = 1
+_SHARED = ("port", "chip", "bus", "eeprom_port", "keys", "profile", "allow_assumed", "station", "fixture")
+_ROW = 32
+_STYLES = {"confirmed": "", "differs": "bold yellow", "not tried": "dim"}
+
+
+class _Files:
+    def __init__(self, output: Path | None, force: bool) -> None:
+        stem = output.with_suffix("") if output else Path(f"bring-up-{datetime.now():%Y%m%d-%H%M%S}")
+        self.override, self.force = output, force
+        self.report = Path(f"{stem}-report.json") if output else None
+        self.bytes, self.pack = Path(f"{stem}-backup.json"), Path(f"{stem}-backup.yaml")
+        for path in filter(None, (self.override, self.report, self.bytes, self.pack)):
+            check_output(path, force=force)
+
+
+@command(app, "bring-up", *_SHARED, example='bring-up --chip jtm6002 --port "sim:?unlike=7" -o chip.yaml --yes')
+def bring_up(
+    run: Run,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write the --profile file that this chip needs, and a report."
+        ),
+    ] = None,
+    yes: Yes = False,
+    force: Force = False,
+) -> None:
+    """Find out by experiment how a chip differs from its profile. Use a spare pack; it is left as it was."""
+    files, station = _Files(output, force), run.options["station"]
+    loads = " With the station it also calibrates the pack under a load." if station else ""
+    with workbench_of(station, run.options["fixture"], None) as workbench, tempfile.TemporaryDirectory() as scratch:
+        spec = ports_of(workbench, run.port_spec())
+        simulated = spec.scheme() == "sim"
+        run.confirm(f"This resets the pack and writes to it, then puts every byte back.{loads} Use a spare one.", yes)
+        work = BringUp(spec, workbench, Path(scratch))
+        try:
+            work.run(
+                lambda profile, memory: _back_up(run, files, profile, memory), calibrate=bool(station) or simulated
+            )
+        except JtmprogError as error:
+            error.pack_state = work.state
+            raise
+        finally:
+            if work.profile:
+                _show(run, work)
+                _save(run, files, work)
+    if work.obstacles:
+        facts = ", ".join(each.fact for each in work.obstacles)
+        hint = f"Send us {files.report or 'the report that -o writes'}. It holds no keys."
+        raise StationError(f"No profile can describe how this chip differs in {facts}.", kind="chip-differs", hint=hint)
+
+
+def _back_up(run: Run, files: _Files, profile: Profile, memory: Memory) -> None:
+    """Every byte as it is, and the fields as a file that `df write --restore` takes."""
+    if not memory:
+        run.out.warn("Without --eeprom-port the EEPROM cannot be read, so nothing is saved and nothing written to it.")
+        return
+    rows = {
+        f"0x{first:04X}": bytes(memory[at] for at in range(first, first + _ROW)).hex()
+        for first in sorted(memory)
+        if first % _ROW == 0
+    }
+    content = {"format": FORMAT, "chip": profile.chip, "bytes": rows}
+    write_output(files.bytes, json.dumps(content, indent=1) + "\n", force=files.force)
+    saved = [files.bytes]
+    if is_valid(profile.plain_fields, memory):
+        settings = exchange.Settings(profile, profile.decode(memory), {})
+        write_output(
+            files.pack, exchange.encode(settings, "yaml", "Before bring-up.", with_pack=True), force=files.force
+        )
+        saved.append(files.pack)
+    run.result["backup"] = list(map(str, saved))
+    run.out.say(f"Saved the pack to {' and '.join(map(str, saved))}.")
+
+
+def _show(run: Run, work: BringUp) -> None:
+    assert work.profile is not None
+    run.announce(simulated=work.simulated)
+    table = work.table()
+    run.result |= {"chip": work.profile.chip, "seconds": round(work.seconds, 1), "facts": list(map(asdict, table))}
+    rows = [(each.fact, each.status, each.detail) for each in table]
+    run.out.table(("fact", "", ""), rows, (_STYLES[each.status] for each in table))
+    if subclasses := sorted({address >> 8 for address in work.backup} - {0}):
+        run.result["subclasses"] = subclasses
+        run.out.say(f"These subclasses answer: {', '.join(map(str, subclasses))}.")
+    counts = (f"{sum(each.status == status for each in table)} {status}" for status in _STYLES)
+    run.out.say(f"{', '.join(counts)}; in {work.seconds:.0f} s.")
+    run.out.warn(*work.warnings)
+
+
+def _save(run: Run, files: _Files, work: BringUp) -> None:
+    """After a failure the report is wanted all the more, but half an override would mislead."""
+    if files.override is None or files.report is None:
+        return
+    facts = {name: run.result.get(name) for name in ("chip", "simulated", "seconds", "facts", "subclasses")}
+    report = {"format": FORMAT, "jtmprog": __version__, "bus": work.spec.bus_name(), **facts, "trace": work.trace}
+    write_output(files.report, json.dumps(report) + "\n", force=files.force)
+    run.result["report"] = str(files.report)
+    run.out.say(f"Saved {files.report}, which has the trace and no keys.")
+    if work.finished:
+        write_output(
+            files.override,
+            f"# What this chip needs, as `jtmprog bring-up` found it.\n{work.override()}",
+            force=files.force,
+        )
+        run.result["file"] = str(files.override)
+        run.out.say(f"Saved {files.override}. Give it to every command as --profile {files.override}")

@@ -1,0 +1,64 @@
+"""The whole job on a simulated pack, with no records, for the tests that run it thousands of times."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from jtmprog import api
+from jtmprog.job.job import Job
+from jtmprog.job.runner import run_job
+from jtmprog.job.scanning import Scan
+from jtmprog.job.steps import STEPS
+from tests.support import GOLDEN, KEYS
+
+SERIAL = "LOT-4711"
+PRODUCT_KEYS = api.Keys(**{name: bytes.fromhex(key) for name, key in KEYS.items()})
+JTM, BQ, JT = (GOLDEN / f"{name}.yaml" for name in ("jtm6002-1s", "bq2060a-liion-4s", "jt2002-4s"))
+golden_of = cache(api.load_golden)
+
+
+@dataclass(frozen=True)
+class Route:
+    image: object
+    bus: str = "smbus"
+    eeprom: bool = False
+    used: bool = False  # it has been through another line: other settings, its own history, and on a JTM6002 a seal
+    keys: api.Keys = PRODUCT_KEYS
+
+    @property
+    def ports(self):
+        return {"bus": self.bus, "eeprom_port": "sim:" if self.eeprom else None}
+
+
+ROUTES = {
+    "jtm6002-smbus": Route(JTM),
+    "jtm6002-swi": Route(JTM, "swi"),
+    "bq2060a-smbus": Route(BQ),
+    "bq2060a-hdq16": Route(BQ, "hdq16", eeprom=True),
+    "jt2002-smbus": Route(JT, eeprom=True),
+}
+
+
+class NoRecords:
+    """Records are tested elsewhere, and would double the time."""
+
+    def save(self, attempt):
+        return
+
+    def history(self, barcode, simulated):
+        return [], ""
+
+    def next_serial(self, series, first):
+        return first
+
+
+def program(route, pack, golden=None, *, steps=STEPS, policy=None, attempt=None, **options):
+    """The error, or None on a pass."""
+    golden, attempt = golden or golden_of(route.image), attempt or api.Attempt(SERIAL)
+    with api.open_pack(pack, golden=golden, keys=route.keys, **route.ports, **options) as opened:
+        job = Job(opened, golden, Scan(attempt.barcode), attempt, NoRecords(), *filter(None, [policy]))
+        try:
+            run_job(job, steps)
+        except api.JtmprogError as error:
+            assert error.pack_state == opened.state
+            return error
+    return None
