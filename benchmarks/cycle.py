@@ -1,40 +1,104 @@
-"""A whole `program` for each gauge and bus, on the emulated adapter's clock, step by step beside its floor."""
+"""A whole `program` for each gauge, bus and adapter, with instruments that take real time, beside its floor."""
+
+import argparse
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from benchmarks import floors
 from jtmprog import api
 from jtmprog.files import shipped
+from jtmprog.line.station import Station
+from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.pack import SimPack
 
 KEYS = api.Keys(*(bytes.fromhex(key) for key in ("C3A95E71", "8D1FB6E4", "9B2E47D1C6F3A8505E7C1B94E2D86F3A")))
+ADAPTERS = {"smbus": ("d2xx", "cp2112", "i2c"), "swi": ("d2xx", "serial"), "hdq16": ("d2xx", "serial")}
+
+
+@dataclass(frozen=True)
+class Route:
+    title: str
+    image: str
+    bus: str = "smbus"
+    eeprom_port: str | None = None
+    stack_only: bool = False  # the bench has no meter on each tap
+    instant: bool = False  # its meters and sources take no time
+
+    def golden(self):
+        golden = api.load_golden(shipped("golden") / self.image)
+        if not self.stack_only:
+            return golden
+        plan, calibration = golden.plan, golden.plan.calibration
+        calibration = calibration.model_copy(
+            update={"voltage": calibration.voltage.model_copy(update={"cells": False})}
+        )
+        accept = plan.accept.model_copy(update={"imbalance": None})
+        return replace(golden, plan=plan.model_copy(update={"calibration": calibration, "accept": accept}))
+
+
 ROUTES = [
-    ("jtm6002-1s.yaml", "smbus", None),
-    ("jtm6002-1s.yaml", "swi", None),
-    ("bq2060a-liion-4s.yaml", "smbus", None),
-    ("bq2060a-liion-4s.yaml", "hdq16", "sim:"),
-    ("jt2002-4s.yaml", "smbus", "sim:"),
+    Route("JTM6002, SMBus", "jtm6002-1s.yaml"),
+    Route("JTM6002, SWI", "jtm6002-1s.yaml", "swi"),
+    Route("bq2060A, SMBus, stack voltage", "bq2060a-liion-4s.yaml", stack_only=True),
+    Route("bq2060A, SMBus, each tap", "bq2060a-liion-4s.yaml"),
+    Route("bq2060A, HDQ16, each tap", "bq2060a-liion-4s.yaml", "hdq16", "sim:"),
+    Route("JT2002, SMBus", "jt2002-4s.yaml", "smbus", "sim:"),
+    Route("JT2002, SMBus, instant instruments", "jt2002-4s.yaml", "smbus", "sim:", instant=True),
 ]
 
 
-def measure(name, bus, eeprom_port):
-    golden = api.load_golden(shipped("golden") / name)
-    pack = SimPack(golden.profile.chip, golden, adapter="ft232h")
+def measure(route, seed, adapter, records):
+    """The seed decides the gauge's errors, the phase of its conversions, and how long each source takes to settle."""
+    golden = route.golden()
+    bare = golden.profile.common.calibrates_together
+    pack = SimPack(golden.profile.chip, golden, adapter=adapter, seed=seed, bare_board=bare and not route.instant)
     before = pack.gauge.stored()
-    with api.open_pack(pack, golden=golden, bus=bus, eeprom_port=eeprom_port, keys=KEYS) as opened:
-        attempt = api.program(opened, golden, "DEMO-0001", records=":memory:")
+    with simulated_bench(pack, bare=bare, seed=seed) as bench:
+        content = bench.station()
+        if route.stack_only:
+            meters = content["fixtures"][0]["meters"]
+            content["fixtures"][0]["meters"] = {name: meters[name] for name in ("voltage", "current", "temperature")}
+        if route.instant:
+            content = {"fixtures": [{"name": "A", "live_cells": False}]}
+        ports = {"bus": route.bus, "eeprom_port": route.eeprom_port}
+        with api.open_pack(pack, golden=golden, keys=KEYS, station=Station.model_validate(content), **ports) as opened:
+            attempt = api.program(opened, golden, "DEMO-0001", records=records, rework=True)
+    after = pack.gauge.stored()
     if pack.gauge.eeprom is None:
-        return attempt, floors.Jtm6002(golden, bus, before, pack.gauge.stored()).steps()
-    return attempt, floors.SmartGauge(golden, bus, before, pack.gauge.stored(), bridged=not eeprom_port).steps()
+        return attempt, floors.Jtm6002(golden, route.bus, before, after).steps()
+    return attempt, floors.SmartGauge(golden, before, after, pack.gauge.period, bridged=not route.eeprom_port).steps()
+
+
+def report(route, packs, records):
+    times, floor, totals = Counter(), Counter(), []
+    for seed in range(packs):
+        attempt, least = measure(route, seed, "ft232h", records)
+        totals.append(attempt.seconds)
+        floor.update(least)
+        for step in attempt.steps:
+            times[step.name] += step.seconds
+    print(f"\n{route.title}\n  {'step':16}{'time':>9}{'floor':>9}")
+    for name, seconds in times.items():
+        print(f"  {name:16}{seconds / packs:7.2f} s{floor[name] / packs:7.2f} s")
+    mean, least = sum(totals) / packs, floor.total() / packs
+    spread = f"{min(totals):.1f} to {max(totals):.1f} s"
+    print(f"  {'total':16}{mean:7.2f} s{least:7.2f} s   ratio {mean / least:.2f}; {spread}")
 
 
 def main():
-    for name, bus, eeprom_port in ROUTES:
-        attempt, floor = measure(name, bus, eeprom_port)
-        print(f"\n{attempt.chip} on {bus}{', with --eeprom-port' * bool(eeprom_port)}")
-        print(f"  {'step':16}{'time':>9}{'floor':>9}")
-        for step in attempt.steps:
-            print(f"  {step.name:16}{step.seconds:7.2f} s{floor.get(step.name, 0):7.2f} s")
-        total = sum(floor.values())
-        print(f"  {'total':16}{attempt.seconds:7.2f} s{total:7.2f} s   ratio {attempt.seconds / total:.3f}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--packs", type=int, default=20, help="seeded packs for each mean")
+    parser.add_argument("--adapters", type=int, default=5, help="the same, on each other adapter")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        records = Path(folder) / "records.sqlite"
+        for route in ROUTES:
+            report(route, arguments.packs, records)
+            for adapter in ADAPTERS[route.bus] if arguments.adapters else ():
+                times = [measure(route, seed, adapter, records)[0].seconds for seed in range(arguments.adapters)]
+                print(f"  {'on ' + adapter:16}{sum(times) / len(times):7.2f} s", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """`df write` of the JTM6002 example on the emulated adapter's clock: our encoder, pyftdi's I2cController, and SWI."""
 
-import math
 from dataclasses import replace
 
 from pyftdi.i2c import I2cController, I2cNackError
@@ -10,7 +9,6 @@ from jtmprog import api
 from jtmprog.errors import NoContact
 from jtmprog.files import shipped
 from jtmprog.sim.adapters.emulation import emulated
-from jtmprog.sim.faults import Faults
 from jtmprog.sim.pack import SimPack
 
 
@@ -34,7 +32,7 @@ class StockI2c:
 
 def measure(golden, bus, stock=False):
     pack = SimPack("jtm6002", golden)
-    before, pack.faults = pack.gauge.stored(), Faults(pack, None)
+    before = pack.gauge.stored()
     with emulated(pack, bus) as wiring, api.open_pack(wiring.adapter.url(), golden=golden, bus=bus) as opened:
         if stock:
             wiring.adapter.ports[0].strict = False
@@ -44,18 +42,7 @@ def measure(golden, bus, stock=False):
         seconds = pack.clock.now() - began
         if stock:
             opened.port.link.i2c.controller.close()
-    return seconds, floors.Jtm6002(golden, bus, before, pack.gauge.stored()), len(places), pack.faults.seen
-
-
-def frames_and_waits(floor, exchanges):
-    """The worst-case wire time of the frames that were really sent, and the profile's wait after each kind of write."""
-    frames = [frame for exchange in exchanges for frame in exchange]
-    wire = math.fsum(floor.wire.read(1) if frame.value is None else floor.wire.write(1) for frame in frames)
-    waits = {0x3F: "select", 0x60: "flash_write"}
-    waited = sum(
-        floor.wait(waits.get(exchange[-1].register, "step")) for exchange in exchanges if exchange[-1].value is not None
-    )
-    return wire + waited + floor.wait("flash_settle") - floor.wait("flash_write") - floor.block
+    return seconds, floors.Jtm6002(golden, bus, before, pack.gauge.stored()), len(places)
 
 
 def main():
@@ -65,12 +52,9 @@ def main():
         ("SMBus, I2cController", "smbus", True),
         ("SWI", "swi", False),
     ):
-        seconds, floor, blocks, exchanges = measure(golden, bus, stock)
+        seconds, floor, blocks = measure(golden, bus, stock)
         line = f"{label:22}{blocks} blocks {seconds:6.2f} s"
         line += f"   floor {floor.df_write():5.2f} s   ratio {seconds / floor.df_write():.3f}"
-        if bus == "swi":
-            own = frames_and_waits(floor, exchanges)
-            line += f"   its frames and waits {own:5.2f} s   ratio {seconds / own:.3f}"
         print(line)
 
 

@@ -24,6 +24,7 @@ class Stimulus:
     taps_mv: tuple[float, ...] | None = None  # for a bare board on a cell simulator, lowest tap first
     temperature_c: float | None = None
     charger_mv: float | None = None  # the most that a charger may push the pack to; None is the bench's own limit
+    wait: bool = True  # False: nothing is about to be measured, so it may settle in its own time
 
 
 @dataclass(frozen=True)

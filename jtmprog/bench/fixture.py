@@ -259,7 +259,8 @@ class FixtureBench:
             elif role in self._sources and (role in self._driven or not stimulus.current_ma):
                 self._sources[role].apply(side)
                 self._driven.discard(role)
-        self._outputs.settle()
+        if stimulus.wait:
+            self._outputs.settle()
         self._finish_turn()
         self._forget_answers()
 

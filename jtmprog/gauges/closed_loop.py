@@ -1,6 +1,6 @@
 """Calibration in a closed loop: measure, correct, and pass only on a fresh reading that is within tolerance."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -116,9 +116,10 @@ class Loop:
         self._sampler.keep(self._meters)
         return [probe.honest(probe.measurement(samples[probe.name]), self._sampler.bench) for probe in stage.probes]
 
-    def calibrate(self, stage: Stage, report: Report) -> None:
+    def calibrate(self, stage: Stage, report: Report, glance: Mapping[str, float] | None = None) -> None:
+        """`glance` has readings from earlier under the same stimulus, which may show that the gauge is steady."""
         self._sampler.apply(stage.stimulus)
-        before = samples = self._first_samples(stage.probes)
+        before = samples = self._first_samples(stage.probes, glance or {})
         routes, responses = list(stage.routes), dict.fromkeys(samples, 1.0)
         for _ in range(_ROUNDS):
             aims = {name: _aim(sample, responses[name]) for name, sample in samples.items()}
@@ -155,10 +156,13 @@ class Loop:
                 self._progress.work_round("settings.formulas")
         return responses
 
-    def _first_samples(self, probes: Sequence[Probe]) -> Samples:
+    def _first_samples(self, probes: Sequence[Probe], glance: Mapping[str, float]) -> Samples:
         """Two readings show whether the gauge is steady. Once they have, one will do: the check is the second."""
         try:
-            samples = self._window(probes, 1 if self._shown_steady else 2)
+            glanced = [probe for probe in probes if probe.name in glance]
+            samples = self._window(probes, 1 if self._shown_steady or glanced else 2)
+            if any(abs(samples[probe.name].reading - glance[probe.name]) > probe.limit for probe in glanced):
+                samples = self._window(probes, self._most)
             self._require_plausible(probes, samples)
         except Refused:
             samples = self._careful_window(probes)

@@ -1,6 +1,6 @@
 """Fresh readings: a stimulus, then one whole conversion under it, with the meters read meanwhile."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -46,6 +46,7 @@ class Sampler:
         self._applied_at = self._metered_at = self._sampled_at = self._not_before = self.clock.now()
         self._changed_at: float | None = None  # until a whole conversion has been seen to follow it
         self._restarted_at: float | None = None  # likewise
+        self._then: Hashable = None  # the readings at that change
         self._cells_held = False
 
     def apply(self, stimulus: Stimulus) -> None:
@@ -58,6 +59,12 @@ class Sampler:
         if not was_at_rest:
             self.disturb()
 
+    def finish(self) -> None:
+        """Take the load off, and go on while it falls."""
+        if self._loaded:
+            self.stimulus = Stimulus(current_ma=0, wait=False)
+            self.bench.apply(self.stimulus)
+
     def release_cells(self) -> None:
         """Take any cell simulator away. What was seen with it says nothing of the pack's own cells."""
         if self._cells_held:
@@ -67,7 +74,7 @@ class Sampler:
 
     def disturb(self) -> None:
         """The conversion that is under way mixes old and new, so only the one after it counts."""
-        self._changed_at = self.clock.now()
+        self._changed_at, self._then = self.clock.now(), self._latest()
 
     def restarted(self) -> None:
         """The gauge has started afresh, so its very next conversion counts."""
@@ -83,7 +90,7 @@ class Sampler:
             self.hold(self._await_edge(self._restarted_at + self.period))
             self._restarted_at = None
         if self._changed_at is not None:
-            self.hold(self._await_edge(self._changed_at + self.period) + self.period)
+            self.hold(self._await_edge(self._changed_at + self.period, self._then) + self.period)
             self._changed_at = None
         self.clock.sleep(self._not_before - self.period - self.clock.now())
         meters = {quantity: self.bench.measure(quantity) for quantity in dict.fromkeys(quantities)}
@@ -97,18 +104,24 @@ class Sampler:
         self.clock.sleep(self._await_edge(self._sampled_at + self.period) - self.clock.now())
         self._sampled_at = self.clock.now()
 
-    def _await_edge(self, latest: float) -> float:
+    def _latest(self) -> Hashable:
+        """None if no edge can be seen. Whoever needs readings that never agree will say so."""
+        with suppress(Corrupt):
+            return agreed(self._gauge.latest, "the gauge") if isinstance(self._gauge, Watchable) else None
+        return None
+
+    def _await_edge(self, latest: float, first: Hashable = None) -> float:
         """A moment by which a new conversion has begun: when the readings change, and `latest` at the latest."""
         gauge, pause = self._gauge, self.period / _POLLS_A_PERIOD
         if not isinstance(gauge, Watchable) or self.clock.now() + pause >= latest:
             return latest
-        with suppress(Corrupt):  # readings that never agree show no edge; whoever needs them will say so
-            first = agreed(gauge.latest, "the gauge")
-            while self.clock.now() + pause < latest:
-                self.clock.sleep(pause)
+        first = first or self._latest()
+        with suppress(Corrupt):
+            while first is not None and self.clock.now() + pause < latest:
                 # Some buses have no checksum, so it takes a second look to believe a change.
                 if gauge.latest() != first and gauge.latest() != first:
                     return self.clock.now()
+                self.clock.sleep(pause)
         return latest
 
     def instruments(self, *quantities: Quantity) -> list[Quantity]:

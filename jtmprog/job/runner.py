@@ -22,7 +22,7 @@ def run_job(
     """Returns only if the pack has passed. `await_contact` is called once the board has power."""
     _admit(job)
     if await_contact:
-        with job.pack.workbench.opened(job.pack.port, golden=job.golden):
+        with job.pack.workbench.opened(job.pack.port, golden=job.golden, needs=job.needs):
             await_contact()
     timed = Timer(job.attempt, job.pack.port.clock, on_step)
     with closing(timed), job.resources:

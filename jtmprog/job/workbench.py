@@ -51,7 +51,11 @@ class Workbench:
 
     @contextmanager
     def opened(
-        self, port: Port, references: Mapping[Quantity, float] | None = None, golden: Golden | None = None
+        self,
+        port: Port,
+        references: Mapping[Quantity, float] | None = None,
+        golden: Golden | None = None,
+        needs: Needs | None = None,
     ) -> Iterator[FixtureBench]:
         """With the board powered, if that is the bench's to do."""
         bench = self.bench(port.clock, port.backend.instruments())
@@ -59,13 +63,15 @@ class Workbench:
         with cleaning_up(bench.off, "switch the bench off"):
             bench.clear()
             if self.powers_board:
-                self._power(bench, port, golden or port.spec.golden)
+                self._power(bench, port, golden or port.spec.golden, needs or Needs())
             yield bench
 
-    def _power(self, bench: FixtureBench, port: Port, golden: Golden | None) -> None:
+    def _power(self, bench: FixtureBench, port: Port, golden: Golden | None, needs: Needs) -> None:
+        """At the first voltages that the job asks for, if it asks for any."""
         cells = golden.cells if golden else port.profile.common.typical_cells
         each = min(NOMINAL_MV, golden.chemistry.charge_min) if golden else NOMINAL_MV
-        power = Stimulus(taps_mv=tuple(accumulate([each] * min(cells, len(self.spec.sources.cells)))))
+        usual = tuple(accumulate([each] * min(cells, len(self.spec.sources.cells))))
+        power = Stimulus(taps_mv=next((each.taps_mv for each in needs.stimuli if each.taps_mv), usual))
         bench.permit([power], [])
         bench.apply(power)
         port.clock.sleep(port.profile.common_waits.reset)

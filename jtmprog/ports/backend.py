@@ -39,6 +39,10 @@ class Backend:
         connection = self._connections.get("pack")
         return connection.engine if connection else None
 
+    def adapters(self) -> list[str]:
+        """The full name of each that is open, however it was asked for."""
+        return [each.url for each in self._connections.values()]
+
     def today(self) -> datetime.date:
         return datetime.date.today()
 

@@ -2,6 +2,7 @@ import os
 import random
 import signal
 import sqlite3
+import sys
 import traceback
 from types import SimpleNamespace
 
@@ -10,7 +11,10 @@ import pytest
 from jtmprog import api
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import StoreError
+from jtmprog.gauges.gauge import Link
+from jtmprog.gauges.jtm6002.chip import Chip
 from jtmprog.gauges.jtm6002.control import Control
+from jtmprog.gauges.progress import Progress
 from jtmprog.gauges.sbs.store import seal_bit
 from jtmprog.image.profile import load_profile
 from jtmprog.records.store import Store
@@ -74,15 +78,16 @@ def test_a_stale_device_type_is_never_taken_for_a_seal(bus):
 
 def test_a_status_that_really_equals_the_device_type_is_believed():
     answers, asked = {0: 0x3602, 1: 0x3602, 2: 0x0107}, []
-    registers = SimpleNamespace(
-        write=lambda _, data, **__: asked.append(data[0]), read_word=lambda _: answers[asked[-1]]
+    bus = SimpleNamespace(
+        transfer=lambda each: answers[asked[-1]].to_bytes(2, "little") if each.read else asked.append(each.write[1])
     )
-    control = Control(registers, load_profile("jtm6002"), VirtualClock())
+    chip = Chip(load_profile("jtm6002"), Link(VirtualClock(), bus), Progress())
+    control = Control(chip)
     assert (control.ask("device_type"), control.access()) == (0x3602, "sealed")
 
 
 def test_the_oracle_notices_a_broken_promise(monkeypatch):
-    monkeypatch.setattr("jtmprog.job.program.require_match", lambda *_: None)
+    monkeypatch.setattr(sys.modules["jtmprog.job.steps.verify"], "require_match", lambda *_: None)
     with pytest.raises(AssertionError, match="passed with"):
         sweep.run_case(("jtm6002-smbus", "volatile", commit_of("jtm6002-smbus", 2, 0), False))
 

@@ -68,6 +68,7 @@ class Jtm6002Calibration(Calibration):
         self._plan, self._values = plan, values
         self._constants = [field for field in self._profile.plain_fields.values() if field.owner == "calibration"]
         self._prepared = False
+        self._glance: dict[str, float] = {}  # the readings at rest, as the pack came
 
     def needs(self) -> Needs:
         plan = self._plan
@@ -113,7 +114,10 @@ class Jtm6002Calibration(Calibration):
         wanted = self._values.only(("pack_configuration", "deadband") if self._plan.offset else ("pack_configuration",))
         summary = " and ".join(f"{name}={wanted[name]}" for name in wanted.raw)
         with cleaning_up(self._overlay.take_off, f"put back {summary} after calibrating"):
-            sampler.apply(self._stages()[0].stimulus)
+            first = self._stages()[0]
+            if first.stimulus == REST:
+                self._glance = {probe.name: probe.read() for probe in first.probes if probe.quantity}
+            sampler.apply(first.stimulus)
             self._overlay.put_on(wanted)
             self._await_effect(sampler)
             self._await_awake(sampler)
@@ -144,8 +148,8 @@ class Jtm6002Calibration(Calibration):
                 sampler.apply(stage.stimulus)
                 if abs(stage.stimulus.current_ma or 0) > 2 * self._hidden_below():
                     self._overlay.take_off()  # this load keeps the chip awake by itself, and has to settle anyway
-                loop.calibrate(replace(stage, routes=routes), report)
-            sampler.apply(REST)
+                loop.calibrate(replace(stage, routes=routes), report, self._glance)
+            sampler.finish()
 
     def _hidden_below(self) -> int:
         """The current under which the chip would sleep or read zero, once its own settings are back."""
@@ -164,7 +168,7 @@ class Jtm6002Calibration(Calibration):
                 sampler.hold(self._clock.now() + self._chip.waits.sleep_update)
                 found = loop.check(stage)
             results = found + results
-        sampler.apply(REST)
+        sampler.finish()
         note = f"read through a deadband of {self._stored('deadband')['deadband']}"
         return [replace(each, note=note) if each.name == "offset" else each for each in results]
 

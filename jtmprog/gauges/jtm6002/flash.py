@@ -1,6 +1,7 @@
 """The data flash, 32 bytes at a time (datasheet 5.3.1 and 5.3.2)."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
+from contextlib import suppress
 from functools import cache, partial
 from itertools import groupby, product
 from typing import NamedTuple
@@ -55,7 +56,9 @@ class DataFlash:
         # Only these bytes can tell one pack from another: the firmware may change the rest whenever it likes.
         steady = (field for field in fields if field.owner != "usage" and not profile.spec.fields[field.name].wander)
         self._steady = {address for field in steady for address in field.addresses}
+        self._documented = {address for field in fields for address in field.addresses}
         self._known: dict[Place, bytes] = {}
+        self._before: dict[Place, bytes] = {}  # what was known before the chip had reason to change it
         self._last_written: Place | None = None
         self._mode: int | None = None
         self._adapted = False
@@ -64,7 +67,8 @@ class DataFlash:
         """The chip has had reason to change these blocks, or all of them, by itself."""
         self._mode = None
         for place in places or list(self._known):
-            self._known.pop(place, None)
+            if place in self._known:
+                self._before[place] = self._known.pop(place)
 
     def known(self, place: Place) -> bytes:
         return self._known.get(place) or self.read(place)
@@ -78,7 +82,7 @@ class DataFlash:
 
     def read(self, place: Place) -> bytes:
         try:
-            data = retrying(lambda: self.fetch(place), self._clock)
+            data = self._fetch_expecting(place, self._before.pop(place, None), self._documented)
         except (Corrupt, Nack):
             if not self.adapt():
                 raise
@@ -167,7 +171,8 @@ class DataFlash:
                 self._progress.writing()
                 fault = self._commit(place, old, new)
                 # The chip acknowledges a write that it then ignores, so only a fresh read is proof.
-                old = retrying(lambda: self.fetch(place), self._clock)
+                changed = {at for at, a, b in zip(place.addresses, old, new, strict=True) if a != b}
+                old = self._fetch_expecting(place, new, self._documented if place in self.secret_places else changed)
                 if old == change(old):
                     self._known[place], self._last_written = old, place
                     return True
@@ -220,11 +225,36 @@ class DataFlash:
             raise Corrupt(f"The pack did not select {place}.")
         self._mode = mode
 
+    def _fetch_expecting(self, place: Place, expected: bytes | None, addresses: Container[int]) -> bytes:
+        """On SWI each byte costs 4 ms. If these bytes and the checksum are as expected, the others are not read."""
+        if expected is not None and self._chip.link.wire is not None and not self.sealed:
+            with suppress(BusError):
+                if self._shows(place, expected, addresses):
+                    return expected
+        return retrying(lambda: self.fetch(place), self._clock)
+
+    def _shows(self, place: Place, expected: bytes, addresses: Container[int]) -> bool:
+        self._select(place)
+        self._mode, secret = None, place in self.secret_places
+        whole = expected + checksum(expected) + self._mode_byte
+        wanted = groupby(range(len(whole)), key=lambda offset: offset >= BLOCK or place.addresses[offset] in addresses)
+        for offsets in [list(group) for is_wanted, group in wanted if is_wanted]:
+            found = self._chip.registers.read(BLOCK_DATA + offsets[0], len(offsets), secret=secret)
+            if found != whole[offsets[0] : offsets[-1] + 1]:
+                return False
+        self._mode = _FLASH_MODE
+        return True
+
+    @property
+    def _mode_byte(self) -> bytes:
+        """What follows the checksum, where that can be read back."""
+        return bytes([_FLASH_MODE] if self._chip.settings.selection_reads_back and not self.sealed else [])
+
     def fetch(self, place: Place) -> bytes:
         """One attempt, of which nothing is remembered."""
         self._select(place)
         self._mode = None
-        mode_byte = bytes([_FLASH_MODE] if self._chip.settings.selection_reads_back and not self.sealed else [])
+        mode_byte = self._mode_byte
         reply = self._chip.registers.read(BLOCK_DATA, BLOCK + 1 + len(mode_byte), secret=place in self.secret_places)
         if reply[BLOCK:] != checksum(reply[:BLOCK]) + mode_byte:
             raise Corrupt(f"The data of {place} fails its checksum.", kind="checksum")

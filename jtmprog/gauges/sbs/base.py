@@ -37,8 +37,9 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         self.battery = Battery(profile, link, self._before_gauge_access)
         self.store = Store(profile, self.eeprom, self.progress)
         self.runs_stored = False  # whether it is known to have been restarted since the EEPROM last changed
+        self._shown_erased = False
         self.silent_for = 0.0  # at the latest reset, at most
-        self._fresh_at = 0.0  # by when the first conversion after our restart is done
+        self.fresh_at = 0.0  # by when the first conversion after our restart is done
         self._direct = Eeprom(link.eeprom, profile, link.clock, self.progress) if link.eeprom else None
         self._seal_address, self._seal_bit = seal_bit(profile)
 
@@ -100,7 +101,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     def describe(self) -> dict[str, str]:
         memory = self.store.known
         if memory is None:
-            return {}
+            return {"eeprom": "blank"} if self._shown_erased else {}
         if self.holds_valid(memory):
             return {"eeprom": "valid"}
         return {"eeprom": "blank" if len(set(memory.values())) == 1 else "blank or half-written"}
@@ -110,7 +111,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     def vitals(self, expected: Values) -> Vitals | None:
         if not self.has_gauge or (self.store.known is not None and not self.holds_valid(self.store.known)):
             return None
-        self.clock.sleep(self._fresh_at - self.clock.now())
+        self.clock.sleep(self.fresh_at - self.clock.now())
         for _ in polls(self.clock, self.sbs_waits.patience, self.period / 4):
             if self.battery.word("temperature"):  # 0 K: its first conversion is not over
                 break
@@ -215,7 +216,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
             self.battery.set_word(self.battery.code(name), found[name])
         if not restarted and self.sbs_settings.reset_clears_at_rate:
             raise self._reset_failure()
-        self._fresh_at, self.runs_stored = self.clock.now() + self.period, True
+        self.fresh_at, self.runs_stored = self.clock.now() + self.period, True
         self.battery.restarted()
         self.confirm_loaded()
 
@@ -313,7 +314,11 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     # Commands
 
     def readings(self, names: Iterable[str]) -> list[Reading]:
-        return self.battery.readings(names) if self.has_gauge else []
+        readings = self.battery.readings(names) if self.has_gauge else []
+        for each in readings:
+            if each.name == "pack_status" and isinstance(each.value, int):
+                self._shown_erased = each.value >> 8 == ERASED
+        return readings
 
     def last_register(self, command: Command) -> int:
         return 0x7F if self.battery.on_wire else 0xFF

@@ -63,6 +63,13 @@ class Battery:
                     error.suspecting(f"commands.{name}")
             raise
 
+    def glimpse(self, name: str) -> int:
+        """As quick as it can be, and so on HDQ16 not to be trusted."""
+        if self._line is None:
+            return self.word(name)
+        self._ready()
+        return self._line.read(self.code(name))[0]
+
     def bit(self, command: str, bit: str) -> bool:
         return bool(self._profile.bits[command][bit].of(self.word(command)))
 

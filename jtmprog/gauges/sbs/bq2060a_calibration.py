@@ -91,6 +91,7 @@ class Bq2060aCalibration(Calibration):
         self._values = self._profile.decode(self._gauge.store.known or self._gauge.read())
         if not self._gauge.runs_stored and self._gauge.access() != Access.SEALED:
             self._gauge.run_stored()
+        if self._gauge.clock.now() < self._gauge.fresh_at:
             sampler.restarted()
         return Loop(sampler, self._gauge.progress, self._settings.samples)
 
@@ -103,7 +104,7 @@ class Bq2060aCalibration(Calibration):
                     sampler.apply(stage.stimulus)
                     with self._ram_prepared(stage, sampler):
                         loop.calibrate(replace(stage, routes=[partial(self._correct, stage, sampler)]), report)
-                sampler.apply(REST)
+                sampler.finish()
 
     def check(self, sampler: Sampler) -> list[Measurement]:
         loop, results = self._begin(sampler), []
@@ -117,7 +118,7 @@ class Bq2060aCalibration(Calibration):
                 for stage in self._stages():
                     with self._ram_prepared(stage, sampler):
                         results += loop.check(stage)
-        sampler.apply(REST)
+        sampler.finish()
         return results
 
     @contextmanager

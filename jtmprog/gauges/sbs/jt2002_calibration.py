@@ -20,7 +20,7 @@ from jtmprog.image.profile.fields import Raw
 from jtmprog.image.profile.values import Values
 from jtmprog.image.units import Celsius, Millivolts
 from jtmprog.interrupt import cleaning_up
-from jtmprog.measure import REST, TAPS, Measurement, Needs, Quantity, Report, Stimulus, unit_of
+from jtmprog.measure import TAPS, Measurement, Needs, Quantity, Report, Stimulus, unit_of
 
 _CALIBRATED = ord("T")
 _SLOW_PERIOD, _SLOW_STEP = 5.0, 10.0  # seconds, for a second try
@@ -108,11 +108,11 @@ class Jt2002Calibration(Calibration):
             sampler.apply(self._steps["cal_voltage_high"])
             if alone and self._overlay:
                 self._gauge.write(self._values.only(self._overlay))
-            if not self._gauge.runs_stored:
-                self._gauge.run_stored()
+            self._gauge.run_stored()
+            if self._clock.now() < self._gauge.fresh_at:
                 sampler.restarted()
             self._calibrate(sampler, report)
-            sampler.apply(REST)
+            sampler.finish()
         if alone:
             self._gauge.run_stored()
 
@@ -174,8 +174,9 @@ class Jt2002Calibration(Calibration):
         self._points["charge"] = replace(self._points["discharge"], current_ma=self._points["charge"].current_ma)
         if self._gauge.access() != Access.SEALED:
             self._gauge.run_stored()
+            sampler.restarted()
         results = self._check_points(sampler)
-        sampler.apply(REST)
+        sampler.finish()
         return results if self._marked() else [*results, Measurement("calibrated_mark", 0, "", 1, 1)]
 
     def _marked(self) -> bool:

@@ -1,5 +1,6 @@
 """Timing the ticks of a bq2060A's charge counter, which counts one for each while its gain in RAM is 1."""
 
+import math
 from typing import NamedTuple
 
 from jtmprog.clock import Clock
@@ -41,13 +42,16 @@ class TickTimer:
             self._clock.sleep(0.75 * spacing)
 
     def _next(self, spacing: float) -> Tick:
-        asked = self._clock.now()
+        asked, quickest = self._clock.now(), math.inf
         deadline, count = asked + 4 * spacing + 1, self._battery.word("charge_counter")
         while self._clock.now() < deadline:
             self._clock.sleep(_POLL)
             before, asked = asked, self._clock.now()
-            if (now := self._battery.word("charge_counter")) != count:
-                return Tick((before + self._clock.now()) / 2, (self._clock.now() - before) / 2, now)
+            seen, answered = self._battery.glimpse("charge_counter"), self._clock.now()
+            # The time that every reading takes is the same at both ends of a sample, so it adds no doubt.
+            quickest = min(quickest, answered - asked, asked - before)
+            if seen != count and (now := self._battery.word("charge_counter")) != count:
+                return Tick((before + answered) / 2, (answered - before - quickest) / 2, now)
         message = "The charge counter does not tick, so no current flows or the VFC is faulty."
         refusal = Refused(message, kind="implausible-reference", hint="Check the load and its leads.")
         raise refusal.suspecting("commands.charge_counter")

@@ -48,6 +48,7 @@ def _observe(job: Job) -> None:
 
 def _at_rest(job: Job) -> Observation:
     sampler = job.sampler
+    sampler.apply(REST)
     if job.has_gauge and job.attempt.job != "accept":
         sampler.restarted()
     _observe(job)
@@ -70,7 +71,7 @@ def _under_load(job: Job) -> Observation:
                 sampler.disturb()
                 _observe(job)
             break
-    sampler.apply(REST)
+    sampler.finish()
     if not flowing:
         raise Refused(
             f"The load of {-current:g} mA does not flow, so the resistance cannot be measured.",
