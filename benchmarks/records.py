@@ -1,4 +1,4 @@
-"""A million whole records, in SQLite or in PostgreSQL: recall queries, and a report on 100,000. It needs 9 GB of disk.
+"""A million whole records, in SQLite or in PostgreSQL: recall queries, and a report on 100,000. It needs 14 GB of disk.
 
 The records are written as the first release wrote them, so the upgrade is timed too.
 """

@@ -129,12 +129,16 @@ class Database(ABC):
     def latest(self, selection: Selection, count: int) -> tuple[list[Attempt], int]:
         """The last so many, oldest first; and how many there are in all."""
         conditions = self._conditions(selection)
-        total: int = self.rows(sa.select(sa.func.count()).select_from(facts).where(*conditions))[0][0]
+        # An old revision's latest attempt is far back. The index that counts its attempts knows how far.
+        last = sa.func.max(facts.c.position) if selection.named else sa.literal(_LAST)
+        total, newest = self.rows(sa.select(sa.func.count(), last).select_from(facts).where(*conditions))[0]
         if not total:
             return [], 0
         # A few are sorted sooner than they are found by walking back through all. The sum keeps it off that index.
         position = facts.c.position + 0 if total < _FEW else facts.c.position
-        query = sa.select(facts.c.id).where(*conditions).order_by(position.desc(), facts.c.id.desc())
+        query = (
+            sa.select(facts.c.id).where(*conditions, position <= newest).order_by(position.desc(), facts.c.id.desc())
+        )
         rows = self.rows(query.limit(min(count, total)))
         return list(self._paged([row.id for row in reversed(rows)])), total
 
