@@ -28,6 +28,8 @@ calibration: all   # this chip calibrates every channel in one sequence, on the 
 accept:   # the cells are judged once they are on, by `jtmprog verify --accept`
   cell_voltage: {min: 3.5 V, max: 3.9 V}
   imbalance: {max: 50 mV}
+  resistance: {min: 80 mΩ, max: 320 mΩ}
+  load: 1 A
   temperature: {min: 15 °C, max: 35 °C}
 
 identity:   # takes LOT-4711 and KX2611-004417; make it take your own labels and nothing else

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
+from jtmprog.errors import PackFailed
 from jtmprog.gauges.abilities import Calibration
 from jtmprog.gauges.closed_loop import Loop, Probe, Samples, Stage, constants, needs_of
 from jtmprog.gauges.gauge import Access
@@ -34,7 +35,7 @@ class Bq2060aCalibration(Calibration):
         self._settings = gauge.profile.settings(Settings)
         self._plan, self._values = plan, values
         self._taps = int(values.number("pack_configuration.lcc")) + 1 if "cell_2_factor" in values.fields else 1
-        self._timer = TickTimer(gauge.battery, gauge.clock, self._settings.vfc_ticks)
+        self._timer = TickTimer(gauge.battery, gauge.clock, self._settings.vfc_ticks, self._require_fet_on)
         self._loaded: dict[str, int] = {}  # the words of RAM that are changed for the measurement, as they were
 
     def needs(self) -> Needs:
@@ -70,6 +71,12 @@ class Bq2060aCalibration(Calibration):
     @property
     def _load(self) -> float:
         return calibration_currents(self._profile, self._plan)[0]
+
+    def _require_fet_on(self) -> None:
+        """A pack that cuts the load off is at fault itself, and must not be taken for a bench that gives none."""
+        if not self._battery.bit("pack_status", "dok" if self._load < 0 else "cok"):
+            message = f"The pack has its FET off at {self._load:g} mA: a weld or a cell is bad, or the FET is."
+            raise PackFailed(message, kind="not-accepted")
 
     def _current(self) -> float:
         return signed(self._battery.word("current"))

@@ -1,6 +1,7 @@
 """Timing the ticks of a bq2060A's charge counter, which counts one for each while its gain in RAM is 1."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from jtmprog.clock import Clock
@@ -20,7 +21,9 @@ class Tick(NamedTuple):
 
 
 class TickTimer:
-    def __init__(self, battery: Battery, clock: Clock, fewest: int) -> None:
+    def __init__(self, battery: Battery, clock: Clock, fewest: int, watch: Callable[[], None]) -> None:
+        """`watch` is called before each wait for a tick, and when none comes."""
+        self._watch = watch
         self._battery, self._clock, self._fewest = battery, clock, max(fewest, 1)
         self._first: Tick | None = None
 
@@ -42,6 +45,7 @@ class TickTimer:
             self._clock.sleep(0.75 * spacing)
 
     def _next(self, spacing: float) -> Tick:
+        self._watch()
         asked, quickest = self._clock.now(), math.inf
         deadline, count = asked + 4 * spacing + 1, self._battery.word("charge_counter")
         while self._clock.now() < deadline:
@@ -52,6 +56,7 @@ class TickTimer:
             quickest = min(quickest, answered - asked, asked - before)
             if seen != count and (now := self._battery.word("charge_counter")) != count:
                 return Tick((before + answered) / 2, (answered - before - quickest) / 2, now)
+        self._watch()
         message = "The charge counter does not tick, so no current flows or the VFC is faulty."
         refusal = Refused(message, kind="implausible-reference", hint="Check the load and its leads.")
         raise refusal.suspecting("commands.charge_counter")

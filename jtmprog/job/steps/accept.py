@@ -16,13 +16,15 @@ _LONGEST_SLEEP = 45.0  # a sleeping gauge may take two of its slow conversions t
 
 @step("accept")
 def accept(job: Job) -> Done | str:
+    found = []
+    if job.attempt.job == "accept" and job.plan.shipping and isinstance(job.gauge, Shippable):
+        found = job.gauge.check_shipped(job.plan.shipping)
     if job.pack.workbench.has_bare_board:
-        found, detail = limits.of_board(job.golden, job.sampler.rest or job.sampler.load or _at_rest(job)), "as a board"
+        found += limits.of_board(job.golden, job.sampler.rest or job.sampler.load or _at_rest(job))
+        detail = "as a board"
     else:
         job.sampler.release_cells()
-        found, detail = _of_pack(job), "as a pack"
-    if job.attempt.job == "accept" and job.plan.shipping and isinstance(job.gauge, Shippable):
-        found += job.gauge.check_shipped(job.plan.shipping)
+        found, detail = _of_pack(job, found), "as a pack"
     job.report(*found)
     _require_passed(job, found)
     if not found:
@@ -31,11 +33,12 @@ def accept(job: Job) -> Done | str:
     return f"{sum(each.passed is True for each in found)} checks, {detail}"
 
 
-def _of_pack(job: Job) -> list[Measurement]:
+def _of_pack(job: Job, so_far: list[Measurement]) -> list[Measurement]:
+    """No load is put on a pack that has already failed."""
     rest = job.sampler.rest or _at_rest(job)
-    found = limits.of_pack(job.golden, rest)
+    found = so_far + limits.of_pack(job.golden, rest)
     load = job.sampler.load
-    if load is None and job.accept.resistance and all(each.passed is not False for each in found):
+    if load is None and job.accept.resistance and all(each.passed is not False for each in found + limits.flags(rest)):
         load = _under_load(job)
     if load is not None:
         found.append(limits.resistance(job.golden, rest, load))
