@@ -1,53 +1,17 @@
 import datetime
-import queue
 import random
 import subprocess
 import sys
 import threading
 import time
-from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from jtmprog import api
-from jtmprog.cli.screen.words import WORDS
-from jtmprog.job.scanning import read_scan
-from jtmprog.job.steps import STEPS
-from jtmprog.line.runner import Line
-from jtmprog.line.station import Station
-from jtmprog.ports import PortSpec
-from jtmprog.records.database import Selection
-from jtmprog.records.ledger import open_ledger
+from jtmprog.records.selection import Selection
 from jtmprog.records.store import Store
-from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
+from tests.line.rig import running, until
 from tests.support import BQ_LI, BQ_NI, JTM, edited, write
-
-GS1 = "(01)09506000134352(11)260531(10)L7(21)00042"
-
-
-@pytest.mark.parametrize(
-    ("scanned", "barcode"),
-    [
-        ("\ufeffA-1 ", "A-1"),
-        ("]C0A-1", "A-1"),
-        ("】Q1A-1", "A-1"),
-        ("Ａ－０１２", "A-012"),
-        ("\x02A-1\x03", "A-1"),
-        ("]C101095060001343521126053110L7\x1d2100042", GS1),
-        ("01095060001343521126053110L7\x1d2100042", GS1),
-        (GS1, GS1),
-        ("012345678901234567890", "012345678901234567890"),
-    ],
-)
-def test_scans_as_scanners_send_them(scanned, barcode):
-    assert read_scan(scanned).barcode == barcode
-
-
-@pytest.mark.parametrize("scanned", ["]C1", "A\x1b[2J", "x" * 200, "]d20109506000134353"])
-def test_a_scan_that_is_no_barcode_is_refused(scanned):
-    with pytest.raises(api.BadInput):
-        read_scan(scanned)
 
 
 def line_run(cli, scans, *more, image=JTM, port="sim:"):
@@ -70,13 +34,6 @@ def test_a_line_a_pack_in_either_language(cli):
         "PASS  合格  A1" in result.out
         and "does not fit this product's pattern" in result.out
         and "条码不符" in result.out
-    )
-
-
-def test_every_step_and_word_has_both_languages():
-    assert {f"step:{step.name}" for step in STEPS} <= WORDS.keys()
-    assert all(
-        not chinese.isascii() and english.count("{") == chinese.count("{") for english, chinese in WORDS.values()
     )
 
 
@@ -147,32 +104,6 @@ class TestIdentity:
         rig.use("bq2060a")
         rig("df", "set", "serial_number=7", "manufacture_date=2026-01-02")
         assert rig("program", BQ_LI, "--serial", "LOT-7", "--json").json["identity"]["manufacture_date"] == "2026-01-02"
-
-
-@contextmanager
-def running(tmp_path, packs):
-    results = queue.SimpleQueue()
-    with ExitStack() as stack:
-        adapters = [stack.enter_context(emulated(pack)).adapter for pack in packs]
-        station = Station(fixtures=[{"name": "AB"[n], "port": adapter.url()} for n, adapter in enumerate(adapters)])
-        golden = api.load_golden(JTM)
-        line = Line(
-            golden, station, PortSpec(golden=golden), stack.enter_context(open_ledger(tmp_path / "r")), results.put
-        )
-        stack.enter_context(line.running())
-
-        def scan(*texts):
-            for text in texts:
-                line.scan(text, time.monotonic())
-
-        yield line, scan, lambda: results.get(timeout=30), adapters
-
-
-def until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_a_fixture_that_hangs_or_is_unplugged_stops_no_other(tmp_path):

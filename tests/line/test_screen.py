@@ -108,6 +108,29 @@ def test_a_knocked_key_is_no_part_of_a_barcode_and_ctrl_c_names_the_unfinished_p
     terminal.shows("> q")
     time.sleep(0.7)
     terminal.scan("P1")
+    terminal.shows("came in pieces")
+    terminal.scan("P1")
     terminal.shows("Calibrating  P1")
     terminal.tmux("send-keys", "C-c")
     terminal.shows("ERROR  P1", "partly-written", "exit 130")
+
+
+def test_a_scanners_control_characters_do_not_end_the_shift(terminal):
+    terminal.start("line", "run", JTM, "--port", "sim:")
+    terminal.shows("Waiting", "factory's keys")
+    terminal.tmux("send-keys", "-H", *(f"{key:x}" for key in b"[)>\x1e06\x1dS1\x1c\x1a\x13\x1e\x04\r"))
+    terminal.shows("ISO 15434")
+    terminal.tmux("send-keys", "-H", *(f"{key:x}" for key in b"\x02P1\x03\r"))
+    terminal.shows("PASS  P1")
+    terminal.tmux("send-keys", "C-d")
+    terminal.shows("exit 2")
+
+
+def test_resume_clears_the_tile(terminal, tmp_path):
+    station = write(tmp_path / "s.yaml", "format: 1\npause_after: 1\nfixtures: [{name: A, port: 'sim:?voltage=2.6V'}]")
+    terminal.start("line", "run", JTM, "--station", station)
+    terminal.shows("Waiting")
+    terminal.scan("P1")
+    terminal.shows("PAUSED", "Send the pack", "RESUME")
+    terminal.scan("RESUME")
+    assert "RESUME" not in terminal.shows("Put a pack on")

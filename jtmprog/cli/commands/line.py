@@ -1,20 +1,34 @@
-"""`line run`: the operator's command."""
+"""`line run`, the operator's command, and `line check`, which comes before it."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, Run, command
-from jtmprog.cli.screen.shift import work_shift
-from jtmprog.errors import BadInput
+from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, Run, Terminal, command
+from jtmprog.cli.screen.shift import is_on_screen, work_shift
+from jtmprog.errors import BadInput, StationError
 from jtmprog.image.document import explain_all
+from jtmprog.image.golden import Golden
+from jtmprog.line.check import Check, StationCheck
 from jtmprog.line.site import ALONE
 from jtmprog.line.station import Station, load_station
+from jtmprog.ports import PortSpec
 
 app = typer.Typer()
+_SHARED = tuple(name for name in PACK if name not in ("fixture", "serial"))
 
 
-@command(app, "run", *(name for name in PACK if name not in ("fixture", "serial")))
+def _station_and_ports(run: Run, golden: Golden) -> tuple[Station, PortSpec]:
+    station = load_station(run.options["station"]) if run.options["station"] else Station(fixtures=(ALONE,))
+    ports = run.port_spec(golden)
+    if len(station.fixtures) > 1 and not all(fixture.port or fixture.eeprom_port for fixture in station.fixtures):
+        raise BadInput("With several fixtures, each needs its own `port` in the station file.")
+    if ports.port and any(fixture.port for fixture in station.fixtures):
+        raise BadInput("Both --port (or JTMPROG_PORT) and the station file name a port.", hint="Give only one.")
+    return station, ports
+
+
+@command(app, "run", *_SHARED, example="line run product.yaml --station station.yaml --keys keys.yaml")
 def run_line(
     run: Run,
     path: GoldenFile,
@@ -29,14 +43,51 @@ def run_line(
     records: Records = None,
 ) -> None:
     """Program a pack for each barcode that is scanned or piped in, until Ctrl-C or the end of the pipe."""
-
     golden = run.golden(path)
-    station = load_station(run.options["station"]) if run.options["station"] else Station(fixtures=(ALONE,))
+    station, ports = _station_and_ports(run, golden)
     if language:
-        station = explain_all(Station, {**dict(station), "language": language})
-    ports = run.port_spec(golden)
-    if len(station.fixtures) > 1 and not all(fixture.port or fixture.eeprom_port for fixture in station.fixtures):
-        raise BadInput("With several fixtures, each needs its own `port` in the station file.")
-    if ports.port and any(fixture.port for fixture in station.fixtures):
-        raise BadInput("Both --port (or JTMPROG_PORT) and the station file name a port.", hint="Give only one.")
+        spelt = explain_all(Station, {"fixtures": station.fixtures, "language": language}).language
+        station = station.model_copy(update={"language": spelt})
     raise typer.Exit(work_shift(run, golden, station, ports, records, operator, rework=rework))
+
+
+@command(
+    app,
+    "check",
+    *(name for name in _SHARED if name != "trace"),
+    example="line check product.yaml --station station.yaml",
+)
+def check_line(run: Run, path: GoldenFile, records: Records = None) -> None:
+    """Try the station before a shift: adapters, instruments, routing, outputs, hooks, records, clock and database."""
+    golden = run.golden(path)
+    station, ports = _station_and_ports(run, golden)
+    trial = StationCheck(golden, station, ports, records, Terminal() if is_on_screen(run) else None)
+    checks = list(trial.run())
+    run.announce(simulated=any(port.simulated for port in trial.opened.values()))
+    run.result |= {"station": station.name, "checks": [_check_json(each) for each in checks]}
+    _show(run, checks)
+    run.out.warn(*trial.warnings)
+    if failed := [each for each in checks if not each.ok]:
+        raise _not_ready(failed)
+    run.out.say(f"{station.name} is ready.", "bold green")
+
+
+def _show(run: Run, checks: list[Check]) -> None:
+    run.out.table(
+        ("fixture", "check", "", "detail"),
+        ((each.fixture, each.name, "ok" if each.ok else "FAILED", each.detail) for each in checks),
+        ("" if each.ok else "red" for each in checks),
+    )
+
+
+def _check_json(check: Check) -> dict[str, Any]:
+    return {"fixture": check.fixture, "name": check.name, "ok": check.ok, "detail": check.detail}
+
+
+def _not_ready(failed: list[Check]) -> StationError:
+    """With the exit code that the first failure would give a job."""
+    names = ", ".join(f"{each.fixture} {each.name}".lstrip() for each in failed)
+    error = StationError(f"The station is not ready: {names}.", kind="not-ready", hint=failed[0].detail)
+    if failed[0].error:
+        error.exit_code = failed[0].error.exit_code
+    return error

@@ -1,69 +1,34 @@
-"""Scans from a terminal or a pipe. A scanner is a keyboard that ends each code with CR, LF or Tab."""
+"""From keys and their times to whole entries. A scanner is a keyboard that ends each code with CR, LF or Tab.
 
-import codecs
-import os
+A scanner and a person share that keyboard, and only timing tells them apart. Keys are judged a burst at a time: all
+that came with no gap of `QUIET` between them.
+"""
+
 import re
-import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
+QUIET = 0.05
 _SCANNER_PACE = 0.03  # seconds a character: people are slower, and scanners much faster
-_PAUSE = 0.5  # no scanner stops this long inside a code
-_ESCAPE_SEQUENCE = re.compile(r"\x1b[\[O][0-9;]*[A-Za-z~]")
+_STALL = 0.5  # after this long, what follows may be the rest of the code or another code
+_KNOCK = 0.1  # the same, after a single key
+_FORGOTTEN = 5.0  # the same, for what is typed by hand
+_LONGEST = 1024
+_CTRL_C, _CTRL_D = b"\x03", b"\x04"
+_BACKSPACES = (b"\b", b"\x7f")
+_SUFFIXES = b"\x00\x03\x04"
+_OPENINGS = (b"\x02", b"[)>")  # of codes that end in the bytes of Ctrl-C and Ctrl-D
+_SPECIAL_KEYS = re.compile(rb"(?:\x1b(?:[\[O][0-9;]*[A-Za-z~])?)+")
 
 
 @dataclass(frozen=True)
 class Entry:
     text: str
     when: float
-    by_hand: bool
-
-
-@contextmanager
-def keys_at_once() -> Iterator[None]:
-    """Have a POSIX terminal pass on each key as it comes, unechoed. A Windows console is read that way anyhow."""
-    if sys.platform == "win32":
-        yield
-        return
-    import termios
-    import tty
-
-    saved = termios.tcgetattr(sys.stdin)
-    try:
-        tty.setcbreak(sys.stdin)
-        yield
-    finally:
-        termios.tcsetattr(sys.stdin, termios.TCSAFLUSH, saved)
-
-
-def _chunks() -> Iterator[bytes]:
-    if sys.platform == "win32" and sys.stdin.isatty():
-        import msvcrt
-
-        while True:
-            # getwch would swallow Ctrl-C while it waits.
-            while not msvcrt.kbhit():
-                time.sleep(0.005)
-            yield msvcrt.getwch().encode(errors="replace")
-    try:
-        descriptor = sys.stdin.fileno()
-    except (OSError, ValueError):
-        yield sys.stdin.buffer.read()
-        return
-    # Not through sys.stdin, whose lock a thread that is still waiting would hold as Python exits.
-    while chunk := os.read(descriptor, 65536):
-        yield chunk
-
-
-def _utf8_chunks() -> Iterator[bytes]:
-    """PowerShell pipes UTF-16."""
-    decoder = None
-    for index, chunk in enumerate(_chunks()):
-        if index == 0 and chunk.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            decoder = codecs.getincrementaldecoder("utf-16")("replace")
-        yield decoder.decode(chunk).encode() if decoder else chunk
+    by_hand: bool = False
+    broken: bool = False  # it came in pieces, which may not belong together or may not be all of it
 
 
 def _text(data: bytes) -> str:
@@ -73,38 +38,133 @@ def _text(data: bytes) -> str:
         return data.decode("gb18030", "replace")
 
 
-class Keyboard:
-    def __init__(self) -> None:
+class Pipe:
+    """A file or another program, whose timing means nothing."""
+
+    typed = ""
+
+    def __init__(self, endings: bytes = b"\r\n\t") -> None:
+        self.ended = False
+        self._ending = re.compile(b"[%s]" % endings)
         self._pending = b""
+        self._entries: list[Entry] = []
+
+    def feed(self, chunk: bytes, when: float) -> None:
+        *whole, rest = self._ending.split(self._pending + chunk)
+        self._pending = rest[:_LONGEST]
+        self._entries += [Entry(_text(each[:_LONGEST]), when) for each in whole if each.strip(_SUFFIXES + b"\x1a")]
+
+    def close(self, when: float) -> None:
+        self.feed(b"\n", when)
+        self.ended = True
+
+    def take(self, now: float) -> list[Entry]:
+        entries, self._entries = self._entries, []
+        return entries
+
+
+class Keyboard:
+    def __init__(self, is_label: Callable[[str], bool] = lambda _text: False, endings: bytes = b"\r\n\t") -> None:
+        self.ended = False
+        self._is_label, self._endings = is_label, endings
+        self._burst: list[tuple[int, float]] = []
+        self._pending: list[tuple[int, float]] = []  # since the last ending
+        self._entries: list[Entry] = []
+        self._interrupted = False
 
     @property
     def typed(self) -> str:
-        """What has come since the last ending, with backspaces applied."""
-        kept: list[str] = []
-        for character in _ESCAPE_SEQUENCE.sub("", _text(self._pending)):
-            kept = kept[:-1] if character in "\b\x7f" else [*kept, character]
-        return "".join(kept)
+        return _text(bytes(key for key, _ in self._pending))
 
-    def entries(self) -> Iterator[Entry]:
-        began = burst_began = last = 0.0
-        stale = 0  # how much of what is pending came before the latest pause
-        at_terminal = sys.stdin.isatty()
-        for chunk in _utf8_chunks():
-            for part in re.split(rb"([\r\n\t])", chunk):
-                now = time.monotonic()
-                if part in (b"\r", b"\n", b"\t"):
-                    burst = len(self._pending) - stale
-                    if at_terminal and burst > 1 and now - burst_began < _SCANNER_PACE * burst:
-                        # A key that was knocked earlier is no part of this barcode.
-                        self._pending, began = self._pending[stale:], burst_began
-                    text, self._pending, stale = self.typed, b"", 0
-                    yield Entry(text, now, bool(text) and now - began > _SCANNER_PACE * len(text))
-                elif part == b"\x04":  # Ctrl-D
-                    return
-                elif part:
-                    began = began if self._pending else now
-                    if not self._pending or now - last > _PAUSE:
-                        stale, burst_began = len(self._pending), now
-                    self._pending, last = (self._pending + part)[:1024], now
+    def feed(self, chunk: bytes, when: float) -> None:
+        self._settle(when)
+        self._burst += [(key, when) for key in chunk]
+
+    def close(self, when: float) -> None:
+        self._settle(when + QUIET + QUIET)
+        self._end(when)
+
+    def take(self, now: float) -> list[Entry]:
+        """Raises `KeyboardInterrupt` once a person has pressed Ctrl-C."""
+        self._settle(now)
+        if self._interrupted:
+            raise KeyboardInterrupt
+        entries, self._entries = self._entries, []
+        return entries
+
+    def _end(self, when: float) -> None:
         if self._pending:
-            yield Entry(self.typed, time.monotonic(), False)
+            self._entries.append(Entry(self.typed, when, broken=True))
+        self._pending, self.ended = [], True
+
+    def _settle(self, now: float) -> None:
+        if self._burst and now - self._burst[-1][1] >= QUIET:
+            burst, self._burst = self._burst, []
+            if not self._obey(bytes(key for key, _ in burst), burst[0][1]):
+                self._entries += self._joined(self._split(burst))
+
+    def _obey(self, keys: bytes, when: float) -> bool:
+        """A control key on its own is a person's. Among other keys it is a scanner's."""
+        if not keys.strip(_CTRL_C) and not self._awaits_suffix(when):
+            self._interrupted = True
+        elif not keys.strip(_CTRL_D) and not self._pending:
+            self._end(when)
+        elif all(bytes([key]) in _BACKSPACES for key in keys):
+            for _ in keys:
+                self._rub_out()
+        else:
+            return not self._pending and bool(_SPECIAL_KEYS.fullmatch(keys))  # an arrow or the like, in no code
+        return True
+
+    def _awaits_suffix(self, when: float) -> bool:
+        """Whether a framed code has stalled just short of its end."""
+        keys = bytes(key for key, _ in self._pending)
+        return keys.startswith(_OPENINGS) and _CTRL_C not in keys and when - self._pending[-1][1] < _FORGOTTEN
+
+    def _rub_out(self) -> None:
+        while self._pending and self._pending.pop()[0] & 0xC0 == 0x80:  # the later bytes of a UTF-8 character
+            pass
+
+    def _split(self, burst: list[tuple[int, float]]) -> list[Entry]:
+        entries = []
+        for key, when in burst:
+            if key in self._endings:
+                if self._pending:
+                    entries.append(self._finish(when))
+            elif len(self._pending) < _LONGEST and (self._pending or key not in _SUFFIXES):
+                self._pending.append((key, when))
+        if entries and self._pending and not self._is_label(entries[-1].text):
+            # More came straight after the ending, which was therefore inside the code.
+            entries[-1] = replace(entries[-1], broken=True)
+            self._pending.insert(0, (ord("\n"), self._pending[0][1]))
+        return entries
+
+    def _finish(self, when: float) -> Entry:
+        text, times = self.typed, [at for key, at in self._pending if key & 0xC0 != 0x80]
+        self._pending = []
+        gaps = [later - earlier for earlier, later in pairwise(times)]
+        by_hand = not _is_a_scanners([*gaps, when - times[-1]]) if times else False
+        if by_hand:
+            return Entry(text, when, by_hand=True, broken=max(gaps, default=0) > _FORGOTTEN)
+        return Entry(text, when, broken=bool(gaps) and (max(gaps) > _STALL or gaps[0] > _KNOCK))
+
+    def _joined(self, entries: list[Entry]) -> list[Entry]:
+        """Nobody scans two packs in one burst, so those are the lines or fields of one code."""
+        joined: list[Entry] = []
+        for entry in entries:
+            last = joined[-1] if joined else None
+            if last and last.text != entry.text and not self._is_label(last.text) and not self._is_label(entry.text):
+                joined[-1] = Entry(f"{last.text}\n{entry.text}", entry.when)
+            else:
+                joined.append(entry)
+        return joined
+
+
+def _is_a_scanners(gaps: list[float]) -> bool:
+    """Most of it came at a scanner's pace, or a longer run did than fingers manage."""
+    run = 0
+    for gap in gaps:
+        run = run + 1 if gap < _SCANNER_PACE else 0
+        if run >= 4:
+            return True
+    return statistics.median_low(gaps) < _SCANNER_PACE

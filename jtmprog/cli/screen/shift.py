@@ -7,81 +7,42 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from jtmprog.cli.common import Run
-from jtmprog.cli.output import error_json
-from jtmprog.cli.screen.keyboard import Entry, Keyboard, keys_at_once
+from jtmprog.cli.output import error_json, harmless
+from jtmprog.cli.screen import terminal
+from jtmprog.cli.screen.keyboard import QUIET, Entry, Keyboard, Pipe
+from jtmprog.cli.screen.questions import OperatorAt, Questions
 from jtmprog.cli.screen.words import Words
-from jtmprog.errors import Interrupted, PackFailed
+from jtmprog.errors import BadInput, Interrupted, PackFailed
 from jtmprog.image.golden import Golden
-from jtmprog.image.text import plain
-from jtmprog.interrupt import checkpoint
-from jtmprog.line.runner import Line, Result
+from jtmprog.line.results import Result
+from jtmprog.line.runner import Line
 from jtmprog.line.site import StationSite
 from jtmprog.line.station import Station
 from jtmprog.ports import PortSpec
 
 _FRAME = 0.1
-_NOTICE_LASTS = 8.0
+_NOTICE_LASTS = 20.0  # or until the next scan
 
-T = TypeVar("T")
-
-
-class Questions:
-    """The fixtures' questions to the operator, one at a time. Only what is typed by hand can answer one."""
-
-    def __init__(self, words: Words, notify: Callable[[str], None]) -> None:
-        self.asking = ""
-        self._words, self.notify = words, notify
-        self._turn = threading.Lock()
-        self._answers: queue.SimpleQueue[str] = queue.SimpleQueue()
-
-    def takes(self, entry: Entry) -> bool:
-        if self.asking and entry.by_hand:
-            self._answers.put(plain(entry.text))
-            return True
-        return False
-
-    def put(self, question: str, key: str, read: Callable[[str], T]) -> T:
-        while not self._turn.acquire(timeout=_FRAME):
-            checkpoint()
-        try:
-            self._answers, self.asking = queue.SimpleQueue(), f"{question}. {self._words(key)}"
-            while True:
-                checkpoint()
-                try:
-                    return read(self._answers.get(timeout=_FRAME))
-                except queue.Empty:
-                    continue
-                except ValueError as error:
-                    self.notify(str(error))
-        finally:
-            self.asking = ""
-            self._turn.release()
+Heard = queue.SimpleQueue[tuple[bytes | None, float]]  # None is the end of the input
 
 
-class _OperatorAt:
-    def __init__(self, fixture: str, questions: Questions) -> None:
-        self._fixture, self._questions = fixture, questions
+def is_on_screen(run: Run) -> bool:
+    return terminal.has_terminal() and sys.stdout.isatty() and not run.out.json_mode
 
-    def ask(self, question: str, read: Callable[[str], T]) -> T:
-        return self._questions.put(f"{self._fixture}: {question}", "type", read)
 
-    def instruct(self, instruction: str) -> None:
-        def ok(typed: str) -> None:
-            if typed.upper() != "OK":
-                raise ValueError("Type OK when it is done.")
-
-        self._questions.put(f"{self._fixture}: {instruction}", "type-ok", ok)
-
-    def tell(self, message: str) -> None:
-        self._questions.notify(f"{self._fixture}: {message}")
+def _warnings_of(result: Result) -> list[str]:
+    found = list(result.attempt.warnings) if result.attempt else []
+    if result.error:
+        found += [each for each in result.error.warnings if each not in found]
+    return found
 
 
 def result_json(result: Result, simulated: bool) -> dict[str, Any]:
     attempt = result.attempt
-    return {
+    found: dict[str, Any] = {
         "ok": result.outcome == "pass",
         "serial": result.barcode,
         "outcome": result.outcome,
@@ -89,14 +50,41 @@ def result_json(result: Result, simulated: bool) -> dict[str, Any]:
         "simulated": attempt.simulated if attempt else simulated,
         "record": attempt and attempt.id,
         "seconds": attempt.seconds if attempt else 0,
-        "warnings": attempt.warnings if attempt else [],
-        **({"error": error_json(result.error)} if result.error else {}),
+        "warnings": _warnings_of(result),
     }
+    if result.error:
+        found["error"] = error_json(result.error)
+    return found
+
+
+def _listen(heard: Heard) -> None:
+    """In a thread of its own, so that drawing the screen does not spoil the keys' times."""
+    with suppress(OSError):
+        for chunk in terminal.chunks():
+            heard.put((chunk, time.monotonic()))
+    heard.put((None, time.monotonic()))
+
+
+def _entries(heard: Heard, keys: Keyboard | Pipe) -> list[Entry]:
+    """Those that are whole after a short wait."""
+    wait = QUIET / 2
+    while True:
+        now = time.monotonic()
+        try:
+            chunk, when = heard.get(timeout=wait)
+        except queue.Empty:
+            return keys.take(now)
+        if chunk is None:
+            keys.close(when)
+        else:
+            keys.feed(chunk, when)
+        wait = 0
 
 
 class Shift:
-    def __init__(self, run: Run, words: Words, *, on_screen: bool) -> None:
-        self._run, self._words, self._on_screen = run, words, on_screen
+    def __init__(self, run: Run, words: Words) -> None:
+        self._run, self._words = run, words
+        self.on_screen = is_on_screen(run)
         self.questions = Questions(words, self.notify)
         self.exit_code = 0
         self.simulated = False
@@ -105,85 +93,132 @@ class Shift:
 
     def notify(self, text: str) -> None:
         self._notice, self._noticed, self._bell = text, time.monotonic(), True
-        if not self._on_screen:
-            print(text, file=sys.stderr, flush=True)
+        if not self.on_screen:
+            print(harmless(text), file=sys.stderr, flush=True)
 
     def on_notice(self, kind: str, subject: str) -> None:
         self.notify(self._words(kind, subject))
 
     def on_result(self, result: Result) -> None:
-        error, words = result.error, self._words
-        if error and self.exit_code != PackFailed.exit_code:
-            self.exit_code = PackFailed.exit_code if result.outcome == "fail" else self.exit_code or error.exit_code
-        if self._on_screen:
-            self._bell = self._bell or error is not None
-            if error and not result.fixture:
-                self.notify(f"{words.advice(result)} {error.message}")
+        if result.outcome == "fail":
+            self.exit_code = PackFailed.exit_code
+        elif result.error and not self.exit_code:
+            self.exit_code = result.error.exit_code
+        if self.on_screen:
+            self._call_attention(result)
         elif self._run.out.json_mode:
             print(json.dumps(result_json(result, self.simulated)), flush=True)
         else:
-            self._run.out.say(self.line_for(result))
-        if result.attempt:
-            self._run.out.warn(*result.attempt.warnings, defer=self._on_screen)
+            self._run.out.say(self._line_for(result))
+        if not self._run.out.json_mode:
+            self._run.out.warn(*_warnings_of(result), defer=self.on_screen)
 
-    def line_for(self, result: Result) -> str:
+    def _call_attention(self, result: Result) -> None:
+        if result.error is None:
+            return
+        self._bell = True
+        if not result.fixture:
+            self.notify(f"{self._words.advice(result)} {result.error}")
+        elif result.error.warnings:
+            self.notify(f"{result.fixture}: {' '.join(result.error.warnings)}")
+
+    def _line_for(self, result: Result) -> str:
         error, words = result.error, self._words
-        label = dict.fromkeys((Words("en")(result.outcome), words(result.outcome)))
-        parts = [*label, result.barcode, result.fixture and f"[{result.fixture}]", "SIMULATED" * self.simulated]
-        parts += [f"{error.message} {words.advice(result)} (pack {error.pack_state})"] if error else []
-        return "  ".join(filter(None, parts))
+        parts = [*dict.fromkeys((Words("en")(result.outcome), words(result.outcome))), result.barcode]
+        if result.fixture:
+            parts.append(f"[{result.fixture}]")
+        if self.simulated:
+            parts.append("SIMULATED")
+        if error:
+            said = str(error) if error.kind == "bad-barcode" else error.message
+            parts.append(" ".join(dict.fromkeys((said, words.advice(result), f"(pack {error.pack_state})"))))
+        return "  ".join(filter(None, parts)).replace("\n", " ")
 
     def work(self, line: Line) -> None:
-        keyboard, entries = Keyboard(), queue.SimpleQueue[Entry | None]()
-
-        def listen() -> None:
-            with suppress(OSError):
-                for entry in keyboard.entries():
-                    entries.put(entry)
-            entries.put(None)
-
+        endings = b"\r\n" if line.station.scanner.gs == "\t" else b"\r\n\t"
+        heard = Heard()
         with ExitStack() as stack:
             stack.enter_context(line.running())
             self.simulated = line.simulated
-            draw = self._open_screen(line, keyboard, stack) if self._on_screen else None
-            threading.Thread(target=listen, daemon=True, name="scanner").start()
-            ended = False
-            while not line.stop.is_set() and not (ended and line.drained()):
-                with suppress(queue.Empty):
-                    entry = entries.get(timeout=_FRAME / (5 if ended else 1))
-                    if entry is None:
-                        ended = True
-                    elif not self.questions.takes(entry):
-                        line.scan(entry.text, entry.when)
+            self._warn(line.warnings())
+            keys: Keyboard | Pipe = Pipe(endings)
+            if terminal.has_terminal():
+                keys = Keyboard(line.is_label, endings)
+                stack.enter_context(terminal.keys_at_once(echo=not self.on_screen))
+            threading.Thread(target=_listen, args=(heard,), daemon=True, name="scanner").start()
+            draw = self._open_screen(line, keys, stack) if self.on_screen else None
+            while not line.stop.is_set() and not (keys.ended and line.drained()):
+                for entry in _entries(heard, keys):
+                    self._enter(line, entry)
                 if draw:
                     draw()
 
-    def _open_screen(self, line: Line, keyboard: Keyboard, stack: ExitStack) -> Callable[[], None]:
-        from rich.live import Live
+    def _enter(self, line: Line, entry: Entry) -> None:
+        self._notice = ""
+        if self.questions.takes(entry):
+            return
+        if entry.broken:
+            message = f"The scan {entry.text[:40]!r} came in pieces: the scanner stalled, or a key was knocked."
+            line.refuse(entry.text, BadInput(message, kind="broken-scan"))
+        else:
+            line.scan(entry.text, entry.when)
 
-        from jtmprog.cli.screen.tiles import Screen
+    def _warn(self, warnings: list[str]) -> None:
+        """With --json, stdout has only the packs' objects, and what is no one pack's would be lost."""
+        out = self._run.out
+        if not out.json_mode:
+            out.warn(*warnings)
+            return
+        for each in warnings:
+            if each not in out.warnings:
+                print(f"warning: {harmless(each)}", file=sys.stderr)
+        out.warn(*warnings)
+
+    def _open_screen(self, line: Line, keys: Keyboard | Pipe, stack: ExitStack) -> Callable[[], None]:
+        from jtmprog.cli.screen.layout import Screen  # rich is slow to load, and a pipe has no use for it
 
         console, screen = self._run.out.console, Screen(line, self._words)
-        stack.enter_context(keys_at_once())
-        live = stack.enter_context(Live(console=console, screen=True, auto_refresh=False))
+        show = stack.enter_context(screen.shown_on(console))
+        drawn = 0.0
 
         def draw() -> None:
+            nonlocal drawn
+            if time.monotonic() - drawn < _FRAME:
+                return
             screen.notice = self._notice if time.monotonic() - self._noticed < _NOTICE_LASTS else ""
-            live.update(screen.render(*console.size, self.questions.asking, keyboard.typed), refresh=True)
+            show(screen.render(*console.size, self.questions.asking, keys.typed))
+            drawn = time.monotonic()
             if self._bell:
                 self._bell = False
                 console.file.write("\a")
 
         return draw
 
+    def sum_up(self, line: Line) -> None:
+        for fixture in line.fixtures.values():
+            result = fixture.tile.result
+            if self.on_screen and result and result.error:  # the screen is gone, and the pack is still on its fixture
+                self._run.out.say(self._line_for(result))
+        self._warn([*line.warnings(), *_left_undone(line)])
+        summary = self._words.count(line.shift)
+        print(f"{summary}   SIMULATED" if self.simulated else summary, file=sys.stderr)
+
+
+def _left_undone(line: Line) -> list[str]:
+    ledger = line.ledger
+    found = [f"{barcode} has passed at more than one station." for barcode in ledger.duplicates]
+    if ledger.backlog:
+        found.append(f"{ledger.backlog} record(s) are yet to be forwarded. {ledger.outage}".rstrip())
+    if left := [scan.barcode for fixture in line.fixtures.values() for scan in fixture.waiting]:
+        found.append(f"{len(left)} scan(s) were not worked on, such as {left[0]}.")
+    return found
+
 
 def work_shift(
     run: Run, golden: Golden, station: Station, ports: PortSpec, records: str | None, operator: str, *, rework: bool
 ) -> int:
     """Returns the exit code."""
-    words, attended = Words(station.language), sys.stdin.isatty()
-    on_screen = attended and sys.stdout.isatty() and not run.out.json_mode
-    shift = Shift(run, words, on_screen=on_screen)
+    shift = Shift(run, Words(station.language))
     with StationSite(station).ledger(records) as ledger:
         line = Line(
             golden,
@@ -194,28 +229,14 @@ def work_shift(
             shift.on_notice,
             operator_name=operator,
             rework=rework,
-            queue_scans=not attended,
-            operator_at=lambda fixture: _OperatorAt(fixture, shift.questions) if on_screen else None,
+            queue_scans=not terminal.has_terminal(),
+            operator_at=lambda fixture: OperatorAt(fixture, shift.questions) if shift.on_screen else None,
         )
         try:
             shift.work(line)
         except KeyboardInterrupt:
             shift.exit_code = Interrupted.exit_code
-    for result in (fixture.tile.result for fixture in line.fixtures.values()) if on_screen else ():
-        if result and result.error:  # the screen is gone, and the pack is still on its fixture
-            run.out.say(shift.line_for(result))
-    run.out.warn(*(f"{barcode} has passed at more than one station." for barcode in ledger.duplicates))
-    counts, share = line.shift.outcomes, line.shift.yield_share
-    summary = words(
-        "shift",
-        line.shift.packs,
-        counts["pass"],
-        counts["fail"],
-        counts["error"],
-        "-" if share is None else f"{share:.1%}",
-        line.shift.per_hour,
-    )
-    print(summary + "   SIMULATED" * shift.simulated, file=sys.stderr)
+    shift.sum_up(line)
     if line.failure:
         print(f"error: The line has stopped. {line.failure}", file=sys.stderr)
         sys.stdout.flush()  # raises here, and not as Python exits, if its reader has gone

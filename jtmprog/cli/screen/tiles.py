@@ -1,29 +1,56 @@
-"""The operator's screen: a tile for each fixture, readable from two metres."""
+"""One fixture on the screen: a tile that is readable from two metres, or a row where there is no room for that."""
 
-import math
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 from rich.align import Align
+from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.console import Group, RenderableType
 from rich.panel import Panel
-from rich.table import Table
 from rich.text import Text
 
 from jtmprog.cli.output import STYLES, harmless
 from jtmprog.cli.screen.words import Words
-
-if TYPE_CHECKING:
-    from jtmprog.line.runner import Line, Tile
+from jtmprog.line.results import Tile
 
 # Five rows of three dots, a row to an octal digit.
 _LETTERS = {
     "A": "75755", "B": "65656", "D": "65556", "E": "74647", "F": "74644", "I": "72227", "L": "44447", "O": "75557",
     "P": "75744", "R": "65655", "S": "74717", "T": "72222", "U": "55557", "W": "55575", "Y": "55222",
 }  # fmt: skip
-_BANNERS = {"waiting": "IDLE", "contact": "LOAD", "swap": "SWAP", "working": "BUSY"}
+_BANNERS = {"waiting": "IDLE", "contact": "LOAD", "swap": "SWAP", "aborted": "ERROR"}
 _WORKING, _IDLE = "bold white on blue", "white on grey23"
-_TILE_ROWS = 7  # border and text, without the banner
-_NARROWEST = 24
+_STATUS_CELLS = 7
+
+
+@dataclass(frozen=True)
+class Face:
+    """What is said of a fixture, however much room there is."""
+
+    word: str  # in big letters
+    style: str
+    status: str
+    barcode: str
+    advice: str
+    detail: str = ""
+    progress: float | None = None
+
+
+def face_of(tile: Tile, words: Words) -> Face:
+    result = tile.result
+    if tile.phase == "done" and result:
+        word, advice = _BANNERS.get(result.outcome, result.outcome.upper()), words.advice(result)
+        detail = result.error.message if result.error and result.error.message not in advice else ""
+        face = Face(word, STYLES[result.outcome], words(result.outcome), tile.barcode, advice, detail)
+    elif tile.phase == "working":
+        face = Face("BUSY", _WORKING, words.step(tile.step), tile.barcode, words("working"), progress=tile.progress)
+    elif tile.phase in ("contact", "swap"):
+        face = Face(_BANNERS[tile.phase], _WORKING, words("waiting"), tile.barcode, words(tile.phase))
+    else:
+        detail = words("last-good", tile.last_good) if tile.last_good else ""
+        face = Face("IDLE", _IDLE, words("waiting"), "", words("scan"), detail)
+    if tile.paused:  # the last pack's advice may be that it is unsafe, so it stays
+        return replace(face, status=f"{face.status} {words('paused')}", detail=words("do:paused"))
+    return face
 
 
 def banner(word: str, width: int, height: int) -> RenderableType:
@@ -39,83 +66,48 @@ def banner(word: str, width: int, height: int) -> RenderableType:
     return Align.center(Text(dots, no_wrap=True))  # as a block: centring row by row would shear the letters
 
 
-class Screen:
-    def __init__(self, line: "Line", words: Words) -> None:
-        self._line, self._words = line, words
-        self.notice = ""
-
-    def render(self, width: int, height: int, question: str, typed: str) -> RenderableType:
-        line, words = self._line, self._words
-        tiles = [fixture.tile for fixture in line.fixtures.values()]
-        columns = min(math.ceil(math.sqrt(len(tiles))) if len(tiles) > 3 else len(tiles), max(width // _NARROWEST, 1))
-        rows = math.ceil(len(tiles) / columns)
-        grid = Table.grid()
-        for first in range(0, len(tiles), columns):
-            grid.add_row(
-                *(
-                    self._tile(tile, width // columns, max((height - 5) // rows, 3))
-                    for tile in tiles[first : first + columns]
-                )
-            )
-        shift, share = line.shift, line.shift.yield_share
-        marks = [words("simulated")] * line.simulated + [words("rework")] * line.rework
-        title = Text(f"{line.station.name}   {line.golden.name} {line.golden.plan.revision}  ", "bold")
-        title.append("".join(f" {mark} " for mark in marks), "bold white on magenta")
-        counts = (
-            shift.packs,
-            *(shift.outcomes[name] for name in ("pass", "fail", "error")),
-            "-" if share is None else f"{share:.1%}",
-        )
-        warnings = [
-            self.notice,
-            words("outage") * bool(line.ledger.outage),
-            line.ledger.duplicates and words("duplicate", ", ".join(line.ledger.duplicates)),
-        ]
-        next_scan = (
-            words("scan-fixture")
-            if line.selected is None
-            else words("scan-pack", line.selected.tile.name)
-            if len(tiles) > 1
-            else ""
-        )
-        return Group(
-            title,
-            Text(words("shift", *counts, shift.per_hour), "bold"),
-            grid,
-            Text(harmless("  ".join(str(each) for each in warnings if each)), "bold black on yellow"),
-            Text(harmless(f"{question or next_scan} > {typed}".lstrip()), "bold"),
-        )
-
-    def _tile(self, tile: "Tile", width: int, height: int) -> Panel:
-        words, result = self._words, tile.result
-        detail = ""
-        if tile.phase == "done" and result:
-            word, style, status = (
-                "ERROR" if result.outcome == "aborted" else result.outcome.upper(),
-                STYLES[result.outcome],
-                words(result.outcome),
-            )
-            advice, detail = words.advice(result), result.error.message if result.error else ""
-        elif tile.phase == "working":
-            filled = round(tile.progress * (width - 8))
-            word, style, status, advice = "BUSY", _WORKING, words(f"step:{tile.step}"), words("working")
-            detail = "█" * filled + "░" * (width - 8 - filled)
+def wrapped(text: str, width: int) -> list[str]:
+    """At spaces; and anywhere in a word that is too long, as a Chinese sentence is."""
+    lines: list[str] = []
+    for word in harmless(text).split():
+        if lines and cell_len(f"{lines[-1]} {word}") <= width:
+            lines[-1] += f" {word}"
         else:
-            word, style, status = (
-                _BANNERS.get(tile.phase, "IDLE"),
-                _IDLE if tile.phase == "waiting" else _WORKING,
-                words("waiting"),
-            )
-            advice = words("scan" if tile.phase == "waiting" else tile.phase)
-        if tile.paused:
-            status, advice = f"{status}  {words('paused')}", words("do:paused")
-        lines = [
-            Text(harmless(text), justify="center") for text in (f"{status}  {tile.barcode}".strip(), advice, detail)
-        ]
-        lines[2].stylize("not bold")
-        body = [banner(word, width - 4, height - _TILE_ROWS), Text(), *lines] if height >= _TILE_ROWS else lines
-        chosen = len(self._line.fixtures) > 1 and self._line.selected is not None and self._line.selected.tile is tile
-        title = Text(f">> {tile.name} <<" if chosen else f" {tile.name} ")
-        return Panel(
-            Align.center(Group(*body), vertical="middle"), title=title, style=style, width=width, height=height
-        )
+            lines += chop_cells(word, max(width, 2))
+    return lines
+
+
+def _bar(progress: float, width: int) -> str:
+    filled = round(progress * width)
+    return "█" * filled + "░" * (width - filled)
+
+
+def as_tile(face: Face, name: str, width: int, height: int) -> Panel:
+    """The advice always fits. The detail has what is left, and the banner shrinks for the first lines of that."""
+    inner, room = width - 4, height - 2
+    status = f"{face.status}  {face.barcode}".strip()
+    said = [harmless(status)] if cell_len(status) <= inner else wrapped(status, inner)
+    said += wrapped(face.advice, inner)
+    detail = wrapped(face.detail, inner) if face.progress is None else [_bar(face.progress, inner - 4)]
+    above = room - len(said) - min(len(detail), 2) - 1
+    body: list[RenderableType] = []
+    if above > 0:
+        body, detail = [banner(face.word, inner, above), Text()], detail[: 2 if above >= 5 else above + 1]
+    body += [Text(line, justify="center") for line in said]
+    body += [Text(line, "not bold", justify="center") for line in detail[: max(room - len(said), 0)]]
+    content = Align.center(Group(*body), vertical="middle")
+    return Panel(content, title=Text(name), style=face.style, width=width, height=height)
+
+
+def as_row(face: Face, name: str, width: int) -> Text:
+    """The barcode gives way to the advice, and keeps its end, where barcodes differ."""
+    start = f"{name} {face.status.ljust(len(face.status) + _STATUS_CELLS - cell_len(face.status))} "
+    advice = " ".join(face.advice.split())
+    if face.progress is not None:
+        advice += f" {_bar(face.progress, 12)}"
+    spare = width - cell_len(start + advice) - 2
+    barcode = face.barcode
+    if len(barcode) > spare:
+        barcode = f"…{barcode[1 - spare :]}" if spare > 3 else ""
+    rest = "  ".join(filter(None, (barcode, advice, " ".join(face.detail.split()))))
+    return Text(set_cell_size(harmless(start + rest), width), face.style, no_wrap=True)

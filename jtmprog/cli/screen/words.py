@@ -1,9 +1,9 @@
 """Everything that the operator's screen says, in English and Simplified Chinese."""
 
-from typing import TYPE_CHECKING
+from jtmprog.cli.screen.advice import ADVICE, advice_for
+from jtmprog.line.results import Result, Shift
 
-if TYPE_CHECKING:
-    from jtmprog.line.runner import Result
+LONGEST_ADVICE = 62  # in columns: what a row of an 80-column screen has left
 
 WORDS = {
     "pass": ("PASS", "合格"),
@@ -18,7 +18,13 @@ WORDS = {
         "Packs {}   Pass {}   Fail {}   Errors {}   Yield {}   {:.0f} an hour",
         "总数 {}   合格 {}   不合格 {}   异常 {}   良率 {}   每小时 {:.0f}",
     ),
-    "outage": ("The central database is out of reach. Records are kept here.", "无法连接中央数据库，记录暂存本机。"),
+    "last-good": ("Last good pack: {}", "上一个良品：{}"),
+    "outage": (
+        "The central database is out of reach. {} record(s) are kept here.",
+        "无法连接中央数据库，{} 条记录暂存本机。",
+    ),
+    "backlog": ("{} records are yet to reach the central database.", "{} 条记录尚未上传到中央数据库。"),
+    "unplugged": ("Fixture {}: the adapter is gone. Check its USB cable.", "治具 {}：适配器已断开，请检查 USB 线。"),
     "duplicate": ("Passed at two stations: {}", "在两个工位均已合格：{}"),
     # What to do now
     "scan": ("Put a pack on and scan it.", "放上电池包并扫码。"),
@@ -49,40 +55,39 @@ WORDS = {
     "step:seal": ("Sealing", "加锁"),
     "step:ship": ("Preparing to ship", "出货设置"),
     "step:vfc_calibration": ("Starting VFC calibration", "启动 VFC 校准"),
-    # Advice, by the kind of error, and failing that by outcome
-    "do:pass": ("Take the pack off, and scan the next.", "取下电池包，扫下一个。"),
-    "do:fail": ("Put the pack in the reject bin.", "请把电池包放入不良品箱。"),
-    "do:error": ("Reseat the pack and scan it again.", "请重新放好电池包并再次扫码。"),
-    "do:aborted": ("The pack is not finished. Scan it again later.", "电池包未完成，请稍后重新扫码。"),
-    "do:station": ("Call a technician, then scan the pack again.", "请通知技术员，之后重新扫码。"),
-    "do:low-voltage": ("The cell is too low. Send the pack to be charged.", "电芯电压过低，请先充电。"),
-    "do:wrong-chip": ("This is another product. Set it aside.", "产品型号不符，请单独放置。"),
-    "do:bad-barcode": ("Wrong barcode. Check the label and scan again.", "条码不符，请检查标签后重新扫码。"),
-    "do:no-fixture": ("Scan the fixture's label first.", "请先扫治具标签。"),
-    "do:already-passed": ("This barcode has been used. Set the pack aside.", "该条码已使用过，请单独放置。"),
-    "do:other-identity": ("This pack has another barcode in it. Set it aside.", "电池包内已有其他条码，请单独放置。"),
-    "do:retest-limit": ("No retests are left. Put the pack in the reject bin.", "重测次数已用完，请放入不良品箱。"),
-    "do:not-swapped": ("The pack was not swapped. Swap it and scan again.", "电池包未更换，请更换后重新扫码。"),
-    "do:sealed": ("This pack is already sealed. Set it aside.", "电池包已加锁，请单独放置。"),
-    "do:adapter": ("Check the USB cable, then scan again.", "请检查 USB 线，然后重新扫码。"),
-    "do:record-store": ("Records cannot be saved. Call a technician.", "记录无法保存，请通知技术员。"),
-    "do:paused": (
-        "Too many failures. Have the fixture checked, then scan RESUME.",
-        "连续失败过多。请检查治具，然后扫 RESUME。",
-    ),
+    **{f"do:{name}": both for name, both in ADVICE.items()},
 }
-_CONTACT = ("no-contact", "nack", "corrupt", "pec", "checksum", "collision", "bus-busy", "missing-bit", "pack-changed")
+# Warnings are written for an engineer, in English. These two can last a whole shift, so the operator gets them too.
+_WARNINGS_IN_CHINESE = {
+    "Sealing with the factory's": "正在用出厂默认密钥加锁，任何人都能解锁。请通知工程师（--keys）。",
+    "The image's barcode pattern": "条码规则过宽，错码或残码也可能通过。请通知工程师（identity.pattern）。",
+}
 
 
 class Words:
     def __init__(self, language: str) -> None:
-        self._column = int(language == "zh")
+        self._chinese = language == "zh"
 
     def __call__(self, key: str, *values: object) -> str:
-        return WORDS[key][self._column].format(*values)
+        english, chinese = WORDS[key]
+        return (chinese if self._chinese else english).format(*values)
 
-    def advice(self, result: "Result") -> str:
-        kind = result.error.kind if result.error else ""
-        if f"do:{kind}" in WORDS:
-            return self(f"do:{kind}")
-        return self("do:station" if result.outcome == "error" and kind not in _CONTACT else f"do:{result.outcome}")
+    def step(self, name: str) -> str:
+        return self(f"step:{name}") if f"step:{name}" in WORDS else name
+
+    def advice(self, result: Result) -> str:
+        if result.error and result.error.kind == "hook-refused":
+            return result.error.message  # the factory's own words
+        return self(f"do:{advice_for(result)}")
+
+    def warning(self, english: str) -> str:
+        if self._chinese:
+            for beginning, chinese in _WARNINGS_IN_CHINESE.items():
+                if english.startswith(beginning):
+                    return chinese
+        return english
+
+    def count(self, shift: Shift) -> str:
+        share = "-" if shift.yield_share is None else f"{shift.yield_share:.1%}"
+        outcomes = shift.outcomes
+        return self("shift", shift.packs, outcomes["pass"], outcomes["fail"], outcomes["error"], share, shift.per_hour)

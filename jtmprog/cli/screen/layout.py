@@ -1,0 +1,134 @@
+"""The operator's whole screen: the title, the count, the fixtures, the warnings, and what is being typed."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from rich.cells import cell_len
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from jtmprog.cli.output import harmless
+from jtmprog.cli.screen.tiles import as_row, as_tile, face_of, wrapped
+from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
+from jtmprog.line.results import Tile
+from jtmprog.line.runner import Line
+
+_NARROWEST = 24
+_HEADING_ROWS, _WARNING_ROWS = 2, 3
+_PAGE_LASTS = 4.0
+_BACKLOG_WORTH_SHOWING = 20  # a few records are always on their way
+_MOST_DUPLICATES = 5
+_YELLOW = "bold black on yellow"
+
+
+class Screen:
+    def __init__(self, line: Line, words: Words) -> None:
+        self._line, self._words = line, words
+        self.notice = ""
+
+    @contextmanager
+    def shown_on(self, console: Console) -> Iterator[Callable[[RenderableType], None]]:
+        with Live(console=console, screen=True, auto_refresh=False) as live:
+            yield lambda frame: live.update(frame, refresh=True)
+
+    def render(self, width: int, height: int, question: str, typed: str) -> RenderableType:
+        with self._line.lock:
+            tiles = [replace(fixture.tile) for fixture in self._line.fixtures.values()]
+        prompt = wrapped(f"{question or self._next_scan()} > {typed[-width:]}", width)[-3:]
+        room = height - _HEADING_ROWS - len(prompt)
+        fixtures, used = self._fixtures(tiles, width, max(room - _WARNING_ROWS, 1))
+        warnings = self._warning_lines(width, max(room - used, 1))
+        return Group(
+            self._title(),
+            Text(self._words.count(self._line.shift), "bold", no_wrap=True),
+            fixtures,
+            *(Text(each, _YELLOW, no_wrap=True) for each in warnings),
+            *(Text(each, "bold", no_wrap=True) for each in prompt),
+        )
+
+    def _title(self) -> Text:
+        """The marks come first, where a long name cannot push them off."""
+        line, title = self._line, Text(no_wrap=True)
+        for mark, applies in (("simulated", line.simulated), ("rework", line.rework)):
+            if applies:
+                title.append(f" {self._words(mark)} ", "bold white on magenta").append(" ")
+        return title.append(harmless(f"{line.station.name}   {line.golden.name} {line.golden.plan.revision}"), "bold")
+
+    def _next_scan(self) -> str:
+        if self._line.selected is None:
+            return self._words("scan-fixture")
+        return self._words("scan-pack", self._line.selected.tile.name) if len(self._line.fixtures) > 1 else ""
+
+    def _is_chosen(self, tile: Tile) -> bool:
+        selected = self._line.selected
+        return len(self._line.fixtures) > 1 and selected is not None and selected.tile.name == tile.name
+
+    def _fixtures(self, tiles: list[Tile], width: int, height: int) -> tuple[RenderableType, int]:
+        """With the number of lines that they take. Tiles, if each has room for the longest advice; otherwise rows."""
+        square = math.ceil(math.sqrt(len(tiles))) if len(tiles) > 3 else len(tiles)
+        columns = min(square, max(width // _NARROWEST, 1))
+        rows = math.ceil(len(tiles) / columns)
+        across, down = width // columns, height // rows
+        border_and_status, lost_to_wrapping = 4, 8
+        if down < border_and_status + math.ceil(LONGEST_ADVICE / max(across - 4 - lost_to_wrapping, 1)):
+            return self._rows(tiles, width, height)
+        cells = []
+        for tile in tiles:
+            name = f">> {tile.name} <<" if self._is_chosen(tile) else f" {tile.name} "
+            cells.append(as_tile(face_of(tile, self._words), name, across, down))
+        return _grid(cells, columns), rows * down
+
+    def _rows(self, tiles: list[Tile], width: int, height: int) -> tuple[RenderableType, int]:
+        columns = math.ceil(len(tiles) / height)
+        longest = max(cell_len(tile.name) for tile in tiles)
+        cells = []
+        for tile in tiles:
+            face = face_of(tile, self._words)
+            if tile.paused:
+                face = replace(face, status=self._words("paused"), detail="")
+            name = (">" if self._is_chosen(tile) else " ") + tile.name + " " * (longest - cell_len(tile.name))
+            cells.append(as_row(face, name, width // columns))
+        return _grid(cells, columns), math.ceil(len(tiles) / columns)
+
+    def _warnings(self) -> list[str]:
+        words, found = self._words, []
+        fixtures = self._line.fixtures.values()
+        if paused := [each.tile.name for each in fixtures if each.tile.paused]:
+            found.append(f"{', '.join(paused)}: {words('do:paused')}")
+        if unplugged := [each.tile.name for each in fixtures if each.unplugged]:
+            found.append(words("unplugged", ", ".join(unplugged)))
+        return [*found, *self._ledger_warnings(), *map(words.warning, self._line.warnings())]
+
+    def _ledger_warnings(self) -> list[str]:
+        ledger, words, found = self._line.ledger, self._words, []
+        if ledger.outage:
+            found.append(words("outage", ledger.backlog))
+        elif ledger.backlog >= _BACKLOG_WORTH_SHOWING:
+            found.append(words("backlog", ledger.backlog))
+        if ledger.duplicates:
+            found.append(words("duplicate", ", ".join(ledger.duplicates[-_MOST_DUPLICATES:])))
+        return found
+
+    def _warning_lines(self, width: int, room: int) -> list[str]:
+        """The notice about the last scan stays put. Warnings that do not fit below it take turns."""
+        notice = wrapped(self.notice, width)[:room]
+        room -= len(notice)
+        lines = [line for each in dict.fromkeys(self._warnings()) for line in wrapped(each, width - 6)]
+        if len(lines) <= room or not room:
+            return notice + lines[:room]
+        pages = math.ceil(len(lines) / room)
+        page = int(time.monotonic() / _PAGE_LASTS) % pages
+        shown = lines[page * room : (page + 1) * room]
+        return [*notice, *shown[:-1], f"{shown[-1]} {page + 1}/{pages}"]
+
+
+def _grid(cells: Sequence[RenderableType], columns: int) -> Table:
+    grid = Table.grid()
+    for first in range(0, len(cells), columns):
+        grid.add_row(*cells[first : first + columns])
+    return grid

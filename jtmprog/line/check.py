@@ -1,0 +1,126 @@
+"""Trying a whole station before a shift. Nothing is written to a pack, and no output is switched on."""
+
+import datetime
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from jtmprog.bench.check import check_bench
+from jtmprog.bench.fixture import Instruments
+from jtmprog.bench.protocol import Operator, can_answer
+from jtmprog.clock import SystemClock
+from jtmprog.errors import BadInput, BusStuck, JtmprogError, NoContact
+from jtmprog.image.golden import Golden
+from jtmprog.job.attempts import keep_image
+from jtmprog.job.pack import Pack
+from jtmprog.job.preflight import preflight
+from jtmprog.job.workbench import Workbench
+from jtmprog.line.fixture import key_warnings, ports_at, refuse_shared_adapter
+from jtmprog.line.hooks import find_program
+from jtmprog.line.labels import pattern_warnings
+from jtmprog.line.site import StationSite
+from jtmprog.line.station import FixtureSpec, Hook, Station
+from jtmprog.ports import Port, PortSpec, open_port
+
+_SCRIPTS = (".py", ".ps1", ".sh", ".js", ".bat", ".cmd")
+
+
+@dataclass(frozen=True)
+class Check:
+    fixture: str  # empty for what belongs to the whole station
+    name: str
+    ok: bool
+    detail: str
+    error: JtmprogError | None = None
+
+
+def _tried(fixture: str, name: str, trial: Callable[[], str]) -> Check:
+    try:
+        return Check(fixture, name, True, trial())
+    except JtmprogError as error:
+        return Check(fixture, name, False, str(error), error)
+
+
+@dataclass
+class StationCheck:
+    golden: Golden
+    station: Station
+    ports: PortSpec
+    records: Path | str | None
+    operator: Operator | None  # whoever would answer a prompt
+    warnings: list[str] = field(default_factory=list)
+    opened: dict[str, Port] = field(default_factory=dict)
+
+    def run(self) -> Iterator[Check]:
+        """Everything is tried, whatever fails first."""
+        site = StationSite(self.station)
+        self.warnings += pattern_warnings(self.golden)
+        yield _tried("", "image", partial(self._image, site))
+        with ExitStack() as stack:
+            instruments = stack.enter_context(closing(Instruments(self.station.instruments, self.station.fixtures)))
+            for spec in self.station.fixtures:
+                yield _tried(spec.name, "adapter", partial(self._adapter, spec, stack))
+                yield from self._bench(spec, Workbench(site, spec.name, spec, instruments, self.operator))
+        for name, hook in self.station.hooks:
+            if hook:
+                yield _tried("", f"{name} hook", partial(self._hook, name, hook))
+        yield from self._records(site)
+
+    def _image(self, site: StationSite) -> str:
+        golden, signer = self.golden, site.approve(self.golden, self.golden.profile)
+        name = f"{golden.name} {golden.plan.revision}".rstrip() + f" ({golden.content_hash[:12]})"
+        return f"{name}, signed by {signer}" if signer else f"{name}; this station asks for no signature"
+
+    def _adapter(self, spec: FixtureSpec, stack: ExitStack) -> str:
+        port = stack.enter_context(open_port(replace(ports_at(spec, self.station, self.ports), trace=None)))
+        refuse_shared_adapter(port, self.opened)
+        self.opened[spec.name] = port
+        if low := [name for name, high in port.backend.lines().items() if not high]:
+            raise BusStuck(f"{' and '.join(low)} should idle high.", hint="Check the pull-ups and docs/wiring.md.")
+        seated, shipping = port.pack_present(), self.golden.plan.shipping
+        contact = {True: "a pack is seated", False: "the fixture is empty", None: "no presence contact"}[seated]
+        if seated is False:
+            return f"open; {contact}"
+        if shipping and shipping.wants_silence:
+            return f"open; {contact}; the bus was not tried, since that would wake a finished pack"
+        return f"open; {contact}; {_answer(port, seated)}"
+
+    def _bench(self, spec: FixtureSpec, workbench: Workbench) -> Iterator[Check]:
+        port = self.opened.get(spec.name)
+        clock, attended = port.clock if port else SystemClock(), can_answer(self.operator)
+        for row in check_bench(spec, workbench.instruments, clock, datetime.date.today(), attended=attended):
+            yield Check(spec.name, *row)
+        if port:
+            yield _tried(spec.name, "job", partial(self._job, port, workbench))
+
+    def _job(self, port: Port, workbench: Workbench) -> str:
+        ready = preflight(Pack(port, workbench), self.golden)
+        self.warnings += [*key_warnings(port, self.golden.plan.seal), *ready.warnings]
+        return "the fixture has all that the image needs"
+
+    def _hook(self, name: str, hook: Hook) -> str:
+        """It is not run: it might print a label, or book a pack that does not exist."""
+        program = find_program(name, hook, self.station.folder)
+        for script in hook.run[1:2]:
+            if script.lower().endswith(_SCRIPTS) and not (self.station.folder / script).is_file():
+                raise BadInput(f"There is no file {self.station.folder / script}.", kind="hook")
+        return f"{program} is there; it was not run"
+
+    def _records(self, site: StationSite) -> Iterator[Check]:
+        try:
+            with site.ledger(self.records) as ledger:
+                checks = [Check("", *row) for row in ledger.check()]
+                self.warnings += keep_image(self.golden, ledger)
+        except JtmprogError as error:
+            checks = [Check("", "records", False, str(error), error)]
+        yield from checks
+
+
+def _answer(port: Port, seated: bool | None) -> str:
+    if port.gauge().present():
+        return "a gauge answers"
+    if seated:
+        raise NoContact("A pack is seated, and does not answer.", hint="Run `jtmprog doctor` on this port.")
+    return "no gauge answers, so put a pack on to try the wiring"

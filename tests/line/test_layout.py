@@ -1,0 +1,104 @@
+"""What the screen says, at each size and in each language."""
+
+import io
+import re
+
+import pytest
+from rich.cells import cell_len
+from rich.console import Console
+
+from jtmprog import api
+from jtmprog.cli.screen import layout
+from jtmprog.cli.screen.advice import ADVICE, BY_KIND
+from jtmprog.cli.screen.words import LONGEST_ADVICE, WORDS, Words
+from jtmprog.errors import JtmprogError
+from jtmprog.job.steps import STEPS
+from jtmprog.line.results import Result
+from jtmprog.line.runner import Line
+from jtmprog.line.station import Station
+from jtmprog.ports import PortSpec
+from jtmprog.records.ledger import open_ledger
+from tests.support import JTM, ROOT
+
+
+def test_every_step_and_word_has_both_languages():
+    assert {f"step:{step.name}" for step in STEPS} <= WORDS.keys()
+    assert all(
+        not chinese.isascii() and english.count("{") == chinese.count("{") for english, chinese in WORDS.values()
+    )
+    assert max(cell_len(text) for both in ADVICE.values() for text in both) <= LONGEST_ADVICE
+
+
+def test_every_kind_of_error_that_a_job_can_give_has_its_advice():
+    folders = ("job", "line", "gauges", "bench", "bus", "ports")
+    files = [
+        ROOT / "jtmprog/errors.py",
+        *(path for name in folders for path in (ROOT / "jtmprog" / name).rglob("*.py")),
+    ]
+    kinds = {kind for path in files for kind in re.findall(r'\bkind ?= ?"([a-z-]+)"', path.read_text(encoding="utf-8"))}
+    assert kinds - BY_KIND.keys() - {"hex"} == set()  # which is a kind of command
+
+
+def result(kind, outcome="fail", suspects=()):
+    error = JtmprogError("A long technical account of what went wrong. " * 4, kind=kind)
+    return Result("KX2611-004417", "F1", outcome, error.suspecting(*suspects) if suspects else error)
+
+
+@pytest.mark.parametrize(
+    ("given", "said"),
+    [
+        (result("unsafe"), "may be unsafe"),
+        (result("needs-charge"), "to be charged"),
+        (result("write-ignored"), "reject bin"),
+        (result("write-ignored", "error"), "Reseat"),
+        (result("wrong-chip", "error", ["settings.device_types"]), "jtmprog bring-up"),
+        (result("hook-refused", "error"), "technical account"),
+    ],
+)
+def test_advice(given, said):
+    assert said in Words("en").advice(given)
+
+
+@pytest.fixture
+def line_of(tmp_path):
+    golden = api.load_golden(JTM)
+    with open_ledger(tmp_path / "r") as ledger:
+        yield lambda count: Line(
+            golden, Station(fixtures=[{"name": f"F{n + 1}"} for n in range(count)]), PortSpec(), ledger, print
+        )
+
+
+def shown(line, language="en", width=80, height=24):
+    console = Console(width=width, height=height, file=io.StringIO(), legacy_windows=False)
+    console.print(layout.Screen(line, Words(language)).render(width, height, "", ""))
+    rows = console.file.getvalue().splitlines()
+    assert len(rows) <= height and max(map(cell_len, rows)) <= width
+    return rows
+
+
+@pytest.mark.parametrize("language", ["en", "zh"])
+@pytest.mark.parametrize(
+    ("count", "width", "height"), [(1, 80, 24), (3, 80, 24), (4, 80, 24), (6, 80, 24), (16, 80, 24), (16, 160, 50)]
+)
+def test_a_failed_fixture_always_says_all_of_what_to_do(line_of, language, count, width, height):
+    line = line_of(count)
+    tile = line.fixtures["F1"].tile
+    for kind in ("unsafe", "output-on", "calibration-due", "paused"):
+        tile.phase, tile.barcode, tile.result = "done", "(01)09506000134352(21)004417", result(kind)
+        rows = shown(line, language, width, height)
+        first_column = "".join(row.split("│")[1] if "│" in row else row for row in rows)
+        assert Words(language).advice(tile.result).replace(" ", "") in first_column.replace(" ", "")
+
+
+def test_every_warning_gets_its_turn_and_goes_when_it_no_longer_holds(line_of, monkeypatch):
+    line = line_of(16)
+    line.ledger.outage, line.ledger.backlog, line.ledger.duplicates = "down", 37, ["P7"]
+    line.fixtures["F2"].unplugged = line.fixtures["F3"].tile.paused = True
+    line.fixtures["F4"].warnings = [f"Warning {number}." for number in range(6)]
+    seen = ""
+    for page in range(8):
+        monkeypatch.setattr(layout.time, "monotonic", lambda now=4.0 * page: now)
+        seen += "".join(shown(line))
+    assert all(each in seen for each in ("37 record(s)", "P7", "F2: the adapter", "RESUME", "Warning 0", "Warning 5"))
+    line.ledger.outage, line.ledger.backlog = "", 0
+    assert "central" not in "".join(shown(line, height=60))
