@@ -6,7 +6,7 @@ ARGS ?=
 WORKERS ?= auto
 PYTEST := -m pytest -q -n $(WORKERS) $(ARGS)
 
-.PHONY: demo test test-windows test-lowest faults soak lots docs lint
+.PHONY: demo test test-windows test-lowest faults soak lots unlike docs lint
 
 demo: .venv/.run
 	$(BIN)/jtmprog $(DEMO)
@@ -34,6 +34,9 @@ soak: .venv/.test
 
 lots: .venv/.test
 	$(BIN)/python -m tests.lots.run $(ARGS)
+
+unlike: .venv/.test
+	$(BIN)/python -m tests.unlike.run $(ARGS)
 
 docs: .venv/.run
 	$(BIN)/python -m docs.generate

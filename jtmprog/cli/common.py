@@ -53,7 +53,12 @@ _OPTIONS = {
     option.name: option
     for option in (
         _option("port", str | None, "PORT", "An adapter as `doctor` lists it; sim: or sim:FILE; or replay:FILE."),
-        _option("chip", str | None, "CHIP", "jtm6002, bq2060a or jt2002. By default the image's, or the one found."),
+        _option(
+            "chip",
+            str | None,
+            "CHIP",
+            "jtm6002, bq2060a or jt2002. By default the image's, or the one found.",
+        ),
         _option("bus", str | None, "BUS", "smbus (the default), swi or hdq16."),
         _option("eeprom_port", str | None, "PORT", "An adapter wired straight to the pack's EEPROM."),
         _option("keys", Path | None, "FILE", "The product's keys. The factory's are tried after them."),

@@ -1,4 +1,4 @@
-"""The list of chips. Each is a profile, a driver and a simulator, which are imported only when they are used."""
+"""The list of chips. Each has a driver, and a profile and a simulator under its name. They load only when used."""
 
 from dataclasses import dataclass
 from pkgutil import resolve_name

@@ -2,7 +2,6 @@
 
 import json
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +12,8 @@ from jtmprog.image.golden import Golden, load_golden
 from jtmprog.image.profile.protection import find_part
 from jtmprog.sim.adapters.wire_line import GaugePulses
 from jtmprog.sim.cells import apply_conditions, cells_state, new_battery, restore_cells, with_defect
-from jtmprog.sim.chips.kinds import KINDS
 from jtmprog.sim.chips.protector import SimProtector
+from jtmprog.sim.chips.simulator import simulator_of
 from jtmprog.sim.chips.unlike import Unlike
 from jtmprog.sim.contacts import Contacts
 from jtmprog.sim.faults import Faults
@@ -55,7 +54,7 @@ class SimPack:
     def swap(self, seed: int) -> None:
         """Put another factory-fresh pack on the fixture."""
         self.seed, golden = seed, self._golden
-        example = KINDS[self.chip].example if self.chip else None
+        example = simulator_of(self.chip).example if self.chip else None
         model = golden or (_example(example) if example else None)
         self.protector = self._protector(golden)
         cells = model.cells if model else self.protector.part.cells if self.protector else 1
@@ -77,8 +76,7 @@ class SimPack:
         self.build = Build(
             self.seed, options.noise, sense, options.write_protect, unlike, options.firmware, options.chem_id
         )
-        module, name = KINDS[chip].simulator.split(":")
-        self._gauge = getattr(import_module(module), name)(self.battery, self.build)
+        self._gauge = simulator_of(chip).make(self.battery, self.build)
         self.battery.before_change(self.gauge.catch_up)
 
     def answers(self) -> bool:
@@ -116,7 +114,7 @@ class SimPack:
 
     @property
     def pulses(self) -> GaugePulses:
-        kind, o = KINDS[self.chip or ""], self.options
+        kind, o = simulator_of(self.chip or ""), self.options
         response = self.build.unlike.between("gauge_response", 400, 700, o.response)
         return GaugePulses(kind.data_bits, kind.shortest_zero, o.one, o.zero, o.cycle, response)
 

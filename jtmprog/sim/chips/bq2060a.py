@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from jtmprog.image.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.sbs import CutOffs, SimSmartGauge
+from jtmprog.sim.chips.simulator import Simulator
 from jtmprog.sim.chips.smbus import ADDRESS
 from jtmprog.sim.options import Build
 
@@ -239,3 +240,6 @@ class SimBq2060a(SimSmartGauge):
     def load(self, state: dict[str, Any]) -> None:
         super().load(state)
         self.vfc_done, self.in_storage = bool(state["vfc_done"]), bool(state["in_storage"])
+
+
+SIMULATOR = Simulator(SimBq2060a, "bq2060a-liion-4s.yaml", data_bits=16, shortest_zero=100)

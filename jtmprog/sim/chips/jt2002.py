@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from jtmprog.image.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.sbs import CutOffs, SimSmartGauge
+from jtmprog.sim.chips.simulator import Simulator
 from jtmprog.sim.options import Build
 
 ACCESS_CODE = bytes.fromhex("5EED2002")  # the simulator's own; the real one is the vendor's secret
@@ -168,3 +169,6 @@ class SimJt2002(SimSmartGauge):
     def load(self, state: dict[str, Any]) -> None:
         super().load(state)
         self.led_test = bool(state["led_test"])
+
+
+SIMULATOR = Simulator(SimJt2002, "jt2002-4s.yaml")

@@ -8,6 +8,7 @@ from typing import Any
 from jtmprog.sim.battery import Battery
 from jtmprog.sim.chips.jtm6002_core import FULLSLEEP, HIBERNATE, SHUTDOWN, SWI_INTERRUPT, Core
 from jtmprog.sim.chips.jtm6002_gauging import OTC, OTD, SOC1
+from jtmprog.sim.chips.simulator import Simulator
 from jtmprog.sim.options import Build
 from jtmprog.sim.targets import I2cTarget
 
@@ -364,3 +365,6 @@ class SimJtm6002:
         mode, subclass, number, buffer, answer = state["selected"]
         self._mode, self._class, self._number, self._answer = int(mode), int(subclass), int(number), int(answer)
         self._buffer = bytearray.fromhex(buffer).ljust(32, b"\0")
+
+
+SIMULATOR = Simulator(SimJtm6002)

@@ -1,0 +1,26 @@
+"""How a chip's simulator is found: it is `SIMULATOR`, in the module of this folder that has the chip's name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+
+from jtmprog.errors import BadInput
+from jtmprog.sim.battery import Battery
+from jtmprog.sim.options import Build
+from jtmprog.sim.targets import SimulatedGauge
+
+
+@dataclass(frozen=True)
+class Simulator:
+    make: Callable[[Battery, Build], SimulatedGauge]
+    example: str | None = None  # the golden image that its EEPROM holds, unless a blank one is wanted
+    data_bits: int = 8  # on its single wire
+    shortest_zero: float = 86  # µs
+
+
+def simulator_of(chip: str) -> Simulator:
+    try:
+        simulator: Simulator = resolve_name(f"{__package__}.{chip}:SIMULATOR")
+    except (ModuleNotFoundError, AttributeError, ValueError) as error:
+        raise BadInput(f"There is no simulator of a {chip}.") from error
+    return simulator
