@@ -133,7 +133,7 @@ class TracedBench:
 
 class WaveformLog(_LogFile):
     def __init__(self, path: Path, clock: Clock, sample_us: float) -> None:
-        from vcd import VCDWriter
+        from vcd import VCDWriter  # few commands write a waveform
 
         super().__init__(path)
         self._start = clock.now()

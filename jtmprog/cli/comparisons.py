@@ -8,10 +8,16 @@ from jtmprog.cli.common import Run
 from jtmprog.cli.output import harmless
 from jtmprog.errors import BadInput
 from jtmprog.files import check_output, write_output
-from jtmprog.image.profile.values import Comparison
+from jtmprog.image.profile.values import Comparison, Row
 
 
-def show_comparison(run: Run, comparison: "Comparison", *, every_row: bool = False) -> None:
+def _mark(row: Row) -> str:
+    if row.matches:
+        return ""
+    return "not checked" if row.found is None else "differs"
+
+
+def show_comparison(run: Run, comparison: Comparison, *, every_row: bool = False) -> None:
     differences, unchecked = comparison.differences, comparison.unchecked
     checked = len(comparison.rows) - len(unchecked)
     run.result |= {
@@ -19,14 +25,14 @@ def show_comparison(run: Run, comparison: "Comparison", *, every_row: bool = Fal
         "differences": [{"field": row.field, "expected": row.expected, "found": row.found} for row in differences],
     }
     if rows := comparison.rows if every_row else differences:
-        marks = ["" if row.matches else "not checked" if row.found is None else "differs" for row in rows]
+        marks = [_mark(row) for row in rows]
         cells = [(row.field, row.expected, row.found or "", mark) for row, mark in zip(rows, marks, strict=True)]
         run.out.table(("field", "expected", "found", ""), cells, ("red" if mark == "differs" else "" for mark in marks))
     run.out.say(f"{checked - len(differences)} of {checked} fields match.")
     _show_unchecked(run, unchecked)
 
 
-def show_changes(run: Run, before: "Comparison") -> None:
+def show_changes(run: Run, before: Comparison) -> None:
     """What a write has changed, given how the pack compared before it."""
     heading, rows = ("field", "old", "new"), [(row.field, row.found or "", row.expected) for row in before.differences]
     run.result["changes"] = [dict(zip(heading, row, strict=True)) for row in rows]

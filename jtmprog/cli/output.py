@@ -67,12 +67,16 @@ def _error_cells(m: "Measurement") -> list[str]:
 def _value_cells(m: "Measurement") -> list[str]:
     if not m.unit and m.value in (0, 1) and m.low == m.high and m.low is not None:
         return ["yes" if m.value else "no", "yes" if m.low else "no"]
+    return [_amount(m.value, m.unit), _limits(m)]
+
+
+def _limits(m: "Measurement") -> str:
     low, high = _amount(m.low, m.unit), _amount(m.high, m.unit)
-    if not low or not high:
-        limits = f"at least {low}" if low else f"at most {high}" if high else ""
-    else:
-        limits = high if low == high else f"{m.low:g} to {high}"
-    return [_amount(m.value, m.unit), limits]
+    if low and high:
+        return high if low == high else f"{m.low:g} to {high}"
+    if low:
+        return f"at least {low}"
+    return f"at most {high}" if high else ""
 
 
 def _remark(m: "Measurement") -> str:

@@ -134,10 +134,13 @@ class Loop:
                 routes, responses = routes[1:], dict.fromkeys(samples, 1.0)
                 if not routes:
                     raise ChipDiffers(f"The {deaf[0]} reading does not follow its constant.", "settings.formulas")
+        self._conclude(stage.probes, before, samples, report)
+
+    def _conclude(self, probes: Sequence[Probe], before: Samples, after: Samples, report: Report) -> None:
         self._sampler.keep(self._meters)
         results = [
-            probe.honest(probe.measurement(samples[probe.name], before[probe.name]), self._sampler.bench)
-            for probe in stage.probes
+            probe.honest(probe.measurement(after[probe.name], before[probe.name]), self._sampler.bench)
+            for probe in probes
         ]
         for result in results:
             report(result)
@@ -182,6 +185,11 @@ class Loop:
         if witnessed:
             quantities += self._sampler.witnesses()
         self._meters = meters = self._sampler.await_fresh(quantities)
+        readings = self._readings(probes, count)
+        return {p.name: Sample(fmean(readings[p.name]), meters[p.quantity] if p.quantity else 0) for p in probes}
+
+    def _readings(self, probes: Sequence[Probe], count: int) -> dict[str, list[float]]:
+        """Of at least `count` conversions, and of more while they disagree."""
         readings = {probe.name: [probe.read()] for probe in probes}
         for taken in range(1, self._most):
             close = all(_spread(readings[probe.name]) <= probe.limit for probe in probes)
@@ -192,7 +200,7 @@ class Loop:
                 readings[probe.name].append(probe.read())
         for probe in probes:
             _require_steady(probe, readings[probe.name])
-        return {p.name: Sample(fmean(readings[p.name]), meters[p.quantity] if p.quantity else 0) for p in probes}
+        return readings
 
     def _require_plausible(self, probes: Sequence[Probe], samples: Samples) -> None:
         for probe in probes:

@@ -57,7 +57,7 @@ class SimPack:
         example = simulator_of(self.chip).example if self.chip else None
         model = golden or (_example(example) if example else None)
         self.protector = self._protector(golden)
-        cells = model.cells if model else self.protector.part.cells if self.protector else 1
+        cells = self._cells(model)
         options = with_defect(self.options, model, cells, seed)
         self.battery = new_battery(self.clock, options, model, cells, seed)
         self.battery.protector = self.protector
@@ -69,6 +69,11 @@ class SimPack:
             if example and model and not blank:
                 self.preset(model)
             self._rest(1.0)
+
+    def _cells(self, model: Golden | None) -> int:
+        if model:
+            return model.cells
+        return self.protector.part.cells if self.protector else 1
 
     def _fit_gauge(self, chip: str, options: Options, model: Golden | None) -> None:
         sense = float(model.values.number("sense_resistor")) if model and "sense_resistor" in model.values else 20

@@ -27,7 +27,6 @@ def read(
     force: Force = False,
 ) -> None:
     """Show every field, or save the pack to a file."""
-
     form = output and exchange.form_of(output)
     if output:
         check_output(output, force=force)
@@ -44,16 +43,22 @@ def read(
         )
     run.out.warn(*settings.notes)
     run.result["fields"] = shown
-    if output and form:
-        comment = f"Read from a {'SIMULATED ' if pack.simulated else ''}{pack.profile.spec.title} pack."
-        write_output(output, exchange.encode(settings, form, comment, with_pack=True), force=force)
-        run.result["file"] = str(output)
-        run.out.say(f"Saved {output}.")
-        if form in exchange.SHEET_FORMS:
-            run.out.warn("A sheet has no place for the pack's own calibration and identity. A backup needs .yaml.")
+    if output:
+        _save(run, settings, output, simulated=pack.simulated, force=force)
     else:
-        owners = {name: spec.owner for name, spec in pack.profile.spec.fields.items()}
-        run.out.table(("field", "value", "belongs to"), [(name, text, owners[name]) for name, text in shown.items()])
+        fields = pack.profile.spec.fields
+        rows = [(name, text, fields[name].owner) for name, text in shown.items()]
+        run.out.table(("field", "value", "belongs to"), rows)
+
+
+def _save(run: Run, settings: exchange.Settings, output: Path, *, simulated: bool, force: bool) -> None:
+    form = exchange.form_of(output)
+    comment = f"Read from a {'SIMULATED ' if simulated else ''}{settings.profile.spec.title} pack."
+    write_output(output, exchange.encode(settings, form, comment, with_pack=True), force=force)
+    run.result["file"] = str(output)
+    run.out.say(f"Saved {output}.")
+    if form in exchange.SHEET_FORMS:
+        run.out.warn("A sheet has no place for the pack's own calibration and identity. A backup needs .yaml.")
 
 
 def _show_written(run: Run, written: "Written", *, dry_run: bool) -> None:

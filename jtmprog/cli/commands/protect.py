@@ -16,61 +16,44 @@ from jtmprog.line.site import ports_of, workbench_of
 
 app = typer.Typer()
 
+_HEADING = (
+    *("part", "cells", "over-charge", "release", "over-discharge", "release"),
+    *("load trip", "charge trip", "kind", "recovery"),
+)
+
 
 @command(app, "parts")
 def parts(run: Run, part: Annotated[str | None, typer.Argument(help="Show every figure of this one.")] = None) -> None:
     """Show the known parts, with their thresholds and delays as least / typical / most."""
-
     with bad_input():
         chosen = [protection.find_part(part)] if part else list(protection.parts().values())
-    limits = {
-        each.name: {name: value for name, value in each if isinstance(value, protection.Limit)} for each in chosen
-    }
-    run.result["parts"] = [
-        {
-            **dict(each),
-            **{n: asdict(limit) for n, limit in limits[each.name].items()},
-            "delays": {n: asdict(d) for n, d in each.delays.items()},
-        }
-        for each in chosen
-    ]
+    run.result["parts"] = [_as_data(each) for each in chosen]
     if part:
-        rows = [(name, str(value)) for name, value in chosen[0] if value is not None and not isinstance(value, dict)]
-        run.out.table(
-            rows[0],
-            [
-                *rows[1:],
-                *((f"{name} delay", str(d)) for name, d in chosen[0].delays.items()),
-                *chosen[0].others.items(),
-            ],
-        )
-        return
-    heading = (
-        "part",
-        "cells",
-        "over-charge",
-        "release",
-        "over-discharge",
-        "release",
-        "load trip",
-        "charge trip",
-        "kind",
-        "recovery",
-    )
-    run.out.table(
-        heading,
-        [
-            (
-                p.name,
-                str(p.cells),
-                *(limits[p.name][name].brief() for name in protection.THRESHOLDS),
-                p.release_kind,
-                p.recovery,
-            )
-            for p in chosen
-        ],
-    )
-    run.out.say("`jtmprog protect parts PART` shows the delays and every other figure.")
+        heading, *rows = _figures(chosen[0])
+        run.out.table(heading, rows)
+    else:
+        run.out.table(_HEADING, [_summary(each) for each in chosen])
+        run.out.say("`jtmprog protect parts PART` shows the delays and every other figure.")
+
+
+def _limits(part: protection.Part) -> dict[str, protection.Limit]:
+    return {name: value for name, value in part if isinstance(value, protection.Limit)}
+
+
+def _as_data(part: protection.Part) -> dict[str, object]:
+    limits = {name: asdict(limit) for name, limit in _limits(part).items()}
+    return {**dict(part), **limits, "delays": {name: asdict(delay) for name, delay in part.delays.items()}}
+
+
+def _figures(part: protection.Part) -> list[tuple[str, str]]:
+    plain = [(name, str(value)) for name, value in part if value is not None and not isinstance(value, dict)]
+    delays = [(f"{name} delay", str(delay)) for name, delay in part.delays.items()]
+    return [*plain, *delays, *part.others.items()]
+
+
+def _summary(part: protection.Part) -> tuple[str, ...]:
+    thresholds = (_limits(part)[name].brief() for name in protection.THRESHOLDS)
+    return part.name, str(part.cells), *thresholds, part.release_kind, part.recovery
 
 
 @command(app, "test", "port", "station", "fixture", example="protect test --part JSTD06A2N2N --port sim:")

@@ -93,10 +93,13 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         if self.has_gauge and not self._gauge_recognised():
             raise Refused(f"The gauge does not answer as a {self.title} does.", kind="wrong-chip", hint="Check --chip.")
         if self._direct is not None and not self.holds_valid(memory := self.store.read()):
-            for other in (load_profile(chip) for chip in chip_names() if chip != self.profile.chip):
-                if other.common.has_eeprom and is_valid(other.plain_fields, memory):
-                    message = f"The EEPROM holds an image for a {other.spec.title}, not a {self.title}."
-                    raise Refused(message, kind="wrong-chip", hint="Check --chip.")
+            self._refuse_another_chips_image(memory)
+
+    def _refuse_another_chips_image(self, memory: Memory) -> None:
+        for other in (load_profile(chip) for chip in chip_names() if chip != self.profile.chip):
+            if other.common.has_eeprom and is_valid(other.plain_fields, memory):
+                message = f"The EEPROM holds an image for a {other.spec.title}, not a {self.title}."
+                raise Refused(message, kind="wrong-chip", hint="Check --chip.")
 
     def describe(self) -> dict[str, str]:
         memory = self.store.known

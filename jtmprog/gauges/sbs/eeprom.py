@@ -111,10 +111,13 @@ class Eeprom:
                 self._progress.work_round("settings.eeprom_page")
                 right = memory | {address: wanted[address] for address in span}
                 memory.update(wrapped)
-                for run in runs([address for address in page if memory[address] != right[address]], size):
-                    self.write(run, memory, right)
+                self._write_differing(page, memory, right)
                 return True
         return False
+
+    def _write_differing(self, page: range, memory: Memory, wanted: Memory) -> None:
+        for run in runs([address for address in page if memory[address] != wanted[address]], self.page):
+            self.write(run, memory, wanted)
 
     def _failure(self, span: range, memory: Memory, fault: BusError | None) -> JtmprogError:
         self.read(_CHUNK)

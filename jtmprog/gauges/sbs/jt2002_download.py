@@ -39,6 +39,10 @@ class Download:
             raise BadInput("The profile's download_frame takes code, address and data once each, and may take count.")
         return self._link.keys.access_code
 
+    def _marks(self, values: Values) -> Values:
+        """What tells the gauge that its EEPROM holds an image."""
+        return self._profile.values({f.name: f.default or 0 for f in values.fields.values() if f.owner == "mark"})
+
     def write(self, values: Values, shown: Memory) -> list[str]:
         """`shown` is what the running gauge shows of its EEPROM."""
         profile = self._profile
@@ -46,7 +50,7 @@ class Download:
         blank = anchor.get(shown) == 0xFFFF
         first = values.with_raw(profile.nominal(values)).applied_to({}) if blank else {}
         new = values.applied_to(first)
-        marks = profile.values({f.name: f.default or 0 for f in values.fields.values() if f.owner == "mark"})
+        marks = self._marks(values)
         if blank and new.keys().isdisjoint(marks.applied_to({})):
             raise Refused("The EEPROM is blank.", kind="no-image", hint="Write a whole golden image first.")
         _require_whole_bytes(values, new)

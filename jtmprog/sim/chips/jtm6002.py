@@ -190,12 +190,14 @@ class SimJtm6002:
             self._commit(byte)
         elif register == 0x3F:
             self._select(self._class, byte)
-        elif register == 0x3E and not sealed:
+        elif sealed:
+            return register == 0x61
+        elif register == 0x3E:
             self._select(byte, 0)
-        elif register == 0x61 and not sealed:
+        elif register == 0x61:
             self._mode = byte
         else:
-            return register == 0x61
+            return False
         return True
 
     def _select(self, subclass: int, number: int) -> None:

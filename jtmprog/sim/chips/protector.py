@@ -53,15 +53,20 @@ class SimProtector:
         normal = self.truth["over_discharge"] < lowest <= highest < self.truth["over_charge"] and headroom > 0
         if normal and not self.faults and demand_ma == self._calm_at:
             return  # nothing has changed, and nothing is being timed
-        flat = sum(cells) < _LEAST_CHARGER_MV
-        self._charger_works = headroom > 0 and (
-            not flat or (self.part.zero_volt_charging and charger_mv >= _LEAST_CHARGER_MV)
-        )
+        self._charger_works = headroom > 0 and self._can_charge(sum(cells), charger_mv)
         self._release(highest, lowest, demand_ma, headroom)
         flowing = demand_ma if self.conducts(demand_ma) else 0
+        beyond = self._beyond(highest, lowest, flowing)
+        self._calm_at = demand_ma if normal and not any(beyond.values()) and flowing == demand_ma else None
+        self._time_faults(beyond, seconds)
+
+    def _can_charge(self, stack_mv: float, charger_mv: float) -> bool:
+        return stack_mv >= _LEAST_CHARGER_MV or (self.part.zero_volt_charging and charger_mv >= _LEAST_CHARGER_MV)
+
+    def _beyond(self, highest: float, lowest: float, flowing: float) -> dict[str, bool]:
         sensed = flowing * self.fet_milliohms / 1000 if self.part.needs_fet_resistance else flowing
         truth = self.truth
-        beyond = {
+        return {
             "over_charge": highest > truth["over_charge"],
             "over_discharge": lowest < truth["over_discharge"],
             # Charging a flat cell comes before the over-current check.
@@ -73,7 +78,8 @@ class SimProtector:
                 if name in truth
             },
         }
-        self._calm_at = demand_ma if normal and not any(beyond.values()) and flowing == demand_ma else None
+
+    def _time_faults(self, beyond: dict[str, bool], seconds: float) -> None:
         for name, holds in beyond.items():
             self._lasted[name] = self._lasted.get(name, 0) + seconds if holds else 0
             if self._lasted[name] >= self.delays[name]:
