@@ -8,6 +8,7 @@ from jtmprog.image.golden.schema import every_field
 from jtmprog.image.profile import chip_names, load_profile
 from jtmprog.image.profile.chemistry import chemistry_table
 from jtmprog.image.profile.fields import Flags
+from jtmprog.image.profile.guesses import guesses
 from jtmprog.image.profile.schema import Fact
 
 DOCS = Path(__file__).parent
@@ -120,21 +121,113 @@ def named_fact(name, fact):
     return f"`{name}`: {fact.value if isinstance(fact.value, str) else ', '.join(fact.value)}"
 
 
+INTRODUCTION = """\
+Nothing has yet run on silicon, and the datasheets leave gaps. Each fact that fills one is listed here with its basis:
+`related` comes from a sister part or from others' working data, and `assumed` is our own guess. Facts that stand or
+fall together count as one guess. **{count} guesses are load-bearing**, and the rest are [hints](#hints).
+
+Run [`jtmprog bring-up`](profiles.md#bring-up) on a pack that you can spare. It tries most of them, and writes the
+override that your chip needs. Check [the ones that no experiment settles](#no-experiment-settles-these) yourself."""
+
+SOURCES = """\
+| Name | What it is |
+| --- | --- |
+| SH366002 | A Sino Wealth gauge with the JTM6002's pins and data-flash locations, and with public Linux drivers |
+| bq27500, bq27541, bq27545-G1, bq27546 | TI's single-cell gauges, whose commands the JTM6002's resemble |
+| bq78350-R1 | A TI gauge with SHA-1, from which a real challenge and digest are public |
+| bq2060, bq2063, bq2013H, bq2016 | The bq2060A's forerunner, its sister, and two TI gauges with the same single wire |
+| Setec's program | A pack maker's production test for the bq2060A: Setec-BMPRO/tester_programs on GitHub |
+| A real pack | The published EEPROM of a four-cell laptop battery: uldisa/bq2060_SMB_reader on GitHub |
+
+Most of these, and TI's datasheet of the bq2060A itself, were seen only in excerpts."""
+
+# For each value of `if_wrong`: its heading, and what it means for the user.
+LOAD_BEARING = {
+    "override": (
+        "The job stops until it has an override",
+        "On a chip that differs, the job stops before the seal. It blames the station and not the pack, and names the\n"
+        "fact. `bring-up -o FILE` finds the right value, and `--profile FILE` applies it.",
+    ),
+    "stops": (
+        "The job stops and needs an engineer",
+        "The job stops in the same way, but `bring-up` cannot work out the remedy. Where the row gives none, the\n"
+        "driver has to change: send us the report that `bring-up -o` writes.",
+    ),
+    "unseen": (
+        "No experiment settles these",
+        "These say what a stored value means to the gauge. The tool proves that the byte is stored, and cannot see\n"
+        "what the gauge makes of it. **If one is wrong, packs pass and then behave otherwise than the image says**,\n"
+        "and some are safety limits. The same goes for each address in the bq2060A's `eeprom_map` that no command\n"
+        "shows. Check them before production, against the vendor's documents or on one pack.",
+    ),
+}
+
+
+def guess_row(guess):
+    names = "<br>".join(named_fact(name, fact) for name, fact in guess.facts.items())
+    return names, guess.basis, guess.why, guess.confirm
+
+
+def counts_table(found):
+    kinds = [*LOAD_BEARING, "copes"]
+    rows = [
+        (title, *(sum(guess.if_wrong == kind for guess in each) for kind in kinds)) for title, each in found.items()
+    ]
+    return table(("Gauge", "Needs an override", "Needs an engineer", "No experiment settles it", "Hints"), rows)
+
+
+def load_bearing_sections(found):
+    parts = []
+    for kind, (heading, meaning) in LOAD_BEARING.items():
+        rows = [(title, *guess_row(guess)) for title, each in found.items() for guess in each if guess.if_wrong == kind]
+        parts += [f"## {heading}", meaning, table(("Gauge", "Fact", "Basis", "Why", "How to confirm it"), rows)]
+    return parts
+
+
+def hints_sections(found):
+    parts = [
+        "## Hints",
+        "The job does not depend on these. It proves a result by its effect, polls where a time is unknown, or tries\n"
+        "another way. A wrong hint costs time, which an override can save.",
+    ]
+    for title, each in found.items():
+        rows = [guess_row(guess) for guess in each if not guess.load_bearing]
+        parts += [f"### {title}", table(("Fact", "Basis", "Why", "How to confirm it"), rows)]
+    return parts
+
+
+def chemistries_section():
+    rows = []
+    for name, entry in chemistry_table().items():
+        bases = {key: value["basis"] for key, value in entry.items() if isinstance(value, dict)}
+        listed = (", ".join(f"`{key}`" for key in bases if bases[key] == basis) for basis in ("related", "assumed"))
+        rows.append((f"`{name}`", *listed))
+    return [
+        "## Chemistries",
+        "No figure is from a cell's own datasheet. The `related` ones are the trade's usual values, and the `assumed`\n"
+        "ones our choice. They are wide, so give each image [its own limits](acceptance.md#limits). The\n"
+        "[values](fields/chemistries.md) are in `profiles/chemistries.yaml`, each with its reason.",
+        table(("Chemistry", "Related", "Assumed"), rows),
+    ]
+
+
 def assumptions_page(profiles):
+    found = {profile.spec.title: guesses(profile) for profile in profiles}
+    count = sum(guess.load_bearing for each in found.values() for guess in each)
     parts = [
         f"{NOTICE}\n# Assumptions",
-        "Nothing has yet run on silicon. These facts are not in the chips' datasheets: `related` ones come from a\n"
-        "sister part or others' working data, and `assumed` ones are guesses. Confirm them on a first pack that you\n"
-        "can spare. If one is wrong, [override it](profiles.md). [Wiring](wiring.md) has the checks for the adapter.\n"
-        "The [instrument presets](stations.md#instruments) are all `related`; try each with `cal` on that pack.",
+        INTRODUCTION.format(count=count),
+        counts_table(found),
+        "Where a row names another part or program, [Sources](#sources) says what that is.",
+        *load_bearing_sections(found),
+        *hints_sections(found),
+        *chemistries_section(),
+        "## Instruments and adapters",
+        "No real instrument or adapter has been tried either. [Meters and sources](instruments.md) says what is\n"
+        "guessed of the instruments, and [Wiring](wiring.md) has the checks for an adapter.",
+        "## Sources",
+        SOURCES,
     ]
-    for profile in profiles:
-        alike = {}
-        for name, fact in profile.facts():
-            if (basis := profile.basis(fact)) != "datasheet":
-                alike.setdefault((basis, fact.why, fact.confirm), []).append(named_fact(name, fact))
-        rows = [("<br>".join(names), *key) for key, names in sorted(alike.items(), key=lambda item: item[0][0])]
-        parts += [f"## {profile.spec.title}", table(("Fact", "Basis", "Why", "How to confirm it"), rows)]
     return "\n\n".join(parts) + "\n"
 
 

@@ -9,16 +9,20 @@ settings:
   eeprom_page:
     value: 8
     basis: related
-    why: The page of a 24LC01B or 24LC02B. Some old parts have 2 bytes.
-    confirm: Check the fitted EEPROM's datasheet before the first write.
+    why: The page of a 24LC01B or 24LC02B. Some old parts have 2 or 4 bytes; the tool sees a write wrap round there,
+      mends it, and goes on in smaller ones.
+    confirm: Check the fitted EEPROM's datasheet.
   blank_starts_unsealed:
     basis: assumed
+    if_wrong: stops
     why: An erased EEPROM has its SEAL bit set. The gauge is taken to ignore that while the validity marks are missing.
-    confirm: "`info` on a blank module says unsealed. If not, `unseal --eeprom-port` and a power cycle open it."
+      If it does not, each new module needs `unseal --eeprom-port` and a power cycle first.
+    confirm: "`info` on a blank module says unsealed."
   reset_clears_at_rate:
     value: true
     basis: assumed
-    why: A reset is proved by AtRate going back to 0. False takes the reset on trust.
+    why: A reset is proved by AtRate or RemainingTimeAlarm losing a value that was just written to it; either will do.
+      False takes the reset on trust.
     confirm: "`reset` succeeds."
 
 waits:
@@ -26,7 +30,8 @@ waits:
   patience:
     value: 10 s
     basis: assumed
-    why: How long to poll for the end of a reset.
+    if_wrong: override
+    why: No datasheet says how long a restart may take. The tool polls this long for the chip to answer again.
     confirm: "`reset` succeeds."
   eeprom_patience:
     value: 250 ms

@@ -1,5 +1,6 @@
 # bq2060A: a smart-battery gauge for lithium, nickel and lead-acid packs, configured by a 128-byte EEPROM.
-# `related` facts come from the bq2060 and bq2063, from one factory's calibration program, and from a real pack's EEPROM.
+# `related` facts come from the bq2060 and bq2063, from a pack maker's published test program
+# (GitHub Setec-BMPRO/tester_programs), and from a real pack's EEPROM.
 format: 1
 extends: sbs
 chip: bq2060a
@@ -8,7 +9,11 @@ basis: datasheet
 
 settings:
   buses: {value: [smbus, hdq16]}
-  text_padding: {value: 0xFF, basis: related, why: As in a real pack., confirm: "`info` shows the names."}
+  text_padding:
+    value: 0xFF
+    basis: related
+    why: A real pack's EEPROM has this byte after each name.
+    confirm: "`info` shows the names."
   typical_capacity: {value: 4400 mAh, why: Only a starting point for `golden new`.}
   typical_cells: {value: 4}
   shipping: {value: [remaining_capacity, charge_sync, storage_mode, vfc_calibration]}
@@ -16,54 +21,71 @@ settings:
   manufacturer_data_fields: {value: [control_mode, digital_filter, self_discharge, battery_low, near_full]}
   blank_anchor: {value: adc_voltage_gain}
   eeprom_map:
-    basis: related
-    why: TI's own map was not to hand. Every address and width is from a factory's field list, checked against the
-      datasheet's prose and a real pack. A field's own basis is that of its encoding.
-    confirm: "`df read` of a known-good pack agrees with `info`."
+    <<: &map
+      basis: related
+      if_wrong: stops
+      why: Each field's address and width, and the constant words, are from Setec's program and not from TI's table.
+        They agree with the datasheet's prose and with a real pack. Many encodings are from the bq2060's datasheet. The
+        job checks only the fields that a command shows; a wrong address elsewhere would go unseen. An override can move
+        a field (`at`).
+      confirm: "`df read` of a known-good pack agrees with `info`, and with the table in TI's datasheet."
   sealed_commands:
     basis: related
-    why: As on the bq2063, only the SBS commands answer when sealed. The tool takes a refusal of command 0x43 as proof of the seal.
+    why: As on the bq2063, only the SBS commands answer when sealed, so a refusal of command 0x43 proves the seal. If
+      that is still answered, the proof is that it can no longer be changed.
     confirm: "`seal` succeeds and `info` then says sealed."
   status_shows_stored_seal:
     basis: assumed
-    why: On a pack that is already sealed, SEAL in command 0x2F is taken to be the EEPROM's bit, and not a seal by
-      command alone, which a power cycle would undo.
+    why: SEAL in command 0x2F is taken to be the EEPROM's bit, and not a seal by command alone, which a power cycle
+      would undo. It matters only for a pack that something else has sealed, since the tool always stores the bit first.
     confirm: After `raw write seal --yes` on an open pack, `raw read pack_status` does not show SEAL.
   reset_writes:
     basis: related
-    why: The bq2060's full reset - 0xFF5A to 0x4F, then 0x0000 and 0x0080 to 0x7D.
+    if_wrong: stops
+    why: "The full reset is that of the bq2060's datasheet: 0xFF5A to command 0x4F, then 0x0000 and 0x0080 to 0x7D."
     confirm: "`reset` succeeds."
   bridge_ignores_data:
     basis: related
-    why: One factory writes through the bridge past EEPROM address 0x16, so only an address byte 0x16 is taken to end it.
+    if_wrong: stops
+    why: The gauge's bridge to its EEPROM closes when it sees its own bus address, 0x16. A data byte 0x16 is taken not
+      to count, since Setec's program sends one. If it does count, use `--eeprom-port`.
     confirm: "`df set manufacture_date=...` succeeds."
   wire_strings:
     basis: related
-    why: Deduced from the ranges of codes - over HDQ16 a string's words hold its EEPROM bytes in order, length first.
+    why: Over HDQ16 a string's words are taken to hold its EEPROM bytes in order, length first, as the datasheet's
+      ranges of codes suggest. The job does not depend on it.
     confirm: "`info --bus hdq16` shows the names."
   command_echo:
     value: true
     basis: assumed
-    why: ManufacturerAccess is cleared within 900 ms, so a command is taken to read back just after it is sent.
-      False sends each command unchecked; the seal is still proved by a refusal, and a VFC calibration by OCE.
-    confirm: "`cal vfc --no-wait` succeeds."
+    why: Nothing published says whether ManufacturerAccess reads back a command just sent. If it does, that proves that
+      the command arrived. If not, the tool sends it several times and checks that the bus takes writes. The value
+      changes nothing.
+    confirm: "`raw read manufacturer_access` within 900 ms of a command shows that command."
   formulas:
     basis: related
-    why: The corrections are one factory's, but for the cell factors and the sign of the temperature offset, which are
-      deduced. The closed loop measures again.
+    why: The corrections are those of Setec's program, and those for the cell factors follow from TI's formulas.
+      Calibration measures how far a reading really moves, and allows for that.
     confirm: "`cal all` passes."
   gain_error:
     value: 4 %
     <<: &uncalibrated
-      {basis: assumed, why: How far out a new board may read. It is as much as calibration will correct.,
-       confirm: "`records report` shows the errors before calibration."}
+      basis: assumed
+      if_wrong: stops
+      why: How far out a new board may read, and so the most that calibration corrects. The limits for offset, voltage
+        and current follow those of Setec's program, for a 20 mΩ sense resistor. Widen them in an override.
+      confirm: "`records report` shows the errors before calibration."
   tap_error: {value: 0.6 %, <<: *uncalibrated}
   temperature_error: {value: 8 °C, <<: *uncalibrated}
-  samples: {value: 3, basis: related, why: As one factory does., confirm: Repeated `cal all` runs agree.}
+  samples:
+    value: 3
+    basis: related
+    why: How many readings calibration takes when it doubts that they are steady. Setec's program takes as many.
+    confirm: Repeated `cal all` runs agree.
   vfc_ticks:
     value: 4
     basis: assumed
-    why: The fewest ticks in a sample of the charge counter. More are timed until the time is known to 0.1 %.
+    why: The fewest ticks in a sample of the charge counter. More are timed, up to 60, until the time is known to 0.3 %.
     confirm: Repeated `cal cur` runs agree.
   least_calibration_current:
     value: 500 mA
@@ -82,15 +104,25 @@ waits:
 
 wire:
   data_bits:
-    {value: 16, basis: related, why: Bit 7 of the command is set for a write on the bq2016.,
-     confirm: "`info --bus hdq16` succeeds."}
+    value: 16
+    basis: related
+    if_wrong: stops
+    why: Only on HDQ16. Bit 7 of the command is taken to be set for a write, as on the bq2016.
+    confirm: "`info --bus hdq16` succeeds."
   sample: {value: 4 µs}
   send_break: {value: 216 µs}
   send_recovery: {value: 52 µs}
   send_one: {value: 20 µs}
   send_zero: {value: 120 µs}
   send_cycle: {value: 200 µs}
-  host_break: {value: [190 µs], <<: &bq2013h {basis: related, why: From the bq2013H., confirm: "`doctor --bus hdq16`."}}
+  host_break:
+    value: [190 µs]
+    <<: &bq2013h
+      basis: related
+      if_wrong: override
+      why: Only on HDQ16. These times are the bq2013H's. `bring-up` measures the gauge's own; what the tool sends
+        (`wire.send_*`) is overridden by hand.
+      confirm: "`doctor --bus hdq16`."
   host_recovery: {value: [40 µs], <<: *bq2013h}
   host_one: {value: [0.005 µs, 50 µs]}
   host_zero: {value: [100 µs, 145 µs], <<: *bq2013h}
@@ -101,21 +133,19 @@ wire:
   gauge_response: {value: [190 µs, 320 µs], <<: *bq2013h}
 
 channels:
-  offset:
-    unit: counts
-    tolerance: 1
-    steady: 4
-    plausible: 20
-    <<: &factory {basis: related, why: After one factory's limits., confirm: Look at `records report` after a first lot.}
-  voltage: {unit: mV, tolerance: 15, steady: 10, plausible: 0, plausible_share: 0.04, <<: *factory}
-  current: {unit: mA, tolerance: 15, steady: 10, plausible: 40, plausible_share: 0.05, stimulus: -2000, <<: *factory}
-  charge_counter: {unit: mA, tolerance: 15, steady: 30, plausible: 0, plausible_share: 0.11, <<: *factory}
-  temperature:
-    {unit: °C, tolerance: 1, steady: 1, plausible: 8, basis: assumed, why: Inside the range of the offset.,
-     confirm: "`cal temp` is not refused."}
+  offset: {unit: counts, tolerance: 1, steady: 4, plausible: 20, <<: *uncalibrated}
+  voltage: {unit: mV, tolerance: 15, steady: 10, plausible: 0, plausible_share: 0.04, <<: *uncalibrated}
+  current: {unit: mA, tolerance: 15, steady: 10, plausible: 40, plausible_share: 0.05, stimulus: -2000, <<: *uncalibrated}
+  charge_counter: {unit: mA, tolerance: 15, steady: 30, plausible: 0, plausible_share: 0.11, <<: *uncalibrated}
+  temperature: {unit: °C, tolerance: 1, steady: 1, plausible: 8, <<: *uncalibrated}
 
 commands:
-  vcell4: &cells {basis: related, why: The codes are the JT2002's and the bq2063's., confirm: "`info` shows each cell."}
+  vcell4: &cells
+    basis: related
+    if_wrong: stops
+    why: The commands for the cell voltages, 0x3C to 0x3F, are the JT2002's and the bq2063's. An override can give
+      others (`code`).
+    confirm: "`info` shows each cell."
   vcell3: *cells
   vcell2: *cells
   vcell1: *cells
@@ -128,8 +158,14 @@ commands:
     code: 0x25
     description: The high byte is light_discharge_current in RAM
     <<: &ram
-      {kind: hex, writable: true, shown: false, basis: related, why: Used by one factory's calibration program.,
-       confirm: "`cal all` passes."}
+      kind: hex
+      writable: true
+      shown: false
+      basis: related
+      if_wrong: stops
+      why: Calibration uses these words of the gauge's RAM, as Setec's program does, and the tool knows an open gauge by
+        its answering `voltage_gain`. An override can give other codes (`code`).
+      confirm: "`cal all` passes."
   voltage_gain: {code: 0x43, description: adc_voltage_gain in RAM, <<: *ram}
   current_gain: {code: 0x44, description: adc_sense_gain in RAM, <<: *ram}
   vfc_gain: {code: 0x45, description: vfc_sense_gain in RAM, <<: *ram}
@@ -150,9 +186,12 @@ bits:
     dmode:
       bit: 7
       description: LEDs show relative charge
-      <<: &meaning {basis: related, why: The position is the datasheet's; the meaning is the bq2063's or JT2002's.,
-                    confirm: Compare with the full datasheet.}
-    seal: {bit: 6, description: Sealed from the next reset on, <<: *meaning}
+      <<: &meaning
+        basis: related
+        if_wrong: unseen
+        why: The datasheet names these bits and gives their places. What they do when set is from the bq2063 and JT2002.
+        confirm: Compare with TI's table of Pack Configuration.
+    seal: {bit: 6, description: Sealed from the next reset on}
     csync: {bit: 5, description: Update the remaining capacity when charging ends, <<: *meaning}
     cedv: {bit: 4, description: Compensate the end-of-discharge voltages}
     vcor: {bit: 3, description: Correct the capacity by mid-range voltage, <<: *meaning}
@@ -160,7 +199,7 @@ bits:
     lcc: {bit: 0, width: 2, description: "0 measures only the stack; 1, 2 and 3 are 2, 3 and 4 cells"}
   pack_status:
     dmode: {bit: 15, description: LEDs show relative charge, <<: *meaning}
-    seal: {bit: 14, description: Sealed from the next reset on, <<: *meaning}
+    seal: {bit: 14, description: Sealed from the next reset on}
     csync: {bit: 13, description: Update the remaining capacity when charging ends, <<: *meaning}
     cedv: {bit: 12, description: Compensate the end-of-discharge voltages}
     vcor: {bit: 11, description: Correct the capacity by mid-range voltage, <<: *meaning}
@@ -175,16 +214,16 @@ bits:
     cvov: {bit: 1, description: Over-voltage or over-temperature}
     cvuv: {bit: 0, description: A cell is under-voltage}
   misc_options:
-    charge_fet_stays_on:
-      {bit: 6, description: The gauge never opens the charge FET, basis: related,
-       why: Seen in an excerpt of TI's datasheet. The other bits were not found., confirm: Compare with TI's table.}
+    charge_fet_stays_on: {bit: 6, description: The gauge never opens the charge FET}
   control_mode:
     ndf:
       bit: 7
       description: No digital filter in discharge while the bus is high
       <<: &positions
-        {basis: related, why: The position agrees with the JT2002's and with one factory's images.,
-         confirm: Compare with TI's table.}
+        basis: related
+        if_wrong: unseen
+        why: The places of these bits are the JT2002's, and fit the values that Setec's program writes.
+        confirm: Compare with TI's table of Control Mode.
     hpe: {bit: 5, description: PEC on broadcasts to the host, <<: *positions}
     cpe: {bit: 4, description: PEC on broadcasts to the charger, <<: *positions}
     led: {bit: 3, description: Four LEDs rather than five, <<: *positions}
@@ -198,8 +237,7 @@ fields:
      estimate: round(625000 / adc_sense_gain),
      label: Sense Resistor, description: Not stored; it sets the nominal gains and scales the taper current}
   check_word_1:
-    {at: 0x00, type: H2, default: 0x3C7F, owner: mark,
-     <<: &seen {basis: related, why: From one factory's program and a real pack., confirm: "`program` passes."},
+    {at: 0x00, type: H2, default: 0x3C7F, owner: mark, <<: *map,
      label: Check Word 1, description: Says that the data is valid}
   remaining_time_alarm:
     {at: 0x02, type: U2, unit: min, start: 10, mirror: remaining_time_alarm,
@@ -218,13 +256,14 @@ fields:
      label: Misc Options, description: Only one bit is known; copy the others from a known-good pack}
   safety_overtemperature:
     {at: 0x09, type: U1, scale: -0.1, bias: 94.5, unit: °C, start: 70,
-     basis: assumed, why: Recalled; it fits a real pack., confirm: Compare with the full datasheet.,
+     basis: assumed, if_wrong: unseen, confirm: "Compare with TI's datasheet, or warm a pack until the output trips.",
+     why: "Stored as (94.5 - °C) x 10. No document that we have seen says so; a real pack's byte then means 80 °C.",
      label: Safety Overtemperature, description: The safety output trips here}
   charging_voltage:
     {at: 0x0A, type: U2, unit: mV, start: cells * chemistry.charge,
      label: Charging Voltage, description: What the pack asks of a charger}
   reserved_0c:
-    {at: 0x0C, type: H2, default: 0x0080, <<: *seen,
+    {at: 0x0C, type: H2, default: 0x0080, <<: *map,
      label: Reserved 0C, description: Reserved}
   cycle_count:
     {at: 0x0E, type: U2, default: 0, owner: usage,
@@ -333,8 +372,9 @@ fields:
      label: Charge Efficiency, description: The share of charge that the cells keep}
   taper_current:
     {at: 0x4E, type: U1, when: pack_configuration.chem == 1, scale: 562.5 / sense_resistor, decimals: 1, unit: mA,
-     start: capacity / 20, basis: related, why: The divisor 0.5625 of the bq2060 and bq2063 rather than a printed 0.5025.,
-     confirm: See at what current a charge ends.,
+     start: capacity / 20, basis: related, if_wrong: unseen, confirm: See at what current a charge ends.,
+     why: "The divisor is 0.5625, as for the bq2060 and bq2063. The bq2060A's datasheet seems to print 0.5025, which is
+       taken for a misprint. If it is right, a charge ends at 11 % less current than the image says.",
      label: Current Taper Threshold, description: Charging ends below this current}
   delta_temperature_time:
     {at: 0x4E, type: U1, when: pack_configuration.chem == 0, max: 15, scale: -20, bias: 320, unit: s, start: 180,
@@ -378,10 +418,13 @@ fields:
      label: VFC Offset, description: Written by the gauge after `cal vfc`}
   temperature_offset:
     {at: 0x61, type: I1, default: 0, scale: 0.1, unit: °C, owner: calibration,
-     basis: assumed, why: Scale and sign are recalled., confirm: "`cal temp` passes.",
+     basis: assumed, confirm: "`cal temp` passes.",
+     why: "Taken to be added to the reading, in 0.1 °C. Calibration measures its effect, and allows for another.",
      label: Temperature Offset, description: Offset of the thermistor}
   adc_offset:
-    {at: 0x62, type: I1, default: 0, owner: calibration, <<: *seen,
+    {at: 0x62, type: I1, default: 0, owner: calibration,
+     <<: &seen {basis: related, confirm: "`cal all` passes.",
+                why: "Signed bytes, going by Setec's program and a real pack. Calibration measures their effect."},
      label: ADC Offset, description: Offset of the ADC in counts}
   cell_2_factor:
     {at: 0x63, type: I1, when: pack_configuration.chem == 1, default: 0, owner: calibration, <<: *seen,
@@ -394,7 +437,7 @@ fields:
      label: Cell 4 Factor, description: Trims the gain at the top of cell 4}
   efficiency_temperature_compensation:
     {at: 0x63, type: U1, when: pack_configuration.chem == 0, start: 0,
-     label: Efficiency Temperature Compensation, description: Loss of efficiency with heat; scale unknown so given raw}
+     label: Efficiency Temperature Compensation, description: "Loss of efficiency with heat; raw, as % x 128"}
   efficiency_drop_off:
     {at: 0x64, type: N1, when: pack_configuration.chem == 0, max: 100, unit: "%", start: 96,
      label: Efficiency Drop Off %, description: Efficiency falls above this charge}
@@ -421,10 +464,11 @@ fields:
      label: VOC75, description: Open-circuit voltage at 75 % charge}
   edv0:
     {at: 0x72, type: U2, unit: mV, start: cells * chemistry.empty,
-     <<: &images {basis: related, why: The unit is deduced from real images., confirm: Discharge a pack to empty.},
+     basis: related, if_wrong: unseen, confirm: See at what voltage a discharging pack reads empty.,
+     why: "Taken to be in mV, like its neighbours. Real packs' values fit that.",
      label: EDVF / EDV0, description: The voltage that counts as empty}
   edv1:
-    {at: 0x74, type: U2, unit: mV, start: cells * chemistry.very_low, <<: *images,
+    {at: 0x74, type: U2, unit: mV, start: cells * chemistry.very_low,
      label: EMF / EDV1, description: The voltage at 3 % charge; with cedv the no-load voltage}
   edv_t0:
     {at: 0x76, type: U2, start: 0,
@@ -448,7 +492,7 @@ fields:
     {at: 0x7C, type: U2, start: 0,
      label: EDV R1 Factor, description: For compensated EDV; scale unknown so given raw}
   check_word_2:
-    {at: 0x7E, type: H2, default: 0xA55A, owner: mark, <<: *seen,
+    {at: 0x7E, type: H2, default: 0xA55A, owner: mark, <<: *map,
      label: Check Word 2, description: Says that the data is valid}
 
 terms:

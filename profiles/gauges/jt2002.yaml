@@ -16,18 +16,22 @@ settings:
   eeprom_map: {why: Table 6.}
   download_frame:
     value: [count, code, address, data]
-    basis: assumed
-    why: The vendor's document on command 0xF0 is not public. This is an SMBus block of the access code, an EEPROM
-      address and up to one page of data.
-    confirm: "`df write --allow-assumed` with the access code, then `verify --eeprom-port`."
+    <<: &download
+      basis: assumed
+      if_wrong: stops
+      why: Only without `--eeprom-port`, and with `--allow-assumed`. The vendor's document on command 0xF0, which writes
+        the EEPROM, is not public. The tool sends an SMBus block of the access code, an address and up to one page of
+        data, then pauses. An override can reorder the parts and lengthen the pause.
+      confirm: "`df write --allow-assumed` with the access code, then `verify --eeprom-port`."
   recognition:
     basis: assumed
-    why: No command names the chip. It is told from a bq2060A by refusing this reserved command.
+    why: No command names the chip. It is told from a bq2060A by command 0x43, which is reserved here. It may refuse
+      that, or answer it as it does another reserved one.
     confirm: "`info --chip jt2002` succeeds."
   gain_error:
     value: 5.5 %
     <<: &uncalibrated
-      {basis: assumed, why: How far out a module may read on the datasheet's example constants.,
+      {basis: assumed, why: "How far out `screen` allows a module to read, on the datasheet's example constants.",
        confirm: "`records report` shows the errors before calibration."}
   tap_error: {value: 0.8 %, <<: *uncalibrated}
   temperature_error: {value: 8 °C, <<: *uncalibrated}
@@ -44,10 +48,13 @@ waits:
   reset:
     value: 1 s
     <<: &unstated
-      {basis: assumed, why: The datasheet gives no time., confirm: "`program` passes; lengthen it if not."}
+      basis: assumed
+      why: The datasheet gives no times. After a reset the tool waits this long, then polls. A calibration that fails is
+        run once more, with 5 s for a conversion and 10 s for each step.
+      confirm: "`program` passes. `bring-up` measures them."
   update: {value: 1 s, <<: *unstated}
   calibration_step: {value: 2 s, <<: *unstated}
-  download: {value: 20 ms, <<: *unstated}
+  download: {value: 20 ms, <<: *download}
 
 # The tolerance for voltage and current is the datasheet's accuracy, 1 % of the design value, and not the figure here.
 # `plausible` is how far a standard signal may be from what the chip takes it to be.
@@ -59,7 +66,10 @@ channels:
     plausible: 0
     plausible_share: 0.0025
     <<: &signal
-      {basis: assumed, why: A quarter to a half of the accuracy that the datasheet promises., confirm: "`cal all` passes."}
+      basis: assumed
+      why: How exact the bench's standard signals must be. It is a quarter to a half of the accuracy that the datasheet
+        promises.
+      confirm: "`cal all` passes."
   current: {unit: mA, tolerance: 36, steady: 10, plausible: 10, <<: *signal}
   offset: {unit: mA, tolerance: 36, steady: 10, plausible: 10, <<: *signal}
   temperature: {unit: °C, tolerance: 2, steady: 1, plausible: 1, <<: *signal}
@@ -196,7 +206,8 @@ fields:
      label: Heavy load Current, description: Above this load the low-voltage thresholds are ignored}
   maximum_cell_voltage:
     {at: 0x3E, type: U2, default: 4200, unit: mV, start: chemistry.charge, basis: assumed,
-     why: Table 6 prints 00 00 for 4200 mV; plain mV is deduced., confirm: See at what cell voltage CVOV sets.,
+     why: "Taken to be in mV. The datasheet's only example is a misprint, the bytes 00 00 for 4200 mV.",
+     if_wrong: unseen, confirm: "On cell simulators, see at what voltage `info` shows CVOV.",
      label: Maximum Cell Voltage, description: The highest voltage of one cell}
   device_chemistry:
     {at: 0x40, type: S6, default: LiION, mirror: device_chemistry, start_text: ["{label}"],
@@ -296,7 +307,7 @@ fields:
      label: Reserved 77, description: Reserved}
   specification_info:
     {at: 0x78, type: H2, default: 0x0031, bits: specification_info, mirror: specification_info, basis: related,
-     why: Table 6 prints 0x1010 for version 1.1; SBS reads that as 1.0 with currents times 10.,
+     why: "The default is SBS's word for version 1.1. A host would read the datasheet's 0x1010 as currents times 10.",
      confirm: A host shows the right capacity.,
      label: Specification information, description: SBS version and scale factors}
   manufacture_date:

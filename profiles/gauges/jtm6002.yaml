@@ -16,81 +16,111 @@ settings:
   address:
     value: 0x55
     basis: related
-    why: The address of the SH366002 and bq27541, which use no PEC and no count byte.
+    if_wrong: override
+    why: The datasheet gives no bus address. This is that of the SH366002 and bq27541, which use no PEC and no count
+      byte.
     confirm: "`jtmprog doctor` reports an answer at 0x55."
   clock: {value: 80 kHz, why: "The limit is 100 kHz, but above 83 kHz an MPSSE keeps the clock high for under 4 µs."}
   longest_transfer:
     value: 36
     basis: related
-    why: The SH366002 auto-increments, though its drivers move only 16 bytes at a time.
-    confirm: "`df read` succeeds. If not, try 16, then 1."
+    why: A block is taken to move in one transfer, as the SH366002's registers auto-increment. If not, the tool tries
+      16, 2 and 1 bytes at a time.
+    confirm: "`df read` succeeds, and its trace shows no retries."
   device_types:
     value: [0x3602, 0x0602]
     basis: related
-    why: The datasheet gives 3602 without a base. The SH366002 answers 0x3602 or 0x0602.
+    if_wrong: override
+    why: The datasheet gives 3602, and does not say in which base. The SH366002 identifies itself as 0x3602 or 0x0602.
     confirm: "`raw read device_type`."
   byte_order:
     value: big
     basis: related
-    why: The SH366002 stores data flash high byte first, while its commands are low byte first.
+    if_wrong: override
+    why: The datasheet gives no byte order. The SH366002 stores data flash high byte first, while its commands are low
+      byte first.
     confirm: "`df get design_capacity` on a new chip gives 1000 mAh."
   text_padding:
     value: 0
     basis: related
-    why: A bq27500 string is a length byte, then ASCII.
+    why: Text is stored as a bq27500 stores it, a length byte and then ASCII. The tool fills the rest of the field with
+      this byte.
     confirm: "`df get device_name` on a new chip gives JTM6002."
   selection_reads_back:
     value: true
     basis: related
-    why: An SH366002 driver reads 0x3E, 0x3F and 0x61 back before it writes, and checks each block against 0x60.
+    why: On the SH366002 the registers that select a block (0x3E, 0x3F and 0x61) read back, so the tool checks them. If
+      they do not, it relies on the block's checksum.
     confirm: "`df read` succeeds."
   key_layout:
     basis: related
-    why: A bq27500 stores each key high byte first. The tool checks this against the key that opens the pack.
+    if_wrong: stops
+    why: Keys are stored high byte first, as on a bq27500. Before it writes any, the tool checks that against the key
+      that opens the pack.
     confirm: "`program` passes on a new chip."
-  key_tries: {value: 5, basis: related, why: As an SH366002 driver does., confirm: "`unseal` succeeds."}
+  key_tries:
+    value: 5
+    basis: related
+    why: How often a key is sent before it counts as wrong. A Linux driver for the SH366002 tries as often.
+    confirm: "`unseal` succeeds."
   digest_form:
     basis: related
-    why: TI's gauges answer SHA1(key + SHA1(key + challenge)), which is not the HMAC of RFC 2104.
+    if_wrong: stops
+    why: The datasheet says only SHA-1. TI's gauges answer SHA1(key + SHA1(key + challenge)), which is not the HMAC of
+      RFC 2104.
     confirm: "`auth` passes on a new chip."
   challenge_reversed:
     value: true
     basis: related
-    why: A bq78350-R1 takes the challenge last byte first.
-    confirm: "`auth` passes. Settle digest_reversed first."
+    why: A bq78350-R1 takes the challenge last byte first. The tool accepts a right digest for either order.
+    confirm: "`auth` passes."
   digest_reversed:
     value: true
     basis: related
-    why: Hosts of the SH366002 and of TI gauges reverse the digest.
-    confirm: "`auth --challenge` with 40 zeros passes on a new chip, whatever challenge_reversed is."
+    why: The SH366002 and TI's gauges give the digest last byte first. The tool accepts either order.
+    confirm: "`auth` passes."
   force_update:
     value: false
-    basis: related
-    why: After writing, SH366002 drivers send subcommand 0x55FF, which this datasheet lacks. True sends it too.
-    confirm: "`program` passes, since it verifies after a reset. Power-cycle one pack and `verify` again."
+    <<: &stored
+      basis: related
+      if_wrong: override
+      why: An SH366002 may hold a write in RAM for 1.5 s, so the tool waits that long before a reset. That chip's
+        drivers also send subcommand 0x55FF to store it. This datasheet has no such subcommand, so it is sent only if
+        `force_update` is true.
+      confirm: "`program` passes, since it verifies after a reset. Power-cycle one pack and `verify` again."
   reference_register:
     value: 0x40
     basis: assumed
-    why: No source says how CAL_CUR, CAL_VOL, CAL_EXTT and CAL_INTT get their reference. `--method chip` first writes
-      it here as a word in mA, mV or 0.1 K.
+    why: Nothing published says how CAL_CUR, CAL_VOL, CAL_EXTT and CAL_INTT get their reference. `--method chip` first
+      writes it here, as a word in mA, mV or 0.1 K. If that has no effect, the host computes the constants, as it does
+      by default.
     confirm: "`cal vol --method chip --allow-assumed` passes."
   formulas:
     basis: related
-    why: On the SH366002, current = (count - offset) x CCGain / 16384. Voltage and temperature are taken to work alike;
-      the closed loop measures again, so a formula that is somewhat wrong still converges.
+    why: On the SH366002, current = (count - offset) x CCGain / 16384. Voltage and temperature are taken to work alike.
+      Calibration measures how far a reading really moves, and allows for that.
     confirm: "`cal all` passes."
   offset_wanders:
     basis: related
-    why: Asleep, an SH366002 calibrates its own offset. So after the reset cc_offset may be 4 counts (2 mA) from what
-      was calibrated; `fields.cc_offset.wander` sets that.
+    if_wrong: override
+    why: Asleep, an SH366002 calibrates its own offset. So after the reset `cc_offset` may be up to 4 counts (2 mA) from
+      what was calibrated. The override is `fields.cc_offset.wander`.
     confirm: "`df get cc_offset` after `cal offset`, and again after an hour at rest."
   gain_error:
     value: 2.5 %
     <<: &uncalibrated
-      {basis: assumed, why: How far out a new chip may read. It is as much as calibration will correct.,
-       confirm: "`records report` shows the errors before calibration."}
+      basis: assumed
+      if_wrong: stops
+      why: How far out a new chip may read, and so the most that calibration corrects. It is narrow enough to catch a
+        wrong digit in a reference, and expects a sense resistor near the one that the default gain is for. The offset's
+        limits follow a Linux driver for the SH366002. Widen them in an override.
+      confirm: "`records report` shows the errors before calibration."
   temperature_error: {value: 8 °C, <<: *uncalibrated}
-  samples: {value: 3, basis: assumed, why: Enough readings to judge steadiness., confirm: Repeated `cal all` runs agree.}
+  samples:
+    value: 3
+    basis: assumed
+    why: How many readings calibration takes when it doubts that they are steady.
+    confirm: Repeated `cal all` runs agree.
   least_calibration_current:
     value: 100 mA
     basis: assumed
@@ -101,19 +131,17 @@ waits:
   step:
     value: 3 ms
     basis: related
-    why: SH366002 drivers pause between steps and after a Control write.
+    why: The pause that SH366002 drivers make after each write. If answers are stale, the tool makes it six times as
+      long.
     confirm: "`info` succeeds, and its trace shows no retries."
   select:
     value: 15 ms
     basis: related
-    why: SH366002 drivers pause after selecting a block.
+    why: The pause that SH366002 drivers make after selecting a block. If blocks are stale, the tool makes it six times
+      as long.
     confirm: The trace of `df read` shows no retries.
   flash_write: {value: 120 ms}
-  flash_settle:
-    value: 1500 ms
-    basis: related
-    why: An SH366002 may keep a write in RAM this long.
-    confirm: "`program` passes, since it verifies after a reset."
+  flash_settle: {value: 1500 ms, <<: *stored}
   reset:
     value: 300 ms
     basis: assumed
@@ -122,33 +150,43 @@ waits:
   patience:
     value: 10 s
     basis: assumed
-    why: How long to poll for the end of a reset or of a digest, and to wait for a write that was not kept.
+    if_wrong: override
+    why: No datasheet says how long a restart may take. The tool polls this long for the chip to answer again, or to
+      give a digest.
     confirm: "`reset` and `auth` succeed."
   calibration_patience:
     value: 40 s
     basis: related
-    why: How long to poll for the end of the chip's own calibration. TI's gauges take about 16 s.
+    why: How long to poll for the end of the chip's own calibration, which the job does not use by default. TI's gauges
+      take about 16 s.
     confirm: "`cal offset --method chip` passes."
   update: {value: 1015 ms, why: "Readings update once a second, on a clock good to 1.5 %."}
   sleep_update: {value: 20.3 s}
   chip_calibration:
     value: 1015 ms
     basis: assumed
-    why: One conversion. The tool waits this long, then polls CCA and BCA.
-    confirm: "`cal offset` passes."
-  digest: {value: 45 ms, basis: related, why: The bq27545-G1's time for SHA-1., confirm: "`auth` passes."}
+    why: The datasheet gives no time for the chip's own calibration. The tool waits one conversion, then polls its busy
+      flags, CCA and BCA.
+    confirm: "`cal offset --method chip` passes."
+  digest:
+    value: 45 ms
+    basis: related
+    why: The bq27545-G1's time for SHA-1. The tool waits this long, then polls.
+    confirm: "`auth` passes."
   stretch:
     value: 200 ms
     basis: related
-    why: A bq27546 may hold the clock for 144 ms.
+    why: How long the chip may hold the clock low. A bq27546 may do so for 144 ms.
     confirm: No trace shows a stretch-timeout.
 
 wire:
   data_bits:
     value: 8
     basis: related
-    why: SWI's timing equals that of TI's HDQ, so its frame is taken to as well - a break, a command with bit 7 set for
-      a write, then one byte, low bit first. A Control word goes to 0x00, then 0x01.
+    if_wrong: stops
+    why: "Only on SWI. The datasheet gives its timing, which equals that of TI's HDQ, and not its frame. The tool sends
+      HDQ's: a break, a command with bit 7 set for a write, then one byte, low bit first. A Control word goes to 0x00,
+      then 0x01."
     confirm: "`info --bus swi` succeeds."
   sample: {value: 4 µs}
   send_break: {value: 216 µs}
@@ -167,18 +205,10 @@ wire:
   gauge_response: {value: [190 µs, 950 µs]}
 
 channels:
-  offset:
-    {unit: mA, tolerance: 3, steady: 4, plausible: 12, basis: related,
-     why: The limits of a factory and of a host routine for the SH366002., confirm: Look at `records report` after a first lot.}
-  current:
-    {unit: mA, tolerance: 3, steady: 4, plausible: 12, plausible_share: 0.1, stimulus: -250, basis: assumed,
-     why: Allows for a sense resistor near the one that the default gain expects., confirm: "`cal cur` is not refused."}
-  voltage:
-    {unit: mV, tolerance: 3, steady: 6, plausible: 0, plausible_share: 0.025, basis: assumed,
-     why: Wide enough for an uncalibrated chip and narrow enough to catch a wrong digit., confirm: "`cal vol` is not refused."}
-  temperature:
-    {unit: °C, tolerance: 1, steady: 1, plausible: 8, basis: assumed,
-     why: Inside the range of Ext Temp Offset., confirm: "`cal temp` is not refused."}
+  offset: {unit: mA, tolerance: 3, steady: 4, plausible: 12, <<: *uncalibrated}
+  current: {unit: mA, tolerance: 3, steady: 4, plausible: 12, plausible_share: 0.1, stimulus: -250, <<: *uncalibrated}
+  voltage: {unit: mV, tolerance: 3, steady: 6, plausible: 0, plausible_share: 0.025, <<: *uncalibrated}
+  temperature: {unit: °C, tolerance: 1, steady: 1, plausible: 8, <<: *uncalibrated}
 
 commands:  # tables 6 and 10
   control: {code: 0x00, kind: hex, writable: true, shown: false, description: Takes a subcommand and gives its answer}
@@ -245,9 +275,7 @@ subcommands:  # table 7
   cal_intt: {code: 0x0065, description: Calibrates the internal sensor}
   exit_cal: {code: 0x0080, description: Leaves calibration mode}
   enter_cal: {code: 0x0081, description: Enters calibration mode until 5 minutes pass unused}
-  force_update:
-    {code: 0x55FF, description: Stores pending writes, basis: related,
-     why: Sent by SH366002 drivers. Used only if settings.force_update is true., confirm: See settings.force_update.}
+  force_update: {code: 0x55FF, description: Stores pending writes, <<: *stored}
 
 bits:
   control_status:  # table 8

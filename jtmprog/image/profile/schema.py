@@ -17,12 +17,16 @@ def _checked(text: str) -> str:
 
 Formula = Annotated[str, AfterValidator(_checked)]
 Level = Literal["error", "warning", "note"]  # a note says what a chip cannot do, and never fails a check
+# What the job does on a chip that differs from a fact: it works round it; stops until `bring-up` has written an
+# override; stops, and `bring-up` has none to offer; or passes, since nothing that it reads would show the difference.
+IfWrong = Literal["copes", "override", "stops", "unseen"]
 
 
 class Known(Section):
     """How a fact is known. Without a `basis` of its own it has the profile's."""
 
     basis: Basis | None = None
+    if_wrong: IfWrong = "copes"
     why: str = ""
     confirm: str = ""  # how to settle it on a first real pack
 
