@@ -16,6 +16,11 @@ def resident_megabytes(process):
     return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmRSS")), float("nan"))
 
 
+def scans(names, packs_each):
+    """Each fixture's label, then a barcode that fits the example's pattern."""
+    return "".join(f"{name}\nKX{lot:04}-{n:06}\n" for n in range(packs_each) for lot, name in enumerate(names))
+
+
 def run(fixtures, packs_each, port):
     """Seconds from the start of the process to its last PASS, and its memory after each pack."""
     with tempfile.TemporaryDirectory() as folder:
@@ -27,10 +32,11 @@ def run(fixtures, packs_each, port):
         with subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
         ) as line:
-            line.stdin.write("".join(f"{name}\nP-{name}-{n}\n" for n in range(packs_each) for name in names))
+            line.stdin.write(scans(names, packs_each))
             line.stdin.flush()
             for _ in range(fixtures * packs_each):
-                assert line.stdout.readline().startswith("PASS")
+                result = line.stdout.readline()
+                assert result.startswith("PASS"), result
                 memory.append(resident_megabytes(line))
             return time.perf_counter() - began, memory
 

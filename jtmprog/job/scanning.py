@@ -119,7 +119,7 @@ def _require_separate(scan: Scan, text: str) -> None:
     for number, value in scan.elements.items():
         swallowed_serial = number == "10" and "21" not in scan.elements and "21" in value[1:-1]
         if swallowed_serial or _STAND_IN.search(value):
-            hint = f"{_NAME_GS} If this is the label's true text, say `gs: GS`."
+            hint = f"{_NAME_GS} If this is the label's true text, say `gs: GS`, or give it as {scan.barcode}."
             raise _refused(f"({number}){value} looks like two elements of a GS1 barcode with no GS between them.", hint)
 
 

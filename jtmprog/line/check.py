@@ -84,7 +84,7 @@ class StationCheck:
         if seated is False:
             return f"open; {contact}"
         if shipping and shipping.wants_silence:
-            return f"open; {contact}; the bus was not tried, since that would wake a finished pack"
+            return f"open; {contact}; the bus is left to `jtmprog doctor`, which would wake a finished pack"
         return f"open; {contact}; {_answer(port, seated)}"
 
     def _bench(self, spec: FixtureSpec, workbench: Workbench) -> Iterator[Check]:

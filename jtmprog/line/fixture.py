@@ -72,6 +72,7 @@ class Fixture:
         self.thread = threading.Thread(target=self._work, name=f"fixture {spec.name}", daemon=True)
         self.waiting: list[Scan] = []  # the one in work, and those behind it
         self.warnings: list[str] = []  # what held for its latest pack, and so will for the next
+        self.key_warnings: list[str] = []  # as far as can be told before the first pack
         self.unplugged = False
         self.simulated = False
         self.port: Port | None = None
@@ -110,7 +111,7 @@ class Fixture:
         try:
             port, _ = self._open()
             ready = preflight(Pack(port, self._workbench), golden)
-            self.warnings = [*key_warnings(port, golden.plan.seal), *ready.warnings]
+            self.warnings, self.key_warnings = ready.warnings, key_warnings(port, golden.plan.seal)
         except AdapterError as error:
             self.tile.phase, self.tile.result = "done", Result("", self.tile.name, "error", error)
 
@@ -175,6 +176,8 @@ class Fixture:
             if attempt is None or attempt.outcome != "pass":
                 error = as_error(raised)
                 error.pack_state = self._state()
+        if attempt and attempt.outcome is None:  # refused for the clock or a claim, before it had a record
+            attempt = None
         try:
             if self._seat and attempt:
                 self._seat.finished(attempt, error)

@@ -87,6 +87,8 @@ class Line:
             found += self.ports.keys.warnings
         for fixture in self.fixtures.values():
             found += fixture.warnings
+            if not self.shift.outcomes["pass"]:
+                found += fixture.key_warnings
         return list(dict.fromkeys([*found, *self._standing, *self.golden.warnings]))
 
     def _halt(self) -> None:

@@ -135,7 +135,9 @@ def test_a_wrong_clock_stops_the_line(cli, tmp_path, monkeypatch):
     with running(tmp_path, [SimPack("jtm6002")]) as (line, scan, result, _):
         monkeypatch.setattr(model, "utc_now", lambda: datetime.datetime(2009, 1, 1, tzinfo=datetime.UTC))
         scan("P1")
-        assert (result().error.pack_state, line.failure.kind, line.stop.is_set()) == ("untouched", "clock", True)
+        refused = result()
+        assert refused.attempt is None
+        assert (refused.error.pack_state, line.failure.kind, line.stop.is_set()) == ("untouched", "clock", True)
     assert cli("line", "run", JTM, "--port", "sim:", "--json", stdin="P1\n").kind == (3, "clock")
     assert failed(cli("line", "check", JTM, "--port", "sim:", "--json")) == [("", "clock")]
 

@@ -14,7 +14,7 @@ from jtmprog.cli.output import error_json, harmless
 from jtmprog.cli.screen import terminal
 from jtmprog.cli.screen.keyboard import QUIET, Entry, Keyboard, Pipe
 from jtmprog.cli.screen.questions import OperatorAt, Questions
-from jtmprog.cli.screen.words import Words
+from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
 from jtmprog.errors import BadInput, Interrupted, PackFailed
 from jtmprog.image.golden import Golden
 from jtmprog.line.results import Result
@@ -119,6 +119,8 @@ class Shift:
         self._bell = True
         if not result.fixture:
             self.notify(f"{self._words.advice(result)} {result.error}")
+        elif result.error.kind == "hook-refused" and len(result.error.message) > LONGEST_ADVICE:
+            self.notify(f"{result.fixture}: {result.error.message}")  # its tile may not hold all of it
         elif result.error.warnings:
             self.notify(f"{result.fixture}: {' '.join(result.error.warnings)}")
 

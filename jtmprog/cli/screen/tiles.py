@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from rich.align import Align
-from rich.cells import cell_len, chop_cells, set_cell_size
+from rich.cells import cell_len, chop_cells
 from rich.console import Group, RenderableType
 from rich.panel import Panel
 from rich.text import Text
@@ -19,7 +19,7 @@ _LETTERS = {
 }  # fmt: skip
 _BANNERS = {"waiting": "IDLE", "contact": "LOAD", "swap": "SWAP", "aborted": "ERROR"}
 _WORKING, _IDLE = "bold white on blue", "white on grey23"
-_STATUS_CELLS = 7
+_STATUS_CELLS, _SHORTEST_DETAIL = 7, 12
 
 
 @dataclass(frozen=True)
@@ -109,5 +109,8 @@ def as_row(face: Face, name: str, width: int) -> Text:
     barcode = face.barcode
     if len(barcode) > spare:
         barcode = f"…{barcode[1 - spare :]}" if spare > 3 else ""
-    rest = "  ".join(filter(None, (barcode, advice, " ".join(face.detail.split()))))
-    return Text(set_cell_size(harmless(start + rest), width), face.style, no_wrap=True)
+    row = Text(harmless(start + f"{barcode}  {advice}".lstrip()), face.style, no_wrap=True)
+    if face.detail and width - row.cell_len >= _SHORTEST_DETAIL:
+        row.append(f"  {harmless(' '.join(face.detail.split()))}")
+    row.truncate(width, overflow="ellipsis", pad=True)
+    return row
