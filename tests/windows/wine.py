@@ -32,15 +32,24 @@ INSTALLERS = ("pip", "editables")
 
 
 def main(arguments):
+    # Imported here, since Windows has none and its tests import this file.
+    import fcntl
+
+    CACHE.mkdir(parents=True, exist_ok=True)
+    with (CACHE / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # a second run waits for the first one's set-up
+        set_up()
+    return python_exe(*arguments)
+
+
+def set_up():
     project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
     shim = HERE / "bcryptprimitives.c"
     install_debian_packages()
-    CACHE.mkdir(parents=True, exist_ok=True)
     once(make_prefix, shim.read_text(encoding="utf-8"))
     once(make_python, EMBEDDED, *requirements(project))
     mend_pyserial()
     once(install_project, EMBEDDED, *requirements(project), project, str(ROOT))
-    return python_exe(*arguments)
 
 
 def once(step, *inputs):
