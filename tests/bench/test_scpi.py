@@ -12,6 +12,7 @@ from jtmprog.bench.fixture import Instruments
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import InstrumentError
 from jtmprog.job.workbench import Workbench
+from jtmprog.line.site import StationSite
 from jtmprog.line.station import load_station
 from jtmprog.measure import TAPS, Stimulus
 from jtmprog.sim.bench.scpi import serving, sim_instrument
@@ -141,7 +142,7 @@ def test_outputs_stay_within_the_job_and_a_charger_within_the_charging_voltage(b
     instruments, path = bench(SimPack("jtm6002"))
     station = load_station(path)
     with closing(Instruments(station.instruments)) as shared:
-        fixture = Workbench(station, station.fixture(None), shared).bench(VirtualClock(), None)
+        fixture = Workbench(StationSite(station), station.fixture(None), shared).bench(VirtualClock(), None)
         fixture.permit([Stimulus(current_ma=250)], [], 4200)
         fixture.apply(Stimulus(current_ma=250))
         with pytest.raises(InstrumentError, match="more than this job allows"):
@@ -165,7 +166,7 @@ def test_fixtures_share_instruments_without_mixing_readings(bench):
 
     def calibrate(n):
         with api.open_pack(packs[n]) as pack:
-            pack.workbench = Workbench(station, station.fixtures[n], shared)
+            pack.workbench = Workbench(StationSite(station), station.fixtures[n], shared)
             plan = api.CalibrationPlan(voltage={}, current={"stimulus": -200 - 20 * n})
             results[n] = [[each.reference for each in pack.calibrate(plan)] for _ in range(3)]
 

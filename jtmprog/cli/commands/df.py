@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.api import Written
+from jtmprog.api import Pack, Written
 from jtmprog.cli.common import PACK, DryRun, Force, GoldenFile, Run, command
 from jtmprog.cli.comparisons import show_changes, show_comparison
 from jtmprog.errors import BadInput, Refused
@@ -33,8 +33,8 @@ def read(
     with run.open() as pack:
         settings = pack.read(dump=form in exchange.DUMP_FORMS)
         shown = settings.values.shown()
-        if show_keys and (keys := [name for name, spec in pack.profile.spec.fields.items() if spec.owner == "secret"]):
-            shown |= pack.get(*keys, show_keys=True)
+        if show_keys:
+            shown |= _keys(pack)
     if form and form not in exchange.DUMP_FORMS and settings.notes:
         raise Refused(
             f"{settings.notes[0]} That makes no golden image.",
@@ -49,6 +49,11 @@ def read(
         fields = pack.profile.spec.fields
         rows = [(name, text, fields[name].owner) for name, text in shown.items()]
         run.out.table(("field", "value", "belongs to"), rows)
+
+
+def _keys(pack: Pack) -> dict[str, str]:
+    names = [name for name, spec in pack.profile.spec.fields.items() if spec.owner == "secret"]
+    return pack.get(*names, show_keys=True) if names else {}
 
 
 def _save(run: Run, settings: exchange.Settings, output: Path, *, simulated: bool, force: bool) -> None:

@@ -48,11 +48,11 @@ class Download:
         profile = self._profile
         anchor = profile.plain_fields["cycle_count"]  # the one per-pack count that a command shows
         blank = anchor.get(shown) == 0xFFFF
+        marks = self._marks(values)
+        if blank and values.applied_to({}).keys().isdisjoint(marks.applied_to({})):
+            raise Refused("The EEPROM is blank.", kind="no-image", hint="Write a whole golden image first.")
         first = values.with_raw(profile.nominal(values)).applied_to({}) if blank else {}
         new = values.applied_to(first)
-        marks = self._marks(values)
-        if blank and new.keys().isdisjoint(marks.applied_to({})):
-            raise Refused("The EEPROM is blank.", kind="no-image", hint="Write a whole golden image first.")
         _require_whole_bytes(values, new)
         # What the gauge shows is what it loaded, not what is stored now, so nothing can be skipped.
         steps = plan_writes(profile, {}, marks.applied_to(new), first, list(anchor.addresses)) if new else []

@@ -37,6 +37,11 @@ class I2cPins:
         self.violations.clear()
         self._excused = self._state != "idle"
 
+    def given_up(self) -> None:
+        """The host has let go of its pins. If that is because the target holds the clock, it is not to blame."""
+        if self.held_until:
+            self._excused = True
+
     def settle(self, time: float) -> None:
         """Let a stretch that has run out by now end."""
         if self.held_until and time >= self.held_until:

@@ -48,6 +48,8 @@ class MpssePort:
         self._commands.clear()
         self._engine = self._interpret()
         self._time = max(self._time, self._clock.now())
+        if isinstance(self.wires, I2cPins):
+            self.wires.given_up()
         self._drive()
 
     def lose_power(self) -> None:
