@@ -57,7 +57,7 @@ _OPTIONS = {
             "chip",
             str | None,
             "CHIP",
-            "jtm6002, bq2060a or jt2002. By default the image's, or the one found.",
+            "Such as jtm6002, bq2060a or jt2002. By default the image's, or the one found.",
         ),
         _option("bus", str | None, "BUS", "smbus (the default), swi or hdq16."),
         _option("eeprom_port", str | None, "PORT", "An adapter wired straight to the pack's EEPROM."),

@@ -97,7 +97,7 @@ class Gauge(ABC):
         """The latest readings of the cells. None while the gauge does not run on an image like `expected`."""
 
     def session(self) -> AbstractContextManager[None]:
-        """Surrounds the visit. At its end, what was written lasts, and a pack that was unlocked is locked again."""
+        """Surrounds the visit. Override it to make what was written last, and to lock again what `unlock` opened."""
         return nullcontext()
 
     def describe(self) -> dict[str, str]:

@@ -139,7 +139,7 @@ _REMARKS = {
 
 def _sections(made: Draft) -> dict[str, Any]:
     names = [field.name for field in made.values.fields.values() if field.owner == "identity"]
-    return {
+    sections = {
         "calibration": _calibration(made),
         "accept": _accept(made),
         "identity": {
@@ -148,12 +148,15 @@ def _sections(made: Draft) -> dict[str, Any]:
         },
         "shipping": _shipping(made),
     }
+    return {name: section for name, section in sections.items() if section}
 
 
 def _calibration(made: Draft) -> Any:
     common = made.profile.common
     if common.calibrates_together:
         return "all"
+    if not made.profile.spec.channels:
+        return None
     usual = made.profile.spec.channels["current"].stimulus
     load = max(min(abs(usual), float(made.values.number("design_capacity"))), common.least_calibration_current)
     return {"offset": {}, "current": {"stimulus": units.show(-load, "mA")}, "voltage": {}, "temperature": {}}

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from jtmprog.errors import BadInput
 from jtmprog.files import SourceFile, shipped
+from jtmprog.image.document import explain_all
 from jtmprog.image.profile import formula
 from jtmprog.image.profile.building import build_field
 from jtmprog.image.profile.facts import Common, CommonWaits, Facts, WireFacts
@@ -185,7 +186,7 @@ def load_profile(chip: str, override: Path | None = None) -> Profile:
 
 @cache
 def _shipped_profile(chip: str) -> Profile:
-    return Profile(ProfileSpec.model_validate(shipped_data(chip)))
+    return Profile(explain_all(ProfileSpec, shipped_data(chip), f"profiles/gauges/{chip}.yaml: "))
 
 
 def _overridden(chip: str, file: SourceFile) -> Profile:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, StringConstraints
+from pydantic import AfterValidator, StringConstraints, field_validator
 
 from jtmprog.image.document import Section
 from jtmprog.image.profile import formula
@@ -20,6 +20,14 @@ Level = Literal["error", "warning", "note"]  # a note says what a chip cannot do
 # What the job does on a chip that differs from a fact: it works round it; stops until `bring-up` has written an
 # override; stops, and `bring-up` has none to offer; or passes, since nothing that it reads would show the difference.
 IfWrong = Literal["copes", "override", "stops", "unseen"]
+SHARED_TERMS = {
+    "cells": "how many are in series",
+    "lithium": "1 for lithium cells, else 0",
+    "charging_mv": "the pack's charging voltage",
+    "empty_mv": "the pack's voltage when it reads empty",
+    "hottest_charge": "the highest temperature at which it lets the pack charge, in °C",
+    "load_ma": "the load that the image expects, or 0",
+}
 
 
 class Known(Section):
@@ -125,10 +133,18 @@ class ProfileSpec(Section):
     settings: dict[str, Fact]
     waits: dict[str, Fact]
     wire: dict[str, Fact] = {}  # noqa: RUF012
-    channels: dict[str, Channel]
+    channels: dict[str, Channel] = {}  # noqa: RUF012  (none: it cannot be calibrated)
     commands: dict[str, Command]
-    subcommands: dict[str, Subcommand]
-    bits: dict[str, dict[str, BitsSpec]]
+    subcommands: dict[str, Subcommand] = {}  # noqa: RUF012
+    bits: dict[str, dict[str, BitsSpec]] = {}  # noqa: RUF012
     fields: dict[str, FieldSpec]
     terms: dict[str, Formula]
     rules: list[Rule]
+
+    @field_validator("terms")
+    @classmethod
+    def _has_the_shared_terms(cls, terms: dict[str, str]) -> dict[str, str]:
+        """A rule whose term is missing would pass in silence."""
+        if missing := [f"{name} ({meaning})" for name, meaning in SHARED_TERMS.items() if name not in terms]:
+            raise ValueError(f"The rules for every gauge need {', '.join(missing)}.")
+        return terms

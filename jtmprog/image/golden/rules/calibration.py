@@ -20,6 +20,8 @@ def calibration_currents(profile: Profile, plan: CalibrationPlan | None) -> list
 
 
 def check_calibration(profile: Profile, plan: CalibrationPlan, values: Values | None = None) -> list[Finding]:
+    if not profile.spec.channels:
+        return [impossible(("calibration",), f"The {profile.chip} cannot be calibrated.")]
     problems = [*_stimulus(profile, plan), *_charge_signal(profile, plan, values), *_abilities(profile, plan)]
     return [impossible(("calibration", *where), text) for where, text in problems]
 

@@ -22,9 +22,12 @@ def check_finish(profile: Profile, values: Values, plan: Header) -> Iterator[Fin
         yield ANY_WORD.broken(("identity", "pattern"), text)
     if plan.shipping is None:
         return
+    if not profile.common.shipping:
+        yield impossible(("shipping",), f"The {profile.chip} has no shipping sequence.")
+        return
     for key in plan.shipping.model_dump(exclude_defaults=True):
         if key not in (offered := profile.common.shipping):
-            text = f"The {profile.chip} has no {key}. It has: {', '.join(offered) or 'nothing'}."
+            text = f"The {profile.chip} has no {key}. It has: {', '.join(offered)}."
             yield impossible(("shipping", key), text)
     if "design_capacity" in values:
         yield from _charge(plan.shipping, values)
