@@ -129,8 +129,8 @@ class Trial:
         pack.wait(2)
         now = pack.gauge
         wrong = {gauge: self.wrong(gauge) for gauge in {first, now}}
-        if error is None and case[1:3] == ("swap", len(transactions(self.name))):
-            # Nothing may follow the last command, so only the pack that has left can be judged.
+        if error is None and case[1] in ("swap", "power_loss") and case[2] == len(transactions(self.name)):
+            # Nothing may follow the last command, so nobody can see that it went to another pack or to none.
             assert not wrong[first] and self.sealed(first), f"passed with {wrong[first]}"
         elif error is None:
             assert not wrong[now], f"passed with {wrong[now]}"

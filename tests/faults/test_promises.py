@@ -1,4 +1,3 @@
-import os
 import random
 import signal
 import sqlite3
@@ -117,7 +116,7 @@ def test_users_reach_every_fault_from_the_port(cli, kind):
 class Interrupter(Faults):
     def due(self, request, **shape):
         if len(self.seen) + 1 == self._at:
-            os.kill(os.getpid(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
         return super().due(request, **shape)
 
 
