@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from jtmprog.errors import JtmprogError, PackState
+from jtmprog.errors import JtmprogError, PackFailed, PackState
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -154,5 +154,9 @@ class Output:
         if error.hint:
             lines.append(error.hint)
         if show_state:
-            lines.append(f"Pack state: {error.pack_state} ({STATES[error.pack_state]}).")
+            # Running again does not mend a pack that is at fault.
+            advice = STATES[error.pack_state]
+            if isinstance(error, PackFailed) and error.pack_state == PackState.PARTLY_WRITTEN:
+                advice = "do not ship it"
+            lines.append(f"Pack state: {error.pack_state} ({advice}).")
         print(harmless("\n".join(lines)), file=sys.stderr)

@@ -96,6 +96,8 @@ class RawAccess(ABC):
 class Watchable(ABC):
     """The end of a conversion can be seen, which saves waiting for the worst case."""
 
+    least_pause = 0.0  # between two looks, in seconds, for a chip that polling can upset
+
     @abstractmethod
     def latest(self) -> Hashable:
         """A few readings that are quick to fetch, and that change only when a conversion ends."""

@@ -12,7 +12,7 @@ from jtmprog.image.profile.fields import Memory
 
 MARGIN = 1.25  # on a time that was measured on one chip
 _RUNGS = 7  # each twice the one before
-_CHANGES, _WATCH, _POLL = 6, 40.0, 0.05
+_CHANGES, _WATCH = 6, 40.0
 
 Status = Literal["confirmed", "differs", "not tried"]
 
@@ -50,11 +50,11 @@ def shortest(usual: float, works: Callable[[float], bool], rungs: int = _RUNGS) 
     return next((wait for wait in (usual * 2**rung for rung in range(rungs)) if works(wait)), None)
 
 
-def conversion_period(read: Callable[[], Hashable], clock: Clock, allowed: float) -> Finding:
+def conversion_period(read: Callable[[], Hashable], clock: Clock, allowed: float, pause: float = 0.05) -> Finding:
     """Noise changes a reading at most conversions, so the shortest time between two changes is one period."""
     changes, last, deadline = list[float](), read(), clock.now() + _WATCH
     while len(changes) < _CHANGES and clock.now() < deadline:
-        clock.sleep(_POLL)
+        clock.sleep(pause)
         # A conversion may end in the middle of a reading, so the next one is what counts.
         if read() != last:
             changes.append(clock.now())

@@ -14,7 +14,7 @@ from jtmprog.image.profile.values import Values
 from jtmprog.measure import REST, Bench, Quantity, Stimulus
 
 _PATIENT_PERIODS = 4  # how much longer to wait for a reading that looks wrong
-_POLLS_A_PERIOD = 12  # far below the rate at which polling upsets a gauge
+_POLLS_A_PERIOD = 12
 
 Meters: TypeAlias = dict[Quantity, float]
 
@@ -112,8 +112,11 @@ class Sampler:
 
     def _await_edge(self, latest: float, first: Hashable = None) -> float:
         """A moment by which a new conversion has begun: when the readings change, and `latest` at the latest."""
-        gauge, pause = self._gauge, self.period / _POLLS_A_PERIOD
-        if not isinstance(gauge, Watchable) or self.clock.now() + pause >= latest:
+        gauge = self._gauge
+        if not isinstance(gauge, Watchable):
+            return latest
+        pause = max(self.period / _POLLS_A_PERIOD, gauge.least_pause)
+        if self.clock.now() + pause >= latest:
             return latest
         first = first or self._latest()
         with suppress(Corrupt):

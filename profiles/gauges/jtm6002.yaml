@@ -160,6 +160,13 @@ waits:
     why: How long to poll for the end of the chip's own calibration, which the job does not use by default. TI's gauges
       take about 16 s.
     confirm: "`cal offset --method chip` passes."
+  poll:
+    value: 84 ms
+    basis: related
+    why: The least pause between looks at two readings, while the tool waits for a conversion to end. A bq27546 may
+      restart if all of its standard commands are read more than twice a second; this is under half as many reads.
+      A longer pause only makes the job slower.
+    confirm: "`program` never reports `pack-changed` on a well-seated pack."
   update: {value: 1015 ms, why: "Readings update once a second, on a clock good to 1.5 %."}
   sleep_update: {value: 20.3 s}
   chip_calibration:

@@ -103,6 +103,12 @@ def test_over_each_adapter(cli, adapter, bus):
     assert cli("program", JTM, "--serial", SERIAL, *port, "--profile", "chip.yaml").code == 0
 
 
+def test_a_finished_bq2060a_is_not_taken_for_a_chip_that_differs(cli):
+    assert cli("program", BQ, "--serial", SERIAL, "--port", "sim:pack.json").code == 0
+    again = cli("program", BQ, "--serial", "LOT-4712", "--port", "sim:pack.json")
+    assert again.code == 4 and "sealed" in again.err and "bring-up" not in again.err
+
+
 def test_a_bq2060a_with_no_echo_is_sealed_all_the_same(cli):
     assert cli("program", BQ, "--serial", SERIAL, "--port", "sim:pack.json?unlike=command_echo").code == 0
     assert SimPack.load(Path("pack.json")).gauge.status()["sealed"] and golden_of(BQ).plan.seal

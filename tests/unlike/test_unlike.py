@@ -35,6 +35,7 @@ NOT_FLIPPED = {
     "*:settings.least_calibration_current": "our own choice, not a fact of the chip",
     "*:settings.vfc_ticks": "our own choice, not a fact of the chip",
     "*:settings.*_error": "it only widens `screen`; `accept` judges the same cells on calibrated readings",
+    "jtm6002:waits.poll": "a chip that restarts when it is polled is the sweep's `power_loss`",
     "jt2002:channels.*": "only tolerances, our own choice: the chip calibrates itself",
     "bq2060a:settings.text_padding": "the chip goes by a string's length byte, so padding has no effect",
     "bq2060a:wire.host_*": "a chip that misreads our pulses is `data_bits`, which is flipped",

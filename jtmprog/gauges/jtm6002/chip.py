@@ -32,6 +32,7 @@ class Waits(Facts):
     reset: Seconds
     patience: Seconds
     calibration_patience: Seconds
+    poll: Seconds
     update: Seconds
     sleep_update: Seconds
     chip_calibration: Seconds

@@ -39,7 +39,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         self.chip = Chip(profile, link, self.progress)
         self.control, self.flash = Control(self.chip), DataFlash(self.chip)
         self.guards = Guards(self.chip, self.flash, self.steady_word)
-        self.period = self.chip.waits.update
+        self.period, self.least_pause = self.chip.waits.update, self.chip.waits.poll
         self._overlay = Overlay(profile, self.flash)
         self._found: Access | None = None
         self._access: Access | None = None

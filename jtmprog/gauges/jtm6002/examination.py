@@ -139,7 +139,7 @@ class Jtm6002Examination(Examination):
         yield from self._keeping_writes()
         yield from self._own_calibration()
         self._keep_awake()
-        yield conversion_period(self._all_readings, self._clock, self._waits.update)
+        yield conversion_period(self._all_readings, self._clock, self._waits.update, self._waits.poll)
         allowed = self._gauge.profile.spec.fields["cc_offset"].wander
         detail = f"A reset moves cc_offset by up to {self._wander} counts."
         yield held("settings.offset_wanders", self._wander <= allowed, detail, detail, needed=False)

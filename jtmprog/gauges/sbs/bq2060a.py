@@ -89,7 +89,8 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
     def doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
         if self.has_gauge and self.loaded_configuration() == ERASED:
             return refusal.suspecting("settings.blank_starts_unsealed", "commands.voltage_gain")
-        if self.has_gauge and not super()._gauge_sealed():
+        # A pack that was sealed by command a moment ago hides all of its RAM, and not just that one word.
+        if self.has_gauge and not super()._gauge_sealed() and self.battery.answers(self.battery.code("vfc_gain")):
             return refusal.suspecting("commands.voltage_gain")
         return refusal
 
@@ -255,7 +256,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         if plan.vfc_calibration == "none":
             return []
         done = self.vfc("status")
-        return [Measurement("vfc_calibrated", float(done), "", 1, 1, note="" if done else "it takes ten minutes")]
+        return [Measurement("vfc_calibrated", float(done), "", 1, 1, note="" if done else "it may take an hour")]
 
     def vfc(self, action: Literal["chip", "board", "stop", "status"]) -> bool:
         if action in ("chip", "board") and self.access() == Access.SEALED:
