@@ -1,56 +1,39 @@
-"""The docs' commands run, their files load, their links lead somewhere, and the generated pages are current."""
+"""The manual names what the code has, its files load, and its links work. test_install.py runs its examples."""
 
-import os
+import ast
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
+from collections import defaultdict
+from functools import cache
 
 import pytest
 
 from docs import generate
-from jtmprog import api
+from jtmprog import __version__, api, errors
+from jtmprog.cli.app import every_command
 from jtmprog.image.profile import load_profile
+from jtmprog.image.profile.guesses import load_bearing
+from jtmprog.job.steps import STEPS
 from jtmprog.line.station import load_station
 from jtmprog.sim.options import FaultKind, Options
-from tests.support import GOLDEN, ROOT, need_program, write
+from tests.manual import blocks, rows, section, text_of, words_in_code
+from tests.support import ROOT, write
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.M | re.S)
+DOCS = sorted((ROOT / "docs").rglob("*.md"))
+COMMANDS = "docs/commands.md"
 
 
-def run_in(folder, *command):
-    shutil.copytree(GOLDEN, folder / "golden")
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", check=False)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
-
-
-@pytest.mark.parametrize("page", ["operator.md", "engineer.md", "ci.md"])
-def test_a_pages_commands_run(tmp_path, page):
-    assert "PASS" in run_in(tmp_path, need_program("bash"), "-eo", "pipefail", "-c", "".join(blocks(page, "sh")))
-
-
-def test_the_python_example_runs(tmp_path):
-    assert "\npass " in run_in(tmp_path, sys.executable, "-c", *blocks("python.md", "python"))
-
-
-def test_the_pytest_example_runs(tmp_path):
-    write(tmp_path / "test_example.py", *blocks("ci.md", "python"))
-    assert "1 passed" in run_in(tmp_path, sys.executable, "-m", "pytest", "-q")
+@cache
+def nodes_of(folder):
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / folder).rglob("*.py"))
+    return [node for tree in trees for node in ast.walk(tree)]
 
 
 def test_the_example_files_load(tmp_path):
-    def saved(page, index=0):
-        return write(tmp_path / "x.yaml", blocks(page, "yaml")[index])
+    def saved(page):
+        return write(tmp_path / "x.yaml", blocks(f"docs/{page}", "yaml")[0])
 
     assert api.load_golden(saved("golden-images.md")).name == "handset-1s-2600"
-    assert len(api.load_keys(saved("golden-images.md", 1)).given()) == 3
+    assert len(api.load_keys(saved("keys.md")).given()) == 3
     assert len(load_station(saved("stations.md")).fixtures) == 2
     assert load_profile("jtm6002", saved("profiles.md")).spec.waits["flash_write"].value == "200 ms"
 
@@ -60,15 +43,102 @@ def test_the_generated_pages_are_current():
 
 
 def test_every_simulator_option_is_described():
-    text = (ROOT / "docs/simulator.md").read_text(encoding="utf-8")
+    text = text_of("docs/simulator.md")
     assert [name for name in (*Options.model_fields, *FaultKind.__args__) if f"`{name}" not in text] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [ROOT / "README.md", ROOT / "CHANGELOG.md", *DOCS], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
         target = page.parent / file if file else page
         assert target.exists(), file
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], file
+
+
+def test_the_readmes_table_has_every_page():
+    table = str(rows(text_of("README.md")))
+    assert [page.name for page in DOCS if f"({page.relative_to(ROOT).as_posix()})" not in table] == []
+
+
+def test_the_readme_counts_the_load_bearing_guesses():
+    guesses, readme = load_bearing(), text_of("README.md")
+    unseen = [guess for guess in guesses if guess.if_wrong == "unseen"]
+    assert f"[{len(guesses)} guesses are load-bearing]" in readme
+    assert f" {len(guesses) - len(unseen)} of them" in readme
+    assert f"**{len(unseen)} would go unseen**" in readme
+
+
+def test_the_changelog_begins_with_this_release():
+    assert re.search(r"^## (.*)", text_of("CHANGELOG.md"), re.M)[1] == __version__
+
+
+def test_the_python_page_names_the_whole_interface():
+    context = [name for name in vars(api.StepContext) if not name.startswith("_")]
+    assert {*api.__all__, *context} - words_in_code(text_of("docs/python.md")) == set()
+
+
+def options_in(text):
+    return {word for word in words_in_code(text) if word.startswith("-")}
+
+
+def options_of(command):
+    return {flag for each in command.params for flag in (*each.opts, *each.secondary_opts) if flag.startswith("-")}
+
+
+def test_every_command_is_listed_with_the_options_that_it_has():
+    listing = text_of(COMMANDS).split("\n## What `program` does")[0]
+    shared = options_in(str([row[0] for row in rows(section(COMMANDS, "Shared options"))]))
+    filters = options_in(listing.split("The filters are")[1].split("\n\n")[0])
+    for name, command in every_command().items():
+        found = [row for row in rows(listing) if re.match(f"`{name}[` ]", row[0])]
+        assert len(found) == 1, name
+        listed = options_in(found[0][0] + found[0][1])
+        real = options_of(command)
+        assert listed - real == set(), name
+        if "Filters" in found[0][1]:
+            listed |= filters
+        assert real - listed - shared == set(), name
+
+
+def test_every_step_is_described():
+    assert {step.name for step in STEPS} - words_in_code(section(COMMANDS, "What `program` does")) == set()
+
+
+def keys_put_in_results():
+    """From each `result["key"]` and `result |= {"key": ...}` in the commands."""
+    for node in nodes_of("jtmprog/cli"):
+        if isinstance(node, ast.Subscript) and ast.unparse(node.value).endswith(".result"):
+            yield node.slice
+        elif isinstance(node, ast.AugAssign) and ast.unparse(node.target).endswith(".result"):
+            yield from getattr(node.value, "keys", ())
+
+
+def test_every_json_key_is_described():
+    keys = {key.value for key in keys_put_in_results() if isinstance(key, ast.Constant)}
+    assert {"serial", "facts", "total"} < keys
+    keys |= {*api.Attempt().to_dict(), *api.Measurement("", 0, "").to_dict(), *vars(api.Step("", "passed"))}
+    assert keys - words_in_code(section(COMMANDS, "JSON")) == set()
+
+
+def raised_kinds():
+    """Each kind, with the exit code of the class that it is raised as."""
+    classes = {name: each for name, each in vars(errors).items() if hasattr(each, "exit_code")}
+    for each in classes.values():
+        yield each.kind, each.exit_code
+    for node in nodes_of("jtmprog"):
+        if isinstance(node, ast.Call) and (error := classes.get(getattr(node.func, "id", None))):
+            for keyword in node.keywords:
+                if keyword.arg == "kind" and isinstance(keyword.value, ast.Constant):
+                    yield keyword.value.value, error.exit_code
+
+
+def test_every_error_kind_is_listed_with_its_exit_code():
+    listed = defaultdict(set)
+    for codes, kinds, _cause in rows(section(COMMANDS, "Error kinds"))[1:]:
+        for kind in words_in_code(kinds):
+            listed[kind] |= set(map(int, codes.split(",")))
+    assert {(kind, code) for kind, code in raised_kinds() if code not in listed.get(kind, ())} == set()
+    in_the_code = {node.value for node in nodes_of("jtmprog") if isinstance(node, ast.Constant)}
+    assert listed.keys() - in_the_code == set()

@@ -8,55 +8,110 @@ import sysconfig
 
 import pytest
 
-from tests.support import BQ_LI, ROOT, need_program
+from tests.manual import blocks
+from tests.support import BQ_LI, ROOT, need_program, write
+
+# -S leaves out the path file of an editable install, so that only the installed copy can be found.
+PYTHON = (sys.executable, "-S")
 
 
 def run(*command, **options):
-    return subprocess.run([*map(str, command)], check=True, capture_output=True, **options).stdout
+    result = subprocess.run([*map(str, command)], check=False, capture_output=True, **options)
+    assert result.returncode == 0, (result.stdout + result.stderr).decode(errors="replace")
+    return result.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_it_runs_the_main_job_outside_the_checkout(tmp_path, source):
-    copy, venv, elsewhere = tmp_path / "copy", tmp_path / "venv", tmp_path / "elsewhere"
-    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "dist"))
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, copy)
-        (requirement,) = tmp_path.glob("*.whl")
-    else:
-        git = (need_program("git"), "-C", copy, "-c", "user.name=test", "-c", "user.email=test@example.invalid")
-        for arguments in (("init",), ("add", "."), ("commit", "--no-gpg-sign", "-m", "test")):
-            run(*git, *arguments)
-        requirement = f"git+{copy.as_uri()}"
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-build-isolation",
-        "--no-index",
-        "--target",
-        venv,
-        requirement,
-    )
+def copy_of_checkout(folder):
+    return shutil.copytree(ROOT, folder / "copy", ignore=shutil.ignore_patterns(".*", "__pycache__", "dist"))
+
+
+def install(requirement, target):
+    pip = (sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index")
+    run(*pip, "--target", target, requirement)
+    return target
+
+
+def as_a_user(installed, folder):
+    """Runs a command in a folder that has no checkout, where `jtmprog` is the installed one."""
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join([str(installed), sysconfig.get_path("purelib")]),
+        "PATH": os.pathsep.join([str(installed / "bin"), os.environ["PATH"]]),
+    }
+    return lambda *command: run(*command, cwd=folder, env=environment).decode(errors="replace")
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    """Built from the source archive and installed, with no source left behind."""
+    folder = tmp_path_factory.mktemp("wheel")
+    copy = copy_of_checkout(folder)
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, copy)
     shutil.rmtree(copy, ignore_errors=True)
-    elsewhere.mkdir()
-    # -S leaves out the path file of the editable install, so that only the installed copy can be found.
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(venv), sysconfig.get_path("purelib")])}
-    jtmprog = (sys.executable, "-S", "-m", "jtmprog")
-    output = run(
-        *jtmprog,
-        "program",
-        "golden/jtm6002-1s.yaml",
-        "--port",
-        "sim:",
-        "--serial",
-        "DEMO-0001",
-        cwd=elsewhere,
-        env=environment,
-    )
-    assert b"PASS  DEMO-0001  sealed" in output
-    assert b"Saved" in run(*jtmprog, "records", "report", "-o", "r.html", cwd=elsewhere, env=environment)
+    (built,) = folder.glob("*.whl")
+    return install(built, folder / "installed")
+
+
+@pytest.fixture
+def user(wheel, tmp_path):
+    return as_a_user(wheel, tmp_path)
+
+
+def run_page(user, page):
+    """Both streams of a page's shell commands, which stop at the first that fails."""
+    return user(need_program("bash"), "-eo", "pipefail", "-c", "exec 2>&1\n" + "".join(blocks(page, "sh")))
+
+
+def run_the_readmes_demo(user):
+    (demo,) = (line for block in blocks("README.md", "") for line in block.splitlines() if line.startswith("jtmprog "))
+    assert "PASS  DEMO-0001  sealed" in user(*PYTHON, "-m", *demo.split())
+    assert "Saved" in user(*PYTHON, "-m", "jtmprog", "records", "report", "-o", "r.html")
+
+
+def test_the_examples_run_on_the_installed_copy(user, wheel):
+    assert wheel.name in user(sys.executable, "-c", "import jtmprog; print(jtmprog.__file__)")
+    assert shutil.which("jtmprog", path=wheel / "bin")
+
+
+def test_the_readmes_demo_runs_from_a_wheel(user):
+    run_the_readmes_demo(user)
+
+
+def test_the_readmes_demo_runs_when_installed_from_git(tmp_path):
+    copy = copy_of_checkout(tmp_path)
+    git = (need_program("git"), "-C", copy, "-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    for arguments in (("init",), ("add", "."), ("commit", "--no-gpg-sign", "-m", "test")):
+        run(*git, *arguments)
+    installed = install(f"git+{copy.as_uri()}", tmp_path / "installed")
+    shutil.rmtree(copy, ignore_errors=True)
+    run_the_readmes_demo(as_a_user(installed, tmp_path))
+
+
+def test_the_engineer_gets_from_cell_logs_to_a_signed_image(user, tmp_path):
+    output = run_page(user, "docs/engineer.md")
+    for verdict in ("PASS  LOT-0001  written", "PASS  LOT-0002", "PASS  LOT-0003  sealed"):
+        assert verdict in output
+    assert "release.key.pub" in (tmp_path / "LOT-0002.html").read_text(encoding="utf-8")
+    # The only error is `golden diff` saying that there are differences.
+    assert [line for line in output.splitlines() if line.startswith("error:") and "differ" not in line] == []
+    assert "different images" not in output
+
+
+@pytest.mark.parametrize("page", ["docs/ci.md", "docs/operator.md"])
+def test_a_pages_commands_run(user, page):
+    assert "PASS" in run_page(user, page)
+
+
+@pytest.mark.parametrize("example", range(len(blocks("docs/python.md", "python"))))
+def test_a_python_example_passes_its_pack(user, example):
+    output = user(*PYTHON, "-c", blocks("docs/python.md", "python")[example])
+    assert output.splitlines()[-1].startswith("pass ")
+
+
+def test_the_pytest_examples_pass(user, tmp_path):
+    examples = blocks("docs/ci.md", "python")
+    for number, example in enumerate(examples):
+        write(tmp_path / f"test_example_{number}.py", example)
+    assert f"{len(examples)} passed" in user(*PYTHON, "-m", "pytest", "-q")
 
 
 @pytest.mark.parametrize(("encoding", "spelling"), [("cp1252", "20 mohm"), ("gbk", "50 uV"), ("ascii", "53 degC")])
