@@ -64,14 +64,24 @@ def by_gauge(golden: Golden, vitals: Vitals, *, calibrated: bool) -> list[Cell]:
 
 
 def by_best(golden: Golden, seen: Observation) -> list[Cell]:
+    if not is_by_gauge(golden, seen):
+        return _by_meters(golden, seen)
+    return by_gauge(golden, seen.vitals, calibrated=True) if seen.vitals else []
+
+
+def is_by_gauge(golden: Golden, seen: Observation) -> bool:
     """Meters come before the gauge, and single cells before the mean of the stack."""
+    return not _by_meters(golden, seen)
+
+
+def _by_meters(golden: Golden, seen: Observation) -> list[Cell]:
     taps, vitals = taps_of(golden), seen.vitals
     if taps and all(tap in seen.meters for tap in taps):
         spans = pairwise((0, *(seen.meters[tap] for tap in taps)))
         return [Cell(f"cell_{number}", round(high - low, 1)) for number, (low, high) in enumerate(spans, 1)]
     if "voltage" in seen.meters and (vitals is None or len(vitals.cells_mv) < 2):
         return [Cell("cell_voltage", round(seen.meters["voltage"] / golden.cells, 1))]
-    return by_gauge(golden, vitals, calibrated=True) if vitals else []
+    return []
 
 
 def imbalance(cells: list[Cell]) -> tuple[float, float]:

@@ -1,19 +1,26 @@
 """What the job would change."""
 
-from jtmprog.gauges.abilities import key_values
+from jtmprog.gauges.abilities import Versioned, key_values
 from jtmprog.image.golden import Golden
 from jtmprog.image.profile.values import Comparison, compare
 from jtmprog.job.admission import assign_identity, check_scan
 from jtmprog.job.pack import Pack
+from jtmprog.job.preflight import check_keys
 from jtmprog.job.scanning import Scan
+from jtmprog.job.verdicts import require_versions
 from jtmprog.records.model import Attempt
 
 
 def planned_changes(pack: Pack, golden: Golden, scan: Scan | None) -> Comparison:
+    """It refuses the keys and the chip that the job would. The bench and the cells are not looked at."""
     pack.check_image(golden)
+    check_keys(pack.port.gauge(), golden)
     parts = check_scan(golden, scan, pack.port.backend.today()) if scan else {}
     identity = assign_identity(golden, parts, pack.port.backend.today(), Attempt(), None)
     with pack.visit(barcode=scan.barcode if scan else "") as gauge:
+        accept = golden.plan.accept
+        if accept and (accept.firmware or accept.chem_id) and isinstance(gauge, Versioned):
+            require_versions(accept, gauge.versions())
         keys = key_values(gauge)
         gauge.unlock(full=bool(keys.raw), factory_keys=True)
         wanted = golden.values.with_raw({**golden.values.raw, **identity.raw, **keys.raw})

@@ -28,11 +28,38 @@ def of_pack(golden: Golden, rest: Observation) -> list[Measurement]:
 
 def of_board(golden: Golden, seen: Observation) -> list[Measurement]:
     """Its cells and thermistor are the bench's, so only the gauge itself is judged."""
-    accept = golden.plan.accept or AcceptPlan()
     units = {"cell_voltage": "mV", "imbalance": "mV", "resistance": "mΩ", "temperature": "°C"}
-    left = [name for name in units if getattr(accept, name)]
-    unjudged = [Measurement(name, None, units[name], note="a bare board; judge it at the final test") for name in left]
+    note = "a bare board; judge it at the final test"
+    unjudged = [Measurement(name, None, units[name], note=note) for name in needing_cells(golden)]
     return [*_voltage_against_meter(golden, seen), *flags(seen), *unjudged]
+
+
+def needing_cells(golden: Golden) -> list[str]:
+    """The image's limits that only a pack with its cells on can be held to."""
+    accept = golden.plan.accept or AcceptPlan()
+    return [name for name in ("cell_voltage", "imbalance", "resistance", "temperature") if getattr(accept, name)]
+
+
+def of_supply(golden: Golden, seen: Observation) -> list[Measurement]:
+    """Whatever powers a board must look like sound cells, since it may be cells."""
+    low, high = golden.chemistry.rest_min, golden.chemistry.rest_max
+    note = "of a supply that is not the bench's"
+    return [
+        _judged(f"{cell.name}_supply", cell.mv, "mV", None, low - cell.error, high + cell.error, note)
+        for cell in cells.by_best(golden, seen)
+    ]
+
+
+def unseen(golden: Golden, found: list[Measurement]) -> list[Measurement]:
+    """What a PASS says nothing of, so that nobody takes it for checked."""
+    gaps = []
+    if golden.cells > 1:
+        gaps.append(Measurement("imbalance", None, "mV", note="nothing measures each cell"))
+        gaps.append(Measurement("cell_count", None, "cells", note="the gauge sees only the whole stack"))
+    if not (golden.plan.accept and golden.plan.accept.resistance):
+        gaps.append(Measurement("resistance", None, "mΩ", note="no load met the cells; `accept.resistance` gives one"))
+    names = {each.name for each in found}
+    return [each for each in gaps if each.name not in names]
 
 
 def _cells(golden: Golden, rest: Observation) -> list[Measurement]:

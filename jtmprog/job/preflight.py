@@ -10,6 +10,7 @@ from jtmprog.image.golden import Golden
 from jtmprog.image.golden.rules import pulse_current
 from jtmprog.image.golden.sections import AcceptPlan
 from jtmprog.job.cells import gauge_tells_cells_apart, taps_of
+from jtmprog.job.limits import needing_cells
 from jtmprog.job.pack import Pack
 from jtmprog.job.workbench import permit
 from jtmprog.measure import REST, Needs, Stimulus
@@ -34,6 +35,12 @@ def preflight(pack: Pack, golden: Golden, *, final_test: bool = False) -> Ready:
     needs = Needs() if final_test else _needs_of_making(pack, gauge, golden)
     if not workbench.has_bare_board:
         needs += _needs_of_judging(golden, bench, needs)
+    elif final_test and (limited := needing_cells(golden)):
+        raise BadInput(
+            f"The image limits {', '.join(limited)}, and this fixture is for a bare board, which has no cells.",
+            kind="bench",
+            hint="Run the final test on a fixture without `live_cells: false`.",
+        )
     permit(bench, needs, golden.values)
     return Ready(needs, signer, bench.check_due(port.backend.today()))
 
@@ -41,7 +48,7 @@ def preflight(pack: Pack, golden: Golden, *, final_test: bool = False) -> Ready:
 def _needs_of_making(pack: Pack, gauge: Gauge, golden: Golden) -> Needs:
     plan = golden.plan
     _check_route(gauge, golden)
-    _check_keys(gauge, golden)
+    check_keys(gauge, golden)
     _check_shipping(pack, gauge, golden)
     if plan.protection and plan.protection.test != "none":
         pack.workbench.for_protection(plan.protection, pack.port.clock, pack.port.backend.instruments())
@@ -63,7 +70,7 @@ def _check_route(gauge: Gauge, golden: Golden) -> None:
         )
 
 
-def _check_keys(gauge: Gauge, golden: Golden) -> None:
+def check_keys(gauge: Gauge, golden: Golden) -> None:
     keys, identity = gauge.link.keys, golden.plan.identity
     if keys and keys.per_pack and isinstance(gauge, Keyed):
         field = gauge.barcode_field

@@ -1,48 +1,77 @@
 """Judge the pack on calibrated readings. Calibration has mostly taken them already, so this costs no time."""
 
-from jtmprog.errors import PackFailed, Refused
+from dataclasses import replace
+
+from jtmprog.errors import Refused
 from jtmprog.gauges.abilities import Shippable
+from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.sampler import Observation
 from jtmprog.gauges.waiting import polls
 from jtmprog.image.golden.rules import pulse_current
-from jtmprog.job import limits
+from jtmprog.job import cells, limits
 from jtmprog.job.job import Job
 from jtmprog.job.step import Done, step
-from jtmprog.job.steps.screen import CHARGE, UNSAFE
-from jtmprog.measure import REST, Measurement, Stimulus
+from jtmprog.job.verdicts import not_running, rejection
+from jtmprog.measure import REST, TAPS, Measurement, Stimulus
 
 _LONGEST_SLEEP = 45.0  # a sleeping gauge may take two of its slow conversions to notice a load
+_BY_KNOWN_VALUE = "by a gauge that was calibrated to a value that nobody measured"
 
 
 @step("accept")
 def accept(job: Job) -> Done | str:
-    found = []
-    if job.attempt.job == "accept" and job.plan.shipping and isinstance(job.gauge, Shippable):
-        found = job.gauge.check_shipped(job.plan.shipping)
+    found = _as_shipped(job) if job.attempt.job == "accept" else []
     if job.pack.workbench.has_bare_board:
-        found += limits.of_board(job.golden, job.sampler.rest or job.sampler.load or _at_rest(job))
-        detail = "as a board"
+        found, detail = found + _of_board(job), "as a board"
     else:
         job.sampler.release_cells()
         found, detail = _of_pack(job, found), "as a pack"
     job.report(*found)
-    _require_passed(job, found)
+    if failed := [each for each in found if each.passed is False]:
+        raise rejection(failed, job.golden.chemistry)
     if not found:
         job.warn("The cells were not judged: only the EEPROM is wired, and the bench has no meter.")
         return Done("skipped", "nothing measures the cells")
     return f"{sum(each.passed is True for each in found)} checks, {detail}"
 
 
+def _as_shipped(job: Job) -> list[Measurement]:
+    if job.plan.seal and job.gauge.access() != Access.SEALED:
+        job.warn("The image seals, and this pack is open. The final test judges cells, and finishes no pack.")
+    if job.plan.shipping and isinstance(job.gauge, Shippable):
+        return job.gauge.check_shipped(job.plan.shipping)
+    return []
+
+
+def _of_board(job: Job) -> list[Measurement]:
+    seen = job.sampler.rest or job.sampler.load or _at_rest(job)
+    found = limits.of_board(job.golden, seen)
+    if job.pack.workbench.powers_board or any(each.taps_mv for each in job.needs.stimuli):
+        return found
+    # The bench gives it no cells, so it may have real ones after all.
+    return found + limits.of_supply(job.golden, seen)
+
+
 def _of_pack(job: Job, so_far: list[Measurement]) -> list[Measurement]:
     """No load is put on a pack that has already failed."""
     rest = job.sampler.rest or _at_rest(job)
-    found = so_far + limits.of_pack(job.golden, rest)
+    found = so_far + _owning_up(job, rest, limits.of_pack(job.golden, rest))
     load = job.sampler.load
     if load is None and job.accept.resistance and all(each.passed is not False for each in found + limits.flags(rest)):
         load = _under_load(job)
     if load is not None:
         found.append(limits.resistance(job.golden, rest, load))
-    return found + limits.flags(rest, load)
+    found += limits.flags(rest, load)
+    return found + limits.unseen(job.golden, found) if found else []
+
+
+def _owning_up(job: Job, rest: Observation, found: list[Measurement]) -> list[Measurement]:
+    """A gauge that was just made to read a known value says that value back, whatever the truth is."""
+    known = {each for each in job.needs.quantities if job.sampler.bench.standing(each) == "unmeasured"}
+    doubted = {"pack_temperature"} if "temperature" in known else set()
+    if known & {"voltage", *TAPS} and cells.is_by_gauge(job.golden, rest):
+        doubted |= {each.name for each in found if each.unit == "mV" and each.reference is None}
+    return [replace(each, note=_BY_KNOWN_VALUE) if each.name in doubted else each for each in found]
 
 
 def _observe(job: Job) -> None:
@@ -57,8 +86,7 @@ def _at_rest(job: Job) -> Observation:
     _observe(job)
     assert sampler.rest is not None
     if job.has_gauge and sampler.rest.vitals is None:
-        message = "The gauge does not run on this image: its cells, chemistry or design voltage are another product's."
-        raise PackFailed(message, kind="mismatch", hint="Check the image. A new one is loaded by a power cycle.")
+        raise not_running()
     return sampler.rest
 
 
@@ -83,25 +111,3 @@ def _under_load(job: Job) -> Observation:
         )
     assert sampler.load is not None
     return sampler.load
-
-
-def _require_passed(job: Job, found: list[Measurement]) -> None:
-    failed = [each for each in found if each.passed is False]
-    if not failed:
-        return
-    message = "The pack is out of limits: " + "; ".join(map(_explained, failed)) + "."
-    voltages = [each for each in failed if each.name.startswith("cell_") and each.unit == "mV"]
-    if any((each.value or 0) > job.golden.chemistry.rest_max for each in voltages):
-        raise PackFailed(message, kind="unsafe", hint=UNSAFE)
-    if voltages == failed and all((each.value or 0) < (each.low or 0) for each in voltages):
-        raise PackFailed(message, kind="needs-charge", hint=CHARGE)
-    raise PackFailed(message, kind="not-accepted")
-
-
-def _explained(found: Measurement) -> str:
-    assert found.value is not None
-    if not found.unit:
-        return f"{found.name} is {'yes' if found.value else 'no'}"
-    if found.low is not None and found.value < found.low:
-        return f"{found.name} is {found.value:g} {found.unit}, under {found.low:g}"
-    return f"{found.name} is {found.value:g} {found.unit}, over {found.high:g}"

@@ -5,9 +5,16 @@ from jtmprog.gauges.gauge import Access
 from jtmprog.job.job import Job
 from jtmprog.job.step import Done, step
 from jtmprog.job.steps.check import keep_constants
+from jtmprog.job.steps.screen import is_unscreened
+from jtmprog.job.verdicts import not_running
 
 
-@step("calibrate", when=lambda job: job.plan.calibration and job.holds_wanted())
+def _may_be_finished(job: Job) -> bool:
+    """A gauge that holds the image and has not loaded it gave the screen no readings. `write` restarts it."""
+    return job.plan.calibration is not None and job.holds_wanted() and not is_unscreened(job)
+
+
+@step("calibrate", when=_may_be_finished)
 def check_calibration(job: Job) -> Done | str:
     checked = job.calibration.check(job.sampler)
     job.calibration_holds = all(each.passed is not False for each in checked)
@@ -21,6 +28,8 @@ def check_calibration(job: Job) -> Done | str:
 
 @step("calibrate", when=lambda job: job.plan.calibration and job.written)
 def calibrate(job: Job) -> None:
+    if is_unscreened(job):
+        raise not_running()
     with job.calibrating:
         job.calibration.run(job.sampler, job.report)
     keep_constants(job)

@@ -1,11 +1,11 @@
 """Open the bench and the visit, and refuse another chip than the image is for."""
 
-from jtmprog.errors import Refused
 from jtmprog.gauges.abilities import Versioned
 from jtmprog.gauges.sampler import Sampler
 from jtmprog.job.cells import calibrates_taps, gauge_sees_cells, taps_of
 from jtmprog.job.job import Job
 from jtmprog.job.step import step
+from jtmprog.job.verdicts import require_versions
 from jtmprog.job.workbench import permit
 from jtmprog.measure import Quantity
 
@@ -27,7 +27,9 @@ def identify(job: Job) -> str:
     elif attempt.steps and job.has_gauge:  # the protection test has just driven its cells to their limits
         job.sampler.disturb()
     if isinstance(job.gauge, Versioned):
-        _check_versions(job, job.gauge.versions())
+        versions = job.gauge.versions()
+        attempt.versions = {name: f"0x{number:04X}" for name, number in versions.items()}
+        require_versions(job.accept, versions)
     return job.gauge.title
 
 
@@ -36,15 +38,3 @@ def _meters_at_rest(job: Job) -> tuple[Quantity, ...]:
     if gauge_sees_cells(job.golden) and calibrates_taps(job.golden):
         return "voltage", "temperature"
     return "voltage", "temperature", *taps_of(job.golden)
-
-
-def _check_versions(job: Job, versions: dict[str, int]) -> None:
-    job.attempt.versions = {name: f"0x{number:04X}" for name, number in versions.items()}
-    for name, accepted in (("firmware", job.accept.firmware), ("chem_id", job.accept.chem_id)):
-        if accepted and versions[name] not in accepted:
-            wanted = " or ".join(f"0x{number:04X}" for number in accepted)
-            raise Refused(
-                f"The chip's {name} is {job.attempt.versions[name]}, and the image accepts {wanted}.",
-                kind="wrong-chip",
-                hint="Set the pack aside, and have an engineer check this delivery of chips.",
-            )

@@ -6,14 +6,16 @@ from jtmprog.image.golden.sections import TemperatureWindow, VoltageWindow
 from jtmprog.job import cells
 from jtmprog.job.job import Job
 from jtmprog.job.step import Done, step
+from jtmprog.job.verdicts import CHARGE, GROSS, UNSAFE
 from jtmprog.measure import Measurement
 
-UNSAFE = "Set it aside, away from other packs: it may be unsafe. Do not charge it."
-CHARGE = "Send it to be charged, then run it again."
-_GROSS = 5  # times the chemistry's widest imbalance, which no state of charge explains
+
+def is_unscreened(job: Job) -> bool:
+    """Whether it has cells that nobody has looked at yet, and so may take no load."""
+    return not job.screened and not job.pack.workbench.has_bare_board
 
 
-@step("screen", when=lambda job: not job.screened and not job.pack.workbench.has_bare_board)
+@step("screen", when=is_unscreened)
 def screen(job: Job) -> Done | str:
     job.sampler.await_fresh()
     vitals = job.gauge.vitals(job.golden.values)
@@ -72,7 +74,7 @@ def _screen_cells(job: Job, vitals: Vitals) -> None:
         raise PackFailed(message, kind="broken-tap", hint="Set it aside for repair. Do not charge it.")
     if len(seen) > 1:
         spread, error = cells.imbalance(seen)
-        most = round(_GROSS * job.golden.chemistry.imbalance + error)
+        most = round(GROSS * job.golden.chemistry.imbalance + error)
         job.report(Measurement("screen_imbalance", spread, "mV", high=most))
         if spread > most:
             raise PackFailed(f"The cells are {spread:g} mV apart.", kind="unsafe", hint=UNSAFE)
