@@ -99,13 +99,20 @@ def _difference(name: str, reading: float, reference: float, unit: str, limit: f
     return Measurement(name, error, unit, -limit, limit, reference=round(reference, 2))
 
 
+def _voltage_tolerance(golden: Golden) -> float:
+    """A chip that cannot be calibrated has none, and is allowed its gain error instead."""
+    plan, channel = golden.plan.calibration, golden.profile.spec.channels.get("voltage")
+    if plan and plan.voltage and plan.voltage.tolerance:
+        return plan.voltage.tolerance
+    return channel.tolerance if channel else 0
+
+
 def _voltage_against_meter(golden: Golden, seen: Observation) -> list[Measurement]:
     """Only at rest: under load the terminals are below the cells."""
     if seen.vitals is None or "voltage" not in seen.meters or seen.loaded:
         return []
-    common, plan, meter = golden.profile.common, golden.plan.calibration, seen.meters["voltage"]
-    tolerance = (plan and plan.voltage and plan.voltage.tolerance) or golden.profile.spec.channels["voltage"].tolerance
-    limit = max(2 * tolerance, _METER_SHARE * meter)
+    common, meter = golden.profile.common, seen.meters["voltage"]
+    limit = max(2 * _voltage_tolerance(golden), _METER_SHARE * meter)
     if not cells.calibrates_voltage(golden) and not seen.vitals.calibrated:
         limit = max(limit, (common.gain_error + common.tap_error) / 100 * meter)
     return [_difference("voltage_against_meter", seen.vitals.voltage_mv, meter, "mV", limit)]

@@ -94,16 +94,20 @@ def _check_shipping(pack: Pack, gauge: Gauge, golden: Golden) -> None:
         )
 
 
+def _require_tap_meters(golden: Golden, bench: FixtureBench) -> None:
+    taps = taps_of(golden)
+    if not taps or any(bench.standing(tap) != "instrument" for tap in taps):
+        raise BadInput(
+            "The image limits the imbalance, and neither a calibrated gauge nor the bench measures each cell.",
+            kind="bench",
+            hint="Name a meter for each tap in the station file, or leave `imbalance` out.",
+        )
+
+
 def _needs_of_judging(golden: Golden, bench: FixtureBench, calibration: Needs) -> Needs:
     accept = golden.plan.accept or AcceptPlan()
     if accept.imbalance and not gauge_tells_cells_apart(golden):
-        taps = taps_of(golden)
-        if not taps or any(bench.standing(tap) != "instrument" for tap in taps):
-            raise BadInput(
-                "The image limits the imbalance, and neither a calibrated gauge nor the bench measures each cell.",
-                kind="bench",
-                hint="Name a meter for each tap in the station file, or leave `imbalance` out.",
-            )
+        _require_tap_meters(golden, bench)
     pulsed = any(each.current_ma and not each.taps_mv for each in calibration.stimuli)
     if accept.resistance and not pulsed:
         return Needs((REST, Stimulus(current_ma=pulse_current(golden.profile, golden.plan, golden.values))))

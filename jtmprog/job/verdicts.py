@@ -32,13 +32,20 @@ def rejection(failed: list[Measurement], chemistry: Chemistry) -> PackFailed:
     message = "The pack is out of limits: " + "; ".join(map(_explained, failed)) + "."
     if any(_is_unsafe(each, chemistry) for each in failed):
         return PackFailed(message, kind="unsafe", hint=UNSAFE)
-    low = [each for each in failed if _is_cell(each) and (each.value or 0) < (each.low or 0)]
-    others = {each.name for each in failed if each not in low}
-    if low and (not others or ("under_voltage_flag" in others and others <= _CUT_OFF)):
+    if _is_only_empty(failed):
         return PackFailed(message, kind="needs-charge", hint=CHARGE)
-    if not low and others == {"vfc_calibrated"}:
+    if [each.name for each in failed] == ["vfc_calibrated"]:
         return PackFailed(message, kind="not-accepted", hint=_WAIT)
     return PackFailed(message, kind="not-accepted")
+
+
+def _is_only_empty(failed: list[Measurement]) -> bool:
+    others = {each.name for each in failed if not _is_low_cell(each)}
+    return any(map(_is_low_cell, failed)) and others in (set(), {"under_voltage_flag"}, _CUT_OFF)
+
+
+def _is_low_cell(found: Measurement) -> bool:
+    return _is_cell(found) and (found.value or 0) < (found.low or 0)
 
 
 def _is_cell(found: Measurement) -> bool:

@@ -1,9 +1,14 @@
 """The pack is judged on calibrated readings before the seal, and each check is a measurement with its limits."""
 
+import copy
 import re
+from dataclasses import replace
 
 import pytest
 
+from jtmprog.gauges.readings import Vitals
+from jtmprog.gauges.sampler import Observation
+from jtmprog.job.limits import of_pack
 from jtmprog.job.verdicts import rejection
 from jtmprog.line.station import Station
 from jtmprog.measure import Measurement
@@ -124,6 +129,15 @@ def test_resistance_comes_from_the_calibrations_own_load_at_no_cost(name, curren
     assert measured(attempt)["resistance"].value == pytest.approx(120, abs=5)
     assert seat.currents == [current]
     assert next(step.seconds for step in attempt.steps if step.name == "accept") == 0
+
+
+def test_a_gauge_with_no_calibration_channels_is_held_to_its_gain_error():
+    golden = example(JTM, calibration=None)
+    profile = copy.copy(golden.profile)
+    object.__setattr__(profile, "spec", profile.spec.model_copy(update={"channels": {}}))
+    seen = Observation(Vitals(3840, 0, 25), {"voltage": 3800}, loaded=False, seconds=1)
+    found = {each.name: each for each in of_pack(replace(golden, profile=profile), seen)}
+    assert (found["voltage_against_meter"].value, found["voltage_against_meter"].passed) == (40, True)
 
 
 def test_the_image_may_name_its_own_pulse():

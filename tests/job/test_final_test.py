@@ -17,7 +17,7 @@ def test_a_sealed_pack_is_judged_unchanged_and_left_asleep_again(name, state, as
     attempt = seat.accept()
     assert (attempt.outcome, attempt.job, attempt.pack_state) == ("pass", "accept", "untouched"), seat.error
     assert measured(attempt)["resistance"].passed
-    assert not any("is open" in warning for warning in attempt.warnings)
+    assert not any("is not sealed" in warning for warning in attempt.warnings)
     assert (seat.unchanged, seat.sealed) == (True, True)
     seat.pack.wait(900)
     assert seat.status[state] == asleep
@@ -69,7 +69,7 @@ def test_a_pack_that_was_never_programmed_fails(name):
 
 def test_a_pack_that_lacks_its_seal_is_pointed_out():
     attempt = Seat(example(JTM, seal=False)).finished().accept(example(JTM))
-    assert any("this pack is open" in warning for warning in attempt.warnings)
+    assert any("is not sealed" in warning for warning in attempt.warnings)
 
 
 def test_a_fixture_for_bare_boards_cannot_give_the_final_pass():

@@ -37,7 +37,7 @@ def accept(job: Job) -> Done | str:
 
 def _as_shipped(job: Job) -> list[Measurement]:
     if job.plan.seal and job.gauge.access() != Access.SEALED:
-        job.warn("The image seals, and this pack is open. The final test judges cells, and finishes no pack.")
+        job.warn("The image seals, and this pack is not sealed. The final test judges cells, and finishes no pack.")
     if job.plan.shipping and isinstance(job.gauge, Shippable):
         return job.gauge.check_shipped(job.plan.shipping)
     return []
@@ -67,10 +67,13 @@ def _of_pack(job: Job, so_far: list[Measurement]) -> list[Measurement]:
 
 def _owning_up(job: Job, rest: Observation, found: list[Measurement]) -> list[Measurement]:
     """A gauge that was just made to read a known value says that value back, whatever the truth is."""
-    known = {each for each in job.needs.quantities if job.sampler.bench.standing(each) == "unmeasured"}
-    doubted = {"pack_temperature"} if "temperature" in known else set()
+    bench = job.sampler.bench
+    known = {each for each in job.needs.quantities if bench.standing(each) == "unmeasured"}
+    doubted = []
+    if "temperature" in known:
+        doubted.append("pack_temperature")
     if known & {"voltage", *TAPS} and cells.is_by_gauge(job.golden, rest):
-        doubted |= {each.name for each in found if each.unit == "mV" and each.reference is None}
+        doubted += ["imbalance", *(cell.name for cell in cells.by_best(job.golden, rest))]
     return [replace(each, note=_BY_KNOWN_VALUE) if each.name in doubted else each for each in found]
 
 
