@@ -19,6 +19,7 @@ class Bay:
         self.label, self.defect = "", None
         self.scanned = ""  # what the operator meant to scan last
         self.results = []
+        self.flipped = False  # a fault has flipped bits on the way to this pack
         self.tries = 0
         self.free_at = 0.0
 
@@ -30,7 +31,7 @@ class Bay:
         self.label, self.defect = label, rng.choice(_DEFECTS) if rng.random() < 0.03 else None
         self.pack.options = self.pack.options.model_copy(update={"bad": self.defect})
         self.pack.swap(rng.randrange(10**9))
-        self.pack.in_contact, self.tries, self.results = True, 0, []
+        self.pack.in_contact, self.tries, self.results, self.flipped = True, 0, [], False
 
     def lift(self, seconds):
         self.pack.in_contact, self.label, self.free_at = False, "", time.monotonic() + seconds
@@ -44,6 +45,7 @@ class Bay:
         if rng.random() < 0.04:
             kind = rng.choice(_BUS_FAULTS)
             self.pack.faults.__init__(self.pack, kind, rng.randrange(1, 400), lasting=rng.random() < 0.2)
+            self.flipped |= kind == "flip"
             return f"bus {kind}"
         return None
 
@@ -65,6 +67,8 @@ class Bay:
             "label": self.label,
             "pack": self.pack.seed,
             "defect": self.defect,
+            "flipped": self.flipped,
+            "warned": any("back to sleep" in " ".join(each.error.warnings) for each in self.results if each.error),
             "barcode": barcode,
             "serial": serial,
             "sealed": status["sealed"],

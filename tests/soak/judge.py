@@ -18,21 +18,32 @@ def _tally(counts):
     return ", ".join(f"{name} {count}" for name, count in sorted(counts.items()))
 
 
+def _sealed_by_noise(pack):
+    """The JTM6002's bus has no checksum, and one flipped bit makes SEALED of another command."""
+    return pack["sealed"] and pack["flipped"] and not pack["barcode"] and not pack.get("passed")
+
+
 def _identities(seen):
     for pack in seen:
-        if pack["sealed"] and pack["barcode"] != pack["label"]:
+        if pack["sealed"] and pack["barcode"] != pack["label"] and not _sealed_by_noise(pack):
             yield f"The pack labelled {pack['label']} is sealed as {pack['barcode']!r}."
-        if pack["sealed"] and pack["defect"]:
+        if pack["sealed"] and pack["defect"] and not _sealed_by_noise(pack):
             yield f"{pack['label']} is sealed, and is {pack['defect']}."
-        if pack.get("passed") and not pack["asleep"]:
-            yield f"{pack['label']} passed, and left awake."
+
+
+def _unpreventable(seen, verdict):
+    """What no tool can rule out is counted. It must not go unsaid: a pack that may be awake needs its warning."""
+    awake = [pack for pack in seen if pack.get("passed") and not pack["asleep"]]
+    verdict.broken += [f"{pack['label']} passed, and left awake." for pack in awake if not pack["warned"]]
+    noisy = {pack["pack"] for pack in seen if _sealed_by_noise(pack)}
+    verdict.figures.append(f"left awake: {len(awake)}; sealed blank by a flipped bit, with no PASS: {len(noisy)}")
 
 
 def _serials(seen):
     """A serial belongs to a barcode, so a label that was printed twice is judged by `_passes`."""
     holders = defaultdict(set)
     for pack in seen:
-        if pack["sealed"]:
+        if pack["sealed"] and not _sealed_by_noise(pack):
             holders[pack["serial"]].add(pack["label"])
     return [f"Serial {serial!r} is in {sorted(labels)}." for serial, labels in holders.items() if len(labels) > 1]
 
@@ -104,5 +115,6 @@ def judge(journals, records, mischief):
     broken = [*_identities(seen), *_serials(seen), *_passes(passes, central), *_station(by_event)]
     verdict = Verdict(list(dict.fromkeys(broken)), _figures(journals, by_event, mischief))
     _yield(by_event["pack"], verdict)
+    _unpreventable(seen, verdict)
     _memory(next(iter(journals.values())), verdict)
     return verdict

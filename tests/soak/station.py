@@ -12,6 +12,8 @@ from pathlib import Path
 from jtmprog import api
 from jtmprog.cli.screen.keyboard import Keyboard
 from jtmprog.errors import BadInput, StationError
+from jtmprog.gauges.chips import DRIVERS
+from jtmprog.image.profile import load_profile
 from jtmprog.line.runner import Line
 from jtmprog.line.site import StationSite
 from jtmprog.line.station import Station
@@ -187,6 +189,8 @@ def run_line(golden, station, records, operator, journal):
 
 def main(folder, name, image, central, seed, share, life):
     golden, journal = api.load_golden(image), Journal(Path(folder, f"{name}.jsonl"))
+    for chip in DRIVERS:  # the first pack that does not answer loads them all, which is no leak
+        load_profile(chip)
     rng = random.Random(f"{seed}/{name}/{life}")
     bays = {each: Bay(each, golden) for each in "ABCD"}
     with ExitStack() as stack:

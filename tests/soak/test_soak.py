@@ -16,6 +16,7 @@ def test_a_share_of_the_soak(tmp_path):
 
 def made(number, **changes):
     pack = {"label": f"P{number}", "barcode": f"P{number}", "serial": str(number), "sealed": True, "asleep": True}
+    pack |= {"pack": number, "flipped": False, "warned": False}
     pack |= {"defect": None, "shown": f"P{number}", "record": f"r{number}", "outcome": "pass", "kind": ""} | changes
     return [{"event": "result", **pack}, {"event": "pack", "passed": True, **pack}]
 
@@ -29,6 +30,8 @@ def made(number, **changes):
         (made(2, serial="1"), "Serial '1'"),
         (made(2, record="lost"), "no matching record"),
         (made(2, asleep=False), "awake"),
+        (made(2, asleep=False, warned=True), None),
+        (made(2, barcode="", flipped=True), "PASS was shown"),
         (made(2, defect="hot"), "is hot"),
         (made(1), "passed 2 times"),
         ([{"event": "bench", "life": 1, "struck": 0, "violations": ["load: on at 20 A"]}], "20 A"),
