@@ -79,9 +79,21 @@ class Mischief:
         elif fault == "outage":
             self._server.stop()
             self._back_at = count + _OUTAGE_PACKS, time.monotonic() + _LONGEST_OUTAGE
+        elif fault == "backup":
+            self._mend()
+            self._back_up()
         else:
             self._mend()
-            (self._server.snapshot if fault == "backup" else self._server.rewind)()
+            self._server.rewind()
+
+    def _back_up(self):
+        """A database is copied only while nobody uses it, and the stations reconnect at once if they may."""
+        allow = f"ALTER DATABASE {self._server.name} ALLOW_CONNECTIONS"
+        self._server.sql(f"{allow} false", database="postgres")
+        try:
+            self._server.snapshot()
+        finally:
+            self._server.sql(f"{allow} true", database="postgres")
 
 
 def _watch(processes, mischief, progress):
