@@ -75,6 +75,21 @@ def test_a_stale_device_type_is_never_taken_for_a_seal(bus):
         assert sweep.run_case((route, "drop", at, True))[1] == "passed"
 
 
+@pytest.mark.parametrize("bus", ["smbus", "swi"])
+def test_a_stale_version_is_never_held_against_the_pack(bus):
+    route = sweep.ROUTES[f"jtm6002-{bus}"]
+    for at in range(1, 24):
+        pack = sweep.new_pack(route)
+        pack.faults = Faults(pack, "drop", at, lasting=True)
+        assert "the image accepts" not in str(sweep.program(route, pack))
+
+
+def test_a_loss_of_power_as_a_bq2060a_is_shipped_is_no_pass():
+    last = len(sweep.transactions("bq2060a-smbus"))
+    for at in range(last - 28, last - 22):
+        assert sweep.run_case(("bq2060a-smbus", "power_loss", at, False))[0] == "stopped"
+
+
 def test_a_status_that_really_equals_the_device_type_is_believed():
     answers, asked = {0: 0x3602, 1: 0x3602, 2: 0x0107}, []
     bus = SimpleNamespace(

@@ -15,6 +15,7 @@ class Control:
     def __init__(self, chip: Chip) -> None:
         self._chip, self._profile, self._clock = chip, chip.profile, chip.clock
         self._other_answers: set[int] = set()
+        self._last_answer: int | None = None
         self.silent_for = 0.0  # at the latest reset, at most
 
     def send_word(self, word: int, *, secret: bool = False) -> None:
@@ -35,6 +36,17 @@ class Control:
         answer = agreed(lambda: retrying(lambda: self.ask_once(code), self._clock), name)
         if name != "control_status":
             self._other_answers.add(answer)
+        self._last_answer = answer
+        return answer
+
+    def ask_afresh(self, name: str) -> int:
+        """For an answer that a pack is judged by. If the request was lost, Control still holds the one before."""
+        before = self._last_answer
+        if (answer := self.ask(name)) != before:
+            return answer
+        self.require_hearing(name.upper())
+        if (answer := self.ask(name)) in self._chip.settings.device_types:
+            raise Corrupt(f"Control() gives a stale answer, so {name.upper()} is not known.")
         return answer
 
     def device_type(self) -> int:

@@ -88,7 +88,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         return {"device_type": f"0x{self._device_type:04X}", **versions}
 
     def versions(self) -> dict[str, int]:
-        return {name: self.control.ask(subcommand) for name, subcommand in _VERSIONS.items()}
+        return {name: self.control.ask_afresh(subcommand) for name, subcommand in _VERSIONS.items()}
 
     def vitals(self, expected: Values) -> Vitals:
         # An image that does not use the thermistor may be for a board that has none.

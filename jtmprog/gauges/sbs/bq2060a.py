@@ -206,6 +206,8 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         if plan.charge_sync:
             self._order_and_wait("charge_sync")
         self._shipping_charge = self.battery.word("remaining_capacity")
+        if plan.remaining_capacity and not self._shipping_charge:  # it has lost power since that was set
+            raise self.progress.pack_changed()
         self.battery.restore_broadcasts()  # while the gauge still takes writes
         if plan.vfc_calibration == "none":
             return
