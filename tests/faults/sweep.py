@@ -213,13 +213,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("routes", nargs="*", default=list(ROUTES))
     parser.add_argument("--every", type=int, default=1, help="run only every Nth case")
+    parser.add_argument("--last", type=int, default=0, help="but every case of the last N transactions")
     parser.add_argument("--kind", choices=KINDS, action="append", help="run only these faults")
     arguments, broken = parser.parse_args(), 0
     with ProcessPoolExecutor() as pool:
         for name in arguments.routes:
-            chosen = [case for case in cases(name) if case[1] in (arguments.kind or KINDS)][:: arguments.every]
+            possible = [case for case in cases(name) if case[1] in (arguments.kind or KINDS)]
+            end = len(transactions(name)) - arguments.last
+            chosen = [case for n, case in enumerate(possible) if n % arguments.every == 0 or case[2] > end]
             outcomes = Counter(pool.map(_outcome, chosen, chunksize=20))
-            print(f"{name}: {len(transactions(name))} transactions, {len(chosen)} cases", flush=True)
+            print(f"{name}: {len(transactions(name))} transactions, {len(chosen)} of {len(possible)} cases", flush=True)
             for (first, second), count in sorted(outcomes.items()):
                 line = f"BROKEN {second}" if first == "BROKEN" else f"{count:6} {first}; a second run {second}"
                 print(f"  {line}", flush=True)
