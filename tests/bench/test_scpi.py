@@ -26,10 +26,10 @@ def routed(instrument, channel):
     return {"instrument": instrument, "select": f"ROUT:CLOS (@{channel})"}
 
 
-def one_fixture(bare, load_limit):
+def one_fixture(bare, load_limit, ammeter=False):
     meters = {
         "voltage": routed("multimeter", 100),
-        "current": "multimeter" if bare else "load",
+        "current": "multimeter" if bare or ammeter else "load",
         "temperature": "multimeter",
     }
     meters |= {tap: routed("multimeter", 101 + n) for n, tap in enumerate(TAPS)}
@@ -72,12 +72,20 @@ def bench(tmp_path):
 
 @pytest.mark.parametrize(("chip", "image"), [("jtm6002", JTM), ("bq2060a", BQ_LI), ("jt2002", JT_2S)])
 def test_a_full_program_runs_with_no_prompt(ftdi, cli, bench, chip, image):
-    instruments, station = bench(ftdi.use(chip, image), bare=chip == "jt2002")
+    fixture = one_fixture(chip == "jt2002", "7 A", ammeter=chip == "bq2060a")
+    instruments, station = bench(ftdi.use(chip, image), fixtures=[fixture])
     result = ftdi("program", image, "--serial", "A-1", "--station", station, "--json", eeprom=chip == "jt2002").json
-    assert result["ok"] and not result["simulated"], result
+    assert result["ok"] and not result["simulated"], result.get("error")
     assert not any(each.on or each.errors for each in instruments.values())
     (record,) = cli("records", "show", "A-1", "--json").json["records"]
     assert record["instruments"]["load source"] == "jtmprog,simulated load,0,1" and record["station"] == "bench"
+
+
+def test_no_large_correction_is_made_from_a_loads_own_reading(ftdi, bench):
+    instruments, station = bench(ftdi.use("bq2060a", BQ_LI))
+    error = ftdi("program", BQ_LI, "--serial", "A-1", "--station", station, "--json").json["error"]
+    assert error["kind"] == "unmeasured-reference" and "Give the station a current meter" in error["message"]
+    assert not any(each.on for each in instruments.values())
 
 
 def test_the_line_uses_the_instruments(ftdi, bench):
@@ -142,7 +150,7 @@ def test_outputs_stay_within_the_job_and_a_charger_within_the_charging_voltage(b
     instruments, path = bench(SimPack("jtm6002"))
     station = load_station(path)
     with closing(Instruments(station.instruments)) as shared:
-        fixture = Workbench(StationSite(station), station.fixture(None), shared).bench(VirtualClock(), None)
+        fixture = Workbench(StationSite(station), "1", station.fixture(None), shared).bench(VirtualClock(), None)
         fixture.permit([Stimulus(current_ma=250)], [], 4200)
         fixture.apply(Stimulus(current_ma=250))
         with pytest.raises(InstrumentError, match="more than this job allows"):
@@ -156,7 +164,7 @@ def test_fixtures_share_instruments_without_mixing_readings(bench):
     fixtures = [
         {
             "name": f"F{n}",
-            "meters": {"voltage": routed("multimeter", n), "current": routed("load", n)},
+            "meters": {"voltage": routed("multimeter", n), "current": routed("multimeter", n)},
             "sources": {"load": {**routed("load", n), "max_current": "1 A"}},
         }
         for n in range(3)
@@ -166,7 +174,7 @@ def test_fixtures_share_instruments_without_mixing_readings(bench):
 
     def calibrate(n):
         with api.open_pack(packs[n]) as pack:
-            pack.workbench = Workbench(StationSite(station), station.fixtures[n], shared)
+            pack.workbench = Workbench(StationSite(station), f"F{n}", station.fixtures[n], shared)
             plan = api.CalibrationPlan(voltage={}, current={"stimulus": -200 - 20 * n})
             results[n] = [[each.reference for each in pack.calibrate(plan)] for _ in range(3)]
 

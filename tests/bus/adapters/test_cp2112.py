@@ -7,7 +7,7 @@ from jtmprog.sim.adapters.cp2112 import Cp2112Adapter, HidDevice
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 from tests.bus.rigs import Answering, Script, two_wires
-from tests.support import JT_4S, JTM
+from tests.support import GOLDEN, JTM
 
 
 def test_the_emulation_has_no_method_that_hidapi_lacks():
@@ -79,7 +79,7 @@ def test_revision_1_is_refused_for_a_gauge_and_serves_an_eeprom(cli):
         wiring.adapter.revision = wiring.eeprom_adapter.revision = 1
         result = cli("program", JTM, "--serial", "A1", "--port", wiring.adapter.url(), "--json")
         assert result.kind == (4, "adapter-limit") and "repeated START" in result.json["error"]["message"]
-        assert cli("verify", JT_4S, "--eeprom-port", wiring.eeprom_adapter.url()).code == 0
+        assert cli("verify", GOLDEN / "jt2002-4s.yaml", "--eeprom-port", wiring.eeprom_adapter.url()).code == 0
 
 
 def test_a_gpio_that_was_left_an_output_is_no_presence_contact():
@@ -89,5 +89,5 @@ def test_a_gpio_that_was_left_an_output_is_no_presence_contact():
 
 def test_one_adapter_under_two_names_is_not_both_ports(cli):
     with emulated(SimPack("jt2002"), model="cp2112") as wiring:
-        result = cli("verify", JT_4S, "--port", "cp2112:", "--eeprom-port", wiring.adapter.url())
+        result = cli("verify", GOLDEN / "jt2002-4s.yaml", "--port", "cp2112:", "--eeprom-port", wiring.adapter.url())
     assert result.code == 2 and "one adapter port" in result.err

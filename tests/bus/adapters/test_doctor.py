@@ -8,7 +8,7 @@ from jtmprog.errors import Unsupported
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 from tests.bus.rigs import case, linux_only
-from tests.support import JT_4S
+from tests.support import GOLDEN
 
 KINDS = [("ft232h", "smbus"), ("d2xx", "smbus"), ("cp2112", "smbus"), ("i2c", "smbus"), ("serial", "swi")]
 
@@ -82,5 +82,7 @@ def test_two_kinds_serve_one_pack_but_a_real_and_a_simulated_port_do_not(cli):
     pack = SimPack("jt2002")
     with emulated(pack) as gauge, emulated(pack, model="cp2112", eeprom=True) as other:
         second = other.eeprom_adapter.url()
-        assert cli("verify", JT_4S, "--port", gauge.adapter.url(), "--eeprom-port", second).code == 0
-        assert cli("verify", JT_4S, "--port", "sim:", "--eeprom-port", second).code == 2
+        assert (
+            cli("verify", GOLDEN / "jt2002-4s.yaml", "--port", gauge.adapter.url(), "--eeprom-port", second).code == 0
+        )
+        assert cli("verify", GOLDEN / "jt2002-4s.yaml", "--port", "sim:", "--eeprom-port", second).code == 2

@@ -5,7 +5,7 @@ from jtmprog.errors import AdapterError, Corrupt, Nack, NoContact
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 from tests.bus.rigs import Answering, Script, linux_only, two_wires
-from tests.support import JT_4S
+from tests.support import GOLDEN
 
 pytestmark = linux_only
 
@@ -39,7 +39,7 @@ def test_a_raspberry_pis_own_controller_needs_leave_for_a_gauge_and_none_for_an_
             adapter.replug()
         assert cli("info", "--port", wiring.adapter.url(), "--json").kind == (4, "adapter-limit")
         assert cli("info", "--port", wiring.adapter.url(), "--allow-assumed").code == 0
-        assert cli("verify", JT_4S, "--eeprom-port", wiring.eeprom_adapter.url()).code == 0
+        assert cli("verify", GOLDEN / "jt2002-4s.yaml", "--eeprom-port", wiring.eeprom_adapter.url()).code == 0
 
 
 def test_what_is_no_bus_is_refused_and_left_as_it_was(cli, tmp_path):
