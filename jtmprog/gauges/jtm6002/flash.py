@@ -203,9 +203,8 @@ class DataFlash:
         known = self._known.setdefault(place, data)
         if known != data:
             if self.differ(place, known, data):
-                changed = self._progress.pack_changed()
                 # A slow chip can give a mixture of two blocks, and one such in 256 has the right checksum.
-                raise changed.suspecting("waits.select") if self._progress.worked_round else changed
+                raise self._progress.pack_changed().suspecting("waits.select")
             self._known[place] = data
         return data
 
