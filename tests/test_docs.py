@@ -70,6 +70,14 @@ def test_the_readme_counts_the_load_bearing_guesses():
     assert f"**{len(unseen)} would go unseen**" in readme
 
 
+def test_the_readmes_times_are_the_measured_ones():
+    measured = rows(text_of("docs/performance.md"))
+    times = re.findall(r"(\w+)\s([\d.]+ s)\b", text_of("README.md"))
+    assert len(times) == 3
+    for gauge, time in times:
+        assert time == next(row[1] for row in measured if row[0].startswith(f"{gauge}, SMBus"))
+
+
 def test_the_changelog_begins_with_this_release():
     assert re.search(r"^## (.*)", text_of("CHANGELOG.md"), re.M)[1] == __version__
 
