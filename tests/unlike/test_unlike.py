@@ -95,6 +95,10 @@ def test_a_mixture_of_two_blocks_that_passes_its_checksum_names_the_wait():
     assert passes_or_stops("jtm6002-swi", new_chip("jtm6002-swi", 134, 134)) == ("waits.select",)
 
 
+def test_a_jt2002_that_was_hurried_into_a_gain_of_nothing_keeps_its_identity():
+    assert bring_up_then_program("jt2002-smbus", 41) < 300
+
+
 def test_a_longer_clock_stretch_on_a_real_adapter(cli):
     result = cli("program", JTM, "--serial", "LOT-4711", "--port", "sim:?adapter=ft232h&unlike=stretch", "--json")
     assert result.json["ok"] or "waits.stretch" in result.json["error"]["message"]

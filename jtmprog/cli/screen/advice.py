@@ -83,7 +83,8 @@ def advice_for(result: Result) -> str:
     if result.error is None:
         return "pass"
     advice = BY_KIND.get(result.error.kind)
-    if result.error.suspects and advice != "unsafe":
+    # A pack that changed has nearly always been swapped, which the operator can mend.
+    if result.error.suspects and advice != "unsafe" and result.error.kind != "pack-changed":
         return "bring-up"
     if result.outcome == "fail" and advice in (None, "reseat"):  # some kinds can be the pack's fault or the contacts'
         return "reject"

@@ -118,7 +118,8 @@ class Jt2002Calibration(Calibration):
 
     def _calibrate(self, sampler: Sampler, report: Report) -> None:
         held = self._profile.decode(self._gauge.store.known or {})
-        old = held.only(name for name, field in held.fields.items() if field.owner in ("calibration", "mark"))
+        # A gain that comes out as 0 or 0xFFFF makes the EEPROM look blank, so all that is the pack's own is put back.
+        old = held.only(name for name, field in held.fields.items() if field.per_pack or field.owner == "mark")
         before = self._sample_standards(sampler)
         with cleaning_up(lambda: self._restore(old), "put the old calibration back", on_success=False):
             results = self._compute(sampler)
