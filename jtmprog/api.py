@@ -1,11 +1,9 @@
 """jtmprog from Python. Nothing here prints or asks; a failure raises a `JtmprogError`. See docs/python.md."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Literal
 
-from jtmprog.bench.protocol import Operator
 from jtmprog.errors import BadInput, JtmprogError, PackFailed, PackState, Refused, StationError
 from jtmprog.image.golden import Golden, load_golden
 from jtmprog.image.golden.sections import CalibrationPlan
@@ -21,11 +19,8 @@ from jtmprog.job.scanning import read_scan
 from jtmprog.job.step import JobStep
 from jtmprog.job.steps import FINAL_TEST, with_steps_before_seal
 from jtmprog.job.steps.custom import OwnStep, StepContext, own_step
-from jtmprog.line.site import ports_of, workbench_of
-from jtmprog.line.station import Station
+from jtmprog.line.opening import open_pack
 from jtmprog.measure import Measurement
-from jtmprog.ports import PortSpec, open_port
-from jtmprog.ports.spec import PortName
 from jtmprog.records.model import Attempt, Step
 
 __all__ = [
@@ -53,32 +48,6 @@ __all__ = [
     "open_pack",
     "program",
 ]
-
-
-@contextmanager
-def open_pack(
-    port: "PortName | None" = None,
-    *,
-    golden: Golden | None = None,
-    chip: str | None = None,
-    bus: str | None = None,
-    eeprom_port: str | None = None,
-    keys: Keys | Path | str | None = None,
-    profile: Path | str | None = None,
-    trace: Path | str | None = None,
-    allow_assumed: bool = False,
-    station: Station | Path | str | None = None,
-    fixture: str | None = None,
-    operator: Operator | None = None,
-    serial: str | None = None,
-) -> Iterator[Pack]:
-    """The arguments are the command line's options. `golden` names the chip, and tells a simulator what to build."""
-    keys = keys if keys is None or isinstance(keys, Keys) else load_keys(keys)
-    profile, trace = (Path(each) if each else None for each in (profile, trace))
-    spec = PortSpec(port, chip, bus, eeprom_port, keys, profile, trace, allow_assumed, golden)
-    barcode = read_scan(serial).barcode if serial else ""
-    with workbench_of(station, fixture, operator) as workbench, open_port(ports_of(workbench, spec)) as opened:
-        yield Pack(opened, workbench, barcode)
 
 
 def program(

@@ -1,5 +1,6 @@
 """The command line: the only code that prints, prompts or exits."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -13,7 +14,11 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
+    # Imports make many objects and little garbage. Looking for it among them, then and at exit, slows every command.
+    gc.set_threshold(50_000)
     try:
         sys.exit(run(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()

@@ -13,14 +13,15 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from jtmprog.api import Golden, Pack, open_pack
 from jtmprog.cli.help import Command
 from jtmprog.cli.output import Output
 from jtmprog.errors import BadInput, JtmprogError, Refused, as_error
 from jtmprog.files import located, write_output
-from jtmprog.image.golden import load_golden
+from jtmprog.image.golden import Golden, load_golden
 from jtmprog.image.keys import load_keys
 from jtmprog.interrupt import handling_signals
+from jtmprog.job.pack import Pack
+from jtmprog.line.opening import open_pack
 from jtmprog.ports import PortSpec
 
 T = TypeVar("T")

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.api import Pack, Written
 from jtmprog.cli.common import PACK, DryRun, Force, GoldenFile, Run, command
 from jtmprog.cli.comparisons import show_changes, show_comparison
 from jtmprog.errors import BadInput, Refused
 from jtmprog.files import check_output, write_output
 from jtmprog.image.formats import exchange
+from jtmprog.job.pack import Pack, Written
 
 app = typer.Typer()
 
