@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from jtmprog import api
+from jtmprog.bus.protocol import Frame
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import StoreError
 from jtmprog.gauges.gauge import Link
@@ -88,6 +89,14 @@ def test_a_loss_of_power_as_a_bq2060a_is_shipped_is_no_pass():
     last = len(sweep.transactions("bq2060a-smbus"))
     for at in range(last - 28, last - 22):
         assert sweep.run_case(("bq2060a-smbus", "power_loss", at, False))[0] == "stopped"
+
+
+@pytest.mark.parametrize("kind", ["power_loss", "flip"])
+def test_a_shipping_command_that_a_bq2060a_misses_over_hdq16_is_no_pass(kind):
+    requests = sweep.transactions("bq2060a-hdq16")
+    storage = max(at for at, each in enumerate(requests, 1) if each in ([Frame(0, 0x0618)], (Frame(0, 0x0618),)))
+    for at in (storage - 80, *range(storage - 8, storage + 2)):
+        assert sweep.run_case(("bq2060a-hdq16", kind, at, False))[0] in ("passed", "stopped")
 
 
 def test_a_status_that_really_equals_the_device_type_is_believed():

@@ -151,7 +151,10 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
 
     def _command(self, name: str, before: Callable[[], None] = lambda: None) -> None:
         """An echo proves that it arrived. A chip with none gets it several times, over a bus that is seen to work."""
-        for _ in range(TRIES):
+        for tried in range(TRIES):
+            # It may be busy, or have just restarted. With no echo that is not waited for again: the VFC has its window.
+            if tried and self._echoes is not False:
+                self.clock.sleep(self.waits.command)
             before()
             if self.echoed(name):
                 self._echoes = True
@@ -207,6 +210,9 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
             self._order_and_wait("charge_sync")
         self._shipping_charge = self.battery.word("remaining_capacity")
         if plan.remaining_capacity and not self._shipping_charge:  # it has lost power since that was set
+            raise self.progress.pack_changed()
+        # Or before: it has then loaded SEAL, and HDQ16 does not show that it ignores the commands below.
+        if self.battery.on_wire and self.progress.sealing and not self._known_sealed and self._loaded_seal():
             raise self.progress.pack_changed()
         self.battery.restore_broadcasts()  # while the gauge still takes writes
         if plan.vfc_calibration == "none":
