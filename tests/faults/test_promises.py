@@ -99,6 +99,12 @@ def test_a_shipping_command_that_a_bq2060a_misses_over_hdq16_is_no_pass(kind):
         assert sweep.run_case(("bq2060a-hdq16", kind, at, False))[0] in ("passed", "stopped")
 
 
+def test_a_mark_that_is_written_and_read_back_wrongly_is_not_called_written():
+    requests = sweep.transactions("jt2002-smbus-used")
+    for at in [at for at, each in enumerate(requests, 1) if each.write == b"\x00S"][-3:]:
+        assert sweep.run_case(("jt2002-smbus-used", "flip", at, True))[0] == "stopped"
+
+
 def test_a_status_that_really_equals_the_device_type_is_believed():
     answers, asked = {0: 0x3602, 1: 0x3602, 2: 0x0107}, []
     bus = SimpleNamespace(

@@ -84,6 +84,8 @@ class Jt2002(SmartGauge, Shippable):
         if plan.remaining_capacity is not None:  # which the gauge loads at its next reset
             written = self.progress.written
             self.write(self.profile.values({"remaining_capacity": round(plan.remaining_capacity)}))
+            if self.reads_back:  # on a noisy bus, one byte can be written wrongly and read back wrongly alike
+                self.store.read()
             self.progress.written = "all" if self.progress.written != written else written
         if seal:
             self.seal()
