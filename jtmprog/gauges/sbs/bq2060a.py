@@ -208,12 +208,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
             self.battery.set_word(self.battery.code("remaining_capacity_ram"), round(plan.remaining_capacity))
         if plan.charge_sync:
             self._order_and_wait("charge_sync")
-        self._shipping_charge = self.battery.word("remaining_capacity")
-        if plan.remaining_capacity and not self._shipping_charge:  # it has lost power since that was set
-            raise self.progress.pack_changed()
-        # Or before: it has then loaded SEAL, and HDQ16 does not show that it ignores the commands below.
-        if self.battery.on_wire and self.progress.sealing and not self._known_sealed and self._loaded_seal():
-            raise self.progress.pack_changed()
+        self._note_charge(plan)
         self.battery.restore_broadcasts()  # while the gauge still takes writes
         if plan.vfc_calibration == "none":
             return
@@ -227,6 +222,14 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
                 message = "The VFC command missed its window after the storage command."
                 raise BusError(message, kind="too-slow", hint="Free the PC of other work, and run again.")
             self.clock.sleep(self.waits.command)
+
+    def _note_charge(self, plan: ShippingPlan) -> None:
+        self._shipping_charge = self.battery.word("remaining_capacity")
+        if plan.remaining_capacity and not self._shipping_charge:  # it has lost power since that was set
+            raise self.progress.pack_changed()
+        # Or before: it has then loaded SEAL, and HDQ16 does not show that it ignores the commands below.
+        if self.battery.on_wire and self.progress.sealing and not self._known_sealed and self._loaded_seal():
+            raise self.progress.pack_changed()
 
     def _confirm_no_restart(self) -> None:
         """A loss of power zeroes the charge, and ends a VFC calibration and the wait for storage along with it."""
