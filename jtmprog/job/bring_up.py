@@ -15,12 +15,13 @@ from jtmprog.errors import ChipDiffers, JtmprogError, PackState, Unsupported
 from jtmprog.gauges.chips import examination_of
 from jtmprog.gauges.examination import MARGIN, Examination, Finding, Status
 from jtmprog.image.document import Document
-from jtmprog.image.profile import Profile
+from jtmprog.image.profile import Profile, load_profile
 from jtmprog.image.profile.fields import Memory
 from jtmprog.image.text import squash
 from jtmprog.interrupt import cleaning_up
 from jtmprog.job.doctor import SURVEYED
 from jtmprog.job.pack import Pack
+from jtmprog.job.site import Site
 from jtmprog.job.workbench import Workbench
 from jtmprog.measure import Measurement
 from jtmprog.ports import PortSpec, open_port
@@ -101,9 +102,11 @@ class BringUp:
         chip = self.profile.chip if self.profile else self.spec.chip
         try:
             with open_port(replace(self.spec, chip=chip, profile=override, trace=trace)) as port:
+                # The station approves the user's own override. What the experiments add to it, nobody could have signed.
+                self.workbench.site.approve(None, load_profile(port.profile.chip, self.spec.profile))
                 self.profile, self.simulated, began = port.profile, port.simulated, port.clock.now()
                 try:
-                    yield Pack(port, self.workbench)
+                    yield Pack(port, replace(self.workbench, site=Site()))
                 finally:
                     self.seconds += port.clock.now() - began
         finally:

@@ -57,6 +57,31 @@ class TestTrusted:
         self.sign(override)
         assert cli(*command).json["signer"].startswith("release.key.pub (")
 
+    @pytest.mark.parametrize(
+        "command",
+        [
+            "df set ot_chg=50C",
+            "cal all",
+            "cal vfc --chip bq2060a",
+            "mfg-block write B --text A",
+            "raw write at_rate 1",
+            "unseal",
+            "reset",
+            "led --chip jt2002",
+            "bring-up --yes -o chip.yaml",
+        ],
+    )
+    def test_every_command_that_writes_refuses_an_unsigned_override(self, cli, tmp_path, monkeypatch, command):
+        monkeypatch.chdir(tmp_path)
+        override = write(tmp_path / "p.yaml", "waits: {patience: 11 s}")
+        result = cli(*command.split(), "--station", self.station, "--profile", override, "--json")
+        assert result.kind == (4, "unsigned") and result.json["error"]["pack_state"] == "untouched"
+        assert "p.yaml is not signed" in result.json["error"]["message"]
+
+    def test_bring_up_needs_no_signature_for_what_it_finds_itself(self, cli, tmp_path):
+        found = cli("bring-up", "--yes", "--station", self.station, "-o", tmp_path / "chip.yaml", "--json").json
+        assert {each["fact"]: each["status"] for each in found["facts"]}["settings.formulas"] == "confirmed"
+
     def test_an_image_with_no_file_is_refused(self):
         golden = replace(api.load_golden(self.image), file=None)
         with pytest.raises(api.Refused, match="not read from a file"):
