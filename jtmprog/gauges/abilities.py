@@ -1,8 +1,8 @@
 """What only some chips can do. A driver inherits from each that its chip has, and callers ask with `isinstance`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Literal
 
 from jtmprog.gauges.gauge import Gauge
@@ -106,11 +106,23 @@ class Watchable(ABC):
 class Calibration(ABC):
     """One plan on one pack. Making one costs no traffic."""
 
+    _prepared = False
+
     @abstractmethod
     def needs(self) -> Needs: ...
 
-    def prepared(self, sampler: "Sampler") -> AbstractContextManager[None]:
-        """Get ready early, so that readings can steady while the image is written. `run` must work without it."""
+    @contextmanager
+    def prepared(self, sampler: "Sampler") -> Iterator[None]:
+        """Get ready, once. A job does so early, so that readings can steady while the image is written."""
+        if self._prepared:
+            yield
+            return
+        self._prepared = True
+        with self._preparation(sampler):
+            yield
+
+    def _preparation(self, sampler: "Sampler") -> AbstractContextManager[None]:
+        """What is changed for the measurement, and put back after it."""
         return nullcontext()
 
     @abstractmethod

@@ -67,7 +67,6 @@ class Jtm6002Calibration(Calibration):
         self._control, self._flash, self._overlay = control, flash, overlay
         self._plan, self._values = plan, values
         self._constants = [field for field in self._profile.plain_fields.values() if field.owner == "calibration"]
-        self._prepared = False
         self._glance: dict[str, float] = {}  # the readings at rest, as the pack came
 
     def needs(self) -> Needs:
@@ -106,11 +105,7 @@ class Jtm6002Calibration(Calibration):
         return self._profile.values({field.name: field.get(memory) or 0 for field in fields})
 
     @contextmanager
-    def prepared(self, sampler: Sampler) -> Iterator[None]:
-        if self._prepared:
-            yield
-            return
-        self._prepared = True
+    def _preparation(self, sampler: Sampler) -> Iterator[None]:
         wanted = self._values.only(("pack_configuration", "deadband") if self._plan.offset else ("pack_configuration",))
         summary = " and ".join(f"{name}={wanted[name]}" for name in wanted.raw)
         with cleaning_up(self._overlay.take_off, f"put back {summary} after calibrating"):

@@ -61,7 +61,6 @@ class Jt2002Calibration(Calibration):
         self._gauge, self._battery, self._clock, self._profile = gauge, gauge.battery, gauge.clock, gauge.profile
         self._overlay, self._plan, self._values = overlay, plan, values
         self._step_time = gauge.profile.waits(Waits).calibration_step
-        self._prepared = False
         standard, current = gauge.profile.settings(Settings), gauge.profile.common.standard_current
         high = tuple(standard.standard_cell_high * n for n in range(1, 5))
         low = tuple(standard.standard_cell_low * n for n in range(1, 5))
@@ -87,11 +86,7 @@ class Jt2002Calibration(Calibration):
         return sequence + needs_of([self._stage(point) for point in self._points])
 
     @contextmanager
-    def prepared(self, sampler: Sampler) -> Iterator[None]:
-        if self._prepared:
-            yield
-            return
-        self._prepared = True
+    def _preparation(self, sampler: Sampler) -> Iterator[None]:
         self._overlay.update(clear_of_the_signals(self._values))
         with cleaning_up(self._put_cut_offs_back, "put the image's cut-offs back"):
             yield
