@@ -11,9 +11,9 @@ from jtmprog.files import shipped
 from jtmprog.image.document import Document, Section
 from jtmprog.image.profile.fields import Basis
 from jtmprog.image.text import plain, snake, squash, suggest
-from jtmprog.image.units import Boolean, Integer, Seconds
+from jtmprog.image.units import Boolean, Integer, OneOrMore, Seconds
 
-Lines = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+Lines = Annotated[tuple[str, ...], OneOrMore]
 
 _COMMANDS = (
     *("remote", "local", "identify", "setup", "error", "events", "complete"),

@@ -88,7 +88,7 @@ class Run:
         self.result: dict[str, Any] = {}
         self.pack: Pack | None = None
 
-    def golden(self, path: Path, *, enforce_rules: bool = True, quiet: bool = False) -> "Golden":
+    def golden(self, path: Path, *, enforce_rules: bool = True, quiet: bool = False) -> Golden:
 
         golden = load_golden(self.located(path), self.options.get("profile"), enforce_rules=enforce_rules)
         if not quiet:
@@ -101,14 +101,14 @@ class Run:
             self.out.warn(f"There is no folder golden here, so this is the shipped example {path.name}.")
         return found
 
-    def port_spec(self, golden: "Golden | None" = None) -> "PortSpec":
+    def port_spec(self, golden: Golden | None = None) -> PortSpec:
 
         given = {name: value for name, value in self.options.items() if name in PortSpec.__dataclass_fields__}
         given["keys"] = load_keys(given["keys"]) if given.get("keys") else None
         return PortSpec(**given, golden=golden)
 
     @contextmanager
-    def open(self, golden: "Golden | None" = None, *, bench: bool = False) -> Iterator["Pack"]:
+    def open(self, golden: Golden | None = None, *, bench: bool = False) -> Iterator[Pack]:
 
         options = {name: self.options[name] for name in PACK}
         with open_pack(**options, golden=golden, operator=Terminal() if bench else None) as pack:

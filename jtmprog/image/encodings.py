@@ -9,7 +9,6 @@ DAMAGED = "\ufffd"  # stands for a byte that is no character
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -25,13 +24,22 @@ _UNIT_SIGN = re.compile(r"°[C\u0421]|℃|[\dm ][\u03a9\u2126]|[\u00b5\u03bc][VA
 _ENOUGH_TO_TELL = 8  # distinct letters
 
 
-def candidates(data: bytes) -> list[str]:
-    """The encodings that the data may be in, the likeliest first. One alone is certain, or as good as certain."""
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its byte-order mark or its zero bytes. The start of a file is enough."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
+            return encoding
     if data.count(0) > len(data) / 4:
-        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    return None
+
+
+def candidates(data: bytes) -> list[str]:
+    """The encodings that the data may be in, the likeliest first. One alone is certain, or as good as certain."""
+    if data.startswith(codecs.BOM_UTF8):
+        return ["utf-8"]
+    if wide := wide_encoding(data):
+        return [wide]
     if _is_utf8(data):
         return ["utf-8"]
     return _code_pages(data)

@@ -116,7 +116,7 @@ def show(value: Fraction | float, unit: str = "", decimals: int = 6) -> str:
     return f"{number} {unit}".rstrip()
 
 
-def _in(unit: str) -> BeforeValidator:
+def in_unit(unit: str) -> BeforeValidator:
     def read(value: Any) -> Any:
         return float(quantity(value, unit)) if isinstance(value, str) else value
 
@@ -128,13 +128,15 @@ def _typed_as(*types: str) -> WithJsonSchema:
 
 
 # For the models of files that users write, in which every scalar arrives as text.
-Millivolts = Annotated[float, _in("mV"), _typed_as("string")]
-Milliamps = Annotated[float, _in("mA"), _typed_as("string")]
-MilliampHours = Annotated[float, _in("mAh"), _typed_as("string")]
-Milliohms = Annotated[float, _in("mΩ"), _typed_as("string")]
-Celsius = Annotated[float, _in("°C"), _typed_as("string")]
-Seconds = Annotated[float, _in("s"), _typed_as("string")]
-Percent = Annotated[float, _in("%"), _typed_as("string")]
+Millivolts = Annotated[float, in_unit("mV"), _typed_as("string")]
+Milliamps = Annotated[float, in_unit("mA"), _typed_as("string")]
+MilliampHours = Annotated[float, in_unit("mAh"), _typed_as("string")]
+Milliohms = Annotated[float, in_unit("mΩ"), _typed_as("string")]
+Celsius = Annotated[float, in_unit("°C"), _typed_as("string")]
+Seconds = Annotated[float, in_unit("s"), _typed_as("string")]
+Percent = Annotated[float, in_unit("%"), _typed_as("string")]
+# Where a list is expected, one item needs no brackets.
+OneOrMore = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 Label = Annotated[str, _typed_as("string", "number")]
 Integer = Annotated[int, BeforeValidator(lambda value: integer(value) if isinstance(value, str) else value)]
 Boolean = Annotated[bool, BeforeValidator(lambda value: boolean(value) if isinstance(value, str) else value)]

@@ -80,8 +80,7 @@ def assign_identity(
     plan = golden.plan.identity
     first = plan.first_serial if plan else 0
     if identity.uses(plan, "next_serial") and attempt.serial is None and ledger:
-        # Simulated packs must never use up real numbers.
-        attempt.serial = ledger.next_serial(f"{golden.name} (simulated)" if attempt.simulated else golden.name, first)
+        attempt.serial = ledger.next_serial(attempt.series, first)
     serial = first if attempt.serial is None else attempt.serial
     return identity.identity_values(plan if parts else None, golden.values, parts, today, serial)
 

@@ -102,7 +102,7 @@ class BringUp:
         chip = self.profile.chip if self.profile else self.spec.chip
         try:
             with open_port(replace(self.spec, chip=chip, profile=override, trace=trace)) as port:
-                # The station approves the user's own override. What the experiments add to it, nobody could have signed.
+                # The station approves the user's own override. Nobody could sign what the experiments add to it.
                 self.workbench.site.approve(None, load_profile(port.profile.chip, self.spec.profile))
                 self.profile, self.simulated, began = port.profile, port.simulated, port.clock.now()
                 try:

@@ -51,8 +51,7 @@ def inventory() -> Inventory:
 def examine(spec: PortSpec, found: Diagnosis) -> None:
     with open_port(spec, detect=False) as port:
         found.simulated, found.lines, found.seated = port.simulated, port.backend.lines(), port.pack_present()
-        if low := [name for name, high in found.lines.items() if not high]:
-            raise BusStuck(f"{' and '.join(low)} should idle high.", hint="Check the pull-ups and docs/wiring.md.")
+        require_idle(found.lines)
         if port.backend.engine:
             _measure(port.backend.engine, found)
         elif port.link.wire:
@@ -61,6 +60,11 @@ def examine(spec: PortSpec, found: Diagnosis) -> None:
         if found.chip is None:
             with suppress(NoContact):
                 found.chip = port.detect()
+
+
+def require_idle(lines: dict[str, bool]) -> None:
+    if low := [name for name, high in lines.items() if not high]:
+        raise BusStuck(f"{' and '.join(low)} should idle high.", hint="Check the pull-ups and docs/wiring.md.")
 
 
 def _measure(engine: SingleWire, found: Diagnosis) -> None:

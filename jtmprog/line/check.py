@@ -11,9 +11,10 @@ from jtmprog.bench.check import check_bench
 from jtmprog.bench.fixture import Instruments
 from jtmprog.bench.protocol import Operator, can_answer
 from jtmprog.clock import SystemClock
-from jtmprog.errors import BadInput, BusStuck, JtmprogError, NoContact
+from jtmprog.errors import BadInput, JtmprogError, NoContact
 from jtmprog.image.golden import Golden
 from jtmprog.job.attempts import keep_image
+from jtmprog.job.doctor import require_idle
 from jtmprog.job.pack import Pack
 from jtmprog.job.preflight import preflight
 from jtmprog.job.workbench import Workbench
@@ -77,8 +78,7 @@ class StationCheck:
         port = stack.enter_context(open_port(replace(ports_at(spec, self.station, self.ports), trace=None)))
         refuse_shared_adapter(port, self.opened)
         self.opened[spec.name] = port
-        if low := [name for name, high in port.backend.lines().items() if not high]:
-            raise BusStuck(f"{' and '.join(low)} should idle high.", hint="Check the pull-ups and docs/wiring.md.")
+        require_idle(port.backend.lines())
         seated, shipping = port.pack_present(), self.golden.plan.shipping
         contact = {True: "a pack is seated", False: "the fixture is empty", None: "no presence contact"}[seated]
         if seated is False:

@@ -160,20 +160,12 @@ class Central(Database):
         moment: datetime = self.rows(sa.select(sa.func.now()))[0][0]
         return moment
 
-    def accept(self, rows: list[dict[str, Any]]) -> None:
-        with self.transaction("write to") as connection:
-            accept(connection, rows)
-
     def revisions(self, ids: list[str]) -> dict[str, int]:
         query = sa.select(attempts.c.id, attempts.c.revision).where(attempts.c.id.in_(ids))
         return {row.id: row.revision for row in self.rows(query)}
 
     def has_serial(self, series: str, serial: int) -> bool:
         return bool(self.rows(sa.select(facts.c.id).where(facts.c.serial == serial, facts.c.series == series).limit(1)))
-
-    def lease(self, series: str, first: int, count: int, station: str) -> range:
-        with self.transaction("lease serials from") as connection:
-            return lease(connection, series, first, count, station)
 
 
 def accept(connection: sa.Connection, rows: list[dict[str, Any]]) -> None:

@@ -67,11 +67,6 @@ def moment_of(count: int) -> datetime:
     return _EPOCH + timedelta(microseconds=count)
 
 
-def series_of(attempt: Attempt) -> str:
-    """The name under which its serial was allocated."""
-    return f"{attempt.image_name} (simulated)" if attempt.simulated else attempt.image_name
-
-
 def setup_of(a: Attempt) -> Setup:
     image = (a.image_name, a.image_revision, a.image_hash)
     return Setup(*image, a.station, a.fixture, a.operator, a.signer, a.instruments, a.versions, a.waivers)
@@ -161,7 +156,7 @@ class _Batch:
             "position": microseconds(attempt.rank),
             "started": microseconds(attempt.started),
             "store": attempt.store or None,
-            "series": None if attempt.serial is None else storable(series_of(attempt)),
+            "series": None if attempt.serial is None else storable(attempt.series),
             "serial": attempt.serial,
             "setup": _shared(self.setups, setup_of(attempt)),
             "layout": _shared(self.layouts, layout_of(attempt)),

@@ -85,6 +85,11 @@ class Attempt:
     def rank(self) -> datetime:
         return datetime.fromisoformat(self.ranked) if self.ranked else self.started
 
+    @property
+    def series(self) -> str:
+        """The name under which its serial is allocated. Simulated packs must never use up real numbers."""
+        return f"{self.image_name} (simulated)" if self.simulated else self.image_name
+
     def follow(self, earlier: Iterable[datetime]) -> None:
         """Rank after what is known to have happened first, whatever the clocks said."""
         latest = max(earlier, default=None)

@@ -214,10 +214,6 @@ class Store(Database):
         query = sa.select(attempts).where(schema.UNSENT, attempts.c.id.not_in(leave_out))
         return [dict(row._mapping) for row in self.rows(query.order_by(attempts.c.started).limit(count))]
 
-    def mark_sent(self, rows: list[dict[str, Any]]) -> None:
-        with self.transaction("update") as connection:
-            mark_sent(connection, rows)
-
 
 _CHANGING = ("id", "outcome", "simulated", "body")
 _SAVE_AGAIN = (

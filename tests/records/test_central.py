@@ -10,11 +10,11 @@ import time
 import pytest
 
 from jtmprog.errors import StoreError
-from jtmprog.records.central import Central
+from jtmprog.records.central import Central, accept
 from jtmprog.records.database import Selection
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt
-from jtmprog.records.store import Store
+from jtmprog.records.store import Store, mark_sent
 from tests.records.making import station
 from tests.records.postgres import server  # noqa: F401
 from tests.support import BQ_NI, JTM
@@ -70,9 +70,11 @@ def test_forwarding_twice_or_out_of_order_changes_nothing(server, tmp_path):
         early = store.unsent(9)
         attempt.outcome = "pass"
         store.save(attempt)
-        store.mark_sent(early)
+        with store.transaction("update") as connection:
+            mark_sent(connection, early)
         for rows in (store.unsent(9), early, store.unsent(9)):
-            central.accept(rows)
+            with central.transaction("write to") as connection:
+                accept(connection, rows)
     assert server.attempts() == [attempt]
 
 

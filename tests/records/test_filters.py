@@ -1,6 +1,6 @@
 import pytest
 
-from jtmprog.records.central import Central
+from jtmprog.records.central import Central, accept
 from jtmprog.records.store import row_of
 from tests.records.making import attempt, ledger_of
 
@@ -22,8 +22,8 @@ def place(request, store):
             store.save(each)
         return store.path
     url = request.getfixturevalue("server").url
-    with Central(url) as central:
-        central.accept(list(map(row_of, ATTEMPTS)))
+    with Central(url) as central, central.transaction("write to") as connection:
+        accept(connection, list(map(row_of, ATTEMPTS)))
     return url
 
 

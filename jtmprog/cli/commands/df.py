@@ -66,7 +66,7 @@ def _save(run: Run, settings: exchange.Settings, output: Path, *, simulated: boo
         run.out.warn("A sheet has no place for the pack's own calibration and identity. A backup needs .yaml.")
 
 
-def _show_written(run: Run, written: "Written", *, dry_run: bool) -> None:
+def _show_written(run: Run, written: Written, *, dry_run: bool) -> None:
     (show_comparison if dry_run else show_changes)(run, written.before)
     run.result |= {"written": written.places, "notes": written.notes}
     run.out.warn(*written.warnings)

@@ -13,7 +13,7 @@ from jtmprog.job.raw import find_target, raw_write
 app = typer.Typer()
 
 
-def reading_json(reading: "Reading") -> dict[str, Any]:
+def reading_json(reading: Reading) -> dict[str, Any]:
     return {"value": reading.value, "unit": reading.unit, "text": reading.text} | (
         {"bits": reading.bits} if reading.bits else {}
     )

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import IO, Any, Protocol, cast
 
 from jtmprog.errors import BadInput
+from jtmprog.image.encodings import wide_encoding
 
 MAX_BYTES = 1_000_000_000
 MAX_ROWS = 2_000_000
@@ -34,12 +35,6 @@ _BINARY_KINDS = (
     (0, b"PAR1", "a Parquet file"),
     (0, b"MATLAB ", "a MATLAB file"),
     (0, b"%PDF", "a PDF document"),
-)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
 
@@ -128,11 +123,8 @@ def open_tables(path: Path, encoding: str | None = None) -> Iterator[list[Table]
 
 def _guess_encoding(head: bytes) -> str:
     """Only the heading's words depend on it, so a wrong guess finds no column and never a wrong number."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if wide := wide_encoding(head):
+        return wide
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:

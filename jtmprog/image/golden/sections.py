@@ -16,6 +16,7 @@ from jtmprog.image.units import (
     Milliamps,
     Milliohms,
     Millivolts,
+    OneOrMore,
     Percent,
 )
 
@@ -62,12 +63,7 @@ class VoltagePlan(_Channel):
 
 class TemperaturePlan(_Channel):
     tolerance: Celsius | None = Field(default=None, gt=0)
-    sensors: tuple[Sensor, ...] = ()  # none named: all that the pack uses
-
-    @field_validator("sensors", mode="before")
-    @classmethod
-    def _one_needs_no_list(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
+    sensors: Annotated[tuple[Sensor, ...], OneOrMore] = ()  # none named: all that the pack uses
 
 
 class CalibrationPlan(Section):

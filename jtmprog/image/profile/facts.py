@@ -1,26 +1,17 @@
 """A profile's settings and waits as typed models, so that a misspelt name is found by mypy and not on the line."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, ConfigDict
 
 from jtmprog.image import units
 from jtmprog.image.units import Boolean, Celsius, Integer, MilliampHours, Milliamps, Millivolts, Percent, Seconds
 
-
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
-
-
-def _in(unit: str) -> BeforeValidator:
-    return BeforeValidator(lambda typed: float(units.quantity(typed, unit)))
-
-
-Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-Integers = Annotated[tuple[Integer, ...], BeforeValidator(_listed)]
-Hertz = Annotated[float, _in("Hz")]
-Microseconds = Annotated[float, _in("µs")]
-Span = Annotated[tuple[Microseconds, ...], BeforeValidator(_listed)]  # the least, then the most if there is one
+Texts = Annotated[tuple[str, ...], units.OneOrMore]
+Integers = Annotated[tuple[Integer, ...], units.OneOrMore]
+Hertz = Annotated[float, units.in_unit("Hz")]
+Microseconds = Annotated[float, units.in_unit("µs")]
+Span = Annotated[tuple[Microseconds, ...], units.OneOrMore]  # the least, then the most if there is one
 
 __all__ = ["Boolean", "Common", "CommonWaits", "Facts", "Integer", "Integers", "Seconds", "Texts", "WireFacts"]
 
