@@ -199,7 +199,7 @@ def deliver(run: Run, content: bytes, output: Path | None, force: bool) -> None:
 
 
 def command(
-    app: typer.Typer, name: str, *shared: str, example: str = ""
+    app: typer.Typer, name: str, *shared: str, example: str
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Register a function of `(run, ...)`, with --json and the named shared options added to its own.
 
@@ -217,7 +217,7 @@ def command(
         signature = inspect.Signature([*own, *(_OPTIONS[name] for name in names)])
         wrapper.__signature__ = signature  # type: ignore[attr-defined]
         wrapper.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
-        app.command(name, cls=Command, epilog=f"Example: jtmprog {example}" if example else None)(wrapper)
+        app.command(name, cls=Command, epilog=f"Example: jtmprog {example}")(wrapper)
         return function
 
     return register

@@ -14,9 +14,6 @@ from tests.support import JTM
 
 EVERY = every_command()
 GROUPS = sorted({name.split()[0] for name in EVERY if " " in name})
-# Each of these is shown by a sister command's example, or needs no more than its name.
-NO_EXAMPLE = {"cal offset", "cal temp", "cal vfc", "protect parts", "sim new", "sim show"}
-WITH_EXAMPLE = sorted(EVERY.keys() - NO_EXAMPLE)
 
 
 def help_of(cli, name=""):
@@ -43,8 +40,8 @@ def parsed(name, arguments):
     return EVERY[name].make_context(name, list(arguments)).params
 
 
-@pytest.mark.parametrize("name", WITH_EXAMPLE)
-def test_a_main_command_shows_an_example_that_parses(cli, name):
+@pytest.mark.parametrize("name", EVERY)
+def test_each_command_shows_an_example_that_parses(cli, name):
     (example,) = re.findall(r"Example: (.*)", help_of(cli, name))
     assert example.startswith(f"jtmprog {name} ")
     assert "json" in parsed(name, shlex.split(example.removeprefix(f"jtmprog {name} ")))

@@ -32,7 +32,7 @@ Sensor = Annotated[
 Stimulus = Annotated[str | None, typer.Option(metavar="CURRENT", help="The current to apply, such as -250mA.")]
 
 
-@command(app, "offset", *PACK)
+@command(app, "offset", *PACK, example="cal offset --port sim:")
 def offset(run: Run, tolerance: Tolerance = None, yes: Yes = False) -> None:
     """Calibrate zero current. Nothing may be connected to the pack."""
     _calibrate(run, {"offset": {"tolerance": tolerance}}, [], yes)
@@ -59,7 +59,7 @@ def voltage(
     _calibrate(run, {"voltage": {"tolerance": tolerance}, "method": method}, ref or [], yes)
 
 
-@command(app, "temp", *PACK)
+@command(app, "temp", *PACK, example="cal temp --ref 25C --port sim:")
 def temperature(
     run: Run,
     ref: References = None,
@@ -96,7 +96,7 @@ def everything(
     _calibrate(run, plan, ref or [], True, run.golden(golden) if golden else None)
 
 
-@command(app, "vfc", *PACK)
+@command(app, "vfc", *PACK, example="cal vfc --chip bq2060a --port sim:")
 def vfc(
     run: Run,
     board: Annotated[bool, typer.Option("--board", help="Include the board's offset. No current may flow.")] = False,

@@ -22,7 +22,7 @@ _HEADING = (
 )
 
 
-@command(app, "parts")
+@command(app, "parts", example="protect parts JTM5420-DB")
 def parts(run: Run, part: Annotated[str | None, typer.Argument(help="Show every figure of this one.")] = None) -> None:
     """Show the known parts, with their thresholds and delays as least / typical / most."""
     with bad_input():

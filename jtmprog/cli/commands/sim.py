@@ -32,7 +32,7 @@ def _show(run: Run, facts: dict[str, Any]) -> None:
     )
 
 
-@command(app, "new", "port", "chip", "keys")
+@command(app, "new", "port", "chip", "keys", example="sim new pack.json --chip jtm6002 --seed 7")
 def new(
     run: Run,
     file: File = None,
@@ -71,7 +71,7 @@ def new(
     run.out.say(f"Use it with --port sim:{name}")
 
 
-@command(app, "show", "port")
+@command(app, "show", "port", example="sim show pack.json")
 def show(run: Run, file: File = None) -> None:
     """Show the truth about a simulated pack, which its gauge can only estimate."""
 
