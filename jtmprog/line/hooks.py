@@ -5,9 +5,7 @@ import locale
 import os
 import re
 import shutil
-import signal
 import subprocess
-import sys
 import tempfile
 import time
 from contextlib import suppress
@@ -17,6 +15,7 @@ from typing import IO
 
 from jtmprog.errors import Refused, StationError
 from jtmprog.interrupt import checkpoint
+from jtmprog.line.offspring import killer_of
 from jtmprog.line.station import Hook
 from jtmprog.records.model import Attempt
 
@@ -90,23 +89,18 @@ def run_hook(name: str, hook: Hook, folder: Path, given: bytes) -> Answer:
 
 def _wait(name: str, process: subprocess.Popen[bytes], limit: float) -> int:
     deadline = time.monotonic() + limit
-    try:
-        while time.monotonic() < deadline:
-            checkpoint()
-            with suppress(subprocess.TimeoutExpired):
-                return process.wait(0.05)
-        raise _failed(name, f"did not end within {limit:g} s, and was stopped.", kind="hook-timeout")
-    finally:
-        if process.poll() is None:
-            _kill(process)
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)  # with whatever it has started
-    process.kill()
-    process.wait()
+    with killer_of(process.pid) as kill_all:
+        try:
+            while time.monotonic() < deadline:
+                checkpoint()
+                with suppress(subprocess.TimeoutExpired):
+                    return process.wait(0.05)
+            raise _failed(name, f"did not end within {limit:g} s, and was stopped.", kind="hook-timeout")
+        finally:
+            if process.poll() is None:
+                kill_all()
+                process.kill()
+                process.wait()
 
 
 def _last_text(file: IO[bytes]) -> str:

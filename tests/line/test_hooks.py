@@ -3,13 +3,16 @@ import re
 import socket
 import sys
 import threading
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from jtmprog import api
+from jtmprog import api, interrupt
 from jtmprog.line import outbox
+from jtmprog.line.hooks import run_hook
+from jtmprog.line.station import Hook
 from jtmprog.sim.pack import SimPack
 from tests.line.rig import running, until
 from tests.support import JTM, KEYS, ROOT, key_file, write
@@ -80,6 +83,26 @@ def test_a_hook_that_cannot_decide_is_the_stations_error(program, hook, kind, sa
     result = program(before=hook)
     assert result.kind == (3, kind) and said in result.json["error"]["message"]
     assert result.json["error"]["pack_state"] == "untouched"
+
+
+def test_a_hook_that_is_stopped_takes_its_children_with_it(tmp_path):
+    stop = threading.Event()
+
+    def run(hook):
+        with interrupt.watching(stop), suppress(KeyboardInterrupt):
+            run_hook("after", hook, tmp_path, b"")
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        child = python(f"import socket; socket.create_connection({server.getsockname()}).recv(1)")
+        hook = Hook(run=python(f"import subprocess; subprocess.run({child})"), timeout=120)
+        thread = threading.Thread(target=run, args=(hook,))
+        thread.start()
+        server.settimeout(60)
+        with server.accept()[0] as connection, suppress(ConnectionResetError):
+            stop.set()
+            thread.join()
+            connection.settimeout(20)
+            assert connection.recv(1) == b""
 
 
 def test_a_command_line_is_no_hook(program):
