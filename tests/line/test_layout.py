@@ -102,3 +102,8 @@ def test_every_warning_gets_its_turn_and_goes_when_it_no_longer_holds(line_of, m
     assert all(each in seen for each in ("37 record(s)", "P7", "F2: the adapter", "RESUME", "Warning 0", "Warning 5"))
     line.ledger.outage, line.ledger.backlog = "", 0
     assert "central" not in "".join(shown(line, height=60))
+
+
+def test_a_warning_with_no_translation_still_tells_a_chinese_operator_what_to_do():
+    due = "The calibration of dmm is due tomorrow."
+    assert (Words("en").warning(due), Words("zh").warning(due)) == (due, f"请通知技术员：{due}")

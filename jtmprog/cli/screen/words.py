@@ -57,7 +57,8 @@ WORDS = {
     "step:vfc_calibration": ("Starting VFC calibration", "启动 VFC 校准"),
     **{f"do:{name}": both for name, both in ADVICE.items()},
 }
-# Warnings are written for an engineer, in English. These two can last a whole shift, so the operator gets them too.
+# Warnings are written for an engineer, in English. These two can last a whole shift, so they are translated.
+# Any other is put after "Tell a technician".
 _WARNINGS_IN_CHINESE = {
     "Sealing with the factory's": "正在用出厂默认密钥加锁，任何人都能解锁。请通知工程师（--keys）。",
     "The image's barcode pattern": "条码规则过宽，错码或残码也可能通过。请通知工程师（identity.pattern）。",
@@ -85,6 +86,7 @@ class Words:
             for beginning, chinese in _WARNINGS_IN_CHINESE.items():
                 if english.startswith(beginning):
                     return chinese
+            return f"请通知技术员：{english}"
         return english
 
     def count(self, shift: Shift) -> str:
