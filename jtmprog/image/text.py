@@ -75,8 +75,10 @@ def squash(name: str) -> str:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence naming the nearest of `known`, or all of them if none is near and they are few."""
+    """A sentence naming the nearest of `known` with any as near, or all of them if none is near and they are few."""
     spellings = {squash(each): each for each in known}
-    if near := difflib.get_close_matches(squash(name), spellings, n=1, cutoff=0.6):
-        return f"Did you mean {spellings[near[0]]}?"
+    if near := difflib.get_close_matches(squash(name), spellings, n=3, cutoff=0.6):
+        likeness = {each: difflib.SequenceMatcher(None, each, squash(name)).ratio() for each in near}
+        nearest = sorted(spellings[each] for each in near if likeness[each] == likeness[near[0]])
+        return f"Did you mean {' or '.join(nearest)}?"
     return f"Choose from {', '.join(spellings.values())}." if 0 < len(spellings) <= 16 else ""

@@ -199,3 +199,8 @@ def test_sim_new_and_show(cli, tmp_path):
 def test_a_damaged_simulator_file_is_refused_and_kept(cli, tmp_path, content):
     file = write(tmp_path / "p.json", content)
     assert cli("info", "--port", f"sim:{file}").code == 2 and file.read_text() == content
+
+
+def test_a_misspelt_name_is_given_every_name_that_is_as_near(cli):
+    said = cli("monitor", "current", "--count", "1", "--port", "sim:").err
+    assert "Did you mean average_current or" in said and "standby_current" in said

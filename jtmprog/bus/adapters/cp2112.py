@@ -27,7 +27,7 @@ def _library() -> Any:
     try:
         library = import_module("hid")
     except ImportError:
-        raise NotInstalled("A CP2112 is reached through hidapi: run `pip install jtmprog[cp2112]`.") from None
+        raise NotInstalled("A CP2112 is reached through hidapi: run `pip install hidapi`.") from None
     if not hasattr(library, "device"):
         raise NotInstalled("The package hid hides hidapi, which a CP2112 needs: uninstall hid, and reinstall hidapi.")
     return library

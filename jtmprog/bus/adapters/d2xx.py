@@ -53,7 +53,7 @@ def _library() -> Any:
     try:
         return import_module("ftd2xx")
     except ImportError:
-        raise NotInstalled("FTDI's own driver is reached through ftd2xx: run `pip install jtmprog[d2xx]`.") from None
+        raise NotInstalled("FTDI's own driver is reached through ftd2xx: run `pip install ftd2xx`.") from None
     except (OSError, AttributeError):
         raise NotInstalled("FTDI's D2XX driver is missing: install it from the maker's site.") from None
 

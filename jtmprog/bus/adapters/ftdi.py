@@ -28,7 +28,7 @@ class _PartlyBound(Unavailable):
     def __init__(self, serial: str) -> None:
         super().__init__(
             "Windows has given libusb only one interface of this adapter: uninstall that driver in Device Manager, "
-            "replug the adapter so that FTDI's own driver returns, and run `pip install jtmprog[d2xx]`."
+            "replug the adapter so that FTDI's own driver returns, and run `pip install ftd2xx`."
         )
         self.serial = serial
 

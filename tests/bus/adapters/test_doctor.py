@@ -48,12 +48,12 @@ def test_with_nothing_plugged_in(cli):
     assert result.kind == (3, "adapter") and result.json["adapters"] == []
 
 
-@pytest.mark.parametrize(("module", "scheme"), [("hid", "cp2112"), ("ftd2xx", "d2xx")])
-def test_a_missing_extra_is_one_sentence_and_hides_no_other_kind(cli, monkeypatch, module, scheme):
+@pytest.mark.parametrize(("module", "library", "scheme"), [("hid", "hidapi", "cp2112"), ("ftd2xx", "ftd2xx", "d2xx")])
+def test_a_missing_extra_is_one_sentence_and_hides_no_other_kind(cli, monkeypatch, module, library, scheme):
     with emulated(SimPack("jtm6002")), monkeypatch.context() as patch:
         patch.setitem(sys.modules, module, None)
         found = cli("doctor", "--json").json
-        assert found["chip"] == "jtm6002" and f"pip install jtmprog[{scheme}]" in found["missing"][scheme]
+        assert found["chip"] == "jtm6002" and f"pip install {library}" in found["missing"][scheme]
         assert cli("info", "--port", f"{scheme}:X", "--json").json["error"]["message"] == found["missing"][scheme]
 
 

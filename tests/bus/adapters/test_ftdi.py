@@ -162,7 +162,7 @@ class TestWindows:
     def test_without_the_extra_it_says_to_install_it_and_not_zadig(self, remedy, monkeypatch):
         with plugged(device(driver_is_the_makers=True)), monkeypatch.context() as patch:
             patch.setitem(sys.modules, "ftd2xx", None)
-            assert "pip install jtmprog[d2xx]" in remedy()
+            assert "pip install ftd2xx" in remedy()
 
     @pytest.mark.parametrize("hidden", [False, True])
     @pytest.mark.parametrize("bound", [0, 1])
