@@ -29,11 +29,12 @@ APART = timedelta(seconds=15)
 # A whole command in a process of its own, which then says how much memory it has had. Linux alone tells.
 MEASURED = """
 import pathlib, re, sys, time, jtmprog.cli
-code = jtmprog.cli.run(sys.argv[1:])
-status = pathlib.Path("/proc/self/status")
-peak = int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]) // 1000 if status.exists() else "?"
-print(f"{time.process_time():.2f} s of CPU, {peak} MB", file=sys.stderr)
-sys.exit(code)
+try:
+    jtmprog.cli.main()
+finally:
+    status = pathlib.Path("/proc/self/status")
+    peak = int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]) // 1000 if status.exists() else "?"
+    print(f"{time.process_time():.2f} s of CPU, {peak} MB", file=sys.stderr)
 """
 
 
@@ -117,15 +118,21 @@ def measure(place, folder, since):
     timed("report on the last tenth", place, "report", "--since", since.isoformat(), "-o", folder / "b.html")
 
 
+def record_of(example):
+    golden = api.load_golden(shipped("golden") / example)
+    with api.open_pack("sim:", golden=golden, eeprom_port="sim:" if golden.profile.common.has_eeprom else None) as pack:
+        return api.program(pack, golden, "DEMO-0001", records=":memory:")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, nargs="?", default=1_000_000)
     parser.add_argument("--central", metavar="URL", help="an empty PostgreSQL database, in place of a SQLite file")
+    parser.add_argument("--example", default="jtm6002-1s.yaml", help="the shipped image that the records are of")
     options = parser.parse_args()
-    golden = api.load_golden(shipped("golden") / "jtm6002-1s.yaml")
-    with tempfile.TemporaryDirectory() as name, api.open_pack("sim:", golden=golden) as pack:
+    template = record_of(options.example)
+    with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        template = api.program(pack, golden, "TEMPLATE", records=folder / "template.sqlite")
         place = options.central or str(folder / "records.sqlite")
         fill(parse_url(place) if options.central else f"sqlite:///{place}", template, options.count)
         print(f"{options.count} records of {len(template.measurements)} measurements", flush=True)

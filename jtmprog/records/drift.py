@@ -9,7 +9,6 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import accumulate, pairwise
 from operator import mul
 from statistics import NormalDist
@@ -48,14 +47,15 @@ class Chart:
 
 def control_chart(values: Sequence[float], charts: int) -> Chart:
     """`values` are in order of time. `charts` is how many the report has."""
+    values = list(values)  # which is quicker to go through again and again than an array
     tamed = _tamed(values)
     count, chance = len(values), FALSE_ALARMS / charts
     centre = sum(tamed) / count
     offsets = [value - centre for value in tamed]
-    deviation = math.sqrt(sum(map(mul, offsets, offsets)) / max(count - 1, 1))
+    deviation = math.hypot(*offsets) / math.sqrt(max(count - 1, 1))
     if count < FEWEST or deviation < 1e-9:
         return Chart(count, centre, 0, [(0, centre), (count - 1, centre)], None)
-    average = list(accumulate(offsets, lambda mean, offset: mean + WEIGHT * (offset - mean), initial=0.0))[1:]
+    average = _moving_average(offsets)
     reach = _reach(offsets, deviation, chance * _SHARE_OF_LIMITS)
     top, bottom = average.index(max(average)), average.index(min(average))
     furthest = max(top, bottom, key=lambda index: abs(average[index]))
@@ -66,6 +66,14 @@ def control_chart(values: Sequence[float], charts: int) -> Chart:
         movement = Movement(average[furthest], max(furthest - round(1 / WEIGHT), 0), furthest)
     drawn = sorted({*range(0, count, count // 150 + 1), top, bottom, count - 1})
     return Chart(count, centre, reach, [(index, centre + average[index]) for index in drawn], movement)
+
+
+def _moving_average(offsets: Sequence[float]) -> list[float]:
+    mean, averages = 0.0, []
+    for offset in offsets:
+        mean += WEIGHT * (offset - mean)
+        averages.append(mean)
+    return averages
 
 
 def _sample(values: Sequence[float]) -> Sequence[float]:
@@ -91,7 +99,7 @@ def _threshold(chance: float) -> float:
 
 
 def _skew(offsets: Sequence[float], deviation: float) -> float:
-    return abs(float(sum(map(mul, map(mul, offsets, offsets), offsets)))) / len(offsets) / deviation**3
+    return abs(sum([offset * offset * offset for offset in offsets])) / len(offsets) / deviation**3
 
 
 def _widened(threshold: float, skew: float) -> float:
@@ -117,8 +125,9 @@ def _normal_scores(values: Sequence[float]) -> list[float]:
     up_to = accumulate(counts[level] for level in levels)
     middles = [(rank - counts[level] / 2) / len(sample) for level, rank in zip(levels, up_to, strict=True)]
     deviates = list(map(NormalDist().inv_cdf, middles))
-    nearest = partial(bisect, [(below + above) / 2 for below, above in pairwise(levels)])
-    scores = list(map(deviates.__getitem__, map(nearest, values)))
+    between = [(below + above) / 2 for below, above in pairwise(levels)]
+    score_of = {value: deviates[bisect(between, value)] for value in set(values)}
+    scores = [score_of[value] for value in values]
     mean = sum(scores) / len(scores)
     return [score - mean for score in scores]
 
@@ -155,7 +164,7 @@ class _Ramp:
 def _ramp(values: Sequence[float], offsets: Sequence[float], chance: float) -> Movement | None:
     """The straight ramp that fits best, if it is no chance: over all the points, or over the last so many."""
     scores, count = _normal_scores(values), len(values)
-    squares = sum(map(mul, scores, scores))
+    squares = math.hypot(*scores) ** 2
     if squares < 1e-9:
         return None
     skew = _skew(scores, math.sqrt(squares / count))

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from itertools import chain, compress
-from operator import mul
+from itertools import chain, compress, islice
+from operator import gt, lt
 
 from jtmprog.records.facts import PER_MEASUREMENT, Layout, moment_of
 
@@ -48,8 +48,11 @@ def deviation_of(values: Sequence[float]) -> float | None:
     if len(values) < 2:
         return None
     mean = sum(values) / len(values)
-    offsets = [value - mean for value in values]
-    return math.sqrt(sum(map(mul, offsets, offsets)) / (len(values) - 1))
+    return math.dist(values, [mean] * len(values)) / math.sqrt(len(values) - 1)
+
+
+def _limit(number: float) -> float | None:
+    return number if math.isfinite(number) else None
 
 
 @dataclass
@@ -72,10 +75,9 @@ class Series:
 
     def take_limits(self, values: Sequence[float], lows: Sequence[float], highs: Sequence[float], when: int) -> None:
         # NaN, for no value or no limit, is neither above nor below.
-        self.outside += sum(map(float.__lt__, values, lows)) + sum(map(float.__gt__, values, highs))
+        self.outside += sum(map(lt, values, lows)) + sum(map(gt, values, highs))
         self.attempts += len(values)
-        low, high = (limit if math.isfinite(limit) else None for limit in (lows[-1], highs[-1]))
-        first = tuple(limit if math.isfinite(limit) else None for limit in (lows[0], highs[0]))
+        low, high, first = _limit(lows[-1]), _limit(highs[-1]), (_limit(lows[0]), _limit(highs[0]))
         if first != (low, high) or (self._limits_at is not None and (low, high) != (self.low, self.high)):
             self.limits_changed = True
         if self._limits_at is None or when >= self._limits_at:
@@ -149,7 +151,7 @@ class Collector:
     def _deal(self, key: tuple[str, str, str], run: _Run) -> None:
         layout, numbers = run.layout, doubles(run.numbers)
         width = layout.width
-        columns = (numbers[index::width] for index in range(width))
+        columns = iter([numbers[index::width] for index in range(width)])
         timed = [next(columns) for _ in range(1 + len(layout.steps))]
         if layout.job == "program" and layout.passed:
             self.seconds += timed[0]
@@ -160,7 +162,7 @@ class Collector:
     def _deal_measurements(self, key: tuple[str, str, str], run: _Run, columns: Iterator[Sequence[float]]) -> None:
         image, job, place = key
         for name, unit, is_error in run.layout.measurements:
-            values, before, lows, highs = (next(columns) for _ in PER_MEASUREMENT)
+            values, before, lows, highs = islice(columns, len(PER_MEASUREMENT))
             named = (image, job, name, unit)
             series = self.series.get(named) or self.series.setdefault(named, Series(*named))
             series.take_limits(values, lows, highs, run.times[-1])
