@@ -1,6 +1,6 @@
 import math
 import subprocess
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import pytest
 from vcd import VCDWriter
@@ -77,15 +77,39 @@ def test_data_after_a_refused_address_is_not_believed():
 
 
 def test_a_stretch_past_the_deadline_is_an_error_and_the_bus_recovers():
-    target = Script(b"\xff\x01", stretch_at=2, stretch=0.5)
+    target = Script(b"\xff\x01", stretch_at=2, stretch=0.6)
     with bus_to(target) as (bus, device):
-        with pytest.raises(BusStuck, match="clock"):
+        with pytest.raises(BusStuck, match=r"clock line is stuck low at SCL \(AD5\)"):
             bus.transfer(Transfer(0x55, b"\x08", 1))
-        assert device.clock.now() < 0.25
+        assert device.clock.now() < 0.5
         device.clock.sleep(0.3)
-        device.ports[0].strict = False  # the abandoned transaction left the clock high
         target.reply = [0x42]
         assert bus.transfer(Transfer(0x55, b"\x08", 1)) == b"\x42"
+
+
+@pytest.mark.parametrize("stretch", [0.207, 0.3, 0.45, 0.55, 0.9])
+@pytest.mark.parametrize("manner", [{}, {"acknowledge_lingers": False}, {"stretches_first": True}])
+@pytest.mark.parametrize("reopened", [False, True])
+def test_a_write_that_is_given_up_gains_no_byte_from_what_follows(stretch, manner, reopened):
+    target = Script(b"\x42", stretch_at=2, stretch=stretch)
+    with bus_to(target) as (bus, device), ExitStack() as stack:
+        vars(device.ports[0].wires).update(manner)
+        with pytest.raises(BusError):
+            bus.transfer(Transfer(0x55, b"\x60\x12"))
+        if reopened:
+            device.replug()
+            bus = stack.enter_context(closing(connect(device.url(), device.clock))).i2c(80_000, 0.2)
+        answers = []
+        for _ in range(5):
+            with suppress(BusStuck):
+                answers.append(bus.transfer(Transfer(0x55, b"\x08", 1)))
+    assert answers[0] == b"\x42"
+    assert [each for each in target.heard if each != "P"] == ["SAA", "60", *["SAA", "08", "SAB"] * len(answers)]
+
+
+def test_a_stretch_that_ends_soon_after_the_deadline_is_named():
+    with bus_to(Script(stretch_at=2, stretch=0.3)) as (bus, _), pytest.raises(BusError, match="more than 200 ms"):
+        bus.transfer(Transfer(0x55, b"\x60\x12"))
 
 
 @pytest.mark.parametrize(
@@ -112,8 +136,6 @@ def test_a_target_left_in_mid_byte_is_clocked_free():
         with closing(connect(device.url(), device.clock)) as adapter:
             bus = adapter.i2c(80_000, 0.2)
             assert not bus.lines()["SDA (AD2)"]
-            with pytest.raises(BusError):
-                bus.transfer(Transfer(0x0B, b"\x09", 1))
             target.reply = [7]
             assert bus.transfer(Transfer(0x0B, b"\x09", 1)) == b"\x07"
 

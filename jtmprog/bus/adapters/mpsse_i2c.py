@@ -32,6 +32,7 @@ _READ_BIT = bytes([0x26, 0])
 # A set-pins opcode lasts an undocumented time, which others put between 0.15 and 0.5 µs. Across that range 32 of them
 # outlast the 4.7 µs set-up and hold times, and the 64 of a repeated START stay under the 50 µs limit on clock high.
 _HOLD, _SETTLE = 32, 4
+_BITS_TO_A_BYTE = 9  # with its acknowledge
 
 
 def _pins(scl: int, sda: int, times: int = 1) -> bytes:
@@ -66,6 +67,8 @@ class MpsseI2c:
         self._bit_time = 1 / hertz
         # Three-phase clocking keeps SCL high for one phase in three.
         engine.configure(math.ceil(BASE_HZ / (3 * hertz)), two_wire=True)
+        # No device sees a START while a line is held. One that was left in a write would store what follows as data.
+        self._held = not all(self.lines().values())
 
     def lines(self) -> dict[str, bool]:
         """Which of the sensing pins are high."""
@@ -74,6 +77,8 @@ class MpsseI2c:
 
     def transfer(self, transfer: Transfer) -> bytes:
         with uninterrupted():
+            if self._held:
+                self._clear()
             try:
                 return self._transfer(transfer)
             except EngineStalled:
@@ -119,9 +124,9 @@ class MpsseI2c:
         return self._engine.exchange(commands, expected, self._stretch_limit + 5 * expected * self._bit_time)
 
     def _check(self, transfer: Transfer, sent: bytes, reply: bytes) -> None:
-        if not reply[0] & reply[-1] & AD2:
+        if not (reply[0] & AD5 and reply[0] & AD2 and reply[-1] & AD2):
             self._clear()
-            raise Corrupt("The data line was held low; the bus has been cleared.", kind="bus-busy")
+            raise Corrupt("A line was held low; the bus has been cleared.", kind="bus-busy")
         # The engine cannot stop at a NACK, so what it went on to read may look valid and be another command's.
         for index, byte in enumerate(sent):
             echo, nack = reply[1 + 2 * index], reply[2 + 2 * index] & 1
@@ -133,13 +138,34 @@ class MpsseI2c:
                 raise refusal(transfer, index)
 
     def _clear(self) -> None:
-        """Nine clocks and a STOP let a device finish the byte that it was left in the middle of."""
-        if low := [name for name, high in self.lines().items() if not high and name.startswith("SCL")]:
-            raise BusStuck(f"The clock line is stuck low at {' and '.join(low)}.")
+        """Free the bus, and give no device a whole byte on the way: one that is being written to would store it."""
+        self._held = True
+        data_is_high = self._let_clock_rise(b"")
+        for _ in range(_BITS_TO_A_BYTE):
+            if data_is_high:
+                break
+            data_is_high = self._let_clock_rise(_pins(0, 1, _HOLD))
+        if not data_is_high:
+            raise BusStuck("The data line is stuck low.")
+        self._while_clearing(_START + _pins(0, 0, _HOLD) + _STOP)
+        self._held = False
+
+    def _let_clock_rise(self, before: bytes) -> bool:
+        """Release both lines, wait out a stretch, and say whether SDA is high."""
+        rise = _pins(1, 1) + bytes([WAIT_FOR_AD5]) + _pins(1, 1, _HOLD) + bytes([GET_PINS])
+        pins = self._while_clearing(before + rise)
+        if not pins & AD7:
+            raise self._clock_stuck()
+        return bool(pins & AD2)
+
+    def _while_clearing(self, commands: bytes) -> int:
         try:
-            reply = self._exchange(_pins(0, 1, _SETTLE) + _receive(1) + _STOP, 3)
+            return self._exchange(commands, 1)[0]
         except EngineStalled:
             self._engine.restart()
-            raise BusStuck("The clock line is stuck low.") from None
-        if not reply[-1] & AD2:
-            raise BusStuck("The data line is stuck low.")
+            raise self._clock_stuck() from None
+
+    def _clock_stuck(self) -> BusStuck:
+        low = [name for name, high in self.lines().items() if not high and name.startswith("SCL")]
+        where = f" at {' and '.join(low)}" if low else ""
+        return BusStuck(f"The clock line is stuck low{where}.")

@@ -16,6 +16,8 @@ class I2cPins:
         self.scl = self.sda = 1
         self.held_until = 0.0  # the target holds SCL low until then; infinity is a stuck line
         self.sda_stuck = False
+        self.acknowledge_lingers = True  # the target keeps SDA low while it stretches; otherwise it lets go at once
+        self.stretches_first = False  # it stretches before its acknowledge is clocked, instead of after
         self.violations: list[str] = []
         self.edges: list[tuple[float, int, int]] | None = None  # set to a list to record (time, SCL, SDA)
         self._target = target
@@ -117,6 +119,8 @@ class I2cPins:
         hear = self._target.start if self._state == "address" else self._target.write
         self._acknowledged = hear(self._byte)
         self._own_sda = int(not self._acknowledged)
+        if self.stretches_first and (stretch := self._target.stretch()):
+            self.held_until = time + stretch
 
     def _acknowledge_done(self, time: float) -> None:
         self._bit, self._own_sda = 0, 1
@@ -131,7 +135,7 @@ class I2cPins:
             first_bit = self._byte >> 7
         if stretch := self._target.stretch():
             self.held_until, self._late_sda = time + stretch, first_bit
-            self._own_sda = 0  # its acknowledge lingers
+            self._own_sda = 0 if self.acknowledge_lingers else 1
         else:
             self._own_sda = first_bit
 
