@@ -17,6 +17,7 @@ from jtmprog.errors import AdapterError, BadInput, BusError, StationError
 from jtmprog.measure import Quantity, Standing, Stimulus
 
 _KEY_BLOCK_BYTES = 24  # no other secret write is this long
+_LONGEST_RUN = 31 * 86400  # in seconds; a replay simulates all the time that has passed
 
 
 def _read_lines(path: Path) -> list[str]:
@@ -47,7 +48,8 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
     """Each part is converted once here, so that a damaged line is found before the replay begins."""
     try:
         entry = json.loads(line)
-        float(entry["t"])
+        if not 0 <= float(entry["t"]) <= _LONGEST_RUN:
+            raise ValueError(line)
         if "error" in entry:
             str(entry["error"]["type"] + entry["error"]["kind"] + entry["error"]["message"])
         elif "write" in entry:
@@ -61,8 +63,12 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
         elif "apply" in entry:
             entry["apply"] = _logged_stimulus(entry["apply"])
         return dict(entry)
-    except (ValueError, KeyError, TypeError, AttributeError, SyntaxError, RecursionError, MemoryError):
-        raise BadInput(f"{path}:{number}: This is not a line of a jtmprog trace.") from None
+    except (ValueError, KeyError, TypeError, AttributeError, SyntaxError, RecursionError, MemoryError, OverflowError):
+        raise _not_a_line(path, number) from None
+
+
+def _not_a_line(path: Path, number: int) -> BadInput:
+    return BadInput(f"{path}:{number}: This is not a line of a jtmprog trace.")
 
 
 def _logged_stimulus(text: str) -> dict[str | None, Any]:
@@ -114,6 +120,10 @@ class Recording:
             raise _logged_error(fault)
         return entry.get("reply")
 
+    def damaged(self) -> BadInput:
+        """The error for an answer that has just been given, and cannot be right."""
+        return _not_a_line(self._path, self._line_numbers[self._next - 1])
+
     def _divergence(self, request: dict[str, Any], entry: dict[str, Any]) -> StationError:
         logged = {key: value for key, value in entry.items() if key not in ("t", "on", "reply", "error")}
         held = json.dumps(logged, default=repr) if entry else "nothing more"
@@ -140,7 +150,11 @@ class ReplayedI2c:
         masked = bytes(transfer.read)
         with suppress(BusError):
             masked = self._stand_in.transfer(transfer)
-        return masked if transfer.secret else bytes.fromhex(reply)
+        if transfer.secret:
+            return masked
+        if MASK in reply:
+            raise self._recording.damaged()
+        return bytes.fromhex(reply)
 
 
 class ReplayedWire:

@@ -13,6 +13,7 @@ from jtmprog.errors import BadInput, Corrupt, NoContact
 
 _QUIET_US = 3000  # longer than any gap inside the gauge's run of unasked frames
 _QUIET_TRIES = 8
+_SURVEY_SAMPLES = 512  # room for a gauge that is too slow
 
 
 class Sampler(Protocol):
@@ -39,11 +40,23 @@ class Observed:
         return min(self.shortest - self.limits[0], self.limits[1] - self.longest)
 
 
+def _require_room(timing: Timing, capacity: int) -> None:
+    """A frame is clocked out with no pause, and a read listens until the slowest answer has ended."""
+    room = 8 * capacity * timing.sample
+    frames = (Frame(0), Frame(0, 0))
+    if timing.slowest_answer > room or any(len(compile_frame(each, timing)) > 8 * capacity for each in frames):
+        raise BadInput(
+            f"By the profile's wire times a frame may last longer than the {room:g} µs that the adapter can hold.",
+            hint="Give gauge_response, gauge_cycle and gauge_zero an upper limit, lower it, or raise sample.",
+        )
+
+
 class SingleWire:
     def __init__(self, sampler: Sampler, timing: Timing, clock: Clock) -> None:
         for name, (width, (low, high)) in timing.sent().items():
             if not low <= width <= high:
                 raise BadInput(f"The profile's send_{name} comes to {width:g} µs, outside {low:g} to {high:g} µs.")
+        _require_room(timing, sampler.capacity)
         self.timing = timing
         self.on_waveform: Callable[[float, str], None] | None = None  # start time and samples; never a key's
         self._sampler = sampler
@@ -72,7 +85,7 @@ class SingleWire:
         divide = (timing.gauge_one[1] + timing.gauge_zero[0]) / 2
 
         def measure(frame: Frame) -> None:
-            sent = compile_frame(frame, timing) + "1" * 512  # room for a gauge that is too slow
+            sent = (compile_frame(frame, timing) + "1" * _SURVEY_SAMPLES)[: 8 * self._sampler.capacity]
             last, answer = answer_pulses(sent, self._shift([frame], [sent])[0], timing)
             if not answer:
                 raise NoContact("The single wire is silent: nothing answers.")

@@ -40,6 +40,10 @@ class Timing:
     gauge_cycle: Limits
     gauge_response: Limits
 
+    @property
+    def slowest_answer(self) -> float:
+        return self.gauge_response[1] + (self.data_bits - 1) * self.gauge_cycle[1] + self.gauge_zero[1]
+
     def samples(self, microseconds: float) -> int:
         return math.ceil(microseconds / self.sample)
 
@@ -77,8 +81,8 @@ def compile_frame(frame: Frame, timing: Timing) -> str:
 
 @lru_cache(maxsize=512)
 def _compile_read(register: int, timing: Timing) -> str:
-    window = timing.gauge_response[1] + (timing.data_bits - 1) * timing.gauge_cycle[1] + timing.gauge_zero[1]
-    return _pad(_host_pulses(Frame(register), timing), timing.samples(window + _GUARD_US - timing.send_cycle))
+    window = timing.slowest_answer + _GUARD_US - timing.send_cycle
+    return _pad(_host_pulses(Frame(register), timing), timing.samples(window))
 
 
 def _host_pulses(frame: Frame, timing: Timing) -> str:

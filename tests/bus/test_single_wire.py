@@ -1,5 +1,6 @@
 import itertools
 import json
+import math
 import re
 import subprocess
 from contextlib import contextmanager
@@ -246,3 +247,18 @@ def test_the_plain_simulator_works_at_pulse_level_too():
         pytest.raises(BusError, match="low pulse of 160"),
     ):
         pack.info()
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        {"gauge_cycle": (190, math.inf)},
+        {"gauge_cycle": (190, 5000)},
+        {"gauge_response": (190, 31000)},
+        {"send_cycle": 2500},
+    ],
+)
+def test_times_that_make_a_frame_too_long_for_the_adapter_are_refused(times):
+    clock = VirtualClock()
+    with pytest.raises(BadInput, match="longer than the 32640 µs that the adapter can hold"):
+        SingleWire(LineSampler(None, SWI.sample), replace(SWI, **times), clock)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from jtmprog import __version__
+from jtmprog import __version__, api
 from jtmprog.bus.replay import Recording, ReplayedBench
 from jtmprog.errors import BadInput, StationError
 from jtmprog.measure import Stimulus
@@ -108,6 +108,14 @@ def test_a_logged_stimulus_outlives_a_new_field(tmp_path, monkeypatch):
 def test_a_damaged_stimulus_is_refused_with_its_line(tmp_path, text):
     with pytest.raises(BadInput, match=r"t\.jsonl:2: This is not a line"):
         bench_that_was_given(tmp_path, text)
+
+
+@pytest.mark.parametrize("damage", [{"t": 1e12}, {"t": float("nan")}, {"t": 10**400}, {"reply": "****"}])
+def test_an_impossible_time_or_a_masked_answer_is_refused_with_its_line(tmp_path, damage):
+    header, first, *rest = entries(FIRST / "info-jtm6002-smbus.jsonl")
+    path = write(tmp_path / "t.jsonl", [header, first | damage, *rest])
+    with pytest.raises(BadInput, match=r"t\.jsonl:2: This is not a line"), api.open_pack(f"replay:{path}") as pack:
+        pack.info()
 
 
 def test_a_later_format_asks_for_an_upgrade(tmp_path):
