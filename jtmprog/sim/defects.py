@@ -3,12 +3,15 @@
 import random
 from typing import Any
 
+from jtmprog.errors import BadInput
 from jtmprog.image.profile.chemistry import Chemistry
 from jtmprog.sim.options import Defect
 
 
 def defect_options(kind: Defect, chemistry: Chemistry, cells: int, seed: int) -> dict[str, Any]:
     """All are beyond the chemistry's wide limits, and the mildest only just."""
+    if cells == 1 and kind in ("imbalanced", "missing_cell"):
+        raise BadInput(f"sim option bad: A pack of one cell cannot be {kind}.")
     draw = random.Random(f"{kind}/{seed}")
     usual_resistance = chemistry.most_resistance(cells, 1000)
     kinds: dict[Defect, dict[str, Any]] = {
@@ -21,7 +24,7 @@ def defect_options(kind: Defect, chemistry: Chemistry, cells: int, seed: int) ->
         "open_thermistor": {"thermistor": -40},
         "broken_tap": {"broken_tap": draw.randint(1, min(cells, 4))},
         "extra_cell": {"cells": cells + 1},
-        "missing_cell": {"cells": max(cells - 1, 1)},
+        "missing_cell": {"cells": cells - 1},
         "bad_weld": {"weld": usual_resistance * draw.uniform(1, 1.5)},
         "fet_off": {"fet_off": draw.choice(("charge", "discharge"))},
         "wrong_firmware": {"firmware": 0x0103},

@@ -39,6 +39,7 @@ class SimPack:
         self.chip = chip
         self.options = options or read_options(more)
         self.clock: Clock = clock or (SystemClock() if self.options.realtime else VirtualClock())
+        self.bad = self.options.bad
         self.in_contact = True
         self.disguised = False  # treated as a real pack, to test what only real packs are refused
         self.pins = Contacts(self, eeprom=False)
@@ -162,6 +163,7 @@ class SimPack:
             "format": FORMAT,
             "chip": self.chip,
             "seed": self.seed,
+            "bad": self.bad,
             **cells_state(self.battery),
             "unlike": [self.build.unlike.names, self.build.unlike.seed],
             "firmware": self.build.firmware,
@@ -184,6 +186,9 @@ class SimPack:
             raise BadInput(
                 f"{path} is not a simulated pack, or is damaged.", hint="`jtmprog sim new` makes one."
             ) from None
+        if options.bad and options.bad != pack.bad:
+            message = f"{path} was not made with bad={options.bad}, and only a new pack can be given a defect so."
+            raise BadInput(message, hint="Name a new file, or set the defect exactly: see docs/simulator.md.")
         if options.power_cycle:
             pack.gauge.power_cycle()
         pack._rest(1.0)
@@ -199,7 +204,7 @@ class SimPack:
         names, seed = state.get("unlike", ((), 0))
         kept = Unlike(names, int(seed)) if names else None
         pack = cls(str(state["chip"]), options=options.model_copy(update=own), kept_unlike=kept)
-        pack.options = options
+        pack.options, pack.bad = options, state.get("bad")
         restore_cells(pack.battery, state)
         apply_conditions(pack.battery, options)
         pack.gauge.load(state["gauge"])
