@@ -37,12 +37,6 @@ class SmbusDevice:
     def read_block(self, command: int) -> bytes:
         return self._read(Transfer(self._address, bytes([command]), self._pec_size, counted=True))[1:]
 
-    def write_word(self, command: int, value: int) -> None:
-        self.write(command, value.to_bytes(2, "little"))
-
-    def write_block(self, command: int, data: bytes, *, secret: bool = False) -> None:
-        self.write(command, bytes([len(data)]) + data, secret=secret)
-
     def write(self, command: int, data: bytes = b"", *, secret: bool = False) -> None:
         message = bytes([command]) + data
         if self._pec_size:

@@ -1,1 +1,1 @@
-"""Simulated chips, cells, bench and faults, and an emulated FTDI adapter."""
+"""Simulated chips, cells, bench and faults, and an emulation of each adapter."""

@@ -11,10 +11,10 @@ def test_the_pec_is_crc_8():
 
 
 @pytest.mark.parametrize("use_pec", [False, True])
-def test_a_block_is_written_after_its_count_and_the_pec_covers_the_address(use_pec):
+def test_the_pec_of_a_write_covers_the_address(use_pec):
     sent = []
     device = SmbusDevice(SimpleNamespace(transfer=sent.append), 0x0B, VirtualClock(), use_pec=use_pec)
-    device.write_block(0x23, b"AB", secret=True)
+    device.write(0x23, b"\x02AB", secret=True)
     (transfer,) = sent
     assert transfer.secret and transfer.write[:4] == b"\x23\x02AB" and len(transfer.write) == 4 + use_pec
     assert (pec(b"\x16" + transfer.write) == 0) == use_pec

@@ -9,6 +9,10 @@ from jtmprog.sim.adapters.direct import DirectI2c
 from jtmprog.sim.pack import SimPack
 
 
+def write_word(battery, command, value):
+    battery.write(command, value.to_bytes(2, "little"))
+
+
 def attach(chip):
     pack = SimPack(chip)
     bus = DirectI2c(pack.pins, pack.clock)
@@ -35,7 +39,7 @@ def test_the_eeprom_wraps_within_a_page_and_is_deaf_while_it_writes():
 
 def test_the_bridge_takes_900_ms_ends_at_the_batterys_address_and_loads_only_at_reset():
     pack, bus, battery = attach("bq2060a")
-    battery.write_word(0x00, 0x0606)
+    write_word(battery, 0x00, 0x0606)
     pack.wait(0.89)
     with pytest.raises(NoContact):
         bus.transfer(Transfer(0x50))
@@ -48,13 +52,13 @@ def test_the_bridge_takes_900_ms_ends_at_the_batterys_address_and_loads_only_at_
     with pytest.raises(NoContact):
         bus.transfer(Transfer(0x50))
     for code, word in ((0x4F, 0xFF5A), (0x7D, 0), (0x7D, 0x80)):
-        battery.write_word(code, word)
+        write_word(battery, code, word)
     assert (battery.read_word(0x02), battery.read_word(0x01)) == (0x63, 440)
 
 
 def test_the_seal_command_alone_lasts_until_a_power_cycle():
     pack, _, battery = attach("bq2060a")
-    battery.write_word(0x00, 0x062B)
+    write_word(battery, 0x00, 0x062B)
     pack.wait(0.9)
     with pytest.raises(Nack):
         battery.read_word(0x43)
@@ -65,7 +69,7 @@ def test_the_seal_command_alone_lasts_until_a_power_cycle():
 
 def test_a_vfc_command_that_comes_too_soon_is_ignored():
     pack, _, battery = attach("bq2060a")
-    battery.write_word(0x00, 0x0618)
-    battery.write_word(0x00, 0x0653)
+    write_word(battery, 0x00, 0x0618)
+    write_word(battery, 0x00, 0x0653)
     pack.wait(10)
     assert pack.describe().items() >= {"vfc_calibration": "not done", "storage_mode": "entered"}.items()

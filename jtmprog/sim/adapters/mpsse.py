@@ -7,7 +7,7 @@ from jtmprog.sim.adapters.i2c_pins import I2cPins
 from jtmprog.sim.adapters.wire_line import WireLine
 from jtmprog.sim.targets import HostViolation
 
-_OUT_ON_FALLING, _BITS, _IN_ON_FALLING, _WRITES, _READS = 0x01, 0x02, 0x04, 0x10, 0x20
+_BITS, _IN_ON_FALLING, _WRITES, _READS = 0x02, 0x04, 0x10, 0x20
 _ARGUMENTS = {0x80: 2, 0x82: 2, 0x86: 2, 0x9E: 2}
 _SWITCHES = {
     0x8A: ("divide_by_5", False),

@@ -8,8 +8,7 @@ _WRITE_CYCLE = 0.004
 
 
 class SimEeprom:
-    def __init__(self, clock: Clock, *, write_protected: bool = False, unlike: Unlike | None = None) -> None:
-        unlike = unlike or Unlike()
+    def __init__(self, clock: Clock, *, write_protected: bool, unlike: Unlike) -> None:
         self._page = unlike.choice("eeprom_page", (2, 4), _PAGE)
         self._write_cycle = unlike.between("eeprom_patience", 0.03, 0.1, _WRITE_CYCLE)
         self.data = bytearray(b"\xff" * 256)

@@ -8,6 +8,7 @@ from functools import cache
 from jtmprog.image.profile import load_profile
 from jtmprog.image.profile.fields import Field, Integer
 from jtmprog.sim.battery import Battery, Signals
+from jtmprog.sim.chips.arithmetic import either_way
 from jtmprog.sim.chips.jtm6002_gauging import OCVTAKEN, Gauging
 from jtmprog.sim.options import Build
 
@@ -58,9 +59,6 @@ class Core:
         self._drift = 0.0  # in counts, until its constants are next written
         self._response = {name: unlike.response(name) for name in _NOMINAL}
 
-        def error(least: float, most: float) -> float:
-            return rng.uniform(least, most) * rng.choice((-1, 1))
-
         documented, undocumented = _factory(*self._order)
         self.flash = documented | {
             at: byte or 1 for at, byte in zip(undocumented, rng.randbytes(len(undocumented)), strict=True)
@@ -68,11 +66,11 @@ class Core:
         if "text_padding" in unlike:
             self.flash[_fields(*self._order)["device_name"].addresses[-1]] = 0x20
         self.errors = {
-            "voltage_gain": 1 + error(0.004, 0.015),
-            "current_gain": 1 + error(0.025, 0.05),
-            "current_offset_ma": error(4, 8),
-            "external_c": error(1.3, 3),
-            "internal_c": error(1.5, 5),
+            "voltage_gain": 1 + either_way(rng, 0.004, 0.015),
+            "current_gain": 1 + either_way(rng, 0.025, 0.05),
+            "current_offset_ma": either_way(rng, 4, 8),
+            "external_c": either_way(rng, 1.3, 3),
+            "internal_c": either_way(rng, 1.5, 5),
         }
         far_out = {"voltage": {"voltage_gain": 1.04}, "current": {"current_gain": 1.25}}
         far_out |= {"offset": {"current_offset_ma": 20}, "temperature": {"internal_c": 10}}

@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping
 
+from jtmprog.sim.chips.arithmetic import minutes
+
 OTC, OTD, CHG_INH, XCHG, FC, CHG, OCVTAKEN, SOC1, SOCF, DSG = (1 << bit for bit in (15, 14, 11, 10, 9, 8, 7, 2, 1, 0))
 _OCV_AFTER = 360
-
-
-def _minutes(amount: float, rate: float) -> int:
-    return min(round(60 * amount / rate), 65534) if rate > 0 else 65535
 
 
 class Gauging:
@@ -83,14 +81,13 @@ class Gauging:
         self._latch(CHG, not self._charged and not self.flags & (OTC | CHG_INH | XCHG), True)
 
     def words(self, at_rate: int) -> dict[int, float]:
-        """Table 6, by command code."""
+        """What it works out for Table 6, by command code."""
         s = self.settings
         left, full = (max(each - s["reserve_cap_mah"], 0) for each in (self.remaining, s["qmax0"]))
         energy, power = left * self.voltage / 1000, self.current * self.voltage / 1000
         unit = 10 if s["pack_configuration"] & 0x2000 else 1
         return {
-            0x02: at_rate,
-            0x04: _minutes(left, -at_rate),
+            0x04: minutes(left, -at_rate),
             0x06: self.temperature + 2731.5,
             0x08: self.voltage,
             0x0A: self.flags,
@@ -99,21 +96,19 @@ class Gauging:
             0x10: left,
             0x12: full,
             0x14: self.current,
-            0x16: _minutes(left, -self.current),
-            0x18: _minutes(full - left, self.current),
+            0x16: minutes(left, -self.current),
+            0x18: minutes(full - left, self.current),
             0x1A: self.standby,
-            0x1C: _minutes(left, -self.standby),
+            0x1C: minutes(left, -self.standby),
             0x1E: self.max_load,
-            0x20: _minutes(left, -self.max_load),
+            0x20: minutes(left, -self.max_load),
             0x22: energy / unit,
             0x24: power / unit,
-            0x26: _minutes(energy, -power),
+            0x26: minutes(energy, -power),
             0x28: self.internal + 2731.5,
             0x2A: s["cycle_count"],
             0x2C: 100 * self.share,
             0x2E: min(100 * full / max(s["design_capacity"], 1), 100),
             0x34: self.passed_mah,
             0x36: 16384 * (1 - self._opening_share),
-            0x3A: s["pack_configuration"],
-            0x3C: s["design_capacity"],
         }

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 from jtmprog.image.profile import load_profile
 from jtmprog.image.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
+from jtmprog.sim.chips.arithmetic import either_way, minutes
 from jtmprog.sim.chips.eeprom import SimEeprom
 from jtmprog.sim.chips.smbus import ACCESS_DENIED, RESERVED, SmbusSlave
 from jtmprog.sim.options import Build
@@ -29,10 +30,6 @@ def _flags(bits: dict[int, object]) -> int:
     return sum(bit for bit, is_set in bits.items() if is_set)
 
 
-def _minutes(amount: float, rate: float) -> int:
-    return min(round(60 * amount / rate), 65534) if rate > 0 else 65535
-
-
 class SimSmartGauge(SmbusSlave):
     chip: ClassVar[str]
     period: float
@@ -53,7 +50,7 @@ class SimSmartGauge(SmbusSlave):
         self.preset({})
 
     def error(self, least: float, most: float) -> float:
-        return self.random.uniform(least, most) * self.random.choice((-1, 1))
+        return either_way(self.random, least, most)
 
     def jitter(self, size: float) -> float:
         return self.random.uniform(-size, size) * self.noise
@@ -187,15 +184,15 @@ class SimSmartGauge(SmbusSlave):
         s, left, full, current = self.settings, self.remaining, self.full, round(self.current)
         at_rate = self.ram[0x04] - (self.ram[0x04] >> 15 << 16)
         unit = s["design_voltage"] / 10_000 if self.ram[0x03] & 0x8000 else 1
-        to_empty = _minutes(left, -current)
+        to_empty = minutes(left, -current)
         hot, volts = self._hot, self._cell_volts()
         alarms = {0x5000: hot, 0x0810: left <= 0, 0x200: left < self.ram[0x01], 0x100: to_empty < self.ram[0x02]}
         status = self.code | _flags({**alarms, 0x80: self.initialized, 0x40: current <= 0, 0x20: left >= full})
         return {
             **self.ram,
             0x01: self.ram[0x01] * unit,
-            0x05: _minutes(full - left, at_rate),
-            0x06: _minutes(left, -at_rate),
+            0x05: minutes(full - left, at_rate),
+            0x06: minutes(left, -at_rate),
             0x07: at_rate >= 0 or left * 360 > -at_rate,
             0x08: 10 * self.celsius + 2731.5,
             0x09: max(sum(volts), 0),
@@ -208,7 +205,7 @@ class SimSmartGauge(SmbusSlave):
             0x10: full * unit,
             0x11: to_empty,
             0x12: to_empty,
-            0x13: _minutes(full - left, current),
+            0x13: minutes(full - left, current),
             0x14: 0 if hot or left >= full else s["fast_charging_current"],
             0x15: s["charging_voltage"],
             0x16: status,
