@@ -19,7 +19,7 @@ def errors_before_calibration(count):
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(count):
             with api.open_pack(f"sim:?seed={seed}", golden=golden) as pack:
-                attempt = api.program(pack, golden, f"P{seed}", records=Path(folder, "records.sqlite"))
+                attempt = api.program(pack, golden, f"LOT-{seed:04}", records=Path(folder, "records.sqlite"))
             for each in attempt.measurements:
                 if each.before is not None:
                     found.setdefault(each.name, []).append(each.before)
@@ -44,8 +44,10 @@ def is_flagged(draws, fixtures, packs, ramp):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("reports", type=int, nargs="?", default=1000)
-    reports, rng = parser.parse_args().reports, random.Random(1)
-    pool = errors_before_calibration(500)
+    parser.add_argument("--packs", type=int, default=500, help="simulated packs that give the scatter")
+    options = parser.parse_args()
+    reports, rng = options.reports, random.Random(1)
+    pool = errors_before_calibration(options.packs)
     spreads = {name: stdev(values) for name, values in pool.items()}
     print("standard deviations:", ", ".join(f"{name} {spread:.1f}" for name, spread in spreads.items()))
 

@@ -73,8 +73,8 @@ def _memory(events, verdict):
     samples = [each for each in events if each["event"] == "memory"]
     first, last = samples[len(samples) // 3], samples[-1]
     packs = 20 * (len(samples) - 1 - len(samples) // 3)
-    figure = f"{first['mb']:.0f} to {last['mb']:.0f} MB, and {first['blocks']} to {last['blocks']} blocks"
-    figure += f", over {packs} packs"
+    figure = f"{first['mb']:.0f} to {last['mb']:.0f} MB resident, {first['heap']:.1f} to {last['heap']:.1f} MB of heap"
+    figure += f" in use, and {first['blocks']} to {last['blocks']} blocks, over {packs} packs"
     verdict.figures.append(f"memory: {figure}")
     if (
         last["blocks"] - first["blocks"] > _BLOCKS_ANYWAY + _BLOCKS_A_PACK * packs

@@ -1,6 +1,5 @@
 """One station's process: a line, its simulated bench, and an operator who makes mistakes with a failing scanner."""
 
-import gc
 import random
 import sys
 import time
@@ -22,18 +21,13 @@ from jtmprog.records import model
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.bench.station import simulated_bench
 from tests.line.scanner import FAULTS, keys_of
+from tests.soak import memory
 from tests.soak.bay import Bay
 from tests.soak.journal import Journal
 
 _TRIES = 3
 _HANDLING, _SLOW_HANDLING = 0.6, 2.0  # seconds for which a fixture is empty
 _CLOCK_ERRORS = {"a step back": timedelta(minutes=-2), "2009": timedelta(days=-6500), "a year on": timedelta(days=365)}
-
-
-def resident_megabytes():
-    status = Path("/proc/self/status")
-    lines = status.read_text().splitlines() if status.exists() else []
-    return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmRSS")), 0)
 
 
 class WallClock:
@@ -112,8 +106,7 @@ class Operator:
             self._recent.append(bay.label)
         bay.lift(_SLOW_HANDLING if bay.adapter else _HANDLING)
         if self._journal.count() % 20 == 0:
-            gc.collect()
-            self._journal.note("memory", life=self._life, blocks=sys.getallocatedblocks(), mb=resident_megabytes())
+            self._journal.note("memory", life=self._life, **memory.held())
             self.note_bench()
 
     def note_bench(self):
