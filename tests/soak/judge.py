@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 _BLOCKS_A_PACK, _BLOCKS_ANYWAY = 2, 15_000  # a leak of one record a pack is some hundreds of blocks a pack
-_MEGABYTES = 15
+_HEAP_MEGABYTES, _MEGABYTES = 5, 15
 _LEAST_YIELD = 0.85  # of good packs: a line that passes nothing breaks no other rule
 
 
@@ -78,6 +78,7 @@ def _memory(events, verdict):
     verdict.figures.append(f"memory: {figure}")
     if (
         last["blocks"] - first["blocks"] > _BLOCKS_ANYWAY + _BLOCKS_A_PACK * packs
+        or last["heap"] - first["heap"] > _HEAP_MEGABYTES
         or last["mb"] - first["mb"] > _MEGABYTES
     ):
         verdict.broken.append(f"Memory grew from {figure}.")

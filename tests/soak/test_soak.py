@@ -35,11 +35,12 @@ def made(number, **changes):
         (made(2, defect="hot"), "is hot"),
         (made(1), "passed 2 times"),
         ([{"event": "bench", "life": 1, "struck": 0, "violations": ["load: on at 20 A"]}], "20 A"),
-        ([{"event": "memory", "blocks": 90_000, "mb": 80}], "Memory grew"),
+        ([{"event": "memory", "blocks": 90_000, "heap": 20, "mb": 80}], "Memory grew"),
+        ([{"event": "memory", "blocks": 1000, "heap": 30, "mb": 80}], "Memory grew"),
     ],
 )
 def test_the_judge(events, said):
     records = [Attempt(f"P{number}", id=f"r{number}", outcome="pass", serial=number) for number in (1, 2)]
-    journal = [{"event": "memory", "blocks": 1000, "mb": 80}, *made(1), *events]
+    journal = [{"event": "memory", "blocks": 1000, "heap": 20, "mb": 80}, *made(1), *events]
     broken = judge({"X": journal}, records, Counter()).broken
     assert said in " ".join(broken) if said else broken == []
