@@ -48,8 +48,7 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
     """Each part is converted once here, so that a damaged line is found before the replay begins."""
     try:
         entry = json.loads(line)
-        if not 0 <= float(entry["t"]) <= _LONGEST_RUN:
-            raise ValueError(line)
+        _check_time(float(entry["t"]))
         if "error" in entry:
             str(entry["error"]["type"] + entry["error"]["kind"] + entry["error"]["message"])
         elif "write" in entry:
@@ -65,6 +64,11 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
         return dict(entry)
     except (ValueError, KeyError, TypeError, AttributeError, SyntaxError, RecursionError, MemoryError, OverflowError):
         raise _not_a_line(path, number) from None
+
+
+def _check_time(seconds: float) -> None:
+    if not 0 <= seconds <= _LONGEST_RUN:
+        raise ValueError(seconds)
 
 
 def _not_a_line(path: Path, number: int) -> BadInput:
