@@ -1,33 +1,23 @@
 """Showing a job as it goes, and its record as it ends."""
 
-import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 
 from jtmprog.api import Attempt, Golden, Pack, Step
-from jtmprog.cli.common import Run
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import PackState, StationError
 from jtmprog.job.attempts import new_attempt, recorded
 from jtmprog.job.scanning import read_scan
 from jtmprog.line.site import workbench_of
 
-_STATUS = {"passed": "ok", "failed": "FAILED"}
 _KEYS = ("outcome", "pack_state", "seconds", "steps", "measurements", "identity", "versions", "waivers", "signer")
 
 
-def show_step(run: Run, step: Step, *, beginning: bool) -> None:
-    if not beginning:
-        line = f"  {step.name:<16}{_STATUS.get(step.status, step.status):<8}{step.seconds:6.2f} s  {step.detail}"
-        run.out.say(line.rstrip(), "red" if step.status == "failed" else "")
-    elif sys.stdout.isatty() and not run.out.json_mode:
-        print(f"  {step.name:<16}...", end="\r", flush=True)
+def step_shower(run: PackRun) -> Callable[[Step], None]:
+    return lambda step: run.out.step(step, beginning=step.status == "running")
 
 
-def step_shower(run: Run) -> Callable[[Step], None]:
-    return lambda step: show_step(run, step, beginning=step.status == "running")
-
-
-def show_attempt(run: Run, attempt: Attempt) -> None:
+def show_attempt(run: PackRun, attempt: Attempt) -> None:
     if "simulated" not in run.result:
         run.announce(simulated=attempt.simulated)
     record = attempt.to_dict()
@@ -42,7 +32,7 @@ def show_attempt(run: Run, attempt: Attempt) -> None:
     run.verdict(attempt.outcome or "error", *words)
 
 
-def shown(run: Run, job: Callable[[], Attempt]) -> None:
+def shown(run: PackRun, job: Callable[[], Attempt]) -> None:
     """Show the job's record, however it ends."""
     try:
         attempt = job()
@@ -53,7 +43,9 @@ def shown(run: Run, job: Callable[[], Attempt]) -> None:
     show_attempt(run, attempt)
 
 
-def on_pack(run: Run, golden: Golden, template: Attempt, records: str | None, job: Callable[[Pack], Attempt]) -> None:
+def on_pack(
+    run: PackRun, golden: Golden, template: Attempt, records: str | None, job: Callable[[Pack], Attempt]
+) -> None:
     """Open the pack and run a job on it. `template` gives the operator and kind of job, should it not open."""
 
     def attempt() -> Attempt:
@@ -69,7 +61,7 @@ def on_pack(run: Run, golden: Golden, template: Attempt, records: str | None, jo
     shown(run, attempt)
 
 
-def _record_unopened(run: Run, golden: Golden, template: Attempt, records: str | None, error: StationError) -> None:
+def _record_unopened(run: PackRun, golden: Golden, template: Attempt, records: str | None, error: StationError) -> None:
     """An adapter that is missing ends an attempt too."""
     serial = run.options["serial"]
     with workbench_of(run.options["station"], run.options["fixture"], None) as workbench:

@@ -1,4 +1,4 @@
-"""What every command shares: its options, its way of opening a pack, and its way of ending."""
+"""What every command shares: its options, its questions, and its way of ending."""
 
 import errno
 import functools
@@ -15,14 +15,9 @@ import typer
 
 from jtmprog.cli.help import Command
 from jtmprog.cli.output import Output
-from jtmprog.errors import BadInput, JtmprogError, Refused, as_error
+from jtmprog.errors import BadInput, JtmprogError, PackState, Refused, as_error
 from jtmprog.files import located, write_output
-from jtmprog.image.golden import Golden, load_golden
-from jtmprog.image.keys import load_keys
 from jtmprog.interrupt import handling_signals
-from jtmprog.job.pack import Pack
-from jtmprog.line.opening import open_pack
-from jtmprog.ports import PortSpec
 
 T = TypeVar("T")
 
@@ -86,41 +81,17 @@ class Run:
         self.options = options
         self.out = Output(json_mode=options["json"])
         self.result: dict[str, Any] = {}
-        self.pack: Pack | None = None
 
-    def golden(self, path: Path, *, enforce_rules: bool = True, quiet: bool = False) -> Golden:
-
-        golden = load_golden(self.located(path), self.options.get("profile"), enforce_rules=enforce_rules)
-        if not quiet:
-            self.out.warn(*golden.warnings)
-        return golden
+    @property
+    def pack_state(self) -> PackState | None:
+        """None until a pack has been opened."""
+        return None
 
     def located(self, path: Path) -> Path:
         """Outside a checkout, `golden/NAME` is the example that ships with the tool."""
         if (found := located(path)) != path:
             self.out.warn(f"There is no folder golden here, so this is the shipped example {path.name}.")
         return found
-
-    def port_spec(self, golden: Golden | None = None) -> PortSpec:
-
-        given = {name: value for name, value in self.options.items() if name in PortSpec.__dataclass_fields__}
-        given["keys"] = load_keys(given["keys"]) if given.get("keys") else None
-        return PortSpec(**given, golden=golden)
-
-    @contextmanager
-    def open(self, golden: Golden | None = None, *, bench: bool = False) -> Iterator[Pack]:
-
-        options = {name: self.options[name] for name in PACK}
-        with open_pack(**options, golden=golden, operator=Terminal() if bench else None) as pack:
-            self.pack = pack
-            self.announce(simulated=pack.simulated)
-            self.result["chip"] = pack.profile.chip
-            if (keys := pack.port.link.keys) is not None:
-                self.out.warn(*keys.warnings)
-            try:
-                yield pack
-            finally:
-                self.out.warn(pack.port.trace_failure)
 
     def announce(self, *, simulated: bool) -> None:
         self.result["simulated"] = simulated
@@ -203,17 +174,19 @@ def command(
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Register a function of `(run, ...)`, with --json and the named shared options added to its own.
 
-    `example` is what follows `jtmprog` on a command line, and is shown by --help.
+    `run` is of the class that it is annotated with. `example` is what follows `jtmprog` on a command line, and is
+    shown by --help.
     """
 
     def register(function: Callable[..., None]) -> Callable[..., None]:
         names = (*shared, "json")
+        first, *own = inspect.signature(function).parameters.values()
+        kind: type[Run] = first.annotation
 
         @functools.wraps(function)
         def wrapper(**arguments: Any) -> None:
-            raise typer.Exit(_finish(Run({name: arguments.pop(name) for name in names}), function, arguments))
+            raise typer.Exit(_finish(kind({name: arguments.pop(name) for name in names}), function, arguments))
 
-        own = list(inspect.signature(function).parameters.values())[1:]
         signature = inspect.Signature([*own, *(_OPTIONS[name] for name in names)])
         wrapper.__signature__ = signature  # type: ignore[attr-defined]
         wrapper.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
@@ -238,8 +211,8 @@ def _finish(run: Run, function: Callable[..., None], arguments: dict[str, Any]) 
         error = as_error(raised)
         if error.kind == "internal" and os.environ.get("JTMPROG_DEBUG"):
             raise
-        if run.pack is not None:
-            error.pack_state = run.pack.state
+        if run.pack_state is not None:
+            error.pack_state = run.pack_state
         run.out.fail(error, run.result, show_state="port" in run.options)
         return error.exit_code
     return 0

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from rich.console import Console
 
     from jtmprog.measure import Measurement
+    from jtmprog.records.model import Step
 
+_STATUS = {"passed": "ok", "failed": "FAILED"}
 _PLAINER = {"Ω": "ohm", "µ": "u", "μ": "u", "°": "deg", "±": "+/-", "Δ": "d", "█": "#", "░": ".", "…": "..."}
 STATES = {
     PackState.UNTOUCHED: "nothing in it was changed",
@@ -121,6 +123,13 @@ class Output:
         for line in lines:
             text = "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True))
             self.say(text.rstrip(), next(each_style, ""))
+
+    def step(self, step: "Step", *, beginning: bool) -> None:
+        if not beginning:
+            line = f"  {step.name:<16}{_STATUS.get(step.status, step.status):<8}{step.seconds:6.2f} s  {step.detail}"
+            self.say(line.rstrip(), "red" if step.status == "failed" else "")
+        elif sys.stdout.isatty() and not self.json_mode:
+            print(f"  {step.name:<16}...", end="\r", flush=True)
 
     def measurements(self, measurements: "Sequence[Measurement]") -> None:
         """Errors against a reference have a table of their own."""

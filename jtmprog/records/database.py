@@ -25,6 +25,7 @@ PAGE = 500  # bodies at a time, so that neither memory nor a running line is hel
 _FACTS_PAGE = 2500
 _FEW = 5000
 _LAST = 2**62
+_OFF_INDEX = facts.c.position + 0  # an order that does not make the database walk through every position
 _UNDRAWN = sa.select(attempts.c.id, attempts.c.barcode, sa.literal(_LAST), attempts.c.started)
 # Attempts that have no facts yet are looked through if they are few, and found by the usual spellings if they are many.
 _HISTORY = sa.union_all(
@@ -134,12 +135,17 @@ class Database(ABC):
         total, newest = self.rows(sa.select(sa.func.count(), last).select_from(facts).where(*conditions))[0]
         if not total:
             return [], 0
-        # A few are sorted sooner than they are found by walking back through all. The sum keeps it off that index.
-        position = facts.c.position + 0 if total < _FEW else facts.c.position
-        query = (
-            sa.select(facts.c.id).where(*conditions, position <= newest).order_by(position.desc(), facts.c.id.desc())
-        )
-        rows = self.rows(query.limit(min(count, total)))
+        count = min(count, total)
+        if total < _FEW:
+            # A few are sorted sooner than they are found by walking back through all.
+            position, conditions = _OFF_INDEX, conditions + selection.by_barcode_index()
+        else:
+            # Positions alone are read from an index, and say how far back the rows themselves are needed.
+            position, conditions = facts.c.position, [*conditions, facts.c.position <= newest]
+            oldest = self.rows(sa.select(position).where(*conditions).order_by(position.desc()).limit(count))[-1]
+            conditions.append(position >= oldest.position)
+        query = sa.select(facts.c.id).where(*conditions).order_by(position.desc(), facts.c.id.desc())
+        rows = self.rows(query.limit(count))
         return list(self._paged([row.id for row in reversed(rows)])), total
 
     def _paged(self, ids: list[str]) -> Iterator[Attempt]:
@@ -149,7 +155,7 @@ class Database(ABC):
     def pages(self, selection: Selection, *columns: str) -> Iterator[Sequence[Any]]:
         """These columns of the facts, oldest first. The pages are marked out first, so none looks beyond its own."""
         conditions, position = self._conditions(selection), facts.c.position
-        numbered = sa.select(position, sa.func.row_number().over(order_by=position).label("number"))
+        numbered = sa.select(position, sa.func.row_number().over(order_by=_OFF_INDEX).label("number"))
         every = numbered.where(*conditions).subquery()
         marks = sa.select(every.c.position).where((every.c.number - 1) % _FACTS_PAGE == 0)
         starts = sorted({row.position for row in self.rows(marks)})

@@ -7,11 +7,13 @@ flagged less often than `FALSE_ALARMS`, however large it is. docs/records.md has
 import math
 from bisect import bisect
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from operator import mul
 from statistics import NormalDist
+
+from jtmprog.records.distribution import Distribution
 
 FALSE_ALARMS = 0.04
 FEWEST = 20
@@ -48,24 +50,29 @@ class Chart:
 def control_chart(values: Sequence[float], charts: int) -> Chart:
     """`values` are in order of time. `charts` is how many the report has."""
     values = list(values)  # which is quicker to go through again and again than an array
-    tamed = _tamed(values)
-    count, chance = len(values), FALSE_ALARMS / charts
-    centre = sum(tamed) / count
-    offsets = [value - centre for value in tamed]
-    deviation = math.hypot(*offsets) / math.sqrt(max(count - 1, 1))
+    counted = Counter(values)
+    tamed = Distribution(_tamed(values, counted), counted.values())
+    count, chance, centre, deviation = len(values), FALSE_ALARMS / charts, tamed.mean, tamed.deviation
     if count < FEWEST or deviation < 1e-9:
         return Chart(count, centre, 0, [(0, centre), (count - 1, centre)], None)
+    offsets = _in_order(values, counted, tamed)
     average = _moving_average(offsets)
-    reach = _reach(offsets, deviation, chance * _SHARE_OF_LIMITS)
+    reach = _reach(tamed, chance * _SHARE_OF_LIMITS)
     top, bottom = average.index(max(average)), average.index(min(average))
     furthest = max(top, bottom, key=lambda index: abs(average[index]))
-    movement = _ramp(values, offsets, chance)
+    movement = _ramp(values, counted, offsets, chance)
     if movement is not None and abs(movement.size) < _SMALLEST * deviation:
         movement = None
     if movement is None and abs(average[furthest]) > reach:
         movement = Movement(average[furthest], max(furthest - round(1 / WEIGHT), 0), furthest)
     drawn = sorted({*range(0, count, count // 150 + 1), top, bottom, count - 1})
     return Chart(count, centre, reach, [(index, centre + average[index]) for index in drawn], movement)
+
+
+def _in_order(values: Sequence[float], levels: Iterable[float], mapped: Distribution) -> list[float]:
+    """For each value, how far from the mean `mapped` has put its level."""
+    offset_of = dict(zip(levels, mapped.offsets, strict=True))
+    return list(map(offset_of.__getitem__, values))
 
 
 def _moving_average(offsets: Sequence[float]) -> list[float]:
@@ -80,7 +87,7 @@ def _sample(values: Sequence[float]) -> Sequence[float]:
     return values[:: len(values) // _SAMPLE + 1]
 
 
-def _tamed(values: Sequence[float]) -> list[float]:
+def _tamed(values: Sequence[float], levels: Iterable[float]) -> list[float]:
     """One dead cell is no drift, so what is far outside the bulk counts as if it were just outside."""
     ordered = sorted(_sample(values))
     cut = len(ordered) // 20
@@ -91,15 +98,11 @@ def _tamed(values: Sequence[float]) -> list[float]:
         ordered = sorted(values)
         cut = min(FEWEST, len(ordered) // 20)
         low, high = ordered[cut], ordered[-1 - cut]
-    return [low if value < low else high if value > high else value for value in values]
+    return [low if level < low else high if level > high else level for level in levels]
 
 
 def _threshold(chance: float) -> float:
     return -NormalDist().inv_cdf(chance / 2)
-
-
-def _skew(offsets: Sequence[float], deviation: float) -> float:
-    return abs(sum([offset * offset * offset for offset in offsets])) / len(offsets) / deviation**3
 
 
 def _widened(threshold: float, skew: float) -> float:
@@ -107,14 +110,14 @@ def _widened(threshold: float, skew: float) -> float:
     return threshold + skew * (threshold**2 - 1) / 6
 
 
-def _reach(offsets: Sequence[float], deviation: float, chance: float) -> float:
+def _reach(points: Distribution, chance: float) -> float:
     spread = math.sqrt(WEIGHT / (2 - WEIGHT))
-    skew = _skew(offsets, deviation) * WEIGHT**3 / (1 - (1 - WEIGHT) ** 3) / spread**3
-    return _widened(_threshold(chance / len(offsets)), skew) * spread * deviation
+    skew = points.skew * WEIGHT**3 / (1 - (1 - WEIGHT) ** 3) / spread**3
+    return _widened(_threshold(chance / points.count), skew) * spread * points.deviation
 
 
-def _normal_scores(values: Sequence[float]) -> list[float]:
-    """Each value as the normal deviate of its rank, about a mean of zero.
+def _normal_scores(values: Sequence[float], wanted: Iterable[float]) -> list[float]:
+    """Each of `wanted` as the normal deviate of its rank among the values.
 
     A test on these loses nothing when chips scatter normally, and gains much when they were trimmed, sorted into
     bins or come from two lots.
@@ -126,10 +129,7 @@ def _normal_scores(values: Sequence[float]) -> list[float]:
     middles = [(rank - counts[level] / 2) / len(sample) for level, rank in zip(levels, up_to, strict=True)]
     deviates = list(map(NormalDist().inv_cdf, middles))
     between = [(below + above) / 2 for below, above in pairwise(levels)]
-    score_of = {value: deviates[bisect(between, value)] for value in set(values)}
-    scores = [score_of[value] for value in values]
-    mean = sum(scores) / len(scores)
-    return [score - mean for score in scores]
+    return [deviates[bisect(between, value)] for value in wanted]
 
 
 @dataclass(frozen=True)
@@ -161,13 +161,13 @@ class _Ramp:
         return float(sum(map(mul, offsets[-self.length :], range(1, self.length + 1))) / self.spread)
 
 
-def _ramp(values: Sequence[float], offsets: Sequence[float], chance: float) -> Movement | None:
+def _ramp(values: Sequence[float], counted: Counter[float], offsets: Sequence[float], chance: float) -> Movement | None:
     """The straight ramp that fits best, if it is no chance: over all the points, or over the last so many."""
-    scores, count = _normal_scores(values), len(values)
-    squares = math.hypot(*scores) ** 2
+    ranked = Distribution(_normal_scores(values, counted), counted.values())
+    count, squares = ranked.count, ranked.squares
     if squares < 1e-9:
         return None
-    skew = _skew(scores, math.sqrt(squares / count))
+    scores, skew = _in_order(values, counted, ranked), ranked.skew
     lengths = [length for length in _RECENT if length <= count * 2 / 3]
     chances = {_Ramp(length, count): chance * _SHARE_OF_RECENT / len(lengths) for length in lengths}
     chances[_Ramp(count, count)] = chance * _SHARE_OF_TREND

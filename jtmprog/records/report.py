@@ -21,12 +21,12 @@ def _scale(*values: float | None) -> tuple[float, float]:
     return min(known) - margin, max(known) + margin
 
 
-def _histogram(values: Sequence[float], low: float | None = None, high: float | None = None) -> dict[str, Any]:
+def _histogram(counted: Counter[float], low: float | None = None, high: float | None = None) -> dict[str, Any]:
     """Positions and heights are shares of the chart."""
-    ordered = sorted(values)
+    ordered = sorted(counted)
     left, right = _scale(ordered[0], ordered[-1], low, high)
     edges = [bisect_left(ordered, left + (right - left) * index / _BINS) for index in range(_BINS + 1)]
-    counts = [end - start for start, end in pairwise(edges)]
+    counts = [sum(counted[value] for value in ordered[start:end]) for start, end in pairwise(edges)]
     marks = {limit for limit in (low, high) if limit is not None}
     ticks = marks | _far_from(marks, (ordered[0], ordered[-1]), (right - left) / 4)
     return {
@@ -66,7 +66,7 @@ def _plotted(control: Control) -> dict[str, Any]:
 def _card(series: Series, controls: list[Control]) -> dict[str, Any]:
     return {
         "series": series,
-        "histogram": _histogram(series.values, series.low, series.high) if series.count else None,
+        "histogram": _histogram(series.counted, series.low, series.high) if series.count else None,
         "before": any(track.values for track in series.before.values()),
         "charts": [_plotted(control) for control in controls if control.series is series],
     }
@@ -92,7 +92,7 @@ def render_report(figures: Figures, *, simulated: bool, scope: str, warnings: Se
         simulated=simulated,
         scope=scope,
         warnings=warnings,
-        cycle=seconds and {"median": median(seconds), "histogram": _histogram(seconds)},
+        cycle=seconds and {"median": median(seconds), "histogram": _histogram(Counter(seconds))},
         steps={name: median(each) for name, each in figures.numbers.step_seconds.items()},
         cards=[_card(series, figures.controls) for series in figures.series if series.unit and series.watched],
         provenance=_provenance(figures),

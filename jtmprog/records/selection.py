@@ -74,6 +74,12 @@ class Selection:
             found.append(facts.c.setup.in_(sa.bindparam(None, keys, sa.BigInteger, literal_execute=True)))
         return found
 
+    def by_barcode_index(self) -> list[sa.ColumnElement[bool]]:
+        """The pattern again, in a form that reads the index of barcodes and not every row. It suits a few matches."""
+        if self.barcode is None:
+            return []
+        return [facts.c.folded.in_(sa.select(facts.c.folded).where(_like(self.barcode)).correlate(None))]
+
     def _outcome(self, running: list[str]) -> list[sa.ColumnElement[bool]]:
         if self.outcome is None:
             return []

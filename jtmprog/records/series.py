@@ -3,7 +3,7 @@
 import math
 import sys
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import chain, compress, islice
 from operator import gt, lt
 
+from jtmprog.records.distribution import Distribution
 from jtmprog.records.facts import PER_MEASUREMENT, Layout, moment_of
 
 _LONGEST_RUN = 250
@@ -42,13 +43,6 @@ class Track:
             known = [math.isfinite(value) for value in values]
             self.values.extend(compress(values, known))
             self.times.extend(compress(times, known))
-
-
-def deviation_of(values: Sequence[float]) -> float | None:
-    if len(values) < 2:
-        return None
-    mean = sum(values) / len(values)
-    return math.dist(values, [mean] * len(values)) / math.sqrt(len(values) - 1)
 
 
 def _limit(number: float) -> float | None:
@@ -88,16 +82,23 @@ class Series:
         return sum(len(track.values) for track in self.points.values())
 
     @property
-    def values(self) -> list[float]:
-        return list(chain.from_iterable(track.values for track in self.points.values()))
+    def counted(self) -> Counter[float]:
+        """How often each value was measured."""
+        return Counter(chain.from_iterable(track.values for track in self.points.values()))
 
     @cached_property
+    def _mean_and_deviation(self) -> tuple[float, float]:
+        counted = self.counted
+        found = Distribution(list(counted), counted.values())
+        return found.mean, found.deviation
+
+    @property
     def mean(self) -> float:
-        return sum(sum(track.values) for track in self.points.values()) / self.count
+        return self._mean_and_deviation[0]
 
-    @cached_property
+    @property
     def deviation(self) -> float | None:
-        return deviation_of(self.values)
+        return self._mean_and_deviation[1] if self.count > 1 else None
 
     @property
     def cpk(self) -> float | None:

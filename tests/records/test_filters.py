@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from jtmprog.records.central import Central, accept
@@ -105,3 +108,26 @@ def test_an_image_is_kept_once_and_can_be_had_again(cli, store, server, tmp_path
     assert [cli("records", "image", each, "--records", server.url).code for each in ("a", "ff", "KX-2")] == [2, 1, 1]
     assert warning in cli("records", "report", "--records", server.url, "-o", tmp_path / "r.html").err
     assert warning in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("few", [0, 5000])
+@pytest.mark.parametrize(
+    ("filters", "found", "total"),
+    [
+        ("--limit 2", ["50%", GS1], 5),
+        ("--limit 2 --image p", ["KX-2", "KX_3"], 3),
+        ("--limit 1 --barcode kx-*", ["KX-2"], 2),
+        ("--limit 9 --from-station s1 --outcome pass", ["KX-1", "KX-2", GS1], 3),
+    ],
+)
+def test_the_latest_are_the_same_among_many_as_among_few(cli, place, monkeypatch, few, filters, found, total):
+    monkeypatch.setattr("jtmprog.records.database._FEW", few)
+    listed = cli("records", "list", "--records", place, *filters.split(), "--json").json
+    assert ([each["barcode"] for each in listed["records"]], listed["total"]) == (found, total)
+
+
+def test_a_query_loads_nothing_of_images_or_packs(store):
+    code = "import sys, jtmprog.cli; jtmprog.cli.run(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, "records", "list", "--records", store.path]
+    loaded = set(subprocess.check_output(command, text=True).split())
+    assert "jtmprog.records.store" in loaded and not {"jtmprog.image.golden", "jtmprog.ports"} & loaded

@@ -10,7 +10,8 @@ from typing import Annotated
 import typer
 
 from jtmprog import __version__
-from jtmprog.cli.common import Force, Run, Yes, command
+from jtmprog.cli.common import Force, Yes, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import JtmprogError, StationError
 from jtmprog.files import check_output, write_output
 from jtmprog.image.formats import exchange
@@ -40,7 +41,7 @@ class _Files:
 
 @command(app, "bring-up", *_SHARED, example='bring-up --chip jtm6002 --port "sim:?unlike=7" -o chip.yaml --yes')
 def bring_up(
-    run: Run,
+    run: PackRun,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -75,7 +76,7 @@ def bring_up(
         raise StationError(f"No profile can describe how this chip differs in {facts}.", kind="chip-differs", hint=hint)
 
 
-def _back_up(run: Run, files: _Files, profile: Profile, memory: Memory) -> None:
+def _back_up(run: PackRun, files: _Files, profile: Profile, memory: Memory) -> None:
     """Every byte as it is, and the fields as a file that `df write --restore` takes."""
     if not memory:
         run.out.warn("Without --eeprom-port the EEPROM cannot be read, so nothing is saved and nothing written to it.")
@@ -98,7 +99,7 @@ def _back_up(run: Run, files: _Files, profile: Profile, memory: Memory) -> None:
     run.out.say(f"Saved the pack to {' and '.join(map(str, saved))}.")
 
 
-def _show(run: Run, work: BringUp) -> None:
+def _show(run: PackRun, work: BringUp) -> None:
     assert work.profile is not None
     run.announce(simulated=work.simulated)
     table = work.table()
@@ -113,7 +114,7 @@ def _show(run: Run, work: BringUp) -> None:
     run.out.warn(*work.warnings)
 
 
-def _save(run: Run, files: _Files, work: BringUp) -> None:
+def _save(run: PackRun, files: _Files, work: BringUp) -> None:
     """After a failure the report is wanted all the more, but half an override would mislead."""
     if files.override is None or files.report is None:
         return

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from jtmprog.api import Golden, Measurement, Pack
-from jtmprog.cli.common import PACK, Run, Yes, bad_input, command
+from jtmprog.cli.common import PACK, Yes, bad_input, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.image import units
 from jtmprog.image.document import explain_all
@@ -33,14 +34,14 @@ Stimulus = Annotated[str | None, typer.Option(metavar="CURRENT", help="The curre
 
 
 @command(app, "offset", *PACK, example="cal offset --port sim:")
-def offset(run: Run, tolerance: Tolerance = None, yes: Yes = False) -> None:
+def offset(run: PackRun, tolerance: Tolerance = None, yes: Yes = False) -> None:
     """Calibrate zero current. Nothing may be connected to the pack."""
     _calibrate(run, {"offset": {"tolerance": tolerance}}, [], yes)
 
 
 @command(app, "cur", *PACK, example="cal cur --ref=-250mA --port sim:")
 def current(
-    run: Run,
+    run: PackRun,
     ref: References = None,
     stimulus: Stimulus = None,
     tolerance: Tolerance = None,
@@ -53,7 +54,7 @@ def current(
 
 @command(app, "vol", *PACK, example="cal vol --ref 3800mV --port sim:")
 def voltage(
-    run: Run, ref: References = None, tolerance: Tolerance = None, method: Method = "host", yes: Yes = False
+    run: PackRun, ref: References = None, tolerance: Tolerance = None, method: Method = "host", yes: Yes = False
 ) -> None:
     """Calibrate voltage. One --ref is the whole pack's; several are its taps, lowest first."""
     _calibrate(run, {"voltage": {"tolerance": tolerance}, "method": method}, ref or [], yes)
@@ -61,7 +62,7 @@ def voltage(
 
 @command(app, "temp", *PACK, example="cal temp --ref 25C --port sim:")
 def temperature(
-    run: Run,
+    run: PackRun,
     ref: References = None,
     sensor: Sensor = None,
     tolerance: Tolerance = None,
@@ -74,7 +75,7 @@ def temperature(
 
 @command(app, "all", *PACK, example="cal all --port sim:")
 def everything(
-    run: Run,
+    run: PackRun,
     ref: References = None,
     stimulus: Stimulus = None,
     sensor: Sensor = None,
@@ -98,7 +99,7 @@ def everything(
 
 @command(app, "vfc", *PACK, example="cal vfc --chip bq2060a --port sim:")
 def vfc(
-    run: Run,
+    run: PackRun,
     board: Annotated[bool, typer.Option("--board", help="Include the board's offset. No current may flow.")] = False,
     stop: Annotated[bool, typer.Option("--stop", help="Stop one that is running.")] = False,
     wait: Annotated[bool, typer.Option(help="Wait the 8 to 10 minutes that it takes.")] = True,
@@ -161,7 +162,7 @@ def _suited(plan: CalibrationPlan, references: dict[Quantity, float]) -> Calibra
     return plan.model_copy(update=changes)
 
 
-def _calibrate(run: Run, typed: dict[str, Any], refs: list[str], yes: bool, golden: Golden | None = None) -> None:
+def _calibrate(run: PackRun, typed: dict[str, Any], refs: list[str], yes: bool, golden: Golden | None = None) -> None:
     references = _references(refs, typed)
     plan = (golden and golden.plan.calibration) or _plan(typed)
     measured: list[Measurement] = []
@@ -178,7 +179,7 @@ def _calibrate(run: Run, typed: dict[str, Any], refs: list[str], yes: bool, gold
     run.verdict("pass", "calibrated")
 
 
-def _confirm_together(run: Run, pack: Pack, yes: bool, references: dict[Quantity, float]) -> None:
+def _confirm_together(run: PackRun, pack: Pack, yes: bool, references: dict[Quantity, float]) -> None:
     notice = f"The {pack.profile.spec.title} calibrates all channels together, on the bare module."
     run.out.say(notice)
     run.confirm(f"{notice} This runs that whole sequence.", yes)

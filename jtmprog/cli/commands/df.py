@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.common import PACK, DryRun, Force, GoldenFile, Run, command
+from jtmprog.cli.common import PACK, DryRun, Force, GoldenFile, command
 from jtmprog.cli.comparisons import show_changes, show_comparison
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput, Refused
 from jtmprog.files import check_output, write_output
 from jtmprog.image.formats import exchange
@@ -19,7 +20,7 @@ ShowKeys = Annotated[bool, typer.Option("--show-keys", help="Show keys on the te
 
 @command(app, "read", *PACK, example="df read --port sim: -o backup.yaml")
 def read(
-    run: Run,
+    run: PackRun,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save as .yaml, .csv, .xlsx, .bin or .hex.")
     ] = None,
@@ -56,7 +57,7 @@ def _keys(pack: Pack) -> dict[str, str]:
     return pack.get(*names, show_keys=True) if names else {}
 
 
-def _save(run: Run, settings: exchange.Settings, output: Path, *, simulated: bool, force: bool) -> None:
+def _save(run: PackRun, settings: exchange.Settings, output: Path, *, simulated: bool, force: bool) -> None:
     form = exchange.form_of(output)
     comment = f"Read from a {'SIMULATED ' if simulated else ''}{settings.profile.spec.title} pack."
     write_output(output, exchange.encode(settings, form, comment, with_pack=True), force=force)
@@ -66,7 +67,7 @@ def _save(run: Run, settings: exchange.Settings, output: Path, *, simulated: boo
         run.out.warn("A sheet has no place for the pack's own calibration and identity. A backup needs .yaml.")
 
 
-def _show_written(run: Run, written: Written, *, dry_run: bool) -> None:
+def _show_written(run: PackRun, written: Written, *, dry_run: bool) -> None:
     (show_comparison if dry_run else show_changes)(run, written.before)
     run.result |= {"written": written.places, "notes": written.notes}
     run.out.warn(*written.warnings)
@@ -83,7 +84,7 @@ def _show_written(run: Run, written: Written, *, dry_run: bool) -> None:
 
 @command(app, "write", *PACK, example="df write golden/jtm6002-1s.yaml --port sim:")
 def write(
-    run: Run,
+    run: PackRun,
     path: GoldenFile,
     restore: Annotated[bool, typer.Option("--restore", help="Also apply the file's `pack` section.")] = False,
     dry_run: DryRun = False,
@@ -96,7 +97,7 @@ def write(
 
 @command(app, "get", *PACK, example="df get design_capacity pack_configuration.sleep --port sim:")
 def get(
-    run: Run,
+    run: PackRun,
     names: Annotated[list[str], typer.Argument(metavar="NAME...", help="A field, or field.bit.")],
     show_keys: ShowKeys = False,
 ) -> None:
@@ -109,7 +110,7 @@ def get(
 
 @command(app, "set", *PACK, example="df set ot_chg=50C --port sim:")
 def set_(
-    run: Run,
+    run: PackRun,
     changes: Annotated[
         list[str], typer.Argument(metavar="NAME=VALUE...", help="Such as ot_chg=50C or pack_configuration.sleep=false.")
     ],

@@ -7,7 +7,8 @@ from typing import Any
 import typer
 
 from jtmprog.bus.single_wire import Observed
-from jtmprog.cli.common import Run, command
+from jtmprog.cli.common import command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import AdapterError
 from jtmprog.job.doctor import Diagnosis, Inventory, examine, inventory
 
@@ -16,7 +17,7 @@ _OPTIONS = ("port", "bus", "chip", "eeprom_port", "profile", "trace", "allow_ass
 
 
 @command(app, "doctor", *_OPTIONS, example="doctor --port ftdi://ftdi:232h/1 --bus swi")
-def doctor(run: Run) -> None:
+def doctor(run: PackRun) -> None:
     """List the adapters, check the idle lines, and say what answers. On a single wire, measure its timing."""
     spec = run.port_spec()
     if not spec.names:
@@ -30,7 +31,7 @@ def doctor(run: Run) -> None:
         _show(run, found)
 
 
-def _list_adapters(run: Run) -> str | None:
+def _list_adapters(run: PackRun) -> str | None:
     """Returns the port to examine, if there is just one that can be meant."""
     found = inventory()
     _show_inventory(run, found)
@@ -43,7 +44,7 @@ def _list_adapters(run: Run) -> str | None:
     return usable[0]
 
 
-def _show_inventory(run: Run, found: Inventory) -> None:
+def _show_inventory(run: PackRun, found: Inventory) -> None:
     run.result |= {"adapters": [asdict(each) for each in found.adapters], "missing": found.missing}
     if found.adapters:
         run.out.table(("port", ""), [(each.url, each.description) for each in found.adapters])
@@ -61,7 +62,7 @@ def _nothing_to_examine(found: Inventory) -> str:
     return "No adapter was found: plug one in, or try the simulator with --port sim:."
 
 
-def _show(run: Run, found: Diagnosis) -> None:
+def _show(run: PackRun, found: Diagnosis) -> None:
     run.announce(simulated=found.simulated)
     run.result |= {"lines": found.lines, "seated": found.seated, "answers": found.answers, "chip": found.chip}
     run.result["pulses"] = [_pulse_json(each) for each in found.pulses]
@@ -82,7 +83,7 @@ def _pulse_json(pulse: Observed) -> dict[str, Any]:
     return {**asdict(pulse), "limits": limits, "margin": pulse.margin}
 
 
-def _show_pulses(run: Run, pulses: list[Observed]) -> None:
+def _show_pulses(run: PackRun, pulses: list[Observed]) -> None:
     rows = [
         (
             each.name,

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.common import Force, GoldenFile, Junit, OutputFile, Run, bad_input, command, deliver
+from jtmprog.cli.common import Force, GoldenFile, Junit, OutputFile, bad_input, command, deliver
 from jtmprog.cli.comparisons import check_junit, write_junit
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.image import units
 from jtmprog.image.golden import Golden
@@ -23,7 +24,7 @@ app = typer.Typer()
     app, "new", "chip", "profile", example="golden new --chip bq2060a --capacity 4400mAh --cells 3 -o product.yaml"
 )
 def new(
-    run: Run,
+    run: PackRun,
     capacity: Annotated[str | None, typer.Option(metavar="VALUE", help="Such as 2600mAh.")] = None,
     cells: Annotated[int | None, typer.Option(help="In series.")] = None,
     chemistry: Annotated[
@@ -50,7 +51,7 @@ def new(
 
 @command(app, "check", "profile", example="golden check golden/jtm6002-1s.yaml --strict")
 def check(
-    run: Run,
+    run: PackRun,
     path: GoldenFile,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     junit: Junit = None,
@@ -73,7 +74,7 @@ def check(
     _describe(run, golden)
 
 
-def _loaded(run: Run, path: Path, junit: Path | None, suite: str) -> Golden:
+def _loaded(run: PackRun, path: Path, junit: Path | None, suite: str) -> Golden:
     try:
         return run.golden(path, quiet=True)
     except BadInput as error:
@@ -82,7 +83,7 @@ def _loaded(run: Run, path: Path, junit: Path | None, suite: str) -> Golden:
         raise
 
 
-def _describe(run: Run, golden: Golden) -> None:
+def _describe(run: PackRun, golden: Golden) -> None:
     source = "" if golden.plan.chemistry else ", going by its fields"
     run.out.say(f"For {golden.cells} {golden.chemistry.title} cell(s) in series{source}.")
     for note in golden.notes:
@@ -93,7 +94,7 @@ def _describe(run: Run, golden: Golden) -> None:
 
 
 @command(app, "schema", "chip", example="golden schema -o golden.schema.json")
-def schema(run: Run, output: OutputFile = None, force: Force = False) -> None:
+def schema(run: PackRun, output: OutputFile = None, force: Force = False) -> None:
     """Write a JSON Schema, so that an editor completes and checks an image as it is typed."""
     chips = (run.options["chip"],) if run.options["chip"] else chip_names()
     deliver(

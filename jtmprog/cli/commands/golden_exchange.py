@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.common import Force, GoldenFile, OutputFile, Run, command, deliver
+from jtmprog.cli.common import Force, GoldenFile, OutputFile, command, deliver
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput, PackFailed
 from jtmprog.image.document import Document
 from jtmprog.image.formats.differences import differences
@@ -23,7 +24,7 @@ Encoding = Annotated[
 Tab = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="Which tab of a workbook that has several.")]
 
 
-def _load(run: Run, path: Path, encoding: str | None, tab: str | None) -> Settings:
+def _load(run: PackRun, path: Path, encoding: str | None, tab: str | None) -> Settings:
     chip, profile = run.options["chip"], run.options["profile"]
     settings = load_settings(run.located(path), chip, profile, encoding=encoding, tab=tab)
     run.out.warn(*settings.notes)
@@ -32,7 +33,7 @@ def _load(run: Run, path: Path, encoding: str | None, tab: str | None) -> Settin
 
 @command(app, "diff", "chip", "profile", example="golden diff product.yaml returned-pack.bin")
 def diff(
-    run: Run,
+    run: PackRun,
     a: Annotated[Path, typer.Argument(metavar="A")],
     b: Annotated[Path, typer.Argument(metavar="B")],
     encoding: Encoding = None,
@@ -49,7 +50,7 @@ def diff(
 
 @command(app, "import", "chip", "profile", example="golden import parameters.xlsx --chip jtm6002 -o product.yaml")
 def import_(
-    run: Run,
+    run: PackRun,
     file: Annotated[Path, typer.Argument(help="An EEPROM dump, or a parameter sheet as .xlsx or CSV.")],
     output: OutputFile = None,
     force: Force = False,
@@ -73,7 +74,7 @@ def import_(
     deliver(run, content, output, force)
 
 
-def _warn_of(run: Run, imported: Document) -> None:
+def _warn_of(run: PackRun, imported: Document) -> None:
     try:
         golden = parse_golden(imported, run.options["profile"])
     except BadInput as error:
@@ -86,7 +87,7 @@ def _warn_of(run: Run, imported: Document) -> None:
 
 @command(app, "export", "chip", "profile", example="golden export product.yaml -o parameters.xlsx")
 def export(
-    run: Run,
+    run: PackRun,
     path: GoldenFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Its ending gives the format.")],
     form: Annotated[

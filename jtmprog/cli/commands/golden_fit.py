@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.common import Force, GoldenFile, Run, bad_input, command
+from jtmprog.cli.common import Force, GoldenFile, bad_input, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.files import check_output, shipped, write_output
 from jtmprog.image import units
@@ -42,7 +43,7 @@ Plot = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also draw 
 
 @command(app, "fit", "profile", example="golden fit golden/bq2060a-liion-4s.yaml golden/logs --empty 3.0V --parallel 2")
 def fit(
-    run: Run,
+    run: PackRun,
     path: GoldenFile,
     logs: Logs,
     empty: Empty,
@@ -135,7 +136,7 @@ def _check_outputs(output: Path | None, plot: Path | None, logs: list[Path], ima
         kept.add(image.resolve())
 
 
-def _survey(run: Run, files: list[Path], reading: Reading) -> list[Found]:
+def _survey(run: PackRun, files: list[Path], reading: Reading) -> list[Found]:
     found = survey(files, reading)
     run.result["logs"] = [report.log_json(each) for each in found]
     for each in found:
@@ -148,7 +149,7 @@ def _survey(run: Run, files: list[Path], reading: Reading) -> list[Found]:
     return found
 
 
-def _report(run: Run, result: Fit, fitted: Golden) -> None:
+def _report(run: PackRun, result: Fit, fitted: Golden) -> None:
     notes = list(caveats.notes(result))
     run.result |= {"chip": fitted.profile.chip, "hash": fitted.content_hash, **report.fit_json(result), "notes": notes}
     run.out.say(f"\nFor a {result.pack} pack:")

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.common import Run, command
+from jtmprog.cli.common import command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.cli.passwords import VARIABLE, password_of
 from jtmprog.errors import BadInput
 from jtmprog.files import SourceFile, check_output, write_output
@@ -23,7 +24,7 @@ app = typer.Typer()
 
 @command(app, "sign", "chip", "profile", example="golden sign handset.yaml --key release.key")
 def sign(
-    run: Run,
+    run: PackRun,
     path: Annotated[Path, typer.Argument(metavar="GOLDEN", help="The golden image, or a profile override.")],
     key: Annotated[
         Path, typer.Option(metavar="FILE", help=f"The secret key. Its password is asked for, or is in {VARIABLE}.")
@@ -43,7 +44,7 @@ def sign(
     run.out.say(f"Signed with the key {shown_id(secret.key_id)}. Keep {target} beside the file.")
 
 
-def _checked_image(run: Run, path: Path) -> SourceFile:
+def _checked_image(run: PackRun, path: Path) -> SourceFile:
     golden = run.golden(path)
     assert golden.file is not None
     if not golden.plan.name:
@@ -57,7 +58,7 @@ def _checked_image(run: Run, path: Path) -> SourceFile:
     return golden.file
 
 
-def _checked_override(run: Run, path: Path, document: Document) -> SourceFile:
+def _checked_override(run: PackRun, path: Path, document: Document) -> SourceFile:
     named = run.options["chip"] or document.get("chip")
     profiles = [load_profile(str(named), path)] if named else _for_any_chip(path)
     assert profiles[0].override is not None

@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, Run, Terminal, command
+from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, Terminal, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.cli.screen.shift import is_on_screen, work_shift
 from jtmprog.errors import BadInput, StationError
 from jtmprog.image.document import explain_all
@@ -18,7 +19,7 @@ app = typer.Typer()
 _SHARED = tuple(name for name in PACK if name not in ("fixture", "serial"))
 
 
-def _station_and_ports(run: Run, golden: Golden) -> tuple[Station, PortSpec]:
+def _station_and_ports(run: PackRun, golden: Golden) -> tuple[Station, PortSpec]:
     station = load_station(run.options["station"]) if run.options["station"] else Station(fixtures=(ALONE,))
     ports = run.port_spec(golden)
     if len(station.fixtures) > 1 and not all(fixture.port or fixture.eeprom_port for fixture in station.fixtures):
@@ -30,7 +31,7 @@ def _station_and_ports(run: Run, golden: Golden) -> tuple[Station, PortSpec]:
 
 @command(app, "run", *_SHARED, example="line run product.yaml --station station.yaml --keys keys.yaml")
 def run_line(
-    run: Run,
+    run: PackRun,
     path: GoldenFile,
     language: Annotated[
         str | None,
@@ -57,7 +58,7 @@ def run_line(
     *(name for name in _SHARED if name != "trace"),
     example="line check product.yaml --station station.yaml",
 )
-def check_line(run: Run, path: GoldenFile, records: Records = None) -> None:
+def check_line(run: PackRun, path: GoldenFile, records: Records = None) -> None:
     """Try the station before a shift: adapters, instruments, routing, outputs, hooks, records, clock and database."""
     golden = run.golden(path)
     station, ports = _station_and_ports(run, golden)
@@ -72,7 +73,7 @@ def check_line(run: Run, path: GoldenFile, records: Records = None) -> None:
     run.out.say(f"{station.name} is ready.", "bold green")
 
 
-def _show(run: Run, checks: list[Check]) -> None:
+def _show(run: PackRun, checks: list[Check]) -> None:
     run.out.table(
         ("fixture", "check", "", "detail"),
         ((each.fixture, each.name, "ok" if each.ok else "FAILED", each.detail) for each in checks),

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.common import PACK, Run, bad_input, command
+from jtmprog.cli.common import PACK, bad_input, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.gauges.readings import printable
 from jtmprog.image import units
@@ -17,7 +18,7 @@ Block = Annotated[
 
 
 @command(app, "read", *PACK, example="mfg-block read A --port sim:")
-def read(run: Run, block: Block = "") -> None:
+def read(run: PackRun, block: Block = "") -> None:
     """Show a block as hex and as text."""
 
     with run.open() as pack:
@@ -29,7 +30,7 @@ def read(run: Run, block: Block = "") -> None:
 
 @command(app, "write", *PACK, example="mfg-block write B --text LOT-4711 --port sim:")
 def write(
-    run: Run,
+    run: PackRun,
     block: Block = "",
     text: Annotated[str | None, typer.Option(help="ASCII text.")] = None,
     hex_: Annotated[str | None, typer.Option("--hex", metavar="HEX", help="Bytes, such as 0A1B2C.")] = None,

@@ -13,7 +13,8 @@ import typer
 
 from jtmprog.api import Pack
 from jtmprog.cli.commands.pack import reading_json
-from jtmprog.cli.common import PACK, Force, Run, bad_input, command
+from jtmprog.cli.common import PACK, Force, bad_input, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.clock import SystemClock
 from jtmprog.errors import BadInput
 from jtmprog.files import check_output
@@ -25,7 +26,7 @@ app = typer.Typer()
 
 @command(app, "monitor", *PACK, example="monitor voltage temperature --count 3 --port sim:")
 def monitor(
-    run: Run,
+    run: PackRun,
     names: Annotated[
         list[str] | None, typer.Argument(metavar="[NAME]...", help="Readings as `info` names them, or all.")
     ] = None,
@@ -70,7 +71,7 @@ def _pace(pack: Pack, count: int | None, seconds: float) -> float:
 
 
 def _show(
-    run: Run, pack: Pack, stream: Iterable[tuple[float, list[Reading]]], file: TextIO | None, pace: float
+    run: PackRun, pack: Pack, stream: Iterable[tuple[float, list[Reading]]], file: TextIO | None, pace: float
 ) -> None:
     samples = run.result["samples"] = []
     widths: list[int] = []

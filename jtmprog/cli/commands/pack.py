@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from jtmprog.cli.common import PACK, Run, Yes, bad_input, command
+from jtmprog.cli.common import PACK, Yes, bad_input, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import Unsupported
 from jtmprog.gauges.readings import Reading
 from jtmprog.image import units
@@ -20,7 +21,7 @@ def reading_json(reading: Reading) -> dict[str, Any]:
 
 
 @command(app, "info", *PACK, example="info --port sim:")
-def info(run: Run) -> None:
+def info(run: PackRun) -> None:
     """Show the pack's identity, state and every reading."""
     with run.open() as pack:
         found = pack.info()
@@ -40,7 +41,7 @@ def info(run: Run) -> None:
 
 
 @command(app, "unseal", *PACK, example="unseal --port sim:")
-def unseal(run: Run, full: Annotated[bool, typer.Option("--full", help="Go on to full access.")] = False) -> None:
+def unseal(run: PackRun, full: Annotated[bool, typer.Option("--full", help="Go on to full access.")] = False) -> None:
     """Open a sealed pack, and leave it open."""
     with run.open() as pack:
         access, note = pack.unseal(full=full)
@@ -49,7 +50,7 @@ def unseal(run: Run, full: Annotated[bool, typer.Option("--full", help="Go on to
 
 
 @command(app, "seal", *PACK, example="seal --port sim: --yes")
-def seal(run: Run, yes: Yes = False) -> None:
+def seal(run: PackRun, yes: Yes = False) -> None:
     """Seal the pack as it is. `program` verifies it first; this does not."""
     with run.open() as pack:
         run.confirm("This seals the pack without checking what it holds, and cannot be fully undone.", yes)
@@ -60,7 +61,7 @@ def seal(run: Run, yes: Yes = False) -> None:
 
 @command(app, "reset", *PACK, example="reset --port sim:")
 def reset(
-    run: Run, soft: Annotated[bool, typer.Option("--soft", help="Keep the gauge's state (JT2002).")] = False
+    run: PackRun, soft: Annotated[bool, typer.Option("--soft", help="Keep the gauge's state (JT2002).")] = False
 ) -> None:
     """Restart the gauge."""
     with run.open() as pack:
@@ -70,7 +71,8 @@ def reset(
 
 @command(app, "auth", *PACK, example="auth --port sim:")
 def auth(
-    run: Run, challenge: Annotated[str | None, typer.Option(metavar="HEX", help="20 bytes. By default, random.")] = None
+    run: PackRun,
+    challenge: Annotated[str | None, typer.Option(metavar="HEX", help="20 bytes. By default, random.")] = None,
 ) -> None:
     """Check the pack's SHA-1 key with a challenge."""
 
@@ -84,7 +86,7 @@ def auth(
 
 
 @command(app, "led", *PACK, example="led --chip jt2002 --port sim:")
-def led(run: Run, off: Annotated[bool, typer.Option("--off", help="End the test.")] = False) -> None:
+def led(run: PackRun, off: Annotated[bool, typer.Option("--off", help="End the test.")] = False) -> None:
     """Light every LED, to test them (JT2002)."""
 
     with run.open() as pack:

@@ -4,15 +4,16 @@ import typer
 
 from jtmprog import api
 from jtmprog.cli.attempts import on_pack, step_shower
-from jtmprog.cli.common import PACK, DryRun, GoldenFile, OperatorName, Records, Rework, Run, command
+from jtmprog.cli.common import PACK, DryRun, GoldenFile, OperatorName, Records, Rework, command
 from jtmprog.cli.comparisons import show_comparison
+from jtmprog.cli.pack_run import PackRun
 
 app = typer.Typer()
 
 
 @command(app, "program", *PACK, example="program golden/jtm6002-1s.yaml --port sim: --serial DEMO-0001")
 def program(
-    run: Run,
+    run: PackRun,
     path: GoldenFile,
     dry_run: DryRun = False,
     rework: Rework = False,

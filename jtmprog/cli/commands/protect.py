@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from jtmprog.cli.attempts import shown
-from jtmprog.cli.common import OperatorName, Records, Run, bad_input, command
+from jtmprog.cli.common import OperatorName, Records, bad_input, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.image.document import explain_all
 from jtmprog.image.golden.sections import ProtectionPlan
 from jtmprog.image.profile import protection
@@ -23,7 +24,9 @@ _HEADING = (
 
 
 @command(app, "parts", example="protect parts JTM5420-DB")
-def parts(run: Run, part: Annotated[str | None, typer.Argument(help="Show every figure of this one.")] = None) -> None:
+def parts(
+    run: PackRun, part: Annotated[str | None, typer.Argument(help="Show every figure of this one.")] = None
+) -> None:
     """Show the known parts, with their thresholds and delays as least / typical / most."""
     with bad_input():
         chosen = [protection.find_part(part)] if part else list(protection.parts().values())
@@ -58,7 +61,7 @@ def _summary(part: protection.Part) -> tuple[str, ...]:
 
 @command(app, "test", "port", "station", "fixture", example="protect test --part JSTD06A2N2N --port sim:")
 def test(
-    run: Run,
+    run: PackRun,
     part: Annotated[str, typer.Option("--part", metavar="PART", help="What the board should be fitted with.")],
     quick: Annotated[bool, typer.Option("--quick", help="Go/no-go: test only at the limits.")] = False,
     fet_resistance: Annotated[

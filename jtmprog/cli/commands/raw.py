@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from jtmprog.cli.commands.pack import reading_json
-from jtmprog.cli.common import PACK, Run, Yes, bad_input, command
+from jtmprog.cli.common import PACK, Yes, bad_input, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.image import units
 from jtmprog.job.raw import find_target, raw_read, raw_write, with_value
 
@@ -17,7 +18,7 @@ Sub = Annotated[bool, typer.Option("--sub", help="The number is a subcommand's."
 
 @command(app, "read", *PACK, example="raw read device_type --port sim:")
 def read(
-    run: Run,
+    run: PackRun,
     name: Name,
     sub: Sub = False,
     count: Annotated[int | None, typer.Option(help="Read this many bytes; on a smart battery, a block.")] = None,
@@ -32,7 +33,7 @@ def read(
 
 @command(app, "write", *PACK, example="raw write at_rate 100 --port sim:")
 def write(
-    run: Run,
+    run: PackRun,
     name: Name,
     value: Annotated[str | None, typer.Argument(help="A number. Put -- before a negative one.")] = None,
     hex_: Annotated[str | None, typer.Option("--hex", metavar="HEX", help="Bytes, in the order of the wire.")] = None,

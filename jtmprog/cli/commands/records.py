@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.attempts import show_step
 from jtmprog.cli.commands import records_files, records_upkeep
 from jtmprog.cli.commands.records_options import Place, filtered, history_of, opened, unknown_names
 from jtmprog.cli.common import Run, command
@@ -91,7 +90,7 @@ def _show_attempt(run: Run, attempt: Attempt) -> None:
         if text:
             run.out.say(f"  {name}: {text}")
     for step in attempt.steps:
-        show_step(run, step, beginning=False)
+        run.out.step(step, beginning=False)
     run.out.measurements(attempt.measurements)
     before = attempt.before
     if changed := [(name, before.get(name, ""), now) for name, now in attempt.after.items() if before.get(name) != now]:

@@ -10,7 +10,6 @@ from jtmprog.cli.commands.records_options import OwnFile, check_not_the_records,
 from jtmprog.cli.common import Force, Run, command
 from jtmprog.errors import BadInput
 from jtmprog.files import check_output
-from jtmprog.line.station import load_station
 from jtmprog.records import schema, serials, sqlite_file, wall_clock
 from jtmprog.records.central import QUERY_PATIENCE, Central
 from jtmprog.records.ledger import Ledger
@@ -29,6 +28,9 @@ def sync(
     records: OwnFile = None,
 ) -> None:
     """Forward this station's records to the central database, and look for duplicates. Safe to repeat."""
+    # The station file's model is loaded only here, so that a query starts sooner.
+    from jtmprog.line.station import load_station
+
     station = load_station(run.options["station"]) if run.options["station"] else None
     url = central or (station.central if station else None)
     if not url:

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from jtmprog.cli.common import Force, Run, command
+from jtmprog.cli.common import Force, command
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.files import check_output
 from jtmprog.ports.simulated import describe_simulated_pack, new_simulated_pack, split_port
@@ -15,14 +16,14 @@ app = typer.Typer()
 File = Annotated[str | None, typer.Argument(help="The pack's file. --port sim:FILE will do too.")]
 
 
-def _port(run: Run, file: str | None) -> str:
+def _port(run: PackRun, file: str | None) -> str:
     port = file or run.options["port"] or ""
     if not port.removeprefix("sim:").partition("?")[0] or not (file or port.startswith("sim:")):
         raise BadInput("Name the simulated pack's file.")
     return port
 
 
-def _show(run: Run, facts: dict[str, Any]) -> None:
+def _show(run: PackRun, facts: dict[str, Any]) -> None:
     run.announce(simulated=True)
     run.result |= facts
     flat = {name: value for name, value in facts.items() if not isinstance(value, dict)}
@@ -34,7 +35,7 @@ def _show(run: Run, facts: dict[str, Any]) -> None:
 
 @command(app, "new", "port", "chip", "keys", example="sim new pack.json --chip jtm6002 --seed 7")
 def new(
-    run: Run,
+    run: PackRun,
     file: File = None,
     golden: Annotated[
         Path | None, typer.Option(metavar="FILE", help="It already holds this image, uncalibrated.")
@@ -72,7 +73,7 @@ def new(
 
 
 @command(app, "show", "port", example="sim show pack.json")
-def show(run: Run, file: File = None) -> None:
+def show(run: PackRun, file: File = None) -> None:
     """Show the truth about a simulated pack, which its gauge can only estimate."""
 
     _show(run, describe_simulated_pack(_port(run, file)))

@@ -7,8 +7,9 @@ import typer
 
 from jtmprog import api
 from jtmprog.cli.attempts import on_pack, step_shower
-from jtmprog.cli.common import PACK, GoldenFile, Junit, OperatorName, Records, Run, command
+from jtmprog.cli.common import PACK, GoldenFile, Junit, OperatorName, Records, command
 from jtmprog.cli.comparisons import check_junit, show_comparison, write_junit
+from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import JtmprogError, PackFailed
 from jtmprog.image.profile.values import Row
 
@@ -19,7 +20,7 @@ Case = tuple[str, str, str]
 
 @command(app, "verify", *PACK, example="verify golden/bq2060a-liion-4s.yaml --port sim:?blank=false")
 def verify(
-    run: Run,
+    run: PackRun,
     path: GoldenFile,
     differences: Annotated[bool, typer.Option("--differences", help="Show only the fields that differ.")] = False,
     accept: Annotated[
@@ -46,12 +47,12 @@ def verify(
         _report(run, junit, f"verify {path.name}", cases)
 
 
-def _report(run: Run, junit: Path | None, suite: str, cases: list[Case]) -> None:
+def _report(run: PackRun, junit: Path | None, suite: str, cases: list[Case]) -> None:
     if junit and cases:
         write_junit(junit, f"{suite} (SIMULATED)" if run.result.get("simulated") else suite, cases)
 
 
-def _compare(run: Run, golden: api.Golden, every_row: bool, cases: list[Case]) -> None:
+def _compare(run: PackRun, golden: api.Golden, every_row: bool, cases: list[Case]) -> None:
     with run.open(golden) as pack:
         comparison = pack.verify(golden)
     show_comparison(run, comparison, every_row=every_row)
@@ -70,7 +71,7 @@ def _row_case(row: Row) -> Case:
     return row.field, "skipped" if row.found is None else "failure", f"expected {row.expected}, found {row.found}"
 
 
-def _final_test(run: Run, golden: api.Golden, operator: str, records: str | None, cases: list[Case]) -> None:
+def _final_test(run: PackRun, golden: api.Golden, operator: str, records: str | None, cases: list[Case]) -> None:
     def job(pack: api.Pack) -> api.Attempt:
         serial = run.options["serial"]
         return api.accept(pack, golden, serial, records=records, operator_name=operator, on_step=step_shower(run))

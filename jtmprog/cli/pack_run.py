@@ -1,0 +1,46 @@
+"""A command that reads an image or opens a pack. The others start sooner without what that imports."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from jtmprog.cli.common import PACK, Run, Terminal
+from jtmprog.errors import PackState
+from jtmprog.image.golden import Golden, load_golden
+from jtmprog.image.keys import load_keys
+from jtmprog.job.pack import Pack
+from jtmprog.line.opening import open_pack
+from jtmprog.ports import PortSpec
+
+
+class PackRun(Run):
+    pack: Pack | None = None
+
+    @property
+    def pack_state(self) -> PackState | None:
+        return self.pack.state if self.pack else None
+
+    def golden(self, path: Path, *, enforce_rules: bool = True, quiet: bool = False) -> Golden:
+        golden = load_golden(self.located(path), self.options.get("profile"), enforce_rules=enforce_rules)
+        if not quiet:
+            self.out.warn(*golden.warnings)
+        return golden
+
+    def port_spec(self, golden: Golden | None = None) -> PortSpec:
+        given = {name: value for name, value in self.options.items() if name in PortSpec.__dataclass_fields__}
+        given["keys"] = load_keys(given["keys"]) if given.get("keys") else None
+        return PortSpec(**given, golden=golden)
+
+    @contextmanager
+    def open(self, golden: Golden | None = None, *, bench: bool = False) -> Iterator[Pack]:
+        options = {name: self.options[name] for name in PACK}
+        with open_pack(**options, golden=golden, operator=Terminal() if bench else None) as pack:
+            self.pack = pack
+            self.announce(simulated=pack.simulated)
+            self.result["chip"] = pack.profile.chip
+            if (keys := pack.port.link.keys) is not None:
+                self.out.warn(*keys.warnings)
+            try:
+                yield pack
+            finally:
+                self.out.warn(pack.port.trace_failure)
