@@ -1,8 +1,10 @@
 import csv
+from itertools import permutations
 from xml.etree import ElementTree
 
 import pytest
 
+from jtmprog.gauges.jtm6002.security import digest
 from jtmprog.image.profile import load_profile
 from tests.support import JTM, KEYS, block, key_file, write
 
@@ -166,6 +168,20 @@ def test_auth_gives_the_published_digest(any_bus, tmp_path, sealed):
     assert any_bus("auth", "--keys", key_file(tmp_path), "--json").kind == (1, "wrong-digest")
     unreversed = write(tmp_path / "p.yaml", "settings: {digest_reversed: false}")
     assert any_bus("auth", "--profile", unreversed).code == 0  # the setting is only a hint
+
+
+def test_a_digest_that_arrives_in_the_middle_of_its_reading_is_read_again(single_wire, tmp_path):
+    early = write(tmp_path / "p.yaml", "waits: {digest: 10 ms}")  # it takes 45 ms, and SWI reads it in some 70 ms
+    assert single_wire("auth", "--profile", early).code == 0
+
+
+def test_a_trace_replays_whatever_the_two_challenges_were(cli, tmp_path):
+    factory = bytes.fromhex("0123456789ABCDEFFEDCBA9876543210")
+    challenges = (number.to_bytes(20) for number in range(10_000))
+    like_its_digest = next(each for each in challenges if digest(factory, each)[-1] == each[-1])
+    for logged, replayed in permutations((like_its_digest, b"This is a test for h")):
+        assert cli("auth", "--challenge", logged.hex(), "--port", "sim:", "--trace", tmp_path / "t.jsonl").code == 0
+        assert cli("auth", "--challenge", replayed.hex(), "--port", f"replay:{tmp_path}/t.jsonl").code == 0
 
 
 def test_raw_by_name_and_by_number(any_bus):

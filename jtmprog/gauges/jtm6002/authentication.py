@@ -29,9 +29,16 @@ class Authentication:
         return self._matches(key, challenge, patience)
 
     def _matches(self, key: bytes, challenge: bytes, patience: float) -> bool:
+        sent = _ordered(challenge, self._chip.settings.challenge_reversed)
+        if self._is_digest(self.exchange(sent, patience), key, sent):
+            return True
+        # The digest may have arrived in the middle of that reading. Any wrong answer is read again, whatever its
+        # bytes: traffic that depended on the random challenge would not replay.
+        return self._is_digest(self._answer(), key, sent)
+
+    def _is_digest(self, answer: bytes, key: bytes, sent: bytes) -> bool:
+        """In any order of bytes. The order that fits is kept."""
         settings = self._chip.settings
-        sent = _ordered(challenge, settings.challenge_reversed)
-        answer = self.exchange(sent, patience)
         for challenge_reversed, digest_reversed in product(
             (settings.challenge_reversed, not settings.challenge_reversed), (True, False)
         ):
@@ -51,10 +58,10 @@ class Authentication:
         chip.registers.write(BLOCK_DATA, sent + checksum(sent), secret=True)
         chip.clock.sleep(chip.waits.digest)
         for _ in polls(chip.clock, patience):
-            answer = chip.registers.read(BLOCK_DATA, security.DIGEST_SIZE, secret=True)
-            # The digest may have arrived in the middle of that reading, and then it still starts as the challenge.
-            if answer[0] == sent[0] and answer != sent:
-                answer = chip.registers.read(BLOCK_DATA, security.DIGEST_SIZE, secret=True)
+            answer = self._answer()
             if answer != sent:
                 return answer
         raise Corrupt("The pack did not answer the challenge.")
+
+    def _answer(self) -> bytes:
+        return self._chip.registers.read(BLOCK_DATA, security.DIGEST_SIZE, secret=True)
