@@ -84,10 +84,8 @@ class Pack:
     def visit(self, *, identify: bool = True, barcode: str = "") -> Iterator[Gauge]:
         if self._reserved:
             raise BadInput("A step cannot use the pack while the job has it.", hint="Use the step's own `read`.")
-        gauge = self.port.gauge()
+        gauge = self.port.gauge(barcode or self._barcode)
         self.progress, met = gauge.progress, False
-        if isinstance(gauge, Keyed):
-            gauge.name_pack(barcode or self._barcode)
         try:
             with gauge.session():
                 if identify:

@@ -10,8 +10,7 @@ from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import Timing
 from jtmprog.clock import Clock, SystemClock
 from jtmprog.errors import BadInput, Unsupported
-from jtmprog.gauges.gauge import Link
-from jtmprog.image.profile import Profile
+from jtmprog.gauges.gauge import Gauge, Link
 from jtmprog.measure import Bench
 from jtmprog.ports.connection import Connection
 from jtmprog.ports.spec import PortSpec
@@ -77,8 +76,11 @@ class Backend:
                 return present
         return None
 
-    def completed(self, link: Link, profile: Profile) -> Link:
+    def completed(self, link: Link) -> Link:
         return link
+
+    def before_visit(self, gauge: Gauge) -> None:
+        return
 
     def instruments(self) -> "tuple[Meter, Source] | None":
         """Simulated ones, which stand in for whatever the station file does not name."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from jtmprog import __version__
 from jtmprog.bus.trace import TracedBench, TracedI2c, TracedWire, TransactionLog, WaveformLog
 from jtmprog.errors import BadInput, BusError, NoContact, Unsupported
+from jtmprog.gauges.abilities import Keyed
 from jtmprog.gauges.chips import make_gauge
 from jtmprog.gauges.gauge import Gauge, Link
 from jtmprog.image.profile import Profile, load_profile
@@ -75,7 +76,7 @@ class Port:
             keys=self.spec.keys,
             allow_assumed=self.spec.allow_assumed or self.simulated,
         )
-        return backend.completed(link, profile)
+        return backend.completed(link)
 
     def detect(self) -> str | None:
         """Which chip answers, by reads alone. Raises `NoContact` if none does."""
@@ -114,9 +115,13 @@ class Port:
         )
         return log
 
-    def gauge(self) -> Gauge:
-        """A driver that knows nothing yet: one for each visit to a pack."""
-        return make_gauge(self.profile, self.link)
+    def gauge(self, barcode: str = "") -> Gauge:
+        """A driver that knows nothing yet: one for each visit to a pack. Its keys may follow from `barcode`."""
+        gauge = make_gauge(self.profile, self.link)
+        if isinstance(gauge, Keyed):
+            gauge.name_pack(barcode)
+        self.backend.before_visit(gauge)
+        return gauge
 
     def pack_present(self) -> bool | None:
         """Whether a pack is on the fixture, with no edge on the bus. None where the adapter or wiring cannot tell."""

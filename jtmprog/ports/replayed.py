@@ -10,9 +10,8 @@ from jtmprog.bus.waveform import Timing
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput
 from jtmprog.gauges.abilities import key_values
-from jtmprog.gauges.chips import make_gauge
-from jtmprog.gauges.gauge import Link
-from jtmprog.image.profile import Profile, load_profile
+from jtmprog.gauges.gauge import Gauge
+from jtmprog.image.profile import load_profile
 from jtmprog.measure import Bench
 from jtmprog.ports.backend import Backend
 from jtmprog.ports.spec import PortSpec
@@ -59,10 +58,9 @@ class Replayed(Backend):
     def wire(self, timing: Timing) -> Wire:
         return ReplayedWire(self._recording, DirectWire(self._stand_in.pins, self._stand_in.clock, timing))
 
-    def completed(self, link: Link, profile: Profile) -> Link:
+    def before_visit(self, gauge: Gauge) -> None:
         if not self._recording.installs_keys:  # then the pack already had them
-            self._stand_in.gauge.preset(key_values(make_gauge(profile, link)).applied_to({}))
-        return link
+            self._stand_in.gauge.preset(key_values(gauge).applied_to({}))
 
     def instruments(self) -> tuple[SimMeter, SimSource]:
         """Never read: they only let the job's checks of the bench pass."""

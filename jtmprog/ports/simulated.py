@@ -13,7 +13,7 @@ from jtmprog.errors import BadInput
 from jtmprog.gauges.abilities import key_values
 from jtmprog.gauges.chips import make_gauge
 from jtmprog.gauges.gauge import Link
-from jtmprog.image.profile import Profile, load_profile
+from jtmprog.image.profile import load_profile
 from jtmprog.ports.backend import Backend
 from jtmprog.ports.spec import PortSpec
 from jtmprog.sim.adapters.direct import DirectI2c, DirectWire
@@ -89,7 +89,7 @@ class Simulated(Backend):
             return super().pack_present()
         return self.pack.in_contact
 
-    def completed(self, link: Link, profile: Profile) -> Link:
+    def completed(self, link: Link) -> Link:
         if (faults := self.pack.faults) is None:
             return link
         return replace(

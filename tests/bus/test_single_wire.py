@@ -218,6 +218,14 @@ class TestReplay:
             replayed = cli(*arguments, "--port", f"replay:{tmp_path}/{name}.jsonl").json
             assert logged["ok"] and replayed["ok"] and replayed["measurements"] == logged["measurements"]
 
+    def test_a_pack_that_has_its_own_keys_already_replays_with_any_master(self, rig, cli, tmp_path):
+        for name in ("logged.yaml", "other.yaml"):
+            assert cli("keys", "new", "--per-pack", "-o", tmp_path / name).code == 0
+        job, trace = ("program", JTM, "--serial", "A1"), tmp_path / "t.jsonl"
+        for _ in range(2):
+            assert rig(*job, "--keys", tmp_path / "logged.yaml", "--trace", trace).code == 0
+            assert cli(*job, "--keys", tmp_path / "other.yaml", "--port", f"replay:{trace}").code == 0
+
     def test_a_run_over_two_ports_replays(self, ftdi, cli, tmp_path):
         ftdi.use("bq2060a", BQ_LI)
         arguments = ("program", BQ_LI, "--serial", "A-1")
