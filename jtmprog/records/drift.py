@@ -7,10 +7,10 @@ flagged less often than `FALSE_ALARMS`, however large it is. docs/records.md has
 import math
 from bisect import bisect
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from operator import mul
+from operator import itemgetter
 from statistics import NormalDist
 
 from jtmprog.records.distribution import Distribution
@@ -23,6 +23,7 @@ _RECENT = (30, 100, 300, 1000, 3000)
 # Among many thousands of packs, a movement far too small to matter is still no chance.
 _SMALLEST = 0.25  # standard deviations
 _SAMPLE = 2000
+_Ordering = Callable[[Sequence[float]], Sequence[float]]
 
 
 @dataclass(frozen=True)
@@ -47,20 +48,20 @@ class Chart:
         return "steady" if self.movement is None else "drifting"
 
 
-def control_chart(values: Sequence[float], charts: int) -> Chart:
-    """`values` are in order of time. `charts` is how many the report has."""
-    values = list(values)  # which is quicker to go through again and again than an array
-    counted = Counter(values)
+def control_chart(values: Sequence[float], charts: int, counted: Counter[float] | None = None) -> Chart:
+    """`values` are in order of time, and may have been `counted` already. `charts` is how many the report has."""
+    counted = counted or Counter(values)
     tamed = Distribution(_tamed(values, counted), counted.values())
     count, chance, centre, deviation = len(values), FALSE_ALARMS / charts, tamed.mean, tamed.deviation
     if count < FEWEST or deviation < 1e-9:
         return Chart(count, centre, 0, [(0, centre), (count - 1, centre)], None)
-    offsets = _in_order(values, counted, tamed)
+    in_order = _ordering(values, counted)
+    offsets = in_order(tamed.offsets)
     average = _moving_average(offsets)
     reach = _reach(tamed, chance * _SHARE_OF_LIMITS)
     top, bottom = average.index(max(average)), average.index(min(average))
     furthest = max(top, bottom, key=lambda index: abs(average[index]))
-    movement = _ramp(values, counted, offsets, chance)
+    movement = _ramp(Distribution(_normal_scores(values, counted), counted.values()), in_order, offsets, chance)
     if movement is not None and abs(movement.size) < _SMALLEST * deviation:
         movement = None
     if movement is None and abs(average[furthest]) > reach:
@@ -69,10 +70,10 @@ def control_chart(values: Sequence[float], charts: int) -> Chart:
     return Chart(count, centre, reach, [(index, centre + average[index]) for index in drawn], movement)
 
 
-def _in_order(values: Sequence[float], levels: Iterable[float], mapped: Distribution) -> list[float]:
-    """For each value, how far from the mean `mapped` has put its level."""
-    offset_of = dict(zip(levels, mapped.offsets, strict=True))
-    return list(map(offset_of.__getitem__, values))
+def _ordering(values: Sequence[float], levels: Iterable[float]) -> _Ordering:
+    """Turns a number for each level into a number for each value. There are at least two values."""
+    index_of = {level: index for index, level in enumerate(levels)}
+    return itemgetter(*map(index_of.__getitem__, values))
 
 
 def _moving_average(offsets: Sequence[float]) -> list[float]:
@@ -157,17 +158,16 @@ class _Ramp:
         return float((cubes - 3 * self._mean * self._squares + 2 * self.count * self._mean**3) / self.spread**1.5)
 
     def slope(self, offsets: Sequence[float]) -> float:
-        """By least squares."""
-        return float(sum(map(mul, offsets[-self.length :], range(1, self.length + 1))) / self.spread)
+        """By least squares. The running sums from the end hold the nth offset n times, with no multiplying."""
+        return sum(accumulate(reversed(offsets[-self.length :]))) / self.spread
 
 
-def _ramp(values: Sequence[float], counted: Counter[float], offsets: Sequence[float], chance: float) -> Movement | None:
+def _ramp(ranked: Distribution, in_order: _Ordering, offsets: Sequence[float], chance: float) -> Movement | None:
     """The straight ramp that fits best, if it is no chance: over all the points, or over the last so many."""
-    ranked = Distribution(_normal_scores(values, counted), counted.values())
     count, squares = ranked.count, ranked.squares
     if squares < 1e-9:
         return None
-    scores, skew = _in_order(values, counted, ranked), ranked.skew
+    scores, skew = in_order(ranked.offsets), ranked.skew
     lengths = [length for length in _RECENT if length <= count * 2 / 3]
     chances = {_Ramp(length, count): chance * _SHARE_OF_RECENT / len(lengths) for length in lengths}
     chances[_Ramp(count, count)] = chance * _SHARE_OF_TREND

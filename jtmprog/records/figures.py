@@ -216,7 +216,7 @@ def controls_of(series: list[Series]) -> list[Control]:
     judged = max(sum(len(track.values) >= FEWEST for _, _, track in tracks), 1)
     controls = []
     for each, fixture, track in tracks:
-        chart = control_chart(track.values, judged)
+        chart = control_chart(track.values, judged, track.counted)
         since = track.moment(chart.movement.start) if chart.movement else None
         controls.append(Control(each, fixture, chart, track.moment(0), track.moment(-1), since))
     return controls

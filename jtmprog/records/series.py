@@ -4,17 +4,18 @@ import math
 import sys
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from itertools import chain, compress, islice
+from itertools import compress
 from operator import gt, lt
 
 from jtmprog.records.distribution import Distribution
 from jtmprog.records.facts import PER_MEASUREMENT, Layout, moment_of
 
-_LONGEST_RUN = 250
+_MOST_ROWS = 250
+_VALUE, _BEFORE, _LOW, _HIGH = map(PER_MEASUREMENT.index, ("value", "before", "low", "high"))
 _MINUTE = 60_000_000  # microseconds
 
 
@@ -31,22 +32,38 @@ class Track:
 
     values: "array[float]" = field(default_factory=doubles)
     times: "array[int]" = field(default_factory=lambda: array("I"))
+    _levels: "array[float]" = field(default_factory=doubles)
+    _counts: "array[int]" = field(default_factory=lambda: array("I"))
 
     def moment(self, index: int) -> datetime:
         return moment_of(self.times[index] * _MINUTE)
 
-    def extend(self, values: Sequence[float], times: Sequence[int]) -> None:
-        if math.isfinite(sum(values)):
-            self.values.extend(values)
-            self.times.extend(times)
-        else:
-            known = [math.isfinite(value) for value in values]
-            self.values.extend(compress(values, known))
-            self.times.extend(compress(times, known))
+    def extend(self, values: "array[float]", times: "array[int]") -> None:
+        self.values += values
+        self.times += times
+
+    def finish(self) -> None:
+        """Drops what was not measured, and counts the rest."""
+        if not math.isfinite(sum(self.values)):
+            known = list(map(math.isfinite, self.values))
+            self.values = array("d", compress(self.values, known))
+            self.times = array("I", compress(self.times, known))
+        counted = Counter(self.values)
+        self._levels.extend(counted)
+        self._counts.extend(counted.values())
+
+    @property
+    def counted(self) -> Counter[float]:
+        return Counter(dict(zip(self._levels, self._counts, strict=True)))
 
 
 def _limit(number: float) -> float | None:
     return number if math.isfinite(number) else None
+
+
+def _varies(numbers: "array[float]") -> bool:
+    """By their bytes, since NaN equals nothing."""
+    return numbers.tobytes() != numbers[:1].tobytes() * len(numbers)
 
 
 @dataclass
@@ -67,12 +84,12 @@ class Series:
     before: dict[str, Track] = field(default_factory=lambda: defaultdict(Track))
     _limits_at: int | None = None
 
-    def take_limits(self, values: Sequence[float], lows: Sequence[float], highs: Sequence[float], when: int) -> None:
+    def take_limits(self, values: "array[float]", lows: "array[float]", highs: "array[float]", when: int) -> None:
         # NaN, for no value or no limit, is neither above nor below.
         self.outside += sum(map(lt, values, lows)) + sum(map(gt, values, highs))
         self.attempts += len(values)
-        low, high, first = _limit(lows[-1]), _limit(highs[-1]), (_limit(lows[0]), _limit(highs[0]))
-        if first != (low, high) or (self._limits_at is not None and (low, high) != (self.low, self.high)):
+        low, high = _limit(lows[-1]), _limit(highs[-1])
+        if _varies(lows) or _varies(highs) or (self._limits_at is not None and (low, high) != (self.low, self.high)):
             self.limits_changed = True
         if self._limits_at is None or when >= self._limits_at:
             self.low, self.high, self._limits_at = low, high, when
@@ -84,7 +101,10 @@ class Series:
     @property
     def counted(self) -> Counter[float]:
         """How often each value was measured."""
-        return Counter(chain.from_iterable(track.values for track in self.points.values()))
+        counted: Counter[float] = Counter()
+        for track in self.points.values():
+            counted.update(track.counted)
+        return counted
 
     @cached_property
     def _mean_and_deviation(self) -> tuple[float, float]:
@@ -115,59 +135,81 @@ class Series:
 
 
 @dataclass
-class _Run:
-    """Attempts on one fixture, one after another, whose numbers are laid out alike."""
+class _Rows:
+    """Attempts whose numbers are laid out alike."""
 
     layout: Layout
-    again: bool
+    again: bool = False
     numbers: bytearray = field(default_factory=bytearray)
     times: "array[int]" = field(default_factory=lambda: array("I"))
 
+    def add(self, numbers: bytes, minute: int) -> None:
+        self.numbers += numbers
+        self.times.append(minute)
+
 
 class Collector:
-    """Takes attempts' numbers a row at a time, and deals them out a column at a time, which is far quicker."""
+    """Takes attempts' numbers a row at a time, and deals them out a column at a time, which is far quicker.
+
+    A track is in order of time, so it is dealt runs: one fixture's attempts, until one is laid out otherwise. Limits
+    and seconds need no order, so they are dealt batches, which a failed pack does not cut short.
+    """
 
     def __init__(self) -> None:
         self.series: dict[tuple[str, ...], Series] = {}
         self.step_seconds: dict[str, array[float]] = defaultdict(doubles)
         self.seconds = doubles()
-        self._runs: dict[tuple[str, str, str], _Run] = {}
+        self._runs: dict[tuple[str, str, str], _Rows] = {}
+        self._batches: dict[tuple[str, int], _Rows] = {}
 
     def add(self, image: str, place: str, layout: Layout, numbers: bytes, when: int, *, again: bool) -> None:
         """`again` is for a pack that has been worked on before, whose error before calibration is not as delivered."""
+        minute = max(when // _MINUTE, 0)
         key = (image, layout.job, place)
         run = self._runs.get(key)
-        if run is None or run.layout is not layout or run.again != again or len(run.times) == _LONGEST_RUN:
+        if run is None or run.layout is not layout or run.again != again or len(run.times) == _MOST_ROWS:
             if run is not None:
-                self._deal(key, run)
-            run = self._runs[key] = _Run(layout, again)
-        run.numbers += numbers
-        run.times.append(max(when // _MINUTE, 0))
+                self._deal_run(image, place, run)
+            run = self._runs[key] = _Rows(layout, again)
+        run.add(numbers, minute)
+        alike = (image, id(layout))
+        batch = self._batches.get(alike) or self._batches.setdefault(alike, _Rows(layout))
+        batch.add(numbers, minute)
+        if len(batch.times) == _MOST_ROWS:
+            self._deal_batch(image, self._batches.pop(alike))
 
     def finish(self) -> None:
-        for key, run in self._runs.items():
-            self._deal(key, run)
+        for (image, _, place), run in self._runs.items():
+            self._deal_run(image, place, run)
+        for (image, _), batch in self._batches.items():
+            self._deal_batch(image, batch)
         self._runs.clear()
+        self._batches.clear()
+        for series in self.series.values():
+            for track in (*series.points.values(), *series.before.values()):
+                track.finish()
 
-    def _deal(self, key: tuple[str, str, str], run: _Run) -> None:
-        layout, numbers = run.layout, doubles(run.numbers)
-        width = layout.width
-        columns = iter([numbers[index::width] for index in range(width)])
-        timed = [next(columns) for _ in range(1 + len(layout.steps))]
-        if layout.job == "program" and layout.passed:
-            self.seconds += timed[0]
-            for name, seconds in zip(layout.steps, timed[1:], strict=True):
-                self.step_seconds[name] += seconds
-        self._deal_measurements(key, run, columns)
+    def _columns(self, image: str, layout: Layout) -> Iterator[tuple[Series, int, bool]]:
+        """Each measurement's series, its first column, and whether it is a calibration's error."""
+        firsts = range(1 + len(layout.steps), layout.width, len(PER_MEASUREMENT))
+        for (name, unit, is_error), first in zip(layout.measurements, firsts, strict=True):
+            named = (image, layout.job, name, unit)
+            yield self.series.get(named) or self.series.setdefault(named, Series(*named)), first, is_error
 
-    def _deal_measurements(self, key: tuple[str, str, str], run: _Run, columns: Iterator[Sequence[float]]) -> None:
-        image, job, place = key
-        for name, unit, is_error in run.layout.measurements:
-            values, before, lows, highs = islice(columns, len(PER_MEASUREMENT))
-            named = (image, job, name, unit)
-            series = self.series.get(named) or self.series.setdefault(named, Series(*named))
-            series.take_limits(values, lows, highs, run.times[-1])
-            series.points[place].extend(values, run.times)
-            series.is_error |= is_error
+    def _deal_run(self, image: str, place: str, run: _Rows) -> None:
+        numbers, width = doubles(run.numbers), run.layout.width
+        for series, first, is_error in self._columns(image, run.layout):
+            series.points[place].extend(numbers[first + _VALUE :: width], run.times)
             if is_error and not run.again:
-                series.before[place].extend(before, run.times)
+                series.before[place].extend(numbers[first + _BEFORE :: width], run.times)
+
+    def _deal_batch(self, image: str, batch: _Rows) -> None:
+        layout, numbers, width = batch.layout, doubles(batch.numbers), batch.layout.width
+        if layout.job == "program" and layout.passed:
+            self.seconds += numbers[::width]
+            for column, name in enumerate(layout.steps, 1):
+                self.step_seconds[name] += numbers[column::width]
+        for series, first, is_error in self._columns(image, layout):
+            values, lows, highs = (numbers[first + column :: width] for column in (_VALUE, _LOW, _HIGH))
+            series.take_limits(values, lows, highs, batch.times[-1])
+            series.is_error |= is_error

@@ -1,5 +1,6 @@
 import random
 import re
+from collections import Counter
 
 import pytest
 
@@ -40,6 +41,29 @@ def test_the_figures(store):
         "fixture": {"s1/A": (3, 2, 2), "s1/B": (1, 0, 1)},
         "operator": {"": (3, 1, 2), "day": (1, 1, 1)},
     }
+
+
+def test_limits_that_changed_and_changed_back_are_said_to_have_changed(store):
+    def with_limit(minute, high):
+        return attempt(f"P{minute}", minute=minute, measurements=[Measurement("imbalance", 20, "mV", high=high)])
+
+    (steady,) = figures(store, with_limit(0, 30), with_limit(1, 30)).series
+    (changed,) = figures(store, with_limit(2, 10), with_limit(3, 30)).series
+    assert (steady.limits_changed, steady.outside) == (False, 0)
+    assert (changed.limits_changed, changed.outside, changed.high) == (True, 1, 30)
+
+
+def test_a_long_track_keeps_its_order_among_failures_and_leaves_out_what_was_not_measured(store):
+    values = [None if n % 7 == 0 else n % 5 for n in range(600)]
+    outcomes = ["fail" if value == 4 and n > 400 else "pass" for n, value in enumerate(values)]
+    made = [
+        attempt(f"P{n}", outcomes[n], minute=n, measurements=[Measurement("imbalance", value, "mV", high=3)])
+        for n, value in enumerate(values)
+    ]
+    (series,), known = figures(store, *made).series, [value for value in values if value is not None]
+    assert list(series.watched["s1/A"].values) == known
+    assert series.watched["s1/A"].moment(0) == made[1].started
+    assert (series.attempts, series.outside, series.counted) == (600, known.count(4), Counter(known))
 
 
 def test_a_final_test_changes_a_verdict_and_adds_no_pack(store):
