@@ -212,7 +212,7 @@ def _tallied(database: Database, selection: Selection) -> tuple[_Tally, dict[int
 
 
 def controls_of(series: list[Series]) -> list[Control]:
-    tracks = [(each, fixture, track) for each in series if each.unit for fixture, track in each.watched.items()]
+    tracks = [(each, fixture, track) for each in series for fixture, track in each.watched.items()]
     judged = max(sum(len(track.values) >= FEWEST for _, _, track in tracks), 1)
     controls = []
     for each, fixture, track in tracks:

@@ -94,7 +94,7 @@ def render_report(figures: Figures, *, simulated: bool, scope: str, warnings: Se
         warnings=warnings,
         cycle=seconds and {"median": median(seconds), "histogram": _histogram(Counter(seconds))},
         steps={name: median(each) for name, each in figures.numbers.step_seconds.items()},
-        cards=[_card(series, figures.controls) for series in figures.series if series.unit and series.watched],
+        cards=[_card(series, figures.controls) for series in figures.series if series.watched],
         provenance=_provenance(figures),
         fewest=FEWEST,
         false_alarms=FALSE_ALARMS,

@@ -68,7 +68,7 @@ def _varies(numbers: "array[float]") -> bool:
 
 @dataclass
 class Series:
-    """One measurement of one product in one kind of job."""
+    """One measurement of one product in one kind of job. One with no unit has no chart, so it is only counted."""
 
     image: str
     job: str
@@ -80,6 +80,7 @@ class Series:
     limits_changed: bool = False
     attempts: int = 0
     outside: int = 0  # of the limits that each attempt had
+    counted: Counter[float] = field(default_factory=Counter)  # how often each value was measured
     points: dict[str, Track] = field(default_factory=lambda: defaultdict(Track))  # both by fixture
     before: dict[str, Track] = field(default_factory=lambda: defaultdict(Track))
     _limits_at: int | None = None
@@ -94,22 +95,19 @@ class Series:
         if self._limits_at is None or when >= self._limits_at:
             self.low, self.high, self._limits_at = low, high, when
 
-    @property
-    def count(self) -> int:
-        return sum(len(track.values) for track in self.points.values())
+    def finish(self) -> None:
+        for track in (*self.points.values(), *self.before.values()):
+            track.finish()
+        for track in self.points.values():
+            self.counted.update(track.counted)
 
     @property
-    def counted(self) -> Counter[float]:
-        """How often each value was measured."""
-        counted: Counter[float] = Counter()
-        for track in self.points.values():
-            counted.update(track.counted)
-        return counted
+    def count(self) -> int:
+        return self.counted.total()
 
     @cached_property
     def _mean_and_deviation(self) -> tuple[float, float]:
-        counted = self.counted
-        found = Distribution(list(counted), counted.values())
+        found = Distribution(list(self.counted), self.counted.values())
         return found.mean, found.deviation
 
     @property
@@ -186,8 +184,7 @@ class Collector:
         self._runs.clear()
         self._batches.clear()
         for series in self.series.values():
-            for track in (*series.points.values(), *series.before.values()):
-                track.finish()
+            series.finish()
 
     def _columns(self, image: str, layout: Layout) -> Iterator[tuple[Series, int, bool]]:
         """Each measurement's series, its first column, and whether it is a calibration's error."""
@@ -199,6 +196,8 @@ class Collector:
     def _deal_run(self, image: str, place: str, run: _Rows) -> None:
         numbers, width = doubles(run.numbers), run.layout.width
         for series, first, is_error in self._columns(image, run.layout):
+            if not series.unit:
+                continue
             series.points[place].extend(numbers[first + _VALUE :: width], run.times)
             if is_error and not run.again:
                 series.before[place].extend(numbers[first + _BEFORE :: width], run.times)
@@ -213,3 +212,5 @@ class Collector:
             values, lows, highs = (numbers[first + column :: width] for column in (_VALUE, _LOW, _HIGH))
             series.take_limits(values, lows, highs, batch.times[-1])
             series.is_error |= is_error
+            if not series.unit:
+                series.counted.update(filter(math.isfinite, values))
