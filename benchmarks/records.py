@@ -88,13 +88,20 @@ def fill(url, template, count):
     engine.dispose()
 
 
-def timed(title, place, *arguments):
-    command = [sys.executable, "-c", MEASURED, "records", *map(str, arguments), "--records", place, "--json"]
+def run(command):
     began = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    seconds, result = time.perf_counter() - began, json.loads(done.stdout)
+    return time.perf_counter() - began, done
+
+
+def timed(title, place, *arguments, runs=7):
+    """The median run, and the range of them all."""
+    command = [sys.executable, "-c", MEASURED, "records", *map(str, arguments), "--records", place, "--json"]
+    ordered = sorted((run(command) for _ in range(runs)), key=lambda each: each[0])
+    seconds, done = ordered[runs // 2]
+    result, spread = json.loads(done.stdout), f"{ordered[0][0]:.2f} to {ordered[-1][0]:.2f}"
     found = result.get("total") or sum(result.get("outcomes", {}).values()) or len(result["records"])
-    print(f"{title:<42}{found:>8} attempts {seconds:7.2f} s ({done.stderr.strip()})", flush=True)
+    print(f"{title:<42}{found:>8} attempts {seconds:7.2f} s ({spread}; {done.stderr.strip()})", flush=True)
 
 
 def query_alone(place, *arguments):
@@ -105,7 +112,7 @@ def query_alone(place, *arguments):
 
 
 def measure(place, folder, since):
-    timed("first query: upgrade and index", place, "list")
+    timed("first query: upgrade and index", place, "list", runs=1)
     recalls = ("--revision R3", "--hash 7777", "--fixture line-1/B", "--operator op-2-1", "--instrument MY5712")
     recalls += ("--barcode P00123*", "--barcode *777", "--revision R0 --fixture C --outcome fail")
     for recall in recalls:
@@ -114,8 +121,9 @@ def measure(place, folder, since):
     query_alone(place, "show", "P0000123")
     slowest = max(query_alone(place, "list", *recall.split()) for recall in recalls)
     print(f"slowest recall without Python's start-up: {slowest:.2f} s")
-    timed("report on one revision", place, "report", "--revision", "R5", "-o", folder / "a.html")
-    timed("report on the last tenth", place, "report", "--since", since.isoformat(), "-o", folder / "b.html")
+    report = ("report", "-o", folder / "report.html", "--force")
+    timed("report on one revision", place, *report, "--revision", "R5")
+    timed("report on the last tenth", place, *report, "--since", since.isoformat())
 
 
 def record_of(example):
