@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from operator import itemgetter
+from operator import itemgetter, mul
 from statistics import NormalDist
 
 from jtmprog.records.distribution import Distribution
@@ -158,8 +158,8 @@ class _Ramp:
         return float((cubes - 3 * self._mean * self._squares + 2 * self.count * self._mean**3) / self.spread**1.5)
 
     def slope(self, offsets: Sequence[float]) -> float:
-        """By least squares. The running sums from the end hold the nth offset n times, with no multiplying."""
-        return sum(accumulate(reversed(offsets[-self.length :]))) / self.spread
+        """By least squares."""
+        return float(sum(map(mul, offsets[-self.length :], range(1, self.length + 1))) / self.spread)
 
 
 def _ramp(ranked: Distribution, in_order: _Ordering, offsets: Sequence[float], chance: float) -> Movement | None:
