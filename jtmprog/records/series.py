@@ -140,10 +140,12 @@ class _Rows:
     again: bool = False
     numbers: bytearray = field(default_factory=bytearray)
     times: "array[int]" = field(default_factory=lambda: array("I"))
+    last: int = 0  # in microseconds, since limits can change within a minute
 
-    def add(self, numbers: bytes, minute: int) -> None:
+    def add(self, numbers: bytes, when: int) -> None:
         self.numbers += numbers
-        self.times.append(minute)
+        self.times.append(max(when // _MINUTE, 0))
+        self.last = when
 
 
 class Collector:
@@ -162,17 +164,16 @@ class Collector:
 
     def add(self, image: str, place: str, layout: Layout, numbers: bytes, when: int, *, again: bool) -> None:
         """`again` is for a pack that has been worked on before, whose error before calibration is not as delivered."""
-        minute = max(when // _MINUTE, 0)
         key = (image, layout.job, place)
         run = self._runs.get(key)
         if run is None or run.layout is not layout or run.again != again or len(run.times) == _MOST_ROWS:
             if run is not None:
                 self._deal_run(image, place, run)
             run = self._runs[key] = _Rows(layout, again)
-        run.add(numbers, minute)
+        run.add(numbers, when)
         alike = (image, id(layout))
         batch = self._batches.get(alike) or self._batches.setdefault(alike, _Rows(layout))
-        batch.add(numbers, minute)
+        batch.add(numbers, when)
         if len(batch.times) == _MOST_ROWS:
             self._deal_batch(image, self._batches.pop(alike))
 
@@ -210,7 +211,7 @@ class Collector:
                 self.step_seconds[name] += numbers[column::width]
         for series, first, is_error in self._columns(image, layout):
             values, lows, highs = (numbers[first + column :: width] for column in (_VALUE, _LOW, _HIGH))
-            series.take_limits(values, lows, highs, batch.times[-1])
+            series.take_limits(values, lows, highs, batch.last)
             series.is_error |= is_error
             if not series.unit:
                 series.counted.update(filter(math.isfinite, values))

@@ -53,6 +53,14 @@ def test_limits_that_changed_and_changed_back_are_said_to_have_changed(store):
     assert (changed.limits_changed, changed.outside, changed.high) == (True, 1, 30)
 
 
+def test_the_latest_limits_are_the_last_attempts_even_within_one_minute(store):
+    made = [
+        attempt(f"P{n}", outcome, minute=n / 10, measurements=[Measurement("imbalance", 20, "mV", high=high)])
+        for n, (outcome, high) in enumerate([("pass", 30), ("fail", 10), ("pass", 40)])
+    ]
+    assert figures(store, *made).series[0].high == 40
+
+
 def test_a_long_track_keeps_its_order_among_failures_and_leaves_out_what_was_not_measured(store):
     values = [None if n % 7 == 0 else n % 5 for n in range(600)]
     outcomes = ["fail" if value == 4 and n > 400 else "pass" for n, value in enumerate(values)]
