@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 DEMO := program golden/jtm6002-1s.yaml --port sim: --serial DEMO-0001
-# ARGS goes to pytest, or to the sweep, the soak or the lots: make test-windows ARGS="tests/image -x" WORKERS=2
+# ARGS goes to pytest, or to the sweep, the soak or the lots: make test-windows ARGS="tests/golden -x" WORKERS=2
 ARGS ?=
 WORKERS ?= auto
 PYTEST := -m pytest -q -n $(WORKERS) $(ARGS)

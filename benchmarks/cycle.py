@@ -8,10 +8,10 @@ from pathlib import Path
 
 from benchmarks import floors
 from jtmprog import api
-from jtmprog.files import shipped
-from jtmprog.line.station import Station
+from jtmprog.files.disk import shipped
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import StationSpec
 
 KEYS = api.Keys(*(bytes.fromhex(key) for key in ("C3A95E71", "8D1FB6E4", "9B2E47D1C6F3A8505E7C1B94E2D86F3A")))
 ADAPTERS = {"smbus": ("d2xx", "cp2112", "i2c"), "swi": ("d2xx", "serial"), "hdq16": ("d2xx", "serial")}
@@ -63,7 +63,9 @@ def measure(route, seed, adapter, records):
         if route.instant:
             content = {"fixtures": [{"name": "A", "live_cells": False}]}
         ports = {"bus": route.bus, "eeprom_port": route.eeprom_port}
-        with api.open_pack(pack, golden=golden, keys=KEYS, station=Station.model_validate(content), **ports) as opened:
+        with api.open_pack(
+            pack, golden=golden, keys=KEYS, station=StationSpec.model_validate(content), **ports
+        ) as opened:
             attempt = api.program(opened, golden, "DEMO-0001", records=records, rework=True)
     after = pack.gauge.stored()
     if pack.gauge.eeprom is None:

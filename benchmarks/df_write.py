@@ -7,7 +7,7 @@ from pyftdi.i2c import I2cController, I2cNackError
 from benchmarks import floors
 from jtmprog import api
 from jtmprog.errors import NoContact
-from jtmprog.files import shipped
+from jtmprog.files.disk import shipped
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 

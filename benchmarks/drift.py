@@ -7,8 +7,8 @@ from pathlib import Path
 from statistics import stdev
 
 from jtmprog import api
-from jtmprog.files import shipped
-from jtmprog.records.drift import control_chart
+from jtmprog.files.disk import shipped
+from jtmprog.reports.control_chart import control_chart
 
 RAMP, OVER = 2.0, 100
 

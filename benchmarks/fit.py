@@ -14,7 +14,7 @@ from pathlib import Path
 
 import openpyxl
 
-from tests.image.cells import synthetic
+from tests.fitting import synthetic
 from tests.support import BQ_LI
 
 ROWS = 1_000_000

@@ -6,11 +6,11 @@ for each stimulus before correcting and one after. It has no instruments, no sec
 
 from dataclasses import dataclass
 
-from jtmprog.gauges.jtm6002.chip import Waits
+from jtmprog.gauges.jtm6002.chip import Jtm6002Waits
 from jtmprog.gauges.jtm6002.flash import places_of
 from jtmprog.gauges.sbs import bq2060a, jt2002_calibration
 from jtmprog.gauges.sbs.eeprom import runs
-from jtmprog.gauges.sbs.facts import SbsWaits
+from jtmprog.gauges.sbs.settings import SbsWaits
 from jtmprog.ports.spec import wire_timing
 
 
@@ -40,7 +40,7 @@ class Jtm6002:
     PERIOD = 1.0
 
     def __init__(self, golden, bus, before, after):
-        self.wire, self.waits, self.golden = Wire(golden.profile, bus), golden.profile.waits(Waits), golden
+        self.wire, self.waits, self.golden = Wire(golden.profile, bus), golden.profile.waits(Jtm6002Waits), golden
         self.changed = {address for address in after if after[address] != before[address]}
         self.select = 2 * self.wire.write(1) + self.waits.step + self.waits.select
         self.ask = self.wire.write(2) + self.waits.step + self.wire.read(2)
@@ -101,10 +101,10 @@ class SmartGauge:
         reset, image = self.waits.reset, self.written("model", "mark", "calibration", "usage", "identity")
         if self.golden.profile.common.calibrates_together:
             # The datasheet gives no times, so the profile's stand for the chip's.
-            step = self.golden.profile.waits(jt2002_calibration.Waits).calibration_step
+            step = self.golden.profile.waits(jt2002_calibration.Jt2002CalibrationWaits).calibration_step
             own = {"calibrate": 4 * (self.period + step) + step + 2 * self.period, "seal": reset}
             return {"check": self.read, "write": image + reset, "reset": reset, "verify": self.read, **own}
-        command, shipping = self.golden.profile.waits(bq2060a.Waits).command, self.golden.plan.shipping
+        command, shipping = self.golden.profile.waits(bq2060a.Bq2060aWaits).command, self.golden.plan.shipping
         bridge = command if self.bridged else 0
         commands = ["seal", *(name for name in ("storage_mode", "charge_sync") if getattr(shipping, name))]
         if shipping.vfc_calibration != "none":

@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from jtmprog.files import shipped
+from jtmprog.files.disk import shipped
 
 
 def resident_megabytes(process):

@@ -19,9 +19,9 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from jtmprog import api, cli
-from jtmprog.files import shipped
+from jtmprog.files.disk import shipped
 from jtmprog.records import migrations, schema
-from jtmprog.records.address import parse_url
+from jtmprog.records.database_url import parse_url
 from jtmprog.records.model import stamp
 from jtmprog.records.store import row_of
 

@@ -9,20 +9,20 @@ from pathlib import Path
 
 from benchmarks.cycle import KEYS
 from jtmprog import api
-from jtmprog.bench.fixture import Instruments
-from jtmprog.files import shipped
-from jtmprog.job.workbench import Workbench
-from jtmprog.line.site import StationSite
-from jtmprog.line.station import Station
+from jtmprog.bench.instrument_bench import Instruments
+from jtmprog.files.disk import shipped
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import StationSpec
+from jtmprog.station.fixture import Fixture
+from jtmprog.station.station import Station
 
 
 def packs_a_minute(golden, fixtures, packs_each, records):
     """All fixtures start together, which is the worst case. Also returns the meter's seconds for each pack."""
     packs = [SimPack(golden.profile.chip, golden, realtime=True, seed=n) for n in range(fixtures)]
     with simulated_bench(packs) as bench:
-        station = Station.model_validate(bench.station())
+        station = StationSpec.model_validate(bench.station())
 
         def work(n):
             seconds = 0
@@ -31,12 +31,12 @@ def packs_a_minute(golden, fixtures, packs_each, records):
                 time.sleep(1)  # a pack has had power before it comes to the fixture
                 began = time.perf_counter()
                 with api.open_pack(packs[n], golden=golden, keys=KEYS) as pack:
-                    pack.workbench = Workbench(site, station.fixtures[n].name, station.fixtures[n], instruments)
+                    pack.workbench = Fixture(site, station.fixtures[n].name, station.fixtures[n], instruments)
                     api.program(pack, golden, f"KX{fixtures:02}{n:02}-{number:06}", records=records)
                 seconds += time.perf_counter() - began
             return 60 * packs_each / seconds
 
-        site = StationSite(station)
+        site = Station(station)
         with closing(Instruments(station.instruments, station.fixtures)) as instruments, ThreadPoolExecutor(8) as pool:
             rate = sum(pool.map(work, range(fixtures)))
         assert not bench.violations, bench.violations

@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from jtmprog.image.golden.rules import SECTION_RULES
-from jtmprog.image.golden.schema import every_field
-from jtmprog.image.profile import chip_names, load_profile
-from jtmprog.image.profile.chemistry import chemistry_table
-from jtmprog.image.profile.fields import Flags
-from jtmprog.image.profile.guesses import guesses
-from jtmprog.image.profile.schema import Fact
+from jtmprog.golden.rules import SECTION_RULES
+from jtmprog.golden.schema import every_field
+from jtmprog.profile import chip_names, load_profile
+from jtmprog.profile.assumptions import guesses
+from jtmprog.profile.chemistry import chemistry_table
+from jtmprog.profile.fields import Flags
+from jtmprog.profile.schema import Fact
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Generated from the profiles by `make docs`. -->"
@@ -191,7 +191,7 @@ def hints_sections(found):
         "another way. A wrong hint costs time, which an override can save.",
     ]
     for title, each in found.items():
-        rows = [guess_row(guess) for guess in each if not guess.load_bearing]
+        rows = [guess_row(guess) for guess in each if not guess.must_be_confirmed]
         parts += [f"### {title}", table(("Fact", "Basis", "Why", "How to confirm it"), rows)]
     return parts
 
@@ -213,7 +213,7 @@ def chemistries_section():
 
 def assumptions_page(profiles):
     found = {profile.spec.title: guesses(profile) for profile in profiles}
-    count = sum(guess.load_bearing for each in found.values() for guess in each)
+    count = sum(guess.must_be_confirmed for each in found.values() for guess in each)
     parts = [
         f"{NOTICE}\n# Assumptions",
         INTRODUCTION.format(count=count),

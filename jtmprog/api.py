@@ -5,23 +5,23 @@ from pathlib import Path
 from typing import Literal
 
 from jtmprog.errors import BadInput, JtmprogError, PackFailed, PackState, Refused, StationError
-from jtmprog.image.golden import Golden, load_golden
-from jtmprog.image.golden.sections import CalibrationPlan
-from jtmprog.image.keys import Keys, load_keys
-from jtmprog.image.profile.values import Comparison
+from jtmprog.golden import Golden, load_golden
+from jtmprog.golden.sections import CalibrationPlan
 from jtmprog.job.admission import Policy, check_scan
 from jtmprog.job.attempts import keep_image, new_attempt, recorded
 from jtmprog.job.dry_run import planned_changes
 from jtmprog.job.job import Job
-from jtmprog.job.pack import Info, Pack, Written
 from jtmprog.job.runner import run_job
-from jtmprog.job.scanning import read_scan
 from jtmprog.job.step import JobStep
 from jtmprog.job.steps import FINAL_TEST, with_steps_before_seal
 from jtmprog.job.steps.custom import OwnStep, StepContext, own_step
-from jtmprog.line.opening import open_pack
 from jtmprog.measure import Measurement
+from jtmprog.profile.values import Comparison
 from jtmprog.records.model import Attempt, Step
+from jtmprog.security.keys import Keys, load_keys
+from jtmprog.service.opening import open_pack
+from jtmprog.service.pack import Info, Pack, Written
+from jtmprog.station.scanning import read_scan
 
 __all__ = [
     "Attempt",

@@ -6,10 +6,10 @@ from typing import Any
 
 from jtmprog import api
 from jtmprog.errors import BadInput
-from jtmprog.image import units
-from jtmprog.image.golden import Golden
-from jtmprog.image.text import suggest
-from jtmprog.job.raw import find_target, raw_read
+from jtmprog.files import units
+from jtmprog.files.text import suggest
+from jtmprog.golden import Golden
+from jtmprog.service.raw import find_target, raw_read
 from jtmprog.sim.pack import SimPack
 
 

@@ -6,8 +6,8 @@ from functools import cache
 from jtmprog import api
 from jtmprog.job.job import Job
 from jtmprog.job.runner import run_job
-from jtmprog.job.scanning import Scan
 from jtmprog.job.steps import STEPS
+from jtmprog.station.scanning import Scan
 from tests.support import GOLDEN, KEYS
 
 SERIAL = "LOT-4711"

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from jtmprog.image.document import Document
-from jtmprog.image.golden import parse_golden
+from jtmprog.files.document import Document
+from jtmprog.golden import parse_golden
 
 ROOT = Path(__file__).parent.parent
 

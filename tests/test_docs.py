@@ -10,11 +10,11 @@ import pytest
 from docs import generate
 from jtmprog import __version__, api, errors
 from jtmprog.cli.app import every_command
-from jtmprog.image.profile import load_profile
-from jtmprog.image.profile.guesses import load_bearing
 from jtmprog.job.steps import STEPS
-from jtmprog.line.station import load_station
+from jtmprog.profile import load_profile
+from jtmprog.profile.assumptions import must_be_confirmed
 from jtmprog.sim.options import FaultKind, Options
+from jtmprog.station.config import load_station
 from tests.manual import blocks, rows, section, text_of, words_in_code
 from tests.support import ROOT, write
 
@@ -63,7 +63,7 @@ def test_the_readmes_table_has_every_page():
 
 
 def test_the_readme_counts_the_load_bearing_guesses():
-    guesses, readme = load_bearing(), text_of("README.md")
+    guesses, readme = must_be_confirmed(), text_of("README.md")
     unseen = [guess for guess in guesses if guess.if_wrong == "unseen"]
     assert f"[{len(guesses)} guesses are load-bearing]" in readme
     assert f" {len(guesses) - len(unseen)} of them" in readme

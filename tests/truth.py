@@ -2,7 +2,7 @@
 
 import copy
 
-from jtmprog.image.profile.values import compare, is_valid
+from jtmprog.profile.values import compare, is_valid
 from jtmprog.sim.battery import Signals
 
 

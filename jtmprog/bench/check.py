@@ -5,12 +5,12 @@ from datetime import date
 from functools import partial
 from typing import NamedTuple
 
-from jtmprog.bench.config import BenchSpec, Connection, MeterSpec
-from jtmprog.bench.due import due_warnings, refuse_overdue
+from jtmprog.bench.calibration_due import due_warnings, refuse_overdue
+from jtmprog.bench.config import BenchSpec, InstrumentConnection, MeterSpec
 from jtmprog.bench.instrument import Instrument
 from jtmprog.bench.instruments import Instruments
 from jtmprog.bench.meter import ScpiMeter
-from jtmprog.bench.output import Output
+from jtmprog.bench.output import SourceOutput
 from jtmprog.bench.outputs import Outputs
 from jtmprog.bench.routing import Route
 from jtmprog.clock import Clock
@@ -22,7 +22,7 @@ _TRIAL_MA, _TRIAL_MV = 50, 1000
 _PLAIN = {"prompt": "the operator is asked", "fixed": "already applied", "simulated": "simulated"}
 
 
-class Row(NamedTuple):
+class InstrumentCheck(NamedTuple):
     name: str
     ok: bool
     detail: str
@@ -30,7 +30,7 @@ class Row(NamedTuple):
 
 def check_bench(
     spec: BenchSpec, instruments: Instruments, clock: Clock, today: date | None = None, *, attended: bool = True
-) -> list[Row]:
+) -> list[InstrumentCheck]:
     """`attended` says whether somebody will be there to answer a prompt."""
     rows = {name: _row(name, partial(_identify, instruments.by_name[name], clock)) for name in spec.instrument_names()}
     absent = {name for name, row in rows.items() if not row.ok}
@@ -43,11 +43,11 @@ def check_bench(
         outputs.give_back()
 
 
-def _row(name: str, check: Callable[[], str]) -> Row:
+def _row(name: str, check: Callable[[], str]) -> InstrumentCheck:
     try:
-        return Row(name, True, check())
+        return InstrumentCheck(name, True, check())
     except JtmprogError as error:
-        return Row(name, False, str(error))
+        return InstrumentCheck(name, False, str(error))
 
 
 def _identify(instrument: Instrument, clock: Clock) -> str:
@@ -55,7 +55,7 @@ def _identify(instrument: Instrument, clock: Clock) -> str:
     return instrument.identity or "connected"
 
 
-def _due_rows(spec: BenchSpec, instruments: Instruments, today: date | None) -> Iterator[Row]:
+def _due_rows(spec: BenchSpec, instruments: Instruments, today: date | None) -> Iterator[InstrumentCheck]:
     for name in spec.instrument_names():
         if today and instruments.by_name[name].spec.calibration_due:
             yield _row(f"{name} calibration", partial(_due, instruments.by_name[name], today))
@@ -72,7 +72,7 @@ class _Trial:
         self._instruments, self._clock, self._attended = instruments, clock, attended
         self._unfit = absent
 
-    def rows(self, spec: BenchSpec, outputs: Outputs) -> Iterator[Row]:
+    def rows(self, spec: BenchSpec, outputs: Outputs) -> Iterator[InstrumentCheck]:
         """Outputs come first, so that a meter is never routed to a source that is on."""
         for output in outputs.all:
             yield self._try(_output_name(output, outputs), output.spec, partial(self._output, output))
@@ -86,24 +86,24 @@ class _Trial:
         for quantity, meter in spec.meters.given().items():
             yield self._meter_row(quantity, meter)
 
-    def _meter_row(self, quantity: Quantity, meter: MeterSpec) -> Row:
+    def _meter_row(self, quantity: Quantity, meter: MeterSpec) -> InstrumentCheck:
         if meter.instrument:
             return self._try(f"{quantity} meter", meter, partial(self._reading, quantity, meter))
         if meter.value is not None:
-            return Row(f"{quantity} meter", True, f"{meter.value:g} {unit_of(quantity)}: not a measurement")
+            return InstrumentCheck(f"{quantity} meter", True, f"{meter.value:g} {unit_of(quantity)}: not a measurement")
         return self._plain(f"{quantity} meter", meter)
 
-    def _try(self, name: str, spec: Connection, check: Callable[[], str]) -> Row:
+    def _try(self, name: str, spec: InstrumentConnection, check: Callable[[], str]) -> InstrumentCheck:
         if unfit := self._unfit & {spec.instrument, spec.switch}:
-            return Row(name, False, f"Not tried, since {min(unfit)} has failed.")
+            return InstrumentCheck(name, False, f"Not tried, since {min(unfit)} has failed.")
         return _row(name, check)
 
-    def _plain(self, name: str, spec: Connection) -> Row:
+    def _plain(self, name: str, spec: InstrumentConnection) -> InstrumentCheck:
         if spec.use == "prompt" and not self._attended:
-            return Row(name, False, "The operator is asked, and there is no terminal.")
-        return Row(name, True, _PLAIN[str(spec.use)])
+            return InstrumentCheck(name, False, "The operator is asked, and there is no terminal.")
+        return InstrumentCheck(name, True, _PLAIN[str(spec.use)])
 
-    def _output(self, output: Output) -> str:
+    def _output(self, output: SourceOutput) -> str:
         try:
             output.clear()
         except InstrumentError:
@@ -134,7 +134,7 @@ class _Trial:
         return detail
 
 
-def _output_name(output: Output, outputs: Outputs) -> str:
+def _output_name(output: SourceOutput, outputs: Outputs) -> str:
     if output.role == "cells":
         return f"cell {outputs.of('cells').index(output) + 1} source"
     return f"{output.role} source"

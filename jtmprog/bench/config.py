@@ -6,19 +6,19 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from jtmprog.bench.instrument_spec import InstrumentSpec, Lines, check_lines
-from jtmprog.image import units
-from jtmprog.image.document import Document, Section
-from jtmprog.image.text import snake, suggest
-from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Millivolts, Seconds
+from jtmprog.files import units
+from jtmprog.files.document import Document, Section
+from jtmprog.files.text import snake, suggest
+from jtmprog.files.units import Boolean, Celsius, Integer, Milliamps, Millivolts, Seconds
 from jtmprog.measure import TAPS, Quantity, unit_of
 
-__all__ = ["BenchSpec", "Connection", "InstrumentSpec", "MeterSpec", "Name", "SourceSpec", "check_benches"]
+__all__ = ["BenchSpec", "InstrumentConnection", "InstrumentSpec", "MeterSpec", "Name", "SourceSpec", "check_benches"]
 
 Name = Annotated[str, AfterValidator(snake)]  # of an instrument, in any case
 Plain = Literal["prompt", "simulated", "fixed"]
 
 
-class Connection(Section):
+class InstrumentConnection(Section):
     """`prompt`, `simulated`, or where on which instrument."""
 
     use: Plain | None = None
@@ -36,7 +36,7 @@ class Connection(Section):
         return {"use": snake(data)} if snake(data) in ("prompt", "simulated", "fixed") else {"instrument": data}
 
     @model_validator(mode="after")
-    def _one_way(self) -> "Connection":
+    def _one_way(self) -> "InstrumentConnection":
         check_lines((*self.select, *(self.deselect or ())))
         if bool(self.use) == bool(self.instrument):
             raise ValueError("Name an instrument, or write prompt, simulated or fixed.")
@@ -45,12 +45,12 @@ class Connection(Section):
         return self
 
 
-class MeterSpec(Connection):
+class MeterSpec(InstrumentConnection):
     value: float | None = None
     negate: Boolean | None = None  # by default only for a load, which shows a discharge as positive
 
 
-class SourceSpec(Connection):
+class SourceSpec(InstrumentConnection):
     max_current: Milliamps | None = Field(default=None, gt=0)
     max_voltage: Millivolts | None = Field(default=None, gt=0)
     max_temperature: Celsius | None = None
@@ -104,7 +104,7 @@ class BenchSpec(Section):
     sources: Sources = Sources()
     live_cells: Boolean = True
 
-    def connections(self) -> list[Connection]:
+    def connections(self) -> list[InstrumentConnection]:
         """Each meter and source that is on an instrument."""
         given = [*self.meters.given().values(), *(source for _, source in self.sources.given())]
         return [connection for connection in given if connection.instrument]
@@ -165,7 +165,7 @@ class _Claims:
         self._instruments, self._switches = instruments, switches
         self._users: dict[tuple[object, ...], dict[object, tuple[str, ...]]] = {}
 
-    def add(self, spec: Connection, commands: tuple[str, ...], user: object) -> None:
+    def add(self, spec: InstrumentConnection, commands: tuple[str, ...], user: object) -> None:
         instrument = self._named(spec.instrument)
         self._check_switch(spec)
         if missing := [name for name in commands if name not in instrument.all_commands()]:
@@ -178,7 +178,7 @@ class _Claims:
                 "or its own `channel` where the commands have one."
             )
 
-    def _check_switch(self, spec: Connection) -> None:
+    def _check_switch(self, spec: InstrumentConnection) -> None:
         if spec.switch in ("", spec.instrument):
             return
         self._named(spec.switch)

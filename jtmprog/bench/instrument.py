@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from jtmprog.bench import syntax
 from jtmprog.bench.instrument_spec import InstrumentSpec
-from jtmprog.bench.link import Link, Lost, open_link
+from jtmprog.bench.link import InstrumentLink, Lost, open_link
 from jtmprog.clock import Clock
 from jtmprog.errors import InstrumentError
 from jtmprog.interrupt import uninterrupted
@@ -44,7 +44,7 @@ class Instrument:
         self.restarts = 0
         self.configured: list[str] = []  # the lines that a meter was last configured by
         self.lacks: set[str] = set()  # the queries and commands that it has turned out not to have
-        self._link: Link | None = None
+        self._link: InstrumentLink | None = None
         self._working = self._was_up = self._repeating = False
         self._stranger = ""
         self._answers: set[str] = set()

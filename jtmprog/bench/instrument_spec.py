@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from jtmprog.files import shipped
-from jtmprog.image.document import Document, Section
-from jtmprog.image.profile.fields import Basis
-from jtmprog.image.text import plain, snake, squash, suggest
-from jtmprog.image.units import Boolean, Integer, OneOrMore, Seconds
+from jtmprog.files.disk import shipped
+from jtmprog.files.document import Document, Section
+from jtmprog.files.text import plain, snake, squash, suggest
+from jtmprog.files.units import Boolean, Integer, OneOrMore, Seconds
+from jtmprog.profile.fields import Basis
 
 Lines = Annotated[tuple[str, ...], OneOrMore]
 

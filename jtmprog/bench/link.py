@@ -13,7 +13,7 @@ class Lost(Exception):
     """An exchange went wrong in a way that a new connection may mend. Its text follows the instrument's name."""
 
 
-class Link(Protocol):
+class InstrumentLink(Protocol):
     def write(self, line: str) -> None: ...
 
     def query(self, line: str, timeout: float) -> str: ...
@@ -21,11 +21,11 @@ class Link(Protocol):
     def close(self) -> None: ...
 
 
-_attached: dict[str, Callable[[], Link]] = {}
+_attached: dict[str, Callable[[], InstrumentLink]] = {}
 
 
 @contextmanager
-def attached(resource: str, connect: Callable[[], Link]) -> Iterator[None]:
+def attached(resource: str, connect: Callable[[], InstrumentLink]) -> Iterator[None]:
     """Let an instrument in this process answer to a resource name, in place of VISA."""
     _attached[resource] = connect
     try:
@@ -34,7 +34,7 @@ def attached(resource: str, connect: Callable[[], Link]) -> Iterator[None]:
         del _attached[resource]
 
 
-def open_link(spec: InstrumentSpec) -> Link:
+def open_link(spec: InstrumentSpec) -> InstrumentLink:
     if spec.resource in _attached:
         return _attached[spec.resource]()
     return VisaLink(spec)

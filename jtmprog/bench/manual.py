@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from jtmprog.bench.protocol import Operator
-from jtmprog.image import units
+from jtmprog.files import units
 from jtmprog.measure import Quantity, Stimulus, unit_of
 
 _NAMES = {"voltage": "pack voltage", "current": "current (negative in discharge)", "temperature": "temperature"}

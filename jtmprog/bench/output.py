@@ -32,7 +32,7 @@ class _Change:
     step: float
 
 
-class Output:
+class SourceOutput:
     def __init__(self, instruments: Instruments, role: str, spec: SourceSpec, clock: Clock) -> None:
         self.instrument, self.role, self.spec = instruments.by_name[spec.instrument], role, spec
         self.route = instruments.route(spec)

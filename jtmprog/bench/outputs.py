@@ -4,7 +4,7 @@ import threading
 
 from jtmprog.bench.config import BenchSpec
 from jtmprog.bench.instruments import Instruments
-from jtmprog.bench.output import Output
+from jtmprog.bench.output import SourceOutput
 from jtmprog.bench.source import each_regardless
 from jtmprog.clock import Clock
 from jtmprog.interrupt import checkpoint, uninterrupted
@@ -15,13 +15,13 @@ ROLES = ("load", "charger", "cells", "temperature")  # in the order in which the
 class Outputs:
     def __init__(self, spec: BenchSpec, instruments: Instruments, clock: Clock) -> None:
         given = sorted(spec.sources.given(), key=lambda each: ROLES.index(each[0]))
-        self.all = [Output(instruments, role, source, clock) for role, source in given if source.instrument]
+        self.all = [SourceOutput(instruments, role, source, clock) for role, source in given if source.instrument]
         # A meter that reads through a source is routed with its output, so it needs the turn too.
         on_sources = [each for each in spec.connections() if instruments.by_name[each.instrument].spec.is_source]
         self._channels = instruments.channels(on_sources)
         self._held: list[threading.Lock] = []
 
-    def of(self, role: str) -> list[Output]:
+    def of(self, role: str) -> list[SourceOutput]:
         return [output for output in self.all if output.role == role]
 
     def take(self) -> None:

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from jtmprog.bench import syntax
-from jtmprog.bench.config import Connection
+from jtmprog.bench.config import InstrumentConnection
 from jtmprog.bench.instrument import Instrument, Rejected, fill
 from jtmprog.bench.link import Lost
 from jtmprog.clock import Clock
@@ -125,7 +125,7 @@ class Switch:
 class Route:
     """A meter's or a source's `select`: lines that choose a channel of the instrument, and a path through relays."""
 
-    def __init__(self, spec: Connection, switch: Switch) -> None:
+    def __init__(self, spec: InstrumentConnection, switch: Switch) -> None:
         select = fill(spec.select, channel=spec.channel)
         self.switch = switch
         self._apart = switch.instrument.name != spec.instrument
@@ -140,7 +140,7 @@ class Route:
         if closing:
             switch.add(self.path)
 
-    def _only_addresses(self, line: str, spec: Connection) -> bool:
+    def _only_addresses(self, line: str, spec: InstrumentConnection) -> bool:
         if self._apart or spec.deselect:
             return syntax.is_addressing(line)
         return not syntax.is_routing(line)

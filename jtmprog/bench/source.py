@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
-from jtmprog.bench.output import Output
+from jtmprog.bench.output import SourceOutput
 from jtmprog.errors import InstrumentError
 from jtmprog.measure import Stimulus
 
@@ -25,7 +25,7 @@ def cells_of(taps: Sequence[float]) -> list[float]:
 
 
 class ScpiSource:
-    def __init__(self, outputs: Sequence[Output]) -> None:
+    def __init__(self, outputs: Sequence[SourceOutput]) -> None:
         self._outputs = outputs
 
     @property

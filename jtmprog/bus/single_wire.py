@@ -16,7 +16,7 @@ _QUIET_TRIES = 8
 _SURVEY_SAMPLES = 512  # room for a gauge that is too slow
 
 
-class Sampler(Protocol):
+class WaveformSampler(Protocol):
     @property
     def capacity(self) -> int:
         """How many bytes of waveform can be clocked out with no pause."""
@@ -52,7 +52,7 @@ def _require_room(timing: Timing, capacity: int) -> None:
 
 
 class SingleWire:
-    def __init__(self, sampler: Sampler, timing: Timing, clock: Clock) -> None:
+    def __init__(self, sampler: WaveformSampler, timing: Timing, clock: Clock) -> None:
         for name, (width, (low, high)) in timing.sent().items():
             if not low <= width <= high:
                 raise BadInput(f"The profile's send_{name} comes to {width:g} µs, outside {low:g} to {high:g} µs.")

@@ -9,13 +9,13 @@ import typer
 from typer.core import TyperGroup
 
 from jtmprog import __version__
-from jtmprog.cli.help import Command, Group
+from jtmprog.cli.help import PlainHelpCommand, PlainHelpGroup
 from jtmprog.cli.output import Output, survive_any_console
 from jtmprog.errors import BadInput
 
 
 @dataclass(frozen=True)
-class Entry:
+class CommandEntry:
     """A command that one file in `commands/` defines, or a group that holds all the commands of its files."""
 
     name: str
@@ -24,19 +24,21 @@ class Entry:
     is_group: bool = False
 
     def load(self) -> Any:
-        group = typer.Typer(name=self.name, help=self.summary, no_args_is_help=True, add_completion=False, cls=Group)
+        group = typer.Typer(
+            name=self.name, help=self.summary, no_args_is_help=True, add_completion=False, cls=PlainHelpGroup
+        )
         for file in self.files:
             group.add_typer(import_module(f"jtmprog.cli.commands.{file}").app)
         loaded = typer.main.get_group(group)
         return loaded if self.is_group else loaded.commands[self.name]
 
 
-def _command(name: str, file: str, summary: str) -> Entry:
-    return Entry(name, (file,), summary)
+def _command(name: str, file: str, summary: str) -> CommandEntry:
+    return CommandEntry(name, (file,), summary)
 
 
-def _group(name: str, summary: str, *files: str) -> Entry:
-    return Entry(name, files, summary, is_group=True)
+def _group(name: str, summary: str, *files: str) -> CommandEntry:
+    return CommandEntry(name, files, summary, is_group=True)
 
 
 COMMANDS = {
@@ -51,7 +53,7 @@ COMMANDS = {
             "golden",
             "Write, check, compare and convert golden images.",
             "golden",
-            "golden_exchange",
+            "golden_convert",
             "golden_fit",
             "golden_sign",
         ),
@@ -80,14 +82,14 @@ COMMANDS = {
 _ENTRIES = {entry.name: entry for entries in COMMANDS.values() for entry in entries}
 
 
-class _Lazy(Group):
+class _Lazy(PlainHelpGroup):
     """It lists stand-ins that have only a summary, and loads the one that is asked for."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         for panel, entries in COMMANDS.items():
             for entry in entries:
-                self.add_command(Command(entry.name, help=entry.summary, rich_help_panel=panel))
+                self.add_command(PlainHelpCommand(entry.name, help=entry.summary, rich_help_panel=panel))
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         if args and args[0] in _ENTRIES:

@@ -7,8 +7,8 @@ from jtmprog.api import Attempt, Golden, Pack, Step
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import PackState, StationError
 from jtmprog.job.attempts import new_attempt, recorded
-from jtmprog.job.scanning import read_scan
-from jtmprog.line.site import workbench_of
+from jtmprog.station.scanning import read_scan
+from jtmprog.station.station import workbench_of
 
 _KEYS = ("outcome", "pack_state", "seconds", "steps", "measurements", "identity", "versions", "waivers", "signer")
 

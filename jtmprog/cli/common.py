@@ -13,10 +13,10 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from jtmprog.cli.help import Command
+from jtmprog.cli.help import PlainHelpCommand
 from jtmprog.cli.output import Output
 from jtmprog.errors import BadInput, JtmprogError, PackState, Refused, as_error
-from jtmprog.files import located, write_output
+from jtmprog.files.disk import located, write_output
 from jtmprog.interrupt import handling_signals
 
 T = TypeVar("T")
@@ -190,7 +190,7 @@ def command(
         signature = inspect.Signature([*own, *(_OPTIONS[name] for name in names)])
         wrapper.__signature__ = signature  # type: ignore[attr-defined]
         wrapper.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
-        app.command(name, cls=Command, epilog=f"Example: jtmprog {example}")(wrapper)
+        app.command(name, cls=PlainHelpCommand, epilog=f"Example: jtmprog {example}")(wrapper)
         return function
 
     return register

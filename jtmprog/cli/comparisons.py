@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 from jtmprog.cli.common import Run
 from jtmprog.cli.output import harmless
 from jtmprog.errors import BadInput
-from jtmprog.files import check_output, write_output
-from jtmprog.image.profile.values import Comparison, Row
+from jtmprog.files.disk import check_output, write_output
+from jtmprog.profile.values import Comparison, Row
 
 
 def _mark(row: Row) -> str:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from jtmprog.cli.common import PACK, Run, Terminal
 from jtmprog.errors import PackState
-from jtmprog.image.golden import Golden, load_golden
-from jtmprog.image.keys import load_keys
-from jtmprog.job.pack import Pack
-from jtmprog.line.opening import open_pack
+from jtmprog.golden import Golden, load_golden
 from jtmprog.ports import PortSpec
+from jtmprog.security.keys import load_keys
+from jtmprog.service.opening import open_pack
+from jtmprog.service.pack import Pack
 
 
 class PackRun(Run):

@@ -6,11 +6,11 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Literal
 
 from jtmprog.gauges.gauge import Gauge
-from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
-from jtmprog.image.profile.fields import Field, Memory
-from jtmprog.image.profile.schema import Command, Subcommand
-from jtmprog.image.profile.values import Values
+from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.measure import Measurement, Needs, Report
+from jtmprog.profile.fields import Field, Memory
+from jtmprog.profile.schema import Command, Subcommand
+from jtmprog.profile.values import Values
 
 if TYPE_CHECKING:
     from jtmprog.gauges.sampler import Sampler

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from jtmprog.errors import ChipDiffers, PackFailed, Refused
-from jtmprog.gauges.progress import Progress
+from jtmprog.gauges.pack_state import Progress
 from jtmprog.gauges.sampler import Meters, Sampler
-from jtmprog.image.profile.fields import Integer
-from jtmprog.image.profile.schema import Channel
-from jtmprog.image.profile.values import Values
 from jtmprog.measure import TAPS, Bench, Measurement, Needs, Quantity, Report, Stimulus
+from jtmprog.profile.fields import Integer
+from jtmprog.profile.schema import Channel
+from jtmprog.profile.values import Values
 
 UNMEASURED = "not measured: the reference is a known value or a source's own reading"
 _ROUNDS = 4

@@ -9,12 +9,12 @@ from enum import StrEnum
 from jtmprog.bus.protocol import I2c, Wire
 from jtmprog.clock import Clock
 from jtmprog.errors import Refused
-from jtmprog.gauges.progress import Progress
+from jtmprog.gauges.pack_state import Progress
 from jtmprog.gauges.readings import Reading, Vitals
-from jtmprog.image.keys import Keys
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Field, Memory
-from jtmprog.image.profile.values import Values
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import Field, Memory
+from jtmprog.profile.values import Values
+from jtmprog.security.keys import Keys
 
 
 class Access(StrEnum):
@@ -24,7 +24,7 @@ class Access(StrEnum):
 
 
 @dataclass(frozen=True)
-class Link:
+class GaugeLink:
     """A driver's whole world. The gauge is on `i2c` or on `wire`, or on neither if only its EEPROM is wired."""
 
     clock: Clock
@@ -49,7 +49,7 @@ class Gauge(ABC):
     period = 1.0  # the longest that a conversion takes, in seconds
     reads_back = True  # whether every field can be read over the ports that are wired
 
-    def __init__(self, profile: Profile, link: Link) -> None:
+    def __init__(self, profile: Profile, link: GaugeLink) -> None:
         self.profile, self.link, self.clock = profile, link, link.clock
         self.title = profile.spec.title
         self.progress = Progress()

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from jtmprog.image import units
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import describe_bits, show_date
-from jtmprog.image.profile.schema import Command
+from jtmprog.files import units
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import describe_bits, show_date
+from jtmprog.profile.schema import Command
 
 _NO_TIME = 65535
 ZERO_CELSIUS = 273.15

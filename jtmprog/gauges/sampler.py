@@ -10,8 +10,8 @@ from jtmprog.errors import Corrupt
 from jtmprog.gauges.abilities import Watchable
 from jtmprog.gauges.gauge import Gauge
 from jtmprog.gauges.readings import Vitals
-from jtmprog.image.profile.values import Values
 from jtmprog.measure import REST, Bench, Quantity, Stimulus
+from jtmprog.profile.values import Values
 
 _PATIENT_PERIODS = 4  # how much longer to wait for a reading that looks wrong
 _POLLS_A_PERIOD = 12

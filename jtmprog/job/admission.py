@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from jtmprog.errors import BadInput, Refused
-from jtmprog.image.golden import Golden, identity
-from jtmprog.image.profile.fields import Memory
-from jtmprog.image.profile.values import Values
-from jtmprog.job.scanning import Scan
+from jtmprog.golden import Golden, identity
+from jtmprog.profile.fields import Memory
+from jtmprog.profile.values import Values
 from jtmprog.records.model import Attempt
+from jtmprog.station.scanning import Scan
 
 if TYPE_CHECKING:
     from jtmprog.records.ledger import Ledger

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from jtmprog.clock import Clock
 from jtmprog.errors import Interrupted, JtmprogError, PackFailed, PackState, Refused, StoreError, as_error
-from jtmprog.image.golden import Golden
-from jtmprog.image.text import decode
+from jtmprog.files.text import decode
+from jtmprog.golden import Golden
 from jtmprog.interrupt import uninterrupted
-from jtmprog.job.scanning import Scan
-from jtmprog.job.site import Site
-from jtmprog.job.workbench import Workbench
 from jtmprog.records import model
 from jtmprog.records.model import Attempt, Outcome, Step
+from jtmprog.station.fixture import Fixture
+from jtmprog.station.scanning import Scan
+from jtmprog.station.standalone import StandaloneStation
 
 if TYPE_CHECKING:
     from jtmprog.records.ledger import Ledger
@@ -29,7 +29,7 @@ def outcome_of(error: JtmprogError) -> Outcome:
     return "fail" if is_verdict and not error.suspects else "error"
 
 
-def new_attempt(golden: Golden, scan: Scan | None, workbench: Workbench, operator: str) -> Attempt:
+def new_attempt(golden: Golden, scan: Scan | None, workbench: Fixture, operator: str) -> Attempt:
     return Attempt(
         barcode=scan.barcode if scan else "",
         station=workbench.site.name,
@@ -53,7 +53,9 @@ def keep_image(golden: Golden, ledger: "Ledger") -> list[str]:
 
 
 @contextmanager
-def recorded(attempt: Attempt, ledger: "Ledger", site: Site, state: Callable[[], PackState]) -> Iterator[None]:
+def recorded(
+    attempt: Attempt, ledger: "Ledger", site: StandaloneStation, state: Callable[[], PackState]
+) -> Iterator[None]:
     """A wrong clock, or a barcode that is in work elsewhere, is refused before there is a record."""
     ledger.check_clock()
     with ledger.claimed(attempt):
@@ -67,7 +69,9 @@ def recorded(attempt: Attempt, ledger: "Ledger", site: Site, state: Callable[[],
         _close(attempt, ledger, site, state())
 
 
-def _close(attempt: Attempt, ledger: "Ledger", site: Site, state: PackState, error: JtmprogError | None = None) -> None:
+def _close(
+    attempt: Attempt, ledger: "Ledger", site: StandaloneStation, state: PackState, error: JtmprogError | None = None
+) -> None:
     with uninterrupted():
         attempt.outcome = outcome_of(error) if error else "pass"
         attempt.pack_state, attempt.finished = state, model.utc_now()

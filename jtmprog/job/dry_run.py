@@ -1,14 +1,14 @@
 """What the job would change."""
 
 from jtmprog.gauges.abilities import Versioned, key_values
-from jtmprog.image.golden import Golden
-from jtmprog.image.profile.values import Comparison, compare
+from jtmprog.golden import Golden
+from jtmprog.job.acceptance.verdicts import require_versions
 from jtmprog.job.admission import assign_identity, check_scan
-from jtmprog.job.pack import Pack
 from jtmprog.job.preflight import check_keys
-from jtmprog.job.scanning import Scan
-from jtmprog.job.verdicts import require_versions
+from jtmprog.profile.values import Comparison, compare
 from jtmprog.records.model import Attempt
+from jtmprog.service.pack import Pack
+from jtmprog.station.scanning import Scan
 
 
 def planned_changes(pack: Pack, golden: Golden, scan: Scan | None) -> Comparison:

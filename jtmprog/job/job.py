@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 from jtmprog.gauges.abilities import Calibratable, Calibration
 from jtmprog.gauges.gauge import Gauge
 from jtmprog.gauges.sampler import Sampler
-from jtmprog.image.golden import Golden
-from jtmprog.image.golden.sections import AcceptPlan
-from jtmprog.image.profile.fields import Memory
-from jtmprog.image.profile.values import Values, compare
+from jtmprog.golden import Golden
+from jtmprog.golden.sections import AcceptPlan
 from jtmprog.job.admission import Policy
-from jtmprog.job.pack import Pack
-from jtmprog.job.scanning import Scan
 from jtmprog.measure import Measurement, Needs
+from jtmprog.profile.fields import Memory
+from jtmprog.profile.values import Values, compare
 from jtmprog.records.model import Attempt
+from jtmprog.service.pack import Pack
+from jtmprog.station.scanning import Scan
 
 if TYPE_CHECKING:
     from jtmprog.records.ledger import Ledger

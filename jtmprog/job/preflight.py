@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
-from jtmprog.bench.fixture import FixtureBench
+from jtmprog.bench.instrument_bench import InstrumentBench
 from jtmprog.errors import BadInput, Refused, Unsupported
 from jtmprog.gauges.abilities import Calibratable, Keyed, Routed, Shippable
 from jtmprog.gauges.gauge import Gauge
-from jtmprog.image.golden import Golden
-from jtmprog.image.golden.rules import pulse_current
-from jtmprog.image.golden.sections import AcceptPlan
-from jtmprog.job.cells import gauge_tells_cells_apart, taps_of
-from jtmprog.job.limits import needing_cells
-from jtmprog.job.pack import Pack
-from jtmprog.job.workbench import permit
+from jtmprog.golden import Golden
+from jtmprog.golden.rules import pulse_current
+from jtmprog.golden.sections import AcceptPlan
+from jtmprog.job.acceptance.cells import gauge_tells_cells_apart, taps_of
+from jtmprog.job.acceptance.limits import needing_cells
 from jtmprog.measure import REST, Needs, Stimulus
+from jtmprog.service.pack import Pack
+from jtmprog.station.fixture import permit
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _check_shipping(pack: Pack, gauge: Gauge, golden: Golden) -> None:
         )
 
 
-def _require_tap_meters(golden: Golden, bench: FixtureBench) -> None:
+def _require_tap_meters(golden: Golden, bench: InstrumentBench) -> None:
     taps = taps_of(golden)
     if not taps or any(bench.standing(tap) != "instrument" for tap in taps):
         raise BadInput(
@@ -104,7 +104,7 @@ def _require_tap_meters(golden: Golden, bench: FixtureBench) -> None:
         )
 
 
-def _needs_of_judging(golden: Golden, bench: FixtureBench, calibration: Needs) -> Needs:
+def _needs_of_judging(golden: Golden, bench: InstrumentBench, calibration: Needs) -> Needs:
     accept = golden.plan.accept or AcceptPlan()
     if accept.imbalance and not gauge_tells_cells_apart(golden):
         _require_tap_meters(golden, bench)

@@ -8,22 +8,22 @@ from functools import partial
 from pathlib import Path
 
 from jtmprog.bench.check import check_bench
-from jtmprog.bench.fixture import Instruments
+from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.protocol import Operator, can_answer
 from jtmprog.clock import SystemClock
 from jtmprog.errors import BadInput, JtmprogError, NoContact
-from jtmprog.image.golden import Golden
+from jtmprog.golden import Golden
 from jtmprog.job.attempts import keep_image
-from jtmprog.job.doctor import require_idle
-from jtmprog.job.pack import Pack
 from jtmprog.job.preflight import preflight
-from jtmprog.job.workbench import Workbench
-from jtmprog.line.fixture import key_warnings, ports_at, refuse_shared_adapter
-from jtmprog.line.hooks import find_program
 from jtmprog.line.labels import pattern_warnings
-from jtmprog.line.site import StationSite
-from jtmprog.line.station import FixtureSpec, Hook, Station
+from jtmprog.line.worker import key_warnings, ports_at, refuse_shared_adapter
 from jtmprog.ports import Port, PortSpec, open_port
+from jtmprog.service.doctor import require_idle
+from jtmprog.service.pack import Pack
+from jtmprog.station.config import FixtureSpec, Hook, StationSpec
+from jtmprog.station.fixture import Fixture
+from jtmprog.station.hooks import find_program
+from jtmprog.station.station import Station
 
 _SCRIPTS = (".py", ".ps1", ".sh", ".js", ".bat", ".cmd")
 
@@ -47,7 +47,7 @@ def _tried(fixture: str, name: str, trial: Callable[[], str]) -> Check:
 @dataclass
 class StationCheck:
     golden: Golden
-    station: Station
+    station: StationSpec
     ports: PortSpec
     records: Path | str | None
     operator: Operator | None  # whoever would answer a prompt
@@ -56,20 +56,20 @@ class StationCheck:
 
     def run(self) -> Iterator[Check]:
         """Everything is tried, whatever fails first."""
-        site = StationSite(self.station)
+        site = Station(self.station)
         self.warnings += pattern_warnings(self.golden)
         yield _tried("", "image", partial(self._image, site))
         with ExitStack() as stack:
             instruments = stack.enter_context(closing(Instruments(self.station.instruments, self.station.fixtures)))
             for spec in self.station.fixtures:
                 yield _tried(spec.name, "adapter", partial(self._adapter, spec, stack))
-                yield from self._bench(spec, Workbench(site, spec.name, spec, instruments, self.operator))
+                yield from self._bench(spec, Fixture(site, spec.name, spec, instruments, self.operator))
         for name, hook in self.station.hooks:
             if hook:
                 yield _tried("", f"{name} hook", partial(self._hook, name, hook))
         yield from self._records(site)
 
-    def _image(self, site: StationSite) -> str:
+    def _image(self, site: Station) -> str:
         golden, signer = self.golden, site.approve(self.golden, self.golden.profile)
         name = f"{golden.name} {golden.plan.revision}".rstrip() + f" ({golden.content_hash[:12]})"
         return f"{name}, signed by {signer}" if signer else f"{name}; this station asks for no signature"
@@ -87,7 +87,7 @@ class StationCheck:
             return f"open; {contact}; the bus is left to `jtmprog doctor`, which would wake a finished pack"
         return f"open; {contact}; {_answer(port, seated)}"
 
-    def _bench(self, spec: FixtureSpec, workbench: Workbench) -> Iterator[Check]:
+    def _bench(self, spec: FixtureSpec, workbench: Fixture) -> Iterator[Check]:
         port = self.opened.get(spec.name)
         clock, attended = port.clock if port else SystemClock(), can_answer(self.operator)
         for row in check_bench(spec, workbench.instruments, clock, datetime.date.today(), attended=attended):
@@ -95,7 +95,7 @@ class StationCheck:
         if port:
             yield _tried(spec.name, "job", partial(self._job, port, workbench))
 
-    def _job(self, port: Port, workbench: Workbench) -> str:
+    def _job(self, port: Port, workbench: Fixture) -> str:
         ready = preflight(Pack(port, workbench), self.golden)
         self.warnings += [*key_warnings(port, self.golden.plan.seal), *ready.warnings]
         return "the fixture has all that the image needs"
@@ -108,7 +108,7 @@ class StationCheck:
                 raise BadInput(f"There is no file {self.station.folder / script}.", kind="hook")
         return f"{program} is there; it was not run"
 
-    def _records(self, site: StationSite) -> Iterator[Check]:
+    def _records(self, site: Station) -> Iterator[Check]:
         try:
             with site.ledger(self.records) as ledger:
                 checks = [Check("", *row) for row in ledger.check()]

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 
 from jtmprog.errors import BadInput
-from jtmprog.image.golden import Golden
-from jtmprog.image.golden.identity import takes_any_word
+from jtmprog.golden import Golden
+from jtmprog.golden.identity import takes_any_word
 
 _HEADING = re.compile(r"bar ?codes?|serials?[ _]?(numbers?|no\.?)?|s/?n", re.IGNORECASE)
 

@@ -48,7 +48,7 @@ class Tile:
 
 
 @dataclass
-class Shift:
+class ShiftCounters:
     outcomes: Counter[str] = field(default_factory=Counter)
     began: float | None = None
 

@@ -8,21 +8,21 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from jtmprog import interrupt
-from jtmprog.bench.fixture import Instruments
+from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.protocol import Operator
 from jtmprog.errors import BadInput, JtmprogError, StationError, StoreError
-from jtmprog.image.golden import Golden
-from jtmprog.image.text import plain
+from jtmprog.files.text import plain
+from jtmprog.golden import Golden
 from jtmprog.job.attempts import keep_image
-from jtmprog.job.scanning import Scan, read_scan
-from jtmprog.line.fixture import Fixture
 from jtmprog.line.labels import pattern_warnings, refuse_slips
-from jtmprog.line.results import Result, Shift
-from jtmprog.line.site import ALONE, StationSite
-from jtmprog.line.station import RESUME, Station
+from jtmprog.line.results import Result, ShiftCounters
+from jtmprog.line.worker import FixtureWorker
 from jtmprog.ports import PortSpec
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import folded
+from jtmprog.station.config import RESUME, StationSpec
+from jtmprog.station.scanning import Scan, read_scan
+from jtmprog.station.station import ALONE, Station
 
 _DOUBLE_SCAN = 2.0  # the same code again within this long is the same scan
 _STOPS_THE_LINE = (StoreError.kind, "clock")
@@ -31,7 +31,7 @@ _STOPS_THE_LINE = (StoreError.kind, "clock")
 @dataclass
 class Line:
     golden: Golden
-    station: Station
+    station: StationSpec
     ports: PortSpec  # what the fixtures' ports have in common
     ledger: Ledger
     on_result: Callable[[Result], None]
@@ -42,13 +42,13 @@ class Line:
     queue_scans: bool = False  # a scan for a busy fixture waits, as suits a pipe; an operator is told instead
 
     def __post_init__(self) -> None:
-        self.shift = Shift()
-        self.site = StationSite(self.station)
+        self.shift = ShiftCounters()
+        self.site = Station(self.station)
         self.stop = threading.Event()
         self.lock = threading.RLock()
         self.failure: JtmprogError | None = None  # why the line stopped itself
         self.instruments = Instruments(self.station.instruments, self.station.fixtures)
-        self.fixtures = {spec.name.upper(): Fixture(self, spec) for spec in self.station.fixtures}
+        self.fixtures = {spec.name.upper(): FixtureWorker(self, spec) for spec in self.station.fixtures}
         self._labelled = {} if self.station.fixtures == (ALONE,) else self.fixtures  # a lone --port has no label
         self._only = next(iter(self.fixtures.values())) if len(self.fixtures) == 1 else None
         self.selected = self._only
@@ -127,7 +127,7 @@ class Line:
         except BadInput as error:
             self.refuse(text, error)
 
-    def _select(self, fixture: Fixture) -> None:
+    def _select(self, fixture: FixtureWorker) -> None:
         self.selected = fixture
         with self.lock:
             fixture.tile.withdraw_pass()

@@ -10,7 +10,7 @@ from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import Timing
 from jtmprog.clock import Clock, SystemClock
 from jtmprog.errors import BadInput, Unsupported
-from jtmprog.gauges.gauge import Gauge, Link
+from jtmprog.gauges.gauge import Gauge, GaugeLink
 from jtmprog.measure import Bench
 from jtmprog.ports.connection import Connection
 from jtmprog.ports.spec import PortSpec
@@ -76,7 +76,7 @@ class Backend:
                 return present
         return None
 
-    def completed(self, link: Link) -> Link:
+    def completed(self, link: GaugeLink) -> GaugeLink:
         return link
 
     def before_visit(self, gauge: Gauge) -> None:

@@ -11,11 +11,11 @@ from jtmprog.bus.trace import TracedBench, TracedI2c, TracedWire, TransactionLog
 from jtmprog.errors import BadInput, BusError, NoContact, Unsupported
 from jtmprog.gauges.abilities import Keyed
 from jtmprog.gauges.chips import make_gauge
-from jtmprog.gauges.gauge import Gauge, Link
-from jtmprog.image.profile import Profile, load_profile
+from jtmprog.gauges.gauge import Gauge, GaugeLink
 from jtmprog.measure import Bench
 from jtmprog.ports.backend import Backend
 from jtmprog.ports.spec import PortSpec, wire_timing
+from jtmprog.profile import Profile, load_profile
 
 
 def _backend(spec: PortSpec, stack: ExitStack) -> Backend:
@@ -62,13 +62,13 @@ class Port:
             raise Unsupported(f"The {profile.spec.title} has no {self.bus}.", hint=f"Use --bus {' or '.join(buses)}.")
         return profile
 
-    def _connect(self) -> Link:
+    def _connect(self) -> GaugeLink:
         backend, profile = self.backend, self.profile
         hertz, stretch = profile.common.clock, profile.common_waits.stretch
         if not 10_000 <= hertz <= 83_333:
             raise BadInput("The profile's clock must be 10 to 83 kHz, to keep clock high within 4 to 50 µs.")
         to_gauge, two_wire = backend.urls["pack"] is not None, self.bus == "smbus"
-        link = Link(
+        link = GaugeLink(
             self.clock,
             i2c=backend.i2c("pack", hertz, stretch) if to_gauge and two_wire else None,
             wire=backend.wire(wire_timing(profile)) if to_gauge and not two_wire else None,

@@ -11,10 +11,10 @@ from jtmprog.clock import Clock
 from jtmprog.errors import BadInput
 from jtmprog.gauges.abilities import key_values
 from jtmprog.gauges.gauge import Gauge
-from jtmprog.image.profile import load_profile
 from jtmprog.measure import Bench
 from jtmprog.ports.backend import Backend
 from jtmprog.ports.spec import PortSpec
+from jtmprog.profile import load_profile
 from jtmprog.sim.adapters.direct import DirectI2c, DirectWire
 from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.pack import SimPack

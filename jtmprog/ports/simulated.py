@@ -12,12 +12,12 @@ from jtmprog.clock import Clock, SystemClock
 from jtmprog.errors import BadInput
 from jtmprog.gauges.abilities import key_values
 from jtmprog.gauges.chips import make_gauge
-from jtmprog.gauges.gauge import Link
-from jtmprog.image.profile import load_profile
+from jtmprog.gauges.gauge import GaugeLink
 from jtmprog.ports.backend import Backend
 from jtmprog.ports.spec import PortSpec
+from jtmprog.profile import load_profile
 from jtmprog.sim.adapters.direct import DirectI2c, DirectWire
-from jtmprog.sim.adapters.wire_line import LineSampler, WireLine
+from jtmprog.sim.adapters.wire_line import LineSampler, SimWireLine
 from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.faults import FaultyI2c, FaultyWire
 from jtmprog.sim.options import Options, split_port
@@ -80,7 +80,7 @@ class Simulated(Backend):
             return super().wire(timing)
         if not self.pack.options.pulses:
             return DirectWire(self.pack.pins, self.clock, timing)
-        line = WireLine(self.pack.pins, self.pack.pulses, self.clock)
+        line = SimWireLine(self.pack.pins, self.pack.pulses, self.clock)
         self._engine = SingleWire(LineSampler(line, timing.sample), timing, self.clock)
         return self._engine
 
@@ -89,7 +89,7 @@ class Simulated(Backend):
             return super().pack_present()
         return self.pack.in_contact
 
-    def completed(self, link: Link) -> Link:
+    def completed(self, link: GaugeLink) -> GaugeLink:
         if (faults := self.pack.faults) is None:
             return link
         return replace(
@@ -129,7 +129,7 @@ def new_simulated_pack(path: Path, spec: PortSpec, options: Options, *, sealed: 
     pack = SimPack(profile.chip, spec.golden, options)
     if spec.golden and not options.blank:
         pack.preset(spec.golden)
-    gauge = make_gauge(profile, Link(pack.clock, DirectI2c(pack.pins, pack.clock), keys=spec.keys))
+    gauge = make_gauge(profile, GaugeLink(pack.clock, DirectI2c(pack.pins, pack.clock), keys=spec.keys))
     pack.gauge.preset(key_values(gauge).applied_to({}), sealed=sealed)
     pack.save(path, force=force)
     return pack.describe()

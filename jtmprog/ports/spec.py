@@ -10,9 +10,9 @@ from jtmprog.bus.adapters.kinds import KINDS
 from jtmprog.bus.waveform import Timing
 from jtmprog.errors import BadInput, Unsupported
 from jtmprog.gauges.chips import DRIVERS
-from jtmprog.image.golden import Golden
-from jtmprog.image.keys import Keys
-from jtmprog.image.profile import Profile, load_profile
+from jtmprog.golden import Golden
+from jtmprog.profile import Profile, load_profile
+from jtmprog.security.keys import Keys
 
 if TYPE_CHECKING:
     from jtmprog.sim.pack import SimPack

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
 
-from jtmprog.records import facts as drawn
+from jtmprog.records import index as drawn
 from jtmprog.records import schema
-from jtmprog.records.facts import Layout, Setup
+from jtmprog.records.index import MeasurementLayout, Setup
 from jtmprog.records.model import Attempt, folded
 from jtmprog.records.schema import attempts, facts, image_names, images, storable
 from jtmprog.records.selection import Selection
@@ -98,8 +98,8 @@ class Database(ABC):
     def setups(self) -> dict[int, Setup]:
         return {row.id: Setup(*json.loads(row.body)) for row in self.rows(sa.select(schema.setups))}
 
-    def layouts(self) -> dict[int, Layout]:
-        return {row.id: Layout(*json.loads(row.body)) for row in self.rows(sa.select(schema.layouts))}
+    def layouts(self) -> dict[int, MeasurementLayout]:
+        return {row.id: MeasurementLayout(*json.loads(row.body)) for row in self.rows(sa.select(schema.layouts))}
 
     def _attempts(self, ids: list[str]) -> list[Attempt]:
         # Asked first: an attempt that finishes between the two questions must not read as killed.

@@ -9,12 +9,12 @@ from typing import TypeVar
 
 from jtmprog.errors import JtmprogError, StoreError, as_error
 from jtmprog.records import model, serials, wall_clock
-from jtmprog.records.central import Central
 from jtmprog.records.database import PAGE, ambiguity
-from jtmprog.records.exchange import Exchange
 from jtmprog.records.model import Attempt, folded
-from jtmprog.records.patience import within
 from jtmprog.records.store import Store
+from jtmprog.records.sync.central import Central
+from jtmprog.records.sync.sync import Sync
+from jtmprog.records.sync.timeout import within
 
 _BATCH = 200
 _PATIENCE = 4.0  # the longest that a pack waits for the central database
@@ -30,7 +30,7 @@ class Ledger:
         self.outage = ""  # why the central database cannot be reached, while it cannot
         self.duplicates: list[str] = []
         self.backlog = 0  # records that the central database lacks
-        self._exchange = Exchange(store, central, station, lease_size) if central else None
+        self._exchange = Sync(store, central, station, lease_size) if central else None
         self._lease_size = lease_size
         self._series: dict[str, int] = {}
         self._open: dict[str, Attempt] = {}
@@ -112,7 +112,7 @@ class Ledger:
                 raise StoreError(message, kind="no-serials", hint="Mend the network, then scan again.") from None
         return number
 
-    def _vouched_serial(self, exchange: Exchange, series: str, first: int) -> int | None:
+    def _vouched_serial(self, exchange: Sync, series: str, first: int) -> int | None:
         """In an outage the lease is taken on trust."""
         before = self.store.state()
         number = serials.leased_serial(self.store, series, first)
@@ -162,7 +162,7 @@ class Ledger:
         self.outage = ""
         return sent
 
-    def _send(self, exchange: Exchange) -> int:
+    def _send(self, exchange: Sync) -> int:
         sent = 0
         while True:
             # Even with nothing to send: the meeting proves that it is there, and that it is the same.

@@ -8,7 +8,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from jtmprog.records.facts import Setup, microseconds
+from jtmprog.records.index import Setup, microseconds
 from jtmprog.records.model import folded
 from jtmprog.records.schema import facts, storable
 

@@ -3,7 +3,8 @@
 import sqlalchemy as sa
 
 from jtmprog.errors import StoreError
-from jtmprog.records import schema, state
+from jtmprog.records import restore_detection as state
+from jtmprog.records import schema
 from jtmprog.records.schema import counters, leases
 from jtmprog.records.store import Store
 

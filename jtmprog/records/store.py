@@ -14,14 +14,15 @@ import sqlalchemy as sa
 
 from jtmprog.errors import BadInput, PackState, StoreError
 from jtmprog.interrupt import uninterrupted
-from jtmprog.records import migrations, model, schema, sqlite_file, state
-from jtmprog.records.address import is_url
+from jtmprog.records import migrations, model, schema, sqlite_file
+from jtmprog.records import restore_detection as state
 from jtmprog.records.claims import Claims
 from jtmprog.records.database import Database
-from jtmprog.records.facts import parsed
+from jtmprog.records.database_url import is_url
+from jtmprog.records.index import parsed
 from jtmprog.records.model import Attempt
+from jtmprog.records.restore_detection import Mark, State
 from jtmprog.records.schema import attempts, storable
-from jtmprog.records.state import Mark, State
 
 # An open attempt is stored as if it had already been killed, so that nothing need be mended after a kill.
 _UNFINISHED = {

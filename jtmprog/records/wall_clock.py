@@ -6,7 +6,8 @@ from datetime import UTC, datetime, timedelta
 import sqlalchemy as sa
 
 from jtmprog.errors import StationError
-from jtmprog.records import model, state
+from jtmprog.records import model
+from jtmprog.records import restore_detection as state
 from jtmprog.records.schema import attempts
 from jtmprog.records.store import ROWID, Store
 

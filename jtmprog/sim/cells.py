@@ -4,8 +4,8 @@ import random
 from typing import Any
 
 from jtmprog.clock import Clock
-from jtmprog.image.golden import Golden
-from jtmprog.image.profile.chemistry import Chemistry, chemistries
+from jtmprog.golden import Golden
+from jtmprog.profile.chemistry import Chemistry, chemistries
 from jtmprog.sim.battery import Battery
 from jtmprog.sim.defects import defect_options
 from jtmprog.sim.options import Options

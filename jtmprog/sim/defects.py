@@ -4,7 +4,7 @@ import random
 from typing import Any
 
 from jtmprog.errors import BadInput
-from jtmprog.image.profile.chemistry import Chemistry
+from jtmprog.profile.chemistry import Chemistry
 from jtmprog.sim.options import Defect
 
 

@@ -15,7 +15,7 @@ from jtmprog.sim.targets import SimulatedGauge
 _LONG_STRETCH, _TOO_LATE = 0.024, 0.25
 
 
-class Fixture(Protocol):
+class FaultTarget(Protocol):
     """What a fault can do to the pack."""
 
     clock: Clock
@@ -44,7 +44,7 @@ class Faults:
     """One count of transactions, across all the buses that it wraps."""
 
     def __init__(
-        self, pack: Fixture, kind: FaultKind | None, at: int = 1, *, lasting: bool = False, seed: int = 1
+        self, pack: FaultTarget, kind: FaultKind | None, at: int = 1, *, lasting: bool = False, seed: int = 1
     ) -> None:
         self.pack = pack
         self.seen: list[Transfer | Sequence[Frame]] = []

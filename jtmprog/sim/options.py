@@ -6,11 +6,11 @@ from urllib.parse import unquote
 
 from pydantic import BeforeValidator, Field
 
-from jtmprog.image import units
-from jtmprog.image.document import Section, explain_all
-from jtmprog.image.golden.sections import Word
-from jtmprog.image.profile.protection import Threshold
-from jtmprog.image.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
+from jtmprog.files import units
+from jtmprog.files.document import Section, explain_all
+from jtmprog.files.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
+from jtmprog.golden.sections import Word
+from jtmprog.profile.protection import Threshold
 from jtmprog.sim.adapters.names import AdapterName
 from jtmprog.sim.chips.unlike import Unlike
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from jtmprog.clock import Clock, SystemClock, VirtualClock
 from jtmprog.errors import BadInput
-from jtmprog.files import read_input, shipped, write_output
-from jtmprog.image.golden import Golden, load_golden
-from jtmprog.image.profile.protection import find_part
+from jtmprog.files.disk import read_input, shipped, write_output
+from jtmprog.golden import Golden, load_golden
+from jtmprog.profile.protection import find_part
 from jtmprog.sim.adapters.wire_line import GaugePulses
 from jtmprog.sim.cells import apply_conditions, cells_state, new_battery, restore_cells, with_defect
 from jtmprog.sim.chips.protector import SimProtector

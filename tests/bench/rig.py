@@ -4,11 +4,11 @@ import json
 from contextlib import contextmanager
 from types import SimpleNamespace
 
-from jtmprog.bench.fixture import FixtureBench, Instruments
-from jtmprog.line.station import load_station
+from jtmprog.bench.instrument_bench import InstrumentBench, Instruments
 from jtmprog.measure import Stimulus
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import load_station
 from tests.support import write
 
 LOAD, REST = Stimulus(current_ma=-250), Stimulus(current_ma=0)
@@ -29,7 +29,7 @@ def rig(folder, count=1, edit=None, **options):
         instruments = Instruments(station.instruments, station.fixtures)
 
         def bench(index=0, stimuli=(LOAD, REST), quantities=("voltage", "current"), **more):
-            fixture = FixtureBench(station.fixtures[index], instruments, packs[index].clock)
+            fixture = InstrumentBench(station.fixtures[index], instruments, packs[index].clock)
             fixture.clear()
             fixture.permit(stimuli, quantities, 4200, **more)
             return fixture

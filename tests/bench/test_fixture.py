@@ -8,13 +8,13 @@ import pytest
 
 from jtmprog.bench.check import check_bench
 from jtmprog.bench.config import BenchSpec
-from jtmprog.bench.fixture import FixtureBench, Instruments
+from jtmprog.bench.instrument_bench import InstrumentBench, Instruments
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import BadInput, Refused
-from jtmprog.line.station import load_station
 from jtmprog.measure import Stimulus
 from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import load_station
 from tests.bench.rig import LOAD, rig
 from tests.support import ROOT, write
 
@@ -37,7 +37,7 @@ class Person:
 def plain_bench(operator=None, *, simulated=False, **spec):
     pack = SimPack(None)
     ideal = (SimMeter(pack), SimSource(pack)) if simulated else None
-    return FixtureBench(BenchSpec.model_validate(spec), Instruments(), VirtualClock(), operator, ideal)
+    return InstrumentBench(BenchSpec.model_validate(spec), Instruments(), VirtualClock(), operator, ideal)
 
 
 @pytest.mark.parametrize(("stimuli", "quantities"), [([], ["tap2"]), ([LOAD], [])])
@@ -173,7 +173,7 @@ def test_the_trial_names_each_thing_that_is_wrong(tmp_path):
 def test_pyvisa_is_loaded_only_for_an_instrument_that_is_used():
     program = (
         "import sys, jtmprog.bench.config; assert 'jtmprog.bench.link' not in sys.modules;"
-        "import jtmprog.bench.check, jtmprog.bench.fixture; assert 'pyvisa' not in sys.modules"
+        "import jtmprog.bench.check, jtmprog.bench.instrument_bench; assert 'pyvisa' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
 

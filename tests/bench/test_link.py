@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 import pytest
 
 from jtmprog.bench.config import InstrumentSpec, MeterSpec
-from jtmprog.bench.fixture import Instruments
+from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.link import VisaLink
 from jtmprog.bench.meter import ScpiMeter
 from jtmprog.clock import VirtualClock

@@ -1,6 +1,6 @@
 import pytest
 
-from jtmprog.image.profile.protection import THRESHOLDS, find_part, parts
+from jtmprog.profile.protection import THRESHOLDS, find_part, parts
 from jtmprog.sim.pack import SimPack
 from tests.support import JT_2S, write
 

@@ -8,15 +8,15 @@ from contextlib import ExitStack, closing
 import pytest
 
 from jtmprog import api
-from jtmprog.bench.fixture import Instruments
+from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import InstrumentError
-from jtmprog.job.workbench import Workbench
-from jtmprog.line.site import StationSite
-from jtmprog.line.station import load_station
 from jtmprog.measure import TAPS, Stimulus
 from jtmprog.sim.bench.scpi import serving, sim_instrument
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import load_station
+from jtmprog.station.fixture import Fixture
+from jtmprog.station.station import Station
 from tests.support import BQ_LI, JT_2S, JTM, write
 
 PRESETS = {"multimeter": "multimeter", "load": "load", "charger": "supply", "cells": "supply", "chamber": "supply"}
@@ -150,7 +150,7 @@ def test_outputs_stay_within_the_job_and_a_charger_within_the_charging_voltage(b
     instruments, path = bench(SimPack("jtm6002"))
     station = load_station(path)
     with closing(Instruments(station.instruments)) as shared:
-        fixture = Workbench(StationSite(station), "1", station.fixture(None), shared).bench(VirtualClock(), None)
+        fixture = Fixture(Station(station), "1", station.fixture(None), shared).bench(VirtualClock(), None)
         fixture.permit([Stimulus(current_ma=250)], [], 4200)
         fixture.apply(Stimulus(current_ma=250))
         with pytest.raises(InstrumentError, match="more than this job allows"):
@@ -174,7 +174,7 @@ def test_fixtures_share_instruments_without_mixing_readings(bench):
 
     def calibrate(n):
         with api.open_pack(packs[n]) as pack:
-            pack.workbench = Workbench(StationSite(station), f"F{n}", station.fixtures[n], shared)
+            pack.workbench = Fixture(Station(station), f"F{n}", station.fixtures[n], shared)
             plan = api.CalibrationPlan(voltage={}, current={"stimulus": -200 - 20 * n})
             results[n] = [[each.reference for each in pack.calibrate(plan)] for _ in range(3)]
 

@@ -6,13 +6,13 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
-from jtmprog.bench.fixture import FixtureBench, Instruments
+from jtmprog.bench.instrument_bench import InstrumentBench, Instruments
 from jtmprog.errors import InstrumentError
-from jtmprog.line.station import Station
 from jtmprog.measure import Stimulus
 from jtmprog.sim.bench.faults import KINDS
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import StationSpec
 from tests.bench.rig import LOAD, REST, cell_mv
 
 LAYOUTS = {"own loads": {}, "shared load": {"shared_load": True}, "bare board": {"bare": True}}
@@ -51,9 +51,9 @@ def run(layout, kind="", at=0, lasting=False):
     packs = [SimPack(None, seed=n, voltage=f"{cell_mv(n)} mV") for n in range(2)]
     with simulated_bench(packs, max_ma=500, seed=at, **LAYOUTS[layout]) as sim:
         leave_a_mess(sim)
-        station = Station.model_validate(sim.station())
+        station = StationSpec.model_validate(sim.station())
         instruments = Instruments(station.instruments, station.fixtures)
-        first, second = (FixtureBench(s, instruments, p.clock) for s, p in zip(station.fixtures, packs, strict=True))
+        first, second = (InstrumentBench(s, instruments, p.clock) for s, p in zip(station.fixtures, packs, strict=True))
         sim.faults.kind, sim.faults.at, sim.faults.lasting = kind, at, lasting
         errors = []
         for step in (lambda: job(first, packs[0], 0, layout == "bare board"), first.off):
@@ -97,14 +97,14 @@ def test_a_fault_that_lasts_from_every_operation_on(kind):
 def test_fixtures_that_share_everything_outlive_random_faults():
     packs = [SimPack(None, seed=n, voltage=f"{cell_mv(n)} mV") for n in range(4)]
     with simulated_bench(packs, max_ma=500, shared_load=True, fault_rate=0.002, seed=1) as sim:
-        station = Station.model_validate(sim.station())
+        station = StationSpec.model_validate(sim.station())
         instruments = Instruments(station.instruments, station.fixtures)
 
         def shift(index):
             passed = 0
             for _ in range(PACKS):
                 packs[index].swap(index)
-                bench = FixtureBench(station.fixtures[index], instruments, packs[index].clock)
+                bench = InstrumentBench(station.fixtures[index], instruments, packs[index].clock)
                 with suppress(InstrumentError), ExitStack() as stack:
                     stack.callback(bench.off)
                     bench.clear()

@@ -6,11 +6,11 @@ from contextlib import closing, contextmanager
 import pytest
 
 from jtmprog.clock import VirtualClock
-from jtmprog.image.profile import load_profile
 from jtmprog.ports.connection import Connection
 from jtmprog.ports.spec import wire_timing
+from jtmprog.profile import load_profile
 from jtmprog.sim.adapters.emulation import MODELS, Wires
-from jtmprog.sim.adapters.wire_line import GaugePulses, WireLine
+from jtmprog.sim.adapters.wire_line import GaugePulses, SimWireLine
 
 SWI, HDQ16 = (wire_timing(load_profile(chip)) for chip in ("jtm6002", "bq2060a"))
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs i2c-dev's ioctls or a pseudo-terminal")
@@ -101,7 +101,7 @@ def two_wires(model, target, *, gauge=True, **attributes):
 @contextmanager
 def one_wire(model, target, timing=SWI, times=()):
     clock = VirtualClock()
-    line = WireLine(target, GaugePulses(timing.data_bits, timing.host_zero[0], *times), clock)
+    line = SimWireLine(target, GaugePulses(timing.data_bits, timing.host_zero[0], *times), clock)
     device, plugged = MODELS[model](Wires(clock, target, line))
     with plugged, closing(Connection(device.url(), clock)) as connection:
         yield connection.as_wire(timing), device, line

@@ -20,7 +20,7 @@ from jtmprog.bus.waveform import batches, compile_frame, decode_frame, pulses
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import BadInput, BusError
 from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
-from jtmprog.sim.adapters.wire_line import GaugePulses, LineSampler, WireLine
+from jtmprog.sim.adapters.wire_line import GaugePulses, LineSampler, SimWireLine
 from jtmprog.sim.pack import SimPack
 from jtmprog.sim.targets import HostViolation
 from tests.bus.rigs import HDQ16, SWI, Memory
@@ -95,7 +95,9 @@ def test_batches_are_full_and_never_overfull(sizes):
 @contextmanager
 def engine_to(target, timing, *times):
     clock = VirtualClock()
-    device = EmulatedAdapter(clock, WireLine(target, GaugePulses(timing.data_bits, timing.host_zero[0], *times), clock))
+    device = EmulatedAdapter(
+        clock, SimWireLine(target, GaugePulses(timing.data_bits, timing.host_zero[0], *times), clock)
+    )
     with plugged(device):
         adapter = connect(device.url(), clock)
         yield adapter.wire(timing), device
@@ -129,7 +131,7 @@ def test_six_reads_share_one_usb_exchange():
 @pytest.mark.parametrize("change", [{"send_zero": 70}, {"send_cycle": 180}, {"send_break": 160}, {"send_recovery": 20}])
 def test_a_host_out_of_limits_is_refused_by_the_engine_and_failed_by_the_simulator(change):
     clock, timing = VirtualClock(), replace(SWI, **change)
-    sampler = LineSampler(WireLine(Memory(), GaugePulses(8, 86), clock), 4)
+    sampler = LineSampler(SimWireLine(Memory(), GaugePulses(8, 86), clock), 4)
     with pytest.raises(BadInput):
         SingleWire(sampler, timing, clock)
     with pytest.raises(HostViolation):

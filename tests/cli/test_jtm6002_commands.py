@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from jtmprog.gauges.jtm6002.security import digest
-from jtmprog.image.profile import load_profile
+from jtmprog.profile import load_profile
 from tests.support import JTM, KEYS, block, key_file, write
 
 

@@ -14,9 +14,9 @@ import pytest
 
 from jtmprog.api import load_golden, load_keys
 from jtmprog.errors import BadInput
-from jtmprog.files import SourceFile
-from jtmprog.image.signing import load_public_key, signer_of
-from jtmprog.private_file import write_secret
+from jtmprog.files.disk import SourceFile
+from jtmprog.security.private_file import write_secret
+from jtmprog.security.signing import load_public_key, signer_of
 from tests.support import GOLDEN, JTM, ROOT, need_program, write
 
 KINDS = [(), ("--per-pack",), ("--signing", "--no-password")]
@@ -100,7 +100,7 @@ def test_on_windows_the_acl_names_no_other_user(cli, kind):
 
 
 def test_a_disk_with_no_permissions_is_warned_of(cli, monkeypatch):
-    monkeypatch.setattr("jtmprog.private_file.is_private", lambda _descriptor: False)
+    monkeypatch.setattr("jtmprog.security.private_file.is_private", lambda _descriptor: False)
     assert "anyone who has it can read" in cli("keys", "new", "-o", "k").err
 
 

@@ -13,8 +13,8 @@ from typing import get_args
 
 from jtmprog import api
 from jtmprog.bus.protocol import Transfer
-from jtmprog.image.keys import Keys
 from jtmprog.job.admission import Policy
+from jtmprog.security.keys import Keys
 from jtmprog.sim.faults import Faults, applies
 from jtmprog.sim.options import FaultKind
 from jtmprog.sim.pack import SimPack

@@ -11,12 +11,12 @@ from jtmprog import api
 from jtmprog.bus.protocol import Frame
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import StoreError
-from jtmprog.gauges.gauge import Link
-from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.gauge import GaugeLink
+from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
-from jtmprog.gauges.progress import Progress
-from jtmprog.gauges.sbs.store import seal_bit
-from jtmprog.image.profile import load_profile
+from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.sbs.config_store import seal_bit
+from jtmprog.profile import load_profile
 from jtmprog.records.store import Store
 from jtmprog.sim.chips.jt2002 import ACCESS_CODE
 from jtmprog.sim.faults import Faults
@@ -110,7 +110,7 @@ def test_a_status_that_really_equals_the_device_type_is_believed():
     bus = SimpleNamespace(
         transfer=lambda each: answers[asked[-1]].to_bytes(2, "little") if each.read else asked.append(each.write[1])
     )
-    chip = Chip(load_profile("jtm6002"), Link(VirtualClock(), bus), Progress())
+    chip = Jtm6002Chip(load_profile("jtm6002"), GaugeLink(VirtualClock(), bus), Progress())
     control = Control(chip)
     assert (control.ask("device_type"), control.access()) == (0x3602, "sealed")
 

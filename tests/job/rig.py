@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from jtmprog import api
-from jtmprog.image.golden.sections import AcceptPlan
-from jtmprog.line.station import Station
+from jtmprog.golden.sections import AcceptPlan
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import StationSpec
 from tests import truth
 from tests.rigs import SERIAL, golden_of
 from tests.support import GOLDEN, RELEASED
@@ -28,7 +28,7 @@ def example(name, age="new", **sections):
 
 
 def station(**fixture):
-    return Station.model_validate({"format": 1, "name": "bench", "fixtures": [{"name": "A", **fixture}]})
+    return StationSpec.model_validate({"format": 1, "name": "bench", "fixtures": [{"name": "A", **fixture}]})
 
 
 def measured(attempt):

@@ -8,11 +8,11 @@ import pytest
 
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sampler import Observation
-from jtmprog.job.limits import of_pack
-from jtmprog.job.verdicts import rejection
-from jtmprog.line.station import Station
+from jtmprog.job.acceptance.limits import of_pack
+from jtmprog.job.acceptance.verdicts import rejection
 from jtmprog.measure import Measurement
 from jtmprog.sim.bench.station import simulated_bench
+from jtmprog.station.config import StationSpec
 from tests.job.rig import BQ, JT, JTM, LFP, NIMH, Seat, example, failed, measured, path_of, port_of, station
 from tests.support import GOLDEN, RELEASED, edited
 
@@ -183,7 +183,7 @@ def test_what_the_bench_cannot_measure_is_refused_before_any_traffic(golden, fix
 def test_a_bare_board_is_judged_as_a_board(name):
     seat = Seat(example(name), bare_board=True)
     with simulated_bench(seat.pack, bare=True) as bench:
-        attempt = seat.program(station=Station.model_validate(bench.station()))
+        attempt = seat.program(station=StationSpec.model_validate(bench.station()))
         assert not bench.left_on
         assert not bench.violations
     steps = {step.name: step.detail for step in attempt.steps}

@@ -3,9 +3,9 @@
 import pytest
 
 from jtmprog import api
-from jtmprog.image.profile.values import compare
-from jtmprog.line.station import Station
+from jtmprog.profile.values import compare
 from jtmprog.sim.bench.station import simulated_bench
+from jtmprog.station.config import StationSpec
 from tests.job.rig import BQ, JT, JTM, Seat, example, measured, path_of, station
 from tests.support import edited
 
@@ -35,7 +35,7 @@ def test_the_jt2002s_sequence_is_refused_on_live_cells(sources):
         if sources == "instruments":
             content = bench.station()
             del content["fixtures"][0]["live_cells"]
-            options = {"station": Station.model_validate(content)}
+            options = {"station": StationSpec.model_validate(content)}
         elif sources == "prompts":
             options = {"station": station(sources={**BY_HAND, "cells": ["prompt"]})}
         else:
@@ -58,7 +58,7 @@ def test_the_jt2002s_points_do_not_trip_the_images_cut_offs(tmp_path):
     assert golden.values.number("max_temperature") < 60
     seat = Seat(golden, bare_board=True)  # on which the bench's current passes through the gauge's FETs
     with simulated_bench(seat.pack, bare=True) as bench:
-        assert seat.program(station=Station.model_validate(bench.station())).outcome == "pass", seat.error
+        assert seat.program(station=StationSpec.model_validate(bench.station())).outcome == "pass", seat.error
     assert min(held[0] for held in seat.forced) == pytest.approx(3000, abs=10)
     assert compare(golden.values, seat.stored()).ok
 
@@ -100,7 +100,7 @@ def test_a_loads_own_reading_is_not_a_measurement():
     with simulated_bench(seat.pack) as bench:
         content = bench.station()
         content["fixtures"][0]["meters"]["current"] = "load_a"
-        attempt = seat.program(station=Station.model_validate(content))
+        attempt = seat.program(station=StationSpec.model_validate(content))
     assert attempt.outcome == "pass", seat.error
     assert measured(attempt)["current"].passed is None
     assert "not a measurement" in attempt.instruments["current meter"]

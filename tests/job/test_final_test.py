@@ -2,8 +2,8 @@
 
 import pytest
 
-from jtmprog.line.station import Station
 from jtmprog.sim.bench.station import simulated_bench
+from jtmprog.station.config import StationSpec
 from tests.job.rig import BQ, JT, JTM, NIMH, Seat, example, failed, measured, path_of
 
 
@@ -75,7 +75,7 @@ def test_a_pack_that_lacks_its_seal_is_pointed_out():
 def test_a_fixture_for_bare_boards_cannot_give_the_final_pass():
     seat = Seat(example(JTM), bare_board=True)
     with simulated_bench(seat.pack, bare=True) as bench:
-        attempt = seat.accept(station=Station.model_validate(bench.station()))
+        attempt = seat.accept(station=StationSpec.model_validate(bench.station()))
     assert (attempt.outcome, attempt.error_kind, seat.transactions) == ("error", "bench", 0)
 
 

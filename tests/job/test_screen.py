@@ -2,8 +2,8 @@
 
 import pytest
 
-from jtmprog.line.station import Station
 from jtmprog.sim.bench.station import simulated_bench
+from jtmprog.station.config import StationSpec
 from tests.job.rig import BQ, FOLDERS, JT, JTM, LFP, NIMH, Seat, example, failed, path_of, port_of, station
 from tests.support import edited
 
@@ -107,7 +107,7 @@ def test_a_blank_gauge_is_screened_as_soon_as_it_has_its_image():
 def test_a_real_load_stays_off_too():
     seat = Seat(example(BQ), imbalance=700)
     with simulated_bench(seat.pack) as bench:
-        assert seat.program(station=Station.model_validate(bench.station())).error_kind == "unsafe"
+        assert seat.program(station=StationSpec.model_validate(bench.station())).error_kind == "unsafe"
         assert not bench.left_on
     assert not seat.currents
 

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from jtmprog.image.golden.sections import ShippingPlan
-from jtmprog.line.station import Station
+from jtmprog.golden.sections import ShippingPlan
 from jtmprog.sim.bench.station import simulated_bench
+from jtmprog.station.config import StationSpec
 from tests.job.rig import BQ, JT, JTM, Seat, example, path_of
 
 STATES = [
@@ -70,7 +70,7 @@ def test_a_pack_that_failed_is_not_put_to_sleep():
 def test_a_vfc_calibration_is_refused_on_a_bench_that_switches_off():
     seat = Seat(example(BQ), bare_board=True)
     with simulated_bench(seat.pack, bare=True) as bench:
-        bare = Station.model_validate(bench.station())
+        bare = StationSpec.model_validate(bench.station())
         attempt = seat.program(station=bare)
         assert (attempt.error_kind, attempt.pack_state, seat.transactions) == ("loses-power", "untouched", 0)
         assert seat.program(example(BQ, shipping=None), station=bare).outcome == "pass", seat.error

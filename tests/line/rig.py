@@ -6,10 +6,10 @@ from contextlib import ExitStack, contextmanager
 
 from jtmprog import api
 from jtmprog.line.runner import Line
-from jtmprog.line.station import Station
 from jtmprog.ports import PortSpec
 from jtmprog.records.ledger import open_ledger
 from jtmprog.sim.adapters.emulation import emulated
+from jtmprog.station.config import StationSpec
 from tests.support import JTM
 
 
@@ -25,7 +25,7 @@ def running(tmp_path, packs, image=JTM, *, contact=True, rework=False, eeprom=Fa
             for name, each in zip("ABCD", wirings, strict=False)
         ]
         golden, ledger = api.load_golden(image), stack.enter_context(open_ledger(tmp_path / "r"))
-        station = Station(fixtures=fixtures, **settings)
+        station = StationSpec(fixtures=fixtures, **settings)
         line = Line(golden, station, PortSpec(golden=golden), ledger, results.put, rework=rework)
         stack.enter_context(line.running())
 

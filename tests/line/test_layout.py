@@ -15,9 +15,9 @@ from jtmprog.errors import JtmprogError
 from jtmprog.job.steps import STEPS
 from jtmprog.line.results import Result
 from jtmprog.line.runner import Line
-from jtmprog.line.station import Station
 from jtmprog.ports import PortSpec
 from jtmprog.records.ledger import open_ledger
+from jtmprog.station.config import StationSpec
 from tests.support import JTM, ROOT
 
 
@@ -64,7 +64,7 @@ def line_of(tmp_path):
     golden = api.load_golden(JTM)
     with open_ledger(tmp_path / "r") as ledger:
         yield lambda count: Line(
-            golden, Station(fixtures=[{"name": f"F{n + 1}"} for n in range(count)]), PortSpec(), ledger, print
+            golden, StationSpec(fixtures=[{"name": f"F{n + 1}"} for n in range(count)]), PortSpec(), ledger, print
         )
 
 

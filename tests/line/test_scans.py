@@ -7,7 +7,7 @@ import pytest
 from jtmprog import api
 from jtmprog.cli.screen.keyboard import Keyboard
 from jtmprog.cli.screen.terminal import windows_key
-from jtmprog.job.scanning import read_scan, separator_named
+from jtmprog.station.scanning import read_scan, separator_named
 from tests.line.scanner import FAULTS, keys_of
 from tests.support import GOLDEN, JTM, write
 

@@ -12,12 +12,12 @@ from dataclasses import replace
 from statistics import fmean, stdev
 from typing import get_args
 
-from jtmprog.image.golden.sections import AcceptPlan
+from jtmprog.golden.sections import AcceptPlan
 from jtmprog.job.attempts import outcome_of
-from jtmprog.line.station import Station
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.options import Defect
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import StationSpec
 from tests import truth
 from tests.rigs import PRODUCT_KEYS, ROUTES, SERIAL, golden_of, program
 
@@ -61,7 +61,7 @@ def make(name, seed, bad=None):
         error = program(ROUTES[name], pack, golden)
     else:
         with simulated_bench(pack, seed=seed) as bench:
-            error = program(ROUTES[name], pack, golden, station=Station.model_validate(bench.station()))
+            error = program(ROUTES[name], pack, golden, station=StationSpec.model_validate(bench.station()))
     if bad:
         assert error is not None, "a bad pack passed"
         assert not truth.is_sealed(pack.gauge, golden), "a bad pack was sealed"

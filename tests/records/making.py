@@ -4,10 +4,10 @@ from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 from jtmprog.measure import Measurement
-from jtmprog.records.central import Central
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt
 from jtmprog.records.store import Store
+from jtmprog.records.sync.central import Central
 from tests.support import write
 
 START = datetime(2026, 5, 4, 6, tzinfo=UTC)

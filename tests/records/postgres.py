@@ -13,8 +13,8 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from jtmprog.records.central import Central
 from jtmprog.records.selection import Selection
+from jtmprog.records.sync.central import Central
 from tests.support import need_program
 
 PASSWORD = "hunter2"

@@ -10,11 +10,11 @@ import time
 import pytest
 
 from jtmprog.errors import StoreError
-from jtmprog.records.central import Central, accept
 from jtmprog.records.database import Selection
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt
 from jtmprog.records.store import Store, mark_sent
+from jtmprog.records.sync.central import Central, accept
 from tests.records.making import station
 from tests.records.postgres import server  # noqa: F401
 from tests.support import BQ_NI, JTM

@@ -5,9 +5,9 @@ import pytest
 
 from jtmprog.errors import StationError
 from jtmprog.records import model
-from jtmprog.records.figures import figures_of
 from jtmprog.records.selection import Selection
 from jtmprog.records.wall_clock import RELEASED
+from jtmprog.reports.figures import figures_of
 from tests.records.making import ledger_of, make
 
 DAY = timedelta(days=1)

@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from jtmprog.records.central import Central, accept
 from jtmprog.records.store import row_of
+from jtmprog.records.sync.central import Central, accept
 from tests.records.making import attempt, ledger_of
 
 DMM = "Keysight,34465A,MY5700123,A.03"
@@ -130,4 +130,4 @@ def test_a_query_loads_nothing_of_images_or_packs(store):
     code = "import sys, jtmprog.cli; jtmprog.cli.run(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", code, "records", "list", "--records", store.path]
     loaded = set(subprocess.check_output(command, text=True).split())
-    assert "jtmprog.records.store" in loaded and not {"jtmprog.image.golden", "jtmprog.ports"} & loaded
+    assert "jtmprog.records.store" in loaded and not {"jtmprog.golden", "jtmprog.ports"} & loaded

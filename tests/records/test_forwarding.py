@@ -14,7 +14,7 @@ import pytest
 from psycopg import sql
 
 from jtmprog.errors import BadInput, StoreError
-from jtmprog.records.address import is_url, parse_url
+from jtmprog.records.database_url import is_url, parse_url
 from jtmprog.records.model import Attempt
 from tests.records.making import attempt, ledger_of, make
 from tests.records.postgres import Relay, Server

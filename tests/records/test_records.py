@@ -3,9 +3,9 @@ import sqlite3
 from datetime import timedelta
 
 from jtmprog.records.database import Selection
-from jtmprog.records.figures import figures_of
 from jtmprog.records.model import Step
 from jtmprog.records.store import Store
+from jtmprog.reports.figures import figures_of
 from tests.records.making import START, attempt
 from tests.support import JTM, write
 

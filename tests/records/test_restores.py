@@ -104,7 +104,7 @@ def test_sync_finds_rows_that_were_deleted_by_hand(server, cli, tmp_path):
 
 
 def test_what_twins_did_in_an_outage_is_reported(server, path, tmp_path, cli, monkeypatch):
-    monkeypatch.setattr("jtmprog.records.state.home_of", lambda _path: "the same PC's name and path")
+    monkeypatch.setattr("jtmprog.records.restore_detection.home_of", lambda _path: "the same PC's name and path")
     serials(path, "A", server.url)
     twin = shutil.copytree(path.parent, tmp_path / "twin") / path.name
     assert serials(path, "B")[0] == serials(twin, "C")[0] == [2]
@@ -190,7 +190,7 @@ class Factory:
 
 @pytest.mark.parametrize("seed", range(2))
 def test_seeded_restores_clones_and_rewinds_lose_nothing_and_give_no_serial_twice(server, tmp_path, monkeypatch, seed):
-    monkeypatch.setattr("jtmprog.records.state.home_of", lambda _path: "the same PC's name and path")
+    monkeypatch.setattr("jtmprog.records.restore_detection.home_of", lambda _path: "the same PC's name and path")
     factory = Factory(server, tmp_path, seed)
     events = [factory.work] * 8 + [factory.image, factory.restore, factory.rewind] * 2 + [factory.clone]
     factory.image("s0")

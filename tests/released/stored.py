@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 from jtmprog import api
-from jtmprog.line.station import load_station
+from jtmprog.station.config import load_station
 from tests.released import cases
 from tests.released.pins import run
 

@@ -12,14 +12,14 @@ from jtmprog import api
 from jtmprog.cli.screen.keyboard import Keyboard
 from jtmprog.errors import BadInput, StationError
 from jtmprog.gauges.chips import DRIVERS
-from jtmprog.image.profile import load_profile
 from jtmprog.line.runner import Line
-from jtmprog.line.site import StationSite
-from jtmprog.line.station import Station
 from jtmprog.ports import PortSpec
+from jtmprog.profile import load_profile
 from jtmprog.records import model
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.bench.station import simulated_bench
+from jtmprog.station.config import StationSpec
+from jtmprog.station.station import Station
 from tests.line.scanner import FAULTS, keys_of
 from tests.soak import memory
 from tests.soak.bay import Bay
@@ -160,7 +160,7 @@ class Operator:
 
 
 def station_of(name, central, bench, bays):
-    station = Station(**bench.station(name), central=central, serial_lease=100)
+    station = StationSpec(**bench.station(name), central=central, serial_lease=100)
     ports = {each.name: each.adapter.url() if each.adapter else each.pack for each in bays.values()}
     fixtures = tuple(each.model_copy(update={"port": ports[each.name]}) for each in station.fixtures)
     return station.model_copy(update={"fixtures": fixtures})
@@ -168,7 +168,7 @@ def station_of(name, central, bench, bays):
 
 def run_line(golden, station, records, operator, journal):
     """Returns whether the work is done. If the line stops for its clock, a technician sets that and starts it again."""
-    with StationSite(station).ledger(records) as ledger:
+    with Station(station).ledger(records) as ledger:
         line = Line(golden, station, PortSpec(golden=golden), ledger, operator.on_result)
         try:
             with line.running():

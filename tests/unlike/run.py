@@ -12,10 +12,10 @@ from pathlib import Path
 
 from jtmprog import api
 from jtmprog.job.attempts import outcome_of
-from jtmprog.job.bring_up import BringUp
-from jtmprog.job.workbench import Workbench
 from jtmprog.ports import PortSpec
+from jtmprog.service.bring_up import BringUp
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.fixture import Fixture
 from tests import truth
 from tests.rigs import PRODUCT_KEYS, ROUTES, SERIAL, golden_of, program
 
@@ -46,7 +46,7 @@ def passes_or_stops(name, pack, golden=None, **options):
 
 def brought_up(name, pack, folder):
     route, before = ROUTES[name], pack.gauge.stored()
-    work = BringUp(PortSpec(pack, pack.chip, **route.ports), Workbench(), folder)
+    work = BringUp(PortSpec(pack, pack.chip, **route.ports), Fixture(), folder)
     work.run(lambda *_: None, calibrate=True)
     assert pack.gauge.stored() == before, "bring-up changed the pack"
     assert not pack.gauge.status()["sealed"], "bring-up sealed the pack"

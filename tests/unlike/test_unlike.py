@@ -6,7 +6,7 @@ from fnmatch import fnmatch
 import pytest
 
 from jtmprog import api
-from jtmprog.image.profile import chip_names, load_profile
+from jtmprog.profile import chip_names, load_profile
 from jtmprog.sim.chips.jt2002 import ACCESS_CODE
 from jtmprog.sim.chips.unlike import BEYOND, DESCRIBABLE
 from tests.rigs import JT, JTM, PRODUCT_KEYS, ROUTES, program

@@ -8,7 +8,7 @@ from pyftdi.ftdi import Ftdi
 
 from jtmprog.bus.adapters import d2xx, ftdi_devices
 from jtmprog.bus.adapters.adapter import Adapter, Listing, NotFound, NotInstalled, Unavailable, busy, only_match
-from jtmprog.bus.adapters.ftdi_devices import USB_ERRORS, Device
+from jtmprog.bus.adapters.ftdi_devices import USB_ERRORS, FtdiDevice
 from jtmprog.bus.adapters.ftdi_url import FtdiUrl, parse
 from jtmprog.bus.adapters.mpsse import LATENCY_MS, no_engine
 from jtmprog.bus.adapters.mpsse_adapter import MpsseAdapter
@@ -34,7 +34,7 @@ class _PartlyBound(Unavailable):
 
 
 class _Pipe:
-    def __init__(self, device: Device, port: int) -> None:
+    def __init__(self, device: FtdiDevice, port: int) -> None:
         self.url = device.url(port)
         self._device = device
         self._ftdi = Ftdi()
@@ -99,7 +99,7 @@ def connect(url: str, clock: Clock) -> Adapter:
     return d2xx.connect_like(url, wanted.product, wanted.serial, wanted.port, clock)
 
 
-def _search(wanted: FtdiUrl) -> list[Device]:
+def _search(wanted: FtdiUrl) -> list[FtdiDevice]:
     try:
         return ftdi_devices.search(wanted)
     except USB_ERRORS as error:
@@ -121,7 +121,7 @@ def _open(url: str, wanted: FtdiUrl) -> _Pipe:
             raise _explained(device, wanted.port, error) from None
 
 
-def _choose(url: str, wanted: FtdiUrl, devices: list[Device]) -> Device:
+def _choose(url: str, wanted: FtdiUrl, devices: list[FtdiDevice]) -> FtdiDevice:
     usable = [device for device in devices if device.refusal is None]
     matches = [device for device in usable if wanted.serial in ("", device.serial)]
     if not matches and wanted.index is not None:
@@ -131,13 +131,13 @@ def _choose(url: str, wanted: FtdiUrl, devices: list[Device]) -> Device:
     return only_match(url, matches)
 
 
-def _likeliest(refused: list[Device]) -> list[Device]:
+def _likeliest(refused: list[FtdiDevice]) -> list[FtdiDevice]:
     """They tell no serial, so any could be the one that is meant. One with FTDI's own driver can still be reached."""
     with_makers_driver = [device for device in refused if isinstance(device.refusal, NotImplementedError)]
     return (with_makers_driver or refused)[:1]
 
 
-def _problem(device: Device, port: int) -> Unavailable | None:
+def _problem(device: FtdiDevice, port: int) -> Unavailable | None:
     """What is known to be wrong without opening the port."""
     ports, engines = _PORTS.get(device.handle.bcdDevice, (len(device.interfaces), 0))
     if device.refusal:
@@ -151,7 +151,7 @@ def _problem(device: Device, port: int) -> Unavailable | None:
     return None
 
 
-def _explained(device: Device, port: int, error: Exception) -> Unavailable:
+def _explained(device: FtdiDevice, port: int, error: Exception) -> Unavailable:
     url, number, text = device.url(port), getattr(error, "errno", None), str(error)
     denied = number == errno.EACCES or "Access denied" in text
     if number == errno.EBUSY or "busy" in text.lower() or (WINDOWS and denied):
@@ -163,7 +163,7 @@ def _explained(device: Device, port: int, error: Exception) -> Unavailable:
     return Unavailable(f"Cannot open {url} ({text}): replug the adapter and run again.")
 
 
-def _wrong_driver(device: Device) -> Unavailable:
+def _wrong_driver(device: FtdiDevice) -> Unavailable:
     if device.refusal is None and len(device.interfaces) > 1:
         return _PartlyBound(device.serial)
     return _OutOfReach("Windows has not given this adapter to libusb: name it as d2xx:SERIAL, for FTDI's own driver.")

@@ -18,11 +18,11 @@ from jtmprog.bus.adapters.ftdi_url import FtdiUrl, spell
 USB_ERRORS = (OSError, ValueError, NotImplementedError)
 lock = threading.RLock()  # held from a search until the device that it chose is in use
 # The ports of one chip share one handle, since Windows gives a process no second one.
-_in_use: list["Device"] = []
+_in_use: list["FtdiDevice"] = []
 
 
 @dataclass(eq=False)
-class Device:
+class FtdiDevice:
     handle: usb.core.Device
     serial: str = ""
     description: str = ""
@@ -65,12 +65,12 @@ class Device:
                 usb.util.dispose_resources(self.handle)
 
 
-def search(wanted: FtdiUrl) -> list[Device]:
+def search(wanted: FtdiUrl) -> list[FtdiDevice]:
     """Those that `wanted` allows, in a steady order. Raises `ValueError` if there is no libusb."""
     with lock:
-        found: dict[tuple[int, int, tuple[int, int]], Device] = {}
+        found: dict[tuple[int, int, tuple[int, int]], FtdiDevice] = {}
         for handle in usb.core.find(find_all=True, backend=UsbTools.find_backend()):
-            vendor, product, device = handle.idVendor, handle.idProduct, Device(handle)
+            vendor, product, device = handle.idVendor, handle.idProduct, FtdiDevice(handle)
             if product in Ftdi.PRODUCT_IDS.get(vendor, {}).values() and wanted.allows(vendor, product, device.place):
                 # Windows may list a device whole, and again once for each interface.
                 twin = found.setdefault((vendor, product, device.place), device)
@@ -79,7 +79,7 @@ def search(wanted: FtdiUrl) -> list[Device]:
         return [_named(found[key]) for key in sorted(found)]
 
 
-def _named(fresh: Device) -> Device:
+def _named(fresh: FtdiDevice) -> FtdiDevice:
     for held in _in_use:
         if held.place == fresh.place:
             held.read_names()

@@ -20,7 +20,7 @@ _USB_PATIENCE = 1.0
 _ALL_INPUTS = bytes([SET_PINS, AD0 | AD1, 0])
 
 
-class Pipe(Protocol):
+class MpssePipe(Protocol):
     """The bytes to and from one port. Any failure is an `OSError`."""
 
     url: str
@@ -49,7 +49,7 @@ def no_engine(url: str) -> Unavailable:
 
 
 class Mpsse:
-    def __init__(self, pipe: Pipe, clock: Clock) -> None:
+    def __init__(self, pipe: MpssePipe, clock: Clock) -> None:
         self.url, self.fifo = pipe.url, pipe.fifo
         self._pipe = pipe
         self._clock = clock

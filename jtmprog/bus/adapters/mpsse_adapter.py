@@ -1,7 +1,7 @@
 """An FTDI port as an adapter, whichever library carries its bytes."""
 
 from jtmprog.bus.adapters.adapter import Adapter
-from jtmprog.bus.adapters.mpsse import AD3, AD6, Mpsse, Pipe
+from jtmprog.bus.adapters.mpsse import AD3, AD6, Mpsse, MpssePipe
 from jtmprog.bus.adapters.mpsse_i2c import MpsseI2c
 from jtmprog.bus.adapters.mpsse_wire import MpsseSampler
 from jtmprog.bus.presence import from_contact
@@ -11,7 +11,7 @@ from jtmprog.clock import Clock
 
 
 class MpsseAdapter(Adapter):
-    def __init__(self, pipe: Pipe, clock: Clock) -> None:
+    def __init__(self, pipe: MpssePipe, clock: Clock) -> None:
         self.url = pipe.url
         self._engine = Mpsse(pipe, clock)
         self._clock = clock

@@ -13,13 +13,13 @@ from jtmprog import __version__
 from jtmprog.cli.common import Force, Yes, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import JtmprogError, StationError
-from jtmprog.files import check_output, write_output
-from jtmprog.image.formats import exchange
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Memory
-from jtmprog.image.profile.values import is_valid
-from jtmprog.job.bring_up import BringUp
-from jtmprog.line.site import ports_of, workbench_of
+from jtmprog.files.disk import check_output, write_output
+from jtmprog.golden.formats import settings_files as exchange
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import Memory
+from jtmprog.profile.values import is_valid
+from jtmprog.service.bring_up import BringUp
+from jtmprog.station.station import ports_of, workbench_of
 
 app = typer.Typer()
 

@@ -9,10 +9,10 @@ from jtmprog.api import Golden, Measurement, Pack
 from jtmprog.cli.common import PACK, Yes, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
-from jtmprog.image import units
-from jtmprog.image.document import explain_all
-from jtmprog.image.golden.rules import check_calibration
-from jtmprog.image.golden.sections import CalibrationPlan, CurrentPlan, VoltagePlan
+from jtmprog.files import units
+from jtmprog.files.document import explain_all
+from jtmprog.golden.rules import check_calibration
+from jtmprog.golden.sections import CalibrationPlan, CurrentPlan, VoltagePlan
 from jtmprog.measure import TAPS, Quantity, unit_of
 
 app = typer.Typer()

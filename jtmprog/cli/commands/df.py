@@ -9,9 +9,9 @@ from jtmprog.cli.common import PACK, DryRun, Force, GoldenFile, command
 from jtmprog.cli.comparisons import show_changes, show_comparison
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput, Refused
-from jtmprog.files import check_output, write_output
-from jtmprog.image.formats import exchange
-from jtmprog.job.pack import Pack, Written
+from jtmprog.files.disk import check_output, write_output
+from jtmprog.golden.formats import settings_files as exchange
+from jtmprog.service.pack import Pack, Written
 
 app = typer.Typer()
 

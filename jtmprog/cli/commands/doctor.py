@@ -10,7 +10,7 @@ from jtmprog.bus.single_wire import Observed
 from jtmprog.cli.common import command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import AdapterError
-from jtmprog.job.doctor import Diagnosis, Inventory, examine, inventory
+from jtmprog.service.doctor import Diagnosis, Inventory, examine, inventory
 
 app = typer.Typer()
 _OPTIONS = ("port", "bus", "chip", "eeprom_port", "profile", "trace", "allow_assumed")

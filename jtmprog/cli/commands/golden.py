@@ -10,12 +10,12 @@ from jtmprog.cli.common import Force, GoldenFile, Junit, OutputFile, bad_input, 
 from jtmprog.cli.comparisons import check_junit, write_junit
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
-from jtmprog.image import units
-from jtmprog.image.golden import Golden
-from jtmprog.image.golden.rules import check_fields
-from jtmprog.image.golden.schema import golden_schema
-from jtmprog.image.golden.template import draft, new_image
-from jtmprog.image.profile import chip_names, load_profile
+from jtmprog.files import units
+from jtmprog.golden import Golden
+from jtmprog.golden.rules import check_fields
+from jtmprog.golden.schema import golden_schema
+from jtmprog.golden.template import draft, new_image
+from jtmprog.profile import chip_names, load_profile
 
 app = typer.Typer()
 

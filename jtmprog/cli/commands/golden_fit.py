@@ -9,14 +9,15 @@ import typer
 from jtmprog.cli.common import Force, GoldenFile, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
-from jtmprog.files import check_output, shipped, write_output
-from jtmprog.image import units
-from jtmprog.image.cells import caveats, report
-from jtmprog.image.cells.columns import parse_named
-from jtmprog.image.cells.fit import Fit, cell_of, fit_image
-from jtmprog.image.cells.rewrite import rewrite
-from jtmprog.image.cells.survey import Found, Layout, Reading, check_named, parse_layout, survey
-from jtmprog.image.golden import Golden
+from jtmprog.files import units
+from jtmprog.files.disk import check_output, shipped, write_output
+from jtmprog.fitting import report
+from jtmprog.fitting import warnings as caveats
+from jtmprog.fitting.columns import parse_named
+from jtmprog.fitting.fit import Fit, cell_of, fit_image
+from jtmprog.fitting.log_survey import CellLayout, Found, LogOptions, check_named, parse_layout, survey
+from jtmprog.fitting.yaml_rewrite import rewrite
+from jtmprog.golden import Golden
 
 app = typer.Typer()
 
@@ -65,7 +66,7 @@ def fit(
     content, fitted = rewrite(golden, result.changes, run.options["profile"])
     _report(run, result, fitted)
     if plot is not None:
-        from jtmprog.image.cells.plot import render_plot  # Jinja2 is slow to import
+        from jtmprog.fitting.plot import render_plot  # Jinja2 is slow to import
 
         write_output(plot, render_plot(result, found, run.out.warnings), force=force)
         run.result["plot"] = str(plot)
@@ -80,10 +81,10 @@ def fit(
 
 def _reading(
     golden: Golden, empty: str, parallel: int, log_of: str | None, columns: list[str], encoding: str | None
-) -> Reading:
+) -> LogOptions:
     with bad_input("--empty"):
         cell = cell_of(golden, float(units.quantity(empty, "mV")))
-    pack = Layout(golden.cells, parallel)
+    pack = CellLayout(golden.cells, parallel)
     with bad_input("--log-of"):
         layout = None if log_of is None else parse_layout(log_of, pack)
     with bad_input("--column"):
@@ -92,7 +93,7 @@ def _reading(
         "".encode(encoding or "utf-8")
     except (LookupError, ValueError):
         raise BadInput(f"--encoding: There is no encoding {encoding!r}.") from None
-    return Reading(cell, pack, layout, named, encoding)
+    return LogOptions(cell, pack, layout, named, encoding)
 
 
 def _files(logs: list[Path]) -> list[Path]:
@@ -136,7 +137,7 @@ def _check_outputs(output: Path | None, plot: Path | None, logs: list[Path], ima
         kept.add(image.resolve())
 
 
-def _survey(run: PackRun, files: list[Path], reading: Reading) -> list[Found]:
+def _survey(run: PackRun, files: list[Path], reading: LogOptions) -> list[Found]:
     found = survey(files, reading)
     run.result["logs"] = [report.log_json(each) for each in found]
     for each in found:

@@ -11,13 +11,13 @@ from jtmprog.cli.common import command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.cli.passwords import VARIABLE, password_of
 from jtmprog.errors import BadInput
-from jtmprog.files import SourceFile, check_output, write_output
-from jtmprog.image.document import Document
-from jtmprog.image.golden.sections import Header
-from jtmprog.image.profile import Profile, chip_names, load_profile
-from jtmprog.image.profile.schema import FieldSpec, ProfileSpec
-from jtmprog.image.signing import shown_id, signature_path
-from jtmprog.image.text import decode, squash
+from jtmprog.files.disk import SourceFile, check_output, write_output
+from jtmprog.files.document import Document
+from jtmprog.files.text import decode, squash
+from jtmprog.golden.sections import Header
+from jtmprog.profile import Profile, chip_names, load_profile
+from jtmprog.profile.schema import FieldSpec, ProfileSpec
+from jtmprog.security.signing import shown_id, signature_path
 
 app = typer.Typer()
 
@@ -32,7 +32,7 @@ def sign(
 ) -> None:
     """Check an image or a profile override, and write its signature to GOLDEN.minisig."""
     # Imported here, so that the other `golden` commands start without the cryptography library.
-    from jtmprog.image.keys_signing import SecretKey
+    from jtmprog.security.signing_keys import SecretKey
 
     override = _as_override(SourceFile.read(path))
     file = _checked_image(run, path) if override is None else _checked_override(run, path, override)

@@ -8,9 +8,9 @@ import typer
 from jtmprog.cli.common import Run, command
 from jtmprog.cli.passwords import VARIABLE, new_password
 from jtmprog.errors import BadInput
-from jtmprog.image.keys import new_keys
-from jtmprog.image.keys_signing import SecretKey
-from jtmprog.private_file import check_new, write_secret
+from jtmprog.security.keys import new_keys
+from jtmprog.security.private_file import check_new, write_secret
+from jtmprog.security.signing_keys import SecretKey
 
 app = typer.Typer()
 

@@ -8,19 +8,19 @@ from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, 
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.cli.screen.shift import is_on_screen, work_shift
 from jtmprog.errors import BadInput, StationError
-from jtmprog.image.document import explain_all
-from jtmprog.image.golden import Golden
+from jtmprog.files.document import explain_all
+from jtmprog.golden import Golden
 from jtmprog.line.check import Check, StationCheck
-from jtmprog.line.site import ALONE
-from jtmprog.line.station import Station, load_station
 from jtmprog.ports import PortSpec
+from jtmprog.station.config import StationSpec, load_station
+from jtmprog.station.station import ALONE
 
 app = typer.Typer()
 _SHARED = tuple(name for name in PACK if name not in ("fixture", "serial"))
 
 
-def _station_and_ports(run: PackRun, golden: Golden) -> tuple[Station, PortSpec]:
-    station = load_station(run.options["station"]) if run.options["station"] else Station(fixtures=(ALONE,))
+def _station_and_ports(run: PackRun, golden: Golden) -> tuple[StationSpec, PortSpec]:
+    station = load_station(run.options["station"]) if run.options["station"] else StationSpec(fixtures=(ALONE,))
     ports = run.port_spec(golden)
     if len(station.fixtures) > 1 and not all(fixture.port or fixture.eeprom_port for fixture in station.fixtures):
         raise BadInput("With several fixtures, each needs its own `port` in the station file.")
@@ -47,7 +47,7 @@ def run_line(
     golden = run.golden(path)
     station, ports = _station_and_ports(run, golden)
     if language:
-        spelt = explain_all(Station, {"fixtures": station.fixtures, "language": language}).language
+        spelt = explain_all(StationSpec, {"fixtures": station.fixtures, "language": language}).language
         station = station.model_copy(update={"language": spelt})
     raise typer.Exit(work_shift(run, golden, station, ports, records, operator, rework=rework))
 

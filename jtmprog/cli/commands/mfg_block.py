@@ -7,8 +7,8 @@ import typer
 from jtmprog.cli.common import PACK, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
+from jtmprog.files import units
 from jtmprog.gauges.readings import printable
-from jtmprog.image import units
 
 app = typer.Typer()
 

@@ -17,9 +17,9 @@ from jtmprog.cli.common import PACK, Force, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.clock import SystemClock
 from jtmprog.errors import BadInput
-from jtmprog.files import check_output
+from jtmprog.files import units
+from jtmprog.files.disk import check_output
 from jtmprog.gauges.readings import Reading
-from jtmprog.image import units
 
 app = typer.Typer()
 

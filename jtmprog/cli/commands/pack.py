@@ -7,9 +7,9 @@ import typer
 from jtmprog.cli.common import PACK, Yes, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import Unsupported
+from jtmprog.files import units
 from jtmprog.gauges.readings import Reading
-from jtmprog.image import units
-from jtmprog.job.raw import find_target, raw_write
+from jtmprog.service.raw import find_target, raw_write
 
 app = typer.Typer()
 

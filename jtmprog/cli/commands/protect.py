@@ -8,12 +8,12 @@ import typer
 from jtmprog.cli.attempts import shown
 from jtmprog.cli.common import OperatorName, Records, bad_input, command
 from jtmprog.cli.pack_run import PackRun
-from jtmprog.image.document import explain_all
-from jtmprog.image.golden.sections import ProtectionPlan
-from jtmprog.image.profile import protection
-from jtmprog.image.profile.protection import find_part
-from jtmprog.job.board import test_board
-from jtmprog.line.site import ports_of, workbench_of
+from jtmprog.files.document import explain_all
+from jtmprog.golden.sections import ProtectionPlan
+from jtmprog.job.protection_test import test_board
+from jtmprog.profile import protection
+from jtmprog.profile.protection import find_part
+from jtmprog.station.station import ports_of, workbench_of
 
 app = typer.Typer()
 

@@ -7,8 +7,8 @@ import typer
 from jtmprog.cli.commands.pack import reading_json
 from jtmprog.cli.common import PACK, Yes, bad_input, command
 from jtmprog.cli.pack_run import PackRun
-from jtmprog.image import units
-from jtmprog.job.raw import find_target, raw_read, raw_write, with_value
+from jtmprog.files import units
+from jtmprog.service.raw import find_target, raw_read, raw_write, with_value
 
 app = typer.Typer()
 

@@ -19,12 +19,12 @@ from jtmprog.cli.commands.records_options import (
 )
 from jtmprog.cli.common import Force, OutputFile, Run, command, deliver
 from jtmprog.errors import BadInput, PackFailed, PackState
-from jtmprog.files import check_output, write_output
+from jtmprog.files.disk import check_output, write_output
 from jtmprog.records.database import Database
-from jtmprog.records.export import csv_lines, json_lines, table
-from jtmprog.records.figures import Figures, figures_of
 from jtmprog.records.model import real_if_any
 from jtmprog.records.selection import Selection
+from jtmprog.reports.export import csv_lines, json_lines, table
+from jtmprog.reports.figures import Figures, figures_of
 
 app = typer.Typer()
 
@@ -46,7 +46,7 @@ def _format_of(form: str | None, output: Path | None) -> str:
 
 def _workbook(database: Database, selection: Selection) -> bytes:
     # openpyxl takes longer to load than a query takes to run.
-    from jtmprog.records.workbook import workbook_of
+    from jtmprog.reports.workbook import workbook_of
 
     return workbook_of(table(database, selection))
 
@@ -103,7 +103,7 @@ def _summary(figures: Figures) -> dict[str, Any]:
 def report(run: Run, selection: Selection, output: Page, force: Force = False, records: Place = None) -> None:
     """Write an HTML page of yield, failures, measurements and drift: of real runs, unless all are simulated."""
     # Jinja is loaded only for a page, so that a query starts sooner.
-    from jtmprog.records.report import render_report
+    from jtmprog.reports.report import render_report
 
     with opened(run, records) as database:
         check_not_the_records(output, records)
@@ -126,7 +126,7 @@ def report(run: Run, selection: Selection, output: Page, force: Force = False, r
 def certificate(run: Run, barcode: str, output: Page, force: Force = False, records: Place = None) -> None:
     """Write one printable page on a pack that has passed, for a customer."""
     # Jinja and segno are loaded only for a page, so that a query starts sooner.
-    from jtmprog.records.certificate import render_certificate, vouched_for
+    from jtmprog.reports.certificate import render_certificate, vouched_for
 
     with opened(run, records) as database:
         check_not_the_records(output, records)

@@ -13,13 +13,13 @@ import typer
 
 from jtmprog.cli.common import Run
 from jtmprog.errors import BadInput, PackFailed
-from jtmprog.job.scanning import read_scan
 from jtmprog.records import model
-from jtmprog.records.central import Central, is_url
 from jtmprog.records.database import Database
 from jtmprog.records.model import Attempt
 from jtmprog.records.selection import Selection
 from jtmprog.records.store import Store, path_of
+from jtmprog.records.sync.central import Central, is_url
+from jtmprog.station.scanning import read_scan
 
 Place = Annotated[
     str | None,

@@ -8,7 +8,7 @@ import typer
 from jtmprog.cli.common import Force, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
-from jtmprog.files import check_output
+from jtmprog.files.disk import check_output
 from jtmprog.ports.simulated import describe_simulated_pack, new_simulated_pack, split_port
 
 app = typer.Typer()

@@ -11,7 +11,7 @@ from jtmprog.cli.common import PACK, GoldenFile, Junit, OperatorName, Records, c
 from jtmprog.cli.comparisons import check_junit, show_comparison, write_junit
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import JtmprogError, PackFailed
-from jtmprog.image.profile.values import Row
+from jtmprog.profile.values import Row
 
 app = typer.Typer()
 

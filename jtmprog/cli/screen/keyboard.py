@@ -24,7 +24,7 @@ _SPECIAL_KEYS = re.compile(rb"(?:\x1b(?:[\[O][0-9;]*[A-Za-z~])?)+")
 
 
 @dataclass(frozen=True)
-class Entry:
+class KeyboardEntry:
     text: str
     when: float
     by_hand: bool = False
@@ -38,7 +38,7 @@ def _text(data: bytes) -> str:
         return data.decode("gb18030", "replace")
 
 
-class Pipe:
+class PipedInput:
     """A file or another program, whose timing means nothing."""
 
     typed = ""
@@ -47,18 +47,20 @@ class Pipe:
         self.ended = False
         self._ending = re.compile(b"[%s]" % endings)
         self._pending = b""
-        self._entries: list[Entry] = []
+        self._entries: list[KeyboardEntry] = []
 
     def feed(self, chunk: bytes, when: float) -> None:
         *whole, rest = self._ending.split(self._pending + chunk)
         self._pending = rest[:_LONGEST]
-        self._entries += [Entry(_text(each[:_LONGEST]), when) for each in whole if each.strip(_SUFFIXES + b"\x1a")]
+        self._entries += [
+            KeyboardEntry(_text(each[:_LONGEST]), when) for each in whole if each.strip(_SUFFIXES + b"\x1a")
+        ]
 
     def close(self, when: float) -> None:
         self.feed(b"\n", when)
         self.ended = True
 
-    def take(self, now: float) -> list[Entry]:
+    def take(self, now: float) -> list[KeyboardEntry]:
         entries, self._entries = self._entries, []
         return entries
 
@@ -69,7 +71,7 @@ class Keyboard:
         self._is_label, self._endings = is_label, endings
         self._burst: list[tuple[int, float]] = []
         self._pending: list[tuple[int, float]] = []  # since the last ending
-        self._entries: list[Entry] = []
+        self._entries: list[KeyboardEntry] = []
         self._interrupted = False
 
     @property
@@ -84,7 +86,7 @@ class Keyboard:
         self._settle(when + QUIET + QUIET)
         self._end(when)
 
-    def take(self, now: float) -> list[Entry]:
+    def take(self, now: float) -> list[KeyboardEntry]:
         """Raises `KeyboardInterrupt` once a person has pressed Ctrl-C."""
         self._settle(now)
         if self._interrupted:
@@ -94,7 +96,7 @@ class Keyboard:
 
     def _end(self, when: float) -> None:
         if self._pending:
-            self._entries.append(Entry(self.typed, when, broken=True))
+            self._entries.append(KeyboardEntry(self.typed, when, broken=True))
         self._pending, self.ended = [], True
 
     def _settle(self, now: float) -> None:
@@ -125,7 +127,7 @@ class Keyboard:
         while self._pending and self._pending.pop()[0] & 0xC0 == 0x80:  # the later bytes of a UTF-8 character
             pass
 
-    def _split(self, burst: list[tuple[int, float]]) -> list[Entry]:
+    def _split(self, burst: list[tuple[int, float]]) -> list[KeyboardEntry]:
         entries = []
         for key, when in burst:
             if key in self._endings:
@@ -139,22 +141,22 @@ class Keyboard:
             self._pending.insert(0, (ord("\n"), self._pending[0][1]))
         return entries
 
-    def _finish(self, when: float) -> Entry:
+    def _finish(self, when: float) -> KeyboardEntry:
         text, times = self.typed, [at for key, at in self._pending if key & 0xC0 != 0x80]
         self._pending = []
         gaps = [later - earlier for earlier, later in pairwise(times)]
         by_hand = not _is_a_scanners([*gaps, when - times[-1]]) if times else False
         if by_hand:
-            return Entry(text, when, by_hand=True, broken=max(gaps, default=0) > _FORGOTTEN)
-        return Entry(text, when, broken=bool(gaps) and (max(gaps) > _STALL or gaps[0] > _KNOCK))
+            return KeyboardEntry(text, when, by_hand=True, broken=max(gaps, default=0) > _FORGOTTEN)
+        return KeyboardEntry(text, when, broken=bool(gaps) and (max(gaps) > _STALL or gaps[0] > _KNOCK))
 
-    def _joined(self, entries: list[Entry]) -> list[Entry]:
+    def _joined(self, entries: list[KeyboardEntry]) -> list[KeyboardEntry]:
         """Nobody scans two packs in one burst, so those are the lines or fields of one code."""
-        joined: list[Entry] = []
+        joined: list[KeyboardEntry] = []
         for entry in entries:
             last = joined[-1] if joined else None
             if last and last.text != entry.text and not self._is_label(last.text) and not self._is_label(entry.text):
-                joined[-1] = Entry(f"{last.text}\n{entry.text}", entry.when)
+                joined[-1] = KeyboardEntry(f"{last.text}\n{entry.text}", entry.when)
             else:
                 joined.append(entry)
         return joined

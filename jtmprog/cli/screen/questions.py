@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
-from jtmprog.cli.screen.keyboard import Entry
+from jtmprog.cli.screen.keyboard import KeyboardEntry
 from jtmprog.cli.screen.words import Words
-from jtmprog.image.text import plain
+from jtmprog.files.text import plain
 from jtmprog.interrupt import checkpoint
 
 _LOOK_AGAIN = 0.1
@@ -24,7 +24,7 @@ class Questions:
         self._turn = threading.Lock()
         self._answers: queue.SimpleQueue[str] = queue.SimpleQueue()
 
-    def takes(self, entry: Entry) -> bool:
+    def takes(self, entry: KeyboardEntry) -> bool:
         if self.asking and entry.by_hand:
             self._answers.put(plain(entry.text))
             return True

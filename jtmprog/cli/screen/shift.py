@@ -12,16 +12,16 @@ from typing import Any
 from jtmprog.cli.common import Run
 from jtmprog.cli.output import error_json, harmless
 from jtmprog.cli.screen import terminal
-from jtmprog.cli.screen.keyboard import QUIET, Entry, Keyboard, Pipe
+from jtmprog.cli.screen.keyboard import QUIET, Keyboard, KeyboardEntry, PipedInput
 from jtmprog.cli.screen.questions import OperatorAt, Questions
 from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
 from jtmprog.errors import BadInput, Interrupted, PackFailed
-from jtmprog.image.golden import Golden
+from jtmprog.golden import Golden
 from jtmprog.line.results import Result
 from jtmprog.line.runner import Line
-from jtmprog.line.site import StationSite
-from jtmprog.line.station import Station
 from jtmprog.ports import PortSpec
+from jtmprog.station.config import StationSpec
+from jtmprog.station.station import Station
 
 _FRAME = 0.1
 _NOTICE_LASTS = 20.0  # or until the next scan
@@ -65,7 +65,7 @@ def _listen(heard: Heard) -> None:
     heard.put((None, time.monotonic()))
 
 
-def _entries(heard: Heard, keys: Keyboard | Pipe) -> list[Entry]:
+def _entries(heard: Heard, keys: Keyboard | PipedInput) -> list[KeyboardEntry]:
     """Those that are whole after a short wait."""
     wait = QUIET / 2
     while True:
@@ -143,7 +143,7 @@ class Shift:
             stack.enter_context(line.running())
             self.simulated = line.simulated
             self._warn(line.warnings())
-            keys: Keyboard | Pipe = Pipe(endings)
+            keys: Keyboard | PipedInput = PipedInput(endings)
             if terminal.has_terminal():
                 keys = Keyboard(line.is_label, endings)
                 stack.enter_context(terminal.keys_at_once(echo=not self.on_screen))
@@ -155,7 +155,7 @@ class Shift:
                 if draw:
                     draw()
 
-    def _enter(self, line: Line, entry: Entry) -> None:
+    def _enter(self, line: Line, entry: KeyboardEntry) -> None:
         self._notice = ""
         if self.questions.takes(entry):
             return
@@ -176,7 +176,7 @@ class Shift:
                 print(f"warning: {harmless(each)}", file=sys.stderr)
         out.warn(*warnings)
 
-    def _open_screen(self, line: Line, keys: Keyboard | Pipe, stack: ExitStack) -> Callable[[], None]:
+    def _open_screen(self, line: Line, keys: Keyboard | PipedInput, stack: ExitStack) -> Callable[[], None]:
         from jtmprog.cli.screen.layout import Screen  # rich is slow to load, and a pipe has no use for it
 
         console, screen = self._run.out.console, Screen(line, self._words)
@@ -217,11 +217,11 @@ def _left_undone(line: Line) -> list[str]:
 
 
 def work_shift(
-    run: Run, golden: Golden, station: Station, ports: PortSpec, records: str | None, operator: str, *, rework: bool
+    run: Run, golden: Golden, station: StationSpec, ports: PortSpec, records: str | None, operator: str, *, rework: bool
 ) -> int:
     """Returns the exit code."""
     shift = Shift(run, Words(station.language))
-    with StationSite(station).ledger(records) as ledger:
+    with Station(station).ledger(records) as ledger:
         line = Line(
             golden,
             station,

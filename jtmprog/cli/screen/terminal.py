@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from jtmprog.job.scanning import FUNCTION_KEYS
+from jtmprog.station.scanning import FUNCTION_KEYS
 
 if sys.platform == "win32":
     import ctypes

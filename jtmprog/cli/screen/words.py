@@ -1,7 +1,7 @@
 """Everything that the operator's screen says, in English and Simplified Chinese."""
 
 from jtmprog.cli.screen.advice import ADVICE, advice_for
-from jtmprog.line.results import Result, Shift
+from jtmprog.line.results import Result, ShiftCounters
 
 LONGEST_ADVICE = 62  # in columns: what a row of an 80-column screen has left
 
@@ -89,7 +89,7 @@ class Words:
             return f"请通知技术员：{english}"
         return english
 
-    def count(self, shift: Shift) -> str:
+    def count(self, shift: ShiftCounters) -> str:
         share = "-" if shift.yield_share is None else f"{shift.yield_share:.1%}"
         outcomes = shift.outcomes
         return self("shift", shift.packs, outcomes["pass"], outcomes["fail"], outcomes["error"], share, shift.per_hour)

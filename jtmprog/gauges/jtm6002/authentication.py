@@ -6,9 +6,9 @@ from itertools import product
 
 from jtmprog.errors import BusError, Corrupt
 from jtmprog.gauges.jtm6002 import security
-from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.flash import BLOCK_DATA, DataFlash, checksum
-from jtmprog.gauges.waiting import polls
+from jtmprog.gauges.polling import polls
 
 
 def _ordered(data: bytes, backwards: bool) -> bytes:
@@ -16,7 +16,7 @@ def _ordered(data: bytes, backwards: bool) -> bytes:
 
 
 class Authentication:
-    def __init__(self, chip: Chip, flash: DataFlash) -> None:
+    def __init__(self, chip: Jtm6002Chip, flash: DataFlash) -> None:
         self._chip, self._flash = chip, flash
 
     def holds(self, key: bytes, challenge: bytes) -> bool:

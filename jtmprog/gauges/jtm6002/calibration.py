@@ -9,19 +9,19 @@ from jtmprog.bus.protocol import retrying
 from jtmprog.errors import ChipDiffers, Refused
 from jtmprog.gauges.abilities import Calibration
 from jtmprog.gauges.closed_loop import Loop, Probe, Samples, Stage, constants, needs_of
-from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import DataFlash, places_of
+from jtmprog.gauges.polling import polls
 from jtmprog.gauges.readings import ZERO_CELSIUS, celsius, signed
 from jtmprog.gauges.sampler import Sampler
-from jtmprog.gauges.waiting import polls
-from jtmprog.image.golden.rules import calibration_currents
-from jtmprog.image.golden.sections import CalibrationPlan
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Raw
-from jtmprog.image.profile.values import Values
+from jtmprog.golden.rules import calibration_currents
+from jtmprog.golden.sections import CalibrationPlan
 from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import REST, Measurement, Needs, Report, Stimulus
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import Raw
+from jtmprog.profile.values import Values
 
 _SUBCOMMANDS = {
     "offset": "cal_offset",
@@ -61,7 +61,13 @@ class Overlay:
 
 class Jtm6002Calibration(Calibration):
     def __init__(
-        self, chip: Chip, control: Control, flash: DataFlash, overlay: Overlay, plan: CalibrationPlan, values: Values
+        self,
+        chip: Jtm6002Chip,
+        control: Control,
+        flash: DataFlash,
+        overlay: Overlay,
+        plan: CalibrationPlan,
+        values: Values,
     ) -> None:
         self._chip, self._profile, self._clock = chip, chip.profile, chip.clock
         self._control, self._flash, self._overlay = control, flash, overlay

@@ -2,16 +2,16 @@
 
 from jtmprog.bus.protocol import Registers
 from jtmprog.bus.registers import I2cRegisters, WireLine, WireRegisters
-from jtmprog.gauges.gauge import Link
-from jtmprog.gauges.progress import Progress
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.facts import Boolean, Facts, Integer, Integers, Seconds
+from jtmprog.gauges.gauge import GaugeLink
+from jtmprog.gauges.pack_state import Progress
+from jtmprog.profile import Profile
+from jtmprog.profile.settings import Boolean, Facts, Integer, Integers, Seconds
 
 LONGEST_TRANSFER = 36
 _SLOWER = 6  # times the profile's pauses, for a chip that is not ready after them
 
 
-class Settings(Facts):
+class Jtm6002Settings(Facts):
     address: Integer
     longest_transfer: Integer
     device_types: Integers
@@ -24,7 +24,7 @@ class Settings(Facts):
     samples: Integer
 
 
-class Waits(Facts):
+class Jtm6002Waits(Facts):
     step: Seconds
     select: Seconds
     flash_write: Seconds
@@ -39,12 +39,12 @@ class Waits(Facts):
     digest: Seconds
 
 
-class Chip:
+class Jtm6002Chip:
     """`settings` and `waits` start as the profile's, and change where this chip is found to need that."""
 
-    def __init__(self, profile: Profile, link: Link, progress: Progress) -> None:
+    def __init__(self, profile: Profile, link: GaugeLink, progress: Progress) -> None:
         self.profile, self.link, self.clock, self.progress = profile, link, link.clock, progress
-        self.settings, self.waits = profile.settings(Settings), profile.waits(Waits)
+        self.settings, self.waits = profile.settings(Jtm6002Settings), profile.waits(Jtm6002Waits)
         self._on_wire: Registers | None = None
         if link.wire is not None:
             self._on_wire = WireRegisters(WireLine(link.wire, link.clock, self.code("device_name_length")))
@@ -65,10 +65,10 @@ class Chip:
 
     def slow_steps(self) -> bool:
         """Pause for longer after each write. False if that has been tried."""
-        slow = _SLOWER * self.profile.waits(Waits).step
+        slow = _SLOWER * self.profile.waits(Jtm6002Waits).step
         tried, self.waits = self.waits.step == slow, self.waits.model_copy(update={"step": slow})
         return not tried
 
-    def slow_waits(self) -> Waits:
-        own = self.profile.waits(Waits)
+    def slow_waits(self) -> Jtm6002Waits:
+        own = self.profile.waits(Jtm6002Waits)
         return self.waits.model_copy(update={"step": _SLOWER * own.step, "select": _SLOWER * own.select})

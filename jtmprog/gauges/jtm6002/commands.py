@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from jtmprog.bus.protocol import agreed
 from jtmprog.errors import Refused
 from jtmprog.gauges.abilities import RawAccess
-from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import BLOCK_CHECKSUM, BLOCK_DATA, CLASS, DataFlash
 from jtmprog.gauges.readings import Reading, decode, word_reading
-from jtmprog.image.profile.schema import Command, Subcommand
+from jtmprog.profile.schema import Command, Subcommand
 
 
 def counted(string: bytes) -> bytes:
@@ -17,7 +17,7 @@ def counted(string: bytes) -> bytes:
 
 
 class Commands(RawAccess):
-    chip: Chip
+    chip: Jtm6002Chip
     control: Control
     flash: DataFlash
 

@@ -6,13 +6,13 @@ from contextlib import suppress
 from jtmprog.bus.protocol import TRIES, agreed, retrying
 from jtmprog.errors import BusError, Corrupt, PackFailed
 from jtmprog.gauges.gauge import Access
-from jtmprog.gauges.jtm6002.chip import Chip
-from jtmprog.gauges.waiting import polls
+from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
+from jtmprog.gauges.polling import polls
 from jtmprog.interrupt import uninterrupted
 
 
 class Control:
-    def __init__(self, chip: Chip) -> None:
+    def __init__(self, chip: Jtm6002Chip) -> None:
         self._chip, self._profile, self._clock = chip, chip.profile, chip.clock
         self._other_answers: set[int] = set()
         self._last_answer: int | None = None

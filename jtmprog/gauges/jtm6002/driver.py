@@ -7,22 +7,22 @@ from functools import cached_property
 from jtmprog.bus.protocol import TRIES, agreed, retrying
 from jtmprog.errors import BadInput, BusError, ChipDiffers, Corrupt, PackFailed, Refused, Unsupported
 from jtmprog.gauges.abilities import Calibratable, HasBlocks, Keyed, Labelled, Shippable, Versioned, Watchable
-from jtmprog.gauges.gauge import Access, Gauge, Link
+from jtmprog.gauges.gauge import Access, Gauge, GaugeLink
 from jtmprog.gauges.jtm6002 import security
 from jtmprog.gauges.jtm6002.authentication import Authentication
 from jtmprog.gauges.jtm6002.calibration import Jtm6002Calibration, Overlay
-from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.commands import Commands, counted
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import BLOCK, DataFlash, Place, places_of
 from jtmprog.gauges.jtm6002.guards import Guards
 from jtmprog.gauges.readings import Vitals, celsius, signed
-from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
-from jtmprog.image.keys import Keys
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Field, Memory
-from jtmprog.image.profile.values import Values
+from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.interrupt import cleaning_up
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import Field, Memory
+from jtmprog.profile.values import Values
+from jtmprog.security.keys import Keys
 
 _VERSIONS = {"firmware": "fw_version", "hardware": "hw_version", "chem_id": "chem_id"}
 _FAULTS = {"over_temperature_in_charge": "otc", "over_temperature_in_discharge": "otd"}
@@ -31,12 +31,12 @@ _FAULTS = {"over_temperature_in_charge": "otc", "over_temperature_in_discharge":
 class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable, Calibratable, Shippable):
     barcode_field = "block_a"
 
-    def __init__(self, profile: Profile, link: Link) -> None:
+    def __init__(self, profile: Profile, link: GaugeLink) -> None:
         if link.eeprom is not None:
             raise Unsupported("The JTM6002 has no external EEPROM.", hint="Use --port alone.")
         security.refuse_collisions(profile, link.keys)
         super().__init__(profile, link)
-        self.chip = Chip(profile, link, self.progress)
+        self.chip = Jtm6002Chip(profile, link, self.progress)
         self.control, self.flash = Control(self.chip), DataFlash(self.chip)
         self.guards = Guards(self.chip, self.flash, self.steady_word)
         self.period, self.least_pause = self.chip.waits.update, self.chip.waits.poll

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from jtmprog.bus.protocol import TRIES, retrying
 from jtmprog.errors import BusError, Corrupt, Nack, PackFailed
-from jtmprog.gauges.jtm6002.chip import Chip
-from jtmprog.image.profile.fields import Field, Memory
-from jtmprog.image.profile.values import Values
+from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.interrupt import uninterrupted
+from jtmprog.profile.fields import Field, Memory
+from jtmprog.profile.values import Values
 
 BLOCK = 32
 CLASS, BLOCK_NUMBER, BLOCK_DATA, BLOCK_CHECKSUM, BLOCK_CONTROL = 0x3E, 0x3F, 0x40, 0x60, 0x61
@@ -46,7 +46,7 @@ def checksum(data: bytes) -> bytes:
 
 
 class DataFlash:
-    def __init__(self, chip: Chip) -> None:
+    def __init__(self, chip: Jtm6002Chip) -> None:
         self.sealed = False  # then only Manufacturer Info can be reached, and by other means
         self.last_commit: float | None = None
         self._chip, self._clock, self._progress = chip, chip.clock, chip.progress

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from jtmprog.errors import ChipDiffers, Refused
-from jtmprog.gauges.jtm6002.chip import Chip
+from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.flash import DataFlash
-from jtmprog.image.profile.values import Values
+from jtmprog.profile.values import Values
 
 MIRRORS = {"pack_configuration": "pack_config", "design_capacity": "design_capacity"}  # a field, and its command
 _VOLTAGE_FIELDS = ("flash_update_ok_voltage", "pack_v_gain", "pack_v_offset")
@@ -17,7 +17,7 @@ def swapped(word: int) -> int:
 
 
 class Guards:
-    def __init__(self, chip: Chip, flash: DataFlash, steady_word: Callable[[str], int]) -> None:
+    def __init__(self, chip: Jtm6002Chip, flash: DataFlash, steady_word: Callable[[str], int]) -> None:
         self._chip, self._flash, self._word = chip, flash, steady_word
         self._layout_confirmed = self._charged = False
 

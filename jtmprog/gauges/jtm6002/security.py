@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Iterable
 
 from jtmprog.errors import BadInput
-from jtmprog.image.keys import Keys
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Memory
-from jtmprog.image.profile.values import Values
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import Memory
+from jtmprog.profile.values import Values
+from jtmprog.security.keys import Keys
 
 DIGEST_SIZE = 20
 _FIELDS = {

@@ -8,17 +8,17 @@ from typing import ClassVar
 from jtmprog.bus.protocol import TRIES
 from jtmprog.errors import BadInput, BusError, ChipDiffers, JtmprogError, Refused, Unsupported
 from jtmprog.gauges.abilities import Calibratable, Dumpable, HasBlocks, Labelled, RawAccess, Routed, Watchable
-from jtmprog.gauges.gauge import Access, Gauge, Link
+from jtmprog.gauges.gauge import Access, Gauge, GaugeLink
+from jtmprog.gauges.polling import polls
 from jtmprog.gauges.readings import Reading, Vitals
-from jtmprog.gauges.sbs.battery import Battery
+from jtmprog.gauges.sbs.battery import SbsCommands
+from jtmprog.gauges.sbs.config_store import ConfigStore, seal_bit
 from jtmprog.gauges.sbs.eeprom import Eeprom
-from jtmprog.gauges.sbs.facts import SbsSettings, SbsWaits
-from jtmprog.gauges.sbs.store import Store, seal_bit
-from jtmprog.gauges.waiting import polls
-from jtmprog.image.profile import Profile, chip_names, load_profile
-from jtmprog.image.profile.fields import Field, Memory, Text
-from jtmprog.image.profile.schema import Command, Subcommand
-from jtmprog.image.profile.values import Values, compare, is_valid
+from jtmprog.gauges.sbs.settings import SbsSettings, SbsWaits
+from jtmprog.profile import Profile, chip_names, load_profile
+from jtmprog.profile.fields import Field, Memory, Text
+from jtmprog.profile.schema import Command, Subcommand
+from jtmprog.profile.values import Values, compare, is_valid
 
 UNSEAL_HINT = "Wire an adapter to its EEPROM, run `jtmprog unseal --eeprom-port ...`, then power-cycle the gauge."
 ERASED = 0xFF
@@ -29,13 +29,13 @@ CANARIES = {"at_rate": 0xFFFF, "remaining_time_alarm": 0xFFFE}
 class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watchable, Calibratable):
     fet_bits: ClassVar[tuple[str, str]]  # in pack_status: the charge FET is on, and the discharge FET is on
 
-    def __init__(self, profile: Profile, link: Link) -> None:
+    def __init__(self, profile: Profile, link: GaugeLink) -> None:
         super().__init__(profile, link)
         self.sbs_settings, self.sbs_waits = profile.settings(SbsSettings), profile.waits(SbsWaits)
         self.period = self.sbs_waits.update
         self.has_gauge = link.i2c is not None or link.wire is not None
-        self.battery = Battery(profile, link, self._before_gauge_access)
-        self.store = Store(profile, self.eeprom, self.progress)
+        self.battery = SbsCommands(profile, link, self._before_gauge_access)
+        self.store = ConfigStore(profile, self.eeprom, self.progress)
         self.runs_stored = False  # whether it is known to have been restarted since the EEPROM last changed
         self._shown_erased = False
         self.silent_for = 0.0  # at the latest reset, at most

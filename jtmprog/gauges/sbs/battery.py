@@ -9,12 +9,12 @@ from jtmprog.bus.protocol import TRIES, Frame, agreed, retrying
 from jtmprog.bus.registers import WireLine
 from jtmprog.bus.smbus import SmbusDevice
 from jtmprog.errors import BusError, ChipDiffers, Corrupt, Nack, Refused
-from jtmprog.gauges.gauge import Link
+from jtmprog.gauges.gauge import GaugeLink
 from jtmprog.gauges.readings import Reading, Vitals, celsius, decode, signed
-from jtmprog.gauges.sbs.facts import SbsSettings
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.schema import Command
+from jtmprog.gauges.sbs.settings import SbsSettings
 from jtmprog.interrupt import cleaning_up
+from jtmprog.profile import Profile
+from jtmprog.profile.schema import Command
 
 _SILENT = 0x6000  # ALARM_MODE and CHARGER_MODE
 _IN_10_MWH = 0x8000
@@ -24,8 +24,8 @@ _RENEW_AFTER = 30.0  # ALARM_MODE lapses after 45 s
 T = TypeVar("T")
 
 
-class Battery:
-    def __init__(self, profile: Profile, link: Link, before_access: Callable[[], None]) -> None:
+class SbsCommands:
+    def __init__(self, profile: Profile, link: GaugeLink, before_access: Callable[[], None]) -> None:
         self.on_wire = link.wire is not None
         self._profile = profile
         self._clock = link.clock

@@ -7,29 +7,29 @@ from typing import Literal
 from jtmprog.bus.protocol import TRIES, Transfer
 from jtmprog.errors import BadInput, BusError, ChipDiffers, Corrupt, JtmprogError, Nack, NoContact, Refused, Unsupported
 from jtmprog.gauges.abilities import CountsCharge, Shippable
-from jtmprog.gauges.gauge import Access, Link
+from jtmprog.gauges.gauge import Access, GaugeLink
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sbs.base import ERASED, SmartGauge
 from jtmprog.gauges.sbs.bq2060a_calibration import Bq2060aCalibration
 from jtmprog.gauges.sbs.eeprom import Eeprom
-from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.facts import Boolean, Facts, Seconds, Texts
-from jtmprog.image.profile.schema import Subcommand
-from jtmprog.image.profile.values import Values
+from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.interrupt import uninterrupted
 from jtmprog.measure import Measurement
+from jtmprog.profile import Profile
+from jtmprog.profile.schema import Subcommand
+from jtmprog.profile.settings import Boolean, Facts, Seconds, Texts
+from jtmprog.profile.values import Values
 
 _VFC_HINT = "If a VFC calibration is running, let it finish or run `jtmprog cal vfc --stop`."
 _RESET_WRITES = ((0x4F, 0xFF5A), (0x7D, 0x0000), (0x7D, 0x0080))
 
 
-class Settings(Facts):
+class Bq2060aSettings(Facts):
     command_echo: Boolean
     manufacturer_data_fields: Texts
 
 
-class Waits(Facts):
+class Bq2060aWaits(Facts):
     command: Seconds
     vfc_window: Seconds
     vfc_start: Seconds
@@ -39,9 +39,9 @@ class Waits(Facts):
 class Bq2060a(SmartGauge, Shippable, CountsCharge):
     fet_bits = ("cok", "dok")
 
-    def __init__(self, profile: Profile, link: Link) -> None:
+    def __init__(self, profile: Profile, link: GaugeLink) -> None:
         super().__init__(profile, link)
-        self.settings, self.waits = profile.settings(Settings), profile.waits(Waits)
+        self.settings, self.waits = profile.settings(Bq2060aSettings), profile.waits(Bq2060aWaits)
         self.vfc_longest = self.waits.vfc_longest
         self._bridge: Eeprom | None = None
         if link.i2c is not None:

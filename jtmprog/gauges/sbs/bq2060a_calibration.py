@@ -13,18 +13,18 @@ from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sampler import Sampler
 from jtmprog.gauges.sbs.base import SmartGauge
 from jtmprog.gauges.sbs.vfc_ticks import TickTimer
-from jtmprog.image.golden.rules import calibration_currents
-from jtmprog.image.golden.sections import CalibrationPlan
-from jtmprog.image.profile.facts import Facts, Integer
-from jtmprog.image.profile.values import Values
+from jtmprog.golden.rules import calibration_currents
+from jtmprog.golden.sections import CalibrationPlan
 from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import REST, TAPS, Measurement, Needs, Report, Stimulus
+from jtmprog.profile.settings import Facts, Integer
+from jtmprog.profile.values import Values
 
 _FACTOR_STEP = 8  # a cell's factor adds this much to the gain for each count
 _NEED_RAM = ("offset", "charge_counter")
 
 
-class Settings(Facts):
+class Bq2060aCalibrationSettings(Facts):
     samples: Integer
     vfc_ticks: Integer
 
@@ -32,7 +32,7 @@ class Settings(Facts):
 class Bq2060aCalibration(Calibration):
     def __init__(self, gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> None:
         self._gauge, self._battery, self._profile = gauge, gauge.battery, gauge.profile
-        self._settings = gauge.profile.settings(Settings)
+        self._settings = gauge.profile.settings(Bq2060aCalibrationSettings)
         self._plan, self._values = plan, values
         self._taps = int(values.number("pack_configuration.lcc")) + 1 if "cell_2_factor" in values.fields else 1
         self._timer = TickTimer(gauge.battery, gauge.clock, self._settings.vfc_ticks, self._require_fet_on)

@@ -8,12 +8,12 @@ from itertools import groupby, pairwise
 from jtmprog.bus.protocol import TRIES, I2c, Transfer, retrying
 from jtmprog.clock import Clock
 from jtmprog.errors import BusError, Corrupt, JtmprogError, PackFailed
-from jtmprog.gauges.progress import Progress
-from jtmprog.gauges.sbs.facts import SbsSettings, SbsWaits
-from jtmprog.gauges.waiting import polls
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Memory
+from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.polling import polls
+from jtmprog.gauges.sbs.settings import SbsSettings, SbsWaits
 from jtmprog.interrupt import uninterrupted
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import Memory
 
 _CHUNK = 32
 _POLL = 0.0005

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from jtmprog.errors import BadInput, ChipDiffers, JtmprogError, PackFailed, Refused
 from jtmprog.gauges.abilities import Shippable
-from jtmprog.gauges.gauge import Access, Link
+from jtmprog.gauges.gauge import Access, GaugeLink
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sbs.base import ERASED, SmartGauge
 from jtmprog.gauges.sbs.jt2002_calibration import Jt2002Calibration
 from jtmprog.gauges.sbs.jt2002_download import Download
-from jtmprog.image.golden.sections import CalibrationPlan, ShippingPlan
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.fields import Field, Memory, Raw, Text
-from jtmprog.image.profile.values import Values
+from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import Field, Memory, Raw, Text
+from jtmprog.profile.values import Values
 
 RESERVED_COMMAND = 0x43  # reserved here; on a bq2060A it is the voltage gain
 _ALSO_RESERVED = 0x70
@@ -22,7 +22,7 @@ _ALSO_RESERVED = 0x70
 class Jt2002(SmartGauge, Shippable):
     fet_bits = ("con", "don")
 
-    def __init__(self, profile: Profile, link: Link) -> None:
+    def __init__(self, profile: Profile, link: GaugeLink) -> None:
         super().__init__(profile, link)
         self.reads_back = self._direct is not None
         self._download = Download(profile, link, self.battery, self.progress)

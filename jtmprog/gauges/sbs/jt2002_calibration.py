@@ -7,20 +7,20 @@ from functools import partial
 
 from jtmprog.bus.protocol import retrying
 from jtmprog.errors import ChipDiffers, Refused
+from jtmprog.files.units import Celsius, Millivolts
 from jtmprog.gauges.abilities import Calibration
 from jtmprog.gauges.closed_loop import Loop, Probe, Sample, Stage, needs_of, require_passed
 from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sampler import Meters, Sampler
 from jtmprog.gauges.sbs.base import SmartGauge
-from jtmprog.image.golden.rules import check_calibration
-from jtmprog.image.golden.sections import CalibrationPlan
-from jtmprog.image.profile.facts import Facts, Seconds
-from jtmprog.image.profile.fields import Raw
-from jtmprog.image.profile.values import Values
-from jtmprog.image.units import Celsius, Millivolts
+from jtmprog.golden.rules import check_calibration
+from jtmprog.golden.sections import CalibrationPlan
 from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import TAPS, Measurement, Needs, Quantity, Report, Stimulus, unit_of
+from jtmprog.profile.fields import Raw
+from jtmprog.profile.settings import Facts, Seconds
+from jtmprog.profile.values import Values
 
 _CALIBRATED = ord("T")
 _SLOW_PERIOD, _SLOW_STEP = 5.0, 10.0  # seconds, for a second try
@@ -28,14 +28,14 @@ _SLOW_PERIOD, _SLOW_STEP = 5.0, 10.0  # seconds, for a second try
 _HIGH_CELL_MV, _LOW_CELL_MV, _HOTTEST = 4600, 2500, 0
 
 
-class Settings(Facts):
+class Jt2002CalibrationSettings(Facts):
     standard_cell_high: Millivolts
     standard_cell_low: Millivolts
     standard_temperature_low: Celsius
     standard_temperature_high: Celsius
 
 
-class Waits(Facts):
+class Jt2002CalibrationWaits(Facts):
     calibration_step: Seconds
 
 
@@ -60,8 +60,8 @@ class Jt2002Calibration(Calibration):
         """Whatever is in `overlay` goes into the pack in place of the value that is written."""
         self._gauge, self._battery, self._clock, self._profile = gauge, gauge.battery, gauge.clock, gauge.profile
         self._overlay, self._plan, self._values = overlay, plan, values
-        self._step_time = gauge.profile.waits(Waits).calibration_step
-        standard, current = gauge.profile.settings(Settings), gauge.profile.common.standard_current
+        self._step_time = gauge.profile.waits(Jt2002CalibrationWaits).calibration_step
+        standard, current = gauge.profile.settings(Jt2002CalibrationSettings), gauge.profile.common.standard_current
         high = tuple(standard.standard_cell_high * n for n in range(1, 5))
         low = tuple(standard.standard_cell_low * n for n in range(1, 5))
         self._steps = {

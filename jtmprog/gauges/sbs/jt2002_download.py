@@ -2,29 +2,32 @@
 
 from jtmprog.bus.protocol import retrying
 from jtmprog.errors import BadInput, BusError, Refused
-from jtmprog.gauges.gauge import Link
-from jtmprog.gauges.progress import Progress
-from jtmprog.gauges.sbs.battery import Battery
-from jtmprog.gauges.sbs.store import plan_writes
-from jtmprog.image.profile import Profile
-from jtmprog.image.profile.facts import Facts, Seconds, Texts
-from jtmprog.image.profile.fields import Memory
-from jtmprog.image.profile.values import Values
+from jtmprog.gauges.gauge import GaugeLink
+from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.sbs.battery import SbsCommands
+from jtmprog.gauges.sbs.config_store import plan_writes
 from jtmprog.interrupt import uninterrupted
+from jtmprog.profile import Profile
+from jtmprog.profile.fields import Memory
+from jtmprog.profile.settings import Facts, Seconds, Texts
+from jtmprog.profile.values import Values
 
 
-class Settings(Facts):
+class DownloadSettings(Facts):
     download_frame: Texts
 
 
-class Waits(Facts):
+class DownloadWaits(Facts):
     download: Seconds
 
 
 class Download:
-    def __init__(self, profile: Profile, link: Link, battery: Battery, progress: Progress) -> None:
+    def __init__(self, profile: Profile, link: GaugeLink, battery: SbsCommands, progress: Progress) -> None:
         self._profile, self._link, self._battery, self._progress = profile, link, battery, progress
-        self._frame, self._wait = profile.settings(Settings).download_frame, profile.waits(Waits).download
+        self._frame, self._wait = (
+            profile.settings(DownloadSettings).download_frame,
+            profile.waits(DownloadWaits).download,
+        )
 
     def check(self) -> bytes:
         """Returns the access code."""

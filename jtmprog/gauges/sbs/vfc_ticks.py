@@ -7,7 +7,7 @@ from typing import NamedTuple
 from jtmprog.clock import Clock
 from jtmprog.errors import Refused
 from jtmprog.gauges.readings import signed
-from jtmprog.gauges.sbs.battery import Battery
+from jtmprog.gauges.sbs.battery import SbsCommands
 
 _POLL = 0.004
 _DOUBT = 0.003  # the most by which the time of a sample may be out, as a share of it
@@ -21,7 +21,7 @@ class Tick(NamedTuple):
 
 
 class TickTimer:
-    def __init__(self, battery: Battery, clock: Clock, fewest: int, watch: Callable[[], None]) -> None:
+    def __init__(self, battery: SbsCommands, clock: Clock, fewest: int, watch: Callable[[], None]) -> None:
         """`watch` is called before each wait for a tick, and when none comes."""
         self._watch = watch
         self._battery, self._clock, self._fewest = battery, clock, max(fewest, 1)

@@ -5,13 +5,13 @@ from dataclasses import replace
 from jtmprog.errors import Refused
 from jtmprog.gauges.abilities import Shippable
 from jtmprog.gauges.gauge import Access
+from jtmprog.gauges.polling import polls
 from jtmprog.gauges.sampler import Observation
-from jtmprog.gauges.waiting import polls
-from jtmprog.image.golden.rules import pulse_current
-from jtmprog.job import cells, limits
+from jtmprog.golden.rules import pulse_current
+from jtmprog.job.acceptance import cells, limits
+from jtmprog.job.acceptance.verdicts import not_running, rejection
 from jtmprog.job.job import Job
 from jtmprog.job.step import Done, step
-from jtmprog.job.verdicts import not_running, rejection
 from jtmprog.measure import REST, TAPS, Measurement, Stimulus
 
 _LONGEST_SLEEP = 45.0  # a sleeping gauge may take two of its slow conversions to notice a load

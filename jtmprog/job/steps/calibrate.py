@@ -2,11 +2,11 @@
 
 from jtmprog.gauges.closed_loop import UNMEASURED
 from jtmprog.gauges.gauge import Access
+from jtmprog.job.acceptance.verdicts import not_running
 from jtmprog.job.job import Job
 from jtmprog.job.step import Done, step
 from jtmprog.job.steps.check import keep_constants
 from jtmprog.job.steps.screen import is_unscreened
-from jtmprog.job.verdicts import not_running
 
 
 def _may_be_finished(job: Job) -> bool:

@@ -1,10 +1,10 @@
 """Read what the pack holds."""
 
 from jtmprog.errors import Refused
-from jtmprog.image.golden.rules import implausible_constants
-from jtmprog.image.profile.values import Values, compare, is_valid
+from jtmprog.golden.rules import implausible_constants
 from jtmprog.job.job import Job
 from jtmprog.job.step import step
+from jtmprog.profile.values import Values, compare, is_valid
 
 
 @step("check")

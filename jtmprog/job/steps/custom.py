@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from jtmprog.errors import JtmprogError, PackFailed, StationError
-from jtmprog.image.golden import Golden
+from jtmprog.golden import Golden
 from jtmprog.job.job import Job
 from jtmprog.job.step import JobStep, step
 from jtmprog.measure import Measurement

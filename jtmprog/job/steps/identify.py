@@ -2,12 +2,12 @@
 
 from jtmprog.gauges.abilities import Versioned
 from jtmprog.gauges.sampler import Sampler
-from jtmprog.job.cells import calibrates_taps, gauge_sees_cells, taps_of
+from jtmprog.job.acceptance.cells import calibrates_taps, gauge_sees_cells, taps_of
+from jtmprog.job.acceptance.verdicts import require_versions
 from jtmprog.job.job import Job
 from jtmprog.job.step import step
-from jtmprog.job.verdicts import require_versions
-from jtmprog.job.workbench import permit
 from jtmprog.measure import Quantity
+from jtmprog.station.fixture import permit
 
 
 @step("identify")

@@ -2,11 +2,11 @@
 
 from jtmprog.errors import PackFailed
 from jtmprog.gauges.abilities import Labelled
-from jtmprog.image.golden.identity import identity_values, parts_used
-from jtmprog.image.profile.values import compare
+from jtmprog.golden.identity import identity_values, parts_used
 from jtmprog.job.admission import assign_identity, reconcile
 from jtmprog.job.job import Job
 from jtmprog.job.step import Done, step
+from jtmprog.profile.values import compare
 
 
 @step("identity", when=lambda job: job.parts and job.plan.identity and job.plan.identity.fields)

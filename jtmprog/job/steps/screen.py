@@ -2,11 +2,11 @@
 
 from jtmprog.errors import JtmprogError, PackFailed, Refused
 from jtmprog.gauges.readings import Vitals
-from jtmprog.image.golden.sections import TemperatureWindow, VoltageWindow
-from jtmprog.job import cells
+from jtmprog.golden.sections import TemperatureWindow, VoltageWindow
+from jtmprog.job.acceptance import cells
+from jtmprog.job.acceptance.verdicts import CHARGE, GROSS, UNSAFE
 from jtmprog.job.job import Job
 from jtmprog.job.step import Done, step
-from jtmprog.job.verdicts import CHARGE, GROSS, UNSAFE
 from jtmprog.measure import Measurement
 
 
@@ -83,7 +83,7 @@ def _screen_cells(job: Job, vitals: Vitals) -> None:
         raise min(faults, key=lambda fault: fault.kind != "unsafe")
 
 
-def _fault(job: Job, cell: cells.Cell, low: float, high: float) -> JtmprogError | None:
+def _fault(job: Job, cell: cells.CellVoltage, low: float, high: float) -> JtmprogError | None:
     reads = f"{'a cell' if cell.name == 'cell_voltage' else cell.name.replace('_', ' ')} reads {cell.mv:g} mV"
     if cell.mv > high + cell.error:
         return PackFailed(f"The pack is over-charged: {reads}.", kind="unsafe", hint=UNSAFE)

@@ -1,10 +1,10 @@
 """Read everything back."""
 
 from jtmprog.errors import ChipDiffers
-from jtmprog.image.profile.values import Comparison, Values, compare
 from jtmprog.job.job import Job
-from jtmprog.job.pack import require_match
 from jtmprog.job.step import Done, step
+from jtmprog.profile.values import Comparison, Values, compare
+from jtmprog.service.pack import require_match
 
 
 @step("verify", completes_writing=True)

@@ -12,7 +12,7 @@ from typing import Any
 from jtmprog.clock import Clock
 from jtmprog.sim.adapters import controller
 from jtmprog.sim.adapters.controller import Message, Outcome
-from jtmprog.sim.adapters.device import Device, Host, imported_as
+from jtmprog.sim.adapters.device import EmulatedDevice, Host, imported_as
 from jtmprog.sim.targets import I2cTarget
 
 REPORT_TIME = 0.001  # one USB frame, at full speed
@@ -22,7 +22,7 @@ _WITHOUT_END = 50  # stands for it
 _SCL_LOW_TIMEOUT = 0.025
 
 
-class Cp2112Adapter(Device):
+class Cp2112Adapter(EmulatedDevice):
     def __init__(self, clock: Clock, target: I2cTarget, *, revision: int = 2, serial: str = "") -> None:
         super().__init__(clock, serial)
         self.revision = revision

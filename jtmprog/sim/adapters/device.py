@@ -13,7 +13,7 @@ from jtmprog.clock import Clock
 _addresses = itertools.count(1)
 
 
-class Device:
+class EmulatedDevice:
     def __init__(self, clock: Clock, serial: str = "") -> None:
         self.clock = clock
         self.address = next(_addresses)
@@ -81,7 +81,7 @@ class Device:
         return data[lost:]
 
 
-D = TypeVar("D", bound=Device)
+D = TypeVar("D", bound=EmulatedDevice)
 
 
 class Host(Generic[D]):

@@ -11,14 +11,14 @@ from typing import Any
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput
 from jtmprog.sim.adapters import cp2112, d2xx, i2c_dev, usb
-from jtmprog.sim.adapters.device import Device
+from jtmprog.sim.adapters.device import EmulatedDevice
 from jtmprog.sim.adapters.i2c_pins import I2cPins
-from jtmprog.sim.adapters.wire_line import WireLine
+from jtmprog.sim.adapters.wire_line import SimWireLine
 from jtmprog.sim.pack import SimPack
 from jtmprog.sim.targets import I2cTarget
 
-Plug = tuple[Device, AbstractContextManager[None]]
-_packs: dict[Device, SimPack] = {}
+Plug = tuple[EmulatedDevice, AbstractContextManager[None]]
+_packs: dict[EmulatedDevice, SimPack] = {}
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,9 @@ class Wires:
 
     clock: Clock
     target: I2cTarget
-    line: WireLine | None = None  # if the bus is a single wire
+    line: SimWireLine | None = None  # if the bus is a single wire
 
-    def pins(self) -> I2cPins | WireLine:
+    def pins(self) -> I2cPins | SimWireLine:
         return self.line or I2cPins(self.target, self.clock)
 
 
@@ -78,7 +78,7 @@ MODELS: dict[str, Callable[[Wires], Plug]] = {
 
 @dataclass(frozen=True)
 class Wiring:
-    """Each is the `Device` of its model."""
+    """Each is the `EmulatedDevice` of its model."""
 
     adapter: Any
     eeprom_adapter: Any | None
@@ -93,10 +93,10 @@ def emulated(
     The EEPROM gets a second adapter of the same model, or an FT232H beside a serial cable. With `contact`, the fixture
     has a presence contact.
     """
-    line = None if bus == "smbus" else WireLine(pack.pins, pack.pulses, pack.clock)
+    line = None if bus == "smbus" else SimWireLine(pack.pins, pack.pulses, pack.clock)
     with ExitStack() as stack:
 
-        def plug_in(model: str, wires: Wires) -> Device:
+        def plug_in(model: str, wires: Wires) -> EmulatedDevice:
             adapter, plugged = MODELS[model](wires)
             stack.enter_context(plugged)
             _packs[adapter] = pack

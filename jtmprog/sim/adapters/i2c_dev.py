@@ -15,7 +15,7 @@ from jtmprog.bus.adapters import i2c_dev
 from jtmprog.clock import Clock
 from jtmprog.sim.adapters import controller
 from jtmprog.sim.adapters.controller import Message
-from jtmprog.sim.adapters.device import Device, Host, replaced
+from jtmprog.sim.adapters.device import EmulatedDevice, Host, replaced
 from jtmprog.sim.targets import I2cTarget
 
 CALL_TIME = 100e-6  # assumed, for the system call and its interrupts
@@ -23,7 +23,7 @@ _RETRIES, _TIMEOUT, _FUNCS, _RDWR = 0x0701, 0x0702, 0x0705, 0x0707
 _EREMOTEIO, _READS = 121, 0x0001
 
 
-class I2cDevAdapter(Device):
+class I2cDevAdapter(EmulatedDevice):
     """Its device file is a plain one, which exists while the adapter is plugged in."""
 
     def __init__(self, clock: Clock, target: I2cTarget, *, name: str = "Emulated I2C", hertz: int = 100_000) -> None:

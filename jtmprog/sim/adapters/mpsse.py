@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator
 
 from jtmprog.clock import Clock
 from jtmprog.sim.adapters.i2c_pins import I2cPins
-from jtmprog.sim.adapters.wire_line import WireLine
+from jtmprog.sim.adapters.wire_line import SimWireLine
 from jtmprog.sim.targets import HostViolation
 
 _BITS, _IN_ON_FALLING, _WRITES, _READS = 0x02, 0x04, 0x10, 0x20
@@ -25,7 +25,7 @@ Running = Generator[None, None, None]
 
 
 class MpssePort:
-    def __init__(self, wires: I2cPins | WireLine, clock: Clock, *, fifo: int, open_drain: bool) -> None:
+    def __init__(self, wires: I2cPins | SimWireLine, clock: Clock, *, fifo: int, open_drain: bool) -> None:
         self.wires = wires
         self.latency = 0.016
         self.set_pins_time = 0.5e-6
@@ -129,7 +129,7 @@ class MpssePort:
         size, bits = (1, length) if opcode & _BITS else (length, 8)
         data = (yield from self._take(size)) if opcode & _WRITES else None
         half_period = (self._divisor + 1) * (5 if self.divide_by_5 else 1) / 60e6
-        if isinstance(self.wires, WireLine):
+        if isinstance(self.wires, SimWireLine):
             self._shift_wire(self.wires, data or b"\xff" * size, 2e6 * half_period)
             return
         for index in range(size):
@@ -162,7 +162,7 @@ class MpssePort:
             self._time += half_period
         return on_falling if opcode & _IN_ON_FALLING else on_rising
 
-    def _shift_wire(self, line: WireLine, data: bytes, sample_us: float) -> None:
+    def _shift_wire(self, line: SimWireLine, data: bytes, sample_us: float) -> None:
         if len(self._reply) + len(data) > self._fifo:
             raise HostViolation("The exchange overfills the FIFO, so the engine would stall in mid-bit.")
         if self.three_phase or self.adaptive or not self._outputs & 0x02:
@@ -191,7 +191,7 @@ class MpssePort:
         low = 0
         if self.seated:
             low = _AD3 if self.seated() else _AD6
-        if isinstance(self.wires, WireLine):
+        if isinstance(self.wires, SimWireLine):
             scl, sda = True, not self.wires.stuck_low
         else:
             self._drive()

@@ -19,8 +19,8 @@ from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
 from jtmprog.clock import Clock
-from jtmprog.sim.adapters.device import Device, Host, replaced
-from jtmprog.sim.adapters.wire_line import WireLine
+from jtmprog.sim.adapters.device import EmulatedDevice, Host, replaced
+from jtmprog.sim.adapters.wire_line import SimWireLine
 
 assert sys.platform != "win32", "Windows has no pseudo-terminals"
 
@@ -49,10 +49,10 @@ def received(line: str) -> bytes:
     return bytes(characters)
 
 
-class UartAdapter(Device):
+class UartAdapter(EmulatedDevice):
     """Its port is a link that stays the same, as those in /dev/serial/by-id do."""
 
-    def __init__(self, clock: Clock, line: WireLine) -> None:
+    def __init__(self, clock: Clock, line: SimWireLine) -> None:
         super().__init__(clock)
         self.line = line
         self.waveforms: list[tuple[float, str]] | None = None  # set to a list to record (µs a step, what was sent)

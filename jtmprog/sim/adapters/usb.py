@@ -13,10 +13,10 @@ from usb.core import USBError
 
 from jtmprog.bus.adapters.ftdi_url import parse
 from jtmprog.clock import Clock
-from jtmprog.sim.adapters.device import Device, Host, replaced
+from jtmprog.sim.adapters.device import EmulatedDevice, Host, replaced
 from jtmprog.sim.adapters.i2c_pins import I2cPins
 from jtmprog.sim.adapters.mpsse import PACKET, MpssePort
-from jtmprog.sim.adapters.wire_line import WireLine
+from jtmprog.sim.adapters.wire_line import SimWireLine
 
 TRANSFER_TIME = 125e-6  # one USB microframe
 _VENDOR = 0x0403
@@ -40,10 +40,10 @@ MODELS = {
 }
 
 
-class FtdiChip(Device):
+class FtdiChip(EmulatedDevice):
     """With a pack's wires on each port that is in use."""
 
-    def __init__(self, clock: Clock, *wires: I2cPins | WireLine, model: str = "ft232h", serial: str = "") -> None:
+    def __init__(self, clock: Clock, *wires: I2cPins | SimWireLine, model: str = "ft232h", serial: str = "") -> None:
         super().__init__(clock, serial)
         self.model = MODELS[model]
         self.name = model

@@ -25,7 +25,7 @@ class GaugePulses:
     response: float = 260
 
 
-class WireLine:
+class SimWireLine:
     def __init__(self, target: WireTarget, pulses: GaugePulses, clock: Clock) -> None:
         self.pulses = pulses
         self.stuck_low = False
@@ -117,7 +117,7 @@ class LineSampler:
 
     capacity = 1020
 
-    def __init__(self, line: WireLine, sample: float) -> None:
+    def __init__(self, line: SimWireLine, sample: float) -> None:
         self._line = line
         self._sample = sample
 

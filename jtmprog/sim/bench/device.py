@@ -27,7 +27,7 @@ class Hangup(Exception):
     """The instrument's end of the connection has gone."""
 
 
-class Device:
+class SimInstrument:
     command_time = 0.002  # assumed, for an instrument on a LAN
 
     def __init__(
@@ -38,7 +38,7 @@ class Device:
         *,
         seed: int = 0,
         faults: InstrumentFaults | None = None,
-        switch: "Device | None" = None,
+        switch: "SimInstrument | None" = None,
     ) -> None:
         """`pack` is wired to it directly. `routes` are behind relays, which are its own or those of `switch`."""
         self.role, self.pack, self.routes = role, pack, dict(routes or {})

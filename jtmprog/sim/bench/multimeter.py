@@ -3,7 +3,7 @@
 import math
 
 from jtmprog.measure import Quantity
-from jtmprog.sim.bench.device import NUMBER, OUT_OF_RANGE, OVERLOAD, Device, Handler
+from jtmprog.sim.bench.device import NUMBER, OUT_OF_RANGE, OVERLOAD, Handler, SimInstrument
 from jtmprog.sim.bench.ideal import truth
 
 _QUANTITIES: dict[str, Quantity] = {"VOLT": "voltage", "CURR": "current", "TEMP": "temperature"}
@@ -17,7 +17,7 @@ _RANGES = {"VOLT": (100, 1_000, 10_000, 100_000), "CURR": (10, 100, 1_000, 3_000
 _OVER_RANGE = 1.2
 
 
-class SimMultimeter(Device):
+class SimMultimeter(SimInstrument):
     function = "VOLT"
     cycles = _DEFAULT_CYCLES
 

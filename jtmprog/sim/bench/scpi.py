@@ -8,23 +8,25 @@ from itertools import count
 from typing import Any, Literal
 
 from jtmprog.bench.link import Lost, attached
-from jtmprog.sim.bench.device import Device, Hangup, Wire
+from jtmprog.sim.bench.device import Hangup, SimInstrument, Wire
 from jtmprog.sim.bench.multimeter import SimMultimeter
 from jtmprog.sim.bench.sources import SimChamber, SimSupply
 from jtmprog.sim.pack import SimPack
 
 Role = Literal["multimeter", "load", "charger", "cells", "chamber", "switch"]
-_MODELS: dict[str, type[Device]] = {"multimeter": SimMultimeter, "chamber": SimChamber, "switch": Device}
+_MODELS: dict[str, type[SimInstrument]] = {"multimeter": SimMultimeter, "chamber": SimChamber, "switch": SimInstrument}
 _numbers = count(1)
 
 
-def sim_instrument(role: Role, pack: SimPack | None, routes: Mapping[int, Wire] | None = None, **more: Any) -> Device:
+def sim_instrument(
+    role: Role, pack: SimPack | None, routes: Mapping[int, Wire] | None = None, **more: Any
+) -> SimInstrument:
     """It knows the shipped presets' commands."""
     return _MODELS.get(role, SimSupply)(role, pack, routes, **more)
 
 
 class _DirectLink:
-    def __init__(self, instrument: Device) -> None:
+    def __init__(self, instrument: SimInstrument) -> None:
         self._instrument = instrument
         try:
             self._connection = instrument.accept()
@@ -53,7 +55,7 @@ class _DirectLink:
 
 
 @contextmanager
-def in_process(instrument: Device) -> Iterator[str]:
+def in_process(instrument: SimInstrument) -> Iterator[str]:
     """Yields a resource name for a station file. No socket is used, and a time-out passes on the pack's clock."""
     resource = f"SIM{next(_numbers)}::{instrument.role}"
     with attached(resource, lambda: _DirectLink(instrument)):
@@ -61,7 +63,7 @@ def in_process(instrument: Device) -> Iterator[str]:
 
 
 @contextmanager
-def serving(instrument: Device) -> Iterator[str]:
+def serving(instrument: SimInstrument) -> Iterator[str]:
     """Yields the VISA resource name."""
     turn = threading.Lock()  # lines may still be arriving on a connection that the client has given up
 

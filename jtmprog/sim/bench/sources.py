@@ -2,7 +2,7 @@
 
 import math
 
-from jtmprog.sim.bench.device import NUMBER, OUT_OF_RANGE, OVERLOAD, Device, Handler, Wire
+from jtmprog.sim.bench.device import NUMBER, OUT_OF_RANGE, OVERLOAD, Handler, SimInstrument, Wire
 from jtmprog.sim.pack import SimPack
 
 _SETTLING = (0.2, 0.475)
@@ -11,7 +11,7 @@ _HIGHEST = {"VOLT": 30_000.0, "CURR": 20_000.0}
 _OWN_GAIN = 1.002  # a source's own meter is no reference
 
 
-class _Source(Device):
+class _Source(SimInstrument):
     command_time = 0.02
 
     def settling_time(self) -> float:

@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from jtmprog.measure import TAPS
-from jtmprog.sim.bench.device import Device, Wire
+from jtmprog.sim.bench.device import SimInstrument, Wire
 from jtmprog.sim.bench.faults import InstrumentFaults
 from jtmprog.sim.bench.multimeter import SimMultimeter
 from jtmprog.sim.bench.scpi import in_process
@@ -20,7 +20,7 @@ _CHARGER_MV, _CELL_MV, _CHAMBER_C = 20_000, 4_700, 65
 @dataclass
 class SimBench:
     faults: InstrumentFaults
-    devices: dict[str, Device] = field(default_factory=dict)
+    devices: dict[str, SimInstrument] = field(default_factory=dict)
     instruments: dict[str, dict[str, Any]] = field(default_factory=dict)  # the station file's section
     fixtures: list[dict[str, Any]] = field(default_factory=list)  # for each pack: name, meters, sources, live_cells
 
@@ -49,7 +49,7 @@ def simulated_bench(
     max_ma: float = 7000,
     fault_rate: float = 0,
     seed: int = 0,
-    connect: Callable[[Device], AbstractContextManager[str]] = in_process,
+    connect: Callable[[SimInstrument], AbstractContextManager[str]] = in_process,
 ) -> Iterator[SimBench]:
     """Each pack gets a load, and a multimeter's relays for its voltage, current, temperature and taps.
 
@@ -73,11 +73,13 @@ def simulated_bench(
 @dataclass
 class _Wiring:
     bench: SimBench
-    connect: Callable[[Device], str]
+    connect: Callable[[SimInstrument], str]
     max_ma: float
     seed: int
 
-    def _add(self, name: str, preset: str, model: type[Device], role: str, pack: SimPack | None, **more: Any) -> Any:
+    def _add(
+        self, name: str, preset: str, model: type[SimInstrument], role: str, pack: SimPack | None, **more: Any
+    ) -> Any:
         """The instrument of that name, which is made if it is new."""
         bench = self.bench
         if name not in bench.devices:
@@ -108,7 +110,7 @@ class _Wiring:
         return self._supply(f"load_{suffix}", "load", pack)
 
     def shared_load(self, pack: SimPack, relay: int) -> Any:
-        switch = self._add("switch", "switch", Device, "switch", None)
+        switch = self._add("switch", "switch", SimInstrument, "switch", None)
         source = self._supply("load", "load", None, switch=switch)
         switch.routes[relay] = self.bench.devices["load"].routes[relay] = (pack, None)
         return source | {"switch": "switch", "select": f"ROUT:CLOS (@{relay})"}

@@ -3,7 +3,7 @@
 import math
 from typing import Any, ClassVar
 
-from jtmprog.image.profile.values import Values
+from jtmprog.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.sbs import CutOffs, SimSmartGauge
 from jtmprog.sim.chips.simulator import Simulator

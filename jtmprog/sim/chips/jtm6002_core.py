@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
-from jtmprog.image.profile import load_profile
-from jtmprog.image.profile.fields import Field, Integer
+from jtmprog.profile import load_profile
+from jtmprog.profile.fields import Field, Integer
 from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.arithmetic import either_way
 from jtmprog.sim.chips.jtm6002_gauging import OCVTAKEN, Gauging

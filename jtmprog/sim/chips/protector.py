@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from jtmprog.image.profile.protection import THRESHOLDS, Limit, Part
+from jtmprog.profile.protection import THRESHOLDS, Limit, Part
 
 _DISCHARGE_FAULTS = ("discharge_over_current", "discharge_over_current_2", "short_circuit")
 _BODY_DIODE_MV = 700

@@ -4,8 +4,8 @@ import random
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
-from jtmprog.image.profile import load_profile
-from jtmprog.image.profile.values import Values
+from jtmprog.profile import load_profile
+from jtmprog.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.arithmetic import either_way, minutes
 from jtmprog.sim.chips.eeprom import SimEeprom

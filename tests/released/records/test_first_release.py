@@ -12,9 +12,9 @@ import sqlalchemy as sa
 
 from jtmprog.errors import StoreError
 from jtmprog.records import migrations, sqlite_file
-from jtmprog.records.central import Central
 from jtmprog.records.model import Step
 from jtmprog.records.store import Store
+from jtmprog.records.sync.central import Central
 from tests.records.making import attempt, ledger_of
 
 HERE = Path(__file__).parent

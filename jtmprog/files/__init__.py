@@ -1,0 +1,1 @@
+"""Reading and writing files: YAML, units, tables, encodings and file types."""

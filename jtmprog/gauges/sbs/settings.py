@@ -1,0 +1,20 @@
+"""The settings and waits that both smart-battery gauges have."""
+
+from jtmprog.profile.settings import Boolean, Facts, Integer, Seconds
+
+
+class SbsSettings(Facts):
+    address: Integer
+    pec: Boolean
+    eeprom_address: Integer
+    eeprom_page: Integer
+    reset_clears_at_rate: Boolean
+    blank_anchor: str
+
+
+class SbsWaits(Facts):
+    reset: Seconds
+    patience: Seconds
+    update: Seconds
+    eeprom_write: Seconds
+    eeprom_patience: Seconds

@@ -1,0 +1,39 @@
+"""What an image must keep to. What no product could want is an error, and what is doubtful a warning."""
+
+from jtmprog.golden.rules import accept, finish, protector
+from jtmprog.golden.rules.calibration import calibration_currents, check_calibration
+from jtmprog.golden.rules.fields import check_fields, implausible_constants
+from jtmprog.golden.rules.findings import RuleFinding
+from jtmprog.golden.rules.pulse import pulse_current
+from jtmprog.golden.sections import Header
+from jtmprog.profile import Profile
+from jtmprog.profile.values import Values
+
+__all__ = [
+    "SECTION_RULES",
+    "RuleFinding",
+    "calibration_currents",
+    "check_calibration",
+    "check_fields",
+    "check_plan",
+    "implausible_constants",
+    "pulse_current",
+    "rule_names",
+]
+
+SECTION_RULES = (*protector.RULES, *accept.RULES, *finish.RULES)
+
+
+def rule_names(profile: Profile) -> list[str]:
+    """Those that an image for this chip may waive."""
+    return [rule.name for rule in profile.spec.rules if rule.name] + [rule.name for rule in SECTION_RULES]
+
+
+def check_plan(profile: Profile, values: Values, plan: Header) -> list[RuleFinding]:
+    findings = check_calibration(profile, plan.calibration, values) if plan.calibration else []
+    findings += finish.check_finish(profile, values, plan)
+    # Without these the image has errors already, and there is nothing to hold the sections against.
+    if values.knows(["cells", "charging_mv", "empty_mv", "design_capacity"]):
+        findings += protector.check_protector(profile, values, plan)
+        findings += accept.check_accept(profile, values, plan)
+    return findings

@@ -1,0 +1,32 @@
+"""The load by which a pack's resistance is found."""
+
+from jtmprog.golden.rules.calibration import calibration_currents
+from jtmprog.golden.sections import Header, ProtectionPlan
+from jtmprog.profile import Profile
+from jtmprog.profile.protection import find_part
+from jtmprog.profile.values import Values
+
+_SHARE_OF_TRIP = 0.8  # leaves room for the error of the load
+
+
+def lowest_trip(plan: ProtectionPlan | None, *, charging: bool) -> float | None:
+    """The least current, in mA, at which the protector may cut. None if the image does not tell."""
+    if plan is None:
+        return None
+    part = find_part(plan.part)
+    if part.needs_fet_resistance and plan.fet_resistance is None:
+        return None
+    threshold = part.charge_over_current if charging else part.discharge_over_current
+    return part.trip_current(threshold, plan.fet_resistance, plan.fet_tolerance).low
+
+
+def pulse_current(profile: Profile, plan: Header, values: Values) -> float:
+    """The load, in mA and negative, by which `accept` finds the resistance when calibration has not shown it."""
+    if plan.accept and plan.accept.load is not None:
+        return -abs(plan.accept.load)
+    if not profile.common.calibrates_together and (currents := calibration_currents(profile, plan.calibration)):
+        return -abs(currents[0])
+    load = float(values.number("design_capacity")) / 10
+    if trip := lowest_trip(plan.protection, charging=False):
+        load = min(load, trip * _SHARE_OF_TRIP)
+    return -round(load)

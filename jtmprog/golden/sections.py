@@ -1,0 +1,196 @@
+"""The parts of a golden image other than its fields. docs/golden-images.md describes each key."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
+
+from jtmprog.files.document import Section
+from jtmprog.files.text import snake
+from jtmprog.files.units import (
+    Boolean,
+    Celsius,
+    Integer,
+    Label,
+    MilliampHours,
+    Milliamps,
+    Milliohms,
+    Millivolts,
+    OneOrMore,
+    Percent,
+)
+
+# A choice, in any case.
+Word = BeforeValidator(lambda value: snake(value) if isinstance(value, str) else value)
+Sensor = Annotated[Literal["internal", "external"], Word]
+
+
+def _version_list(value: Any) -> Any:
+    """Hex, as `info` prints a version, with or without its 0x."""
+    numbers = []
+    for each in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(each, str) and not re.fullmatch(r"0[xX][0-9A-Fa-f]{1,4}|[0-9A-Fa-f]{4}", each):
+            raise ValueError(f"Write {each!r} in hex as `jtmprog info` shows it, such as 0x0104.")
+        numbers.append(int(each, 16) if isinstance(each, str) else each)
+    return numbers
+
+
+Versions = Annotated[
+    tuple[int, ...], BeforeValidator(_version_list), WithJsonSchema({"type": ["string", "integer", "array"]})
+]
+
+
+class _Channel(Section):
+    @model_validator(mode="before")
+    @classmethod
+    def _name_alone_means_defaults(cls, data: Any) -> Any:
+        return {} if isinstance(data, str) and snake(data) in ("", "true", "yes") else data
+
+
+class OffsetPlan(_Channel):
+    tolerance: Milliamps | None = Field(default=None, gt=0)
+
+
+class CurrentPlan(_Channel):
+    stimulus: Milliamps | None = None
+    tolerance: Milliamps | None = Field(default=None, gt=0)
+
+
+class VoltagePlan(_Channel):
+    tolerance: Millivolts | None = Field(default=None, gt=0)
+    cells: Boolean = True  # each cell's tap too, on a gauge that measures them
+
+
+class TemperaturePlan(_Channel):
+    tolerance: Celsius | None = Field(default=None, gt=0)
+    sensors: Annotated[tuple[Sensor, ...], OneOrMore] = ()  # none named: all that the pack uses
+
+
+class CalibrationPlan(Section):
+    """A channel that is left out is not calibrated. A limit that is left out is the profile's."""
+
+    offset: OffsetPlan | None = None
+    current: CurrentPlan | None = None
+    voltage: VoltagePlan | None = None
+    temperature: TemperaturePlan | None = None
+    method: Annotated[Literal["host", "chip"], Word] = "host"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _all(cls, data: Any) -> Any:
+        every: dict[str, Any] = {"offset": {}, "current": {}, "voltage": {}, "temperature": {}}
+        return every if isinstance(data, str) and snake(data) == "all" else data
+
+    @model_validator(mode="after")
+    def _something(self) -> "CalibrationPlan":
+        if not (self.offset or self.current or self.voltage or self.temperature):
+            raise ValueError("Name a channel: offset, current, voltage or temperature. Or write `calibration: all`.")
+        return self
+
+    @classmethod
+    def everything(cls) -> "CalibrationPlan":
+        return cls.model_validate("all")
+
+
+class IdentityPlan(Section):
+    pattern: str = ".+"
+    fields: dict[str, str] = {}  # noqa: RUF012
+    first_serial: Integer = Field(default=1, ge=0)
+
+    @field_validator("pattern")
+    @classmethod
+    def _compiles(cls, pattern: str) -> str:
+        try:
+            re.compile(pattern)
+        except (re.error, OverflowError, RecursionError) as error:
+            raise ValueError(f"This is not a regular expression: {error}.") from None
+        return pattern
+
+
+class ProtectionPlan(Section):
+    part: str
+    fet_resistance: Milliohms | None = Field(default=None, gt=0)  # of both FETs in series
+    fet_tolerance: Percent = Field(default=0, ge=0, lt=100)
+    expected_load: Milliamps | None = None
+    test: Annotated[Literal["none", "quick", "full"], Word] = "none"
+
+
+class ShippingPlan(Section):
+    remaining_capacity: MilliampHours | None = Field(default=None, ge=0, le=65535)
+    charge_sync: Boolean = False
+    storage_mode: Boolean = False
+    vfc_calibration: Annotated[Literal["none", "chip", "board"], Word] = "none"
+    hibernate: Boolean = False
+    full_sleep: Boolean = False
+    shutdown: Boolean = False
+    sleep: Boolean = False
+
+    @property
+    def wants_silence(self) -> bool:
+        """Whether traffic on the bus would undo or disturb the state in which the pack is left."""
+        asleep = self.storage_mode or self.hibernate or self.full_sleep or self.shutdown or self.sleep
+        return asleep or self.vfc_calibration != "none"
+
+
+class Window(Section):
+    min: float | None = None
+    max: float | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("Give `min`, `max` or both.")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("`min` is above `max`.")
+        return self
+
+
+class VoltageWindow(Window):
+    min: Millivolts | None = Field(default=None, ge=0)
+    max: Millivolts | None = Field(default=None, gt=0)
+
+
+class ResistanceWindow(Window):
+    min: Milliohms | None = Field(default=None, ge=0)
+    max: Milliohms | None = Field(default=None, gt=0)
+
+
+class TemperatureWindow(Window):
+    min: Celsius | None = None
+    max: Celsius | None = None
+
+
+class AcceptPlan(Section):
+    """What a good pack is. A limit that is left out is the chemistry's own wide one."""
+
+    cell_voltage: VoltageWindow | None = None
+    imbalance: VoltageWindow | None = None
+    resistance: ResistanceWindow | None = None
+    load: Milliamps | None = None  # the pulse for `resistance`, where calibration gives none
+    temperature: TemperatureWindow | None = None
+    firmware: Versions = ()
+    chem_id: Versions = ()
+
+
+class Header(Section):
+    format: Integer = 1
+    chip: str
+    name: Label = ""
+    revision: Label = ""
+    seal: Boolean = False
+    seal_on_partial_verify: Boolean = False
+    protection: ProtectionPlan | None = None
+    calibration: CalibrationPlan | None = None
+    identity: IdentityPlan | None = None
+    chemistry: str | None = None  # None: what the fields say
+    accept: AcceptPlan | None = None
+    shipping: ShippingPlan | None = None
+    waive: dict[str, str] = {}  # noqa: RUF012  (a rule's name, and the reason why this product may break it)
+    fields: dict[str, Any] = {}  # noqa: RUF012
+    padding: dict[str, str] = {}  # noqa: RUF012  (a text field, and the byte that fills the rest of it)
+    pack: dict[str, Any] = {}  # noqa: RUF012
+
+    @field_validator("fields", "pack", mode="before")
+    @classmethod
+    def _may_be_empty(cls, value: Any) -> Any:
+        return value or {}

@@ -1,0 +1,1 @@
+"""Acceptance limits: whether the cells and readings of a pack are good."""

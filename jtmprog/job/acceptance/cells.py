@@ -1,0 +1,107 @@
+"""Each cell's voltage from whatever saw it best, with how far out that may be."""
+
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from jtmprog.gauges.readings import Vitals
+from jtmprog.gauges.sampler import Observation
+from jtmprog.golden import Golden
+from jtmprog.measure import TAPS, Quantity
+
+_CONNECTED = 0.1  # a cell that shows less than this share of its nominal voltage is not there
+
+
+@dataclass(frozen=True)
+class CellVoltage:
+    name: str  # `cell_2`; or `cell_voltage`, for the only cell or the mean of a stack
+    mv: float
+    common_error: float = 0  # which all cells share
+    own_error: float = 0  # by which it may seem to differ from the others
+
+    @property
+    def error(self) -> float:
+        return self.common_error + self.own_error
+
+
+def taps_of(golden: Golden) -> tuple[Quantity, ...]:
+    """Those that a bench could have meters for."""
+    return TAPS[: golden.cells] if 1 < golden.cells <= len(TAPS) else ()
+
+
+def calibrates_voltage(golden: Golden) -> bool:
+    plan = golden.plan.calibration
+    return plan is not None and (plan.voltage is not None or golden.profile.common.calibrates_together)
+
+
+def calibrates_taps(golden: Golden) -> bool:
+    plan = golden.plan.calibration
+    return calibrates_voltage(golden) and not (plan and plan.voltage and not plan.voltage.cells)
+
+
+def gauge_sees_cells(golden: Golden) -> bool:
+    return golden.cells > 1 and golden.values.knows(["taps"]) and golden.values.number("taps") == golden.cells
+
+
+def gauge_tells_cells_apart(golden: Golden) -> bool:
+    """An image that calibrates no voltage is for a board that was calibrated before."""
+    return gauge_sees_cells(golden) and (calibrates_taps(golden) or not calibrates_voltage(golden))
+
+
+def by_gauge(golden: Golden, vitals: Vitals, *, calibrated: bool) -> list[CellVoltage]:
+    """`calibrated`: the image's calibration has been done."""
+    common, trusted = golden.profile.common, vitals.calibrated
+    gain = 0 if trusted or (calibrated and calibrates_voltage(golden)) else common.gain_error / 100
+    tap = 0 if trusted or (calibrated and calibrates_taps(golden)) else common.tap_error / 100
+    if len(vitals.cells_mv) < 2:
+        mean = vitals.voltage_mv / golden.cells
+        return [CellVoltage("cell_voltage", round(mean, 1), gain * mean)]
+    # A cell is the difference of two taps, so it has the errors of both.
+    spans = pairwise((0, *accumulate(vitals.cells_mv)))
+    return [
+        CellVoltage(f"cell_{number}", high - low, gain * abs(high - low), tap * (high + low))
+        for number, (low, high) in enumerate(spans, 1)
+    ]
+
+
+def by_best(golden: Golden, seen: Observation) -> list[CellVoltage]:
+    if not is_by_gauge(golden, seen):
+        return _by_meters(golden, seen)
+    return by_gauge(golden, seen.vitals, calibrated=True) if seen.vitals else []
+
+
+def is_by_gauge(golden: Golden, seen: Observation) -> bool:
+    """Meters come before the gauge, and single cells before the mean of the stack."""
+    return not _by_meters(golden, seen)
+
+
+def _by_meters(golden: Golden, seen: Observation) -> list[CellVoltage]:
+    taps, vitals = taps_of(golden), seen.vitals
+    if taps and all(tap in seen.meters for tap in taps):
+        spans = pairwise((0, *(seen.meters[tap] for tap in taps)))
+        return [CellVoltage(f"cell_{number}", round(high - low, 1)) for number, (low, high) in enumerate(spans, 1)]
+    if "voltage" in seen.meters and (vitals is None or len(vitals.cells_mv) < 2):
+        return [CellVoltage("cell_voltage", round(seen.meters["voltage"] / golden.cells, 1))]
+    return []
+
+
+def imbalance(cells: list[CellVoltage]) -> tuple[float, float]:
+    """The highest cell less the lowest, and how far out that may be."""
+    low, high = min(cells, key=lambda cell: cell.mv), max(cells, key=lambda cell: cell.mv)
+    return round(high.mv - low.mv, 1), low.own_error + high.own_error
+
+
+def missing(golden: Golden, vitals: Vitals) -> list[int]:
+    """The numbers of the cells that the gauge does not see."""
+    if len(vitals.cells_mv) < 2:
+        return []
+    return [number for number, mv in enumerate(vitals.cells_mv, 1) if mv < _CONNECTED * golden.chemistry.nominal]
+
+
+def counted(golden: Golden, seen: Observation) -> int | None:
+    """A cell above the gauge's top tap shows only at the terminals. None if the gauge sees no single cell."""
+    if seen.vitals is None or len(seen.vitals.cells_mv) < 2:
+        return None
+    connected = len(seen.vitals.cells_mv) - len(missing(golden, seen.vitals))
+    if "voltage" not in seen.meters or connected < golden.cells:
+        return connected
+    return max(round(seen.meters["voltage"] * connected / sum(seen.vitals.cells_mv)), connected)

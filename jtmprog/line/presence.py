@@ -1,0 +1,197 @@
+"""Which pack is on a fixture, as far as can be known without waking one that has been put to sleep."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from jtmprog.errors import AdapterError, JtmprogError, NoContact, PackState, Refused
+from jtmprog.gauges.abilities import Labelled, Shippable
+from jtmprog.gauges.gauge import Access, Gauge
+from jtmprog.golden import Golden
+from jtmprog.interrupt import cleaning_up
+from jtmprog.line.results import Phase
+from jtmprog.ports import Port
+from jtmprog.profile.values import compare
+from jtmprog.records.model import Attempt, folded
+from jtmprog.service.pack import Pack
+from jtmprog.station.config import StationSpec
+from jtmprog.station.fixture import Fixture
+
+POLL = 0.25
+_STEADY_POLLS = 2  # a pack that is being put on or taken off bounces
+_TRAVEL_POLLS = 8  # a presence contact that tells nothing for longer than this is broken, not on its way
+_WAKING_POLLS = 4
+_FOUND_FINISHED = ("other-identity", "sealed", "wrong-key")
+
+
+@dataclass
+class _Occupant:
+    barcode: str
+    passed: Attempt | None = None
+    asleep: bool = False  # any traffic would undo its shipping state
+    unbroken: bool = True  # it has been there at every look
+    absences: int = 0
+    travel: int = 0  # looks that the presence contact may yet take to settle
+    seen_at: float = field(default_factory=time.monotonic)
+
+
+class PackPresence:
+    def __init__(self, port: Port, workbench: Fixture, golden: Golden, station: StationSpec) -> None:
+        self._port, self._workbench, self._golden, self._station = port, workbench, golden, station
+        shipping = golden.plan.shipping
+        self._silence = shipping if shipping and shipping.wants_silence else None
+        self._occupant: _Occupant | None = None
+
+    @property
+    def vouches(self) -> bool:
+        """Whether the pack that was last worked on may be taken to be there still."""
+        if self._port.backend.fresh_each_time:
+            return True
+        last = self._occupant
+        return last is not None and last.unbroken and time.monotonic() - last.seen_at < self._station.pass_shown
+
+    def look(self) -> bool | None:
+        """Whether a pack is there; None if that cannot be told. With no pack to watch, it still tries the adapter."""
+        last = self._occupant
+        try:
+            present = self._port.pack_present()
+            if last is not None:
+                present = self._by_contact_or_bus(last, present)
+        except AdapterError:
+            if last is not None:
+                last.unbroken = False
+            raise
+        if last is not None and present is not None:
+            self._note(last, present)
+        return present
+
+    def _by_contact_or_bus(self, last: _Occupant, contact: bool | None) -> bool | None:
+        if contact is not None:
+            last.travel = _TRAVEL_POLLS
+            return contact
+        if last.travel:
+            last.travel, last.unbroken = last.travel - 1, False
+            return None
+        # A bare board has no power between jobs.
+        if last.asleep or self._workbench.powers_board:
+            return None
+        return self._port.gauge().present()
+
+    def _note(self, last: _Occupant, present: bool) -> None:
+        if present:
+            last.absences, last.seen_at = 0, time.monotonic()
+            return
+        last.absences, last.unbroken = last.absences + 1, False
+        if last.absences >= _STEADY_POLLS:
+            self._occupant = None
+
+    def await_pack(self, barcode: str, show: Callable[[Phase], None]) -> None:
+        """Until the last pack has gone, unless it has been scanned again, and one is in steady contact."""
+        deadline = self._port.clock.now() + self._station.contact_timeout
+        while (last := self._occupant) and folded(last.barcode) != folded(barcode):
+            show("swap")
+            if self._has_gone(last):
+                break
+            if self._port.clock.now() > deadline:
+                raise _not_swapped(last)
+            self._port.clock.sleep(POLL)
+        self._occupant = None
+        show("contact")
+        self._await_contact(deadline)
+        show("working")
+        if not self._port.backend.fresh_each_time:
+            self._occupant = _Occupant(barcode)
+
+    def _has_gone(self, last: _Occupant) -> bool:
+        present = self.look()
+        if self._occupant is None:
+            return True
+        if present is None and not last.travel:
+            # Nothing can see it go, so the scan is the only word of a swap. The pack itself must confirm that.
+            if last.passed and self._is_still(last.passed):
+                raise _not_swapped(last)
+            return True
+        if present and last.passed and not last.unbroken:
+            last.unbroken = self._is_still(last.passed)
+            return not last.unbroken
+        return False
+
+    def _await_contact(self, deadline: float) -> None:
+        clock, gauge = self._port.clock, self._port.gauge()
+        needed = 1
+        while needed := needed - 1 if gauge.present() else _STEADY_POLLS:
+            if clock.now() > deadline:
+                raise NoContact(f"No pack made contact within {self._station.contact_timeout:g} s.")
+            clock.sleep(POLL)
+
+    def _is_still(self, passed: Attempt) -> bool:
+        """Whether nothing tells the pack that is there from the one that passed. If so, it is put back to sleep."""
+        if not self._wakes():
+            return False
+        what = f"put {passed.barcode} back to sleep, if that is this pack; `jtmprog verify --accept` does so"
+        with cleaning_up(self._put_to_sleep, what, on_success=False), self._pack().visit() as gauge:
+            same = self._resembles(gauge, passed)
+        if same:
+            with cleaning_up(self._put_to_sleep, what, on_success=False):
+                self._put_to_sleep()
+        return same
+
+    def _wakes(self) -> bool:
+        """A sleeping gauge may let the first calls go unanswered."""
+        for _ in range(_WAKING_POLLS):
+            if self._port.gauge().present():
+                return True
+            self._port.clock.sleep(POLL)
+        return False
+
+    def _resembles(self, gauge: Gauge, passed: Attempt) -> bool:
+        values, sealed = self._golden.values, gauge.access() == Access.SEALED
+        if sealed != (self._golden.plan.seal or passed.pack_state == PackState.SEALED):
+            return False
+        if not sealed:
+            gauge.unlock()
+            memory = gauge.read()
+        elif isinstance(gauge, Labelled):
+            memory = gauge.read_label(values.fields[name] for name in passed.identity)
+        else:
+            return True
+        held = self._golden.profile.decode(memory, values.raw).shown()
+        if marks := passed.identity.keys() & held.keys():
+            return all(held[name] == passed.identity[name] for name in marks)
+        return sealed or not compare(values, memory).differences
+
+    def _pack(self) -> Pack:
+        return Pack(self._port, self._workbench)
+
+    def _put_to_sleep(self) -> bool:
+        """Only a pack that is as sealed as a finished one: sleep may put one that needs more work out of reach."""
+        if self._silence is None:
+            return False
+        with self._pack().visit() as gauge:
+            if not isinstance(gauge, Shippable) or (self._golden.plan.seal and gauge.access() != Access.SEALED):
+                return False
+            gauge.put_to_sleep(self._silence)
+        return True
+
+    def finished(self, attempt: Attempt, error: JtmprogError | None) -> None:
+        """The job has ended. One that never reached the pack changes nothing here."""
+        last = self._occupant
+        if last is None or not attempt.steps:
+            return
+        last.passed = None if error else attempt
+        last.asleep = any(step.name == "ship" for step in attempt.steps)
+        last.seen_at = time.monotonic()
+        if error and error.kind in _FOUND_FINISHED and error.pack_state == PackState.UNTOUCHED:
+            self._settle_stranger(last, error)
+
+    def _settle_stranger(self, last: _Occupant, error: JtmprogError) -> None:
+        """A finished pack, as one left from before the line was started, has been woken under another's barcode."""
+        try:
+            last.asleep = self._put_to_sleep()
+        except JtmprogError as second:
+            error.warnings.append(f"Could not put the pack back to sleep: {second.message}")
+
+
+def _not_swapped(last: _Occupant) -> Refused:
+    hint = "Swap the pack, then scan again. If it is another pack, lift it off, scan it, and then seat it."
+    return Refused(f"The pack on the fixture is still {last.barcode}.", kind="not-swapped", hint=hint)

@@ -1,0 +1,228 @@
+"""One fixture of a line. It makes its packs in a thread of its own, so that its troubles stop no other."""
+
+import datetime
+import queue
+import threading
+import time
+import zlib
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from jtmprog import interrupt
+from jtmprog.errors import AdapterError, BadInput, JtmprogError, PackState, Refused, as_error
+from jtmprog.gauges.abilities import Keyed
+from jtmprog.job.admission import Policy, check_scan
+from jtmprog.job.attempts import new_attempt, outcome_of, recorded
+from jtmprog.job.job import Job
+from jtmprog.job.preflight import preflight
+from jtmprog.job.runner import run_job
+from jtmprog.job.steps import progress_of
+from jtmprog.line.presence import POLL, PackPresence
+from jtmprog.line.results import Phase, Result, Tile
+from jtmprog.ports import Port, PortSpec, open_port
+from jtmprog.records.model import Attempt, Step
+from jtmprog.service.pack import Pack
+from jtmprog.station import outbox
+from jtmprog.station.config import RESUME, FixtureSpec, StationSpec
+from jtmprog.station.fixture import Fixture
+from jtmprog.station.scanning import Scan
+
+if TYPE_CHECKING:
+    from jtmprog.line.runner import Line
+
+_HUNG_AFTER = 300.0  # with no progress for this long, the end of a piped run stops waiting for a fixture
+
+
+def ports_at(spec: FixtureSpec, station: StationSpec, common: PortSpec) -> PortSpec:
+    trace = common.trace
+    if trace and len(station.fixtures) > 1:
+        trace = trace.with_stem(f"{trace.stem}-{spec.name}")
+    return replace(
+        common,
+        port=spec.port or common.port,
+        bus=spec.bus or common.bus,
+        eeprom_port=spec.eeprom_port or common.eeprom_port,
+        trace=trace,
+    )
+
+
+def refuse_shared_adapter(port: Port, by_fixture: Mapping[str, Port | None]) -> None:
+    """Two spellings can name one adapter, which shows only once both are open."""
+    for name, other in by_fixture.items():
+        if other and other is not port and (shared := set(other.backend.adapters()) & set(port.backend.adapters())):
+            message = f"{min(shared)} is fixture {name}'s adapter, and another fixture's port names it too."
+            raise BadInput(message, hint="Name each adapter by its serial, as `jtmprog doctor` lists it.")
+
+
+def key_warnings(port: Port, seals: bool) -> list[str]:
+    if port.link.keys is not None:
+        return list(port.link.keys.warnings)
+    if seals and isinstance(port.gauge(), Keyed):
+        return ["Sealing with the factory's keys, which anyone can look up. Give --keys."]
+    return []
+
+
+class FixtureWorker:
+    def __init__(self, line: "Line", spec: FixtureSpec) -> None:
+        self._line, self._spec = line, spec
+        self.tile = Tile(spec.name)
+        self.scans: queue.SimpleQueue[Scan | str | None] = queue.SimpleQueue()
+        self.thread = threading.Thread(target=self._work, name=f"fixture {spec.name}", daemon=True)
+        self.waiting: list[Scan] = []  # the one in work, and those behind it
+        self.warnings: list[str] = []  # what held for its latest pack, and so will for the next
+        self.key_warnings: list[str] = []  # as far as can be told before the first pack
+        self.unplugged = False
+        self.simulated = False
+        self.port: Port | None = None
+        self._workbench = Fixture(line.site, spec.name, spec, line.instruments, line.operator_at(spec.name))
+        self._stack = ExitStack()
+        self._seat: PackPresence | None = None
+        self._pack: Pack | None = None
+        self._failures = 0
+        self._active_at = time.monotonic()
+
+    @property
+    def idle(self) -> bool:
+        return not self.waiting
+
+    def submit(self, scan: Scan) -> None:
+        with self._line.lock:
+            if self.idle:
+                self._active_at = time.monotonic()
+            self.waiting.append(scan)
+            self.tile.withdraw_pass()
+        self.scans.put(scan)
+
+    def gave_up(self) -> bool:
+        with self._line.lock:
+            if time.monotonic() - self._active_at < _HUNG_AFTER:
+                return False
+            while self.waiting:
+                error = AdapterError(f"Fixture {self.tile.name} hangs.", kind="hung")
+                error.pack_state = PackState.UNKNOWN
+                self._line.report(Result(self.waiting.pop(0).barcode, self.tile.name, "error", error))
+            return True
+
+    def open_first(self) -> None:
+        """A set-up that can never work stops the line here. An adapter that is missing only stops this fixture."""
+        golden = self._line.golden
+        try:
+            port, _ = self._open()
+            ready = preflight(Pack(port, self._workbench), golden)
+            self.warnings, self.key_warnings = ready.warnings, key_warnings(port, golden.plan.seal)
+        except AdapterError as error:
+            self.tile.phase, self.tile.result = "done", Result("", self.tile.name, "error", error)
+
+    def _open(self) -> tuple[Port, PackPresence]:
+        """Once open it stays so: a port finds its own adapter again when that has been plugged back in."""
+        line = self._line
+        if self.port is None:
+            self.port = self._stack.enter_context(open_port(ports_at(self._spec, line.station, line.ports)))
+            self.simulated = self.port.simulated
+        if self._seat is None:
+            refuse_shared_adapter(self.port, {each.tile.name: each.port for each in line.fixtures.values()})
+            self._seat = PackPresence(self.port, self._workbench, line.golden, line.station)
+        return self.port, self._seat
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def _work(self) -> None:
+        with interrupt.watching(self._line.stop), suppress(KeyboardInterrupt):
+            while not self._line.stop.is_set():
+                try:
+                    scan = self.scans.get(timeout=POLL)
+                except queue.Empty:
+                    self._watch()
+                    continue
+                if isinstance(scan, Scan):
+                    self._handle(scan)
+                elif scan == RESUME:
+                    self._resume()
+
+    def _resume(self) -> None:
+        with self._line.lock:
+            if self.tile.paused:
+                self.tile.clear()
+            self._failures, self.tile.paused = 0, False
+
+    def _watch(self) -> None:
+        if self._seat is None:
+            return
+        try:
+            self._seat.look()
+            self.unplugged = False
+        except JtmprogError:
+            self.unplugged = True
+        if self.unplugged or not self._seat.vouches:
+            with self._line.lock:
+                self.tile.withdraw_pass()
+
+    def _handle(self, scan: Scan) -> None:
+        line, attempt, error = self._line, None, None
+        with line.lock:
+            self.tile.begin(scan.barcode)
+        self._pack = None
+        try:
+            self._admit(scan)
+            attempt = new_attempt(line.golden, scan, self._workbench, line.operator_name)
+            attempt.simulated = self._is_simulated()
+            with recorded(attempt, line.ledger, line.site, self._state):
+                self._make(scan, attempt)
+        except (Exception, KeyboardInterrupt) as raised:
+            # A stop that comes as the pass is being saved does not undo the pass.
+            if attempt is None or attempt.outcome != "pass":
+                error = as_error(raised)
+                error.pack_state = self._state()
+        if attempt and attempt.outcome is None:  # refused for the clock or a claim, before it had a record
+            attempt = None
+        try:
+            if self._seat and attempt:
+                self._seat.finished(attempt, error)
+        finally:
+            self._show(Result(scan.barcode, self.tile.name, outcome_of(error) if error else "pass", error, attempt))
+
+    def _admit(self, scan: Scan) -> None:
+        if self.tile.paused:
+            message = f"Fixture {self.tile.name} is paused after {self._failures} failures in a row."
+            raise Refused(message, kind="paused", hint=f"Have it checked, then scan {RESUME}.")
+        check_scan(self._line.golden, scan, datetime.date.today())
+
+    def _is_simulated(self) -> bool:
+        """The claim depends on it. An adapter that is still missing is reported by the job, which has a record."""
+        with suppress(AdapterError):
+            self._open()
+        return self.simulated
+
+    def _show(self, result: Result) -> None:
+        line, attempt = self._line, result.attempt
+        with line.lock:
+            if attempt and attempt.steps and result.outcome != "aborted":
+                self._failures = self._failures + 1 if result.error else 0
+                self.tile.paused = self._failures >= line.station.pause_after
+            if attempt and result.outcome == "pass":  # a job that ends early has not come to all of its warnings
+                self.warnings = [each for each in attempt.warnings if not each.startswith(outbox.FAILED)]
+            self.tile.phase, self.tile.result, self._active_at = "done", result, time.monotonic()
+            if self.waiting:  # else it was given up on, and has been reported
+                line.report(result)
+                self.waiting.pop(0)
+
+    def _state(self) -> PackState:
+        return self._pack.state if self._pack else PackState.UNTOUCHED
+
+    def _make(self, scan: Scan, attempt: Attempt) -> None:
+        line, (port, seat) = self._line, self._open()
+        if port.backend.fresh_each_time:
+            port.backend.next_pack(zlib.crc32(scan.barcode.encode()))
+        self._pack = Pack(port, self._workbench)
+        job = Job(self._pack, line.golden, scan, attempt, line.ledger, Policy(line.rework, line.station.retests))
+        run_job(job, on_step=self._on_step, await_contact=lambda: seat.await_pack(scan.barcode, self._on_phase))
+
+    def _on_phase(self, phase: Phase) -> None:
+        self.tile.phase = phase
+
+    def _on_step(self, step: Step) -> None:
+        self._active_at, self.tile.step = time.monotonic(), step.name
+        self.tile.progress = max(self.tile.progress, progress_of(step.name))

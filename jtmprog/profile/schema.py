@@ -1,0 +1,150 @@
+"""The shape of a gauge's profile file. docs/profiles.md describes each key."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, StringConstraints, field_validator
+
+from jtmprog.files.document import Section
+from jtmprog.files.units import Boolean, Integer
+from jtmprog.profile import formula
+from jtmprog.profile.fields import Basis, Owner
+
+
+def _checked(text: str) -> str:
+    formula.parse(text)
+    return text
+
+
+Formula = Annotated[str, AfterValidator(_checked)]
+Level = Literal["error", "warning", "note"]  # a note says what a chip cannot do, and never fails a check
+# What the job does on a chip that differs from a fact: it works round it; stops until `bring-up` has written an
+# override; stops, and `bring-up` has none to offer; or passes, since nothing that it reads would show the difference.
+IfWrong = Literal["copes", "override", "stops", "unseen"]
+SHARED_TERMS = {
+    "cells": "how many are in series",
+    "lithium": "1 for lithium cells, else 0",
+    "charging_mv": "the pack's charging voltage",
+    "empty_mv": "the pack's voltage when it reads empty",
+    "hottest_charge": "the highest temperature at which it lets the pack charge, in °C",
+    "load_ma": "the load that the image expects, or 0",
+}
+
+
+class Known(Section):
+    """How a fact is known. Without a `basis` of its own it has the profile's."""
+
+    basis: Basis | None = None
+    if_wrong: IfWrong = "copes"
+    why: str = ""
+    confirm: str = ""  # how to settle it on a first real pack
+
+
+class Fact(Known):
+    value: str | list[str] = []  # noqa: RUF012  (none: the fact only describes, and nothing can override it)
+
+
+class BitsSpec(Known):
+    bit: Integer
+    width: Integer = 1
+    description: str
+    choices: tuple[str, ...] = ()
+
+
+class Command(Known):
+    code: Integer
+    description: str
+    kind: Literal["unsigned", "signed", "hex", "kelvin", "minutes", "date", "text", "bytes", "action"] = "unsigned"
+    unit: str = ""
+    size: Integer = 2
+    bits: str = ""  # the table under `bits` that names them
+    writable: Boolean = False
+    shown: Boolean = True  # by `info`
+    live: Boolean = False  # by `monitor`, by default
+    scaled: Literal["", "voltage", "current", "capacity", "rate"] = ""  # by SpecificationInfo and BatteryMode
+    wire_code: Integer | None = None  # where HDQ16 has it elsewhere
+    wire_size: Integer | None = None  # where HDQ16 shows only the start of it
+
+
+class Subcommand(Known):
+    code: Integer
+    description: str
+    answers: Boolean = False
+    when_sealed: Boolean = False
+    irreversible: Boolean = False
+
+
+class FieldSpec(Known):
+    label: str
+    description: str
+    # U unsigned, I signed, N negated, H hex, S counted text, B bytes, D date; then the size in bytes.
+    type: Annotated[str, StringConstraints(pattern=r"^([UINH][124]|H3|D2|[SB][1-9]\d?)$")]
+    subclass: Integer | None = None
+    at: Integer | None = None  # the offset in the subclass, or the EEPROM address. None: no byte stores it
+    high_at: Integer | None = None  # where the high byte is not next to the low one
+    mask: Integer | None = None
+    bits: str = ""
+    min: Integer | None = None  # these three are raw counts, as datasheets print them
+    max: Integer | None = None
+    default: str | None = None
+    unit: str = ""
+    scale: Formula = "1"
+    bias: Formula = "0"
+    reciprocal: Boolean = False
+    decimals: Integer = 6
+    owner: Owner = "model"
+    when: Formula | None = None  # the field exists only then
+    nominal: Formula | None = None  # for a per-pack field on a blank EEPROM, in place of `default`
+    starts_as: str = ""  # for one that the chip learns: the field in which an image gives its first value
+    estimate: Formula | None = None  # for a field that no byte stores, from those that are stored
+    start: Formula | None = None  # what `golden new` suggests, from capacity, cells, the chemistry and other fields
+    start_max: Formula | None = None  # the most that it may suggest, where that is less than the field holds
+    start_text: tuple[str, ...] = ()  # the same for text: for nickel, then for the others if that differs
+    part_of: str = ""  # the field that has these bits among its own. An image gives either the parts or the whole
+    hashed_at_default: Boolean = True  # false for a field added since a release, whose images must keep their hashes
+    wander: Integer = 0  # by how many counts the chip may move it by itself
+    mirror: str = ""  # the command through which the running gauge shows it
+
+
+class Channel(Known):
+    """Limits for calibrating one channel, in its own unit."""
+
+    unit: str
+    tolerance: float
+    steady: float  # the largest spread of readings
+    plausible: float  # the largest error that is corrected, plus `plausible_share` of the reference
+    plausible_share: float = 0
+    stimulus: float = 0
+
+
+class Rule(Section):
+    name: str = ""  # by which an image waives it
+    require: Formula
+    when: Formula = "1"
+    unless: str = ""  # a rule that, once broken, says all there is to say
+    level: Level = "warning"
+    why: str
+
+
+class ProfileSpec(Section):
+    format: Integer
+    chip: str
+    title: str
+    basis: Basis
+    settings: dict[str, Fact]
+    waits: dict[str, Fact]
+    wire: dict[str, Fact] = {}  # noqa: RUF012
+    channels: dict[str, Channel] = {}  # noqa: RUF012  (none: it cannot be calibrated)
+    commands: dict[str, Command]
+    subcommands: dict[str, Subcommand] = {}  # noqa: RUF012
+    bits: dict[str, dict[str, BitsSpec]] = {}  # noqa: RUF012
+    fields: dict[str, FieldSpec]
+    terms: dict[str, Formula]
+    rules: list[Rule]
+
+    @field_validator("terms")
+    @classmethod
+    def _has_the_shared_terms(cls, terms: dict[str, str]) -> dict[str, str]:
+        """A rule whose term is missing would pass in silence."""
+        if missing := [f"{name} ({meaning})" for name, meaning in SHARED_TERMS.items() if name not in terms]:
+            raise ValueError(f"The rules for every gauge need {', '.join(missing)}.")
+        return terms

@@ -1,0 +1,85 @@
+"""A profile's settings and waits as typed models, so that a misspelt name is found by mypy and not on the line."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from jtmprog.files import units
+from jtmprog.files.units import Boolean, Celsius, Integer, MilliampHours, Milliamps, Millivolts, Percent, Seconds
+
+Texts = Annotated[tuple[str, ...], units.OneOrMore]
+Integers = Annotated[tuple[Integer, ...], units.OneOrMore]
+Hertz = Annotated[float, units.in_unit("Hz")]
+Microseconds = Annotated[float, units.in_unit("µs")]
+Span = Annotated[tuple[Microseconds, ...], units.OneOrMore]  # the least, then the most if there is one
+
+__all__ = ["Boolean", "Common", "CommonWaits", "Facts", "Integer", "Integers", "Seconds", "Texts", "WireFacts"]
+
+
+class Facts(BaseModel):
+    """Subclass this with the names that a driver needs, and get it from `Profile.settings` or `Profile.waits`."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Common(Facts):
+    """The settings that code outside the drivers may know. A chip leaves out those that it has no use for."""
+
+    buses: Texts
+    clock: Hertz = 80_000
+    typical_capacity: MilliampHours
+    typical_cells: Integer
+    byte_order: Literal["big", "little"] = "little"
+    text_padding: Integer = 0
+    subcommand_register: str = ""
+    shown_subcommands: Texts = ()
+    shipping: Texts = ()  # the keys of an image's `shipping` section that the chip has
+    versions: Texts = ()  # what it tells of itself: firmware, hardware, chem_id
+    eeprom_size: Integer = 0
+    least_calibration_current: Milliamps = 0
+    # How far out a gauge that was never calibrated may read: all voltages alike, one tap against another, and in °C.
+    gain_error: Percent = 0
+    tap_error: Percent = 0
+    temperature_error: Celsius = 0
+    standard_current: Milliamps = 0  # at which the chip calibrates, in both directions, if it has no choice
+    largest_charge_signal: Millivolts | None = None
+    reference_register: Integer | None = None
+
+    @property
+    def has_eeprom(self) -> bool:
+        return self.eeprom_size > 0
+
+    @property
+    def calibrates_together(self) -> bool:
+        """Whether the chip has one sequence for all channels, whichever a plan names."""
+        return self.standard_current > 0
+
+    @property
+    def calibrates_itself(self) -> bool:
+        return self.calibrates_together or self.reference_register is not None
+
+
+class CommonWaits(Facts):
+    stretch: Seconds = 0.035  # the longest that the chip may hold the clock low; by default SMBus's limit
+    reset: Seconds = 0  # from power or a reset until it answers
+
+
+class WireFacts(Facts):
+    """The timing of SWI or HDQ16: what the tool sends, and the limits for each side."""
+
+    data_bits: Integer
+    sample: Microseconds
+    send_break: Microseconds
+    send_recovery: Microseconds
+    send_one: Microseconds
+    send_zero: Microseconds
+    send_cycle: Microseconds
+    host_break: Span
+    host_recovery: Span
+    host_one: Span
+    host_zero: Span
+    host_cycle: Span
+    gauge_one: Span
+    gauge_zero: Span
+    gauge_cycle: Span
+    gauge_response: Span

@@ -1,0 +1,1 @@
+"""Sync between a station and the central database."""

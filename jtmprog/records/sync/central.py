@@ -1,0 +1,187 @@
+"""The factory's PostgreSQL database, which stations forward their records to and lease serials from."""
+
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+from typing import Any
+
+import sqlalchemy as sa
+
+from jtmprog.errors import StoreError
+from jtmprog.records import migrations, schema
+from jtmprog.records.database import Database
+from jtmprog.records.database_url import is_url, parse_url
+from jtmprog.records.schema import attempts, facts, leases, stores
+
+__all__ = ["Central", "Unacceptable", "is_url"]
+
+_SETUP_LOCK = 0x6A746D  # so that two stations which start together do not both create the tables
+_FACTS_LOCK = _SETUP_LOCK + 1
+STATION_PATIENCE, QUERY_PATIENCE, _MIGRATION_PATIENCE = 10.0, 120.0, 600.0
+_HEARD_WITHIN = timedelta(seconds=30)
+# A dead network must cost seconds, not the minutes that TCP would take.
+_SETTINGS = {
+    "connect_timeout": 2,
+    "tcp_user_timeout": 3000,
+    "keepalives_idle": 2,
+    "keepalives_interval": 1,
+    "keepalives_count": 2,
+    # A station that goes silent in mid-transaction must not keep its locks from the others.
+    "options": "-c statement_timeout=120000 -c idle_in_transaction_session_timeout=15000",
+    # Left to a SQL_ASCII database, the driver would give bytes for text.
+    "client_encoding": "utf8",
+}
+_MAY_WRITE = """SELECT current_setting('transaction_read_only') = 'off'
+    AND (SELECT CASE WHEN {migrating} THEN pg_has_role(relowner, 'USAGE') ELSE has_table_privilege(oid, 'INSERT') END
+         FROM pg_class WHERE oid = 'attempts'::regclass)"""
+
+
+class Unacceptable(StoreError):
+    """The server is there, and cannot hold what it was sent."""
+
+
+class Central(Database):
+    hint = "Check the network and the server. The station's own records are safe, and are forwarded later."
+
+    def __init__(self, url: str, *, reading: bool = False) -> None:
+        """One that is for `reading` waits longer, and makes do with a role that may not write."""
+        parsed = parse_url(url)
+        try:
+            engine = sa.create_engine(parsed, pool_pre_ping=True, pool_size=1, connect_args=_SETTINGS)
+        except ImportError:
+            raise StoreError("PostgreSQL needs psycopg.", hint="Install jtmprog with its `postgres` extra.") from None
+        super().__init__(engine, f"the central database {parsed.host or 'localhost'}/{parsed.database or ''}")
+        self._reading = reading
+        self.patience = QUERY_PATIENCE if reading else STATION_PATIENCE
+        self._prepared = self._closed = self._hung_up = False
+        self._socket: socket.socket | None = None
+        sa.event.listen(engine, "do_connect", self._connect)
+
+    def _connect(self, dialect: sa.Dialect, _record: object, arguments: list[Any], named: dict[str, Any]) -> Any:
+        connection = dialect.connect(*arguments, **named)
+        self._hang_up()
+        # A handle of our own, since the driver may close its one, and the number then be another file's.
+        self._socket = socket.socket(fileno=socket.dup(connection.fileno()))
+        # It may have been restored meanwhile, to before its migration.
+        self._prepared = self._hung_up = self._has_overlay = False
+        return connection
+
+    def _hang_up(self) -> None:
+        """End whatever wait the driver is in. A frozen server or a proxy trips none of the network's time-outs."""
+        handle, self._socket, self._hung_up = self._socket, None, True
+        if handle is not None:
+            with handle, suppress(OSError):
+                handle.shutdown(socket.SHUT_RDWR)
+
+    def close(self) -> None:
+        self._closed = True
+        if self._lock.acquire(blocking=False):
+            super().close()
+            self._lock.release()
+        self._hang_up()
+
+    @contextmanager
+    def _deadline(self, seconds: float) -> Iterator[None]:
+        done = threading.Event()
+
+        def watch() -> None:
+            # Again and again, since the pool answers a dead connection by making another.
+            while not done.wait(seconds):
+                self._hang_up()
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
+
+    @contextmanager
+    def transaction(self, doing: str) -> Iterator[sa.Connection]:
+        with self._lock, schema.reported(f"{doing} {self.name}", self.hint), self._explained():
+            if self._closed:
+                raise StoreError(f"Cannot {doing} {self.name}: it has been closed.", hint=self.hint)
+            with self._deadline(self.patience):
+                connection = self._engine.connect()
+            with connection:
+                if not self._prepared:
+                    self._prepare(connection)
+                with self._deadline(self.patience), connection.begin():
+                    yield connection
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        self._hung_up = False
+        try:
+            yield
+        except sa.exc.DataError as error:
+            raise Unacceptable(
+                str(error.orig).partition("\n")[0], hint="Give the database the encoding UTF8."
+            ) from None
+        except sa.exc.DBAPIError:
+            self._prepared = self._prepared and self._read_only
+            if self._hung_up:
+                raise StoreError(f"There is no answer from {self.name}.", hint=self.hint) from None
+            raise
+
+    def _prepare(self, connection: sa.Connection) -> None:
+        with self._deadline(self.patience), connection.begin():
+            found = migrations.version_of(connection, self.name)
+            old = found < migrations.VERSION
+            self._read_only = found > 0 and not connection.scalar(sa.text(_MAY_WRITE.format(migrating=old)))
+        if self._read_only and not self._reading:
+            hint = "Check the role's rights. After an upgrade, run `jtmprog records sync` once as the tables' owner."
+            raise StoreError(f"This role may not {'upgrade' if old else 'write to'} {self.name}.", hint=hint)
+        if old or self._read_only:
+            with self._deadline(_MIGRATION_PATIENCE), connection.begin():
+                self._update(connection, found)
+        self._prepared = True
+
+    def _update(self, connection: sa.Connection, found: int) -> None:
+        if not self._read_only:
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_SETUP_LOCK)))
+            migrations.migrate(connection, migrations.version_of(connection, self.name))
+        elif found < migrations.VERSION or connection.scalar(sa.select(schema.pending.c.id).limit(1)):
+            migrations.overlay(connection, found)
+            self._has_overlay = True
+
+    @contextmanager
+    def _drawing(self) -> Iterator[sa.Connection]:
+        with self.transaction("index") as connection:
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_FACTS_LOCK)))
+            yield connection
+
+    def running(self) -> list[str]:
+        query = sa.select(stores.c.running).where(stores.c.seen > sa.func.now() - _HEARD_WITHIN)
+        return [each for row in self.rows(query) for each in row.running.split()]
+
+    def now(self) -> datetime:
+        moment: datetime = self.rows(sa.select(sa.func.now()))[0][0]
+        return moment
+
+    def revisions(self, ids: list[str]) -> dict[str, int]:
+        query = sa.select(attempts.c.id, attempts.c.revision).where(attempts.c.id.in_(ids))
+        return {row.id: row.revision for row in self.rows(query)}
+
+    def has_serial(self, series: str, serial: int) -> bool:
+        return bool(self.rows(sa.select(facts.c.id).where(facts.c.serial == serial, facts.c.series == series).limit(1)))
+
+
+def accept(connection: sa.Connection, rows: list[dict[str, Any]]) -> None:
+    """Safe to repeat: a row replaces only an older revision of itself."""
+    if not rows:
+        return
+    insert = schema.insert(connection, attempts)
+    changes = {name: insert.excluded[name] for name in ("outcome", "simulated", "body", "revision", "forwarded")}
+    newer = attempts.c.revision < insert.excluded.revision
+    statement = insert.on_conflict_do_update(index_elements=["id"], set_=changes, where=newer)
+    connection.execute(statement, [row | {"forwarded": row["revision"]} for row in rows])
+
+
+def lease(connection: sa.Connection, series: str, first: int, count: int, station: str) -> range:
+    """Past every number that a record has, whatever the counter says."""
+    used = connection.scalar(sa.select(sa.func.max(facts.c.serial)).where(schema.HAS_SERIAL, facts.c.series == series))
+    start = schema.take_serials(connection, series, first if used is None else max(first, used + 1), count)
+    connection.execute(leases.insert().values(series=series, next=start, last=start + count - 1, station=station))
+    return range(start, start + count)

@@ -1,0 +1,179 @@
+"""A station's dealings with the central database, in which each finds out if the other has lost its memory.
+
+Every exchange ends with both holding a new random token. If they next meet with different ones, one of them has been
+restored, or the station has a twin. The remedy is the same in each case: the station gives up its leases, moves the
+central counters past what it knows of, and sends again whatever is missing.
+"""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import sqlalchemy as sa
+
+from jtmprog.records import schema, serials
+from jtmprog.records.index import name_of
+from jtmprog.records.restore_detection import State
+from jtmprog.records.schema import attempts, counters, image_names, images, leases, stores
+from jtmprog.records.store import ROWID, Store, mark_sent
+from jtmprog.records.sync import central as there
+from jtmprog.records.sync.central import Central, Unacceptable
+
+_AUDIT_PAGE = 2000
+_RESTORED = (
+    "This station's records were restored from a backup, or cloned. "
+    "Its serial numbers were given up for new ones; `jtmprog records sync` lists any duplicates."
+)
+_REWOUND = "The central database has lost records: it was restored or replaced. This station sends its own again."
+
+
+@dataclass
+class _Meeting:
+    connection: sa.Connection  # to the central database
+    sent: list[dict[str, Any]] = field(default_factory=list)
+    leased: list[dict[str, Any]] = field(default_factory=list)
+
+
+def _counters(connection: sa.Connection) -> dict[str, int]:
+    return {row.series: row.next for row in connection.execute(sa.select(counters))}
+
+
+class Sync:
+    def __init__(self, store: Store, central: Central, station: str, lease_size: int) -> None:
+        self._store, self._central = store, central
+        self._station, self._lease_size = schema.storable(station), lease_size
+        self.refused: dict[str, str] = {}  # the attempts that the server cannot hold, each with its reason
+        self._images_sent: set[tuple[str, ...]] = set()
+
+    @contextmanager
+    def _meeting(self) -> Iterator[_Meeting]:
+        with self._central.transaction("write to") as connection:
+            met = self._greet(connection)
+            meeting = _Meeting(connection)
+            yield meeting
+            counted = _counters(connection)
+            stations = connection.execute(sa.select(sa.func.count(leases.c.station.distinct()))).scalar_one()
+        with self._store.changing_state() as (local, own):
+            # Otherwise another process has had a meeting since, which may have found this one undone.
+            if own.leases_given_up == met.leases_given_up:
+                mark_sent(local, meeting.sent)
+                schema.add_new(local, leases, meeting.leased)
+            if own.offered == met.offered:
+                own.token, own.offered, own.exchanges = met.offered, "", own.exchanges + 1
+            own.counters_seen, own.stations_seen = counted, max(stations, 1)
+
+    def _greet(self, connection: sa.Connection) -> State:
+        """Compare tokens, and offer the next. It is saved here first, so a crash at any point leaves a match."""
+        while True:
+            # The lock is held to the end of the meeting, against other processes that use this file.
+            before = self._store.state()
+            name = before.id
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(int(name[:15], 16))))
+            counted = _counters(connection)
+            went_back = any(counted.get(series, 0) < seen for series, seen in before.counters_seen.items())
+            theirs = connection.execute(sa.select(stores).where(stores.c.id == name)).first()
+            with self._store.changing_state() as (local, own):
+                floors = self._compare(local, own, theirs, went_back) if own.id == name else {}
+                if own.id == name:
+                    own.offered = uuid.uuid4().hex
+            for series, floor in sorted(floors.items()):
+                schema.take_serials(connection, series, floor, 0)
+            if own.id == name:
+                break
+        row = {"station": self._station, "exchanges": own.exchanges + 1, "token": own.offered, "seen": sa.func.now()}
+        row["running"] = " ".join(self._store.running())
+        insert = schema.insert(connection, stores).values(id=name, **row)
+        connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_=row))
+        return own
+
+    def _compare(self, local: sa.Connection, own: State, theirs: sa.Row[Any] | None, went_back: bool) -> dict[str, int]:
+        """Returns the least that the central counters must be."""
+        if theirs is not None and theirs.token in (own.token, own.offered):
+            own.token, own.exchanges = theirs.token, theirs.exchanges
+            if not went_back:
+                return {}
+            theirs = None
+        floors = serials.spoken_for(local)
+        own.audit_everything(local)
+        self._images_sent.clear()
+        if theirs is not None and theirs.exchanges >= own.exchanges:
+            own.begin_anew(local)
+            own.notice(_RESTORED)
+        elif own.token:
+            own.give_up_leases(local)
+            own.notice(_REWOUND)
+            # Each station may have taken one more lease since this one last looked.
+            margin = own.stations_seen * self._lease_size
+            floors |= {name: max(floors.get(name, 0), seen + margin) for name, seen in own.counters_seen.items()}
+        return floors
+
+    def greet(self) -> None:
+        with self._meeting():
+            pass
+
+    def send(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Returns those that were taken. One that the server cannot hold does not hold up the rest."""
+        with self._meeting() as meeting:
+            try:
+                with meeting.connection.begin_nested():
+                    there.accept(meeting.connection, rows)
+                meeting.sent = rows
+            except sa.exc.DataError:
+                meeting.sent = [row for row in rows if self._send_one(meeting.connection, row)]
+        return meeting.sent
+
+    def _send_one(self, connection: sa.Connection, row: dict[str, Any]) -> bool:
+        try:
+            with connection.begin_nested():
+                there.accept(connection, [row])
+        except sa.exc.DataError as error:
+            self.refused[row["id"]] = str(error.orig).partition("\n")[0]
+            return False
+        return True
+
+    def lease(self, series: str, first: int) -> None:
+        with self._meeting() as meeting:
+            with self._store.transaction("read", "read") as local:
+                start = max(first, serials.spoken_for(local).get(series, 0))
+            numbers = there.lease(meeting.connection, series, start, self._lease_size, self._station)
+            meeting.leased = [{"series": series, "next": numbers[0], "last": numbers[-1], "station": self._station}]
+
+    def vouches_for(self, series: str, number: int, taken_as: State) -> bool:
+        """Whether a number from a lease is still this station's alone to give."""
+        self.greet()
+        if self._store.state().leases_given_up != taken_as.leases_given_up:
+            return False
+        if not self._central.has_serial(series, number):
+            return True
+        with self._store.changing_state() as (local, own):
+            own.give_up_leases(local)
+            own.notice(f"Serial numbers of {series} that this station had leased were in use, so it took new ones.")
+        return False
+
+    def audit(self) -> bool:
+        """Look for one page of this station's records there, newest first. Returns whether there may be more."""
+        below = self._store.state().audit_below
+        if not below:
+            return False
+        query = sa.select(ROWID, attempts.c.id, attempts.c.forwarded).where(below > ROWID)
+        rows = self._store.rows(query.order_by(ROWID.desc()).limit(_AUDIT_PAGE))
+        held = self._central.revisions([row.id for row in rows if row.forwarded])
+        missing = [{"id": row.id, "revision": 0} for row in rows if held.get(row.id, 0) < row.forwarded]
+        with self._store.changing_state() as (local, own):
+            mark_sent(local, missing)
+            if missing:
+                own.notice(_REWOUND)
+            if own.audit_below == below:
+                own.audit_below = rows[-1].rowid if len(rows) == _AUDIT_PAGE else 0
+        return bool(own.audit_below)
+
+    def send_images(self) -> None:
+        kept = sa.select(image_names).join(images, images.c.hash == image_names.c.hash)
+        for row in self._store.rows(kept):
+            if tuple(row) not in self._images_sent:
+                # Its text stays in the station's own file.
+                with suppress(Unacceptable):
+                    self._central.keep_image(*name_of(row), row.hash, self._store.image_text(row.hash) or "")
+                self._images_sent.add(tuple(row))

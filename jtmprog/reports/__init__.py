@@ -1,0 +1,1 @@
+"""Yield reports, control charts, certificates and exports, made from the records."""

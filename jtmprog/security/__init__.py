@@ -1,0 +1,1 @@
+"""Pack keys, signatures, and files that hold secrets."""

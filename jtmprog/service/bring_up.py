@@ -1,0 +1,182 @@
+"""`bring-up`: settle a profile's guesses on one spare pack, and leave that pack as it was."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from jtmprog.bus.single_wire import Observed
+from jtmprog.errors import ChipDiffers, JtmprogError, PackState, Unsupported
+from jtmprog.files.document import Document
+from jtmprog.files.text import squash
+from jtmprog.gauges.bring_up import MARGIN, BringUpExperiments, BringUpFinding, Status
+from jtmprog.gauges.chips import experiments_of
+from jtmprog.interrupt import cleaning_up
+from jtmprog.measure import Measurement
+from jtmprog.ports import PortSpec, open_port
+from jtmprog.profile import Profile, load_profile
+from jtmprog.profile.fields import Memory
+from jtmprog.service.doctor import SURVEYED
+from jtmprog.service.pack import Pack
+from jtmprog.station.fixture import Fixture
+from jtmprog.station.standalone import StandaloneStation
+
+
+@dataclass
+class BringUp:
+    """Filled in as it goes, so that a failure keeps what was learnt before it."""
+
+    spec: PortSpec
+    workbench: Fixture
+    scratch: Path  # an empty folder
+    findings: dict[str, BringUpFinding] = field(default_factory=dict)
+    trace: list[Any] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    seconds: float = 0  # of the chip's time
+    state: PackState = PackState.UNTOUCHED
+    simulated: bool = False
+    finished: bool = False
+    profile: Profile | None = None
+    backup: Memory = field(default_factory=dict)
+
+    def run(self, save: Callable[[Profile, Memory], None], *, calibrate: bool) -> None:
+        """`save` gets the pack's bytes before anything is written."""
+        if self.spec.bus_name() != "smbus":
+            self._measure_wire()
+        with self._examination() as examination:
+            self._note(examination.look())
+        with self._examination() as examination:
+            self.backup = examination.back_up()
+        assert self.profile is not None
+        save(self.profile, self.backup)
+        self.state = PackState.PARTLY_WRITTEN
+        with cleaning_up(self._restore, "put the pack's bytes back"):
+            with self._examination() as examination:
+                self._note(examination.try_out())
+            if calibrate and self.backup and not self.obstacles:
+                self._calibrate()
+        self.finished = True
+
+    @property
+    def obstacles(self) -> list[BringUpFinding]:
+        return [each for each in self.findings.values() if each.stops_the_job]
+
+    def table(self) -> list[BringUpFinding]:
+        """What was found, then every other fact that is not from a datasheet."""
+        untried = [
+            BringUpFinding(name, "not tried", f"No experiment here shows it. By hand: {fact.confirm}")
+            for name, fact in (self.profile.facts() if self.profile else ())
+            if name not in self.findings and self.profile and self.profile.basis(fact) != "datasheet"
+        ]
+        return [*self.findings.values(), *untried]
+
+    def override(self) -> str:
+        """The user's own, if there was one, with what this chip needs."""
+        given = Document.load(self.spec.profile).data if self.spec.profile else {}
+        data: dict[str, Any] = {"format": 1, **{squash(key): value for key, value in given.items()}}
+        if self.profile:
+            data["chip"] = self.profile.chip
+        for finding in self.findings.values():
+            if finding.value is not None:
+                *tables, name = finding.fact.split(".")
+                table = data
+                for each in tables:
+                    table = table.setdefault(each, {})
+                table[name] = finding.value
+        return str(yaml.safe_dump(data, sort_keys=False, allow_unicode=True))
+
+    def _note(self, findings: Iterable[BringUpFinding]) -> None:
+        for finding in findings:
+            self.findings[finding.fact] = finding
+
+    @contextmanager
+    def _pack(self) -> Iterator[Pack]:
+        """Opened anew for each stage, under all that is known so far."""
+        override, trace = self.scratch / "override.yaml", self.scratch / "trace.jsonl"
+        override.write_text(self.override(), encoding="utf-8")
+        chip = self.profile.chip if self.profile else self.spec.chip
+        try:
+            with open_port(replace(self.spec, chip=chip, profile=override, trace=trace)) as port:
+                # The station approves the user's own override. Nobody could sign what the experiments add to it.
+                self.workbench.site.approve(None, load_profile(port.profile.chip, self.spec.profile))
+                self.profile, self.simulated, began = port.profile, port.simulated, port.clock.now()
+                try:
+                    yield Pack(port, replace(self.workbench, site=StandaloneStation()))
+                finally:
+                    self.seconds += port.clock.now() - began
+        finally:
+            if trace.exists():
+                self.trace += map(json.loads, trace.read_text(encoding="utf-8").splitlines())
+                trace.unlink()
+
+    @contextmanager
+    def _examination(self) -> Iterator[BringUpExperiments]:
+        with self._pack() as pack, pack.visit(identify=False) as gauge:
+            if (examination := experiments_of(gauge)) is None:
+                raise Unsupported(f"There are no experiments for the {gauge.title}.")
+            yield examination
+
+    def _measure_wire(self) -> None:
+        """It comes first, since a chip that is out of its limits cannot be read."""
+        with self._pack() as pack:
+            if engine := pack.port.backend.engine:
+                self._note(map(_pulse_finding, engine.survey(SURVEYED)))
+
+    def _calibrate(self) -> None:
+        """The job's own closed loop is the experiment: it notices a formula or a wait that is wrong."""
+        with self._pack() as pack:
+            own_sequence = pack.calibrates_together
+            try:
+                results = pack.calibrate()
+            except JtmprogError as error:
+                status: Status = "differs" if error.suspects else "not tried"
+                facts = error.suspects or ("waits.calibration_step" if own_sequence else "settings.formulas",)
+                self._note(
+                    BringUpFinding(fact, status, error.message, stops_the_job=isinstance(error, ChipDiffers))
+                    for fact in facts
+                )
+                return
+        self._note(_calibration_findings(pack, results))
+
+    def _restore(self) -> None:
+        with self._examination() as examination:
+            differing = examination.restore(self.backup)
+        self.state = PackState.UNTOUCHED
+        if differing:
+            places = ", ".join(f"0x{address:04X}" for address in differing[:8])
+            self.warnings.append(f"The chip has changed {len(differing)} byte(s) by itself, at {places}.")
+
+
+def _pulse_finding(seen: Observed) -> BringUpFinding:
+    fact, detail = f"wire.gauge_{seen.name}", f"{seen.shortest:g} to {seen.longest:g} µs"
+    if seen.ok:
+        return BringUpFinding(fact, "confirmed", detail)
+    low, high = min(seen.limits[0], seen.shortest / MARGIN), max(seen.limits[1], seen.longest * MARGIN)
+    if seen.name in ("one", "zero"):  # which must stay apart, so they get no margin
+        low, high = min(seen.limits[0], seen.shortest), max(seen.limits[1], seen.longest)
+    return BringUpFinding(fact, "differs", detail, [f"{math.floor(low)} µs", f"{math.ceil(high)} µs"])
+
+
+def _calibration_findings(pack: Pack, results: list[Measurement]) -> Iterator[BringUpFinding]:
+    for fact, seconds in pack.progress.longer_waits.items():
+        yield BringUpFinding(
+            fact, "differs", "Calibration passed only with this much time.", f"{math.ceil(1000 * seconds)} ms"
+        )
+    if pack.calibrates_together:
+        if not pack.progress.longer_waits:
+            yield BringUpFinding("waits.calibration_step", "confirmed", "Calibration passed.")
+        return
+    corrected = [each.name for each in results if each.before and each.high and abs(each.before) > each.high]
+    if "settings.formulas" in pack.progress.worked_round:
+        yield BringUpFinding(
+            "settings.formulas", "differs", "A constant acts otherwise. The job copes, in more rounds."
+        )
+    elif corrected:
+        yield BringUpFinding("settings.formulas", "confirmed", f"One correction was enough for {', '.join(corrected)}.")
+    else:
+        yield BringUpFinding("settings.formulas", "not tried", "The gauge was already true, so nothing was corrected.")

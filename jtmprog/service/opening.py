@@ -1,0 +1,41 @@
+"""Opening one pack at a station. It stands apart from `api`, so that a command that runs no job does not load one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from jtmprog.bench.protocol import Operator
+from jtmprog.golden import Golden
+from jtmprog.ports import PortSpec, open_port
+from jtmprog.ports.spec import PortName
+from jtmprog.security.keys import Keys, load_keys
+from jtmprog.service.pack import Pack
+from jtmprog.station.config import StationSpec
+from jtmprog.station.scanning import read_scan
+from jtmprog.station.station import ports_of, workbench_of
+
+
+@contextmanager
+def open_pack(
+    port: "PortName | None" = None,
+    *,
+    golden: Golden | None = None,
+    chip: str | None = None,
+    bus: str | None = None,
+    eeprom_port: str | None = None,
+    keys: Keys | Path | str | None = None,
+    profile: Path | str | None = None,
+    trace: Path | str | None = None,
+    allow_assumed: bool = False,
+    station: StationSpec | Path | str | None = None,
+    fixture: str | None = None,
+    operator: Operator | None = None,
+    serial: str | None = None,
+) -> Iterator[Pack]:
+    """The arguments are the command line's options. `golden` names the chip, and tells a simulator what to build."""
+    keys = keys if keys is None or isinstance(keys, Keys) else load_keys(keys)
+    profile, trace = (Path(each) if each else None for each in (profile, trace))
+    spec = PortSpec(port, chip, bus, eeprom_port, keys, profile, trace, allow_assumed, golden)
+    barcode = read_scan(serial).barcode if serial else ""
+    with workbench_of(station, fixture, operator) as workbench, open_port(ports_of(workbench, spec)) as opened:
+        yield Pack(opened, workbench, barcode)

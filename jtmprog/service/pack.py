@@ -1,0 +1,354 @@
+"""One pack on one port, and everything that can be done to it short of the whole job."""
+
+import secrets
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from jtmprog.errors import BadInput, JtmprogError, NoContact, PackFailed, PackState, Refused, Unsupported
+from jtmprog.files.text import squash, suggest
+from jtmprog.gauges.abilities import Calibratable, CountsCharge, Dumpable, HasBlocks, Keyed
+from jtmprog.gauges.gauge import Access, Gauge
+from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.readings import Reading
+from jtmprog.gauges.sampler import Sampler
+from jtmprog.golden import Golden
+from jtmprog.golden.formats.settings_files import Settings
+from jtmprog.golden.sections import CalibrationPlan
+from jtmprog.interrupt import cleaning_up
+from jtmprog.measure import Measurement, Quantity
+from jtmprog.ports import Port
+from jtmprog.profile.values import Comparison, Values, compare, is_valid
+from jtmprog.service.field_changes import field_and_bit, new_warnings, parse_changes, settable
+from jtmprog.station.fixture import Fixture, permit
+
+_SUSPECTS = {"stretch-timeout": "waits.stretch", "pulse-timing": "wire"}  # by the kind of a bus error
+_VFC_POLL = 10.0  # seldom, since traffic on the bus adds noise to the measurement
+_NOT_VALID = "The EEPROM has no validity marks: it is blank, or a write was broken off."
+_PARTIAL = "Without --eeprom-port, only the fields that a command shows can be read."
+
+
+@dataclass(frozen=True)
+class Info:
+    chip: str
+    identity: dict[str, str]
+    access: Access
+    readings: dict[str, Reading]
+
+
+@dataclass(frozen=True)
+class Written:
+    before: Comparison  # what was asked for, beside what the pack held
+    places: list[str] = field(default_factory=list)  # the blocks or pages that were written
+    unchecked: list[str] = field(default_factory=list)  # fields that could not be read back
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # rules between fields that the change breaks
+
+
+def require_match(comparison: Comparison, when: str) -> None:
+    if rows := comparison.differences:
+        shown = "; ".join(f"{row.field} is {row.found}, not {row.expected}" for row in rows[:3])
+        more = f", and {len(rows) - 3} more differ" if len(rows) > 3 else ""
+        raise PackFailed(f"{when}, {shown}{more}.", kind="mismatch")
+
+
+class Pack:
+    """Each method is one visit: it identifies the chip, does its work, and leaves the pack as sealed as it was.
+
+    A failure raises a `JtmprogError` whose `pack_state` says how the pack was left.
+    """
+
+    def __init__(self, port: Port, workbench: Fixture | None = None, barcode: str = "") -> None:
+        """`barcode` opens a pack whose keys follow from it."""
+        self.port, self.profile = port, port.profile
+        self.workbench = workbench or Fixture()
+        self.progress = Progress()  # of the latest visit
+        self._barcode = barcode
+        self._reserved = False
+
+    @property
+    def simulated(self) -> bool:
+        return self.port.simulated
+
+    @property
+    def state(self) -> PackState:
+        """As the latest method left it."""
+        return self.progress.state
+
+    def forget(self) -> None:
+        """Another pack may be on the port now, so the latest visit says nothing of it."""
+        self.progress = Progress()
+
+    @contextmanager
+    def visit(self, *, identify: bool = True, barcode: str = "") -> Iterator[Gauge]:
+        if self._reserved:
+            raise BadInput("A step cannot use the pack while the job has it.", hint="Use the step's own `read`.")
+        gauge = self.port.gauge(barcode or self._barcode)
+        self.progress, met = gauge.progress, False
+        try:
+            with gauge.session():
+                if identify:
+                    gauge.identify()
+                met = True
+                yield gauge
+        except JtmprogError as error:
+            error.pack_state = self.state
+            if error.kind in _SUSPECTS:
+                error.suspecting(_SUSPECTS[error.kind])
+            if isinstance(error, NoContact) and not met:
+                self._explain_silence(error)
+            raise
+
+    @contextmanager
+    def changing(self, golden: Golden | None = None, *, identify: bool = True) -> Iterator[Gauge]:
+        """A visit that writes, which a station may allow only with signed files."""
+        self.workbench.site.approve(golden, self.profile)
+        with self.visit(identify=identify) as gauge:
+            yield gauge
+
+    @contextmanager
+    def reserved(self) -> Iterator[None]:
+        self._reserved = True
+        try:
+            yield
+        finally:
+            self._reserved = False
+
+    def _explain_silence(self, error: NoContact) -> None:
+        if self.port.link.wire:
+            error.suspecting("wire")
+        other = None
+        with suppress(JtmprogError):
+            other = None if self.port.backend.replayed else self.port.detect()
+        if other not in (None, self.profile.chip):
+            message = f"The pack has a {other}, not a {self.profile.chip}."
+            raise Refused(message, kind="wrong-chip", hint="Check the pack, and the golden image or --chip.")
+
+    def check_image(self, golden: Golden) -> None:
+        if golden.profile.chip != self.profile.chip:
+            raise BadInput(f"The image is for the {golden.profile.chip}, and the port has a {self.profile.chip}.")
+
+    def _lacks(self, what: str, hint: str = "") -> Unsupported:
+        return Unsupported(f"The {self.profile.spec.title} has no {what}.", hint=hint)
+
+    # Looking
+
+    def reading_names(self, *, live: bool = False) -> list[str]:
+        """What `info` shows, or what `monitor` does by default."""
+        if live:
+            return [name for name, command in self.profile.commands.items() if command.live]
+        shown = [name for name, command in self.profile.commands.items() if command.shown]
+        return [*self.profile.common.shown_subcommands, *shown]
+
+    def reading_names_of(self, typed: Sequence[str]) -> list[str]:
+        """In their proper spelling."""
+        answering = (name for name, subcommand in self.profile.subcommands.items() if subcommand.answers)
+        known = {squash(name): name for name in (*self.profile.commands, *answering)}
+        if unknown := [name for name in typed if squash(name) not in known]:
+            raise BadInput(f"There is no reading {unknown[0]!r}. {suggest(unknown[0], self.reading_names())}".rstrip())
+        return [known[squash(name)] for name in typed]
+
+    def info(self) -> Info:
+        with self.visit() as gauge:
+            readings = {each.name: each for each in gauge.readings(self.reading_names())}
+            return Info(self.profile.chip, gauge.describe(), gauge.access(), readings)
+
+    def watch(self, names: Sequence[str], interval: float = 1.0) -> Generator[tuple[float, list[Reading]], None, None]:
+        """Readings for ever, each set with the seconds since the first."""
+        clock, names = self.port.clock, self.reading_names_of(names)
+        with self.visit() as gauge:
+            began = due = clock.now()
+            while True:
+                yield round(clock.now() - began, 2), gauge.readings(names)
+                due = max(due + interval, clock.now())
+                clock.sleep(due - clock.now())
+
+    def read(self, *, dump: bool = False) -> Settings:
+        """Every field but the keys. With `dump`, an EEPROM's bytes too."""
+        with self.visit() as gauge:
+            if dump and not isinstance(gauge, Dumpable):
+                raise self._lacks("EEPROM to dump", "Save it as .yaml or .csv.")
+            header = {"seal": gauge.access() == Access.SEALED}
+            gauge.unlock()
+            memory = gauge.read()
+            notes: tuple[str, ...] = ()
+            if not gauge.reads_back:
+                notes = (_PARTIAL,)
+            elif not is_valid(self.profile.plain_fields, memory):
+                notes = (_NOT_VALID,)
+            dumped = gauge.dump() if dump and isinstance(gauge, Dumpable) else None
+            return Settings(self.profile, self.profile.decode(memory), header, memory=dumped, notes=notes)
+
+    def get(self, *names: str, show_keys: bool = False) -> dict[str, str]:
+        """Fields, or single bits as `field.bit`, as a golden image would spell them."""
+        wanted = [field_and_bit(self.profile, name) for name in names]
+        values = self._read_fields([name for name, _ in wanted], show_keys)
+        found = {}
+        for name, bit in wanted:
+            if name not in values:
+                hint = "Give --eeprom-port." if name in values.fields else ""
+                raise Refused(f"{name} cannot be read from this pack in this way.", kind="unreadable", hint=hint)
+            found[f"{name}.{bit}" if bit else name] = str(values.number(f"{name}.{bit}")) if bit else values[name]
+        return found
+
+    def _read_fields(self, names: list[str], show_keys: bool) -> Values:
+        secret = [name for name in names if self.profile.spec.fields[name].owner == "secret"]
+        if secret and not show_keys:
+            raise BadInput(f"{secret[0]} is a key.", kind="secret", hint="Give --show-keys to see it.")
+        plain = self.profile.plain_fields
+        with self.visit() as gauge:
+            gauge.unlock(full=bool(secret))
+            memory = gauge.read(plain[name] for name in names if name in plain)
+        values = self.profile.decode(memory)
+        return values.with_raw({**values.raw, **{name: plain[name].get(memory) or 0 for name in secret}})
+
+    def verify(self, golden: Golden) -> Comparison:
+        """Writes nothing, and does not raise on a difference: see the result's `ok`."""
+        self.check_image(golden)
+        with self.visit() as gauge:
+            gauge.unlock()
+            return compare(golden.values, gauge.read(field for field, _ in golden.values.stored()))
+
+    def authenticate(self, challenge: bytes | None = None) -> tuple[bytes, bytes]:
+        """The challenge, random by default, and the pack's digest of it."""
+        if challenge is not None and len(challenge) != 20:
+            raise BadInput(f"A challenge has 20 bytes, not {len(challenge)}.")
+        challenge = challenge or secrets.token_bytes(20)
+        with self.visit() as gauge:
+            if not isinstance(gauge, Keyed):
+                hint = "Its serial number and date, which `jtmprog info` shows, are all that identify a pack."
+                raise self._lacks("SHA-1 authentication", hint)
+            return challenge, gauge.authenticate(challenge)
+
+    def read_mfg(self, block: str = "") -> bytes:
+        with self.visit() as gauge:
+            return self._blocks(gauge).read_mfg(block)
+
+    def _blocks(self, gauge: Gauge) -> HasBlocks:
+        if not isinstance(gauge, HasBlocks):
+            raise self._lacks("manufacturer data")
+        return gauge
+
+    # Changing
+
+    def write(self, golden: Golden, *, restore: bool = False, dry_run: bool = False) -> Written:
+        """The image's fields, and with `restore` its `pack` section. It never seals."""
+        self.check_image(golden)
+        if restore and not golden.pack.raw:
+            raise BadInput(f"{golden.source} has no `pack` section to restore.", hint="`df read -o` saves one.")
+        values = golden.values.with_raw({**golden.values.raw, **(golden.pack.raw if restore else {})})
+        with self.visit() if dry_run else self.changing(golden) as gauge:
+            gauge.unlock()
+            return _write(gauge, values, compare(values, gauge.read(f for f, _ in values.stored())), dry_run, [])
+
+    def set(self, changes: Mapping[str, Any], *, dry_run: bool = False) -> Written:
+        """Change single fields, or single bits as `field.bit`. The rules between fields apply."""
+        typed = settable(self.profile, changes)
+        with self.visit() if dry_run else self.changing() as gauge:
+            gauge.unlock()
+            memory = gauge.read()
+            now = self.profile.decode(memory)
+            values = parse_changes(now, typed)
+            warnings = new_warnings(self.profile, now, values.applied_to(memory))
+            return _write(gauge, values, compare(values, memory), dry_run, warnings)
+
+    def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> str:
+        """Returns what the user should know, if anything."""
+        with self.changing() as gauge:
+            self._blocks(gauge).write_mfg(block, data, is_text=is_text)
+            if gauge.progress.written == "nothing":
+                return ""
+            note = gauge.activate()
+            gauge.progress.written = "all"
+            return note
+
+    def unseal(self, *, full: bool = False) -> tuple[Access, str]:
+        """The access now, and what the user must still do, if anything."""
+        with self.changing() as gauge:
+            note = gauge.unseal(full=full)
+            access = gauge.access()
+            gauge.progress.unlocked = False
+            return access, note
+
+    def seal(self) -> None:
+        """Checks nothing against a golden image, and asks nobody."""
+        with self.changing() as gauge:
+            gauge.seal()
+
+    def reset(self, *, soft: bool = False) -> Access:
+        with self.changing() as gauge:
+            gauge.unlock()
+            if why_not := gauge.reset(soft=soft):
+                raise Refused(why_not, kind="no-port")
+            return gauge.access()
+
+    # Calibrating
+
+    @property
+    def calibrates_together(self) -> bool:
+        """Whether the chip has one sequence for all channels, whichever the plan names."""
+        return self.profile.common.calibrates_together
+
+    def calibrate(
+        self,
+        plan: CalibrationPlan | None = None,
+        references: Mapping[Quantity, float] | None = None,
+        report: Callable[[Measurement], None] = lambda _measurement: None,
+    ) -> list[Measurement]:
+        """By default every channel. `references` are true values in mV, mA and °C that stand in for meters."""
+        plan, results, port = plan or CalibrationPlan.everything(), list[Measurement](), self.port
+        self.workbench.site.approve(port.spec.golden, self.profile)
+
+        def note(measurement: Measurement) -> None:
+            results.append(measurement)
+            report(measurement)
+
+        def recheck() -> None:
+            if gauge.reads_back and self.profile.decode(gauge.read()).raw == before.raw:
+                gauge.progress.written = "nothing"
+
+        with self.workbench.opened(port, references) as bench, self.visit() as gauge:
+            if not isinstance(gauge, Calibratable):
+                raise self._lacks("calibration")
+            # A current that is given as a reference, with no offset to calibrate first, is already flowing.
+            flowing = "current" in bench.references and not (plan.offset or self.simulated)
+            bench.current_is_fixed = flowing or port.backend.standing_current
+            bench.check_due(port.backend.today())
+            gauge.unlock()
+            before = self.profile.decode(gauge.require_calibratable())
+            calibration = gauge.calibration(plan, before)
+            permit(bench, calibration.needs(), before)
+            with cleaning_up(recheck, "check that the pack is as it was", on_success=False):
+                calibration.run(Sampler(gauge, port.observed(bench)), note)
+            gauge.progress.written = "all"
+        return results
+
+    def calibrate_vfc(
+        self, action: Literal["chip", "board", "stop"], *, waiting: Callable[[float], None] | None = None
+    ) -> bool:
+        """Whether the offset is calibrated. With `waiting`, which hears the seconds so far, waits until it is."""
+        clock = self.port.clock
+        with self.changing() as gauge:
+            if not isinstance(gauge, CountsCharge):
+                raise self._lacks("VFC", "Use `jtmprog cal offset`.")
+            began, done = clock.now(), gauge.vfc(action)
+            while waiting and action != "stop" and not done:
+                if clock.now() - began > gauge.vfc_longest:
+                    message = "The VFC calibration has not finished in the longest time that it may take."
+                    raise PackFailed(message, kind="calibration-stuck")
+                waiting(clock.now() - began)
+                clock.sleep(_VFC_POLL)
+                done = gauge.vfc("status")
+            return done
+
+
+def _write(gauge: Gauge, values: Values, before: Comparison, dry_run: bool, warnings: list[str]) -> Written:
+    if dry_run or not (before.differences or before.unchecked):
+        return Written(before, unchecked=before.unchecked, warnings=warnings)
+    places = gauge.write(values)
+    notes = list(filter(None, [gauge.activate()]))
+    if not gauge.reads_back:
+        require_match(compare(values, gauge.read()), "After the download")
+    gauge.progress.written = "all"
+    return Written(before, places, before.unchecked, notes, warnings)

@@ -1,0 +1,153 @@
+"""Any command or subcommand, by name or number."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from jtmprog.errors import BadInput, PackFailed, Refused, Unsupported
+from jtmprog.files import units
+from jtmprog.files.text import squash, suggest
+from jtmprog.gauges.abilities import RawAccess
+from jtmprog.gauges.gauge import Access, Gauge
+from jtmprog.gauges.readings import Reading, decode, word_reading
+from jtmprog.profile import Profile
+from jtmprog.profile.schema import Command, Subcommand
+from jtmprog.service.pack import Pack
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    entry: Command | Subcommand
+
+    @property
+    def irreversible(self) -> bool:
+        return isinstance(self.entry, Subcommand) and self.entry.irreversible
+
+
+def find_target(profile: Profile, typed: str, *, sub: bool = False, size: int | None = None) -> Target:
+    """A number is a command's unless `sub`, or unless it is too large for one."""
+    known: dict[str, Command | Subcommand] = (
+        {**profile.subcommands} if sub else {**profile.subcommands, **profile.commands}
+    )
+    name = next((name for name in known if squash(name) == squash(typed)), None)
+    target = Target(name, known[name]) if name else _numbered(profile, typed, known, sub=sub)
+    if size is None or not isinstance(target.entry, Command):
+        return target
+    if not 1 <= size <= 32:
+        raise BadInput("--count takes 1 to 32 bytes.")
+    return Target(target.name, target.entry.model_copy(update={"kind": "bytes", "size": size}))
+
+
+def _numbered(profile: Profile, typed: str, names: Iterable[str], *, sub: bool) -> Target:
+    try:
+        code = units.integer(typed)
+    except ValueError:
+        message = f"The {profile.spec.title} has no command {typed!r}. {suggest(typed, names)}"
+        raise BadInput(message.rstrip()) from None
+    if not 0 <= code <= 0xFFFF:
+        raise BadInput(f"{typed} is not a command's number.")
+    if sub or code > 0xFF:
+        return _subcommand(profile, code)
+    unknown = (f"0x{code:02X}", Command(code=code, description="", kind="hex", writable=True, shown=False))
+    return Target(*next(((name, each) for name, each in profile.commands.items() if each.code == code), unknown))
+
+
+def _subcommand(profile: Profile, code: int) -> Target:
+    unknown = ("an unlisted subcommand", Subcommand(code=code, description="", when_sealed=True))
+    return Target(*next(((name, each) for name, each in profile.subcommands.items() if each.code == code), unknown))
+
+
+def with_value(profile: Profile, target: Target, value: str | None, data: bytes | None) -> tuple[Target, bytes]:
+    """What to write. A word for the subcommand register becomes that subcommand, so that its guards apply."""
+    command = target.entry
+    if isinstance(command, Subcommand) or command.kind == "action":
+        if value is not None or data is not None:
+            raise BadInput(f"{target.name} takes no value.")
+        return target, b""
+    if not command.writable:
+        raise BadInput(f"{target.name} is read-only.")
+    if (value is None) == (data is None):
+        raise BadInput(f"{target.name} needs a value, or bytes with --hex.")
+    if data is None:
+        data = _as_bytes(target.name, command, str(value))
+    if not 1 <= len(data) <= 33:
+        raise BadInput("--hex takes 1 to 33 bytes.")
+    return _guarded(profile, target, data)
+
+
+def _as_bytes(name: str, command: Command, value: str) -> bytes:
+    try:
+        number = units.quantity(value, command.unit, bare=True)
+    except ValueError as error:
+        raise BadInput(str(error)) from None
+    if number.denominator == 1 and command.size <= 2:
+        with suppress(OverflowError):
+            return int(number).to_bytes(command.size, "little", signed=number < 0)
+    raise BadInput(f"{value} does not fit {name}.")
+
+
+def _guarded(profile: Profile, target: Target, data: bytes) -> tuple[Target, bytes]:
+    register = profile.commands.get(profile.common.subcommand_register)
+    if register and target.entry.code == register.code:
+        if len(data) != 2:
+            raise BadInput(f"{target.name} takes one word.")
+        return _subcommand(profile, int.from_bytes(data, "little")), b""
+    return target, data
+
+
+def _raw(gauge: Gauge, target: Target) -> RawAccess:
+    if not isinstance(gauge, RawAccess):
+        raise Unsupported(f"The {gauge.title}'s driver has no raw access.")
+    gauge.present()
+    if isinstance(target.entry, Command) and target.entry.code > gauge.last_register(target.entry):
+        raise BadInput("Registers here go up to 0x7F.", hint="For a subcommand, give --sub.")
+    return gauge
+
+
+def _allowed(gauge: Gauge, target: Target) -> None:
+    if isinstance(target.entry, Subcommand) and not target.entry.when_sealed and gauge.access() == Access.SEALED:
+        raise Refused(f"A sealed pack ignores {target.name}.", kind="sealed", hint="Unseal it first.")
+
+
+def raw_read(pack: Pack, target: Target) -> Reading:
+    """No word goes to the pack first, so that a chip which `info` refuses can still be looked at."""
+    entry = target.entry
+    with pack.visit(identify=False) as gauge:
+        raw = _raw(gauge, target)
+        if isinstance(entry, Command):
+            if (
+                pack.profile.commands.get(target.name) == entry
+                and entry.shown
+                and (readings := gauge.readings([target.name]))
+            ):
+                return readings[0]
+            return decode(pack.profile, target.name, entry, raw.read_command(entry))
+        if not entry.answers and target.name in pack.profile.subcommands:
+            raise BadInput(f"{target.name} has no answer.", hint="Send it with `raw write`.")
+        _allowed(gauge, target)
+        answer = raw.subcommand(entry.model_copy(update={"answers": True}))
+        if answer is None:
+            raise Unsupported(f"The {pack.profile.spec.title}'s subcommands give no answer.")
+        return word_reading(pack.profile, target.name, answer, target.name)
+
+
+def raw_write(pack: Pack, target: Target, data: bytes) -> Reading | None:
+    """Returns what the register reads back, where that means anything."""
+    entry = target.entry
+    with pack.changing(identify=False) as gauge:
+        raw = _raw(gauge, target)
+        if isinstance(entry, Subcommand):
+            if target.name in pack.profile.subcommands:  # a look at the status would come between two halves of a key
+                _allowed(gauge, target)
+            gauge.progress.sealing = entry.irreversible
+            raw.subcommand(entry)
+            return None
+        raw.write_command(entry, data)
+        if not entry.shown:
+            return None
+        found = raw.read_command(entry)
+        reading = decode(pack.profile, target.name, entry, found)
+        if found != data and not entry.bits:
+            raise PackFailed(f"{target.name} reads back as {reading.text}.", kind="write-ignored", hint="Run again.")
+        return reading

@@ -1,0 +1,1 @@
+"""The station file, and its fixtures, scanner, hooks and trusted keys."""

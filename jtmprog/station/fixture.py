@@ -1,0 +1,106 @@
+"""One fixture's bench, which is opened for one job and off after it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+from jtmprog.bench.config import BenchSpec
+from jtmprog.bench.instrument_bench import InstrumentBench, Instruments
+from jtmprog.bench.protection_test import NOMINAL_MV, ProtectionTest
+from jtmprog.bench.protocol import Meter, Operator, Source
+from jtmprog.clock import Clock
+from jtmprog.errors import BadInput, Refused
+from jtmprog.golden import Golden
+from jtmprog.golden.sections import ProtectionPlan
+from jtmprog.interrupt import cleaning_up
+from jtmprog.measure import Needs, Quantity, Report, Stimulus
+from jtmprog.ports import Port
+from jtmprog.profile.protection import find_part
+from jtmprog.profile.values import Values
+from jtmprog.station.standalone import StandaloneStation
+
+Simulated = tuple[Meter, Source] | None
+
+
+def permit(bench: InstrumentBench, needs: Needs, values: Values) -> None:
+    charging = float(values.number("charging_mv")) if values.knows(["charging_mv"]) else 0
+    bench.permit(needs.stimuli, needs.quantities, charging, tolerances=needs.tolerances)
+
+
+@dataclass(frozen=True)
+class Fixture:
+    site: StandaloneStation = field(default_factory=StandaloneStation)
+    name: str = "1"  # of the fixture
+    spec: BenchSpec = field(default_factory=BenchSpec)
+    instruments: Instruments = field(default_factory=Instruments)
+    operator: Operator | None = None
+
+    @property
+    def has_bare_board(self) -> bool:
+        """Whether the station says that what is on this fixture has no cells of its own."""
+        return not self.spec.live_cells
+
+    @property
+    def powers_board(self) -> bool:
+        """Whether the gauge runs from the bench's cell simulator, and so is dead until that is on."""
+        return any(source.instrument for source in self.spec.sources.cells)
+
+    def bench(self, clock: Clock, simulated: Simulated) -> InstrumentBench:
+        return InstrumentBench(self.spec, self.instruments, clock, self.operator, simulated)
+
+    @contextmanager
+    def opened(
+        self,
+        port: Port,
+        references: Mapping[Quantity, float] | None = None,
+        golden: Golden | None = None,
+        needs: Needs | None = None,
+    ) -> Iterator[InstrumentBench]:
+        """With the board powered, if that is the bench's to do."""
+        bench = self.bench(port.clock, port.backend.instruments())
+        bench.references = references or {}
+        with cleaning_up(bench.off, "switch the bench off"):
+            bench.clear()
+            if self.powers_board:
+                self._power(bench, port, golden or port.spec.golden, needs or Needs())
+            yield bench
+
+    def _power(self, bench: InstrumentBench, port: Port, golden: Golden | None, needs: Needs) -> None:
+        """At the first voltages that the job asks for, if it asks for any."""
+        cells = golden.cells if golden else port.profile.common.typical_cells
+        each = min(NOMINAL_MV, golden.chemistry.charge_min) if golden else NOMINAL_MV
+        usual = tuple(accumulate([each] * min(cells, len(self.spec.sources.cells))))
+        power = Stimulus(taps_mv=next((each.taps_mv for each in needs.stimuli if each.taps_mv), usual))
+        bench.permit([power], [])
+        bench.apply(power)
+        port.clock.sleep(port.profile.common_waits.reset)
+
+    def for_protection(
+        self, plan: ProtectionPlan, clock: Clock, simulated: Simulated
+    ) -> tuple[ProtectionTest, InstrumentBench]:
+        part, bench = find_part(plan.part), self.bench(clock, simulated)
+        if not bench.bare_board:
+            raise Refused(
+                "The protection test drives cells past their limits, so it runs only on a bare board.",
+                kind="live-cells",
+                hint="If this fixture never has a live cell on it, say `live_cells: false` in the station file.",
+            )
+        if part.needs_fet_resistance and plan.fet_resistance is None:
+            raise BadInput(
+                f"The {part.name}'s trip currents follow from the board's FETs.", hint="Give --fet-resistance."
+            )
+        test = ProtectionTest(part, plan.fet_resistance, plan.fet_tolerance, quick=plan.test == "quick")
+        bench.permit(test.stimuli(), ["current"], unattended=True)
+        return test, bench
+
+    def test_protection(
+        self, plan: ProtectionPlan, clock: Clock, simulated: Simulated, report: Report, port: Port | None = None
+    ) -> dict[str, str]:
+        """Returns the instruments' identities."""
+        test, bench = self.for_protection(plan, clock, simulated)
+        with cleaning_up(bench.off, "switch the bench off"):
+            bench.clear()
+            identities = bench.identities()
+            test.run(port.observed(bench) if port else bench, clock, report)
+        return identities

@@ -1,0 +1,35 @@
+import pytest
+
+from jtmprog.profile import chip_names, load_profile
+from jtmprog.profile.assumptions import guesses, must_be_confirmed
+from tests.support import write
+
+
+@pytest.mark.parametrize("chip", chip_names())
+def test_every_fact_that_is_not_the_datasheets_is_in_one_guess(chip):
+    profile = load_profile(chip)
+    listed = [name for guess in guesses(profile) for name in guess.facts]
+    assert sorted(listed) == sorted(name for name, fact in profile.facts() if profile.basis(fact) != "datasheet")
+
+
+def test_facts_with_one_reason_are_one_guess():
+    (cells,) = [guess for guess in must_be_confirmed() if "commands.vcell1" in guess.facts]
+    assert (cells.chip, cells.if_wrong, len(cells.facts)) == ("bq2060a", "stops", 4)
+
+
+def test_a_hint_is_not_load_bearing():
+    assert not any("settings.command_echo" in guess.facts for guess in must_be_confirmed())
+
+
+@pytest.mark.parametrize("chip", chip_names())
+def test_a_guessed_encoding_of_an_images_field_is_load_bearing(chip):
+    """Calibration measures the effect of its own constants. Nothing does so for what an image sets."""
+    profile = load_profile(chip)
+    hints = [name for guess in guesses(profile) if not guess.must_be_confirmed for name in guess.facts]
+    of_images = {f"fields.{name}" for name, spec in profile.spec.fields.items() if spec.owner == "model"}
+    assert of_images.intersection(hints) <= {"fields.specification_info"}  # which SBS defines, and only hosts read
+
+
+def test_overriding_one_fact_leaves_those_that_share_its_reason(tmp_path):
+    profile = load_profile("jtm6002", write(tmp_path / "x.yaml", "waits: {flash_settle: 3 s}"))
+    assert (profile.spec.waits["flash_settle"].value, profile.spec.settings["force_update"].value) == ("3 s", "false")

@@ -1,0 +1,1 @@
+from tests.records.conftest import clock, server, store  # noqa: F401
