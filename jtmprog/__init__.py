@@ -1,3 +1,3 @@
 """Program, calibrate, verify and seal battery packs. The Python interface is `jtmprog.api`."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
