@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.commands import records_files, records_maintenance
+from jtmprog.cli.commands import records_files, records_maintenance, records_pages
 from jtmprog.cli.commands.records_options import Place, filtered, history_of, opened, unknown_names
 from jtmprog.cli.common import Run, command
 from jtmprog.records.model import Attempt
@@ -12,6 +12,7 @@ from jtmprog.records.selection import Selection
 
 app = typer.Typer()
 app.add_typer(records_files.app)
+app.add_typer(records_pages.app)
 app.add_typer(records_maintenance.app)
 
 _HEADING = ("started", "barcode", "outcome", "cause", "image", "where", "revision", "hash", "operator", "")
