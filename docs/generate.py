@@ -1,12 +1,13 @@
-"""Writes the pages that come from the profiles. Run it with `make docs`."""
+"""Generates the manual's reference pages from the profiles and the size limits. Run it with `make docs`."""
 
 import re
 from pathlib import Path
 
+from jtmprog.files.size_limits import all_limits
+from jtmprog.golden.json_schema import every_field
 from jtmprog.golden.rules import SECTION_RULES
-from jtmprog.golden.schema import every_field
 from jtmprog.profile import chip_names, load_profile
-from jtmprog.profile.assumptions import guesses
+from jtmprog.profile.assumptions import assumptions_of
 from jtmprog.profile.chemistry import chemistry_table
 from jtmprog.profile.fields import Flags
 from jtmprog.profile.schema import Fact
@@ -98,6 +99,16 @@ def sections_page():
     return "\n\n".join(parts) + "\n"
 
 
+def limits_page():
+    rows = [(limit.applies_to, limit) for limit in all_limits()]
+    parts = [
+        "<!-- Generated from jtmprog/files/size_limits.py by `make docs`. -->\n# Size limits",
+        "A larger input is refused at once, with a message that names the limit. 1 MB is 1,000,000 bytes.",
+        table(("Input", "Limit"), rows),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
 def figure(entry):
     return f"{entry['value']} †" if entry["basis"] == "assumed" else entry["value"]
 
@@ -123,8 +134,9 @@ def named_fact(name, fact):
 
 INTRODUCTION = """\
 Nothing has yet run on silicon, and the datasheets leave gaps. Each fact that fills one is listed here with its basis:
-`related` comes from a sister part or from others' working data, and `assumed` is our own guess. Facts that stand or
-fall together count as one guess. **{count} guesses are load-bearing**, and the rest are [hints](#hints).
+`related` comes from a sister part or from others' working data, and `assumed` is our own choice. Facts that share
+a reason count as one assumption. **{count} chip behaviours are assumed, and must be confirmed on hardware.** The rest
+are [hints](#hints).
 
 Run [`jtmprog bring-up`](profiles.md#bring-up) on a pack that you can spare. It tries most of them, and writes the
 override that your chip needs. Check [the ones that no experiment settles](#no-experiment-settles-these) yourself."""
@@ -142,7 +154,7 @@ SOURCES = """\
 Most of these, and TI's datasheet of the bq2060A itself, were seen only in excerpts."""
 
 # For each value of `if_wrong`: its heading, and what it means for the user.
-LOAD_BEARING = {
+TO_CONFIRM = {
     "override": (
         "The job stops until it has an override",
         "On a chip that differs, the job stops before the seal. It blames the station and not the pack, and names the\n"
@@ -150,7 +162,7 @@ LOAD_BEARING = {
     ),
     "stops": (
         "The job stops and needs an engineer",
-        "The job stops in the same way, but `bring-up` cannot work out the remedy. Where the row gives none, the\n"
+        "The job stops in the same way, but `bring-up` cannot find the remedy. Where the row gives none, the\n"
         "driver has to change: send us the report that `bring-up -o` writes.",
     ),
     "unseen": (
@@ -163,23 +175,29 @@ LOAD_BEARING = {
 }
 
 
-def guess_row(guess):
-    names = "<br>".join(named_fact(name, fact) for name, fact in guess.facts.items())
-    return names, guess.basis, guess.why, guess.confirm
+def assumption_row(assumption):
+    names = "<br>".join(named_fact(name, fact) for name, fact in assumption.facts.items())
+    return names, assumption.basis, assumption.why, assumption.confirm
 
 
 def counts_table(found):
-    kinds = [*LOAD_BEARING, "copes"]
+    kinds = [*TO_CONFIRM, "copes"]
     rows = [
-        (title, *(sum(guess.if_wrong == kind for guess in each) for kind in kinds)) for title, each in found.items()
+        (title, *(sum(assumption.if_wrong == kind for assumption in each) for kind in kinds))
+        for title, each in found.items()
     ]
     return table(("Gauge", "Needs an override", "Needs an engineer", "No experiment settles it", "Hints"), rows)
 
 
-def load_bearing_sections(found):
+def to_confirm_sections(found):
     parts = []
-    for kind, (heading, meaning) in LOAD_BEARING.items():
-        rows = [(title, *guess_row(guess)) for title, each in found.items() for guess in each if guess.if_wrong == kind]
+    for kind, (heading, meaning) in TO_CONFIRM.items():
+        rows = [
+            (title, *assumption_row(assumption))
+            for title, each in found.items()
+            for assumption in each
+            if assumption.if_wrong == kind
+        ]
         parts += [f"## {heading}", meaning, table(("Gauge", "Fact", "Basis", "Why", "How to confirm it"), rows)]
     return parts
 
@@ -191,7 +209,7 @@ def hints_sections(found):
         "another way. A wrong hint costs time, which an override can save.",
     ]
     for title, each in found.items():
-        rows = [guess_row(guess) for guess in each if not guess.must_be_confirmed]
+        rows = [assumption_row(assumption) for assumption in each if not assumption.must_be_confirmed]
         parts += [f"### {title}", table(("Fact", "Basis", "Why", "How to confirm it"), rows)]
     return parts
 
@@ -212,19 +230,19 @@ def chemistries_section():
 
 
 def assumptions_page(profiles):
-    found = {profile.spec.title: guesses(profile) for profile in profiles}
-    count = sum(guess.must_be_confirmed for each in found.values() for guess in each)
+    found = {profile.spec.title: assumptions_of(profile) for profile in profiles}
+    count = sum(assumption.must_be_confirmed for each in found.values() for assumption in each)
     parts = [
         f"{NOTICE}\n# Assumptions",
         INTRODUCTION.format(count=count),
         counts_table(found),
         "Where a row names another part or program, [Sources](#sources) says what that is.",
-        *load_bearing_sections(found),
+        *to_confirm_sections(found),
         *hints_sections(found),
         *chemistries_section(),
         "## Instruments and adapters",
         "No real instrument or adapter has been tried either. [Meters and sources](instruments.md) says what is\n"
-        "guessed of the instruments, and [Wiring](wiring.md) has the checks for an adapter.",
+        "assumed of the instruments, and [Wiring](wiring.md) has the checks for an adapter.",
         "## Sources",
         SOURCES,
     ]
@@ -235,6 +253,7 @@ def pages():
     profiles = [load_profile(chip) for chip in chip_names()]
     return {
         DOCS / "assumptions.md": assumptions_page(profiles),
+        DOCS / "limits.md": limits_page(),
         DOCS / "fields" / "sections.md": sections_page(),
         DOCS / "fields" / "chemistries.md": chemistries_page(),
         **{DOCS / "fields" / f"{profile.chip}.md": fields_page(profile) for profile in profiles},

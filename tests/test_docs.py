@@ -62,11 +62,11 @@ def test_the_readmes_table_has_every_page():
     assert [page.name for page in DOCS if f"({page.relative_to(ROOT).as_posix()})" not in table] == []
 
 
-def test_the_readme_counts_the_load_bearing_guesses():
-    guesses, readme = must_be_confirmed(), text_of("README.md")
-    unseen = [guess for guess in guesses if guess.if_wrong == "unseen"]
-    assert f"[{len(guesses)} guesses are load-bearing]" in readme
-    assert f" {len(guesses) - len(unseen)} of them" in readme
+def test_the_readme_counts_the_assumptions_to_confirm():
+    assumed, readme = must_be_confirmed(), text_of("README.md")
+    unseen = [each for each in assumed if each.if_wrong == "unseen"]
+    assert f"[{len(assumed)} chip behaviours are assumed]" in readme
+    assert f" {len(assumed) - len(unseen)} of them" in readme
     assert f"**{len(unseen)} would go unseen**" in readme
 
 

@@ -8,10 +8,10 @@ from jtmprog.cli.common import Run
 from jtmprog.cli.output import harmless
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import check_output, write_output
-from jtmprog.profile.values import Comparison, Row
+from jtmprog.profile.values import Comparison, FieldComparison
 
 
-def _mark(row: Row) -> str:
+def _mark(row: FieldComparison) -> str:
     if row.matches:
         return ""
     return "not checked" if row.found is None else "differs"

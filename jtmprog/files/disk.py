@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from jtmprog.errors import BadInput
-
-MAX_INPUT_BYTES = 1_000_000
+from jtmprog.files.size_limits import INPUT_FILE, SizeLimit
 
 
 def shipped(folder: str) -> Path:
@@ -40,15 +39,14 @@ class SourceFile:
         return cls(Path(path), read_input(Path(path)))
 
 
-def read_input(path: Path) -> bytes:
+def read_input(path: Path, limit: SizeLimit = INPUT_FILE) -> bytes:
     """The bytes of a file that the user named."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_INPUT_BYTES + 1)
+            data = file.read(limit.most + 1)
     except OSError as error:
         raise BadInput(f"Cannot read {path}: {error.strerror}.") from error
-    if len(data) > MAX_INPUT_BYTES:
-        raise BadInput(f"{path} is larger than the limit of 1 MB.", hint="Check that it is the right file.")
+    limit.check(len(data), path)
     return data
 
 

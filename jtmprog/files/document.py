@@ -12,10 +12,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import read_input
 from jtmprog.files.encodings import DAMAGED
+from jtmprog.files.size_limits import YAML_DEPTH, YAML_VALUES
 from jtmprog.files.text import decode, snake, squash, suggest
-
-MAX_DEPTH = 16
-MAX_NODES = 20_000  # with aliases expanded
 
 Where = tuple[str | int, ...]
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -146,8 +144,8 @@ class Document:
     def _build(self, event: Any, events: Iterator[Any], where: Where) -> Any:
         line, first = event.start_mark.line + 1, self._nodes
         self._lines.setdefault(where, line)
-        if len(where) > MAX_DEPTH:
-            raise self._fatal(line, f"Nested deeper than the limit of {MAX_DEPTH} levels.")
+        if len(where) > YAML_DEPTH.most:
+            raise self._fatal(line, f"Nested deeper than the limit of {YAML_DEPTH}.")
         value: Any
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -197,8 +195,8 @@ class Document:
 
     def _count(self, nodes: int, line: int) -> None:
         self._nodes += nodes
-        if self._nodes > MAX_NODES:
-            raise self._fatal(line, f"More than the limit of {MAX_NODES} values, with aliases expanded.")
+        if self._nodes > YAML_VALUES.most:
+            raise self._fatal(line, f"More than the limit of {YAML_VALUES}, with aliases expanded.")
 
 
 def _key(where: Where) -> Where:
@@ -225,7 +223,7 @@ def _tidy(text: str) -> str:
     return "\n".join(lines)
 
 
-def explain_all(model: type[S], data: Any, what: str = "") -> S:
+def validate_options(model: type[S], data: Any, what: str = "") -> S:
     """A model from options rather than from a file, or all their errors."""
     try:
         return model.model_validate(data)

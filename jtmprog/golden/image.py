@@ -13,10 +13,10 @@ from jtmprog.files.disk import SourceFile, located
 from jtmprog.files.document import Document
 from jtmprog.files.text import decode
 from jtmprog.golden import identity, waivers
-from jtmprog.golden.entries import model_values, pack_values
+from jtmprog.golden.field_values import model_values, pack_values
 from jtmprog.golden.formats.not_an_image import refuse_as_image
 from jtmprog.golden.rules import RuleFinding, check_fields, check_plan
-from jtmprog.golden.sections import Header
+from jtmprog.golden.sections import ImagePlan
 from jtmprog.profile import Profile, chip_name, load_profile
 from jtmprog.profile.chemistry import Chemistry, chemistry_of, find_chemistry
 from jtmprog.profile.protection import find_part
@@ -24,13 +24,13 @@ from jtmprog.profile.values import Values
 
 FORMAT = 1
 _NO_STEPS = {"format", "chip", "name", "revision", "fields", "padding", "pack"}
-SECTIONS = tuple(name for name in Header.model_fields if name not in _NO_STEPS)
+SECTIONS = tuple(name for name in ImagePlan.model_fields if name not in _NO_STEPS)
 
 
 @dataclass(frozen=True)
 class Golden:
     profile: Profile
-    plan: Header  # name, seal, calibration and the other sections
+    plan: ImagePlan  # name, seal, calibration and the other sections
     values: Values  # every per-model field
     pack: Values  # per-pack values, if the file is a saved pack
     source: str = ""
@@ -97,7 +97,7 @@ def load_golden(path: Path | str, profile: Path | None = None, *, enforce_rules:
 
 def parse_golden(document: Document, override: Path | None = None, *, enforce_rules: bool = True) -> Golden:
     document.check_format(FORMAT)
-    plan = document.validate(Header, document.data)
+    plan = document.validate(ImagePlan, document.data)
     profile = _profile(document, override)
     values = replace(model_values(document, profile), chemistry=_chemistry(document))
     pack = pack_values(document, profile, values)
@@ -140,7 +140,7 @@ def _chemistry(document: Document) -> str | None:
 
 
 def _findings(
-    document: Document, profile: Profile, values: Values, plan: Header | None
+    document: Document, profile: Profile, values: Values, plan: ImagePlan | None
 ) -> tuple[list[RuleFinding], list[RuleFinding]]:
     """Those that stand, and those that are waived."""
     if plan is None:
@@ -153,7 +153,7 @@ def _findings(
     return standing, waived
 
 
-def _settled(document: Document, plan: Header, profile: Profile, values: Values) -> Header:
+def _settled(document: Document, plan: ImagePlan, profile: Profile, values: Values) -> ImagePlan:
     """Check the sections against the chip, and give the names in them one spelling."""
     changes: dict[str, Any] = {"chip": profile.chip, "chemistry": values.chemistry}
     changes["waive"] = waivers.checked(document, plan.waive, profile)

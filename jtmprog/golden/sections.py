@@ -21,8 +21,8 @@ from jtmprog.files.units import (
 )
 
 # A choice, in any case.
-Word = BeforeValidator(lambda value: snake(value) if isinstance(value, str) else value)
-Sensor = Annotated[Literal["internal", "external"], Word]
+AnyCase = BeforeValidator(lambda value: snake(value) if isinstance(value, str) else value)
+Sensor = Annotated[Literal["internal", "external"], AnyCase]
 
 
 def _version_list(value: Any) -> Any:
@@ -73,7 +73,7 @@ class CalibrationPlan(Section):
     current: CurrentPlan | None = None
     voltage: VoltagePlan | None = None
     temperature: TemperaturePlan | None = None
-    method: Annotated[Literal["host", "chip"], Word] = "host"
+    method: Annotated[Literal["host", "chip"], AnyCase] = "host"
 
     @model_validator(mode="before")
     @classmethod
@@ -112,14 +112,14 @@ class ProtectionPlan(Section):
     fet_resistance: Milliohms | None = Field(default=None, gt=0)  # of both FETs in series
     fet_tolerance: Percent = Field(default=0, ge=0, lt=100)
     expected_load: Milliamps | None = None
-    test: Annotated[Literal["none", "quick", "full"], Word] = "none"
+    test: Annotated[Literal["none", "quick", "full"], AnyCase] = "none"
 
 
 class ShippingPlan(Section):
     remaining_capacity: MilliampHours | None = Field(default=None, ge=0, le=65535)
     charge_sync: Boolean = False
     storage_mode: Boolean = False
-    vfc_calibration: Annotated[Literal["none", "chip", "board"], Word] = "none"
+    vfc_calibration: Annotated[Literal["none", "chip", "board"], AnyCase] = "none"
     hibernate: Boolean = False
     full_sleep: Boolean = False
     shutdown: Boolean = False
@@ -172,7 +172,7 @@ class AcceptPlan(Section):
     chem_id: Versions = ()
 
 
-class Header(Section):
+class ImagePlan(Section):
     format: Integer = 1
     chip: str
     name: Label = ""

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from jtmprog.profile.fields import Basis
-from jtmprog.profile.gauge import Profile, chip_names, load_profile
-from jtmprog.profile.schema import IfWrong, Known
+from jtmprog.profile.gauge_profile import Profile, chip_names, load_profile
+from jtmprog.profile.schema import IfWrong, Provenance
 
 
 @dataclass(frozen=True)
@@ -12,7 +12,7 @@ class Assumption:
     """Facts that share one reason, and so stand or fall together."""
 
     chip: str
-    facts: dict[str, Known]  # by their places in the profile, such as `waits.reset`
+    facts: dict[str, Provenance]  # by their places in the profile, such as `waits.reset`
     basis: Basis
     if_wrong: IfWrong
     why: str
@@ -23,8 +23,8 @@ class Assumption:
         return self.if_wrong != "copes"
 
 
-def guesses(profile: Profile) -> list[Assumption]:
-    alike: dict[tuple[Basis, IfWrong, str, str], dict[str, Known]] = {}
+def assumptions_of(profile: Profile) -> list[Assumption]:
+    alike: dict[tuple[Basis, IfWrong, str, str], dict[str, Provenance]] = {}
     for name, fact in profile.facts():
         if (basis := profile.basis(fact)) != "datasheet":
             alike.setdefault((basis, fact.if_wrong, fact.why, fact.confirm), {})[name] = fact
@@ -33,4 +33,4 @@ def guesses(profile: Profile) -> list[Assumption]:
 
 def must_be_confirmed() -> list[Assumption]:
     """Those of every gauge that ships."""
-    return [guess for chip in chip_names() for guess in guesses(load_profile(chip)) if guess.must_be_confirmed]
+    return [guess for chip in chip_names() for guess in assumptions_of(load_profile(chip)) if guess.must_be_confirmed]

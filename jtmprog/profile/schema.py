@@ -30,7 +30,7 @@ SHARED_TERMS = {
 }
 
 
-class Known(Section):
+class Provenance(Section):
     """How a fact is known. Without a `basis` of its own it has the profile's."""
 
     basis: Basis | None = None
@@ -39,18 +39,18 @@ class Known(Section):
     confirm: str = ""  # how to settle it on a first real pack
 
 
-class Fact(Known):
+class Fact(Provenance):
     value: str | list[str] = []  # noqa: RUF012  (none: the fact only describes, and nothing can override it)
 
 
-class BitsSpec(Known):
+class BitsSpec(Provenance):
     bit: Integer
     width: Integer = 1
     description: str
     choices: tuple[str, ...] = ()
 
 
-class Command(Known):
+class Command(Provenance):
     code: Integer
     description: str
     kind: Literal["unsigned", "signed", "hex", "kelvin", "minutes", "date", "text", "bytes", "action"] = "unsigned"
@@ -65,7 +65,7 @@ class Command(Known):
     wire_size: Integer | None = None  # where HDQ16 shows only the start of it
 
 
-class Subcommand(Known):
+class Subcommand(Provenance):
     code: Integer
     description: str
     answers: Boolean = False
@@ -73,7 +73,7 @@ class Subcommand(Known):
     irreversible: Boolean = False
 
 
-class FieldSpec(Known):
+class FieldSpec(Provenance):
     label: str
     description: str
     # U unsigned, I signed, N negated, H hex, S counted text, B bytes, D date; then the size in bytes.
@@ -105,7 +105,7 @@ class FieldSpec(Known):
     mirror: str = ""  # the command through which the running gauge shows it
 
 
-class Channel(Known):
+class Channel(Provenance):
     """Limits for calibrating one channel, in its own unit."""
 
     unit: str

@@ -71,7 +71,7 @@ class Values:
 
 
 @dataclass(frozen=True)
-class Row:
+class FieldComparison:
     field: str
     expected: str
     found: str | None  # None: it could not be read
@@ -80,10 +80,10 @@ class Row:
 
 @dataclass(frozen=True)
 class Comparison:
-    rows: tuple[Row, ...]
+    rows: tuple[FieldComparison, ...]
 
     @property
-    def differences(self) -> list[Row]:
+    def differences(self) -> list[FieldComparison]:
         return [row for row in self.rows if row.found is not None and not row.matches]
 
     @property
@@ -102,10 +102,10 @@ def compare(expected: Values, memory: Mapping[int, int]) -> Comparison:
         found = field.get(memory)
         if field.owner == "secret":
             shown = None if found is None else "(hidden)" if found == raw else "(another key)"
-            rows.append(Row(field.name, "(hidden)", shown, found == raw))
+            rows.append(FieldComparison(field.name, "(hidden)", shown, found == raw))
         else:
             shown = None if found is None else field.show_beside(found, raw)
-            rows.append(Row(field.name, field.show_beside(raw, found), shown, found == raw))
+            rows.append(FieldComparison(field.name, field.show_beside(raw, found), shown, found == raw))
     return Comparison(tuple(rows))
 
 

@@ -7,9 +7,9 @@ from urllib.parse import unquote
 from pydantic import BeforeValidator, Field
 
 from jtmprog.files import units
-from jtmprog.files.document import Section, explain_all
+from jtmprog.files.document import Section, validate_options
 from jtmprog.files.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
-from jtmprog.golden.sections import Word
+from jtmprog.golden.sections import AnyCase
 from jtmprog.profile.protection import Threshold
 from jtmprog.sim.adapters.names import AdapterName
 from jtmprog.sim.chips.unlike import Unlike
@@ -57,7 +57,7 @@ class Options(Section):
     seed: Integer = 1
     realtime: Boolean = False
     wait: Seconds = Field(default=0, ge=0, le=86400)
-    adapter: Annotated[Literal["", AdapterName], Word] = ""
+    adapter: Annotated[Literal["", AdapterName], AnyCase] = ""
     # The pack
     cells: Integer | None = Field(default=None, ge=1, le=14)
     voltage: Millivolts | None = Field(default=None, ge=0, le=65535)
@@ -70,20 +70,20 @@ class Options(Section):
     bare_board: Boolean = False
     unlike: Annotated[str, BeforeValidator(str)] = ""
     # What is wrong with it
-    bad: Annotated[Defect, Word] | None = None
+    bad: Annotated[Defect, AnyCase] | None = None
     cell_voltages: _Voltages = Field(default=(), max_length=14)
     imbalance: Millivolts = Field(default=0, ge=0)
     resistance: Milliohms | None = Field(default=None, ge=0)
     weld: Milliohms = Field(default=0, ge=0)
     broken_tap: Integer = Field(default=0, ge=0, le=4)
     thermistor: Celsius | None = Field(default=None, ge=-100, le=300)
-    fet_off: Annotated[Literal["", "charge", "discharge"], Word] = ""
+    fet_off: Annotated[Literal["", "charge", "discharge"], AnyCase] = ""
     firmware: Integer = Field(default=0x0104, ge=0, le=0xFFFF)
     chem_id: Integer = Field(default=0x0100, ge=0, le=0xFFFF)
     # Its protector
     protector: str | None = None
     fet_resistance: Milliohms | None = Field(default=None, gt=0)
-    off_limits: Annotated[Literal["", Threshold], Word] = ""
+    off_limits: Annotated[Literal["", Threshold], AnyCase] = ""
     locked_out: Boolean = False
     # Its single wire
     pulses: Boolean = True
@@ -92,13 +92,13 @@ class Options(Section):
     cycle: _Microseconds = 205
     response: _Microseconds = 260
     # A fault
-    fault: Annotated[FaultKind, Word] | None = None
+    fault: Annotated[FaultKind, AnyCase] | None = None
     at: Integer = Field(default=1, ge=1)
     lasting: Boolean = False
 
 
 def read_options(given: dict[str, Any]) -> Options:
-    return explain_all(Options, given, "sim option ")
+    return validate_options(Options, given, "sim option ")
 
 
 def split_port(port: str, more: dict[str, Any] | None = None) -> tuple[str, Options]:

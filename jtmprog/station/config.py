@@ -12,7 +12,7 @@ from jtmprog.files.disk import read_input
 from jtmprog.files.document import Document, Section
 from jtmprog.files.text import decode, plain, squash
 from jtmprog.files.units import Integer, Seconds
-from jtmprog.golden.sections import Word
+from jtmprog.golden.sections import AnyCase
 from jtmprog.station.redaction import without_passwords
 from jtmprog.station.scanning import separator_named
 
@@ -30,7 +30,7 @@ _Plain = Annotated[
 class FixtureSpec(BenchSpec):
     name: _Plain
     port: _Plain | None = None
-    bus: Annotated[Literal["smbus", "swi", "hdq16"], Word] | None = None
+    bus: Annotated[Literal["smbus", "swi", "hdq16"], AnyCase] | None = None
     eeprom_port: _Plain | None = None
 
 

@@ -1,31 +1,33 @@
 import pytest
 
 from jtmprog.profile import chip_names, load_profile
-from jtmprog.profile.assumptions import guesses, must_be_confirmed
+from jtmprog.profile.assumptions import assumptions_of, must_be_confirmed
 from tests.support import write
 
 
 @pytest.mark.parametrize("chip", chip_names())
-def test_every_fact_that_is_not_the_datasheets_is_in_one_guess(chip):
+def test_every_fact_that_is_not_the_datasheets_is_in_one_assumption(chip):
     profile = load_profile(chip)
-    listed = [name for guess in guesses(profile) for name in guess.facts]
+    listed = [name for assumption in assumptions_of(profile) for name in assumption.facts]
     assert sorted(listed) == sorted(name for name, fact in profile.facts() if profile.basis(fact) != "datasheet")
 
 
-def test_facts_with_one_reason_are_one_guess():
-    (cells,) = [guess for guess in must_be_confirmed() if "commands.vcell1" in guess.facts]
+def test_facts_with_one_reason_are_one_assumption():
+    (cells,) = [assumption for assumption in must_be_confirmed() if "commands.vcell1" in assumption.facts]
     assert (cells.chip, cells.if_wrong, len(cells.facts)) == ("bq2060a", "stops", 4)
 
 
-def test_a_hint_is_not_load_bearing():
-    assert not any("settings.command_echo" in guess.facts for guess in must_be_confirmed())
+def test_a_hint_need_not_be_confirmed():
+    assert not any("settings.command_echo" in assumption.facts for assumption in must_be_confirmed())
 
 
 @pytest.mark.parametrize("chip", chip_names())
-def test_a_guessed_encoding_of_an_images_field_is_load_bearing(chip):
+def test_an_assumed_encoding_of_an_images_field_must_be_confirmed(chip):
     """Calibration measures the effect of its own constants. Nothing does so for what an image sets."""
     profile = load_profile(chip)
-    hints = [name for guess in guesses(profile) if not guess.must_be_confirmed for name in guess.facts]
+    hints = [
+        name for assumption in assumptions_of(profile) if not assumption.must_be_confirmed for name in assumption.facts
+    ]
     of_images = {f"fields.{name}" for name, spec in profile.spec.fields.items() if spec.owner == "model"}
     assert of_images.intersection(hints) <= {"fields.specification_info"}  # which SBS defines, and only hosts read
 

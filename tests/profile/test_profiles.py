@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jtmprog.errors import BadInput
+from jtmprog.golden.json_schema import every_field
 from jtmprog.golden.rules import SECTION_RULES, rule_names
-from jtmprog.golden.schema import every_field
 from jtmprog.golden.template import starting_values
 from jtmprog.profile import chip_names, formula, load_profile
 from jtmprog.profile.chemistry import Chemistry

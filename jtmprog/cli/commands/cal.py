@@ -10,7 +10,7 @@ from jtmprog.cli.common import PACK, Yes, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.files import units
-from jtmprog.files.document import explain_all
+from jtmprog.files.document import validate_options
 from jtmprog.golden.rules import check_calibration
 from jtmprog.golden.sections import CalibrationPlan, CurrentPlan, VoltagePlan
 from jtmprog.measure import TAPS, Quantity, unit_of
@@ -149,7 +149,7 @@ def _plan(typed: dict[str, Any]) -> CalibrationPlan:
     given = {
         name: {k: v for k, v in part.items() if v} if isinstance(part, dict) else part for name, part in typed.items()
     }
-    return explain_all(CalibrationPlan, given)
+    return validate_options(CalibrationPlan, given)
 
 
 def _suited(plan: CalibrationPlan, references: dict[Quantity, float]) -> CalibrationPlan:

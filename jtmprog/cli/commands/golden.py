@@ -12,8 +12,8 @@ from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.files import units
 from jtmprog.golden import Golden
+from jtmprog.golden.json_schema import golden_schema
 from jtmprog.golden.rules import check_fields
-from jtmprog.golden.schema import golden_schema
 from jtmprog.golden.template import draft, new_image
 from jtmprog.profile import chip_names, load_profile
 

@@ -14,7 +14,7 @@ from jtmprog.errors import BadInput
 from jtmprog.files.disk import SourceFile, check_output, write_output
 from jtmprog.files.document import Document
 from jtmprog.files.text import decode, squash
-from jtmprog.golden.sections import Header
+from jtmprog.golden.sections import ImagePlan
 from jtmprog.profile import Profile, chip_names, load_profile
 from jtmprog.profile.schema import FieldSpec, ProfileSpec
 from jtmprog.security.signing import shown_id, signature_path
@@ -87,7 +87,7 @@ def _as_override(file: SourceFile) -> Document | None:
     except BadInput:
         return None
     typed = _names(document.data)
-    of_images, of_profiles = _names(Header.model_fields), _names(ProfileSpec.model_fields)
+    of_images, of_profiles = _names(ImagePlan.model_fields), _names(ProfileSpec.model_fields)
     if typed & (of_images - of_profiles):
         return None
     if typed & (of_profiles - of_images) or _describes_fields(document.get("fields")):

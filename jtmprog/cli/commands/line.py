@@ -8,7 +8,7 @@ from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, 
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.cli.screen.shift import is_on_screen, work_shift
 from jtmprog.errors import BadInput, StationError
-from jtmprog.files.document import explain_all
+from jtmprog.files.document import validate_options
 from jtmprog.golden import Golden
 from jtmprog.line.check import Check, StationCheck
 from jtmprog.ports import PortSpec
@@ -47,7 +47,7 @@ def run_line(
     golden = run.golden(path)
     station, ports = _station_and_ports(run, golden)
     if language:
-        spelt = explain_all(StationSpec, {"fixtures": station.fixtures, "language": language}).language
+        spelt = validate_options(StationSpec, {"fixtures": station.fixtures, "language": language}).language
         station = station.model_copy(update={"language": spelt})
     raise typer.Exit(work_shift(run, golden, station, ports, records, operator, rework=rework))
 

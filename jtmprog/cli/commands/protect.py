@@ -8,7 +8,7 @@ import typer
 from jtmprog.cli.attempts import shown
 from jtmprog.cli.common import OperatorName, Records, bad_input, command
 from jtmprog.cli.pack_run import PackRun
-from jtmprog.files.document import explain_all
+from jtmprog.files.document import validate_options
 from jtmprog.golden.sections import ProtectionPlan
 from jtmprog.job.protection_test import test_board
 from jtmprog.profile import protection
@@ -78,7 +78,7 @@ def test(
 
     with bad_input("--part"):
         given = {"part": find_part(part).name, "fet_resistance": fet_resistance, "fet_tolerance": fet_tolerance}
-    plan = explain_all(ProtectionPlan, given | {"test": "quick" if quick else "full"})
+    plan = validate_options(ProtectionPlan, given | {"test": "quick" if quick else "full"})
     with workbench_of(run.options["station"], run.options["fixture"], None) as workbench:
         ports = ports_of(workbench, run.port_spec())
         shown(run, lambda: test_board(plan, ports, workbench, serial, operator, records))

@@ -11,7 +11,7 @@ from jtmprog.cli.common import PACK, GoldenFile, Junit, OperatorName, Records, c
 from jtmprog.cli.comparisons import check_junit, show_comparison, write_junit
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import JtmprogError, PackFailed
-from jtmprog.profile.values import Row
+from jtmprog.profile.values import FieldComparison
 
 app = typer.Typer()
 
@@ -65,7 +65,7 @@ def _compare(run: PackRun, golden: api.Golden, every_row: bool, cases: list[Case
         raise PackFailed(message, kind="mismatch", hint="`jtmprog program` or `jtmprog df write` would correct them.")
 
 
-def _row_case(row: Row) -> Case:
+def _row_case(row: FieldComparison) -> Case:
     if row.matches:
         return row.field, "", ""
     return row.field, "skipped" if row.found is None else "failure", f"expected {row.expected}, found {row.found}"

@@ -1,11 +1,11 @@
 """What an image must keep to. What no product could want is an error, and what is doubtful a warning."""
 
-from jtmprog.golden.rules import accept, finish, protector
+from jtmprog.golden.rules import accept, protector, shipping
 from jtmprog.golden.rules.calibration import calibration_currents, check_calibration
 from jtmprog.golden.rules.fields import check_fields, implausible_constants
 from jtmprog.golden.rules.findings import RuleFinding
-from jtmprog.golden.rules.pulse import pulse_current
-from jtmprog.golden.sections import Header
+from jtmprog.golden.rules.load_pulse import pulse_current
+from jtmprog.golden.sections import ImagePlan
 from jtmprog.profile import Profile
 from jtmprog.profile.values import Values
 
@@ -21,7 +21,7 @@ __all__ = [
     "rule_names",
 ]
 
-SECTION_RULES = (*protector.RULES, *accept.RULES, *finish.RULES)
+SECTION_RULES = (*protector.RULES, *accept.RULES, *shipping.RULES)
 
 
 def rule_names(profile: Profile) -> list[str]:
@@ -29,9 +29,9 @@ def rule_names(profile: Profile) -> list[str]:
     return [rule.name for rule in profile.spec.rules if rule.name] + [rule.name for rule in SECTION_RULES]
 
 
-def check_plan(profile: Profile, values: Values, plan: Header) -> list[RuleFinding]:
+def check_plan(profile: Profile, values: Values, plan: ImagePlan) -> list[RuleFinding]:
     findings = check_calibration(profile, plan.calibration, values) if plan.calibration else []
-    findings += finish.check_finish(profile, values, plan)
+    findings += shipping.check_finish(profile, values, plan)
     # Without these the image has errors already, and there is nothing to hold the sections against.
     if values.knows(["cells", "charging_mv", "empty_mv", "design_capacity"]):
         findings += protector.check_protector(profile, values, plan)

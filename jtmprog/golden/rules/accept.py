@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from jtmprog.golden.rules.findings import RuleFinding, SectionRule, impossible
-from jtmprog.golden.sections import AcceptPlan, Header, Window
+from jtmprog.golden.sections import AcceptPlan, ImagePlan, Window
 from jtmprog.profile import Profile
 from jtmprog.profile.chemistry import Chemistry, chemistry_of
 from jtmprog.profile.values import Values
@@ -18,7 +18,7 @@ HEAVY = SectionRule("accept-heavy-load", "warning", "`load` is over twice the ca
 RULES = (HARMED, EMPTY, HOT, CLIMATE, IMBALANCE, RESISTANCE, HEAVY)
 
 
-def check_accept(profile: Profile, values: Values, plan: Header) -> list[RuleFinding]:
+def check_accept(profile: Profile, values: Values, plan: ImagePlan) -> list[RuleFinding]:
     if plan.accept is None:
         return []
     chemistry = chemistry_of(values)

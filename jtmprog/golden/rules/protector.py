@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from jtmprog.golden.rules.calibration import calibration_currents
 from jtmprog.golden.rules.findings import RuleFinding, SectionRule, impossible
-from jtmprog.golden.rules.pulse import lowest_trip
-from jtmprog.golden.sections import Header, ProtectionPlan
+from jtmprog.golden.rules.load_pulse import lowest_trip
+from jtmprog.golden.sections import ImagePlan, ProtectionPlan
 from jtmprog.profile import Profile
 from jtmprog.profile.chemistry import chemistry_of
 from jtmprog.profile.protection import Part, find_part
@@ -24,7 +24,7 @@ RULES = (CUTS_CHARGE, CUTS_EARLY, WRONG_CELL, CALIBRATION, CHARGE, PULSE, LOAD, 
 _HERE = ("protection",)
 
 
-def check_protector(profile: Profile, values: Values, plan: Header) -> list[RuleFinding]:
+def check_protector(profile: Profile, values: Values, plan: ImagePlan) -> list[RuleFinding]:
     if plan.protection is None:
         return []
     part = find_part(plan.protection.part)
@@ -73,7 +73,7 @@ def _voltages(part: Part, values: Values) -> Iterator[RuleFinding]:
 
 
 def _currents(
-    profile: Profile, values: Values, plan: Header, protection: ProtectionPlan
+    profile: Profile, values: Values, plan: ImagePlan, protection: ProtectionPlan
 ) -> Iterator[tuple[SectionRule, str, float]]:
     """Every current that the image foresees. A charge is positive."""
     for current in calibration_currents(profile, plan.calibration):

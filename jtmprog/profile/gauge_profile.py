@@ -11,13 +11,13 @@ from pydantic import ValidationError
 
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import SourceFile, shipped
-from jtmprog.files.document import explain_all
+from jtmprog.files.document import validate_options
 from jtmprog.files.text import squash, suggest
 from jtmprog.profile import formula
 from jtmprog.profile.field_builder import build_field
 from jtmprog.profile.fields import Basis, Bits, Field, Number, Raw
 from jtmprog.profile.loading import overridden_spec, shipped_data
-from jtmprog.profile.schema import FieldSpec, Known, ProfileSpec
+from jtmprog.profile.schema import FieldSpec, ProfileSpec, Provenance
 from jtmprog.profile.settings import Common, CommonWaits, Facts, WireFacts
 from jtmprog.profile.values import Values
 
@@ -52,7 +52,7 @@ class Profile:
         self._layouts: dict[tuple[object, ...], dict[str, Field]] = {}
         self._typed: dict[type[Facts], Facts] = {}
 
-    def basis(self, fact: Known) -> Basis:
+    def basis(self, fact: Provenance) -> Basis:
         return fact.basis or self.spec.basis
 
     def settings(self, model: type[F]) -> F:
@@ -87,7 +87,7 @@ class Profile:
         assert isinstance(typed, model)
         return typed
 
-    def facts(self) -> Iterator[tuple[str, Known]]:
+    def facts(self) -> Iterator[tuple[str, Provenance]]:
         """Everything that has a basis, by its place in the file."""
         for table in ("settings", "waits", "wire", "channels", "commands", "subcommands", "fields"):
             yield from ((f"{table}.{name}", fact) for name, fact in getattr(self.spec, table).items())
@@ -186,7 +186,7 @@ def load_profile(chip: str, override: Path | None = None) -> Profile:
 
 @cache
 def _shipped_profile(chip: str) -> Profile:
-    return Profile(explain_all(ProfileSpec, shipped_data(chip), f"profiles/gauges/{chip}.yaml: "))
+    return Profile(validate_options(ProfileSpec, shipped_data(chip), f"profiles/gauges/{chip}.yaml: "))
 
 
 def _overridden(chip: str, file: SourceFile) -> Profile:

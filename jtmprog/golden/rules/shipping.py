@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from jtmprog.golden.identity import takes_any_word
 from jtmprog.golden.rules.findings import RuleFinding, SectionRule, impossible
-from jtmprog.golden.sections import Header, ShippingPlan
+from jtmprog.golden.sections import ImagePlan, ShippingPlan
 from jtmprog.profile import Profile
 from jtmprog.profile.chemistry import chemistry_of
 from jtmprog.profile.values import Values
@@ -16,7 +16,7 @@ RULES = (AIR_FREIGHT, ANY_WORD)
 _FLIES_AT_PERCENT = 30  # IATA's limit for lithium batteries
 
 
-def check_finish(profile: Profile, values: Values, plan: Header) -> Iterator[RuleFinding]:
+def check_finish(profile: Profile, values: Values, plan: ImagePlan) -> Iterator[RuleFinding]:
     if plan.identity and takes_any_word(plan.identity):
         text = "The pattern takes any word, so a list's heading or half a scan would be sealed into a pack."
         yield ANY_WORD.broken(("identity", "pattern"), text)

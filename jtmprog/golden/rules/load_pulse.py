@@ -1,7 +1,7 @@
 """The load by which a pack's resistance is found."""
 
 from jtmprog.golden.rules.calibration import calibration_currents
-from jtmprog.golden.sections import Header, ProtectionPlan
+from jtmprog.golden.sections import ImagePlan, ProtectionPlan
 from jtmprog.profile import Profile
 from jtmprog.profile.protection import find_part
 from jtmprog.profile.values import Values
@@ -20,7 +20,7 @@ def lowest_trip(plan: ProtectionPlan | None, *, charging: bool) -> float | None:
     return part.trip_current(threshold, plan.fet_resistance, plan.fet_tolerance).low
 
 
-def pulse_current(profile: Profile, plan: Header, values: Values) -> float:
+def pulse_current(profile: Profile, plan: ImagePlan, values: Values) -> float:
     """The load, in mA and negative, by which `accept` finds the resistance when calibration has not shown it."""
     if plan.accept and plan.accept.load is not None:
         return -abs(plan.accept.load)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from jtmprog.golden.rules import rule_names
-from jtmprog.golden.sections import Header
+from jtmprog.golden.sections import ImagePlan
 from jtmprog.golden.template import starting_values
 from jtmprog.profile import Profile
 from jtmprog.profile.chemistry import chemistries
@@ -63,7 +63,7 @@ def _for_chip(profile: Profile) -> dict[str, Any]:
 
 
 def golden_schema(profiles: Sequence[Profile]) -> dict[str, Any]:
-    schema = Header.model_json_schema()
+    schema = ImagePlan.model_json_schema()
     definitions, properties = schema["$defs"], schema["properties"]
     definitions["ProtectionPlan"]["properties"]["part"] = {"enum": list(parts())}
     definitions["TemperaturePlan"]["properties"]["sensors"]["type"] = ["array", "string"]
