@@ -1,4 +1,4 @@
-"""One attempt at one pack, as it is recorded."""
+"""The record model: one test of one pack, or a hold, release or bench change, as it is stored and exported."""
 
 import uuid
 from collections.abc import Iterable
@@ -13,28 +13,39 @@ from jtmprog.measure import Measurement
 FORMAT = 1
 
 # `running` is never stored: it is how an unfinished attempt reads while its process lives.
-Outcome = Literal["pass", "fail", "error", "aborted", "running"]
+# `noted` is for a record that has no verdict, such as a hold. Earlier releases count only `pass` and `fail` in a yield.
+Outcome = Literal["pass", "fail", "error", "aborted", "running", "noted"]
+Stage = Literal["board", "pack", "final"]
+STAGES: tuple[Stage, ...] = ("board", "pack", "final")
+# What a record is of. `change` is a bench command that wrote to a pack. `measure` counts for nothing.
+JobName = Literal["board", "program", "accept", "protect", "hold", "release", "change", "measure"]
+JOB_OF_STAGE: dict[Stage, JobName] = {"board": "board", "pack": "program", "final": "accept"}
+STAGE_OF_JOB: dict[str, Stage] = {job: stage for stage, job in JOB_OF_STAGE.items()}
+# The jobs that test a pack or a board. Only these reach a hook, or are listed and exported by default.
+TEST_JOBS = frozenset({*STAGE_OF_JOB, "protect"})
 # `started`: the chip finishes the step on its own, off the fixture. `partial`: not everything could be checked.
 StepStatus = Literal["running", "passed", "started", "partial", "skipped", "failed"]
 
 
 def utc_now() -> datetime:
-    """The one source of wall time. Call it as `model.utc_now()`, so that a test can replace it."""
+    """Return the wall time. Call it as `model.utc_now()`, so that a test can replace it."""
     return datetime.now(UTC)
 
 
 def folded(barcode: str) -> str:
-    """What barcodes are compared by: Caps Lock must not make a new pack of an old one."""
+    """Return the form in which barcodes are compared. Case is ignored, because a scanner obeys Caps Lock."""
     return barcode.lower()
 
 
 def stamp(moment: datetime) -> str:
-    """Text that sorts as the times do."""
+    """Format a time as UTC text that sorts in time order."""
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
 @dataclass
 class Step:
+    """One step of a job, as it is recorded."""
+
     name: str
     status: StepStatus
     seconds: float = 0.0
@@ -43,6 +54,8 @@ class Step:
 
 @dataclass
 class Attempt:
+    """One record: a run of one job on one pack, or a hold, release or bench change of its barcode."""
+
     barcode: str = ""
     station: str = ""
     fixture: str = ""
@@ -53,8 +66,7 @@ class Attempt:
     image_hash: str = ""
     key_fingerprint: str = ""
     signer: str = ""  # whose key signed the image, on a station that asks for a signature
-    # A whole pack; only the test of a bare board; or only the final test of a finished pack.
-    job: Literal["program", "protect", "accept"] = "program"
+    job: JobName = "program"
     simulated: bool = False
     rework: bool = False
     retest: int = 0  # how often this barcode had failed before
@@ -80,6 +92,18 @@ class Attempt:
     warnings: list[str] = field(default_factory=list)
     store: str = ""  # which record file it was first saved in, since a cloned station has its original's name
     ranked: str = ""  # the time that it is ordered by, if a clock has put `started` before an earlier attempt
+    # The ids of the barcode's records that the station knew of. None in a record of 0.1.0 or 0.2.0.
+    seen: list[str] | None = None
+    stages: list[Stage] = field(default_factory=lambda: ["pack"])  # the stages that the image requires
+    rest_seconds: float = 0.0  # the rest that it requires before the final test
+    components: dict[str, list[str]] = field(default_factory=dict)  # the scanned codes, by component name
+    reason: str = ""  # a person's reason for a hold, a release or a rework
+    releases: list[str] = field(default_factory=list)  # the ids of the holds and `unsafe` failures that it lifts
+
+    @property
+    def stage(self) -> Stage | None:
+        """The stage that this record is a run of, if it is one."""
+        return STAGE_OF_JOB.get(self.job)
 
     @property
     def rank(self) -> datetime:
@@ -91,13 +115,13 @@ class Attempt:
         return f"{self.image_name} (simulated)" if self.simulated else self.image_name
 
     def follow(self, earlier: Iterable[datetime]) -> None:
-        """Rank after what is known to have happened first, whatever the clocks said."""
+        """Order this record after the given earlier ones, even if this station's clock is behind theirs."""
         latest = max(earlier, default=None)
         if latest is not None and latest >= self.rank:
             self.ranked = stamp(latest + timedelta(microseconds=1))
 
     def to_dict(self) -> dict[str, Any]:
-        """As it is stored and exported. Times are UTC."""
+        """Return the record as it is stored and exported. Times are UTC."""
         return {
             "format": FORMAT,
             **vars(self),
@@ -119,5 +143,5 @@ class Attempt:
 
 
 def real_if_any(attempts: list[Attempt]) -> list[Attempt]:
-    """A simulated run says nothing of a real pack that has the same barcode."""
+    """Drop the simulated records if there are real ones: they say nothing about a real pack."""
     return [each for each in attempts if not each.simulated] or attempts
