@@ -1,4 +1,4 @@
-"""The central database's URL. No message may quote any part of one, since any part may be a mistyped password."""
+"""Parses the central database's URL. An error never quotes the URL, since any part may be a mistyped password."""
 
 import re
 from urllib.parse import unquote
@@ -7,28 +7,34 @@ import sqlalchemy as sa
 
 from jtmprog.errors import BadInput
 
+# Server settings that a URL may give directly, as in ?search_path=packs. Any other goes in `options`.
+SERVER_SETTINGS = ("search_path", "statement_timeout", "lock_timeout", "idle_in_transaction_session_timeout")
+
+_DRIVER = "postgresql+psycopg://"
 _SCHEME = re.compile(r"\s*postgres(?:ql)?(?:\+\w+)?:", re.IGNORECASE)
 # A scheme has two letters at least, since C:// is a drive. A `Path` has made one slash of the two.
 _NO_FILE = re.compile(r"""[\s"']*(?:[a-z][\w+.:-]+:[/\\]|postgres(?:ql)?:)|(?:.*\s)?(?:password|dbname)\s*=""", re.I)
 _OPTION = (
     "(?:host|hostaddr|port|dbname|user|password|passfile|service|options|application_name|connect_timeout"
-    r"|client_encoding|channel_binding|target_session_attrs|require_auth|ssl\w+|gss\w+|krbsrvname|keepalives\w*)="
+    r"|client_encoding|channel_binding|target_session_attrs|require_auth|ssl\w+|gss\w+|krbsrvname|keepalives\w*"
+    f"|tcp_user_timeout|load_balance_hosts|{'|'.join(SERVER_SETTINGS)})="
 )
 _HOST = r"(?:[\w.%-]*|\[[\da-fA-F:.]+\])(?::\d{1,5})?"
-_WITHOUT_USER = re.compile(rf"{_HOST}(?:/[^@?]*)?(?:\?{_OPTION}.*)?", re.DOTALL)
+_HOSTS = rf"{_HOST}(?:,{_HOST})*"
+_WITHOUT_USER = re.compile(rf"{_HOSTS}(?:/[^@?]*)?(?:\?{_OPTION}.*)?", re.DOTALL)
 _WITH_USER = re.compile(
-    rf"(?P<user>[^:]*?)(?::(?P<password>.*?))?@(?P<rest>{_HOST}(?:/[^@?]*)?(?:\?(?:{_OPTION}.*|[^@]*))?)", re.DOTALL
+    rf"(?P<user>[^:]*?)(?::(?P<password>.*?))?@(?P<rest>{_HOSTS}(?:/[^@?]*)?(?:\?(?:{_OPTION}.*|[^@]*))?)", re.DOTALL
 )
 _PASSWORD_OPTION = re.compile(rf"(?<=[?&])password=(.*?)(?:&(?={_OPTION})|\Z)", re.DOTALL)
 
 
 def is_url(place: str) -> bool:
-    """Whether it is meant as a database's address, of any kind and however badly spelt, and so is no file's name."""
+    """Return whether the text is meant as a database address, even a mistyped one, and so is not a file name."""
     return bool(_SCHEME.match(place) or _NO_FILE.match(place))
 
 
 def parse_url(text: str) -> sa.URL:
-    """A password may hold any character, escaped or not. It is taken out before a library sees the rest."""
+    """Parse a PostgreSQL URL. The password may hold any character, and is removed before a library sees the rest."""
     try:
         return _parse(text.strip())
     except (sa.exc.ArgumentError, ValueError):
@@ -46,7 +52,20 @@ def _parse(text: str) -> sa.URL:
         if parts is None:
             raise ValueError
         user, password, rest = parts.group("user", "password", "rest")
-    if option := _PASSWORD_OPTION.search(rest):
+    option = _PASSWORD_OPTION.search(rest)
+    if option:
         password, rest = option[1], rest[: option.start()] + rest[option.end() :]
-    url = sa.make_url("postgresql+psycopg://" + rest.replace("@", "%40"))
+    url = _make_url(rest.replace("@", "%40"))
     return url.set(username=user and unquote(user), password=password and unquote(password))
+
+
+def _make_url(rest: str) -> sa.URL:
+    """Parse what follows the password. SQLAlchemy takes several hosts only as lists in the query."""
+    hosts = re.split("[/?]", rest, maxsplit=1)[0]
+    if "," not in hosts:
+        return sa.make_url(_DRIVER + rest)
+    servers = [sa.make_url(_DRIVER + host) for host in hosts.split(",")]
+    lists = {"host": ",".join(unquote(server.host or "") for server in servers)}
+    if any(server.port for server in servers):
+        lists["port"] = ",".join(str(server.port or "") for server in servers)
+    return sa.make_url(_DRIVER + rest.removeprefix(hosts)).update_query_dict(lists)

@@ -3,7 +3,7 @@
 import socket
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -14,6 +14,7 @@ from jtmprog.records import migrations, schema
 from jtmprog.records.database import Database
 from jtmprog.records.database_url import is_url, parse_url
 from jtmprog.records.schema import attempts, facts, leases, stores
+from jtmprog.records.sync.postgres import PostgresEndpoint, is_pooled
 
 __all__ = ["Central", "Unacceptable", "is_url"]
 
@@ -21,18 +22,6 @@ _SETUP_LOCK = 0x6A746D  # so that two stations which start together do not both 
 _FACTS_LOCK = _SETUP_LOCK + 1
 STATION_PATIENCE, QUERY_PATIENCE, _MIGRATION_PATIENCE = 10.0, 120.0, 600.0
 _HEARD_WITHIN = timedelta(seconds=30)
-# A dead network must cost seconds, not the minutes that TCP would take.
-_SETTINGS = {
-    "connect_timeout": 2,
-    "tcp_user_timeout": 3000,
-    "keepalives_idle": 2,
-    "keepalives_interval": 1,
-    "keepalives_count": 2,
-    # A station that goes silent in mid-transaction must not keep its locks from the others.
-    "options": "-c statement_timeout=120000 -c idle_in_transaction_session_timeout=15000",
-    # Left to a SQL_ASCII database, the driver would give bytes for text.
-    "client_encoding": "utf8",
-}
 _MAY_WRITE = """SELECT current_setting('transaction_read_only') = 'off'
     AND (SELECT CASE WHEN {migrating} THEN pg_has_role(relowner, 'USAGE') ELSE has_table_privilege(oid, 'INSERT') END
          FROM pg_class WHERE oid = 'attempts'::regclass)"""
@@ -47,17 +36,14 @@ class Central(Database):
 
     def __init__(self, url: str, *, reading: bool = False) -> None:
         """One that is for `reading` waits longer, and makes do with a role that may not write."""
-        parsed = parse_url(url)
-        try:
-            engine = sa.create_engine(parsed, pool_pre_ping=True, pool_size=1, connect_args=_SETTINGS)
-        except ImportError:
-            raise StoreError("PostgreSQL needs psycopg.", hint="Install jtmprog with its `postgres` extra.") from None
-        super().__init__(engine, f"the central database {parsed.host or 'localhost'}/{parsed.database or ''}")
+        self._endpoint = PostgresEndpoint(parse_url(url), writing=not reading)
+        super().__init__(self._endpoint.engine, f"the central database {self._endpoint.name}")
         self._reading = reading
         self.patience = QUERY_PATIENCE if reading else STATION_PATIENCE
         self._prepared = self._closed = self._hung_up = False
         self._socket: socket.socket | None = None
-        sa.event.listen(engine, "do_connect", self._connect)
+        self._pinned: sa.Connection | None = None  # see `_pin`
+        sa.event.listen(self._engine, "do_connect", self._connect)
 
     def _connect(self, dialect: sa.Dialect, _record: object, arguments: list[Any], named: dict[str, Any]) -> Any:
         connection = dialect.connect(*arguments, **named)
@@ -78,6 +64,7 @@ class Central(Database):
     def close(self) -> None:
         self._closed = True
         if self._lock.acquire(blocking=False):
+            self._unpin()
             super().close()
             self._lock.release()
         self._hang_up()
@@ -102,13 +89,50 @@ class Central(Database):
         with self._lock, schema.reported(f"{doing} {self.name}", self.hint), self._explained():
             if self._closed:
                 raise StoreError(f"Cannot {doing} {self.name}: it has been closed.", hint=self.hint)
+            with self._connection() as connection, self._begin(connection, self.patience):
+                yield connection
+
+    @contextmanager
+    def _connection(self) -> Iterator[sa.Connection]:
+        """Yield a connection to a database whose schema is up to date."""
+        if self._pinned is not None and self._pinned.invalidated:
+            self._unpin()
+        if self._pinned is not None:
+            yield self._pinned
+            return
+        with ExitStack() as stack:
             with self._deadline(self.patience):
-                connection = self._engine.connect()
-            with connection:
-                if not self._prepared:
-                    self._prepare(connection)
-                with self._deadline(self.patience), connection.begin():
-                    yield connection
+                connection = stack.enter_context(self._engine.connect())
+            if not self._prepared:
+                self._prepare(connection)
+            if connection is self._pinned:
+                stack.pop_all()
+            yield connection
+
+    @contextmanager
+    def _begin(self, connection: sa.Connection, seconds: float) -> Iterator[None]:
+        """Run one transaction with the URL's settings and a deadline. On a pinned connection it is a savepoint."""
+        pinned = connection is self._pinned
+        with self._deadline(seconds), connection.begin_nested() if pinned else connection.begin():
+            if not pinned:
+                self._endpoint.apply_settings(connection)
+            yield
+
+    def _pin(self, connection: sa.Connection) -> None:
+        """Begin a transaction that is never committed, to hold a read-only role's temporary tables.
+
+        After a commit, a pooler could give the session, with those tables in it, to another client.
+        """
+        with self._deadline(self.patience):
+            self._endpoint.apply_settings(connection)
+            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '10min'")
+        self._pinned = connection
+
+    def _unpin(self) -> None:
+        connection, self._pinned = self._pinned, None
+        if connection is not None:
+            connection.invalidate()  # a rollback would wait for the network
+            connection.close()
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -126,38 +150,48 @@ class Central(Database):
             raise
 
     def _prepare(self, connection: sa.Connection) -> None:
-        with self._deadline(self.patience), connection.begin():
+        with self._begin(connection, self.patience):
             found = migrations.version_of(connection, self.name)
             old = found < migrations.VERSION
             self._read_only = found > 0 and not connection.scalar(sa.text(_MAY_WRITE.format(migrating=old)))
+            needs_overlay = self._read_only and (old or connection.scalar(sa.select(schema.pending.c.id).limit(1)))
+            needs_pin = needs_overlay and is_pooled(connection)
         if self._read_only and not self._reading:
             hint = "Check the role's rights. After an upgrade, run `jtmprog records sync` once as the tables' owner."
             raise StoreError(f"This role may not {'upgrade' if old else 'write to'} {self.name}.", hint=hint)
-        if old or self._read_only:
-            with self._deadline(_MIGRATION_PATIENCE), connection.begin():
-                self._update(connection, found)
+        if needs_pin:
+            self._pin(connection)
+        if old or needs_overlay:
+            try:
+                with self._begin(connection, _MIGRATION_PATIENCE):
+                    self._update(connection, found)
+            except BaseException:
+                self._unpin()
+                raise
         self._prepared = True
 
     def _update(self, connection: sa.Connection, found: int) -> None:
         if not self._read_only:
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_SETUP_LOCK)))
             migrations.migrate(connection, migrations.version_of(connection, self.name))
-        elif found < migrations.VERSION or connection.scalar(sa.select(schema.pending.c.id).limit(1)):
+        else:
             migrations.overlay(connection, found)
             self._has_overlay = True
 
     @contextmanager
     def _drawing(self) -> Iterator[sa.Connection]:
         with self.transaction("index") as connection:
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_FACTS_LOCK)))
+            # An overlay is private, and a pinned transaction would never release the lock.
+            if not self._has_overlay:
+                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_FACTS_LOCK)))
             yield connection
 
     def running(self) -> list[str]:
-        query = sa.select(stores.c.running).where(stores.c.seen > sa.func.now() - _HEARD_WITHIN)
+        query = sa.select(stores.c.running).where(stores.c.seen > sa.func.statement_timestamp() - _HEARD_WITHIN)
         return [each for row in self.rows(query) for each in row.running.split()]
 
     def now(self) -> datetime:
-        moment: datetime = self.rows(sa.select(sa.func.now()))[0][0]
+        moment: datetime = self.rows(sa.select(sa.func.statement_timestamp()))[0][0]
         return moment
 
     def revisions(self, ids: list[str]) -> dict[str, int]:
