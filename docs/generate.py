@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from jtmprog.error_kinds import KINDS
 from jtmprog.files.size_limits import all_limits
 from jtmprog.golden.json_schema import every_field
 from jtmprog.golden.rules import SECTION_RULES
@@ -249,11 +250,25 @@ def assumptions_page(profiles):
     return "\n\n".join(parts) + "\n"
 
 
+def errors_page():
+    rows = []
+    for name, kind in KINDS.items():
+        cause = f"{kind.cause}. The outcome is `fail`" if kind.outcome == "fail" else kind.cause
+        rows.append((", ".join(map(str, kind.exit_codes)), f"`{name}`", cause))
+    parts = [
+        "<!-- Generated from jtmprog/error_kinds.py by `make docs`. -->\n# Error kinds",
+        "A script should branch on `error.kind` or the [exit code](commands.md#exit-codes), never on the message.",
+        table(("Exit", "Kind", "Cause"), rows),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
 def pages():
     profiles = [load_profile(chip) for chip in chip_names()]
     return {
         DOCS / "assumptions.md": assumptions_page(profiles),
         DOCS / "limits.md": limits_page(),
+        DOCS / "errors.md": errors_page(),
         DOCS / "fields" / "sections.md": sections_page(),
         DOCS / "fields" / "chemistries.md": chemistries_page(),
         **{DOCS / "fields" / f"{profile.chip}.md": fields_page(profile) for profile in profiles},

@@ -1,7 +1,9 @@
-"""Every failure the tool reports. The class gives the exit code; `kind` is the stable name that scripts see."""
+"""The exception classes. The class gives the exit code, and `kind` names a row of `error_kinds.KINDS`."""
 
 from enum import StrEnum
-from typing import Any, Self
+from typing import Any, Literal, Self
+
+from jtmprog.error_kinds import KINDS, Advice, ErrorKind
 
 
 class PackState(StrEnum):
@@ -33,8 +35,28 @@ class JtmprogError(Exception):
         if kind is not None:
             self.kind = kind
 
+    @property
+    def entry(self) -> ErrorKind:
+        """This error's row in the table of kinds. A custom step may raise a kind of its own, which has none."""
+        return KINDS.get(self.kind) or KINDS["pack-failed" if isinstance(self, PackFailed) else "error"]
+
+    @property
+    def outcome(self) -> Literal["fail", "error", "aborted"]:
+        """The outcome of an attempt that ends with this error. A chip that may differ is not a failed pack."""
+        outcome = "fail" if isinstance(self, PackFailed) else self.entry.outcome
+        return "error" if self.suspects and outcome == "fail" else outcome
+
+    @property
+    def advice(self) -> Advice:
+        """What the operator should do."""
+        if self.suspects and not self.entry.firm_advice:
+            return Advice.BRING_UP
+        if self.outcome == "fail" and self.entry.advice is Advice.RESEAT:  # the pack is at fault, not the contacts
+            return Advice.REJECT
+        return self.entry.advice
+
     def suspecting(self, *facts: str) -> Self:
-        """Say that the chip may differ from these facts of its profile. Nothing is then held against the pack."""
+        """Note that the chip may differ from these facts of its profile. The outcome is then not a FAIL."""
         if not self.suspects:
             self.suspects = facts
             advice = f"If every pack does this, the chip differs from {' or '.join(facts)}: run `jtmprog bring-up`."
@@ -52,7 +74,7 @@ class PackFailed(JtmprogError):
 
     exit_code = 1
     kind = "pack-failed"
-    hint = "Set the pack aside for an engineer."
+    hint = "Give the pack to an engineer."
 
 
 class BadInput(JtmprogError):
@@ -167,7 +189,7 @@ class Interrupted(JtmprogError):
 
 
 def as_error(error: BaseException) -> JtmprogError:
-    """Any exception as one that can be reported."""
+    """Convert any exception to a `JtmprogError` that is safe to print."""
     if isinstance(error, JtmprogError):
         return error
     if isinstance(error, KeyboardInterrupt):

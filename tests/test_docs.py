@@ -2,13 +2,12 @@
 
 import ast
 import re
-from collections import defaultdict
 from functools import cache
 
 import pytest
 
 from docs import generate
-from jtmprog import __version__, api, errors
+from jtmprog import __version__, api
 from jtmprog.cli.app import every_command
 from jtmprog.job.steps import STEPS
 from jtmprog.profile import load_profile
@@ -128,25 +127,3 @@ def test_every_json_key_is_described():
     assert {"serial", "facts", "total"} < keys
     keys |= {*api.Attempt().to_dict(), *api.Measurement("", 0, "").to_dict(), *vars(api.Step("", "passed"))}
     assert keys - words_in_code(section(COMMANDS, "JSON")) == set()
-
-
-def raised_kinds():
-    """Each kind, with the exit code of the class that it is raised as."""
-    classes = {name: each for name, each in vars(errors).items() if hasattr(each, "exit_code")}
-    for each in classes.values():
-        yield each.kind, each.exit_code
-    for node in nodes_of("jtmprog"):
-        if isinstance(node, ast.Call) and (error := classes.get(getattr(node.func, "id", None))):
-            for keyword in node.keywords:
-                if keyword.arg == "kind" and isinstance(keyword.value, ast.Constant):
-                    yield keyword.value.value, error.exit_code
-
-
-def test_every_error_kind_is_listed_with_its_exit_code():
-    listed = defaultdict(set)
-    for codes, kinds, _cause in rows(section(COMMANDS, "Error kinds"))[1:]:
-        for kind in words_in_code(kinds):
-            listed[kind] |= set(map(int, codes.split(",")))
-    assert {(kind, code) for kind, code in raised_kinds() if code not in listed.get(kind, ())} == set()
-    in_the_code = {node.value for node in nodes_of("jtmprog") if isinstance(node, ast.Constant)}
-    assert listed.keys() - in_the_code == set()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from jtmprog.errors import ChipDiffers, PackFailed, Refused
-from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.sampler import Meters, Sampler
 from jtmprog.measure import TAPS, Bench, Measurement, Needs, Quantity, Report, Stimulus
 from jtmprog.profile.fields import Integer
@@ -104,8 +104,8 @@ def require_passed(measurements: Sequence[Measurement]) -> None:
 class Loop:
     """It takes as few readings as steady ones allow. At the first doubt it takes more, and allows them more time."""
 
-    def __init__(self, sampler: Sampler, progress: Progress, samples: int) -> None:
-        self._sampler, self._progress = sampler, progress
+    def __init__(self, sampler: Sampler, tracker: PackStateTracker, samples: int) -> None:
+        self._sampler, self._tracker = sampler, tracker
         self._most = max(samples, 2)
         self._shown_steady = False
         self._meters: Meters = {}
@@ -156,7 +156,7 @@ class Loop:
             if abs(now[name].error) > probe.limit and abs(aims[name].error) > probe.limits.tolerance:
                 response = (earlier[name].error - now[name].error) / aims[name].error
                 responses[name] = max(-_MOST_RESPONSE, min(response, _MOST_RESPONSE))
-                self._progress.work_round("settings.formulas")
+                self._tracker.note_deviation("settings.formulas")
         return responses
 
     def _first_samples(self, probes: Sequence[Probe], glance: Mapping[str, float]) -> Samples:

@@ -9,7 +9,7 @@ from enum import StrEnum
 from jtmprog.bus.protocol import I2c, Wire
 from jtmprog.clock import Clock
 from jtmprog.errors import Refused
-from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.readings import Reading, Vitals
 from jtmprog.profile import Profile
 from jtmprog.profile.fields import Field, Memory
@@ -52,7 +52,7 @@ class Gauge(ABC):
     def __init__(self, profile: Profile, link: GaugeLink) -> None:
         self.profile, self.link, self.clock = profile, link, link.clock
         self.title = profile.spec.title
-        self.progress = Progress()
+        self.tracker = PackStateTracker()
 
     @abstractmethod
     def present(self) -> bool:

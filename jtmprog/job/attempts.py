@@ -5,28 +5,18 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from jtmprog.clock import Clock
-from jtmprog.errors import Interrupted, JtmprogError, PackFailed, PackState, Refused, StoreError, as_error
+from jtmprog.errors import JtmprogError, PackState, StoreError, as_error
 from jtmprog.files.text import decode
 from jtmprog.golden import Golden
 from jtmprog.interrupt import uninterrupted
 from jtmprog.records import model
-from jtmprog.records.model import Attempt, Outcome, Step
+from jtmprog.records.model import Attempt, Step
 from jtmprog.station.fixture import Fixture
 from jtmprog.station.scanning import Scan
 from jtmprog.station.standalone import StandaloneStation
 
 if TYPE_CHECKING:
     from jtmprog.records.ledger import Ledger
-
-# Refusals that are a verdict on the pack. The others are about the scan or the set-up.
-_ABOUT_THE_PACK = ("low-voltage", "wrong-chip", "wrong-key", "unsteady", "implausible-reference")
-
-
-def outcome_of(error: JtmprogError) -> Outcome:
-    if isinstance(error, Interrupted):
-        return "aborted"
-    is_verdict = isinstance(error, PackFailed) or (isinstance(error, Refused) and error.kind in _ABOUT_THE_PACK)
-    return "fail" if is_verdict and not error.suspects else "error"
 
 
 def new_attempt(golden: Golden, scan: Scan | None, workbench: Fixture, operator: str) -> Attempt:
@@ -73,7 +63,7 @@ def _close(
     attempt: Attempt, ledger: "Ledger", site: StandaloneStation, state: PackState, error: JtmprogError | None = None
 ) -> None:
     with uninterrupted():
-        attempt.outcome = outcome_of(error) if error else "pass"
+        attempt.outcome = error.outcome if error else "pass"
         attempt.pack_state, attempt.finished = state, model.utc_now()
         if error:
             error.pack_state, attempt.error_kind, attempt.error_message = state, error.kind, error.message

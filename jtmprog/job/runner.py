@@ -33,11 +33,11 @@ def run_job(
                         _run(job, step, record)
         except BaseException:
             # A pack that was found sealed is sealed again only if nothing in it has changed.
-            if job.pack.progress.written != "nothing":
-                job.pack.progress.unlocked = False
+            if job.pack.tracker.has_written:
+                job.pack.tracker.cancel_reseal()
             raise
         finally:
-            if facts := job.pack.progress.worked_round:
+            if facts := job.pack.tracker.deviations:
                 job.warn(f"This chip differs from {', '.join(facts)}, which cost time. Run `jtmprog bring-up`.")
 
 
@@ -63,5 +63,5 @@ def _run(job: Job, step: JobStep, record: Step) -> None:
         record.status, record.detail = result.status, result.detail
     else:
         record.detail = result or ""
-    if step.completes_writing and job.pack.progress.written != "nothing":
-        job.pack.progress.written = "all"
+    if step.completes_writing and job.pack.tracker.has_written:
+        job.pack.tracker.finish_write()

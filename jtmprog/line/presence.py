@@ -21,7 +21,6 @@ POLL = 0.25
 _STEADY_POLLS = 2  # a pack that is being put on or taken off bounces
 _TRAVEL_POLLS = 8  # a presence contact that tells nothing for longer than this is broken, not on its way
 _WAKING_POLLS = 4
-_FOUND_FINISHED = ("other-identity", "sealed", "wrong-key")
 
 
 @dataclass
@@ -181,7 +180,7 @@ class PackPresence:
         last.passed = None if error else attempt
         last.asleep = any(step.name == "ship" for step in attempt.steps)
         last.seen_at = time.monotonic()
-        if error and error.kind in _FOUND_FINISHED and error.pack_state == PackState.UNTOUCHED:
+        if error and error.entry.finished_pack and error.pack_state == PackState.UNTOUCHED:
             self._settle_stranger(last, error)
 
     def _settle_stranger(self, last: _Occupant, error: JtmprogError) -> None:

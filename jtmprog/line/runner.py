@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from jtmprog import interrupt
 from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.protocol import Operator
-from jtmprog.errors import BadInput, JtmprogError, StationError, StoreError
+from jtmprog.errors import BadInput, JtmprogError, StationError
 from jtmprog.files.text import plain
 from jtmprog.golden import Golden
 from jtmprog.job.attempts import keep_image
@@ -25,7 +25,6 @@ from jtmprog.station.scanning import Scan, read_scan
 from jtmprog.station.station import ALONE, Station
 
 _DOUBLE_SCAN = 2.0  # the same code again within this long is the same scan
-_STOPS_THE_LINE = (StoreError.kind, "clock")
 
 
 @dataclass
@@ -172,7 +171,7 @@ class Line:
                 self.on_result(result)
             except OSError as error:
                 self._stop_for(StationError(f"Its results cannot be shown: {error.strerror}."))
-            if result.error and result.error.kind in _STOPS_THE_LINE:
+            if result.error and result.error.entry.stops_line:
                 self._stop_for(result.error)
 
     def _stop_for(self, error: JtmprogError) -> None:

@@ -14,7 +14,7 @@ from jtmprog import interrupt
 from jtmprog.errors import AdapterError, BadInput, JtmprogError, PackState, Refused, as_error
 from jtmprog.gauges.abilities import Keyed
 from jtmprog.job.admission import Policy, check_scan
-from jtmprog.job.attempts import new_attempt, outcome_of, recorded
+from jtmprog.job.attempts import new_attempt, recorded
 from jtmprog.job.job import Job
 from jtmprog.job.preflight import preflight
 from jtmprog.job.runner import run_job
@@ -182,7 +182,7 @@ class FixtureWorker:
             if self._seat and attempt:
                 self._seat.finished(attempt, error)
         finally:
-            self._show(Result(scan.barcode, self.tile.name, outcome_of(error) if error else "pass", error, attempt))
+            self._show(Result(scan.barcode, self.tile.name, error.outcome if error else "pass", error, attempt))
 
     def _admit(self, scan: Scan) -> None:
         if self.tile.paused:

@@ -163,16 +163,16 @@ def _pulse_finding(seen: Observed) -> BringUpFinding:
 
 
 def _calibration_findings(pack: Pack, results: list[Measurement]) -> Iterator[BringUpFinding]:
-    for fact, seconds in pack.progress.longer_waits.items():
+    for fact, seconds in pack.tracker.longer_waits.items():
         yield BringUpFinding(
             fact, "differs", "Calibration passed only with this much time.", f"{math.ceil(1000 * seconds)} ms"
         )
     if pack.calibrates_together:
-        if not pack.progress.longer_waits:
+        if not pack.tracker.longer_waits:
             yield BringUpFinding("waits.calibration_step", "confirmed", "Calibration passed.")
         return
     corrected = [each.name for each in results if each.before and each.high and abs(each.before) > each.high]
-    if "settings.formulas" in pack.progress.worked_round:
+    if "settings.formulas" in pack.tracker.deviations:
         yield BringUpFinding(
             "settings.formulas", "differs", "A constant acts otherwise. The job copes, in more rounds."
         )

@@ -10,7 +10,7 @@ from jtmprog.errors import BadInput, JtmprogError, NoContact, PackFailed, PackSt
 from jtmprog.files.text import squash, suggest
 from jtmprog.gauges.abilities import Calibratable, CountsCharge, Dumpable, HasBlocks, Keyed
 from jtmprog.gauges.gauge import Access, Gauge
-from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.readings import Reading
 from jtmprog.gauges.sampler import Sampler
 from jtmprog.golden import Golden
@@ -23,7 +23,6 @@ from jtmprog.profile.values import Comparison, Values, compare, is_valid
 from jtmprog.service.field_changes import field_and_bit, new_warnings, parse_changes, settable
 from jtmprog.station.fixture import Fixture, permit
 
-_SUSPECTS = {"stretch-timeout": "waits.stretch", "pulse-timing": "wire"}  # by the kind of a bus error
 _VFC_POLL = 10.0  # seldom, since traffic on the bus adds noise to the measurement
 _NOT_VALID = "The EEPROM has no validity marks: it is blank, or a write was broken off."
 _PARTIAL = "Without --eeprom-port, only the fields that a command shows can be read."
@@ -63,7 +62,7 @@ class Pack:
         """`barcode` opens a pack whose keys follow from it."""
         self.port, self.profile = port, port.profile
         self.workbench = workbench or Fixture()
-        self.progress = Progress()  # of the latest visit
+        self.tracker = PackStateTracker()  # of the latest visit
         self._barcode = barcode
         self._reserved = False
 
@@ -74,18 +73,18 @@ class Pack:
     @property
     def state(self) -> PackState:
         """As the latest method left it."""
-        return self.progress.state
+        return self.tracker.state
 
     def forget(self) -> None:
         """Another pack may be on the port now, so the latest visit says nothing of it."""
-        self.progress = Progress()
+        self.tracker = PackStateTracker()
 
     @contextmanager
     def visit(self, *, identify: bool = True, barcode: str = "") -> Iterator[Gauge]:
         if self._reserved:
             raise BadInput("A step cannot use the pack while the job has it.", hint="Use the step's own `read`.")
         gauge = self.port.gauge(barcode or self._barcode)
-        self.progress, met = gauge.progress, False
+        self.tracker, met = gauge.tracker, False
         try:
             with gauge.session():
                 if identify:
@@ -94,8 +93,8 @@ class Pack:
                 yield gauge
         except JtmprogError as error:
             error.pack_state = self.state
-            if error.kind in _SUSPECTS:
-                error.suspecting(_SUSPECTS[error.kind])
+            if error.entry.suspects:
+                error.suspecting(*error.entry.suspects)
             if isinstance(error, NoContact) and not met:
                 self._explain_silence(error)
             raise
@@ -257,10 +256,10 @@ class Pack:
         """Returns what the user should know, if anything."""
         with self.changing() as gauge:
             self._blocks(gauge).write_mfg(block, data, is_text=is_text)
-            if gauge.progress.written == "nothing":
+            if not gauge.tracker.has_written:
                 return ""
             note = gauge.activate()
-            gauge.progress.written = "all"
+            gauge.tracker.finish_write()
             return note
 
     def unseal(self, *, full: bool = False) -> tuple[Access, str]:
@@ -268,7 +267,7 @@ class Pack:
         with self.changing() as gauge:
             note = gauge.unseal(full=full)
             access = gauge.access()
-            gauge.progress.unlocked = False
+            gauge.tracker.cancel_reseal()
             return access, note
 
     def seal(self) -> None:
@@ -306,7 +305,7 @@ class Pack:
 
         def recheck() -> None:
             if gauge.reads_back and self.profile.decode(gauge.read()).raw == before.raw:
-                gauge.progress.written = "nothing"
+                gauge.tracker.confirm_rollback()
 
         with self.workbench.opened(port, references) as bench, self.visit() as gauge:
             if not isinstance(gauge, Calibratable):
@@ -321,7 +320,7 @@ class Pack:
             permit(bench, calibration.needs(), before)
             with cleaning_up(recheck, "check that the pack is as it was", on_success=False):
                 calibration.run(Sampler(gauge, port.observed(bench)), note)
-            gauge.progress.written = "all"
+            gauge.tracker.finish_write()
         return results
 
     def calibrate_vfc(
@@ -350,5 +349,5 @@ def _write(gauge: Gauge, values: Values, before: Comparison, dry_run: bool, warn
     notes = list(filter(None, [gauge.activate()]))
     if not gauge.reads_back:
         require_match(compare(values, gauge.read()), "After the download")
-    gauge.progress.written = "all"
+    gauge.tracker.finish_write()
     return Written(before, places, before.unchecked, notes, warnings)

@@ -140,7 +140,8 @@ def raw_write(pack: Pack, target: Target, data: bytes) -> Reading | None:
         if isinstance(entry, Subcommand):
             if target.name in pack.profile.subcommands:  # a look at the status would come between two halves of a key
                 _allowed(gauge, target)
-            gauge.progress.sealing = entry.irreversible
+            if entry.irreversible:
+                gauge.tracker.begin_seal()
             raw.subcommand(entry)
             return None
         raw.write_command(entry, data)

@@ -14,7 +14,7 @@ from jtmprog.errors import StoreError
 from jtmprog.gauges.gauge import GaugeLink
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
-from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.sbs.config_store import seal_bit
 from jtmprog.profile import load_profile
 from jtmprog.records.store import Store
@@ -110,7 +110,7 @@ def test_a_status_that_really_equals_the_device_type_is_believed():
     bus = SimpleNamespace(
         transfer=lambda each: answers[asked[-1]].to_bytes(2, "little") if each.read else asked.append(each.write[1])
     )
-    chip = Jtm6002Chip(load_profile("jtm6002"), GaugeLink(VirtualClock(), bus), Progress())
+    chip = Jtm6002Chip(load_profile("jtm6002"), GaugeLink(VirtualClock(), bus), PackStateTracker())
     control = Control(chip)
     assert (control.ask("device_type"), control.access()) == (0x3602, "sealed")
 

@@ -1,7 +1,6 @@
 """What the screen says, at each size and in each language."""
 
 import io
-import re
 
 import pytest
 from rich.cells import cell_len
@@ -9,38 +8,31 @@ from rich.console import Console
 
 from jtmprog import api
 from jtmprog.cli.screen import layout
-from jtmprog.cli.screen.advice import ADVICE, BY_KIND
 from jtmprog.cli.screen.words import LONGEST_ADVICE, WORDS, Words
-from jtmprog.errors import JtmprogError
+from jtmprog.error_kinds import Advice
+from jtmprog.errors import JtmprogError, PackFailed
 from jtmprog.job.steps import STEPS
 from jtmprog.line.results import Result
 from jtmprog.line.runner import Line
 from jtmprog.ports import PortSpec
 from jtmprog.records.ledger import open_ledger
 from jtmprog.station.config import StationSpec
-from tests.support import JTM, ROOT
+from tests.support import JTM
 
 
 def test_every_step_and_word_has_both_languages():
     assert {f"step:{step.name}" for step in STEPS} <= WORDS.keys()
     assert all(
-        not chinese.isascii() and english.count("{") == chinese.count("{") for english, chinese in WORDS.values()
+        not chinese.isascii() and english.count("{") == chinese.count("{")
+        for english, chinese in (*WORDS.values(), *(advice.value for advice in Advice))
     )
-    assert max(cell_len(text) for both in ADVICE.values() for text in both) <= LONGEST_ADVICE
-
-
-def test_every_kind_of_error_that_a_job_can_give_has_its_advice():
-    folders = ("job", "line", "gauges", "bench", "bus", "ports")
-    files = [
-        ROOT / "jtmprog/errors.py",
-        *(path for name in folders for path in (ROOT / "jtmprog" / name).rglob("*.py")),
-    ]
-    kinds = {kind for path in files for kind in re.findall(r'\bkind ?= ?"([a-z-]+)"', path.read_text(encoding="utf-8"))}
-    assert kinds - BY_KIND.keys() - {"hex"} == set()  # which is a kind of command
+    assert max(cell_len(text) for advice in Advice for text in advice.value) <= LONGEST_ADVICE
 
 
 def result(kind, outcome="fail", suspects=()):
-    error = JtmprogError("A long technical account of what went wrong. " * 4, kind=kind)
+    error = (PackFailed if outcome == "fail" else JtmprogError)(
+        "A long technical account of what went wrong. " * 4, kind=kind
+    )
     return Result("KX2611-004417", "F1", outcome, error.suspecting(*suspects) if suspects else error)
 
 

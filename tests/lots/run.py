@@ -13,7 +13,6 @@ from statistics import fmean, stdev
 from typing import get_args
 
 from jtmprog.golden.sections import AcceptPlan
-from jtmprog.job.attempts import outcome_of
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.options import Defect
 from jtmprog.sim.pack import SimPack
@@ -65,7 +64,7 @@ def make(name, seed, bad=None):
     if bad:
         assert error is not None, "a bad pack passed"
         assert not truth.is_sealed(pack.gauge, golden), "a bad pack was sealed"
-        assert outcome_of(error) == "fail", f"a bad pack was taken for a fault of the station: {error}"
+        assert error.outcome == "fail", f"a bad pack was taken for a fault of the station: {error}"
         return error.kind, {}
     assert error is None, f"a good pack failed: {error}"
     assert not (wrong := truth.wrong_with(pack.gauge, golden, SERIAL, PRODUCT_KEYS)), wrong

@@ -11,7 +11,6 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from jtmprog import api
-from jtmprog.job.attempts import outcome_of
 from jtmprog.ports import PortSpec
 from jtmprog.service.bring_up import BringUp
 from jtmprog.sim.pack import SimPack
@@ -37,7 +36,7 @@ def passes_or_stops(name, pack, golden=None, **options):
         assert not (wrong := truth.wrong_with(pack.gauge, golden, SERIAL, PRODUCT_KEYS)), f"passed with {wrong}"
         assert truth.is_sealed(pack.gauge, golden), "passed, and not sealed"
         return ()
-    assert outcome_of(error) == "error" and error.suspects, f"{error.kind}: {error}"
+    assert error.outcome == "error" and error.suspects, f"{error.kind}: {error}"
     assert "bring-up" in str(error) and all(fact in str(error) for fact in error.suspects)
     if "blank_starts_unsealed" not in pack.build.unlike:
         assert not truth.is_sealed(pack.gauge, golden), f"sealed, and then: {error}"

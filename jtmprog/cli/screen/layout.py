@@ -15,6 +15,7 @@ from rich.text import Text
 from jtmprog.cli.output import harmless
 from jtmprog.cli.screen.tiles import as_row, as_tile, face_of, wrapped
 from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
+from jtmprog.error_kinds import Advice
 from jtmprog.line.results import Tile
 from jtmprog.line.runner import Line
 
@@ -99,7 +100,7 @@ class Screen:
         words, found = self._words, []
         fixtures = self._line.fixtures.values()
         if paused := [each.tile.name for each in fixtures if each.tile.paused]:
-            found.append(f"{', '.join(paused)}: {words('do:paused')}")
+            found.append(f"{', '.join(paused)}: {words.instruction(Advice.RESUME)}")
         if unplugged := [each.tile.name for each in fixtures if each.unplugged]:
             found.append(words("unplugged", ", ".join(unplugged)))
         return [*found, *self._ledger_warnings(), *map(words.warning, self._line.warnings())]

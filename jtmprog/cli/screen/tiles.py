@@ -10,6 +10,7 @@ from rich.text import Text
 
 from jtmprog.cli.output import STYLES, harmless
 from jtmprog.cli.screen.words import Words
+from jtmprog.error_kinds import Advice
 from jtmprog.line.results import Tile
 
 # Five rows of three dots, a row to an octal digit.
@@ -49,7 +50,7 @@ def face_of(tile: Tile, words: Words) -> Face:
         detail = words("last-good", tile.last_good) if tile.last_good else ""
         face = Face("IDLE", _IDLE, words("waiting"), "", words("scan"), detail)
     if tile.paused:  # the last pack's advice may be that it is unsafe, so it stays
-        return replace(face, status=f"{face.status} {words('paused')}", detail=words("do:paused"))
+        return replace(face, status=f"{face.status} {words('paused')}", detail=words.instruction(Advice.RESUME))
     return face
 
 

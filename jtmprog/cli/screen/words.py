@@ -1,6 +1,6 @@
 """Everything that the operator's screen says, in English and Simplified Chinese."""
 
-from jtmprog.cli.screen.advice import ADVICE, advice_for
+from jtmprog.error_kinds import Advice
 from jtmprog.line.results import Result, ShiftCounters
 
 LONGEST_ADVICE = 62  # in columns: what a row of an 80-column screen has left
@@ -55,7 +55,6 @@ WORDS = {
     "step:seal": ("Sealing", "加锁"),
     "step:ship": ("Preparing to ship", "出货设置"),
     "step:vfc_calibration": ("Starting VFC calibration", "启动 VFC 校准"),
-    **{f"do:{name}": both for name, both in ADVICE.items()},
 }
 # Warnings are written for an engineer, in English. These two can last a whole shift, so they are translated.
 # Any other is put after "Tell a technician".
@@ -79,7 +78,11 @@ class Words:
     def advice(self, result: Result) -> str:
         if result.error and result.error.kind == "hook-refused":
             return result.error.message  # the factory's own words
-        return self(f"do:{advice_for(result)}")
+        return self.instruction(result.error.advice if result.error else Advice.PASS)
+
+    def instruction(self, advice: Advice) -> str:
+        english, chinese = advice.value
+        return chinese if self._chinese else english
 
     def warning(self, english: str) -> str:
         if self._chinese:

@@ -45,7 +45,7 @@ class Authentication:
             expected = security.digest(key, _ordered(sent, challenge_reversed))
             if hmac.compare_digest(_ordered(answer, digest_reversed), expected):
                 found = {"challenge_reversed": challenge_reversed, "digest_reversed": digest_reversed}
-                self._chip.progress.work_round(*(f"settings.{n}" for n in found if found[n] != getattr(settings, n)))
+                self._chip.tracker.note_deviation(*(f"settings.{n}" for n in found if found[n] != getattr(settings, n)))
                 self._chip.settings = settings.model_copy(update=found)
                 return True
         return False

@@ -240,7 +240,7 @@ class Jtm6002Experiments(BringUpExperiments):
         yield timed("waits.flash_settle", settle, self._waits.flash_settle, "A write is kept after")
 
     def _own_calibration(self) -> Iterator[BringUpFinding]:
-        self._chip.progress.writing()
+        self._chip.tracker.begin_write()
         self._flash.forget(self._place("cc_offset"))
         with cleaning_up(partial(self._control.send, "exit_cal"), "leave calibration mode"):
             self._control.send("enter_cal")

@@ -136,7 +136,7 @@ class Jtm6002Calibration(Calibration):
             sampler.hold(self._clock.now() + sampler.period)
 
     def run(self, sampler: Sampler, report: Report) -> None:
-        old, loop = self._stored(), Loop(sampler, self._chip.progress, self._chip.settings.samples)
+        old, loop = self._stored(), Loop(sampler, self._chip.tracker, self._chip.settings.samples)
         # Each way of correcting is the other's fallback. Only the offset needs no reference to be passed to the chip.
         by_chip = frozenset(_SUBCOMMANDS)
         ways = (by_chip, frozenset[str]()) if self._plan.method == "chip" else (frozenset(), frozenset({"offset"}))
@@ -158,7 +158,7 @@ class Jtm6002Calibration(Calibration):
 
     def check(self, sampler: Sampler) -> list[Measurement]:
         """The load comes first, since it wakes the chip without a write."""
-        loop, results = Loop(sampler, self._chip.progress, self._chip.settings.samples), list[Measurement]()
+        loop, results = Loop(sampler, self._chip.tracker, self._chip.settings.samples), list[Measurement]()
         for stage in reversed(self._stages()):
             sampler.apply(stage.stimulus)
             sampler.disturb()
@@ -209,7 +209,7 @@ class Jtm6002Calibration(Calibration):
             retrying(lambda: self._control.send(name), self._clock)
 
         self._flash.confirm_same_pack()
-        self._chip.progress.writing()
+        self._chip.tracker.begin_write()
         self._flash.forget(*places_of(self._constants))
         with cleaning_up(lambda: send("exit_cal"), "leave calibration mode"):
             send("enter_cal")

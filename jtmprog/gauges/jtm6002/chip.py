@@ -3,7 +3,7 @@
 from jtmprog.bus.protocol import Registers
 from jtmprog.bus.registers import I2cRegisters, WireLine, WireRegisters
 from jtmprog.gauges.gauge import GaugeLink
-from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.profile import Profile
 from jtmprog.profile.settings import Boolean, Facts, Integer, Integers, Seconds
 
@@ -42,8 +42,8 @@ class Jtm6002Waits(Facts):
 class Jtm6002Chip:
     """`settings` and `waits` start as the profile's, and change where this chip is found to need that."""
 
-    def __init__(self, profile: Profile, link: GaugeLink, progress: Progress) -> None:
-        self.profile, self.link, self.clock, self.progress = profile, link, link.clock, progress
+    def __init__(self, profile: Profile, link: GaugeLink, tracker: PackStateTracker) -> None:
+        self.profile, self.link, self.clock, self.tracker = profile, link, link.clock, tracker
         self.settings, self.waits = profile.settings(Jtm6002Settings), profile.waits(Jtm6002Waits)
         self._on_wire: Registers | None = None
         if link.wire is not None:

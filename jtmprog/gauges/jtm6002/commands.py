@@ -57,7 +57,7 @@ class Commands(RawAccess):
         chip = self.chip
         commits = command.code <= BLOCK_CHECKSUM < command.code + len(data)
         if commits:
-            chip.progress.writing()
+            chip.tracker.begin_write()
         half_a_key = command.code == chip.code("control") and not self._is_subcommand(data)
         chip.registers.write(command.code, data, secret=self._may_hold_keys(command) or half_a_key)
         chip.clock.sleep(chip.waits.flash_write if commits else chip.waits.select)

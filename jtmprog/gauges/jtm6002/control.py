@@ -53,7 +53,7 @@ class Control:
         """A chip that needs a longer pause after a subcommand still shows its answer to the one before."""
         accepted, found = self._chip.settings.device_types, self.ask("device_type")
         if found not in accepted and self._chip.slow_steps() and (found := self.ask("device_type")) in accepted:
-            self._chip.progress.work_round("waits.step")
+            self._chip.tracker.note_deviation("waits.step")
         return found
 
     def status(self, *bits: str) -> list[bool]:

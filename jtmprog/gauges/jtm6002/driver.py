@@ -36,7 +36,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
             raise Unsupported("The JTM6002 has no external EEPROM.", hint="Use --port alone.")
         security.refuse_collisions(profile, link.keys)
         super().__init__(profile, link)
-        self.chip = Jtm6002Chip(profile, link, self.progress)
+        self.chip = Jtm6002Chip(profile, link, self.tracker)
         self.control, self.flash = Control(self.chip), DataFlash(self.chip)
         self.guards = Guards(self.chip, self.flash, self.steady_word)
         self.period, self.least_pause = self.chip.waits.update, self.chip.waits.poll
@@ -54,11 +54,11 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
                 yield
         except Corrupt:
             # Control has no checksum, and CONTROL_STATUS is one bit from SEALED.
-            self.progress.sealing |= self.progress.written != "some"
+            self.tracker.suspect_stray_seal()
             raise
 
     def _leave(self) -> None:
-        if not self.progress.changed:
+        if not self.tracker.swapped:
             self.settle()
             self._relock()
 
@@ -122,9 +122,10 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
             hint = "Give its keys with --keys, or run `jtmprog unseal` if it has the factory's."
             raise Refused(f"The pack is {locked}.", kind="sealed", hint=hint)
         candidates = self.known_keys(key)
-        was_unlocked, self.progress.unlocked, self._access = self.progress.unlocked, True, None
+        self.tracker.begin_unlock()
+        self._access = None
         if not self.control.try_keys(candidates, locked):
-            self.progress.unlocked = was_unlocked
+            self.tracker.cancel_unlock()
             tried = "Neither the given nor the factory" if self.link.keys else "No factory"
             hint = "Give this product's key file with --keys, and for keys of its own the pack's barcode with --serial."
             raise Refused(f"{tried} {key} key opens the pack.", kind="wrong-key", hint=hint)
@@ -138,14 +139,14 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
             raise ChipDiffers("The chip stores its keys in another order of bytes.", "settings.key_layout")
 
     def _relock(self) -> None:
-        if not self.progress.unlocked:
+        if not self.tracker.must_reseal:
             return
         self._seal()
-        self.progress.sealing = False
+        self.tracker.confirm_access()
         if self._found == Access.UNSEALED:  # the only way down from full access is through the seal
             self.unlock(factory_keys=True)
-        self.progress.sealed = self._found == Access.SEALED and self.progress.written == "all"
-        self.progress.unlocked, self._found = False, None
+        self.tracker.finish_reseal(sealed=self._found == Access.SEALED)
+        self._found = None
 
     def seal(self) -> None:
         if self.access() != Access.SEALED:
@@ -157,13 +158,13 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
             # These two can be read through the seal, and show that it went to the pack that was checked.
             self.flash.current(info)
             if not any(self.device_name() == stored for _ in range(TRIES)):
-                raise self.progress.pack_changed()
-        self.progress.sealed, self.progress.sealing, self.progress.unlocked = True, False, False
+                raise self.tracker.pack_changed()
+        self.tracker.confirm_seal()
 
     def _seal(self) -> None:
         def begin() -> None:
             self.flash.confirm_same_pack(*places_of([self.profile.plain_fields["ccgain"]]))
-            self.progress.sealing = True
+            self.tracker.begin_seal()
 
         if self.access() != Access.SEALED:
             self._access = None
@@ -180,7 +181,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         self._access = self.control.reset()
         self.flash.forget()
         if self.access() == Access.SEALED:
-            self.progress.unlocked = False
+            self.tracker.cancel_reseal()
         return ""
 
     def restart(self) -> str:
@@ -316,8 +317,8 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         if plan.hibernate:
             self.control.switch_on("set_hibernate", "hibernate")
         # A loss of power clears the switches, and another pack would not be sealed.
-        if not all(self.control.status(*self._switched_on, *(["ss"] if self.progress.sealed else []))):
-            raise self.progress.pack_changed()
+        if not all(self.control.status(*self._switched_on, *(["ss"] if self.tracker.sealed else []))):
+            raise self.tracker.pack_changed()
         if plan.hibernate:  # traffic may clear this one, and so may the look at it
             retrying(lambda: self.control.send("set_hibernate"), self.clock)
         asked = {"full sleep": plan.full_sleep, "shutdown": plan.shutdown, "hibernation": plan.hibernate}

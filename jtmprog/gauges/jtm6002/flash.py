@@ -49,7 +49,7 @@ class DataFlash:
     def __init__(self, chip: Jtm6002Chip) -> None:
         self.sealed = False  # then only Manufacturer Info can be reached, and by other means
         self.last_commit: float | None = None
-        self._chip, self._clock, self._progress = chip, chip.clock, chip.progress
+        self._chip, self._clock, self._tracker = chip, chip.clock, chip.tracker
         profile = chip.profile
         fields = profile.plain_fields.values()
         self.secret_places = places_of(field for field in fields if field.owner == "secret")
@@ -102,9 +102,9 @@ class DataFlash:
             chip.settings = settings.model_copy(update=changes)
             if self.selects_rightly():
                 changed = [f"settings.{name}" for name, value in changes.items() if value != getattr(settings, name)]
-                self._progress.work_round(*changed)
+                self._tracker.note_deviation(*changed)
                 if chip.waits != waits:
-                    self._progress.work_round("waits.select")
+                    self._tracker.note_deviation("waits.select")
                 return True
         chip.settings, chip.waits = settings, waits
         return False
@@ -168,7 +168,7 @@ class DataFlash:
             return False
         for _ in range(TRIES):
             with uninterrupted():
-                self._progress.writing()
+                self._tracker.begin_write()
                 fault = self._commit(place, old, new)
                 # The chip acknowledges a write that it then ignores, so only a fresh read is proof.
                 changed = {at for at, a, b in zip(place.addresses, old, new, strict=True) if a != b}
@@ -204,7 +204,7 @@ class DataFlash:
         if known != data:
             if self.differ(place, known, data):
                 # A slow chip can give a mixture of two blocks, and one such in 256 has the right checksum.
-                raise self._progress.pack_changed().suspecting("waits.select")
+                raise self._tracker.pack_changed().suspecting("waits.select")
             self._known[place] = data
         return data
 

@@ -35,12 +35,12 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         self.period = self.sbs_waits.update
         self.has_gauge = link.i2c is not None or link.wire is not None
         self.battery = SbsCommands(profile, link, self._before_gauge_access)
-        self.store = ConfigStore(profile, self.eeprom, self.progress)
+        self.store = ConfigStore(profile, self.eeprom, self.tracker)
         self.runs_stored = False  # whether it is known to have been restarted since the EEPROM last changed
         self._shown_erased = False
         self.silent_for = 0.0  # at the latest reset, at most
         self.fresh_at = 0.0  # by when the first conversion after our restart is done
-        self._direct = Eeprom(link.eeprom, profile, link.clock, self.progress) if link.eeprom else None
+        self._direct = Eeprom(link.eeprom, profile, link.clock, self.tracker) if link.eeprom else None
         self._seal_address, self._seal_bit = seal_bit(profile)
 
     @abstractmethod
@@ -148,9 +148,8 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         # An erased EEPROM has the bit set too, and a gauge may obey it.
         was_stored = self.reads_back and (self.seal_stored() or self.access() == Access.SEALED)
         if was_stored:
-            written = self.progress.written
-            self.store.clear_seal()
-            self.progress.written = "all" if written == "nothing" else written
+            with self.tracker.self_contained_write():
+                self.store.clear_seal()
         if self.access() == Access.SEALED or (was_stored and not self.has_gauge):
             return "SEAL is clear in the EEPROM. Power-cycle the gauge, which reads it only as it starts."
         return ""
@@ -171,21 +170,20 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         """Set the bit, once the EEPROM is seen to be valid. From here on, any reset seals the pack."""
         if not self.holds_valid(self.store.read()):
             raise Refused("The EEPROM holds no valid image to seal.", kind="no-image", hint="Run `jtmprog program`.")
-        written, self.progress.sealing = self.progress.written, True
-        self.store.set_seal()
-        self.progress.written = written
+        with self.tracker.storing_seal():
+            self.store.set_seal()
 
     def _confirm_same_gauge(self) -> None:
         """After our own writes the gauge has loaded them, and must still show them."""
-        if self.has_gauge and self.progress.written != "nothing" and self.store.known:
+        if self.has_gauge and self.tracker.has_written and self.store.known:
             for name in ("design_voltage", "serial_number"):
                 if self.battery.word(name) != self.profile.plain_fields[name].get(self.store.known):
-                    raise self.progress.pack_changed()
+                    raise self.tracker.pack_changed()
 
     def _sealed(self) -> None:
         self.battery.restore_broadcasts()
         self._confirm_same_gauge()
-        self.progress.sealing, self.progress.sealed = False, True
+        self.tracker.confirm_seal()
 
     # Reset
 
@@ -267,7 +265,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         """The gauge must show what is in the EEPROM, or the two ports are not on one pack."""
         memory = self.store.known
         if memory and self.holds_valid(memory) and (message := self.not_shown(self.profile.decode(memory))):
-            self.progress.changed = True
+            self.tracker.pack_changed()
             hint = "Check that the pack was not swapped, and that --port and --eeprom-port go to the same one."
             error = ChipDiffers(message, "settings.eeprom_map", hint=hint)
             error.kind = "not-loaded"

@@ -45,7 +45,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         self.vfc_longest = self.waits.vfc_longest
         self._bridge: Eeprom | None = None
         if link.i2c is not None:
-            self._bridge = Eeprom(link.i2c, profile, link.clock, self.progress, "settings.bridge_ignores_data")
+            self._bridge = Eeprom(link.i2c, profile, link.clock, self.tracker, "settings.bridge_ignores_data")
         self._bridge_open = self._known_sealed = self._storage_sent = False
         self._shipping_charge = 0
         self._echoes: bool | None = None  # until a command has shown it
@@ -183,7 +183,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
             return
         # The command alone seals only until the next reset, and the loaded bit tells which this is.
         if not super()._gauge_sealed():
-            self.progress.sealing = True
+            self.tracker.begin_seal()
             raise Refused(
                 "The pack is sealed by command, and SEAL cannot be seen in its EEPROM.",
                 kind="sealed",
@@ -226,15 +226,15 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
     def _note_charge(self, plan: ShippingPlan) -> None:
         self._shipping_charge = self.battery.word("remaining_capacity")
         if plan.remaining_capacity and not self._shipping_charge:  # it has lost power since that was set
-            raise self.progress.pack_changed()
+            raise self.tracker.pack_changed()
         # Or before: it has then loaded SEAL, and HDQ16 does not show that it ignores the commands below.
-        if self.battery.on_wire and self.progress.sealing and not self._known_sealed and self._loaded_seal():
-            raise self.progress.pack_changed()
+        if self.battery.on_wire and self.tracker.seal_in_doubt and not self._known_sealed and self._loaded_seal():
+            raise self.tracker.pack_changed()
 
     def _confirm_no_restart(self) -> None:
         """A loss of power zeroes the charge, and ends a VFC calibration and the wait for storage along with it."""
         if self._shipping_charge and not self.battery.word("remaining_capacity"):
-            raise self.progress.pack_changed()
+            raise self.tracker.pack_changed()
 
     def _seal_by_command(self) -> None:
         self._order_and_wait("seal", self._confirm_same_gauge)

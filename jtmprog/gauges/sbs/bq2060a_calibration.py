@@ -100,7 +100,7 @@ class Bq2060aCalibration(Calibration):
             self._gauge.run_stored()
         if self._gauge.clock.now() < self._gauge.fresh_at:
             sampler.restarted()
-        return Loop(sampler, self._gauge.progress, self._settings.samples)
+        return Loop(sampler, self._gauge.tracker, self._settings.samples)
 
     def run(self, sampler: Sampler, report: Report) -> None:
         with self._charge_kept():

@@ -108,7 +108,7 @@ class SbsExperiments(BringUpExperiments):
         for run in runs([address for address in backup if memory[address] != backup[address]], gauge.eeprom().page):
             gauge.eeprom().write(run, memory, backup)
         differing = [address for address, byte in enumerate(gauge.dump()) if backup[address] != byte]
-        if gauge.progress.written != "nothing":  # it may still run on a calibration's constants
+        if gauge.tracker.has_written:  # it may still run on a calibration's constants
             with suppress(Refused):
                 gauge.reboot()
         return differing

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from jtmprog.errors import Refused
-from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.sbs.eeprom import Eeprom, runs
 from jtmprog.gauges.sbs.settings import SbsSettings
 from jtmprog.interrupt import uninterrupted
@@ -42,11 +42,11 @@ def plan_writes(
 
 
 class ConfigStore:
-    def __init__(self, profile: Profile, eeprom: Callable[[], Eeprom], progress: Progress) -> None:
+    def __init__(self, profile: Profile, eeprom: Callable[[], Eeprom], tracker: PackStateTracker) -> None:
         self.known: Memory | None = None
         self._profile = profile
         self._eeprom = eeprom
-        self._progress = progress
+        self._tracker = tracker
         fields = profile.spec.fields.values()
         self._size = max(spec.high_at + 1 if spec.high_at else (spec.at or 0) + int(spec.type[1:]) for spec in fields)
         # The running gauge may rewrite these at any time.
@@ -55,7 +55,7 @@ class ConfigStore:
     def read(self) -> Memory:
         memory = dict(enumerate(self._eeprom().read(self._size)))
         if self.known and any(self.known[at] != byte for at, byte in memory.items() if at not in self._restless):
-            raise self._progress.pack_changed()
+            raise self._tracker.pack_changed()
         self.known = memory
         return dict(memory)
 
@@ -113,7 +113,7 @@ class ConfigStore:
         found = dict(enumerate(eeprom.read(self._size)))
         stray = [address for address in holds if found[address] != holds[address]]
         if len({address // eeprom.page for address in stray}) > 1:
-            raise self._progress.pack_changed()
+            raise self._tracker.pack_changed()
         for run in runs(stray, eeprom.page):
             eeprom.write(run, found, holds)
         return found

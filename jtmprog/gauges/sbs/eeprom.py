@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from jtmprog.bus.protocol import TRIES, I2c, Transfer, retrying
 from jtmprog.clock import Clock
 from jtmprog.errors import BusError, Corrupt, JtmprogError, PackFailed
-from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.polling import polls
 from jtmprog.gauges.sbs.settings import SbsSettings, SbsWaits
 from jtmprog.interrupt import uninterrupted
@@ -28,11 +28,11 @@ def runs(addresses: Collection[int], page: int) -> list[range]:
 
 
 class Eeprom:
-    def __init__(self, bus: I2c, profile: Profile, clock: Clock, progress: Progress, *suspects: str) -> None:
+    def __init__(self, bus: I2c, profile: Profile, clock: Clock, tracker: PackStateTracker, *suspects: str) -> None:
         """`suspects` are the facts that would explain its falling silent."""
         settings, self._waits = profile.settings(SbsSettings), profile.waits(SbsWaits)
         self.page, self._address = max(settings.eeprom_page, 1), settings.eeprom_address
-        self._bus, self._clock, self._progress, self._suspects = bus, clock, progress, suspects
+        self._bus, self._clock, self._tracker, self._suspects = bus, clock, tracker, suspects
         self.longest_write = 0.0
 
     def present(self) -> bool:
@@ -81,7 +81,7 @@ class Eeprom:
             # The rest of the page may be all that tells this pack from another.
             if not self._holds(page, memory, ignoring=span if attempt else range(0)):
                 self.read(_CHUNK)  # raises if it is the bus that is at fault
-                raise self._progress.pack_changed()
+                raise self._tracker.pack_changed()
             with uninterrupted():
                 fault = self._send(span, wanted)
                 if self._holds(span, wanted):
@@ -92,7 +92,7 @@ class Eeprom:
         raise self._failure(span, memory, fault)
 
     def _send(self, span: range, wanted: Memory) -> BusError | None:
-        self._progress.writing()
+        self._tracker.begin_write()
         fault = None
         try:
             self._bus.transfer(Transfer(self._address, bytes([span.start, *(wanted[address] for address in span)])))
@@ -108,7 +108,7 @@ class Eeprom:
             wrapped = memory | {first + address % size: wanted[address] for address in span}
             if wrapped != memory and self._holds(page, wrapped):
                 self.page = size
-                self._progress.work_round("settings.eeprom_page")
+                self._tracker.note_deviation("settings.eeprom_page")
                 right = memory | {address: wanted[address] for address in span}
                 memory.update(wrapped)
                 self._write_differing(page, memory, right)

@@ -25,7 +25,7 @@ class Jt2002(SmartGauge, Shippable):
     def __init__(self, profile: Profile, link: GaugeLink) -> None:
         super().__init__(profile, link)
         self.reads_back = self._direct is not None
-        self._download = Download(profile, link, self.battery, self.progress)
+        self._download = Download(profile, link, self.battery, self.tracker)
         self._downloaded = profile.values({})
         self._overlay: dict[str, Raw] = {}
 
@@ -82,11 +82,10 @@ class Jt2002(SmartGauge, Shippable):
 
     def ship(self, plan: ShippingPlan, *, seal: bool) -> None:
         if plan.remaining_capacity is not None:  # which the gauge loads at its next reset
-            written = self.progress.written
-            self.write(self.profile.values({"remaining_capacity": round(plan.remaining_capacity)}))
-            if self.reads_back:  # on a noisy bus, one byte can be written wrongly and read back wrongly alike
-                self.store.read()
-            self.progress.written = "all" if self.progress.written != written else written
+            with self.tracker.self_contained_write():
+                self.write(self.profile.values({"remaining_capacity": round(plan.remaining_capacity)}))
+                if self.reads_back:  # on a noisy bus, one byte can be written wrongly and read back wrongly alike
+                    self.store.read()
         if seal:
             self.seal()
         elif not self.runs_stored:
@@ -128,7 +127,7 @@ class Jt2002(SmartGauge, Shippable):
         self.check_route()
         if (configuration := self.loaded_configuration()) == ERASED:
             raise Refused("The EEPROM holds no valid image to seal.", kind="no-image", hint="Run `jtmprog program`.")
-        self.progress.sealing = True
+        self.tracker.begin_seal()
         self._download.send(self._seal_address, bytes([configuration | self._seal_bit]))
 
     def read_mfg(self, block: str) -> bytes:

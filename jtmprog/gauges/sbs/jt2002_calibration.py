@@ -128,7 +128,7 @@ class Jt2002Calibration(Calibration):
 
     def _again_slowly(self, sampler: Sampler, old: Values) -> list[Measurement]:
         """No document gives these times, and a chip that was hurried has computed from the wrong signals."""
-        progress = self._gauge.progress
+        tracker = self._gauge.tracker
         sampler.period, self._step_time = max(sampler.period, _SLOW_PERIOD), max(self._step_time, _SLOW_STEP)
         if self._gauge.reads_back:  # on those constants it could open its FETs
             self._clock.sleep(self._step_time)
@@ -137,8 +137,8 @@ class Jt2002Calibration(Calibration):
         self._sample_standards(sampler)
         results = self._compute(sampler)
         if all(result.passed is not False for result in results):
-            progress.work_round("waits.update", "waits.calibration_step")
-            progress.longer_waits["waits.calibration_step"] = self._step_time
+            tracker.note_deviation("waits.update")
+            tracker.note_longer_wait("waits.calibration_step", self._step_time)
         return results
 
     def _sample_standards(self, sampler: Sampler) -> dict[str, float]:
@@ -155,14 +155,14 @@ class Jt2002Calibration(Calibration):
         return before
 
     def _compute(self, sampler: Sampler) -> list[Measurement]:
-        self._gauge.progress.writing()
+        self._gauge.tracker.begin_write()
         self._gauge.store.known = None  # the gauge is about to write to it
         self._send("cal_compute")
         sampler.hold(self._clock.now() + sampler.period)
         return self._check_points(sampler)
 
     def _check_points(self, sampler: Sampler) -> list[Measurement]:
-        loop = Loop(sampler, self._gauge.progress, 1)
+        loop = Loop(sampler, self._gauge.tracker, 1)
         return [each for point in self._points for each in loop.check(self._stage(point))]
 
     def check(self, sampler: Sampler) -> list[Measurement]:

@@ -3,7 +3,7 @@
 from jtmprog.bus.protocol import retrying
 from jtmprog.errors import BadInput, BusError, Refused
 from jtmprog.gauges.gauge import GaugeLink
-from jtmprog.gauges.pack_state import Progress
+from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.sbs.battery import SbsCommands
 from jtmprog.gauges.sbs.config_store import plan_writes
 from jtmprog.interrupt import uninterrupted
@@ -22,8 +22,8 @@ class DownloadWaits(Facts):
 
 
 class Download:
-    def __init__(self, profile: Profile, link: GaugeLink, battery: SbsCommands, progress: Progress) -> None:
-        self._profile, self._link, self._battery, self._progress = profile, link, battery, progress
+    def __init__(self, profile: Profile, link: GaugeLink, battery: SbsCommands, tracker: PackStateTracker) -> None:
+        self._profile, self._link, self._battery, self._tracker = profile, link, battery, tracker
         self._frame, self._wait = (
             profile.settings(DownloadSettings).download_frame,
             profile.waits(DownloadWaits).download,
@@ -60,7 +60,7 @@ class Download:
         # What the gauge shows is what it loaded, not what is stored now, so nothing can be skipped.
         steps = plan_writes(profile, {}, marks.applied_to(new), first, list(anchor.addresses)) if new else []
         for run, source in steps:
-            self._progress.writing()
+            self._tracker.begin_write()
             self.send(run.start, bytes(source[address] for address in run))
         return list(dict.fromkeys(f"EEPROM 0x{run.start:02X}, unread" for run, _ in steps))
 
