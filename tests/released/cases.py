@@ -16,6 +16,10 @@ _BQ, _JT = "--port sim:packs/bq2060a-open.json", "--port sim:packs/jt2002-open.j
 _PROGRAM = f"program {JTM} --port sim: --serial DEMO-0002"
 _LOW = f"program {JTM} --port sim:?voltage=2.6V --serial DEMO-0003"
 
+_PER_PACK = "--port sim:per-pack/jtm6002.json"
+_TRUSTING = "--station station-trusting.yaml --serial DEMO-0002"
+PASSWORD = "made-up password"  # of signing/release.key
+
 # By the trace's name: the command, and the ports that it was logged on. Earlier releases' traces need their entries.
 TRACES = {
     "info-jtm6002-smbus": ("info", _OPEN),
@@ -131,6 +135,46 @@ RUNS = (
     "protect test --part JTM5420-DB --port sim:?off_limits=over_charge",
     f"sim new new.json --golden {JTM} --sealed",
     "sim show packs/bq2060a-sealed.json",
+    # Added in 0.2.0
+    f"program {JTM} --port sim:?bad=over_charged --serial DEMO-0002",
+    f"program {BQ} --port sim:?bad=broken_tap --serial DEMO-0002",
+    f"program {JTM} --port sim:?bad=bad_weld --serial DEMO-0002",
+    f"program {JTM} --port sim:?bad=wrong_firmware --serial DEMO-0002",
+    f"program {JTM} --port sim:?bad=frozen --serial DEMO-0002",
+    f"program {JTM} --port sim:?adapter=cp2112 --serial DEMO-0002",
+    f"verify {JTM} {_SEALED} --accept --serial DEMO-0001",
+    f"verify {JTM} {_SEALED} --accept --serial DEMO-0002",
+    f"verify {BQ} --port sim:packs/bq2060a-sealed.json --accept --serial DEMO-0001",
+    f"{_PROGRAM} --keys keys-per-pack.yaml",
+    f"unseal {_PER_PACK} --keys keys-per-pack.yaml --full",
+    f"unseal {_PER_PACK} --keys keys.yaml",
+    f"program signing/image.yaml {_TRUSTING}",
+    f"program signing/image.yaml {_TRUSTING} --profile signing/override.yaml",
+    f"program signing/image.yaml {_TRUSTING} --profile profiles/jtm6002.yaml",
+    f"program signing/edited.yaml {_TRUSTING}",
+    f"program {JTM} {_TRUSTING}",
+    f"golden sign {JTM} --key signing/open.key",
+    "golden sign profiles/jtm6002.yaml --key signing/open.key",
+    f"golden sign {JTM} --key signing/release.key",
+    "keys new -o new.yaml",
+    "keys new --per-pack -o new.yaml",
+    "keys new --signing --no-password -o new.key",
+    "keys new -o keys.yaml",
+    f"golden fit {BQ} golden/logs --empty 3.0V --parallel 2 -o fitted.yaml --plot fit.html",
+    f"golden export {JTM} -o exported.xlsx",
+    "golden import sheets/jt2002.xlsx -o imported.yaml",
+    "bring-up --chip jtm6002 --port sim:?unlike=7 -o chip.yaml --yes",
+    "bring-up --chip jtm6002 --port sim:",
+    "df write bring-up/jtm6002-backup.yaml --port sim: --restore",
+    f"line check {JTM} --port sim:",
+    f"line check {JTM} --station station-trusting.yaml",
+    f"{_PROGRAM} ; records certificate DEMO-0002 -o certificate.html",
+    f"{_LOW} ; records certificate DEMO-0003 -o certificate.html",
+    f"{_PROGRAM} ; records image DEMO-0002",
+    f"{_PROGRAM} ; records backup -o backup.sqlite",
+    f"{_PROGRAM} ; records resume --clock",
+    f"{_PROGRAM} ; records export --format xlsx -o packs.xlsx",
+    f"{_PROGRAM} ; records list --barcode demo* --revision C --outcome pass --simulated --limit 1",
 )
 
 

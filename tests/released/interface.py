@@ -72,6 +72,7 @@ def _calls():
     calls = {name: getattr(api, name) for name in api.__all__ if inspect.isfunction(getattr(api, name))}
     calls |= {f"Pack.{name}": getattr(api.Pack, name) for name in _PACK.split()}
     calls |= {f"SimulatedPack.{name}": getattr(SimulatedPack, name) for name in ("open", "set", "wait", "read", "flag")}
+    calls |= {f"StepContext.{name}": getattr(api.StepContext, name) for name in ("read", "measure", "fail")}
     return calls | {
         each.__name__: each for each in (SimulatedPack, api.Keys, api.Measurement, api.Step, api.JtmprogError)
     }
@@ -117,9 +118,13 @@ def _objects():
         found |= {"dry_run()": comparison, "dry_run().rows[]": comparison.rows[0]}
         found |= {"write()": pack.write(golden), "verify()": pack.verify(golden), "set()": pack.set({"ot_chg": "51C"})}
         found["calibrate()[]"] = pack.calibrate(api.CalibrationPlan(voltage={}), {"voltage": 3800})[0]
-        attempt = api.program(pack, golden, "DEMO-0001")
+        contexts = []
+        attempt = api.program(pack, golden, "DEMO-0001", steps=[lambda context: contexts.append(context)])
+        found["StepContext"] = contexts[0]
         found |= {"program()": attempt, "program().steps[]": attempt.steps[0]}
         found["program().measurements[]"] = attempt.measurements[0]
+    with api.open_pack("sim:packs/jtm6002-sealed.json", golden=golden) as pack:
+        found["accept()"] = api.accept(pack, golden, "DEMO-0001", records=":memory:")
     return found | {"JtmprogError()": api.JtmprogError("")}
 
 
@@ -133,7 +138,8 @@ def _attributes(thing):
 
 
 def _sim_option(field):
-    return {"default": field.default, "choices": dict.fromkeys(_choices(field.annotation), True)}
+    default = list(field.default) if isinstance(field.default, tuple) else field.default  # as YAML gives it back
+    return {"default": default, "choices": dict.fromkeys(_choices(field.annotation), True)}
 
 
 def _choices(annotation):

@@ -1,9 +1,11 @@
 """Write the files of one release, and what it makes of them. `pin.py` runs this with that release's code."""
 
+import os
 import shutil
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import yaml
 
@@ -71,16 +73,35 @@ def write_packs(chip, example):
         must(f"df read --port sim:packs/{chip}-sealed.json {wiring} -o saved.yaml")
         shutil.copy("saved.yaml", original / f"saved/{chip}.yaml")
     must(f"golden export {example} -o sheets/{chip}.csv")
+    must(f"golden export {example} -o sheets/{chip}.xlsx")
+
+
+def write_keys():
+    """New key files, a pack that has its own keys, and signed files."""
+    must("keys new -o keys-new.yaml")
+    must("keys new --per-pack -o keys-new-per-pack.yaml")
+    must(f"program {cases.JTM} --port sim:per-pack/jtm6002.json --serial DEMO-0001 --keys keys-per-pack.yaml")
+    shutil.copy(cases.JTM, "signing/image.yaml")
+    shutil.copy("profiles/jtm6002.yaml", "signing/override.yaml")
+    with mock.patch.dict(os.environ, JTMPROG_KEY_PASSWORD=cases.PASSWORD):
+        must("keys new --signing -o signing/release.key")
+        must("golden sign signing/image.yaml --key signing/release.key")
+    must("keys new --signing --no-password -o signing/open.key")
+    must("golden sign signing/override.yaml --key signing/open.key")
+    shutil.copy("signing/image.yaml.minisig", "signing/edited.yaml.minisig")
+    Path("signing/edited.yaml").write_bytes(Path(cases.JTM).read_bytes() + b"# Edited after it was signed.\n")
 
 
 def write_files(checkout):
     shutil.copytree(checkout / "golden", "golden")
     shutil.copytree(Path(__file__).parent / "inputs", ".", dirs_exist_ok=True)
-    for folder in ("packs", "saved", "sheets", "dumps", "traces"):
+    for folder in ("packs", "saved", "sheets", "dumps", "traces", "per-pack", "signing", "bring-up"):
         Path(folder).mkdir()
     for chip, example in cases.EXAMPLES.items():
         write_overrides(chip, example)
         write_packs(chip, example)
+    write_keys()
+    must("bring-up --chip jtm6002 --port sim:?unlike=7 -o bring-up/jtm6002.yaml --yes")
     for ending in ("bin", "hex", "srec", "i2cdump", "txt"):
         must(f"golden export {cases.EXAMPLES['bq2060a']} -o dumps/bq2060a.{ending}")
     for name, (command, port) in cases.TRACES.items():
@@ -107,11 +128,13 @@ def main(checkout):
         files = Path.cwd()
         names = sorted(path.relative_to(files).as_posix() for path in files.rglob("*.*"))
         runs = observe_each(files, cases.RUNS, cases.outcome)
+        with copy_of(files):
+            python = interface.python()
         expected = {
             "files": observe_each(files, names, stored.contents),
             "runs": {line: {**found, "json": shape(found["json"])} for line, found in runs.items()},
             "commands": interface.commands(),
-            "python": interface.python(),
+            "python": python,
         }
         shutil.copytree(files, release / "files")
     for name, data in expected.items():

@@ -1,10 +1,14 @@
 """What users stored with a release opens whole."""
 
+from fnmatch import fnmatch
+
 import pytest
 
 from jtmprog import api
 from tests.released import cases, stored
 from tests.released.pins import DATA, RELEASES, each_pinned, files_of, lost, pinned, run
+
+EXAMPLES = [(release, name) for release, name in each_pinned("files") if fnmatch(name, "golden/*.yaml")]
 
 
 @pytest.mark.parametrize(("release", "name"), each_pinned("files"))
@@ -13,7 +17,7 @@ def test_a_file_holds_what_it_held(release, name):
         assert lost(pinned(release, "files")[name], stored.contents(name)) == []
 
 
-@pytest.mark.parametrize(("release", "name"), [each for each in each_pinned("files") if each[1].startswith("golden/")])
+@pytest.mark.parametrize(("release", "name"), EXAMPLES)
 def test_an_example_still_makes_a_pack(release, name):
     wiring = "--eeprom-port sim:" if "jt2002" in name else ""
     with files_of(release):

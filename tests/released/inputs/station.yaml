@@ -7,7 +7,28 @@ serial_lease: 50
 retests: 2
 pause_after: 7
 contact_timeout: 45 s
+pass_shown: 9 s
+scanner: {gs: "~"}
+trusted: [signing/release.key.pub, signing/open.key.pub]
+hooks:
+  before: [python, route_check.py, "http://mes.example/route"]
+  after: {run: [python, print_label.py, printer.example, "9100"], timeout: 5 s}
 instruments:
+  relays:
+    resource: ASRL3::INSTR
+    preset: multimeter
+    restart_time: 30 s
+    calibration_due: 2031-03-31
+    cycles: 10
+    remote: true
+    visa_library: "@ivi"
+    read_termination: CRLF
+    write_termination: CR
+    baud_rate: 19200
+    data_bits: 7
+    stop_bits: 2
+    parity: even
+    flow_control: rts_cts
   dmm: {resource: "TCPIP::dmm.example::5025::SOCKET", preset: multimeter, timeout: 8 s}
   load: {resource: "TCPIP::load.example::5555::SOCKET", preset: load}
   supply: {resource: "TCPIP::supply.example::5555::SOCKET", preset: supply}
@@ -37,7 +58,7 @@ fixtures:
     port: ftdi://ftdi:232h:FT4X1B/1
     bus: swi
     meters:
-      voltage: {instrument: dmm, select: "ROUT:CLOS (@102)"}
+      voltage: {instrument: dmm, select: "ROUT:CLOS (@102)", deselect: "ROUT:OPEN:ALL", switch: relays}
       current: prompt
       temperature: dmm
     sources:

@@ -1,84 +1,126 @@
-"""Writes the files beside it, with the first release's own code and a PostgreSQL server on loopback:
+"""Pin a release's records: `python -m tests.released.records.make CHECKOUT` fills the folder VERSION beside this file.
 
-    git worktree add ../released ba847ae
-    python -m tests.released.records.make ../released
+The release's own code writes everything, with a PostgreSQL server on loopback.
 
-`station.db` is a station's SQLite file. `central.sql` is the central database, by pg_dump. `statements.json` is what a
-second station then sent to that database, statement by statement. `expected.json` is what that release read from both.
+| File | What it is |
+|---|---|
+| `bench-1.db`, and its mark file | The records of a station that forwards to the central database |
+| `central.sql` | That central database, by pg_dump |
+| `statements.json` | What a second station then sent to that database, statement by statement |
+| `lone.db`, its mark file and its `-after-` folder | A station with no central database, whose `after` hook fails |
+| `backup.db` | `records backup` of the lone station, taken before its last pack |
+| `expected.json` | What the release read from each |
+
+The folder of 0.1.0 has no lone station, and calls the first file `station.db`.
 """
 
 import json
-import os
 import shutil
+import sqlite3
 import subprocess
 import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 from tests.records.postgres import Server, cluster
+from tests.released.records.release_station import ReleaseStation
 from tests.support import need_program
 
 HERE = Path(__file__).parent
-# The release's command line, with a log of what its driver is given.
-LISTENING = """
-import json, sys, sqlalchemy as sa, jtmprog.cli
-sent = []
-@sa.event.listens_for(sa.Engine, "before_cursor_execute")
-def note(connection, cursor, statement, values, context, many):
-    if connection.dialect.name == "postgresql" and "pg_catalog" not in statement:
-        sent.append({"statement": statement, "values": list(values) if isinstance(values, list) else [values]})
-code = jtmprog.cli.run(sys.argv[2:])
-with open(sys.argv[1], "a") as file:
-    file.writelines(json.dumps(each) + "\\n" for each in sent)
-sys.exit(code)
+JTM, NIMH = "jtm6002-1s.yaml", "bq2060a-nimh-10s.yaml"
+# It fails, and keeps a copy of the queue as it is while a record is being sent: as a power cut would leave it.
+FAILING_HOOK = """
+import pathlib, shutil, sys
+[queue] = pathlib.Path().glob("lone.db-after-*")
+shutil.rmtree("queue", ignore_errors=True)
+shutil.copytree(queue, pathlib.Path("queue", queue.name))
+sys.exit(1)
 """
 
 
-class Station:
-    def __init__(self, release, folder, name, url):
-        self.release, self.file, self.log = release, folder / f"{name}.sqlite", folder / f"{name}.log"
-        settings = folder / f"{name}.yaml"
-        settings.write_text(
-            f"format: 1\nname: {name}\ncentral: {url}\nserial_lease: 10\nfixtures: [{{name: A, port: 'sim:'}}]\n"
-        )
-        self.options = ("--station", settings, "--records", self.file)
-
-    def run(self, *arguments, scans=""):
-        command = [sys.executable, "-P", "-c", LISTENING, self.log, *arguments]
-        environment = os.environ | {"PYTHONPATH": str(self.release), "PYTHONUTF8": "1"}
-        return subprocess.run(command, input=scans, capture_output=True, encoding="utf-8", env=environment).stdout
-
-    def line(self, image, operator, scans):
-        self.run("line", "run", self.release / "golden" / image, "--operator", operator, *self.options, scans=scans)
-
-    def export(self, place):
-        return list(
-            map(json.loads, self.run("records", "export", "--format", "jsonl", "--records", place).splitlines())
-        )
+def set_home(path, home):
+    """Replace the PC's name and the path in a record file. A file that is opened elsewhere counts as a clone."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        database.execute("UPDATE store_state SET body = ? WHERE name = 'home'", [json.dumps(home)])
+        database.execute("VACUUM")
 
 
-def main(release):
-    with cluster() as running, tempfile.TemporaryDirectory() as folder:
-        server = Server(running)
-        one, two = (Station(release, Path(folder), name, server.url) for name in ("bench-1", "bench-2"))
-        one.line("jtm6002-1s.yaml", "day-shift", "KX-77A\n")
-        one.line("bq2060a-nimh-10s.yaml", "night-shift", "NI-1\n")
-        image = release / "golden" / "jtm6002-1s.yaml"
-        one.run("program", image, "--serial", "LOW-1", "--port", "sim:?voltage=2V", *one.options)
-        one.run("protect", "test", "--part", "JSTD06A2N2N", "--serial", "BOARD-1", "--port", "sim:", *one.options)
-        expected = {"station": one.export(one.file), "central": one.export(server.url)}
-        shutil.copyfile(one.file, HERE / "station.db")
-        dump = [need_program("pg_dump"), "--inserts", "--no-owner", "--no-comments", server.url]
-        lines = subprocess.run(dump, capture_output=True, encoding="utf-8", check=True).stdout.splitlines()
-        kept = [line for line in lines if line and not line.startswith(("--", "\\", "SET ", "SELECT pg_catalog"))]
-        (HERE / "central.sql").write_text("\n".join(kept) + "\n", encoding="utf-8")
-        two.line("bq2060a-nimh-10s.yaml", "temp", "NI-2\n")
-        two.run("records", "sync", *two.options)
-        two.run("records", "list", "--records", server.url)
-        expected["second"] = two.export(two.file)
-        sent = [json.loads(line) for line in dict.fromkeys(two.log.read_text().splitlines())]
-    (HERE / "statements.json").write_text(json.dumps(sent, indent=1) + "\n")
-    (HERE / "expected.json").write_text(json.dumps(expected) + "\n")
+def keep_records(path, target):
+    set_home(shutil.copy(path, target), f"line-pc:{path.name}")
+    for mark in path.parent.glob(f"{path.name}-mark"):
+        shutil.copy(mark, target)
+
+
+def make_packs(station, folder):
+    """One record of each job and outcome. One is from a signed image, with keys for each pack."""
+    station.line(JTM, "day-shift", "KX-0077\n")
+    station.line(NIMH, "night-shift", "NI-0001\n")
+    program = ("program", station.image(JTM), *station.options)
+    station.run(*program, "--serial", "HIGH-0001", "--port", "sim:?voltage=4.5V", expect=1)
+    station.run(*program, "--serial", "LOST-0001", "--port", "sim:?fault=lost_contact&lasting", expect=3)
+    station.run("protect", "test", "--part", "JSTD06A2N2N", "--serial", "BOARD-1", "--port", "sim:", *station.options)
+
+    image = shutil.copy(station.image(JTM), folder)
+    station.run("keys", "new", "--per-pack", "-o", folder / "master.yaml")
+    station.run("keys", "new", "--signing", "--no-password", "-o", folder / "qa.key")
+    station.run("golden", "sign", image, "--key", folder / "qa.key")
+    with station.options[1].open("a") as station_file:
+        station_file.write("trusted: [qa.key.pub]\n")
+    pack = ("--serial", "KX-0078", "--port", f"sim:{folder / 'pack.json'}", *station.options)
+    station.run("program", image, *pack, "--keys", folder / "master.yaml")
+    station.run("verify", image, "--accept", *pack)
+    station.run("records", "sync", *station.options)
+
+
+def dump_central(server):
+    command = [need_program("pg_dump"), "--inserts", "--no-owner", "--no-comments", server.url]
+    dumped = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+    # Only pg_dump's own lines go: a stored image has empty lines, and a function has a SET clause.
+    own = ("--", "\\restrict", "\\unrestrict", "SET ", "SELECT pg_catalog.set_config")
+    return "".join(line for line in dumped.splitlines(keepends=True) if not line.startswith(own))
+
+
+def pin_factory(checkout, folder, target, server):
+    one, two = (ReleaseStation(checkout, folder, name, f"central: {server.url}") for name in ("bench-1", "bench-2"))
+    make_packs(one, folder)
+    expected = {"station": one.export(one.file), "central": one.export(server.url)}
+    keep_records(one.file, target)
+    (target / "central.sql").write_text(dump_central(server), encoding="utf-8", newline="\n")
+    two.line(NIMH, "temp", "NI-0002\n")
+    two.run("records", "sync", *two.options)
+    two.run("records", "list", "--records", server.url)
+    sent = [json.loads(line) for line in dict.fromkeys(two.log.read_text().splitlines())]
+    (target / "statements.json").write_text(json.dumps(sent, indent=1) + "\n", newline="\n")
+    return expected | {"second": two.export(two.file)}
+
+
+def pin_lone_station(checkout, folder, target):
+    (folder / "hook.py").write_text(FAILING_HOOK)
+    lone = ReleaseStation(checkout, folder, "lone", f"hooks: {{after: [{json.dumps(sys.executable)}, hook.py]}}")
+    program = ("program", lone.image(NIMH), *lone.options, "--serial")
+    lone.run(*program, "NI-0001")
+    lone.run(*program, "NI-0002")
+    lone.run("records", "backup", "--records", lone.file, "-o", folder / "backup.db")
+    lone.run(*program, "NI-0003")
+    expected = {"lone": lone.export(lone.file), "backup": lone.export(folder / "backup.db")}
+    keep_records(lone.file, target)
+    keep_records(folder / "backup.db", target)
+    shutil.copytree(folder / "queue", target, dirs_exist_ok=True)
+    return expected
+
+
+def main(checkout):
+    with cluster() as running, tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        version = ReleaseStation(checkout, folder, "any", "").run("--version").split()[-1]
+        if (HERE / version).exists():
+            sys.exit(f"{HERE / version} is pinned already.")
+        target = folder / version
+        target.mkdir()
+        expected = pin_factory(checkout, folder, target, Server(running)) | pin_lone_station(checkout, folder, target)
+        (target / "expected.json").write_text(json.dumps(expected) + "\n", newline="\n")
+        shutil.copytree(target, HERE / version)
 
 
 if __name__ == "__main__":

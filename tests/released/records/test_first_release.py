@@ -17,7 +17,7 @@ from jtmprog.records.store import Store
 from jtmprog.records.sync.central import Central
 from tests.records.making import attempt, ledger_of
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parent / "0.1.0"
 EXPECTED = json.loads((HERE / "expected.json").read_text())
 STATEMENTS = json.loads((HERE / "statements.json").read_text())
 SERIES = "instrument-nimh-3800 (simulated)"
