@@ -31,12 +31,11 @@ def packs_a_minute(golden, fixtures, packs_each, records):
                 time.sleep(1)  # a pack has had power before it comes to the fixture
                 began = time.perf_counter()
                 with api.open_pack(packs[n], golden=golden, keys=KEYS) as pack:
-                    pack.workbench = Fixture(site, station.fixtures[n].name, station.fixtures[n], instruments)
+                    pack.fixture = Fixture(Station(station), station.fixtures[n], instruments)
                     api.program(pack, golden, f"KX{fixtures:02}{n:02}-{number:06}", records=records)
                 seconds += time.perf_counter() - began
             return 60 * packs_each / seconds
 
-        site = Station(station)
         with closing(Instruments(station.instruments, station.fixtures)) as instruments, ThreadPoolExecutor(8) as pool:
             rate = sum(pool.map(work, range(fixtures)))
         assert not bench.violations, bench.violations

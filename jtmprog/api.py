@@ -94,11 +94,11 @@ def _run(
     operator_name: str,
     on_step: Callable[[Step], None],
 ) -> Attempt:
-    scan, site = None if serial is None else read_scan(serial), pack.workbench.site
-    attempt = new_attempt(golden, scan, pack.workbench, operator_name)
+    scan, station = None if serial is None else read_scan(serial), pack.fixture.station
+    attempt = new_attempt(golden, scan, pack.fixture, operator_name)
     attempt.job, attempt.simulated = kind, pack.simulated
     pack.forget()
-    with site.ledger(records) as ledger, recorded(attempt, ledger, site, lambda: pack.state):
+    with station.ledger(records) as ledger, recorded(attempt, ledger, station, lambda: pack.state):
         attempt.warnings += keep_image(golden, ledger) + ledger.notices
         run_job(Job(pack, golden, scan, attempt, ledger, policy), steps, on_step=on_step)
     return attempt

@@ -30,6 +30,10 @@ class Advice(Enum):
     )
     NO_RETESTS = ("No retests are left. Put the pack in the reject bin.", "重测次数已用完，请放入不良品箱。")
     SEALED = ("This pack is already sealed. Give it to an engineer.", "电池包已加锁，请单独放置。")
+    HELD = ("This pack is on hold. Give it to an engineer.", "该电池包已被冻结，请交工程师处理。")
+    OLD_LABEL = ("This label has been replaced. Give the pack to an engineer.", "该条码已作废，请交工程师处理。")
+    SEND_BACK = ("The pack has not passed an earlier station. Send it back.", "前道工序未通过，请退回。")
+    REST = ("The pack has not rested long enough. Test it later.", "静置时间不足，请稍后再测。")
     # The operator
     RESEAT = ("Reseat the pack and scan it again.", "请重新放好电池包并再次扫码。")
     CHECK_LABEL = ("Wrong barcode. Check the label and scan again.", "条码不符，请检查标签后重新扫码。")
@@ -60,6 +64,7 @@ class Advice(Enum):
     )
     RECORDS = ("Records cannot be saved. Call a technician.", "记录无法保存，请通知技术员。")
     NO_SERIALS = ("No serial numbers are left. Call a technician.", "序列号已用完，请通知技术员。")
+    NETWORK = ("The central database is out of reach. Call a technician.", "无法连接中央数据库，请通知技术员。")
     CLOCK = ("The PC's clock is wrong. Call a technician.", "电脑时间不正确，请通知技术员。")
     HOOK = ("The factory's system does not answer. Call a technician.", "工厂系统无响应，请通知技术员。")
 
@@ -206,6 +211,12 @@ KINDS = {
     "not-confirmed": ErrorKind((4,), Advice.TECHNICIAN, "A question got no yes, or there is nobody to ask"),
     "already-passed": ErrorKind((4,), Advice.BARCODE_USED, "The barcode has passed, or is in work elsewhere"),
     "retest-limit": ErrorKind((4,), Advice.NO_RETESTS, "The barcode has failed too often"),
+    "quarantined": ErrorKind((4,), Advice.QUARANTINE, "The pack was found unsafe, and has not been released"),
+    "held": ErrorKind((4,), Advice.HELD, "The pack is on hold"),
+    "replaced": ErrorKind((4,), Advice.OLD_LABEL, "The pack with this barcode was relabelled"),
+    "stage-not-passed": ErrorKind((4,), Advice.SEND_BACK, "An earlier stage has not passed"),
+    "not-due": ErrorKind((4,), Advice.REST, "The rest before the final test is not over"),
+    "cannot-tell": ErrorKind((4,), Advice.NETWORK, "The pack's history is in a central database that is out of reach"),
     "not-swapped": ErrorKind((4,), Advice.SWAP, "The last pack is still on the fixture"),
     "paused": ErrorKind((4,), Advice.RESUME, "The fixture waits for `RESUME`"),
     "hook-refused": ErrorKind((4,), Advice.ENGINEER, "The `before` [hook](hooks.md) refused the pack"),

@@ -7,8 +7,8 @@ from jtmprog.api import Attempt, Golden, Pack, Step
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import PackState, StationError
 from jtmprog.job.attempts import new_attempt, recorded
+from jtmprog.station.fixture import open_fixture
 from jtmprog.station.scanning import read_scan
-from jtmprog.station.station import workbench_of
 
 _KEYS = ("outcome", "pack_state", "seconds", "steps", "measurements", "identity", "versions", "waivers", "signer")
 
@@ -64,8 +64,8 @@ def on_pack(
 def _record_unopened(run: PackRun, golden: Golden, template: Attempt, records: str | None, error: StationError) -> None:
     """An adapter that is missing ends an attempt too."""
     serial = run.options["serial"]
-    with workbench_of(run.options["station"], run.options["fixture"], None) as workbench:
-        attempt = new_attempt(golden, read_scan(serial) if serial else None, workbench, template.operator)
-        attempt.job, site = template.job, workbench.site
-        with site.ledger(records) as ledger, recorded(attempt, ledger, site, lambda: PackState.UNTOUCHED):
+    with open_fixture(run.options["station"], run.options["fixture"], None) as fixture:
+        attempt = new_attempt(golden, read_scan(serial) if serial else None, fixture, template.operator)
+        attempt.job, station = template.job, fixture.station
+        with station.ledger(records) as ledger, recorded(attempt, ledger, station, lambda: PackState.UNTOUCHED):
             raise error

@@ -13,17 +13,17 @@ from jtmprog.records import model
 from jtmprog.records.model import Attempt, Step
 from jtmprog.station.fixture import Fixture
 from jtmprog.station.scanning import Scan
-from jtmprog.station.standalone import StandaloneStation
+from jtmprog.station.station import Station
 
 if TYPE_CHECKING:
     from jtmprog.records.ledger import Ledger
 
 
-def new_attempt(golden: Golden, scan: Scan | None, workbench: Fixture, operator: str) -> Attempt:
+def new_attempt(golden: Golden, scan: Scan | None, fixture: Fixture, operator: str) -> Attempt:
     return Attempt(
         barcode=scan.barcode if scan else "",
-        station=workbench.site.name,
-        fixture=workbench.name,
+        station=fixture.station.name,
+        fixture=fixture.name,
         operator=operator,
         chip=golden.profile.chip,
         image_name=golden.name,
@@ -43,9 +43,7 @@ def keep_image(golden: Golden, ledger: "Ledger") -> list[str]:
 
 
 @contextmanager
-def recorded(
-    attempt: Attempt, ledger: "Ledger", site: StandaloneStation, state: Callable[[], PackState]
-) -> Iterator[None]:
+def recorded(attempt: Attempt, ledger: "Ledger", station: Station, state: Callable[[], PackState]) -> Iterator[None]:
     """A wrong clock, or a barcode that is in work elsewhere, is refused before there is a record."""
     ledger.check_clock()
     with ledger.claimed(attempt):
@@ -54,13 +52,13 @@ def recorded(
             yield
         except BaseException as raised:
             raised.attempt = attempt  # type: ignore[attr-defined]
-            _close(attempt, ledger, site, state(), as_error(raised))
+            _close(attempt, ledger, station, state(), as_error(raised))
             raise
-        _close(attempt, ledger, site, state())
+        _close(attempt, ledger, station, state())
 
 
 def _close(
-    attempt: Attempt, ledger: "Ledger", site: StandaloneStation, state: PackState, error: JtmprogError | None = None
+    attempt: Attempt, ledger: "Ledger", station: Station, state: PackState, error: JtmprogError | None = None
 ) -> None:
     with uninterrupted():
         attempt.outcome = error.outcome if error else "pass"
@@ -73,7 +71,7 @@ def _close(
         except StoreError as unsaved:
             attempt.outcome, unsaved.pack_state, unsaved.attempt = "error", state, attempt
             raise
-    attempt.warnings += site.after(attempt)
+    attempt.warnings += station.after(attempt)
 
 
 class Timer:

@@ -26,14 +26,14 @@ class Ready:
 def preflight(pack: Pack, golden: Golden, *, final_test: bool = False) -> Ready:
     """`final_test`: only the checks of a finished pack will be run."""
     pack.check_image(golden)
-    port, workbench, plan, gauge = pack.port, pack.workbench, golden.plan, pack.port.gauge()
-    signer = workbench.site.approve(golden, pack.profile)
+    port, fixture, plan, gauge = pack.port, pack.fixture, golden.plan, pack.port.gauge()
+    signer = fixture.station.approve(golden, pack.profile)
     if port.backend.urls["pack"] is None and (final_test or plan.calibration or plan.shipping or plan.accept):
         message = "This image needs the gauge itself, and only its EEPROM is wired."
         raise Refused(message, kind="no-port", hint="Give --port too.")
-    bench = workbench.bench(port.clock, port.backend.instruments())
+    bench = fixture.bench(port.clock, port.backend.instruments())
     needs = Needs() if final_test else _needs_of_making(pack, gauge, golden)
-    if not workbench.has_bare_board:
+    if not fixture.has_bare_board:
         needs += _needs_of_judging(golden, bench, needs)
     elif final_test and (limited := needing_cells(golden)):
         raise BadInput(
@@ -51,7 +51,7 @@ def _needs_of_making(pack: Pack, gauge: Gauge, golden: Golden) -> Needs:
     check_keys(gauge, golden)
     _check_shipping(pack, gauge, golden)
     if plan.protection and plan.protection.test != "none":
-        pack.workbench.for_protection(plan.protection, pack.port.clock, pack.port.backend.instruments())
+        pack.fixture.for_protection(plan.protection, pack.port.clock, pack.port.backend.instruments())
     if plan.calibration is None:
         return Needs()
     if not isinstance(gauge, Calibratable):
@@ -86,7 +86,7 @@ def _check_shipping(pack: Pack, gauge: Gauge, golden: Golden) -> None:
     shipping = golden.plan.shipping
     if shipping and not isinstance(gauge, Shippable):
         raise Unsupported(f"The {gauge.title} has no shipping sequence.", hint="Leave `shipping` out of the image.")
-    if shipping and shipping.vfc_calibration != "none" and pack.workbench.has_bare_board:
+    if shipping and shipping.vfc_calibration != "none" and pack.fixture.has_bare_board:
         raise Refused(
             "The VFC calibration needs power for ten minutes, and this bare board loses it when the job ends.",
             kind="loses-power",

@@ -16,7 +16,7 @@ from jtmprog.station.scanning import read_scan
 def test_board(
     plan: ProtectionPlan,
     spec: PortSpec,
-    workbench: Fixture,
+    fixture: Fixture,
     serial: str | None,
     operator: str,
     records: Path | str | None,
@@ -24,14 +24,14 @@ def test_board(
     clock, simulated, fets = bare_board(spec, plan.part, plan.fet_resistance)
     if find_part(plan.part).needs_fet_resistance:
         plan = plan.model_copy(update={"fet_resistance": fets})
-    workbench.for_protection(plan, clock, simulated)
+    fixture.for_protection(plan, clock, simulated)
     barcode = read_scan(serial).barcode if serial else ""
-    attempt = Attempt(barcode, workbench.site.name, workbench.name, operator, plan.part, f"protection {plan.part}")
+    attempt = Attempt(barcode, fixture.station.name, fixture.name, operator, plan.part, f"protection {plan.part}")
     attempt.job, attempt.simulated = "protect", simulated is not None
     with (
-        workbench.site.ledger(records) as ledger,
-        recorded(attempt, ledger, workbench.site, lambda: PackState.UNTOUCHED),
+        fixture.station.ledger(records) as ledger,
+        recorded(attempt, ledger, fixture.station, lambda: PackState.UNTOUCHED),
         Timer(attempt, clock)("protection"),
     ):
-        attempt.instruments = workbench.test_protection(plan, clock, simulated, attempt.measurements.append)
+        attempt.instruments = fixture.test_protection(plan, clock, simulated, attempt.measurements.append)
     return attempt

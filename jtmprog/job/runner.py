@@ -22,7 +22,7 @@ def run_job(
     """Returns only if the pack has passed. `await_contact` is called once the board has power."""
     _admit(job)
     if await_contact:
-        with job.pack.workbench.opened(job.pack.port, golden=job.golden, needs=job.needs):
+        with job.pack.fixture.opened(job.pack.port, golden=job.golden, needs=job.needs):
             await_contact()
     timed = Timer(job.attempt, job.pack.port.clock, on_step)
     with closing(timed), job.resources:
@@ -52,7 +52,7 @@ def _admit(job: Job) -> None:
     job.needs, attempt.signer = ready.needs, ready.signer
     job.warn(*ready.warnings)
     admit(attempt, job.ledger, job.policy)
-    job.pack.workbench.site.before(attempt)
+    job.pack.fixture.station.before(attempt)
 
 
 def _run(job: Job, step: JobStep, record: Step) -> None:

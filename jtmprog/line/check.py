@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -20,7 +20,7 @@ from jtmprog.line.worker import key_warnings, ports_at, refuse_shared_adapter
 from jtmprog.ports import Port, PortSpec, open_port
 from jtmprog.service.doctor import require_idle
 from jtmprog.service.pack import Pack
-from jtmprog.station.config import FixtureSpec, Hook, StationSpec
+from jtmprog.station.config import FixtureSpec, Hook
 from jtmprog.station.fixture import Fixture
 from jtmprog.station.hooks import find_program
 from jtmprog.station.station import Station
@@ -47,7 +47,7 @@ def _tried(fixture: str, name: str, trial: Callable[[], str]) -> Check:
 @dataclass
 class StationCheck:
     golden: Golden
-    station: StationSpec
+    station: Station
     ports: PortSpec
     records: Path | str | None
     operator: Operator | None  # whoever would answer a prompt
@@ -56,26 +56,26 @@ class StationCheck:
 
     def run(self) -> Iterator[Check]:
         """Everything is tried, whatever fails first."""
-        site = Station(self.station)
         self.warnings += pattern_warnings(self.golden)
-        yield _tried("", "image", partial(self._image, site))
+        yield _tried("", "image", self._image)
         with ExitStack() as stack:
-            instruments = stack.enter_context(closing(Instruments(self.station.instruments, self.station.fixtures)))
-            for spec in self.station.fixtures:
+            instruments = Instruments(self.station.spec.instruments, self.station.spec.fixtures)
+            stack.callback(instruments.close)
+            for spec in self.station.spec.fixtures:
                 yield _tried(spec.name, "adapter", partial(self._adapter, spec, stack))
-                yield from self._bench(spec, Fixture(site, spec.name, spec, instruments, self.operator))
-        for name, hook in self.station.hooks:
+                yield from self._bench(spec, Fixture(self.station, spec, instruments, self.operator))
+        for name, hook in self.station.spec.hooks:
             if hook:
                 yield _tried("", f"{name} hook", partial(self._hook, name, hook))
-        yield from self._records(site)
+        yield from self._records()
 
-    def _image(self, site: Station) -> str:
-        golden, signer = self.golden, site.approve(self.golden, self.golden.profile)
+    def _image(self) -> str:
+        golden, signer = self.golden, self.station.approve(self.golden, self.golden.profile)
         name = f"{golden.name} {golden.plan.revision}".rstrip() + f" ({golden.content_hash[:12]})"
         return f"{name}, signed by {signer}" if signer else f"{name}; this station asks for no signature"
 
     def _adapter(self, spec: FixtureSpec, stack: ExitStack) -> str:
-        port = stack.enter_context(open_port(replace(ports_at(spec, self.station, self.ports), trace=None)))
+        port = stack.enter_context(open_port(replace(ports_at(spec, self.station.spec, self.ports), trace=None)))
         refuse_shared_adapter(port, self.opened)
         self.opened[spec.name] = port
         require_idle(port.backend.lines())
@@ -87,30 +87,30 @@ class StationCheck:
             return f"open; {contact}; the bus is left to `jtmprog doctor`, which would wake a finished pack"
         return f"open; {contact}; {_answer(port, seated)}"
 
-    def _bench(self, spec: FixtureSpec, workbench: Fixture) -> Iterator[Check]:
+    def _bench(self, spec: FixtureSpec, fixture: Fixture) -> Iterator[Check]:
         port = self.opened.get(spec.name)
         clock, attended = port.clock if port else SystemClock(), can_answer(self.operator)
-        for row in check_bench(spec, workbench.instruments, clock, datetime.date.today(), attended=attended):
+        for row in check_bench(spec, fixture.instruments, clock, datetime.date.today(), attended=attended):
             yield Check(spec.name, *row)
         if port:
-            yield _tried(spec.name, "job", partial(self._job, port, workbench))
+            yield _tried(spec.name, "job", partial(self._job, port, fixture))
 
-    def _job(self, port: Port, workbench: Fixture) -> str:
-        ready = preflight(Pack(port, workbench), self.golden)
+    def _job(self, port: Port, fixture: Fixture) -> str:
+        ready = preflight(Pack(port, fixture), self.golden)
         self.warnings += [*key_warnings(port, self.golden.plan.seal), *ready.warnings]
         return "the fixture has all that the image needs"
 
     def _hook(self, name: str, hook: Hook) -> str:
         """It is not run: it might print a label, or book a pack that does not exist."""
-        program = find_program(name, hook, self.station.folder)
+        program = find_program(name, hook, self.station.spec.folder)
         for script in hook.run[1:2]:
-            if script.lower().endswith(_SCRIPTS) and not (self.station.folder / script).is_file():
-                raise BadInput(f"There is no file {self.station.folder / script}.", kind="hook")
+            if script.lower().endswith(_SCRIPTS) and not (self.station.spec.folder / script).is_file():
+                raise BadInput(f"There is no file {self.station.spec.folder / script}.", kind="hook")
         return f"{program} is there; it was not run"
 
-    def _records(self, site: Station) -> Iterator[Check]:
+    def _records(self) -> Iterator[Check]:
         try:
-            with site.ledger(self.records) as ledger:
+            with self.station.ledger(self.records) as ledger:
                 checks = [Check("", *row) for row in ledger.check()]
                 self.warnings += keep_image(self.golden, ledger)
         except JtmprogError as error:

@@ -14,7 +14,6 @@ from jtmprog.ports import Port
 from jtmprog.profile.values import compare
 from jtmprog.records.model import Attempt, folded
 from jtmprog.service.pack import Pack
-from jtmprog.station.config import StationSpec
 from jtmprog.station.fixture import Fixture
 
 POLL = 0.25
@@ -35,8 +34,11 @@ class _Occupant:
 
 
 class PackPresence:
-    def __init__(self, port: Port, workbench: Fixture, golden: Golden, station: StationSpec) -> None:
-        self._port, self._workbench, self._golden, self._station = port, workbench, golden, station
+    def __init__(self, port: Port, fixture: Fixture, golden: Golden) -> None:
+        self._port = port
+        self._fixture = fixture
+        self._golden = golden
+        self._station = fixture.station.spec
         shipping = golden.plan.shipping
         self._silence = shipping if shipping and shipping.wants_silence else None
         self._occupant: _Occupant | None = None
@@ -72,7 +74,7 @@ class PackPresence:
             last.travel, last.unbroken = last.travel - 1, False
             return None
         # A bare board has no power between jobs.
-        if last.asleep or self._workbench.powers_board:
+        if last.asleep or self._fixture.powers_board:
             return None
         return self._port.gauge().present()
 
@@ -160,7 +162,7 @@ class PackPresence:
         return sealed or not compare(values, memory).differences
 
     def _pack(self) -> Pack:
-        return Pack(self._port, self._workbench)
+        return Pack(self._port, self._fixture)
 
     def _put_to_sleep(self) -> bool:
         """Only a pack that is as sealed as a finished one: sleep may put one that needs more work out of reach."""

@@ -1,54 +1,33 @@
 """A station at work: scans go in, each is sent to its fixture, and results come out."""
 
 import datetime
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 
 from jtmprog import interrupt
-from jtmprog.bench.instrument_bench import Instruments
-from jtmprog.bench.protocol import Operator
-from jtmprog.errors import BadInput, JtmprogError, StationError
+from jtmprog.errors import BadInput, JtmprogError
 from jtmprog.files.text import plain
-from jtmprog.golden import Golden
 from jtmprog.job.attempts import keep_image
+from jtmprog.line.context import LineContext
 from jtmprog.line.labels import pattern_warnings, refuse_slips
-from jtmprog.line.results import Result, ShiftCounters
+from jtmprog.line.results import Result
 from jtmprog.line.worker import FixtureWorker
-from jtmprog.ports import PortSpec
-from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import folded
-from jtmprog.station.config import RESUME, StationSpec
+from jtmprog.station.config import DEFAULT_FIXTURE, RESUME
 from jtmprog.station.scanning import Scan, read_scan
-from jtmprog.station.station import ALONE, Station
 
 _DOUBLE_SCAN = 2.0  # the same code again within this long is the same scan
 
 
-@dataclass
-class Line:
-    golden: Golden
-    station: StationSpec
-    ports: PortSpec  # what the fixtures' ports have in common
-    ledger: Ledger
-    on_result: Callable[[Result], None]
-    on_notice: Callable[[str, str], None] = lambda _kind, _subject: None
-    operator_at: Callable[[str], Operator | None] = lambda _fixture: None
-    operator_name: str = ""
-    rework: bool = False
-    queue_scans: bool = False  # a scan for a busy fixture waits, as suits a pipe; an operator is told instead
+class Line(LineContext):
+    """A running station. It sends each scan to a fixture's worker."""
 
     def __post_init__(self) -> None:
-        self.shift = ShiftCounters()
-        self.site = Station(self.station)
-        self.stop = threading.Event()
-        self.lock = threading.RLock()
-        self.failure: JtmprogError | None = None  # why the line stopped itself
-        self.instruments = Instruments(self.station.instruments, self.station.fixtures)
-        self.fixtures = {spec.name.upper(): FixtureWorker(self, spec) for spec in self.station.fixtures}
-        self._labelled = {} if self.station.fixtures == (ALONE,) else self.fixtures  # a lone --port has no label
+        super().__post_init__()
+        self.fixtures = {spec.name.upper(): FixtureWorker(self, spec) for spec in self.station.spec.fixtures}
+        # A lone --port has no label.
+        self._labelled = {} if self.station.spec.fixtures == (DEFAULT_FIXTURE,) else self.fixtures
         self._only = next(iter(self.fixtures.values())) if len(self.fixtures) == 1 else None
         self.selected = self._only
         self._standing: list[str] = []
@@ -56,7 +35,7 @@ class Line:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        self.site.approve(self.golden, self.golden.profile)
+        self.station.approve(self.golden, self.golden.profile)
         self.ledger.check_clock()
         with ExitStack() as stack:
             stack.callback(self.instruments.close)
@@ -65,9 +44,9 @@ class Line:
                 stack.callback(fixture.close)
                 fixture.open_first()
             self._standing = [*keep_image(self.golden, self.ledger), *pattern_warnings(self.golden)]
-            if self.site.outbox:
-                self.site.outbox.keep_beside(self.ledger.store.path, self.station.name)
-                stack.enter_context(self.site.outbox.retrying())
+            if self.station.outbox:
+                self.station.outbox.keep_beside(self.ledger.store.path, self.station.name)
+                stack.enter_context(self.station.outbox.retrying())
             for fixture in self.fixtures.values():
                 fixture.thread.start()
             stack.callback(self._halt)
@@ -80,8 +59,8 @@ class Line:
     def warnings(self) -> list[str]:
         """Those that hold now, apart from the ledger's outage and duplicates."""
         found = [*self.ledger.notices, *self.instruments.due_warnings(datetime.date.today())]
-        if self.site.outbox:
-            found += self.site.outbox.warnings
+        if self.station.outbox:
+            found += self.station.outbox.warnings
         if self.ports.keys:
             found += self.ports.keys.warnings
         for fixture in self.fixtures.values():
@@ -114,7 +93,7 @@ class Line:
         if not plain(text):
             return
         try:
-            scan = read_scan(text, self.station.scanner.gs)
+            scan = read_scan(text, self.station.spec.scanner.gs)
             word = scan.barcode.upper()
             if word in self._labelled:
                 self._select(self._labelled[word])
@@ -163,17 +142,3 @@ class Line:
                 fixture.tile.withdraw_pass()
             self.selected = self._only
             self.report(Result(plain(text), "", "error", error))
-
-    def report(self, result: Result) -> None:
-        with self.lock:
-            self.shift.outcomes[result.outcome] += 1
-            try:
-                self.on_result(result)
-            except OSError as error:
-                self._stop_for(StationError(f"Its results cannot be shown: {error.strerror}."))
-            if result.error and result.error.entry.stops_line:
-                self._stop_for(result.error)
-
-    def _stop_for(self, error: JtmprogError) -> None:
-        self.failure = self.failure or error
-        self.stop.set()

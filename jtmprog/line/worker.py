@@ -8,7 +8,6 @@ import zlib
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from jtmprog import interrupt
 from jtmprog.errors import AdapterError, BadInput, JtmprogError, PackState, Refused, as_error
@@ -19,6 +18,7 @@ from jtmprog.job.job import Job
 from jtmprog.job.preflight import preflight
 from jtmprog.job.runner import run_job
 from jtmprog.job.steps import progress_of
+from jtmprog.line.context import LineContext
 from jtmprog.line.presence import POLL, PackPresence
 from jtmprog.line.results import Phase, Result, Tile
 from jtmprog.ports import Port, PortSpec, open_port
@@ -28,9 +28,6 @@ from jtmprog.station import outbox
 from jtmprog.station.config import RESUME, FixtureSpec, StationSpec
 from jtmprog.station.fixture import Fixture
 from jtmprog.station.scanning import Scan
-
-if TYPE_CHECKING:
-    from jtmprog.line.runner import Line
 
 _HUNG_AFTER = 300.0  # with no progress for this long, the end of a piped run stops waiting for a fixture
 
@@ -48,10 +45,10 @@ def ports_at(spec: FixtureSpec, station: StationSpec, common: PortSpec) -> PortS
     )
 
 
-def refuse_shared_adapter(port: Port, by_fixture: Mapping[str, Port | None]) -> None:
+def refuse_shared_adapter(port: Port, by_fixture: Mapping[str, Port]) -> None:
     """Two spellings can name one adapter, which shows only once both are open."""
     for name, other in by_fixture.items():
-        if other and other is not port and (shared := set(other.backend.adapters()) & set(port.backend.adapters())):
+        if other is not port and (shared := set(other.backend.adapters()) & set(port.backend.adapters())):
             message = f"{min(shared)} is fixture {name}'s adapter, and another fixture's port names it too."
             raise BadInput(message, hint="Name each adapter by its serial, as `jtmprog doctor` lists it.")
 
@@ -65,7 +62,7 @@ def key_warnings(port: Port, seals: bool) -> list[str]:
 
 
 class FixtureWorker:
-    def __init__(self, line: "Line", spec: FixtureSpec) -> None:
+    def __init__(self, line: LineContext, spec: FixtureSpec) -> None:
         self._line, self._spec = line, spec
         self.tile = Tile(spec.name)
         self.scans: queue.SimpleQueue[Scan | str | None] = queue.SimpleQueue()
@@ -76,9 +73,9 @@ class FixtureWorker:
         self.unplugged = False
         self.simulated = False
         self.port: Port | None = None
-        self._workbench = Fixture(line.site, spec.name, spec, line.instruments, line.operator_at(spec.name))
+        self._fixture = Fixture(line.station, spec, line.instruments, line.operator_at(spec.name))
         self._stack = ExitStack()
-        self._seat: PackPresence | None = None
+        self._presence: PackPresence | None = None
         self._pack: Pack | None = None
         self._failures = 0
         self._active_at = time.monotonic()
@@ -110,7 +107,7 @@ class FixtureWorker:
         golden = self._line.golden
         try:
             port, _ = self._open()
-            ready = preflight(Pack(port, self._workbench), golden)
+            ready = preflight(Pack(port, self._fixture), golden)
             self.warnings, self.key_warnings = ready.warnings, key_warnings(port, golden.plan.seal)
         except AdapterError as error:
             self.tile.phase, self.tile.result = "done", Result("", self.tile.name, "error", error)
@@ -119,12 +116,13 @@ class FixtureWorker:
         """Once open it stays so: a port finds its own adapter again when that has been plugged back in."""
         line = self._line
         if self.port is None:
-            self.port = self._stack.enter_context(open_port(ports_at(self._spec, line.station, line.ports)))
+            self.port = self._stack.enter_context(open_port(ports_at(self._spec, line.station.spec, line.ports)))
             self.simulated = self.port.simulated
-        if self._seat is None:
-            refuse_shared_adapter(self.port, {each.tile.name: each.port for each in line.fixtures.values()})
-            self._seat = PackPresence(self.port, self._workbench, line.golden, line.station)
-        return self.port, self._seat
+            line.open_ports[self.tile.name] = self.port
+        if self._presence is None:
+            refuse_shared_adapter(self.port, dict(line.open_ports))
+            self._presence = PackPresence(self.port, self._fixture, line.golden)
+        return self.port, self._presence
 
     def close(self) -> None:
         self._stack.close()
@@ -149,14 +147,14 @@ class FixtureWorker:
             self._failures, self.tile.paused = 0, False
 
     def _watch(self) -> None:
-        if self._seat is None:
+        if self._presence is None:
             return
         try:
-            self._seat.look()
+            self._presence.look()
             self.unplugged = False
         except JtmprogError:
             self.unplugged = True
-        if self.unplugged or not self._seat.vouches:
+        if self.unplugged or not self._presence.vouches:
             with self._line.lock:
                 self.tile.withdraw_pass()
 
@@ -167,9 +165,9 @@ class FixtureWorker:
         self._pack = None
         try:
             self._admit(scan)
-            attempt = new_attempt(line.golden, scan, self._workbench, line.operator_name)
+            attempt = new_attempt(line.golden, scan, self._fixture, line.operator_name)
             attempt.simulated = self._is_simulated()
-            with recorded(attempt, line.ledger, line.site, self._state):
+            with recorded(attempt, line.ledger, line.station, self._state):
                 self._make(scan, attempt)
         except (Exception, KeyboardInterrupt) as raised:
             # A stop that comes as the pass is being saved does not undo the pass.
@@ -179,8 +177,8 @@ class FixtureWorker:
         if attempt and attempt.outcome is None:  # refused for the clock or a claim, before it had a record
             attempt = None
         try:
-            if self._seat and attempt:
-                self._seat.finished(attempt, error)
+            if self._presence and attempt:
+                self._presence.finished(attempt, error)
         finally:
             self._show(Result(scan.barcode, self.tile.name, error.outcome if error else "pass", error, attempt))
 
@@ -201,7 +199,7 @@ class FixtureWorker:
         with line.lock:
             if attempt and attempt.steps and result.outcome != "aborted":
                 self._failures = self._failures + 1 if result.error else 0
-                self.tile.paused = self._failures >= line.station.pause_after
+                self.tile.paused = self._failures >= line.station.spec.pause_after
             if attempt and result.outcome == "pass":  # a job that ends early has not come to all of its warnings
                 self.warnings = [each for each in attempt.warnings if not each.startswith(outbox.FAILED)]
             self.tile.phase, self.tile.result, self._active_at = "done", result, time.monotonic()
@@ -213,12 +211,12 @@ class FixtureWorker:
         return self._pack.state if self._pack else PackState.UNTOUCHED
 
     def _make(self, scan: Scan, attempt: Attempt) -> None:
-        line, (port, seat) = self._line, self._open()
+        line, (port, presence) = self._line, self._open()
         if port.backend.fresh_each_time:
             port.backend.next_pack(zlib.crc32(scan.barcode.encode()))
-        self._pack = Pack(port, self._workbench)
-        job = Job(self._pack, line.golden, scan, attempt, line.ledger, Policy(line.rework, line.station.retests))
-        run_job(job, on_step=self._on_step, await_contact=lambda: seat.await_pack(scan.barcode, self._on_phase))
+        self._pack = Pack(port, self._fixture)
+        job = Job(self._pack, line.golden, scan, attempt, line.ledger, Policy(line.rework, line.station.spec.retests))
+        run_job(job, on_step=self._on_step, await_contact=lambda: presence.await_pack(scan.barcode, self._on_phase))
 
     def _on_phase(self, phase: Phase) -> None:
         self.tile.phase = phase

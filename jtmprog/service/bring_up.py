@@ -24,7 +24,7 @@ from jtmprog.profile.fields import Memory
 from jtmprog.service.doctor import SURVEYED
 from jtmprog.service.pack import Pack
 from jtmprog.station.fixture import Fixture
-from jtmprog.station.standalone import StandaloneStation
+from jtmprog.station.station import Station
 
 
 @dataclass
@@ -32,7 +32,7 @@ class BringUp:
     """Filled in as it goes, so that a failure keeps what was learnt before it."""
 
     spec: PortSpec
-    workbench: Fixture
+    fixture: Fixture
     scratch: Path  # an empty folder
     findings: dict[str, BringUpFinding] = field(default_factory=dict)
     trace: list[Any] = field(default_factory=list)
@@ -103,10 +103,10 @@ class BringUp:
         try:
             with open_port(replace(self.spec, chip=chip, profile=override, trace=trace)) as port:
                 # The station approves the user's own override. Nobody could sign what the experiments add to it.
-                self.workbench.site.approve(None, load_profile(port.profile.chip, self.spec.profile))
+                self.fixture.station.approve(None, load_profile(port.profile.chip, self.spec.profile))
                 self.profile, self.simulated, began = port.profile, port.simulated, port.clock.now()
                 try:
-                    yield Pack(port, replace(self.workbench, site=StandaloneStation()))
+                    yield Pack(port, replace(self.fixture, station=Station()))
                 finally:
                     self.seconds += port.clock.now() - began
         finally:

@@ -11,8 +11,8 @@ from jtmprog.ports.spec import PortName
 from jtmprog.security.keys import Keys, load_keys
 from jtmprog.service.pack import Pack
 from jtmprog.station.config import StationSpec
+from jtmprog.station.fixture import open_fixture
 from jtmprog.station.scanning import read_scan
-from jtmprog.station.station import ports_of, workbench_of
 
 
 @contextmanager
@@ -37,5 +37,5 @@ def open_pack(
     profile, trace = (Path(each) if each else None for each in (profile, trace))
     spec = PortSpec(port, chip, bus, eeprom_port, keys, profile, trace, allow_assumed, golden)
     barcode = read_scan(serial).barcode if serial else ""
-    with workbench_of(station, fixture, operator) as workbench, open_port(ports_of(workbench, spec)) as opened:
-        yield Pack(opened, workbench, barcode)
+    with open_fixture(station, fixture, operator) as chosen, open_port(chosen.ports(spec)) as opened:
+        yield Pack(opened, chosen, barcode)

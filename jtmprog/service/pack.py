@@ -58,10 +58,10 @@ class Pack:
     A failure raises a `JtmprogError` whose `pack_state` says how the pack was left.
     """
 
-    def __init__(self, port: Port, workbench: Fixture | None = None, barcode: str = "") -> None:
+    def __init__(self, port: Port, fixture: Fixture | None = None, barcode: str = "") -> None:
         """`barcode` opens a pack whose keys follow from it."""
         self.port, self.profile = port, port.profile
-        self.workbench = workbench or Fixture()
+        self.fixture = fixture or Fixture()
         self.tracker = PackStateTracker()  # of the latest visit
         self._barcode = barcode
         self._reserved = False
@@ -102,7 +102,7 @@ class Pack:
     @contextmanager
     def changing(self, golden: Golden | None = None, *, identify: bool = True) -> Iterator[Gauge]:
         """A visit that writes, which a station may allow only with signed files."""
-        self.workbench.site.approve(golden, self.profile)
+        self.fixture.station.approve(golden, self.profile)
         with self.visit(identify=identify) as gauge:
             yield gauge
 
@@ -297,7 +297,7 @@ class Pack:
     ) -> list[Measurement]:
         """By default every channel. `references` are true values in mV, mA and °C that stand in for meters."""
         plan, results, port = plan or CalibrationPlan.everything(), list[Measurement](), self.port
-        self.workbench.site.approve(port.spec.golden, self.profile)
+        self.fixture.station.approve(port.spec.golden, self.profile)
 
         def note(measurement: Measurement) -> None:
             results.append(measurement)
@@ -307,7 +307,7 @@ class Pack:
             if gauge.reads_back and self.profile.decode(gauge.read()).raw == before.raw:
                 gauge.tracker.confirm_rollback()
 
-        with self.workbench.opened(port, references) as bench, self.visit() as gauge:
+        with self.fixture.opened(port, references) as bench, self.visit() as gauge:
             if not isinstance(gauge, Calibratable):
                 raise self._lacks("calibration")
             # A current that is given as a reference, with no offset to calibrate first, is already flowing.

@@ -34,6 +34,9 @@ class FixtureSpec(BenchSpec):
     eeprom_port: _Plain | None = None
 
 
+DEFAULT_FIXTURE = FixtureSpec(name="1")  # the only fixture of a station that has no file
+
+
 class Hook(Section):
     run: tuple[str, ...] = Field(min_length=1)
     timeout: Seconds = Field(default=10, gt=0, le=3600)

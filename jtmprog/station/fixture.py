@@ -1,11 +1,11 @@
 """One fixture's bench, which is opened for one job and off after it."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
+from pathlib import Path
 
-from jtmprog.bench.config import BenchSpec
 from jtmprog.bench.instrument_bench import InstrumentBench, Instruments
 from jtmprog.bench.protection_test import NOMINAL_MV, ProtectionTest
 from jtmprog.bench.protocol import Meter, Operator, Source
@@ -15,10 +15,11 @@ from jtmprog.golden import Golden
 from jtmprog.golden.sections import ProtectionPlan
 from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import Needs, Quantity, Report, Stimulus
-from jtmprog.ports import Port
+from jtmprog.ports import Port, PortSpec
 from jtmprog.profile.protection import find_part
 from jtmprog.profile.values import Values
-from jtmprog.station.standalone import StandaloneStation
+from jtmprog.station.config import DEFAULT_FIXTURE, FixtureSpec, StationSpec
+from jtmprog.station.station import Station
 
 Simulated = tuple[Meter, Source] | None
 
@@ -30,11 +31,23 @@ def permit(bench: InstrumentBench, needs: Needs, values: Values) -> None:
 
 @dataclass(frozen=True)
 class Fixture:
-    site: StandaloneStation = field(default_factory=StandaloneStation)
-    name: str = "1"  # of the fixture
-    spec: BenchSpec = field(default_factory=BenchSpec)
+    """One position of a station that holds a pack, with the meters and sources wired to it."""
+
+    station: Station = field(default_factory=Station)
+    spec: FixtureSpec = DEFAULT_FIXTURE
     instruments: Instruments = field(default_factory=Instruments)
     operator: Operator | None = None
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+    def ports(self, given: PortSpec) -> PortSpec:
+        """Return the given ports, or the fixture's own if the user named none."""
+        if given.port is not None:
+            return given
+        own = self.spec
+        return replace(given, port=own.port, bus=given.bus or own.bus, eeprom_port=given.eeprom_port or own.eeprom_port)
 
     @property
     def has_bare_board(self) -> bool:
@@ -104,3 +117,14 @@ class Fixture:
             identities = bench.identities()
             test.run(port.observed(bench) if port else bench, clock, report)
         return identities
+
+
+@contextmanager
+def open_fixture(
+    station_file: StationSpec | Path | str | None, name: str | None, operator: Operator | None
+) -> Iterator[Fixture]:
+    """Open one fixture of a station by itself. With no station file, `name` is ignored."""
+    station = Station(station_file)
+    spec = station.spec.fixture(None if station_file is None else name)
+    with closing(Instruments(station.spec.instruments, station.spec.fixtures)) as instruments:
+        yield Fixture(station, spec, instruments, operator)

@@ -10,6 +10,7 @@ from jtmprog.ports import PortSpec
 from jtmprog.records.ledger import open_ledger
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.station.config import StationSpec
+from jtmprog.station.station import Station
 from tests.support import JTM
 
 
@@ -25,7 +26,7 @@ def running(tmp_path, packs, image=JTM, *, contact=True, rework=False, eeprom=Fa
             for name, each in zip("ABCD", wirings, strict=False)
         ]
         golden, ledger = api.load_golden(image), stack.enter_context(open_ledger(tmp_path / "r"))
-        station = StationSpec(fixtures=fixtures, **settings)
+        station = Station(StationSpec(fixtures=fixtures, **settings))
         line = Line(golden, station, PortSpec(golden=golden), ledger, results.put, rework=rework)
         stack.enter_context(line.running())
 

@@ -17,6 +17,7 @@ from jtmprog.line.runner import Line
 from jtmprog.ports import PortSpec
 from jtmprog.records.ledger import open_ledger
 from jtmprog.station.config import StationSpec
+from jtmprog.station.station import Station
 from tests.support import JTM
 
 
@@ -56,7 +57,11 @@ def line_of(tmp_path):
     golden = api.load_golden(JTM)
     with open_ledger(tmp_path / "r") as ledger:
         yield lambda count: Line(
-            golden, StationSpec(fixtures=[{"name": f"F{n + 1}"} for n in range(count)]), PortSpec(), ledger, print
+            golden,
+            Station(StationSpec(fixtures=[{"name": f"F{n + 1}"} for n in range(count)])),
+            PortSpec(),
+            ledger,
+            print,
         )
 
 

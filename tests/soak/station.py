@@ -168,7 +168,8 @@ def station_of(name, central, bench, bays):
 
 def run_line(golden, station, records, operator, journal):
     """Returns whether the work is done. If the line stops for its clock, a technician sets that and starts it again."""
-    with Station(station).ledger(records) as ledger:
+    station = Station(station)
+    with station.ledger(records) as ledger:
         line = Line(golden, station, PortSpec(golden=golden), ledger, operator.on_result)
         try:
             with line.running():

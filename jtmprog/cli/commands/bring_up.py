@@ -19,7 +19,7 @@ from jtmprog.profile import Profile
 from jtmprog.profile.fields import Memory
 from jtmprog.profile.values import is_valid
 from jtmprog.service.bring_up import BringUp
-from jtmprog.station.station import ports_of, workbench_of
+from jtmprog.station.fixture import open_fixture
 
 app = typer.Typer()
 
@@ -54,11 +54,11 @@ def bring_up(
     """Find out by experiment how a chip differs from its profile. Use a spare pack; it is left as it was."""
     files, station = _Files(output, force), run.options["station"]
     loads = " With the station it also calibrates the pack under a load." if station else ""
-    with workbench_of(station, run.options["fixture"], None) as workbench, tempfile.TemporaryDirectory() as scratch:
-        spec = ports_of(workbench, run.port_spec())
+    with open_fixture(station, run.options["fixture"], None) as fixture, tempfile.TemporaryDirectory() as scratch:
+        spec = fixture.ports(run.port_spec())
         simulated = spec.scheme() == "sim"
         run.confirm(f"This resets the pack and writes to it, then puts every byte back.{loads} Use a spare one.", yes)
-        work = BringUp(spec, workbench, Path(scratch))
+        work = BringUp(spec, fixture, Path(scratch))
         try:
             work.run(
                 lambda profile, memory: _back_up(run, files, profile, memory), calibrate=bool(station) or simulated

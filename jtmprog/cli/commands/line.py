@@ -12,19 +12,21 @@ from jtmprog.files.document import validate_options
 from jtmprog.golden import Golden
 from jtmprog.line.check import Check, StationCheck
 from jtmprog.ports import PortSpec
-from jtmprog.station.config import StationSpec, load_station
-from jtmprog.station.station import ALONE
+from jtmprog.station.config import StationSpec
+from jtmprog.station.station import Station
 
 app = typer.Typer()
 _SHARED = tuple(name for name in PACK if name not in ("fixture", "serial"))
 
 
-def _station_and_ports(run: PackRun, golden: Golden) -> tuple[StationSpec, PortSpec]:
-    station = load_station(run.options["station"]) if run.options["station"] else StationSpec(fixtures=(ALONE,))
+def _station_and_ports(run: PackRun, golden: Golden) -> tuple[Station, PortSpec]:
+    station = Station(run.options["station"] or None)
     ports = run.port_spec(golden)
-    if len(station.fixtures) > 1 and not all(fixture.port or fixture.eeprom_port for fixture in station.fixtures):
+    if len(station.spec.fixtures) > 1 and not all(
+        fixture.port or fixture.eeprom_port for fixture in station.spec.fixtures
+    ):
         raise BadInput("With several fixtures, each needs its own `port` in the station file.")
-    if ports.port and any(fixture.port for fixture in station.fixtures):
+    if ports.port and any(fixture.port for fixture in station.spec.fixtures):
         raise BadInput("Both --port (or JTMPROG_PORT) and the station file name a port.", hint="Give only one.")
     return station, ports
 
@@ -47,8 +49,8 @@ def run_line(
     golden = run.golden(path)
     station, ports = _station_and_ports(run, golden)
     if language:
-        spelt = validate_options(StationSpec, {"fixtures": station.fixtures, "language": language}).language
-        station = station.model_copy(update={"language": spelt})
+        spelt = validate_options(StationSpec, {"fixtures": station.spec.fixtures, "language": language}).language
+        station = Station(station.spec.model_copy(update={"language": spelt}))
     raise typer.Exit(work_shift(run, golden, station, ports, records, operator, rework=rework))
 
 

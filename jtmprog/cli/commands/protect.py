@@ -13,7 +13,7 @@ from jtmprog.golden.sections import ProtectionPlan
 from jtmprog.job.protection_test import test_board
 from jtmprog.profile import protection
 from jtmprog.profile.protection import find_part
-from jtmprog.station.station import ports_of, workbench_of
+from jtmprog.station.fixture import open_fixture
 
 app = typer.Typer()
 
@@ -79,6 +79,6 @@ def test(
     with bad_input("--part"):
         given = {"part": find_part(part).name, "fet_resistance": fet_resistance, "fet_tolerance": fet_tolerance}
     plan = validate_options(ProtectionPlan, given | {"test": "quick" if quick else "full"})
-    with workbench_of(run.options["station"], run.options["fixture"], None) as workbench:
-        ports = ports_of(workbench, run.port_spec())
-        shown(run, lambda: test_board(plan, ports, workbench, serial, operator, records))
+    with open_fixture(run.options["station"], run.options["fixture"], None) as fixture:
+        ports = fixture.ports(run.port_spec())
+        shown(run, lambda: test_board(plan, ports, fixture, serial, operator, records))

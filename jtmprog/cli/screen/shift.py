@@ -20,7 +20,6 @@ from jtmprog.golden import Golden
 from jtmprog.line.results import Result
 from jtmprog.line.runner import Line
 from jtmprog.ports import PortSpec
-from jtmprog.station.config import StationSpec
 from jtmprog.station.station import Station
 
 _FRAME = 0.1
@@ -137,7 +136,7 @@ class Shift:
         return "  ".join(filter(None, parts)).replace("\n", " ")
 
     def work(self, line: Line) -> None:
-        endings = b"\r\n" if line.station.scanner.gs == "\t" else b"\r\n\t"
+        endings = b"\r\n" if line.station.spec.scanner.gs == "\t" else b"\r\n\t"
         heard = Heard()
         with ExitStack() as stack:
             stack.enter_context(line.running())
@@ -217,11 +216,11 @@ def _left_undone(line: Line) -> list[str]:
 
 
 def work_shift(
-    run: Run, golden: Golden, station: StationSpec, ports: PortSpec, records: str | None, operator: str, *, rework: bool
+    run: Run, golden: Golden, station: Station, ports: PortSpec, records: str | None, operator: str, *, rework: bool
 ) -> int:
     """Returns the exit code."""
-    shift = Shift(run, Words(station.language))
-    with Station(station).ledger(records) as ledger:
+    shift = Shift(run, Words(station.spec.language))
+    with station.ledger(records) as ledger:
         line = Line(
             golden,
             station,

@@ -21,7 +21,7 @@ _BY_KNOWN_VALUE = "by a gauge that was calibrated to a value that nobody measure
 @step("accept")
 def accept(job: Job) -> Done | str:
     found = _as_shipped(job) if job.attempt.job == "accept" else []
-    if job.pack.workbench.has_bare_board:
+    if job.pack.fixture.has_bare_board:
         found, detail = found + _of_board(job), "as a board"
     else:
         job.sampler.release_cells()
@@ -46,7 +46,7 @@ def _as_shipped(job: Job) -> list[Measurement]:
 def _of_board(job: Job) -> list[Measurement]:
     seen = job.sampler.rest or job.sampler.load or _at_rest(job)
     found = limits.of_board(job.golden, seen)
-    if job.pack.workbench.powers_board or any(each.taps_mv for each in job.needs.stimuli):
+    if job.pack.fixture.powers_board or any(each.taps_mv for each in job.needs.stimuli):
         return found
     # The bench gives it no cells, so it may have real ones after all.
     return found + limits.of_supply(job.golden, seen)

@@ -13,14 +13,14 @@ from jtmprog.station.fixture import permit
 @step("identify")
 def identify(job: Job) -> str:
     port, golden, attempt = job.pack.port, job.golden, job.attempt
-    opened = job.resources.enter_context(job.pack.workbench.opened(port, golden=golden, needs=job.needs))
+    opened = job.resources.enter_context(job.pack.fixture.opened(port, golden=golden, needs=job.needs))
     permit(opened, job.needs, golden.values)
     bench = port.observed(opened)
     job.resources.callback(lambda: attempt.instruments.update(bench.identities()))
     attempt.instruments |= bench.identities()
     job.gauge = job.resources.enter_context(job.pack.visit(barcode=attempt.barcode))
     job.sampler = Sampler(job.gauge, bench, golden.values, _meters_at_rest(job))
-    if job.pack.workbench.has_bare_board and job.needs.stimuli and job.needs.stimuli[0].taps_mv:
+    if job.pack.fixture.has_bare_board and job.needs.stimuli and job.needs.stimuli[0].taps_mv:
         job.sampler.apply(job.needs.stimuli[0])  # which is how it is powered, so that is steady by the time it counts
     if attempt.job == "accept":  # the pack has been asleep, perhaps for months
         job.sampler.restarted()

@@ -12,7 +12,7 @@ from jtmprog.measure import Measurement
 
 def is_unscreened(job: Job) -> bool:
     """Whether it has cells that nobody has looked at yet, and so may take no load."""
-    return not job.screened and not job.pack.workbench.has_bare_board
+    return not job.screened and not job.pack.fixture.has_bare_board
 
 
 @step("screen", when=is_unscreened)
