@@ -1,6 +1,7 @@
 """Ctrl-C and SIGTERM arrive as `KeyboardInterrupt`, but never in the middle of a step that must finish."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -76,6 +77,35 @@ def watching(stop: threading.Event) -> Iterator[None]:
 
 
 @contextmanager
+def _recovering_lost_interrupts() -> Iterator[None]:
+    """Raise an interrupt again if it landed in a finalizer or a garbage-collector callback.
+
+    Python cannot pass an exception out of those. It hands it to `sys.unraisablehook`, and the program carries on.
+    """
+    previous = sys.unraisablehook
+
+    def deliver(_frame: FrameType, event: str, _argument: object) -> None:
+        if event == "call":
+            sys.setprofile(None)
+            checkpoint()
+
+    def hook(lost: "sys.UnraisableHookArgs") -> None:
+        if lost.exc_type is not KeyboardInterrupt:
+            previous(lost)
+            return
+        _this.pending = True
+        # The next checkpoint may be far off, so deliver it at the next function call, unless a profiler is running.
+        if sys.getprofile() is None:
+            sys.setprofile(deliver)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = previous
+
+
+@contextmanager
 def handling_signals() -> Iterator[None]:
     """Route Ctrl-C, SIGTERM and a closed terminal through `checkpoint`. Does nothing outside the main thread."""
     if threading.current_thread() is not threading.main_thread():
@@ -92,7 +122,8 @@ def handling_signals() -> Iterator[None]:
         n: signal.signal(n, handle) for n in numbers if signal.getsignal(n) != signal.SIG_IGN or n == signal.SIGINT
     }
     try:
-        yield
+        with _recovering_lost_interrupts():
+            yield
     finally:
         _this.pending = False
         for number, handler in previous.items():
