@@ -26,6 +26,10 @@ class Limits:
 class Unacknowledged(BusError):
     """Some byte was not acknowledged, and the adapter does not say whether it was the address."""
 
+    def __init__(self, message: str, *, if_present: BusError | None = None) -> None:
+        super().__init__(message)
+        self.if_present = if_present  # the error if the device does answer its address; by default a `Nack`
+
 
 def too_long(url: str, transfer: Transfer) -> Unsupported:
     return Unsupported(
@@ -102,12 +106,12 @@ class LimitedI2c:
             return self._send(replace(transfer, write=b""))
         try:
             return self._bus.transfer(transfer)
-        except Unacknowledged:
+        except Unacknowledged as error:
             if not transfer.write:
                 raise refusal(transfer, 0) from None
             # Drivers learn from the difference whether a gauge is sealed or absent.
             self._call(transfer.address)
-            raise refused_command(transfer) from None
+            raise error.if_present or refused_command(transfer) from None
 
 
 def refused_command(transfer: Transfer) -> Nack:

@@ -12,8 +12,16 @@ from jtmprog.bus.adapters.mpsse import LATENCY_MS, no_engine
 from jtmprog.bus.adapters.mpsse_adapter import MpsseAdapter
 from jtmprog.clock import Clock
 
-_FT2232H, _FT4232H, _FT232H = 6, 7, 8
-_FIFO = {_FT2232H: 4096, _FT4232H: 2048, _FT232H: 1024}
+# The number of ports, by the device type in ftd2xx.h. Other types have no high-speed MPSSE.
+_PORT_COUNTS = {
+    **dict.fromkeys((8, 21, 22), 1),  # FT232H, FT233HP, FT232HP
+    **dict.fromkeys((6, 17, 19, 23), 2),  # FT2232H, FT2233HP, FT2232HP, FT2232HA
+    **dict.fromkeys((7, 18, 20, 24), 4),  # FT4232H, FT4233HP, FT4232HP, FT4232HA
+}
+# By the number of ports. The HP and HA parts are assumed to have the FIFO and the outputs of their H part.
+_FIFO = {1: 1024, 2: 4096, 4: 2048}
+_FLOW_RTS_CTS = 0x0100
+_START_UP_TIME = 0.05
 _OPEN_ELSEWHERE = 0x01
 _RESET, _MPSSE = 0x00, 0x02
 _READ_MS, _WRITE_MS = 5, 5000
@@ -36,14 +44,18 @@ class _Entry:
         return f"d2xx:{self.serial}"
 
     @property
+    def ports(self) -> int:
+        return _PORT_COUNTS.get(self.chip, 0)
+
+    @property
     def has_engine(self) -> bool:
-        return self.chip == _FT232H or (self.chip in _FIFO and self.serial.endswith(("A", "B")))
+        return self.ports == 1 or (self.ports > 1 and self.serial.endswith(("A", "B")))
 
     def is_named(self, serial: str) -> bool:
         return self.serial == serial if serial else self.has_engine
 
     def is_port(self, serial: str, port: int) -> bool:
-        if self.chip not in (_FT2232H, _FT4232H):
+        if self.ports < 2:
             return port == 1 and serial in ("", self.serial)
         return self.serial[-1:] == chr(ord("A") + port - 1) and serial in ("", self.serial[:-1])
 
@@ -67,8 +79,11 @@ def _as_os_error(library: Any) -> Iterator[None]:
 
 
 class _Pipe:
-    def __init__(self, library: Any, entry: _Entry) -> None:
-        self.url, self.fifo, self.open_drain = entry.url, _FIFO[entry.chip], entry.chip == _FT232H
+    def __init__(self, library: Any, entry: _Entry, clock: Clock) -> None:
+        self.url = entry.url
+        self.fifo = _FIFO[entry.ports]
+        self.open_drain = entry.ports == 1
+        self._clock = clock
         self._library = library
         with _as_os_error(library):
             if entry.serial:
@@ -77,13 +92,17 @@ class _Pipe:
                 self._port = library.open(entry.index, update=False)
 
     def enter_mpsse(self) -> None:
+        """Start the MPSSE in the order of FTDI AN_135, section 4.2."""
         with _as_os_error(self._library):
-            self._port.setBitMode(0, _RESET)
+            self._port.resetDevice()
             self._port.setChars(0, 0, 0, 0)  # or the driver would put its own characters among the data
             self._port.setTimeouts(_READ_MS, _WRITE_MS)
             self._port.setLatencyTimer(LATENCY_MS)
+            self._port.setFlowControl(_FLOW_RTS_CTS, 0, 0)  # synchronises the driver's IN requests
+            self._port.setBitMode(0, _RESET)
             self._port.purge()
             self._port.setBitMode(0, _MPSSE)
+        self._clock.sleep(_START_UP_TIME)
 
     def write(self, data: bytes) -> None:
         with _as_os_error(self._library):
@@ -160,7 +179,7 @@ def _open(url: str, library: Any, entries: list[_Entry], matches: list[_Entry], 
     if not entry.has_engine:
         raise no_engine(url)
     try:
-        return MpsseAdapter(_Pipe(library, entry), clock)
+        return MpsseAdapter(_Pipe(library, entry, clock), clock)
     except OSError:
         raise busy(url) from None
 

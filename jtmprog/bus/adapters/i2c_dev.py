@@ -19,6 +19,8 @@ NODES, CONTROLLERS = Path("/dev"), Path("/sys/class/i2c-dev")
 _SET_RETRIES, _SET_TIMEOUT = 0x0701, 0x0702  # from linux/i2c-dev.h; the time is in steps of 10 ms
 _FASTEST_HZ = 100_000
 _EREMOTEIO = 121  # which Python names only on Linux
+# i2c-gpio waits 100 ms for a stretched clock, whatever time-out is set. This allows for the rounding of times.
+_BIT_BANG_TIMEOUT = 0.095
 _PI_REMEDY = "Use the kernel's software I2C on the same pins instead, as docs/wiring.md shows."
 
 
@@ -84,14 +86,21 @@ def connect(url: str, clock: Clock) -> Adapter:
     hertz = int.from_bytes(_about(node, "device/of_node/clock-frequency"), "big")
     if hertz > _FASTEST_HZ:
         raise Unavailable(f"{url} runs at {hertz // 1000} kHz: set it to 100 kHz or less in the device tree.")
-    return I2cDev(node, _open(url, node))
+    return I2cDev(node, _open(url, node), clock)
+
+
+def _stretch_timeout() -> BusError:
+    return BusError("The clock was held low for longer than the kernel waits.", kind="stretch-timeout")
 
 
 class I2cDev(Adapter):
-    def __init__(self, node: Path, bus: Any) -> None:
+    def __init__(self, node: Path, bus: Any, clock: Clock) -> None:
         self.url = f"i2c:{node}"
         self._library = _library()
         self._bus = bus
+        self._clock = clock
+        self._bit_banged = b"i2c-gpio" in _about(node, "device/of_node/compatible")
+        self._kernel_cp2112 = _name(node).startswith("CP2112")
         # Some controllers claim an address-only transfer and then refuse it, and few have a counted read.
         stretch_fault = _PI_REMEDY if _name(node).startswith("bcm2835") else ""
         self.limits = Limits(address_only=False, counted_reads=False, stretch_fault=stretch_fault)
@@ -114,11 +123,15 @@ class I2cDev(Adapter):
             messages.append(library.i2c_msg.read(transfer.address, transfer.read))
         request = library.i2c_rdwr_ioctl_data.create(*messages)
         with uninterrupted():
+            began = self._clock.now()
             try:
                 # SMBus.i2c_rdwr drops the count of messages that were done, and a read that was not leaves zeros.
                 done = library.ioctl(self._bus.fd, library.I2C_RDWR, request)
             except OSError as error:
-                raise self._failure(transfer, error) from None
+                raise self._failure(transfer, error, self._clock.now() - began) from None
+            if self._bit_banged and len(messages) > 1 and self._clock.now() - began >= _BIT_BANG_TIMEOUT:
+                # i2c-algo-bit ignores a time-out in a repeated START, and then returns data that nobody sent.
+                raise _stretch_timeout()
         if done != len(messages):
             raise Corrupt(f"The kernel did {done} of a transaction's {len(messages)} parts.", kind="short-read")
         return bytes(messages[-1]) if transfer.read else b""
@@ -127,14 +140,20 @@ class I2cDev(Adapter):
         with suppress(OSError):
             self._bus.close()
 
-    def _failure(self, transfer: Transfer, error: OSError) -> StationError:
-        """After the kernel's Documentation/i2c/fault-codes. Drivers differ in how they report a missing acknowledge."""
+    def _failure(self, transfer: Transfer, error: OSError, seconds: float) -> StationError:
+        """Translate an errno, by the kernel's Documentation/i2c/fault-codes and the drivers that depart from it."""
+        if error.errno in (errno.ENXIO, errno.EIO) and seconds >= _BIT_BANG_TIMEOUT:
+            # i2c-algo-bit uses the codes of a NACK for a time-out in an address or in read data.
+            return _stretch_timeout()
+        if error.errno == errno.ETIMEDOUT and self._kernel_cp2112:
+            # hid-cp2112 uses this code for an absent device too.
+            return Unacknowledged(str(error.strerror), if_present=_stretch_timeout())
         if error.errno == errno.ENXIO:
             return refusal(transfer, 0)
         if error.errno in (_EREMOTEIO, errno.EIO):
             return Unacknowledged(str(error.strerror))
         if error.errno == errno.ETIMEDOUT:
-            return BusError("The clock was held low for longer than the kernel waits.", kind="stretch-timeout")
+            return _stretch_timeout()
         if error.errno == errno.EAGAIN:
             return Corrupt("Another device talked over the transaction.", kind="collision")
         if error.errno == errno.EBUSY:

@@ -7,6 +7,8 @@ from typing import Literal
 from jtmprog.clock import Clock
 from jtmprog.sim.targets import I2cTarget
 
+_Phase = Literal["write", "restart", "read", "stop"]
+
 
 @dataclass(frozen=True)
 class Message:
@@ -20,23 +22,29 @@ class Outcome:
     refused: Literal["address", "data"] | None = None
     data: bytes = b""
     stretched: float = 0.0  # seconds, which the caller has still to spend
+    stretched_before: _Phase | None = None  # what the last stretch delayed
 
 
 def run(target: I2cTarget, clock: Clock, hertz: float, messages: Sequence[Message]) -> Outcome:
     """With a repeated START between the messages. It stops at the first byte that is not acknowledged."""
     outcome = Outcome()
 
-    def clocked(acknowledged: bool) -> bool:
+    def clocked(acknowledged: bool, following: _Phase) -> bool:
         clock.sleep(9 / hertz)
-        if acknowledged:
-            outcome.stretched += target.stretch()
+        stretch = target.stretch() if acknowledged else 0.0
+        if stretch:
+            outcome.stretched += stretch
+            outcome.stretched_before = following
         return acknowledged
 
     for message in messages:
-        if not clocked(target.start(message.address << 1 | (1 if message.read else 0))):
+        address = message.address << 1 | (1 if message.read else 0)
+        if not clocked(target.start(address), "read" if message.read else "write"):
             outcome.refused = "address"
             break
-        if not all(clocked(target.write(byte)) for byte in message.write):
+        ending: _Phase = "stop" if message is messages[-1] else "restart"
+        written = enumerate(message.write, 1)
+        if not all(clocked(target.write(byte), ending if n == len(message.write) else "write") for n, byte in written):
             outcome.refused = "data"
             break
         outcome.data += bytes(target.read() for _ in range(message.read))

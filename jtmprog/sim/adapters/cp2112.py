@@ -4,8 +4,11 @@ hidapi is compiled and goes straight to the operating system, so it is replaced 
 """
 
 import struct
+import threading
+import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,13 +16,14 @@ from jtmprog.clock import Clock
 from jtmprog.sim.adapters import controller
 from jtmprog.sim.adapters.controller import Message, Outcome
 from jtmprog.sim.adapters.device import EmulatedDevice, Host, imported_as
-from jtmprog.sim.targets import I2cTarget
+from jtmprog.sim.targets import HostViolation, I2cTarget
 
 REPORT_TIME = 0.001  # one USB frame, at full speed
 _IDLE, _BUSY, _COMPLETE, _FAILED = range(4)
 _CONFIG = struct.Struct(">BIBBHHBH")
-_WITHOUT_END = 50  # stands for it
+_UNLIMITED_RETRIES = 50  # stands in for no limit
 _SCL_LOW_TIMEOUT = 0.025
+_in_hidapi = threading.Lock()
 
 
 class Cp2112Adapter(EmulatedDevice):
@@ -28,6 +32,12 @@ class Cp2112Adapter(EmulatedDevice):
         self.revision = revision
         self.stuck = False  # a line is held low
         self.gpio_outputs = 0
+        # The documents allow either value of each of these three.
+        self.retry_is_error = True  # success after a retry is status 3 with detail 5 (AN496), and not status 2
+        self.retries_refused_data = True  # it retries after a NACK of a data byte, as well as of the address
+        self.status_clears = True  # a transfer's result is reported once only
+        # Called for each status reply. It returns the reply's delay in seconds, or None if the reply is lost.
+        self.status_delay: Callable[[], float | None] = lambda: 0.0
         self._target = target
         self._seated: Callable[[], bool] | None = None
         self.lose_power()
@@ -40,7 +50,7 @@ class Cp2112Adapter(EmulatedDevice):
 
     def lose_power(self) -> None:
         self.config = _CONFIG.pack(0x06, 100_000, 0x02, 0, 0, 0, 0, 0)
-        self.reports: deque[bytes] = deque()  # on their way to the host
+        self.reports: deque[tuple[float, bytes]] = deque()  # on their way to the host, with their arrival times
         self._status = (_IDLE, 0, 0, 0)
         self._data = b""
         self._busy_until = 0.0
@@ -63,8 +73,8 @@ class Cp2112Adapter(EmulatedDevice):
             self._send_data(int.from_bytes(report[1:3], "big"))
         elif report[0] == 0x17:
             self._status, self._data, self._busy_until = (_IDLE, 0, 0, 0), b"", 0.0
-        elif (messages := _messages(report)) and self.clock.now() >= self._busy_until:
-            self._transfer(messages)
+        elif _messages(report) and self.clock.now() >= self._busy_until:
+            self._transfer(_messages(report))
 
     def _transfer(self, messages: list[Message]) -> None:
         _, hertz, _, _, _, _, times_out, most_retries = _CONFIG.unpack(self.config)
@@ -72,8 +82,8 @@ class Cp2112Adapter(EmulatedDevice):
             self._status = (_FAILED, 1, 0, 0)
             return
         outcome, retries = self._attempt(messages, hertz), 0
-        # Nothing published says whether it tries again after a refused data byte, so take the worse case.
-        while outcome.refused and retries < (most_retries or _WITHOUT_END):
+        retried = ("address", "data") if self.retries_refused_data else ("address",)
+        while outcome.refused in retried and retries < (most_retries or _UNLIMITED_RETRIES):
             outcome, retries = self._attempt(messages, hertz), retries + 1
         self._data, self._busy_until = self.delivered(outcome.data), self.clock.now() + outcome.stretched
         if outcome.refused:
@@ -81,7 +91,7 @@ class Cp2112Adapter(EmulatedDevice):
         elif times_out and outcome.stretched > _SCL_LOW_TIMEOUT:
             self._status = (_FAILED, 3, retries, 0)
         else:
-            self._status = (_COMPLETE, 5, retries, len(outcome.data))
+            self._status = (_FAILED if retries and self.retry_is_error else _COMPLETE, 5, retries, len(outcome.data))
 
     def _attempt(self, messages: list[Message], hertz: int) -> Outcome:
         if self.revision == 1 and len(messages) == 2:  # it sends a STOP between them
@@ -92,15 +102,22 @@ class Cp2112Adapter(EmulatedDevice):
     def _send_status(self) -> None:
         status = (_BUSY, 2, 0, 0)
         if self.clock.now() >= self._busy_until:
-            status, self._status = self._status, (_IDLE, 0, 0, 0)
-        self.reports.append(struct.pack(">BBBHH", 0x16, *status))
+            status = self._status
+            if self.status_clears:
+                self._status = (_IDLE, 0, 0, 0)
+        delay = self.status_delay()
+        if delay is not None:
+            self._reply(struct.pack(">BBBHH", 0x16, *status), delay)
+
+    def _reply(self, report: bytes, delay: float = 0.0) -> None:
+        self.reports.append((self.clock.now() + delay, report))
 
     def _send_data(self, wanted: int) -> None:
         size = self.portion(min(wanted, 61))
         piece, self._data = self._data[:size], self._data[size:]
-        self.reports.append(bytes([0x13, _IDLE, len(piece)]) + piece)
+        self._reply(bytes([0x13, _IDLE, len(piece)]) + piece)
         if piece and not self._data:
-            self.reports.append(bytes([0x13, _IDLE, 0]))  # real ones end a read with an empty report
+            self._reply(bytes([0x13, _IDLE, 0]))  # real ones end a read with an empty report
 
 
 def _messages(report: bytes) -> list[Message]:
@@ -116,20 +133,34 @@ def _messages(report: bytes) -> list[Message]:
     return []
 
 
+@contextmanager
+def _not_thread_safe() -> Iterator[None]:
+    """Raise if two threads enumerate, open or close at once. The real hidapi may then abort the process."""
+    if not _in_hidapi.acquire(blocking=False):
+        raise HostViolation("Two threads are in hidapi's enumerate, open or close at the same time.")
+    try:
+        time.sleep(0.0002)  # lets another thread run, as the real calls do
+        yield
+    finally:
+        _in_hidapi.release()
+
+
 class HidDevice:
     """`hid.device`: a write that fails returns -1, and a read that fails raises."""
 
     _adapter: Cp2112Adapter
 
     def open_path(self, path: bytes) -> None:
-        for adapter in host.present():
-            if _path(adapter) == path and not (adapter.forbidden or adapter.claimed_elsewhere):
-                self._adapter, self._life = adapter, adapter.life
-                return
+        with _not_thread_safe():
+            for adapter in host.present():
+                if _path(adapter) == path and not (adapter.forbidden or adapter.claimed_elsewhere):
+                    self._adapter, self._life = adapter, adapter.life
+                    return
         raise OSError("open failed")
 
     def close(self) -> None:
-        self._life = -1
+        with _not_thread_safe():
+            self._life = -1
 
     def write(self, buff: bytes) -> int:
         if not self._transfer():
@@ -140,11 +171,14 @@ class HidDevice:
     def read(self, max_length: int, timeout_ms: int = 0) -> list[int]:
         if not self._transfer():
             raise OSError("read error")
-        if self._adapter.reports:
-            return list(self._adapter.reports.popleft().ljust(64, b"\0")[:max_length])
+        reports, clock = self._adapter.reports, self._adapter.clock
+        if reports and reports[0][0] <= clock.now() + timeout_ms / 1000:
+            arrival, report = reports.popleft()
+            clock.sleep(arrival - clock.now())
+            return list(report.ljust(64, b"\0")[:max_length])
         if not timeout_ms:
             raise AssertionError("with no time-out, a read that is not satisfied never returns")
-        self._adapter.clock.sleep(timeout_ms / 1000)
+        clock.sleep(timeout_ms / 1000)
         return []
 
     def send_feature_report(self, buff: bytes) -> int:
@@ -172,13 +206,15 @@ def _path(adapter: Cp2112Adapter) -> bytes:
 def _enumerate(vendor_id: int = 0, product_id: int = 0) -> list[dict[str, Any]]:
     if vendor_id not in (0, 0x10C4) or product_id not in (0, 0xEA90):
         return []
+    with _not_thread_safe():
+        adapters = host.present()
     return [
         {
             "path": _path(adapter),
             "serial_number": "" if adapter.forbidden else adapter.serial,
             "product_string": "" if adapter.forbidden else "Emulated CP2112",
         }
-        for adapter in host.present()
+        for adapter in adapters
     ]
 
 

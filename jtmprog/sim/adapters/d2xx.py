@@ -13,12 +13,17 @@ from typing import Any
 from jtmprog.sim.adapters.device import Host, imported_as, replaced
 from jtmprog.sim.adapters.mpsse import MpssePort
 from jtmprog.sim.adapters.usb import TRANSFER_TIME, FtdiChip
+from jtmprog.sim.targets import HostViolation
 
 _OK, _INVALID_HANDLE, _NOT_FOUND, _NOT_OPENED, _IO_ERROR, _NOT_SUPPORTED = 0, 1, 2, 3, 4, 17
 _TYPES, _UNKNOWN_TYPE = {"ft2232h": 6, "ft4232h": 7, "ft232h": 8}, 3
+_FLOW_RTS_CTS = 0x0100
 
 
 class D2xxAdapter(FtdiChip):
+    device_type: int | None = None  # set it to report a newer part, such as 24 for an FT4232HA
+    needs_start_up = True  # it works only after every step of AN_135's start-up; some programs do without them
+
     def port_serial(self, index: int) -> str:
         return self.serial if self.model.ports == 1 else self.serial + "ABCD"[index]
 
@@ -36,6 +41,9 @@ class _Open:
     index: int
     life: int
     read_timeout: float = 0.0
+    was_reset: bool = False
+    flow_control: int = 0
+    ready_at: float = 0.0
 
 
 class _Failure(Exception):
@@ -96,6 +104,16 @@ class _Driver:
 
     def SetBitMode(self, handle: Any, _mask: Any, mode: Any) -> None:
         self._port(handle).set_mode(mpsse=_number(mode) == 2)
+        opened = self._opened(handle)
+        opened.ready_at = opened.adapter.clock.now() + 0.05
+
+    def ResetDevice(self, handle: Any) -> None:
+        self._port(handle).purge()
+        self._opened(handle).was_reset = True
+
+    def SetFlowControl(self, handle: Any, mode: Any, _xon: Any, _xoff: Any) -> None:
+        self._port(handle)
+        self._opened(handle).flow_control = _number(mode)
 
     def SetChars(self, handle: Any, *_characters: Any) -> None:
         self._port(handle)
@@ -110,8 +128,13 @@ class _Driver:
         self._port(handle).purge()
 
     def Write(self, handle: Any, data: bytes, size: int, written: Any) -> None:
-        self._opened(handle).adapter.bulk_writes += 1
-        self._port(handle).write(data[:size])
+        opened = self._opened(handle)
+        opened.adapter.bulk_writes += 1
+        port = self._port(handle)
+        started = opened.was_reset and opened.flow_control == _FLOW_RTS_CTS
+        if opened.adapter.needs_start_up and not (started and opened.adapter.clock.now() >= opened.ready_at):
+            raise HostViolation("The host wrote before AN_135's reset, flow control and wait of 50 ms.")
+        port.write(data[:size])
         _put(written, size)
 
     def Read(self, handle: Any, buffer: Any, size: int, count: Any) -> None:
@@ -129,7 +152,7 @@ class _Driver:
         _put(count, len(data))
 
     def _describe(self, adapter: D2xxAdapter, index: int, kind: Any, ids: Any, serial: Any, description: Any) -> None:
-        _put(kind, _TYPES[adapter.name])
+        _put(kind, adapter.device_type or _TYPES[adapter.name])
         _put(ids, 0x0403 << 16 | adapter.model.product_id)
         serial.value = adapter.port_serial(index).encode()
         description.value = f"Emulated {adapter.name.upper()}".encode()

@@ -9,18 +9,27 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from jtmprog.bus.adapters import i2c_dev
 from jtmprog.clock import Clock
 from jtmprog.sim.adapters import controller
-from jtmprog.sim.adapters.controller import Message
+from jtmprog.sim.adapters.controller import Message, Outcome
 from jtmprog.sim.adapters.device import EmulatedDevice, Host, replaced
 from jtmprog.sim.targets import I2cTarget
 
 CALL_TIME = 100e-6  # assumed, for the system call and its interrupts
 _RETRIES, _TIMEOUT, _FUNCS, _RDWR = 0x0701, 0x0702, 0x0705, 0x0707
 _EREMOTEIO, _READS = 121, 0x0001
+_BIT_BANG_TIMEOUT = 0.1  # i2c-gpio's own, which I2C_TIMEOUT does not change
+KernelDriver = Literal["bcm2835", "documented", "i2c-gpio", "hid-cp2112"]
+# Each driver's errno for a NACK of the address, and of a data byte.
+_NACK_CODES: dict[KernelDriver, tuple[int, int]] = {
+    "bcm2835": (_EREMOTEIO, _EREMOTEIO),
+    "documented": (errno.ENXIO, errno.EIO),
+    "i2c-gpio": (errno.ENXIO, errno.EIO),
+    "hid-cp2112": (errno.ETIMEDOUT, errno.EIO),
+}
 
 
 class I2cDevAdapter(EmulatedDevice):
@@ -30,7 +39,7 @@ class I2cDevAdapter(EmulatedDevice):
         super().__init__(clock)
         self.name, self.hertz = name, hertz
         self.functions = 0x0EFF0009  # plain I2C, and the SMBus commands that the kernel builds from it
-        self.vague = True  # one error for any missing acknowledge, as a Raspberry Pi's driver gives
+        self.driver: KernelDriver = "bcm2835"  # whose error codes it gives
         self.loses_arbitration = 0  # so many times, at the very end of a transaction
         self.retries, self.timeout = 3, 0.1
         self._target = target
@@ -46,7 +55,10 @@ class I2cDevAdapter(EmulatedDevice):
     def appear(self) -> None:
         about = i2c_dev.CONTROLLERS / self._node
         (about / "device/of_node").mkdir(parents=True, exist_ok=True)
-        (about / "name").write_text(self.name + "\n")
+        (about / "name").write_text(
+            "CP2112 SMBus Bridge on hidraw0\n" if self.driver == "hid-cp2112" else self.name + "\n"
+        )
+        (about / "device/of_node/compatible").write_bytes(b"i2c-gpio\0" if self.driver == "i2c-gpio" else b"")
         (about / "device/of_node/clock-frequency").write_bytes(self.hertz.to_bytes(4, "big"))
         self.node.write_text(f"{self.serial} {self.life}")
 
@@ -90,16 +102,29 @@ class I2cDevAdapter(EmulatedDevice):
     def _run(self, messages: list[Message]) -> bytes:
         for _ in range(1 + self.retries):
             outcome = controller.run(self._target, self.clock, self.hertz, messages)
+            if self.driver == "i2c-gpio" and outcome.stretched > _BIT_BANG_TIMEOUT:
+                return self._bit_bang_timeout(outcome)
             self.clock.sleep(min(outcome.stretched, self.timeout))
             if outcome.stretched > self.timeout:
                 raise _error(errno.ETIMEDOUT)
             if outcome.refused:
-                exact = errno.ENXIO if outcome.refused == "address" else errno.EIO
-                raise _error(_EREMOTEIO if self.vague else exact)
+                of_address, of_data = _NACK_CODES[self.driver]
+                raise _error(of_address if outcome.refused == "address" else of_data)
             if not self.loses_arbitration:
                 return outcome.data
             self.loses_arbitration -= 1
         raise _error(errno.EAGAIN)
+
+    def _bit_bang_timeout(self, outcome: Outcome) -> bytes:
+        """End a transfer as i2c-algo-bit does. It ignores a time-out in a repeated START or a STOP."""
+        self.clock.sleep(_BIT_BANG_TIMEOUT)
+        if outcome.stretched_before == "write":
+            raise _error(errno.ETIMEDOUT)
+        if outcome.stretched_before == "read":
+            raise _error(errno.EIO)
+        if outcome.stretched_before == "restart" and outcome.stretched > 2 * _BIT_BANG_TIMEOUT:
+            raise _error(errno.ENXIO)  # the address that follows has timed out too
+        return b"\xff" * len(outcome.data)
 
 
 def _message(part: Any) -> Message:

@@ -14,6 +14,7 @@ from jtmprog.errors import AdapterError
 from jtmprog.sim.adapters import d2xx as driver
 from jtmprog.sim.adapters.i2c_pins import I2cPins
 from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
+from jtmprog.sim.targets import HostViolation
 from tests.bus.rigs import Answering
 
 CLOCK = VirtualClock()
@@ -186,6 +187,28 @@ class TestWindows:
 
 
 class TestD2xx:
+    @pytest.mark.parametrize(
+        ("model", "types", "urls"),
+        [
+            ("ft232h", (21, 22), ["d2xx:FT1"]),
+            ("ft2232h", (17, 19, 23), ["d2xx:FT1A", "d2xx:FT1B"]),
+            ("ft4232h", (18, 20, 24), ["d2xx:FT1A", "d2xx:FT1B"]),
+            ("ft232h", (5, 9, 16, 25), []),
+        ],
+    )
+    def test_the_hp_and_ha_parts_have_an_engine(self, model, types, urls):
+        for number in types:
+            with driver.host.plugged(device(driver.D2xxAdapter, model, "FT1", device_type=number)):
+                assert [each.url for each in d2xx.find()] == urls
+                assert [reached(url, d2xx)[1] for url in urls] == [1, 2][: len(urls)]
+
+    def test_the_emulation_can_insist_on_the_wait_at_start_up(self, monkeypatch):
+        monkeypatch.setattr(d2xx, "_START_UP_TIME", 0.04)
+        with driver.host.plugged(device(driver.D2xxAdapter, needs_start_up=False)):
+            assert reached("d2xx:", d2xx)[1] == 1
+        with driver.host.plugged(device(driver.D2xxAdapter)), pytest.raises(HostViolation, match="AN_135"):
+            reached("d2xx:", d2xx)
+
     def test_only_ports_with_an_engine_are_listed(self, remedy):
         with driver.host.plugged(device(driver.D2xxAdapter, "ft4232h", "FT1")):
             assert [each.url for each in d2xx.find()] == ["d2xx:FT1A", "d2xx:FT1B"]

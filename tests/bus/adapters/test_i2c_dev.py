@@ -1,7 +1,7 @@
 import pytest
 
 from jtmprog.bus.protocol import Transfer
-from jtmprog.errors import AdapterError, Corrupt, Nack, NoContact
+from jtmprog.errors import AdapterError, BusError, Corrupt, Nack, NoContact
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 from tests.bus.rigs import Answering, Script, linux_only, two_wires
@@ -19,8 +19,36 @@ def test_the_kernel_does_not_repeat_a_write_that_lost_arbitration():
 
 @pytest.mark.parametrize(("refusing", "error"), [(("SAA", "SAB"), NoContact), (("60",), Nack)])
 def test_a_driver_with_exact_fault_codes(refusing, error):
-    with two_wires("i2c", Answering(refusing=refusing), vague=False) as (bus, _), pytest.raises(error):
+    with two_wires("i2c", Answering(refusing=refusing), driver="documented") as (bus, _), pytest.raises(error):
         bus.transfer(Transfer(0x55, b"\x60\x01"))
+
+
+@pytest.mark.parametrize("driver", ["i2c-gpio", "hid-cp2112"])
+@pytest.mark.parametrize(("refusing", "error"), [(("SAA", "SAB"), NoContact), (("60",), Nack)])
+def test_an_absent_pack_and_a_refused_command_with_other_drivers(driver, refusing, error):
+    with two_wires("i2c", Answering(refusing=refusing), driver=driver) as (bus, _):
+        for transfer in (Transfer(0x55, b"\x60\x01"), Transfer(0x55, b"\x60", 1)):
+            with pytest.raises(error):
+                bus.transfer(transfer)
+
+
+@pytest.mark.parametrize("at", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("driver", "stretch"), [("i2c-gpio", 0.101), ("i2c-gpio", 0.144), ("i2c-gpio", 0.3), ("hid-cp2112", 2)]
+)
+def test_a_stretch_time_out_is_never_a_nack_an_absent_pack_or_data(driver, stretch, at):
+    target = Script(b"\x07", stretch_at=at, stretch=stretch)
+    with two_wires("i2c", target, driver=driver) as (bus, _), pytest.raises(BusError) as raised:
+        bus.transfer(Transfer(0x55, b"\x08", 1))
+    assert raised.value.kind == "stretch-timeout"
+
+
+def test_software_i2c_waits_out_a_stretch_within_its_limit():
+    with two_wires("i2c", Script(b"\x07", stretch_at=2, stretch=0.09), driver="i2c-gpio") as (bus, _):
+        assert bus.transfer(Transfer(0x55, b"\x08", 1)) == b"\x07"
+    target = Script(refuse_at=2, stretch_at=1, stretch=0.09)
+    with two_wires("i2c", target, driver="i2c-gpio") as (bus, _), pytest.raises(Nack):
+        bus.transfer(Transfer(0x55, b"\x08", 1))
 
 
 @pytest.mark.parametrize(
