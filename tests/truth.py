@@ -75,9 +75,21 @@ def wrong_with(gauge, golden, barcode, keys):
             problems.append("identity")
     elif "{serial}" in golden.plan.identity.fields.values() and int(found["serial_number"]) != int(barcode[-4:]):
         problems.append("identity")
-    # A pack passes on a reading, which has about a count of noise in it.
-    slack = {"current": 2, "offset": 1, "voltage": 1}
     for name, (error, limit) in true_errors(gauge, golden).items():
-        if abs(error) > 1.1 * limit + slack.get(name, 0):
+        if abs(error) > limit + reading_error(gauge, name):
             problems.append(f"calibration of {name}")
     return problems
+
+
+def reading_error(gauge, channel):
+    """The cap on how far a true error may exceed its limit: the error of one reading.
+
+    A pack passes on one reading, and a simulated reading is off by up to 0.6 counts of noise and 0.5 of rounding.
+    So a limit of ±3 mA proves ±4.1 mA, and no tool could prove less from that reading. Only a chip that ends its
+    calibration near the limit needs this. tests/lots/run.py holds ordinary chips to the limit itself.
+    """
+    if channel in ("temperature", "external", "internal"):
+        return 0.1  # °C: a count is 0.1 °C
+    if channel == "current" and gauge.eeprom is not None:
+        return 1.7  # mA: a bq2060A's converter counts 1.9 mA at 20 mΩ, and its register rounds to 1 mA
+    return 1.1  # mV or mA
