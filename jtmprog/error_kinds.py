@@ -178,12 +178,15 @@ KINDS = {
     ),
     "replay-diverged": ErrorKind((3,), Advice.TECHNICIAN, "A command has left its trace"),
     "host-timing": ErrorKind((3,), Advice.TECHNICIAN, "The host broke a simulated chip's timing"),
+    "disk-full": ErrorKind((3,), Advice.TECHNICIAN, "Output cannot be written, since the disk is full"),
+    "closed-pipe": ErrorKind((3,), Advice.TECHNICIAN, "The program that reads the output has closed it"),
     "internal": ErrorKind((3,), Advice.TECHNICIAN, "A bug in jtmprog"),
     "station": ErrorKind((3,), Advice.TECHNICIAN, "Any other fault of the station"),
     "error": ErrorKind((3,), Advice.TECHNICIAN, "Any other error"),
     # Refused
     "sealed": ErrorKind((4,), Advice.SEALED, "The command needs an open pack", finished_pack=True),
     "wrong-key": ErrorKind((4,), Advice.ENGINEER, "No key opens the pack", outcome="fail", finished_pack=True),
+    "wrong-key-file": ErrorKind((4,), Advice.SET_UP, "The key file is not the one that `key_fingerprint` names"),
     "wrong-chip": ErrorKind(
         (4,), Advice.OTHER_PRODUCT, "The chip, firmware or CHEM_ID is not the image's", outcome="fail"
     ),

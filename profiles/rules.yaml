@@ -4,7 +4,7 @@ rules:
   - name: no-capacity
     level: error
     require: design_capacity > 0
-    why: every share of charge is reckoned from it.
+    why: the state of charge is calculated from it.
   - name: over-charge
     level: error
     when: not family.nickel
@@ -22,12 +22,12 @@ rules:
   - name: over-discharge
     level: error
     require: empty_mv >= cells * chemistry.empty_min * 0.8
-    why: a {title} cell is empty by {empty_min} mV, and would be ruined before the pack read empty.
+    why: a {title} cell is empty by {empty_min} mV, and would be over-discharged before the pack read empty.
   - name: empty-voltage
     unless: over-discharge
     require: cells * chemistry.empty_min <= empty_mv <= cells * chemistry.nominal * 0.96
     why: a {title} cell is empty no lower than {empty_min} mV, and well below its rated {nominal} mV.
-  # 2 °C is the accuracy of these gauges' thermometers. It lets the JT2002's own default, 61 °C, off with a warning.
+  # 2 °C is the accuracy of these gauges' thermometers. So the JT2002's own default, 61 °C, only warns.
   - name: charge-too-hot
     level: error
     require: hottest_charge <= chemistry.charge_temperature_max + 2

@@ -110,7 +110,7 @@ bits:
     revision: {bit: 0, width: 4, description: Revision of that version}
 
 terms:
-  # Without taps only the voltages tell how many cells there are. 12.8 V charged to 14.4 V is four of LiFePO4.
+  # A count by the design voltage alone, kept for overrides that use it. `series.cells` weighs all of the voltages.
   iron_cells: round(design_voltage / 3250)
   lithium_cells: >-
     iron_cells if 3150 * iron_cells <= design_voltage <= 3350 * iron_cells <= charging_voltage <= 3700 * iron_cells
@@ -130,7 +130,7 @@ rules:
     require: remaining_capacity_alarm < design_capacity
     why: the alarm would always be on.
   - name: design-voltage
-    require: cells * chemistry.nominal * 0.88 <= design_voltage <= cells * chemistry.nominal * 1.06
+    require: cells * chemistry.rated_min <= design_voltage <= cells * chemistry.rated_max
     why: a {title} cell is rated near {nominal} mV.
   - name: chemistry-label
     unless: chemistry-bit

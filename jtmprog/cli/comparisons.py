@@ -1,5 +1,6 @@
 """Showing how a pack compares with an image."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from xml.etree import ElementTree
@@ -9,6 +10,8 @@ from jtmprog.cli.output import harmless
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import check_output, write_output
 from jtmprog.profile.values import Comparison, FieldComparison
+
+JunitCase = tuple[str, str, str]  # a name; `failure`, `error`, `skipped` or nothing; and a message
 
 
 def _mark(row: FieldComparison) -> str:
@@ -62,20 +65,29 @@ def check_junit(path: Path | None) -> None:
                     raise BadInput(f"{path} exists, and is not a JUnit report.", hint="Name another file for --junit.")
 
 
-def write_junit(path: Path, suite: str, cases: list[tuple[str, str, str]]) -> None:
-    """Each case is a name; `failure`, `error`, `skipped` or nothing; and a message."""
+def write_junit(path: Path, suite: str, cases: list[JunitCase]) -> None:
+    """Write a JUnit report of one suite."""
+    write_junit_suites(path, {suite: cases})
 
+
+def write_junit_suites(path: Path, suites: Mapping[str, list[JunitCase]]) -> None:
+    """Write a JUnit report, given the cases of each suite by its name."""
+    root = ElementTree.Element("testsuites")
+    root.extend(_suite_element(harmless(suite), cases) for suite, cases in suites.items())
+    ElementTree.indent(root)
+    write_output(path, ElementTree.tostring(root, "utf-8", xml_declaration=True), force=True)
+
+
+def _suite_element(suite: str, cases: list[JunitCase]) -> ElementTree.Element:
     counts = {
         label: str(sum(kind == tag for _, kind, _ in cases))
         for label, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped"))
     }
-    root = ElementTree.Element("testsuites")
-    element = ElementTree.SubElement(root, "testsuite", {"name": suite, "tests": str(len(cases)), **counts})
+    element = ElementTree.Element("testsuite", {"name": suite, "tests": str(len(cases)), **counts})
     for name, kind, message in cases:
         case = ElementTree.SubElement(element, "testcase", classname=suite, name=harmless(name))
         if kind:
             ElementTree.SubElement(case, kind, message=harmless(message))
         elif message:
             ElementTree.SubElement(case, "system-out").text = harmless(message)
-    ElementTree.indent(root)
-    write_output(path, ElementTree.tostring(root, "utf-8", xml_declaration=True), force=True)
+    return element

@@ -1,25 +1,26 @@
-"""Reading and writing whole files safely, and finding the ones that ship with the tool."""
+"""Read input files within a size limit, write output files atomically, and find the shipped data files."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from jtmprog.errors import BadInput
+from jtmprog.errors import BadInput, os_reason
 from jtmprog.files.size_limits import INPUT_FILE, SizeLimit
 
 
 def shipped(folder: str) -> Path:
-    """The `profiles` or `golden` folder: inside the package once installed, beside it in a checkout."""
+    """Return the `profiles` or `golden` folder: inside the package once installed, beside it in a checkout."""
     package = Path(__file__).parents[1]
     installed = package / "_data" / folder
     return installed if installed.is_dir() else package.parent / folder
 
 
 def located(path: Path | str) -> Path:
-    """Outside a checkout, `golden/...` is the example that ships with the tool."""
+    """Resolve `golden/NAME` to the shipped example if there is no local `golden` folder."""
     path = Path(path)
     example = shipped("golden").joinpath(*path.parts[1:])
     if path.parts[:1] == ("golden",) and not Path("golden").exists() and example.is_file():
@@ -27,9 +28,17 @@ def located(path: Path | str) -> Path:
     return path
 
 
+def expand_wildcards(path: Path) -> list[Path]:
+    """Return the files that `*` and `?` in a file name match, since no Windows shell does. Else return the path."""
+    if not re.search(r"[*?]", path.name) or path.exists():
+        return [path]
+    matches = path.parent.glob(re.sub(r"\*+", "*", path.name))
+    return sorted(each for each in matches if each.is_file()) or [path]
+
+
 @dataclass(frozen=True)
 class SourceFile:
-    """A file as it was when it was read, so that what is checked or kept later is what was used."""
+    """A file's path and the bytes that were read, so that later checks and copies use those same bytes."""
 
     path: Path
     data: bytes = field(repr=False)
@@ -40,7 +49,7 @@ class SourceFile:
 
 
 def read_input(path: Path, limit: SizeLimit = INPUT_FILE) -> bytes:
-    """The bytes of a file that the user named."""
+    """Return the bytes of a file that the user named. Raise `BadInput` if it is unreadable or too large."""
     try:
         with path.open("rb") as file:
             data = file.read(limit.most + 1)
@@ -51,7 +60,7 @@ def read_input(path: Path, limit: SizeLimit = INPUT_FILE) -> bytes:
 
 
 def check_output(path: Path, *, force: bool) -> None:
-    """Refuse an output path before the work that would fill it is done."""
+    """Refuse an unusable output path before any work is done."""
     if path.is_dir():
         raise BadInput(f"{path} is a folder.", hint="Name a file.")
     if not path.parent.is_dir():
@@ -61,7 +70,7 @@ def check_output(path: Path, *, force: bool) -> None:
 
 
 def write_output(path: Path, content: str | bytes | Iterable[str], *, force: bool) -> None:
-    """Replace a file in one step, so that a crash leaves the old one or the new one and never half of either."""
+    """Write a file atomically: a crash leaves the old file or the new one, never part of either."""
     check_output(path, force=force)
     if path.exists() and not path.is_file():
         raise BadInput(f"{path} is not an ordinary file.", hint="Name a file.")
@@ -75,7 +84,7 @@ def write_output(path: Path, content: str | bytes | Iterable[str], *, force: boo
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise BadInput(f"Cannot write {path}: {error.strerror}.") from error
+        raise BadInput(f"Cannot write {path}: {os_reason(error)}.") from error
     finally:
         with suppress(OSError):
             draft.unlink()

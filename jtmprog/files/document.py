@@ -1,13 +1,14 @@
-"""YAML as it was typed: every scalar stays text, every value keeps its line, and all errors come at once."""
+"""Read a YAML file as text values with line numbers, validate it, and report all of its errors at once."""
 
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import read_input
@@ -16,17 +17,18 @@ from jtmprog.files.size_limits import YAML_DEPTH, YAML_VALUES
 from jtmprog.files.text import decode, snake, squash, suggest
 
 Where = tuple[str | int, ...]
+AnyCase = BeforeValidator(lambda value: snake(value) if isinstance(value, str) else value)  # for a `Literal` choice
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 class Section(BaseModel):
-    """A part of a file that users write. Keys may be in any case, with spaces or dashes; unknown ones are errors."""
+    """A mapping in a user's file. Keys may be in any case, with spaces or dashes. Unknown keys are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
-    def _spell_keys(cls, data: Any) -> Any:
+    def _normalise_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
         names = {squash(name): name for name in cls.model_fields}
@@ -37,7 +39,10 @@ S = TypeVar("S", bound=BaseModel)
 
 
 class Document:
-    """`data` holds dicts, lists and text. A `secret` document's messages quote nothing from it."""
+    """A parsed YAML file, and the errors found in it so far.
+
+    `data` holds only dicts, lists and text. The messages of a `secret` document quote nothing from it.
+    """
 
     def __init__(self, text: str, source: str, *, secret: bool = False) -> None:
         self.source = source
@@ -47,7 +52,7 @@ class Document:
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._nodes = 0
         self._mixed_indents = bool(re.search(r"(?m)^ *\t", text) and re.search(r"(?m)^ +\S", text))
-        self.data: dict[str, Any] = self._parse(_tidy(text))
+        self.data: dict[str, Any] = self._parse(_normalise_punctuation(text))
 
     @classmethod
     def load(cls, path: Path, *, secret: bool = False) -> "Document":
@@ -55,13 +60,13 @@ class Document:
 
     @classmethod
     def of(cls, data: dict[str, Any], source: str, lines: dict[Where, int]) -> "Document":
-        """Data that came from another kind of file, with the line of each value in that file."""
+        """Wrap data from another kind of file, with the line of each value in that file."""
         document = cls("{}", source)
         document.data, document._lines = data, {_key(where): line for where, line in lines.items()}
         return document
 
     def get(self, key: str) -> Any:
-        """A top-level value, however its key is spelt."""
+        """Return a top-level value, however its key is spelt."""
         return next((value for typed, value in self.data.items() if squash(typed) == squash(key)), None)
 
     def problem(self, where: Where, message: str, *, quote: bool = True) -> None:
@@ -70,7 +75,7 @@ class Document:
         self._problems.append((self.line(where), f"{name}: {message}" if name else message))
 
     def line(self, where: Where) -> int:
-        """The line of a place, or of the nearest one around it that the file has."""
+        """Return the line of a place, or of the nearest enclosing place that the file has."""
         key = _key(where)
         return next((self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), 1)
 
@@ -83,7 +88,7 @@ class Document:
             self.problem(where, str(error))
 
     def validate(self, model: type[S], data: Any, *where: str | int) -> S | None:
-        """`data`, found at `where`, as a model; or None with its problems noted."""
+        """Convert `data`, found at `where`, to a model. On failure, note the problems and return None."""
         try:
             return model.model_validate(data)
         except ValidationError as errors:
@@ -92,14 +97,14 @@ class Document:
         return None
 
     def read(self, model: type[S]) -> S:
-        """The whole document as a model, or all its errors."""
+        """Convert the whole document to a model, or raise all of its errors."""
         result = self.validate(model, self.data)
         self.finish()
         assert result is not None
         return result
 
     def check_format(self, newest: int) -> None:
-        """Stop at once on a file from a later release, whose other errors would only mislead."""
+        """Check the `format` line. A newer format raises at once, since its other errors would mislead."""
         found = self.get("format")
         if found is None:
             self.problem((), f"The line `format: {newest}` is missing.")
@@ -110,6 +115,7 @@ class Document:
             self.finish()
 
     def finish(self) -> None:
+        """Raise `BadInput` with every problem noted so far, if there is any."""
         if self._problems:
             problems = sorted(dict.fromkeys(self._problems), key=lambda problem: problem[0])
             raise BadInput("\n".join(f"{self.source}:{line}: {text}" for line, text in problems), kind="bad-file")
@@ -118,7 +124,7 @@ class Document:
         return BadInput(f"{self.source}:{line}: {message}", kind="bad-file")
 
     def _parse(self, text: str) -> dict[str, Any]:
-        # Events, not nodes: the limits then hold before any recursion or expansion is done.
+        # Parse to events rather than nodes, so that the limits apply before any recursion or alias expansion.
         events = iter(yaml.parse(text, Loader=_Loader))
         documents = []
         try:
@@ -160,7 +166,7 @@ class Document:
             value = self._scalar(event.value, line)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
-            while not isinstance(item := next(events), yaml.SequenceEndEvent):
+            for item in _until(yaml.SequenceEndEvent, events):
                 value.append(self._build(item, events, (*where, len(value))))
         else:
             value = self._mapping(events, where)
@@ -176,7 +182,7 @@ class Document:
     def _mapping(self, events: Iterator[Any], where: Where) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
-        while not isinstance(key := next(events), yaml.MappingEndEvent):
+        for key in _until(yaml.MappingEndEvent, events):
             line = key.start_mark.line + 1
             if not isinstance(key, yaml.ScalarEvent):
                 raise self._fatal(line, "A name must be plain text. Put text that starts with { or [ in quotes.")
@@ -199,6 +205,10 @@ class Document:
             raise self._fatal(line, f"More than the limit of {YAML_VALUES}, with aliases expanded.")
 
 
+def _until(end: type, events: Iterator[Any]) -> Iterator[Any]:
+    return takewhile(lambda event: not isinstance(event, end), events)
+
+
 def _key(where: Where) -> Where:
     return tuple(squash(part) if isinstance(part, str) else part for part in where)
 
@@ -207,8 +217,8 @@ _QUOTED_OR_NOT = re.compile(r"""((?<![^\s\[{,:：])(?:"(?:[^"\\]|\\.)*"|'[^']*')
 _PUNCTUATION = str.maketrans({"：": ": ", "，": ", ", "｛": "{", "｝": "}", "＃": " #", "\t": " "})
 
 
-def _tidy(text: str) -> str:
-    """Mend what editors and input methods do to YAML's own punctuation, keeping line numbers and quoted text."""
+def _normalise_punctuation(text: str) -> str:
+    """Replace the tabs and full-width punctuation of editors and input methods. Keep line numbers and quoted text."""
     lines = []
     for line in text.split("\n"):
         body = line.lstrip(" \t\u3000\u00a0")
@@ -224,7 +234,7 @@ def _tidy(text: str) -> str:
 
 
 def validate_options(model: type[S], data: Any, what: str = "") -> S:
-    """A model from options rather than from a file, or all their errors."""
+    """Convert command-line options to a model, or raise all of their errors."""
     try:
         return model.model_validate(data)
     except ValidationError as errors:

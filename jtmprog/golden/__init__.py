@@ -1,4 +1,4 @@
-"""Golden images: their sections, the rules that they must keep, and how a new one is written."""
+"""Golden images: loading, validation rules, templates, import and export."""
 
 from jtmprog.golden.image import Golden, load_golden, parse_golden
 

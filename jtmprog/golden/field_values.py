@@ -1,4 +1,4 @@
-"""The `fields` and `pack` sections of an image, read as values."""
+"""Parse the `fields`, `padding` and `pack` sections of a golden image into raw values."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from jtmprog.profile.values import Values
 
 Entries = Mapping[str, tuple[str, Any]]  # by field name: the name as typed, and the value
 
-_ELSEWHERE = {
+_WRONG_SECTION = {
     "calibration": "This is measured for each pack, so an image cannot set it. See `calibration`.",
     "identity": "This belongs to one pack, so an image cannot set it. Give it a value under `identity`.",
     "usage": "This is a pack's own history, so an image cannot set it.",
@@ -23,21 +23,21 @@ _ELSEWHERE = {
 
 
 def model_values(document: Document, profile: Profile) -> Values:
-    """The plain fields come first, since they decide which others exist."""
-    named = _named(document, "fields", profile)
-    raw = _read(document, profile, named, profile.plain_fields)
+    """Parse the `fields` section. The plain fields come first, since they decide which others exist."""
+    named = _section_entries(document, "fields", profile)
+    raw = _read_with_defaults(document, profile, named, profile.plain_fields)
     layout = profile.values(raw)
     others = {name: field for name, field in layout.fields.items() if name not in profile.plain_fields}
-    raw |= _read(document, profile, named, others)
+    raw |= _read_with_defaults(document, profile, named, others)
     for name, (typed_name, _) in named.items():
         when = profile.spec.fields[name].when
         if when and layout.knows(formula.names(when)) and not layout.evaluate(when):
             document.problem(("fields", typed_name), f"This field exists only when {when}.")
-    return profile.values(raw | _padded(document, profile, raw))
+    return profile.values(raw | _padded_texts(document, profile, raw))
 
 
-def _padded(document: Document, profile: Profile, raw: Mapping[str, Raw]) -> dict[str, Raw]:
-    """The texts that the `padding` section names, as it fills them up."""
+def _padded_texts(document: Document, profile: Profile, raw: Mapping[str, Raw]) -> dict[str, Raw]:
+    """Return the text fields that the `padding` section names, padded as it says."""
     entries, padded = document.get("padding"), dict[str, Raw]()
     for typed_name, typed in entries.items() if isinstance(entries, dict) else ():
         with document.at("padding", typed_name):
@@ -53,10 +53,11 @@ def _padded(document: Document, profile: Profile, raw: Mapping[str, Raw]) -> dic
 
 
 def pack_values(document: Document, profile: Profile, model: Values) -> Values:
-    return model.with_raw(_parse_all(document, "pack", _named(document, "pack", profile), model.fields))
+    """Parse the `pack` section of a saved pack."""
+    return model.with_raw(_parse_all(document, "pack", _section_entries(document, "pack", profile), model.fields))
 
 
-def _named(document: Document, section: str, profile: Profile) -> Entries:
+def _section_entries(document: Document, section: str, profile: Profile) -> Entries:
     entries = document.get(section)
     named: dict[str, tuple[str, Any]] = {}
     for typed_name, typed in entries.items() if isinstance(entries, dict) else ():
@@ -73,7 +74,7 @@ def _check_section(profile: Profile, name: str, section: str) -> None:
     spec = profile.spec.fields[name]
     if spec.owner in ("secret", "mark") or (spec.owner == "model") != (section == "fields"):
         instead = f" For a new pack's value, give {spec.starts_as}." if spec.starts_as else ""
-        raise ValueError(_ELSEWHERE[spec.owner] + instead)
+        raise ValueError(_WRONG_SECTION[spec.owner] + instead)
 
 
 def _parse_all(document: Document, section: str, named: Entries, fields: Mapping[str, Field]) -> dict[str, Raw]:
@@ -87,7 +88,9 @@ def _parse_all(document: Document, section: str, named: Entries, fields: Mapping
     return raw
 
 
-def _read(document: Document, profile: Profile, named: Entries, fields: Mapping[str, Field]) -> dict[str, Raw]:
+def _read_with_defaults(
+    document: Document, profile: Profile, named: Entries, fields: Mapping[str, Field]
+) -> dict[str, Raw]:
     raw = _parse_all(document, "fields", named, fields)
     for name, field in fields.items():
         if field.owner not in ("model", "mark") or _is_given(profile, named, name):
@@ -97,18 +100,19 @@ def _read(document: Document, profile: Profile, named: Entries, fields: Mapping[
         else:
             raw[name] = field.default
     for whole in fields:
-        if parts := profile.parts(whole):
-            raw |= _joined(document, raw, [fields[name] for name in (*parts, whole)])
+        parts = profile.parts(whole)
+        if parts:
+            raw |= _merge_shared_bits(document, raw, [fields[name] for name in (*parts, whole)])
     return raw
 
 
 def _is_given(profile: Profile, named: Entries, name: str) -> bool:
-    """A whole gives its parts. A whole itself is never missed, since its parts are."""
+    """Return whether a field is given, itself or through its whole. A whole is never missing; only its parts are."""
     return name in named or profile.spec.fields[name].part_of in named or bool(profile.parts(name))
 
 
-def _joined(document: Document, raw: Mapping[str, Raw], sharing: list[Field]) -> dict[str, Raw]:
-    """The values of fields that share their bits, from those of them that are given."""
+def _merge_shared_bits(document: Document, raw: Mapping[str, Raw], sharing: list[Field]) -> dict[str, Raw]:
+    """Return the values of all fields that share some bits, calculated from those that are given."""
     memory: Memory = {}
     given = [field for field in sharing if field.name in raw]
     for field in given:
@@ -116,4 +120,5 @@ def _joined(document: Document, raw: Mapping[str, Raw], sharing: list[Field]) ->
     for field in given:
         if field.get(memory) != raw[field.name]:
             document.problem(("fields", field.name), f"{sharing[-1].name} gives this another value. Leave one out.")
-    return {field.name: value for field in sharing if (value := field.get(memory)) is not None}
+    decoded = {field.name: field.get(memory) for field in sharing}
+    return {name: value for name, value in decoded.items() if value is not None}

@@ -1,4 +1,4 @@
-"""From a barcode, the date and an allocated serial to the fields that name one pack."""
+"""Calculate a pack's identity fields from its barcode, the date and an allocated serial number."""
 
 import datetime
 import re
@@ -14,12 +14,12 @@ from jtmprog.profile.values import Values
 
 _PART = re.compile(r"\{(\w+)(?::(0\d{1,2}))?\}")  # {lot}, or {next_serial:06} for leading zeros
 _BUILT_IN = ("barcode", "date", "next_serial")
-# What reaches a station by mistake: a list's heading, a fixture's label, a stray key.
+# Typical wrong scans: a list's heading, a fixture's label, a stray key.
 _STRAY_WORDS = ("Barcode", "BARCODE", "barcode", "Serial", "SERIAL", "C", "c", "7")
 
 
 def takes_any_word(plan: IdentityPlan | None) -> bool:
-    """Whether something that is plainly no barcode would pass for one."""
+    """Return whether the barcode pattern accepts text that is clearly not a barcode."""
     return plan is None or any(re.fullmatch(plan.pattern, word, re.ASCII) for word in _STRAY_WORDS)
 
 
@@ -31,7 +31,8 @@ def uses(plan: IdentityPlan | None, part: str) -> bool:
     return plan is not None and any(part in parts_used(template) for template in plan.fields.values())
 
 
-def checked(document: Document, plan: IdentityPlan, profile: Profile, values: Values) -> IdentityPlan:
+def validated(document: Document, plan: IdentityPlan, profile: Profile, values: Values) -> IdentityPlan:
+    """Check the `identity` section against the chip, and return it with standard field names."""
     known = [*_BUILT_IN, *re.compile(plan.pattern).groupindex]
     fields = {}
     for typed_name, template in plan.fields.items():
@@ -52,7 +53,7 @@ def checked(document: Document, plan: IdentityPlan, profile: Profile, values: Va
 
 
 def barcode_parts(plan: IdentityPlan | None, barcode: str, elements: Mapping[str, str]) -> dict[str, str]:
-    """What a barcode offers to the templates. `elements` are its GS1 elements, if it has any."""
+    """Split a barcode into the parts that templates can use. `elements` are its GS1 elements, if any."""
     if plan is None:
         return {}
     match = re.fullmatch(plan.pattern, barcode, re.ASCII)
@@ -69,11 +70,13 @@ def barcode_parts(plan: IdentityPlan | None, barcode: str, elements: Mapping[str
 def identity_values(
     plan: IdentityPlan | None, layout: Values, parts: Mapping[str, str], today: datetime.date, serial: int
 ) -> Values:
+    """Fill in the templates, and return the identity fields of one pack."""
     offered = {"date": today.isoformat(), "next_serial": str(serial), **parts}
     raw = {}
     for name, template in plan.fields.items() if plan else ():
         try:
-            if missing := parts_used(template) - offered.keys():
+            missing = parts_used(template) - offered.keys()
+            if missing:
                 raise ValueError(f"The barcode has no part {{{min(missing)}}}.")
             text = _PART.sub(lambda match: offered[match[1]].zfill(int(match[2] or 0)), template)
             raw[name] = _parse(layout.fields[name], text)
@@ -97,7 +100,7 @@ def _parse(field: Field, text: str) -> Raw:
 
 
 def is_blank(field: Field, raw: Raw) -> bool:
-    """Whether an identity field has never been given a value."""
+    """Return whether an identity field has never been given a value."""
     return raw in (field.default, field.get(dict.fromkeys(field.addresses, 0xFF)))
 
 

@@ -1,4 +1,4 @@
-"""A golden image: what every pack of one product must hold, and what is done to it."""
+"""Load and validate a golden image, and calculate its content hash."""
 
 import hashlib
 import json
@@ -20,15 +20,18 @@ from jtmprog.golden.sections import ImagePlan
 from jtmprog.profile import Profile, chip_name, load_profile
 from jtmprog.profile.chemistry import Chemistry, chemistry_of, find_chemistry
 from jtmprog.profile.protection import find_part
+from jtmprog.profile.schema import SHARED_TERMS
 from jtmprog.profile.values import Values
 
 FORMAT = 1
-_NO_STEPS = {"format", "chip", "name", "revision", "fields", "padding", "pack"}
-SECTIONS = tuple(name for name in ImagePlan.model_fields if name not in _NO_STEPS)
+_NOT_STEPS = {"format", "chip", "name", "revision", "fields", "padding", "pack"}
+SECTIONS = tuple(name for name in ImagePlan.model_fields if name not in _NOT_STEPS)
 
 
 @dataclass(frozen=True)
 class Golden:
+    """A validated golden image: what every pack of one product must hold, and what is done to it."""
+
     profile: Profile
     plan: ImagePlan  # name, seal, calibration and the other sections
     values: Values  # every per-model field
@@ -50,7 +53,7 @@ class Golden:
 
     @property
     def cells(self) -> int:
-        """In series."""
+        """The number of cells in series. Where the image allows two counts, this is the lower."""
         return max(int(self.values.number("cells")), 1)
 
     @property
@@ -64,7 +67,7 @@ class Golden:
 
     @cached_property
     def content_hash(self) -> str:
-        """Of what is done to a pack. Names, comments, order and the spelling of units do not count."""
+        """A SHA-256 of what is done to a pack. Names, comments, order and the spelling of units do not count."""
         hashed = {name: raw for name, raw in self.values.raw.items() if self._is_hashed(name)}
         fields = {name: raw.hex() if isinstance(raw, bytes) else raw for name, raw in hashed.items()}
         return hashlib.sha256(
@@ -72,19 +75,22 @@ class Golden:
         ).hexdigest()
 
     def _is_hashed(self, name: str) -> bool:
-        """Parts count through their whole, so that either spelling gives one hash."""
+        """Return whether a field counts in the hash. Parts count through their whole, so both spellings agree."""
         spec = self.profile.spec.fields[name]
         return not spec.part_of and (
             spec.hashed_at_default or self.values.raw[name] != self.values.fields[name].default
         )
 
     def steps(self) -> dict[str, Any]:
-        """The sections that say what else is done, without whatever is at its default."""
-        return self.plan.model_dump(mode="json", exclude=_NO_STEPS, exclude_defaults=True)
+        """Return the sections that say what is done besides writing the fields.
+
+        A key at its default is left out, at any depth. So a new optional key never changes an older image's hash.
+        """
+        return self.plan.model_dump(mode="json", exclude=_NOT_STEPS, exclude_defaults=True)
 
 
 def load_golden(path: Path | str, profile: Path | None = None, *, enforce_rules: bool = True) -> Golden:
-    """Raises `BadInput` with every error at once. Warnings are kept in the result."""
+    """Read a golden image. Raise `BadInput` with every error at once. Warnings are kept in the result."""
     file = SourceFile.read(located(path))
     data, source = file.data, str(file.path)
     try:
@@ -99,19 +105,29 @@ def parse_golden(document: Document, override: Path | None = None, *, enforce_ru
     document.check_format(FORMAT)
     plan = document.validate(ImagePlan, document.data)
     profile = _profile(document, override)
-    values = replace(model_values(document, profile), chemistry=_chemistry(document))
+    values = replace(
+        model_values(document, profile), chemistry=_chemistry(document), cells=plan.cells if plan else None
+    )
     pack = pack_values(document, profile, values)
     if plan is not None:
-        plan = _settled(document, plan, profile, values)
-    standing, waived = _findings(document, profile, values, plan)
-    findings = tuple(finding for finding in standing if finding.level != "note")
+        plan = _normalised(document, plan, profile, values)
+    active, waived = _findings(document, profile, values, plan)
+    findings = tuple(finding for finding in active if finding.level != "note")
     if enforce_rules:
         _note_errors(document, findings)
     document.finish()
     assert plan is not None
-    notes = tuple(finding for finding in standing if finding.level == "note")
-    sections = {name: typed for name in SECTIONS if (typed := document.get(name)) is not None}
+    _require_terms(profile, values)
+    notes = tuple(finding for finding in active if finding.level == "note")
+    sections = {name: document.get(name) for name in SECTIONS if document.get(name) is not None}
     return Golden(profile, plan, values, pack, document.source, findings, None, notes, tuple(waived), sections)
+
+
+def _require_terms(profile: Profile, values: Values) -> None:
+    """Refuse an override that leaves a common term without a value, since the safety rules would then be skipped."""
+    unknown = [term for term in SHARED_TERMS if not values.knows([term])]
+    if unknown and profile.override:
+        raise BadInput(f"{profile.override.path}: The term {unknown[0]} has no value for this image.", kind="bad-file")
 
 
 def _note_errors(document: Document, findings: tuple[RuleFinding, ...]) -> None:
@@ -121,9 +137,10 @@ def _note_errors(document: Document, findings: tuple[RuleFinding, ...]) -> None:
 
 
 def _profile(document: Document, override: Path | None) -> Profile:
-    """Nothing more can be checked without one, so this raises the errors so far."""
+    """Load the chip's profile. Without one nothing more can be checked, so raise the errors found so far."""
     profile = None
-    if isinstance(typed_chip := document.get("chip"), str):
+    typed_chip = document.get("chip")
+    if isinstance(typed_chip, str):
         with document.at("chip"):
             profile = load_profile(chip_name(typed_chip), override)
     if profile is None:
@@ -133,7 +150,8 @@ def _profile(document: Document, override: Path | None) -> Profile:
 
 
 def _chemistry(document: Document) -> str | None:
-    if isinstance(typed := document.get("chemistry"), str):
+    typed = document.get("chemistry")
+    if isinstance(typed, str):
         with document.at("chemistry"):
             return find_chemistry(typed).name
     return None
@@ -142,23 +160,23 @@ def _chemistry(document: Document) -> str | None:
 def _findings(
     document: Document, profile: Profile, values: Values, plan: ImagePlan | None
 ) -> tuple[list[RuleFinding], list[RuleFinding]]:
-    """Those that stand, and those that are waived."""
+    """Run the rules. Return the findings that apply, and those that are waived."""
     if plan is None:
         return check_fields(profile, values), []
     found = check_fields(profile, values, shipping=plan.shipping) + check_plan(profile, values, plan)
-    standing, waived = (
+    active, waived = (
         [replace(finding, line=document.line(finding.where)) for finding in group]
-        for group in waivers.applied(found, plan.waive)
+        for group in waivers.partition(found, plan.waive)
     )
-    return standing, waived
+    return active, waived
 
 
-def _settled(document: Document, plan: ImagePlan, profile: Profile, values: Values) -> ImagePlan:
-    """Check the sections against the chip, and give the names in them one spelling."""
+def _normalised(document: Document, plan: ImagePlan, profile: Profile, values: Values) -> ImagePlan:
+    """Check the sections against the chip, and give the names in them their standard spelling."""
     changes: dict[str, Any] = {"chip": profile.chip, "chemistry": values.chemistry}
-    changes["waive"] = waivers.checked(document, plan.waive, profile)
+    changes["waive"] = waivers.validated(document, plan.waive, profile)
     if plan.identity:
-        changes["identity"] = identity.checked(document, plan.identity, profile, values)
+        changes["identity"] = identity.validated(document, plan.identity, profile, values)
     if plan.protection:
         changes["protection"] = None
         with document.at("protection", "part"):

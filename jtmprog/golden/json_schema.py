@@ -1,10 +1,10 @@
-"""A JSON Schema of golden images, for editors. `golden check` remains the judge: a schema cannot compare units."""
+"""Generate a JSON Schema of golden images, for editors. It cannot compare units, so `golden check` is still needed."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from jtmprog.golden.rules import rule_names
-from jtmprog.golden.sections import ImagePlan
+from jtmprog.golden.sections import FINGERPRINT, ImagePlan
 from jtmprog.golden.template import starting_values
 from jtmprog.profile import Profile
 from jtmprog.profile.chemistry import chemistries
@@ -42,7 +42,7 @@ def _bits(field: Flags) -> dict[str, Any]:
 
 
 def every_field(profile: Profile) -> dict[str, Field]:
-    """Those of every chemistry and configuration, for reference. Scaled ones are as on a typical board."""
+    """Return the fields of all chemistries and configurations. Scaled fields are as on a typical board."""
     typical = starting_values(profile)
     found = dict(typical.fields)
     for bits in (0x00, 0xBF):
@@ -73,6 +73,7 @@ def golden_schema(profiles: Sequence[Profile]) -> dict[str, Any]:
     properties |= {"format": {"const": 1}, "chip": {"enum": [profile.chip for profile in profiles]}}
     properties["padding"]["additionalProperties"] = {"type": ["string", "integer"]}
     properties["chemistry"] = {"enum": list(chemistries())}
+    properties["key_fingerprint"] = {"type": ["string", "number"], "pattern": f"^{FINGERPRINT}$"}
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return {
         "$schema": dialect,

@@ -1,4 +1,4 @@
-"""A golden image as commented YAML."""
+"""Write a golden image as commented YAML."""
 
 import json
 import re
@@ -10,11 +10,11 @@ from jtmprog.profile.fields import Field, Flags, Raw, Text
 from jtmprog.profile.values import Values
 
 _COMMENT_COLUMN = 44
-_FIRST = ("name", "revision", "chemistry")  # the other sections follow the fields
+_FIRST = ("name", "revision", "chemistry", "cells", "key_fingerprint")  # the other sections follow the fields
 
 
 def scalar(text: str) -> str:
-    """Quoted wherever another YAML reader might take it for something else."""
+    """Return text as a YAML scalar, in quotes wherever another YAML reader might misread it."""
     plain = (
         re.fullmatch(r"[\w-][\w .%/°+-]*", text) and text == text.strip() and not text.startswith("- ") and text != "-"
     )
@@ -22,7 +22,8 @@ def scalar(text: str) -> str:
 
 
 def _value(field: Field, raw: Raw) -> str:
-    if isinstance(field, Flags) and isinstance(raw, int) and (lines := _bit_lines(field, raw)):
+    lines = _bit_lines(field, raw) if isinstance(field, Flags) and isinstance(raw, int) else ""
+    if lines:
         return lines
     text = field.show(raw)
     # Another YAML reader would take 1234 or NO for something else.
@@ -31,7 +32,7 @@ def _value(field: Field, raw: Raw) -> str:
 
 
 def _bit_lines(field: Flags, raw: int) -> str:
-    """Nothing if the names cannot spell the value, as when a bit that has none is set."""
+    """Return one line for each named bit, or "" if the names cannot express the value."""
     bits = {name: each for name, each in field.bits.items() if each.mask & field.mask}
     shown = {name: json.dumps(b.of(raw) if b.high > b.low else bool(b.of(raw))) for name, b in bits.items()}
     if field.parse(shown) != raw:
@@ -55,14 +56,15 @@ def _line(field: Field, raw: Raw) -> str:
 
 
 def model_names(profile: Profile, values: Values) -> list[str]:
-    """The fields that a file should spell out. A whole is left to its parts."""
+    """Return the fields that a file lists. A field that has parts is listed as those parts."""
     return [name for name in values.raw if values.fields[name].owner == "model" and not profile.parts(name)]
 
 
 def paddings(values: Values) -> dict[str, str]:
-    """The `padding` section that these values need to give the same bytes again."""
+    """Return the `padding` section that these values need to give the same bytes again."""
     texts = [(field, raw) for field, raw in values.stored() if isinstance(field, Text) and field.owner == "model"]
-    return {field.name: f"0x{pad:02X}" for field, raw in texts if (pad := field.padding(raw)) is not None}
+    pads = {field.name: field.padding(raw) for field, raw in texts}
+    return {name: f"0x{pad:02X}" for name, pad in pads.items() if pad is not None}
 
 
 def _flow(value: Any) -> str:
@@ -89,10 +91,11 @@ def render(
     with_pack: bool = False,
     remarks: Mapping[str, str] | None = None,
 ) -> str:
-    """Per-pack values go in a `pack` section or nowhere. Keys never go anywhere."""
+    """Return the text of an image. Per-pack values appear only with `with_pack`, and keys never do."""
     lines = _head(profile, header, comment)
     lines += ["", "fields:", *(_line(values.fields[name], values.raw[name]) for name in model_names(profile, values))]
-    if padding := paddings(values):
+    padding = paddings(values)
+    if padding:
         lines += _section("padding", padding, "What fills the rest of these names, so that the bytes stay the same.")
     for name, value in header.items():
         if name not in _FIRST:
@@ -108,8 +111,8 @@ def _head(profile: Profile, header: Mapping[str, Any], comment: str) -> list[str
 
 
 def _quoted(name: str, text: str) -> str:
-    """A name or a revision may look like a number."""
-    return scalar(text) if name == "chemistry" else json.dumps(text, ensure_ascii=False)
+    """Quote the values that could look like a number: a name, a revision or a fingerprint."""
+    return scalar(str(text)) if name in ("chemistry", "cells") else json.dumps(text, ensure_ascii=False)
 
 
 def _pack_section(values: Values) -> list[str]:

@@ -1,12 +1,15 @@
-"""The parts of a golden image other than its fields. docs/golden-images.md describes each key."""
+"""The data model of a golden image's sections. docs/golden-images.md describes each key.
+
+Give a new key the default None: `Golden.steps` then leaves it out of the hash of an image that does not use it.
+"""
 
 import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
 
-from jtmprog.files.document import Section
-from jtmprog.files.text import snake
+from jtmprog.files.document import AnyCase, Section
+from jtmprog.files.text import plain, snake
 from jtmprog.files.units import (
     Boolean,
     Celsius,
@@ -20,13 +23,12 @@ from jtmprog.files.units import (
     Percent,
 )
 
-# A choice, in any case.
-AnyCase = BeforeValidator(lambda value: snake(value) if isinstance(value, str) else value)
+FINGERPRINT = "(0[xX])?[0-9A-Fa-f]{6}"
 Sensor = Annotated[Literal["internal", "external"], AnyCase]
 
 
 def _version_list(value: Any) -> Any:
-    """Hex, as `info` prints a version, with or without its 0x."""
+    """Parse version numbers in hex, as `info` prints them, with or without 0x."""
     numbers = []
     for each in value if isinstance(value, list | tuple) else [value]:
         if isinstance(each, str) and not re.fullmatch(r"0[xX][0-9A-Fa-f]{1,4}|[0-9A-Fa-f]{4}", each):
@@ -48,26 +50,34 @@ class _Channel(Section):
 
 
 class OffsetPlan(_Channel):
+    """Calibration of the current offset."""
+
     tolerance: Milliamps | None = Field(default=None, gt=0)
 
 
 class CurrentPlan(_Channel):
+    """Calibration of the current gain."""
+
     stimulus: Milliamps | None = None
     tolerance: Milliamps | None = Field(default=None, gt=0)
 
 
 class VoltagePlan(_Channel):
+    """Calibration of the pack and cell voltages."""
+
     tolerance: Millivolts | None = Field(default=None, gt=0)
     cells: Boolean = True  # each cell's tap too, on a gauge that measures them
 
 
 class TemperaturePlan(_Channel):
+    """Calibration of the temperature sensors."""
+
     tolerance: Celsius | None = Field(default=None, gt=0)
     sensors: Annotated[tuple[Sensor, ...], OneOrMore] = ()  # none named: all that the pack uses
 
 
 class CalibrationPlan(Section):
-    """A channel that is left out is not calibrated. A limit that is left out is the profile's."""
+    """The `calibration` section. An omitted channel is not calibrated. An omitted limit is the profile's."""
 
     offset: OffsetPlan | None = None
     current: CurrentPlan | None = None
@@ -82,7 +92,7 @@ class CalibrationPlan(Section):
         return every if isinstance(data, str) and snake(data) == "all" else data
 
     @model_validator(mode="after")
-    def _something(self) -> "CalibrationPlan":
+    def _has_a_channel(self) -> "CalibrationPlan":
         if not (self.offset or self.current or self.voltage or self.temperature):
             raise ValueError("Name a channel: offset, current, voltage or temperature. Or write `calibration: all`.")
         return self
@@ -93,6 +103,8 @@ class CalibrationPlan(Section):
 
 
 class IdentityPlan(Section):
+    """The `identity` section: the barcode pattern, and a template for each identity field."""
+
     pattern: str = ".+"
     fields: dict[str, str] = {}  # noqa: RUF012
     first_serial: Integer = Field(default=1, ge=0)
@@ -108,6 +120,8 @@ class IdentityPlan(Section):
 
 
 class ProtectionPlan(Section):
+    """The `protection` section: the protection IC, and how it is tested."""
+
     part: str
     fet_resistance: Milliohms | None = Field(default=None, gt=0)  # of both FETs in series
     fet_tolerance: Percent = Field(default=0, ge=0, lt=100)
@@ -116,6 +130,8 @@ class ProtectionPlan(Section):
 
 
 class ShippingPlan(Section):
+    """The `shipping` section: the state in which the pack leaves the factory."""
+
     remaining_capacity: MilliampHours | None = Field(default=None, ge=0, le=65535)
     charge_sync: Boolean = False
     storage_mode: Boolean = False
@@ -127,12 +143,14 @@ class ShippingPlan(Section):
 
     @property
     def wants_silence(self) -> bool:
-        """Whether traffic on the bus would undo or disturb the state in which the pack is left."""
+        """Whether bus traffic would undo or disturb the shipping state."""
         asleep = self.storage_mode or self.hibernate or self.full_sleep or self.shutdown or self.sleep
         return asleep or self.vfc_calibration != "none"
 
 
 class Window(Section):
+    """A lower limit, an upper limit, or both."""
+
     min: float | None = None
     max: float | None = None
 
@@ -146,22 +164,28 @@ class Window(Section):
 
 
 class VoltageWindow(Window):
+    """Limits in mV."""
+
     min: Millivolts | None = Field(default=None, ge=0)
     max: Millivolts | None = Field(default=None, gt=0)
 
 
 class ResistanceWindow(Window):
+    """Limits in mΩ."""
+
     min: Milliohms | None = Field(default=None, ge=0)
     max: Milliohms | None = Field(default=None, gt=0)
 
 
 class TemperatureWindow(Window):
+    """Limits in °C."""
+
     min: Celsius | None = None
     max: Celsius | None = None
 
 
 class AcceptPlan(Section):
-    """What a good pack is. A limit that is left out is the chemistry's own wide one."""
+    """The `accept` section: the limits of a good pack. An omitted limit is the chemistry's own wide one."""
 
     cell_voltage: VoltageWindow | None = None
     imbalance: VoltageWindow | None = None
@@ -173,6 +197,8 @@ class AcceptPlan(Section):
 
 
 class ImagePlan(Section):
+    """The top level of a golden image. `fields`, `padding` and `pack` are parsed later, with the chip's profile."""
+
     format: Integer = 1
     chip: str
     name: Label = ""
@@ -182,13 +208,26 @@ class ImagePlan(Section):
     protection: ProtectionPlan | None = None
     calibration: CalibrationPlan | None = None
     identity: IdentityPlan | None = None
-    chemistry: str | None = None  # None: what the fields say
+    chemistry: str | None = None  # None: inferred from the fields
+    cells: Integer | None = Field(default=None, ge=1, le=64)  # in series. None: inferred from the fields
+    key_fingerprint: str | None = None  # of the only key file that may be used
     accept: AcceptPlan | None = None
     shipping: ShippingPlan | None = None
     waive: dict[str, str] = {}  # noqa: RUF012  (a rule's name, and the reason why this product may break it)
     fields: dict[str, Any] = {}  # noqa: RUF012
     padding: dict[str, str] = {}  # noqa: RUF012  (a text field, and the byte that fills the rest of it)
     pack: dict[str, Any] = {}  # noqa: RUF012
+
+    @field_validator("key_fingerprint")
+    @classmethod
+    def _six_hex_digits(cls, typed: str | None) -> str | None:
+        if typed is None:
+            return None
+        fingerprint = plain(typed).lower()
+        if not re.fullmatch(FINGERPRINT, fingerprint):
+            # The value is not quoted: it may be a key, pasted here by mistake.
+            raise ValueError("Give the key file's fingerprint: six hex digits, as `keys new` and the records show it.")
+        return fingerprint.removeprefix("0x")
 
     @field_validator("fields", "pack", mode="before")
     @classmethod

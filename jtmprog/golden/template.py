@@ -1,4 +1,4 @@
-"""A new golden image, scaled from the few things that an engineer knows at the start."""
+"""Generate a new golden image from a capacity, a cell count and a chemistry, for `golden new`."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -20,15 +20,17 @@ EXAMPLE_PATTERN = "[A-Z]{2,6}-[0-9]{4}|[A-Z]{2}[0-9]{4}-[0-9]{6}"
 
 @dataclass(frozen=True)
 class Draft:
+    """The starting values of a new image, with what had to be assumed or clamped."""
+
     profile: Profile
     values: Values
     chemistry: Chemistry
-    assumed: tuple[str, ...]  # what was not said
-    clamped: tuple[str, ...]  # what the chip cannot hold as it should be
+    assumed: tuple[str, ...]  # the options that the user did not give
+    clamped: tuple[str, ...]  # a message for each value that the chip cannot hold
 
 
-class _Scaler:
-    """Works out each field's starting value, and notes those that do not fit."""
+class _StartingValues:
+    """Calculates each field's starting value, and notes those that do not fit."""
 
     def __init__(self, profile: Profile, capacity: Fraction, cells: int, chemistry: Chemistry) -> None:
         self._profile = profile
@@ -41,14 +43,15 @@ class _Scaler:
         return replace(self._profile.values(self._all(dict(layout.fields))), chemistry=self._chemistry.name)
 
     def _all(self, fields: dict[str, Field]) -> dict[str, Raw]:
-        return {name: self._first(field) for name, field in fields.items() if field.owner in ("model", "mark")}
+        return {name: self._starting_value(field) for name, field in fields.items() if field.owner in ("model", "mark")}
 
     def _number(self, name: str) -> Fraction:
-        if isinstance(field := self._profile.plain_fields.get(name), Integer):
-            return field.number(self._first(field))
+        field = self._profile.plain_fields.get(name)
+        if isinstance(field, Integer):
+            return field.number(self._starting_value(field))
         return self._asked[name] if name in self._asked else self._chemistry.number(name)
 
-    def _first(self, field: Field) -> Raw:
+    def _starting_value(self, field: Field) -> Raw:
         spec = self._profile.spec.fields[field.name]
         if spec.start_text:
             text = spec.start_text[0 if self._chemistry.family == "nickel" else -1]
@@ -57,18 +60,18 @@ class _Scaler:
             return field.default
         wanted = formula.evaluate(spec.start or "0", self._number)
         if isinstance(field, Number):
-            return self._fitted(
+            return self._clamped_count(
                 field, wanted, formula.evaluate(spec.start_max, self._number) if spec.start_max else wanted
             )
         assert isinstance(field, Integer)
         return int(wanted) & field.mask
 
-    def _fitted(self, field: Number, wanted: Fraction, most: Fraction) -> int:
+    def _clamped_count(self, field: Number, wanted: Fraction, most: Fraction) -> int:
         count = field.nearest(min(wanted, most))
         if not field.holds(wanted) or count != field.nearest(wanted):
             self.clamped[field.name] = (
                 f"{field.name} would be {units.show(wanted, field.unit, 1)} for this pack, "
-                f"which is out of the chip's reach. It is {field.show(count)}."
+                f"which is out of the chip's reach. It is set to {field.show(count)}."
             )
         return count
 
@@ -76,13 +79,14 @@ class _Scaler:
 def draft(
     profile: Profile, capacity_mah: Fraction | None = None, cells: int | None = None, chemistry: str | None = None
 ) -> Draft:
+    """Calculate the starting values. Raise `BadInput` if the chip cannot serve such a pack."""
     try:
         kind = find_chemistry(chemistry or "li-ion")
     except ValueError as error:
         raise BadInput(str(error)) from None
     capacity = Fraction(profile.common.typical_capacity) if capacity_mah is None else capacity_mah
     count = _CELLS_IN_12_VOLTS.get(kind.family, profile.common.typical_cells) if cells is None else cells
-    scaler = _Scaler(profile, capacity, count, kind)
+    scaler = _StartingValues(profile, capacity, count, kind)
     values = scaler.values()
     _require_possible(profile, values, capacity, count, kind)
     assumptions = (
@@ -118,6 +122,7 @@ def _require_possible(profile: Profile, values: Values, capacity: Fraction, cell
 
 
 def new_image(made: Draft, name: str) -> str:
+    """Return the draft as commented YAML, with typical sections."""
     comment = [
         f"A golden image for the {made.profile.spec.title}. Check each starting value against the cell's datasheet.",
         "Then run `jtmprog golden check` on this file.",

@@ -1,4 +1,4 @@
-"""The `waive` section: named rules that one product may break, each for a reason."""
+"""Validate and apply an image's `waive` section: the rules that it may break, each with a reason."""
 
 from collections.abc import Mapping
 
@@ -8,8 +8,8 @@ from jtmprog.golden.rules import RuleFinding, rule_names
 from jtmprog.profile import Profile
 
 
-def checked(document: Document, typed: Mapping[str, str], profile: Profile) -> dict[str, str]:
-    """By each rule's proper name."""
+def validated(document: Document, typed: Mapping[str, str], profile: Profile) -> dict[str, str]:
+    """Check the waivers, and return their reasons by each rule's standard name."""
     names = {squash(name): name for name in rule_names(profile)}
     waivers = {}
     for name, reason in typed.items():
@@ -23,11 +23,11 @@ def checked(document: Document, typed: Mapping[str, str], profile: Profile) -> d
     return waivers
 
 
-def applied(findings: list[RuleFinding], waivers: Mapping[str, str]) -> tuple[list[RuleFinding], list[RuleFinding]]:
-    """The findings that stand, and those that are waived."""
+def partition(findings: list[RuleFinding], waivers: Mapping[str, str]) -> tuple[list[RuleFinding], list[RuleFinding]]:
+    """Split findings into those that still apply and those that are waived. Warn of an unused waiver."""
     standing = [finding for finding in findings if finding.rule not in waivers]
     for name in waivers:
         if not any(finding.rule == name for finding in findings):
-            text = f"waive: The image keeps {name}, so take this waiver out before it lets a later mistake through."
+            text = f"waive: The image keeps {name}. Remove this waiver, or it could hide a later mistake."
             standing.append(RuleFinding("warning", ("waive", name), text))
     return standing, [finding for finding in findings if finding.rule in waivers]

@@ -71,7 +71,14 @@ def _check_route(gauge: Gauge, golden: Golden) -> None:
 
 
 def check_keys(gauge: Gauge, golden: Golden) -> None:
+    """Refuse to make a pack without the keys that the image names, or with keys that could not be derived again."""
     keys, identity = gauge.link.keys, golden.plan.identity
+    if golden.plan.key_fingerprint and keys is None:
+        raise Refused(
+            f"The image needs the key file with the fingerprint {golden.plan.key_fingerprint}, and none is given.",
+            kind="wrong-key-file",
+            hint="Give this product's key file with --keys.",
+        )
     if keys and keys.per_pack and isinstance(gauge, Keyed):
         field = gauge.barcode_field
         if identity is None or identity.fields.get(field) != "{barcode}":

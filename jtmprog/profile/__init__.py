@@ -1,4 +1,4 @@
-"""What is known of each part: its facts, fields and their codecs."""
+"""Chip profiles: the facts, commands and fields of each gauge, protection IC and cell chemistry."""
 
 from jtmprog.profile.gauge_profile import Profile, chip_name, chip_names, load_profile
 

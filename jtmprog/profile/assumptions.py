@@ -1,4 +1,4 @@
-"""What a profile believes without its chip's datasheet, and which of that the job depends on."""
+"""List the facts of a profile that are assumed rather than taken from the chip's datasheet."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from jtmprog.profile.schema import IfWrong, Provenance
 
 @dataclass(frozen=True)
 class Assumption:
-    """Facts that share one reason, and so stand or fall together."""
+    """A group of facts that are not from the datasheet, and that share one reason."""
 
     chip: str
     facts: dict[str, Provenance]  # by their places in the profile, such as `waits.reset`
@@ -24,13 +24,15 @@ class Assumption:
 
 
 def assumptions_of(profile: Profile) -> list[Assumption]:
-    alike: dict[tuple[Basis, IfWrong, str, str], dict[str, Provenance]] = {}
+    """Return the facts that are not from the datasheet, grouped by their reason."""
+    groups: dict[tuple[Basis, IfWrong, str, str], dict[str, Provenance]] = {}
     for name, fact in profile.facts():
-        if (basis := profile.basis(fact)) != "datasheet":
-            alike.setdefault((basis, fact.if_wrong, fact.why, fact.confirm), {})[name] = fact
-    return [Assumption(profile.chip, facts, *shared) for shared, facts in alike.items()]
+        basis = profile.basis(fact)
+        if basis != "datasheet":
+            groups.setdefault((basis, fact.if_wrong, fact.why, fact.confirm), {})[name] = fact
+    return [Assumption(profile.chip, facts, *shared) for shared, facts in groups.items()]
 
 
 def must_be_confirmed() -> list[Assumption]:
-    """Those of every gauge that ships."""
-    return [guess for chip in chip_names() for guess in assumptions_of(load_profile(chip)) if guess.must_be_confirmed]
+    """Return the assumptions, of all supported gauges, that must be confirmed on hardware."""
+    return [each for chip in chip_names() for each in assumptions_of(load_profile(chip)) if each.must_be_confirmed]

@@ -1,4 +1,4 @@
-"""From a field's line in a profile to its codec."""
+"""Build a field's codec from its entry in a profile."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A gauge's profile: its facts, commands and fields, with the user's overrides applied."""
+"""Load a gauge's profile: its facts, commands and fields, with the user's override applied."""
 
 import contextlib
 from collections.abc import Iterator, Mapping
@@ -30,7 +30,7 @@ def chip_names() -> tuple[str, ...]:
 
 
 def chip_name(typed: str) -> str:
-    """The proper spelling. Raises `ValueError` for an unknown chip."""
+    """Return the standard spelling of a chip's name. Raise `ValueError` for an unknown chip."""
     if typed in chip_names():
         return typed
     if squash(typed) not in chip_names():
@@ -39,6 +39,8 @@ def chip_name(typed: str) -> str:
 
 
 class Profile:
+    """Everything that the tool knows of one gauge chip."""
+
     def __init__(self, spec: ProfileSpec, override: SourceFile | None = None) -> None:
         self.spec = spec
         self.override = override
@@ -56,11 +58,12 @@ class Profile:
         return fact.basis or self.spec.basis
 
     def settings(self, model: type[F]) -> F:
-        return self._as(model, "settings")
+        """Return the settings as a typed model."""
+        return self._typed_table(model, "settings")
 
     def waits(self, model: type[F]) -> F:
-        """In seconds."""
-        return self._as(model, "waits")
+        """Return the waits, in seconds, as a typed model."""
+        return self._typed_table(model, "waits")
 
     @property
     def common(self) -> Common:
@@ -72,9 +75,9 @@ class Profile:
 
     @property
     def wire(self) -> WireFacts:
-        return self._as(WireFacts, "wire")
+        return self._typed_table(WireFacts, "wire")
 
-    def _as(self, model: type[F], table: str) -> F:
+    def _typed_table(self, model: type[F], table: str) -> F:
         if model not in self._typed:
             given = {name: fact.value for name, fact in getattr(self.spec, table).items()}
             try:
@@ -88,14 +91,14 @@ class Profile:
         return typed
 
     def facts(self) -> Iterator[tuple[str, Provenance]]:
-        """Everything that has a basis, by its place in the file."""
+        """Yield every entry that has a basis, with its dotted place in the file."""
         for table in ("settings", "waits", "wire", "channels", "commands", "subcommands", "fields"):
             yield from ((f"{table}.{name}", fact) for name, fact in getattr(self.spec, table).items())
         for table, entries in self.spec.bits.items():
             yield from ((f"bits.{table}.{name}", fact) for name, fact in entries.items())
 
     def field_name(self, typed: str) -> str:
-        """A field by our name or the datasheet's, in any case. Raises `ValueError`."""
+        """Look up a field by our name or the datasheet's, in any case. Raise `ValueError` if there is none."""
         if squash(typed) not in self._spellings:
             raise ValueError(f"The {self.chip} has no such field. {suggest(typed, self.spec.fields)}".rstrip())
         return self._spellings[squash(typed)]
@@ -107,7 +110,7 @@ class Profile:
 
     @cached_property
     def plain_fields(self) -> dict[str, Field]:
-        """The fields that depend on no other."""
+        """The fields whose existence and scale depend on no other field."""
         return {
             name: self._field(name, spec, formula.constant(spec.scale))
             for name, spec in self.spec.fields.items()
@@ -115,14 +118,14 @@ class Profile:
         }
 
     def values(self, raw: Mapping[str, Raw]) -> Values:
-        """Raw values with the fields that they call for: some exist only with one chemistry, or scale with another."""
-        deciding = {name: raw[name] for name in self._deciding if name in raw}
+        """Pair raw values with their fields. Some fields exist or scale only according to another's value."""
+        deciding = {name: raw[name] for name in self._layout_inputs if name in raw}
         key = tuple(deciding.items())
         fields = self._layouts.get(key) or self._layouts.setdefault(key, self._layout(deciding))
         return Values(fields, {name: raw[name] for name in fields if name in raw}, self.spec.terms)
 
     @cached_property
-    def _deciding(self) -> list[str]:
+    def _layout_inputs(self) -> list[str]:
         formulas = [text for spec in self.spec.fields.values() for text in (spec.when, spec.scale) if text]
         return sorted({name.partition(".")[0] for text in formulas for name in formula.names(text)})
 
@@ -137,24 +140,26 @@ class Profile:
         return fields
 
     def decode(self, memory: Mapping[int, int], given: Mapping[str, Raw] | None = None) -> Values:
-        """Every field whose bytes are known, keys left out. `given` supplies what no byte stores."""
-        raw = _read(self.plain_fields, memory)
+        """Decode every field whose bytes are known, except keys. `given` supplies values that no byte stores."""
+        raw = _read_fields(self.plain_fields, memory)
         plain = Values(self.plain_fields, raw, self.spec.terms)
         for name, field in self.plain_fields.items():
-            if isinstance(field, Number) and (estimate := self.spec.fields[name].estimate):
+            estimate = self.spec.fields[name].estimate
+            if isinstance(field, Number) and estimate:
                 raw[name] = given[name] if given and name in given else _estimated(field, estimate, plain)
         others = {name: field for name, field in self.values(raw).fields.items() if name not in self.plain_fields}
-        return self.values(raw | _read(others, memory))
+        return self.values(raw | _read_fields(others, memory))
 
     def parts(self, whole: str) -> list[str]:
-        """The fields into which this one is divided."""
+        """Return the names of the fields into which this one is divided."""
         return [name for name, spec in self.spec.fields.items() if spec.part_of == whole]
 
     def nominal(self, values: Values) -> dict[str, Raw]:
-        """What the per-pack fields hold before there is anything to know about the pack."""
+        """Return the values that the per-pack fields of a new, uncalibrated pack hold."""
         nominal: dict[str, Raw] = {}
         for name, field in values.fields.items():
-            if isinstance(field, Number) and (rule := self.spec.fields[name].nominal):
+            rule = self.spec.fields[name].nominal
+            if isinstance(field, Number) and rule:
                 nominal[name] = field.nearest(values.evaluate(rule))
             elif field.per_pack and field.default is not None:
                 nominal[name] = field.default
@@ -171,17 +176,18 @@ def _estimated(field: Number, estimate: str, stored: Values) -> Raw:
         return field.default or field.low
 
 
-def _read(fields: Mapping[str, Field], memory: Mapping[int, int]) -> dict[str, Raw]:
+def _read_fields(fields: Mapping[str, Field], memory: Mapping[int, int]) -> dict[str, Raw]:
     found = ((name, field.get(memory)) for name, field in fields.items() if field.owner != "secret")
     return {name: raw for name, raw in found if raw is not None}
 
 
 def load_profile(chip: str, override: Path | None = None) -> Profile:
+    """Return a chip's profile, with an override file applied if one is given."""
     try:
         chip = chip_name(chip)
     except ValueError as error:
         raise BadInput(str(error)) from None
-    return _shipped_profile(chip) if override is None else _overridden(chip, SourceFile.read(override))
+    return _shipped_profile(chip) if override is None else _overridden_profile(chip, SourceFile.read(override))
 
 
 @cache
@@ -189,7 +195,7 @@ def _shipped_profile(chip: str) -> Profile:
     return Profile(validate_options(ProfileSpec, shipped_data(chip), f"profiles/gauges/{chip}.yaml: "))
 
 
-def _overridden(chip: str, file: SourceFile) -> Profile:
+def _overridden_profile(chip: str, file: SourceFile) -> Profile:
     profile = Profile(overridden_spec(_shipped_profile(chip).spec, file), file)
     try:
         profile.plain_fields  # noqa: B018

@@ -1,4 +1,4 @@
-"""Reading a gauge's profile from the files that ship, and laying a user's file over it."""
+"""Read the shipped profile files, and merge a user's override file into them."""
 
 from functools import cache
 from typing import Any
@@ -7,18 +7,20 @@ from jtmprog.files import units
 from jtmprog.files.disk import SourceFile, shipped
 from jtmprog.files.document import Document
 from jtmprog.files.text import decode, squash, suggest
-from jtmprog.profile.schema import Fact, ProfileSpec
+from jtmprog.profile.schema import Fact, ProfileSpec, Rule
 
 FORMAT = 1
-_FACTS = ("settings", "waits", "wire")
+_FACT_TABLES = ("settings", "waits", "wire")
 _CHOICES = {"byte_order": ("big", "little")}
 
 
 @cache
 def shipped_data(chip: str) -> dict[str, Any]:
+    """Return a chip's profile file, merged with the file that it extends and with the common rules."""
     folder = shipped("profiles")
     data = dict(Document.load(folder / "gauges" / f"{chip}.yaml").data)
-    if base := data.pop("extends", None):
+    base = data.pop("extends", None)
+    if base:
         data = _merged(Document.load(folder / f"{base}.yaml").data, data)
     return _merged(Document.load(folder / "rules.yaml").data, data)
 
@@ -37,18 +39,23 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def overridden_spec(base: ProfileSpec, file: SourceFile) -> ProfileSpec:
+    """Apply an override file to a profile. Raise `BadInput` with all of the file's errors."""
     document = Document(decode(file.data, str(file.path)), str(file.path))
     if document.get("format") is not None:
         document.check_format(FORMAT)
     if squash(str(document.get("chip") or base.chip)) != base.chip:
         document.problem(("chip",), f"This file is for another chip than the {base.chip}.")
     changes = _changes(document, base)
+    if isinstance(changes.get("rules"), list):
+        # Check these before they are appended to the shipped rules, so that an error has the file's own index and line.
+        rules = enumerate(changes["rules"])
+        changes["rules"] = [rule for index, rule in rules if document.validate(Rule, rule, "rules", index)]
     spec = document.validate(ProfileSpec, _merged(shipped_data(base.chip), changes))
     if spec is not None:
-        for table in _FACTS:
+        for table in _FACT_TABLES:
             for name in changes.get(table, ()):
                 with document.at(table, name):
-                    _check_like(getattr(spec, table)[name], getattr(base, table)[name], name)
+                    _check_override(getattr(spec, table)[name], getattr(base, table)[name], name)
     document.finish()
     assert spec is not None
     return spec
@@ -56,25 +63,29 @@ def overridden_spec(base: ProfileSpec, file: SourceFile) -> ProfileSpec:
 
 def _changes(document: Document, base: ProfileSpec) -> dict[str, Any]:
     changes = {squash(key): value for key, value in document.data.items() if squash(key) not in ("chip", "format")}
-    for table in (*_FACTS, "channels"):
-        if isinstance(typed := changes.get(table), dict):
-            changes[table] = _respelt(document, table, typed, list(getattr(base, table)))
+    for table in (*_FACT_TABLES, "channels"):
+        typed = changes.get(table)
+        if isinstance(typed, dict):
+            changes[table] = _with_standard_names(document, table, typed, list(getattr(base, table)))
     return changes
 
 
-def _respelt(document: Document, table: str, typed: dict[str, Any], names: list[str]) -> dict[str, Any]:
-    """No code would read a new name in these tables, so it can only be a misspelling."""
-    known, respelt = {squash(name): name for name in names}, {}
+def _with_standard_names(document: Document, table: str, typed: dict[str, Any], names: list[str]) -> dict[str, Any]:
+    """Normalise a table's names. No code would read a new name, so an unknown one is an error."""
+    known, renamed = {squash(name): name for name in names}, {}
     for name, value in typed.items():
         if squash(name) in known:
-            respelt[known[squash(name)]] = value
+            renamed[known[squash(name)]] = value
         else:
             document.problem((table, name), f"Unknown name. {suggest(name, names)}".rstrip())
-    return respelt
+    return renamed
 
 
-def _check_like(fact: Fact, shipped_fact: Fact, name: str) -> None:
-    """An override is read when it is needed, so check now, before any write, that it reads like what it replaces."""
+def _check_override(fact: Fact, shipped_fact: Fact, name: str) -> None:
+    """Check that a new value has the type and unit of the shipped one.
+
+    A driver reads a fact only when it needs it, which may be after the first write. So the check is made at loading.
+    """
     new, old = ([each.value] if isinstance(each.value, str) else each.value for each in (fact, shipped_fact))
     if not old:
         raise ValueError("This fact only describes what the driver does, so it cannot be overridden.")

@@ -1,4 +1,4 @@
-"""The protection ICs: thresholds and delays with their tolerances."""
+"""Load the protection ICs' thresholds and delays, with their tolerances."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -25,7 +25,7 @@ THRESHOLDS: tuple[str, ...] = get_args(Threshold)
 
 @dataclass(frozen=True)
 class Limit:
-    """A magnitude: in mV, mA or ms. Where the datasheet gives no bound, that end is the typical value."""
+    """A threshold or delay in mV, mA or ms. Where the datasheet gives no bound, that end is the typical value."""
 
     low: float
     typical: float
@@ -44,7 +44,7 @@ class Limit:
 
 
 def _limit(typed: Any) -> Limit:
-    """`4.35 V ± 25 mV`, or a list of least, typical and most."""
+    """Parse `4.35 V ± 25 mV`, or a list of minimum, typical and maximum."""
     texts = [text.strip() for text in typed.split("±")] if isinstance(typed, str) else typed
     unit = {"V": "mV", "A": "mA", "s": "ms"}[texts[0][-1]]
     numbers = [float(units.quantity(text, unit)) for text in texts]
@@ -58,6 +58,8 @@ _Limit = Annotated[Limit, BeforeValidator(_limit)]
 
 
 class Part(Section):
+    """The datasheet figures of one protection IC."""
+
     name: str
     basis: Basis
     cells: units.Integer
@@ -82,7 +84,7 @@ class Part(Section):
         return self.discharge_over_current.unit == "mV"
 
     def trip_current(self, threshold: Limit, fet_milliohms: float | None, fet_percent: float = 0) -> Limit:
-        """An over-current threshold in mA."""
+        """Convert an over-current threshold to mA."""
         if threshold.unit == "mA":
             return threshold
         assert fet_milliohms is not None
@@ -102,7 +104,7 @@ def parts() -> dict[str, Part]:
 
 
 def find_part(typed: str) -> Part:
-    """Raises `ValueError` for an unknown part."""
+    """Look up a protection IC by name. Raise `ValueError` for an unknown one."""
     for name, part in parts().items():
         if squash(name) == squash(typed):
             return part

@@ -1,24 +1,24 @@
-"""The shape of a gauge's profile file. docs/profiles.md describes each key."""
+"""The data model of a gauge's profile file. docs/profiles.md describes each key."""
 
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, StringConstraints, field_validator
 
-from jtmprog.files.document import Section
+from jtmprog.files.document import AnyCase, Section
 from jtmprog.files.units import Boolean, Integer
 from jtmprog.profile import formula
 from jtmprog.profile.fields import Basis, Owner
 
 
-def _checked(text: str) -> str:
+def _valid_formula(text: str) -> str:
     formula.parse(text)
     return text
 
 
-Formula = Annotated[str, AfterValidator(_checked)]
+Formula = Annotated[str, AfterValidator(_valid_formula)]
 Level = Literal["error", "warning", "note"]  # a note says what a chip cannot do, and never fails a check
-# What the job does on a chip that differs from a fact: it works round it; stops until `bring-up` has written an
-# override; stops, and `bring-up` has none to offer; or passes, since nothing that it reads would show the difference.
+# What the job does on a chip that differs from a fact. `copes`: it works all the same. `override`: it stops until
+# `bring-up` has written an override. `stops`: it stops, and needs an engineer. `unseen`: it cannot detect that.
 IfWrong = Literal["copes", "override", "stops", "unseen"]
 SHARED_TERMS = {
     "cells": "how many are in series",
@@ -31,19 +31,23 @@ SHARED_TERMS = {
 
 
 class Provenance(Section):
-    """How a fact is known. Without a `basis` of its own it has the profile's."""
+    """Where a fact comes from, and what happens if it is wrong. The default `basis` is the profile's."""
 
     basis: Basis | None = None
     if_wrong: IfWrong = "copes"
     why: str = ""
-    confirm: str = ""  # how to settle it on a first real pack
+    confirm: str = ""  # how to confirm it on a real pack
 
 
 class Fact(Provenance):
-    value: str | list[str] = []  # noqa: RUF012  (none: the fact only describes, and nothing can override it)
+    """One setting, wait or bus timing."""
+
+    value: str | list[str] = []  # noqa: RUF012  (empty: the fact is only a description, and cannot be overridden)
 
 
 class BitsSpec(Provenance):
+    """One named bit, or group of bits, in a register."""
+
     bit: Integer
     width: Integer = 1
     description: str
@@ -51,6 +55,8 @@ class BitsSpec(Provenance):
 
 
 class Command(Provenance):
+    """One register that the gauge answers on the bus."""
+
     code: Integer
     description: str
     kind: Literal["unsigned", "signed", "hex", "kelvin", "minutes", "date", "text", "bytes", "action"] = "unsigned"
@@ -66,6 +72,8 @@ class Command(Provenance):
 
 
 class Subcommand(Provenance):
+    """One code that is written to the gauge's control register."""
+
     code: Integer
     description: str
     answers: Boolean = False
@@ -74,6 +82,8 @@ class Subcommand(Provenance):
 
 
 class FieldSpec(Provenance):
+    """The address, encoding and range of one field in data flash or EEPROM."""
+
     label: str
     description: str
     # U unsigned, I signed, N negated, H hex, S counted text, B bytes, D date; then the size in bytes.
@@ -106,7 +116,7 @@ class FieldSpec(Provenance):
 
 
 class Channel(Provenance):
-    """Limits for calibrating one channel, in its own unit."""
+    """The calibration limits of one channel, in its own unit."""
 
     unit: str
     tolerance: float
@@ -117,15 +127,19 @@ class Channel(Provenance):
 
 
 class Rule(Section):
-    name: str = ""  # by which an image waives it
+    """A condition that the fields of a golden image must meet."""
+
+    name: str = ""  # an image uses this to waive the rule
     require: Formula
     when: Formula = "1"
-    unless: str = ""  # a rule that, once broken, says all there is to say
-    level: Level = "warning"
+    unless: str = ""  # this rule is not reported if the rule of that name is broken too
+    level: Annotated[Level, AnyCase] = "warning"
     why: str
 
 
 class ProfileSpec(Section):
+    """A whole profile file, validated."""
+
     format: Integer
     chip: str
     title: str
@@ -144,7 +158,9 @@ class ProfileSpec(Section):
     @field_validator("terms")
     @classmethod
     def _has_the_shared_terms(cls, terms: dict[str, str]) -> dict[str, str]:
-        """A rule whose term is missing would pass in silence."""
-        if missing := [f"{name} ({meaning})" for name, meaning in SHARED_TERMS.items() if name not in terms]:
+        """Require the terms that the common rules use: a rule with a missing term would never be reported."""
+        missing = [f"{name} ({meaning})" for name, meaning in SHARED_TERMS.items() if name not in terms]
+        if missing:
             raise ValueError(f"The rules for every gauge need {', '.join(missing)}.")
+        formula.check_terms(terms)
         return terms

@@ -1,4 +1,4 @@
-"""A profile's settings and waits as typed models, so that a misspelt name is found by mypy and not on the line."""
+"""Typed models of a profile's settings, waits and bus timing, so that mypy finds a misspelt name."""
 
 from typing import Annotated, Literal
 
@@ -11,19 +11,19 @@ Texts = Annotated[tuple[str, ...], units.OneOrMore]
 Integers = Annotated[tuple[Integer, ...], units.OneOrMore]
 Hertz = Annotated[float, units.in_unit("Hz")]
 Microseconds = Annotated[float, units.in_unit("µs")]
-Span = Annotated[tuple[Microseconds, ...], units.OneOrMore]  # the least, then the most if there is one
+Span = Annotated[tuple[Microseconds, ...], units.OneOrMore]  # the minimum, then the maximum if there is one
 
 __all__ = ["Boolean", "Common", "CommonWaits", "Facts", "Integer", "Integers", "Seconds", "Texts", "WireFacts"]
 
 
 class Facts(BaseModel):
-    """Subclass this with the names that a driver needs, and get it from `Profile.settings` or `Profile.waits`."""
+    """Base of the typed models. A driver subclasses it, and loads it with `Profile.settings` or `Profile.waits`."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
 class Common(Facts):
-    """The settings that code outside the drivers may know. A chip leaves out those that it has no use for."""
+    """The settings that code outside the drivers may use. A chip omits those that do not apply to it."""
 
     buses: Texts
     clock: Hertz = 80_000
@@ -34,10 +34,10 @@ class Common(Facts):
     subcommand_register: str = ""
     shown_subcommands: Texts = ()
     shipping: Texts = ()  # the keys of an image's `shipping` section that the chip has
-    versions: Texts = ()  # what it tells of itself: firmware, hardware, chem_id
+    versions: Texts = ()  # those that it reports: firmware, hardware, chem_id
     eeprom_size: Integer = 0
     least_calibration_current: Milliamps = 0
-    # How far out a gauge that was never calibrated may read: all voltages alike, one tap against another, and in °C.
+    # The largest errors of an uncalibrated gauge: common to all voltages, between two taps, and in °C.
     gain_error: Percent = 0
     tap_error: Percent = 0
     temperature_error: Celsius = 0
@@ -60,6 +60,8 @@ class Common(Facts):
 
 
 class CommonWaits(Facts):
+    """The waits that code outside the drivers may use."""
+
     stretch: Seconds = 0.035  # the longest that the chip may hold the clock low; by default SMBus's limit
     reset: Seconds = 0  # from power or a reset until it answers
 

@@ -1,4 +1,4 @@
-"""The key file, new keys, and the keys of one pack. No message here quotes a key."""
+"""Read and generate a product's pack keys, and derive per-pack keys. No message here quotes a key."""
 
 import hashlib
 import secrets
@@ -31,32 +31,32 @@ _COMMAND_WORDS = frozenset([*range(0x0100), 0x0F00, 0x55FF])
 
 @dataclass(frozen=True, repr=False)
 class Keys:
-    """Each as stored in the chip, high byte first. One that is None is left as the pack has it."""
+    """A product's keys, each as the chip stores it, high byte first. A key that is None is not changed in the pack."""
 
     unseal: bytes | None = None
     full_access: bytes | None = None
     auth: bytes | None = None
     access_code: bytes | None = None  # for the JT2002's download command
-    master: bytes | None = None  # stands in for `unseal` and `full_access`, and never reaches a chip
+    master: bytes | None = None  # `unseal` and `full_access` are derived from it. It is never sent to a chip
     derived_from: "Keys | None" = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return f"Keys({', '.join(self._all())})"
 
     def given(self) -> dict[str, bytes]:
-        """The keys that a chip takes, by name."""
+        """Return the keys that are written to a chip, by name."""
         return {name: key for name, key in self._all().items() if name != "master"}
 
     def _all(self) -> dict[str, bytes]:
-        return {name: key for name in _SIZES if (key := getattr(self, name)) is not None}
+        return {name: getattr(self, name) for name in _SIZES if getattr(self, name) is not None}
 
     @property
     def per_pack(self) -> bool:
-        """Whether the unseal and full-access keys depend on the barcode, and must be had from `for_pack`."""
+        """Whether the unseal and full-access keys depend on the barcode. If so, `for_pack` derives them."""
         return self.master is not None
 
     def for_pack(self, barcode: str) -> "Keys":
-        """The keys of the pack with this barcode. Packs in the field depend on every detail: see docs/keys.md."""
+        """Derive the keys of the pack with this barcode. Shipped packs depend on every detail: see docs/keys.md."""
         if self.master is None:
             return self
         # Only a to z are folded, since Unicode's case tables change between versions.
@@ -77,7 +77,7 @@ class Keys:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Tells key files apart. Short and slow on purpose: a plain hash of a 32-bit key would give the key away."""
+        """Six hex digits that identify the key file. A long or fast hash would reveal a 32-bit key to a search."""
         if self.derived_from is not None:
             return self.derived_from.fingerprint
         material = repr(sorted(self._all().items())).encode()
@@ -93,7 +93,7 @@ class Keys:
         ]
 
     def as_file(self) -> str:
-        """The text of a key file, in the oldest format that can hold these keys."""
+        """Return the text of a key file, in the oldest format that can hold these keys."""
         if self.per_pack:
             heading = ["# Each pack's unseal and full-access keys come from `master` and its barcode.", "format: 2"]
         else:
@@ -114,7 +114,7 @@ def new_keys(*, per_pack: bool = False) -> Keys:
 
 
 def _access_key(seed: bytes) -> bytes:
-    """Four bytes from 0x01 to 0xFE. Every command word has a 0x00 or a 0xFF, so no half is one in either order."""
+    """Make a key of four bytes from 0x01 to 0xFE. Every command word has a 0x00 or 0xFF, so neither half is one."""
     words = [int.from_bytes(seed[start : start + 4], "big") for start in range(0, _SEED_BYTES, 4)]
     return bytes(1 + word % 254 for word in words)
 
@@ -124,7 +124,7 @@ def _has_command_word(key: bytes) -> bool:
 
 
 def _derive(master: bytes, label: bytes, context: bytes) -> bytes:
-    """NIST SP 800-108 in counter mode, with HMAC-SHA-256."""
+    """Derive an access key by NIST SP 800-108 in counter mode, with HMAC-SHA-256."""
     # Imported here, so that commands with ordinary keys start without it.
     from cryptography.hazmat.primitives import hashes
     from cryptography.hazmat.primitives.kdf import kbkdf
@@ -144,6 +144,7 @@ def _derive(master: bytes, label: bytes, context: bytes) -> bytes:
 
 
 def load_keys(path: Path | str) -> Keys:
+    """Read a key file. Raise `BadInput` with all of its errors."""
     text = decode(read_input(Path(path)), str(path))
     if text.startswith("untrusted comment:"):
         hint = "A product's keys come from `jtmprog keys new`, without --signing."
@@ -151,7 +152,7 @@ def load_keys(path: Path | str) -> Keys:
     document = Document(text, str(path), secret=True)
     if document.get("format") is not None:
         document.check_format(FORMAT)
-    keys = _typed_keys(document)
+    keys = _read_keys(document)
     if "master" in keys:
         for name in keys.keys() & _ACCESS_KEYS:
             document.problem((name,), "With a master, each pack has its own. Keep this key in a file of its own.")
@@ -162,19 +163,20 @@ def load_keys(path: Path | str) -> Keys:
     return Keys(**keys, derived_from=None)
 
 
-def _typed_keys(document: Document) -> dict[str, bytes]:
+def _read_keys(document: Document) -> dict[str, bytes]:
     names = {squash(name): name for name in _SIZES}
     keys = {}
     for typed_name, typed in document.data.items():
-        if name := names.get(squash(typed_name)):
+        name = names.get(squash(typed_name))
+        if name:
             with document.at(name):
-                keys[name] = _parse(typed, *_SIZES[name])
+                keys[name] = _parse_key(typed, *_SIZES[name])
         elif squash(typed_name) != "format":
             document.problem((typed_name,), f"Unknown name. Choose from {', '.join(_SIZES)}.", quote=False)
     return keys
 
 
-def _parse(typed: object, fewest: int, most: int) -> bytes:
+def _parse_key(typed: object, fewest: int, most: int) -> bytes:
     key = units.hex_bytes(typed if isinstance(typed, str) else "?")
     if not fewest <= len(key) <= most:
         digits = f"{2 * most}" if fewest == most else f"{2 * fewest} to {2 * most}"

@@ -1,4 +1,4 @@
-"""Files that hold secrets: closed to other accounts from their first moment, and never put in another file's place."""
+"""Create files for secrets. Only their owner can ever read them, and no existing file is replaced."""
 
 import os
 import sys
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from jtmprog.errors import BadInput
+from jtmprog.errors import BadInput, os_reason
 from jtmprog.files.disk import check_output
 
 if sys.platform == "win32":
@@ -21,15 +21,16 @@ else:
 
 
 def check_new(path: Path) -> None:
+    """Refuse a path that exists or cannot be written."""
     if os.path.lexists(path) and not path.is_dir():
-        raise _exists(path)
+        raise _exists_error(path)
     check_output(path, force=False)
 
 
 def write_secret(path: Path, content: bytes, companions: Mapping[Path, bytes]) -> bool:
     """Write a secret and the public files that go with it, all or none.
 
-    False if the disk keeps no permissions, as a FAT stick does not.
+    Return False if the disk keeps no permissions, as on a FAT stick.
     """
     made: list[Path] = []
     at = path
@@ -46,9 +47,9 @@ def write_secret(path: Path, content: bytes, companions: Mapping[Path, bytes]) -
                 file.write(public)
         made.clear()
     except FileExistsError:
-        raise _exists(at) from None
+        raise _exists_error(at) from None
     except OSError as error:
-        raise BadInput(f"Cannot write {at}: {error.strerror}.") from error
+        raise BadInput(f"Cannot write {at}: {os_reason(error)}.") from error
     finally:
         for unfinished in made:
             with suppress(OSError):
@@ -56,5 +57,5 @@ def write_secret(path: Path, content: bytes, companions: Mapping[Path, bytes]) -
     return private
 
 
-def _exists(path: Path) -> BadInput:
+def _exists_error(path: Path) -> BadInput:
     return BadInput(f"{path} already exists, and a key is never replaced.", hint="Name another file.")

@@ -1,4 +1,4 @@
-"""Windows ignores a file's mode, and lets a new file inherit its folder's readers. So a secret gets its own ACL."""
+"""Create an owner-only file on Windows, which ignores a file's mode and needs an ACL instead."""
 
 import ctypes
 import msvcrt
@@ -30,7 +30,7 @@ class _SecurityAttributes(ctypes.Structure):
 
 
 def create_private(path: Path) -> int:
-    """A descriptor of a new file, whose ACL names this user alone and inherits nothing."""
+    """Create a file whose ACL names only this user and inherits nothing. Return its descriptor."""
     descriptor = wintypes.LPVOID()
     convert = _security.ConvertStringSecurityDescriptorToSecurityDescriptorW
     _check(convert(f"D:P(A;;FA;;;{_user_sid()})", _SDDL_REVISION, byref(descriptor), None))
@@ -46,14 +46,14 @@ def create_private(path: Path) -> int:
 
 
 def is_private(descriptor: int) -> bool:
-    """Whether the disk keeps the ACL that it was given."""
+    """Return whether the file's disk supports ACLs."""
     handle, flags = wintypes.HANDLE(msvcrt.get_osfhandle(descriptor)), wintypes.DWORD()
     answered = _kernel.GetVolumeInformationByHandleW(handle, None, 0, None, None, byref(flags), None, 0)
     return bool(answered and flags.value & _FILE_PERSISTENT_ACLS)
 
 
 def _user_sid() -> str:
-    """The user's own, since the owner of what an administrator creates is the whole group of them."""
+    """Return the user's own SID. The default owner of an administrator's file is the whole Administrators group."""
     token, text = wintypes.HANDLE(), wintypes.LPWSTR()
     user = (wintypes.LPVOID * 32)()  # a TOKEN_USER, which starts with a pointer to the SID that follows it
     with ExitStack() as cleanup:

@@ -1,4 +1,4 @@
-"""Public keys and detached signatures, in minisign's formats. `keys_signing` has the secret half."""
+"""Verify detached signatures against public keys, in minisign's formats. `signing_keys` makes signatures."""
 
 import base64
 import binascii
@@ -20,11 +20,14 @@ _PUBLIC_KEY_BYTES = 42
 _SIGNATURE_BYTES = 74
 _UNTRUSTED = re.compile(rb"untrusted\W+comment")  # a mail program may have changed its space
 _TRUSTED = b"trusted comment: "
+_TEXT_TAG = b"lf-sha256:"
 _SIGN_AGAIN = "Fetch the released file and its signature again, or have it signed with `jtmprog golden sign`."
 
 
 @dataclass(frozen=True)
 class PublicKey:
+    """An Ed25519 public key that a station may trust."""
+
     name: str  # of its file
     key_id: bytes
     key: bytes
@@ -35,7 +38,7 @@ class PublicKey:
 
     @property
     def signer(self) -> str:
-        """As a record names it. Anyone can choose the file's name; the id is the key's own."""
+        """The signer's name in a record: the file's name, which anyone can choose, and the key's id."""
         return f"{self.name} ({self.id})"
 
     def as_file(self) -> bytes:
@@ -55,6 +58,8 @@ class PublicKey:
 
 @dataclass(frozen=True)
 class Signature:
+    """The content of a .minisig file."""
+
     algorithm: bytes
     key_id: bytes
     of_file: bytes
@@ -76,13 +81,17 @@ class Signature:
         return start + _TRUSTED + self.comment + b"\n" + base64.b64encode(self.of_comment) + b"\n"
 
     def is_from(self, key: PublicKey) -> bool:
+        """Return whether this key made the signature and its trusted comment."""
         return key.verifies(self.of_comment, self.of_file + self.comment)
 
     def covers(self, data: bytes, key: PublicKey) -> bool:
-        """Whether `data` is what was signed, but for its line endings. Ask `is_from` first: this trusts the comment."""
+        """Return whether `data` is what was signed, apart from line endings.
+
+        Call `is_from` first: this method trusts the comment.
+        """
         if text_tag(data) in self.comment.split(b"\t"):
             return True
-        return any(key.verifies(self.of_file, self._message(form)) for form in _checkouts(data))
+        return any(key.verifies(self.of_file, self._message(form)) for form in _line_ending_variants(data))
 
     def _message(self, data: bytes) -> bytes:
         return prehash(data) if self.algorithm == PREHASHED else data
@@ -105,21 +114,43 @@ def signature_path(path: Path) -> Path:
 
 
 def signer_of(file: SourceFile, trusted: Sequence[PublicKey]) -> str:
-    """Who signed these bytes, as a record names them. Raises `Refused` unless it was one of `trusted`."""
-    signature = _signature_beside(file.path)
+    """Verify a file's signature and return the signer's name. Raise `Refused` unless a trusted key signed it."""
+    signature = read_signature(file.path)
     keys = [key for key in trusted if key.key_id == signature.key_id]
     if not keys:
         names = ", ".join(key.signer for key in trusted) or "none"
-        raise _bad(f"{file.path} is signed by the key {shown_id(signature.key_id)}. The trusted keys are: {names}.")
+        raise _bad_signature(
+            f"{file.path} is signed by the key {shown_id(signature.key_id)}. The trusted keys are: {names}."
+        )
     key = next((key for key in keys if signature.is_from(key)), None)
     if key is None:
-        raise _bad(f"{signature_path(file.path)} is damaged, or was not made by {keys[0].signer}.")
+        raise _bad_signature(f"{signature_path(file.path)} is damaged, or was not made by {keys[0].signer}.")
     if not signature.covers(file.data, key):
-        raise _bad(f"{file.path} is not the file that {key.signer} signed: it has been changed since.")
+        raise _bad_signature(f"{file.path} is not the file that {key.signer} signed: it has been changed since.")
     return key.signer
 
 
-def _signature_beside(path: Path) -> Signature:
+def signature_status(file: SourceFile) -> tuple[str, bool]:
+    """Check the signature beside a file as far as that is possible with no public key.
+
+    Return a sentence for the user, which is empty if there is no signature, and whether a station would refuse it.
+    """
+    beside = signature_path(file.path)
+    if not beside.exists():
+        return "", False
+    try:
+        signature = read_signature(file.path)
+    except Refused as error:
+        return f"{error.message} Sign the file again.", True
+    if _TEXT_TAG not in signature.comment:
+        return f"{beside} was made by minisign, and is not checked here. Use `minisign -V`.", False
+    if text_tag(file.data) not in signature.comment.split(b"\t"):
+        return f"{beside} is a stale signature: it no longer matches {file.path.name}. Sign the file again.", True
+    return f"{beside} is for this content, and names the key {shown_id(signature.key_id)}.", False
+
+
+def read_signature(path: Path) -> Signature:
+    """Read the signature beside a file. Raise `Refused` if it is missing or damaged."""
     beside = signature_path(path)
     try:
         signature = Signature.parse(read_input(beside))
@@ -128,13 +159,13 @@ def _signature_beside(path: Path) -> Signature:
             message = f"{path} is not signed: there is no {beside.name} beside it. Only signed files run here."
             hint = "Copy its signature too, or have it signed with `jtmprog golden sign`."
             raise Refused(message, kind="unsigned", hint=hint) from None
-        raise _bad(error.message) from None
+        raise _bad_signature(error.message) from None
     if signature is None:
-        raise _bad(f"{beside} is not a signature, or is damaged.")
+        raise _bad_signature(f"{beside} is not a signature, or is damaged.")
     return signature
 
 
-def _bad(message: str) -> Refused:
+def _bad_signature(message: str) -> Refused:
     return Refused(message, kind="bad-signature", hint=_SIGN_AGAIN)
 
 
@@ -143,8 +174,11 @@ def prehash(data: bytes) -> bytes:
 
 
 def text_tag(data: bytes) -> bytes:
-    """Names a file whatever its line endings, for the signed comment. A mixture cannot be rebuilt once Git evens it."""
-    return b"lf-sha256:" + hashlib.sha256(_with_lf(data)).hexdigest().encode()
+    """Return a hash of the file that ignores line endings, for the signed comment.
+
+    Mixed line endings cannot be reconstructed once Git has normalised them.
+    """
+    return _TEXT_TAG + hashlib.sha256(_with_lf(data)).hexdigest().encode()
 
 
 def _with_lf(data: bytes) -> bytes:
@@ -152,15 +186,15 @@ def _with_lf(data: bytes) -> bytes:
     return data if b"\0" in data else data.replace(b"\r\n", b"\n")
 
 
-def _checkouts(data: bytes) -> list[bytes]:
-    """What the same text may have been on the signer's PC. minisign's own signatures have no `text_tag`."""
+def _line_ending_variants(data: bytes) -> list[bytes]:
+    """Return the text as it is, with LF and with CRLF. minisign's own signatures have no `text_tag`."""
     text = _with_lf(data)
     forms = dict.fromkeys([data, text, text.replace(b"\n", b"\r\n")])
     return [form for form in forms if _with_lf(form) == text]
 
 
 def shown_id(key_id: bytes) -> str:
-    """As minisign prints it."""
+    """Format a key's id as minisign prints it."""
     return key_id[::-1].hex().upper()
 
 
@@ -169,13 +203,13 @@ def armoured(comment: str, packed: bytes) -> bytes:
 
 
 def unarmoured(data: bytes) -> bytes:
-    """The bytes of a key, or none if this is no key file."""
+    """Decode a key file's base64 line. Return no bytes if this is not a key file."""
     lines = _content_lines(data)
     return _from_base64(lines[0]) if len(lines) == 1 else b""
 
 
 def _content_lines(data: bytes) -> list[bytes]:
-    """Without blank lines and the untrusted comment. Bytes, since a signed comment can be in any code page."""
+    """Return the lines, without blank ones and the untrusted comment. A signed comment may be in any code page."""
     if b"\0" in data:
         try:
             data = decode(data, "").encode()

@@ -1,4 +1,4 @@
-"""Secret keys for signing, in minisign's format. Only the two commands that make and use one import this."""
+"""Create, load and use secret signing keys, in minisign's format."""
 
 import hashlib
 import secrets
@@ -26,7 +26,7 @@ _OPERATIONS, _MEMORY = 2**22, 2**27
 _MOST_OPERATIONS, _MOST_MEMORY = 2**27, 2**31
 
 
-class _Stored(NamedTuple):
+class _StoredKey(NamedTuple):
     algorithm: bytes
     protection: bytes
     checksum_algorithm: bytes
@@ -35,13 +35,13 @@ class _Stored(NamedTuple):
     memory: int
     secret: bytes
 
-    def is_sound(self) -> bool:
+    def is_supported(self) -> bool:
         known = (self.algorithm, self.checksum_algorithm) == (ED25519, _BLAKE2)
         affordable = self.operations <= _MOST_OPERATIONS and self.memory <= _MOST_MEMORY
         return known and affordable and self.protection in (_SCRYPT, _NO_PASSWORD)
 
-    def crypted(self, password: str) -> bytes:
-        """The secret, encrypted if it was plain and plain if it was encrypted."""
+    def apply_cipher(self, password: str) -> bytes:
+        """Encrypt the secret if it is plain, or decrypt it if it is encrypted."""
         cost, lanes = _scrypt_costs(self.operations, self.memory)
         try:
             stream = Scrypt(self.salt, len(self.secret), cost, _BLOCK, lanes).derive(_as_bytes(password))
@@ -53,6 +53,8 @@ class _Stored(NamedTuple):
 
 @dataclass(frozen=True)
 class SecretKey:
+    """An Ed25519 key that signs golden images and profile overrides."""
+
     key_id: bytes
     seed: bytes = field(repr=False)
 
@@ -64,7 +66,7 @@ class SecretKey:
         return PublicKey(name, self.key_id, self._public_bytes())
 
     def sign(self, file: SourceFile, timestamp: int) -> Signature:
-        """Of the bytes as they are, so that minisign verifies them. The comment names them with any line endings."""
+        """Sign the exact bytes, so that minisign verifies them. The comment also covers other line endings."""
         key = Ed25519PrivateKey.from_private_bytes(self.seed)
         name = "".join(character if character.isprintable() else "?" for character in file.path.name)
         comment = f"timestamp:{timestamp}\tfile:{name}\thashed\t".encode() + signing.text_tag(file.data)
@@ -74,10 +76,10 @@ class SecretKey:
     def as_file(self, password: str | None) -> bytes:
         secret = _SECRET_LAYOUT.pack(self.key_id, self.seed, self._public_bytes(), self._checksum())
         if password is None:
-            stored = _Stored(ED25519, _NO_PASSWORD, _BLAKE2, bytes(32), 0, 0, secret)
+            stored = _StoredKey(ED25519, _NO_PASSWORD, _BLAKE2, bytes(32), 0, 0, secret)
             return signing.armoured("minisign secret key with no password", _LAYOUT.pack(*stored))
-        stored = _Stored(ED25519, _SCRYPT, _BLAKE2, secrets.token_bytes(32), _OPERATIONS, _MEMORY, secret)
-        stored = stored._replace(secret=stored.crypted(password))
+        stored = _StoredKey(ED25519, _SCRYPT, _BLAKE2, secrets.token_bytes(32), _OPERATIONS, _MEMORY, secret)
+        stored = stored._replace(secret=stored.apply_cipher(password))
         return signing.armoured("minisign encrypted secret key", _LAYOUT.pack(*stored))
 
     @classmethod
@@ -89,15 +91,17 @@ class SecretKey:
 
     @classmethod
     def load(cls, path: Path, ask_password: Callable[[], str]) -> "SecretKey":
-        """`ask_password` is called only if the key has one."""
+        """Read a secret key. `ask_password` is called only if the key has a password."""
         stored = _read(path)
         if stored.protection == _NO_PASSWORD:
-            if key := cls._unpack(stored.secret):
-                return key
-            raise _not_a_key(path)
-        if key := cls._unpack(stored.crypted(ask_password())):
+            key = cls._unpack(stored.secret)
+            if key is None:
+                raise _not_a_key(path)
             return key
-        raise Refused(f"The password does not open {path}.", kind="wrong-password", hint="Nothing was signed.")
+        key = cls._unpack(stored.apply_cipher(ask_password()))
+        if key is None:
+            raise Refused(f"The password does not open {path}.", kind="wrong-password", hint="Nothing was signed.")
+        return key
 
     def _public_bytes(self) -> bytes:
         return Ed25519PrivateKey.from_private_bytes(self.seed).public_key().public_bytes_raw()
@@ -106,12 +110,12 @@ class SecretKey:
         return hashlib.blake2b(ED25519 + self.key_id + self.seed + self._public_bytes(), digest_size=32).digest()
 
 
-def _read(path: Path) -> _Stored:
+def _read(path: Path) -> _StoredKey:
     packed = signing.unarmoured(read_input(path))
     if len(packed) != SECRET_KEY_BYTES:
         raise _not_a_key(path)
-    stored = _Stored(*_LAYOUT.unpack(packed))
-    if not stored.is_sound():
+    stored = _StoredKey(*_LAYOUT.unpack(packed))
+    if not stored.is_supported():
         raise _not_a_key(path)
     return stored
 
@@ -127,7 +131,7 @@ def _as_bytes(password: str) -> bytes:
 
 
 def _scrypt_costs(operations: int, memory: int) -> tuple[int, int]:
-    """scrypt's N and p. The file holds two limits instead, which must mean what they mean to libsodium."""
+    """Convert the file's two limits to scrypt's N and p, as libsodium does."""
     operations = max(operations, 2**15)
     if operations < memory // 32:
         return _power_of_two_within(operations // (4 * _BLOCK)), 1

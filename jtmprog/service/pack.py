@@ -125,8 +125,16 @@ class Pack:
             raise Refused(message, kind="wrong-chip", hint="Check the pack, and the golden image or --chip.")
 
     def check_image(self, golden: Golden) -> None:
+        """Refuse an image for another chip, or a key file that the image does not allow. This uses no bus traffic."""
         if golden.profile.chip != self.profile.chip:
             raise BadInput(f"The image is for the {golden.profile.chip}, and the port has a {self.profile.chip}.")
+        keys, wanted = self.port.link.keys, golden.plan.key_fingerprint
+        if wanted and keys and keys.fingerprint != wanted:
+            raise Refused(
+                f"The key file has the fingerprint {keys.fingerprint}, and the image's key_fingerprint is {wanted}.",
+                kind="wrong-key-file",
+                hint="Give this product's key file with --keys.",
+            )
 
     def _lacks(self, what: str, hint: str = "") -> Unsupported:
         return Unsupported(f"The {self.profile.spec.title} has no {what}.", hint=hint)

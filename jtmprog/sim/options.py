@@ -7,9 +7,8 @@ from urllib.parse import unquote
 from pydantic import BeforeValidator, Field
 
 from jtmprog.files import units
-from jtmprog.files.document import Section, validate_options
+from jtmprog.files.document import AnyCase, Section, validate_options
 from jtmprog.files.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
-from jtmprog.golden.sections import AnyCase
 from jtmprog.profile.protection import Threshold
 from jtmprog.sim.adapters.names import AdapterName
 from jtmprog.sim.chips.unlike import Unlike

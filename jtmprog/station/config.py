@@ -9,10 +9,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 from jtmprog.bench.config import BenchSpec, InstrumentSpec, Name, check_benches
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import read_input
-from jtmprog.files.document import Document, Section
+from jtmprog.files.document import AnyCase, Document, Section
 from jtmprog.files.text import decode, plain, squash
 from jtmprog.files.units import Integer, Seconds
-from jtmprog.golden.sections import AnyCase
 from jtmprog.station.redaction import without_passwords
 from jtmprog.station.scanning import separator_named
 

@@ -498,11 +498,7 @@ fields:
 terms:
   taps: pack_configuration.lcc + 1
   lithium: pack_configuration.chem
-  cells: >-
-    round(design_voltage / 2000) if family.lead
-    else round(design_voltage / 1200) if family.nickel
-    else pack_configuration.lcc + 1 if pack_configuration.lcc
-    else lithium_cells
+  cells: pack_configuration.lcc + 1 if family.lithium and pack_configuration.lcc else series.cells
   charging_mv: charging_voltage
   empty_mv: edv0
   load_ma: "0"
@@ -524,6 +520,16 @@ rules:
     when: label.lithium and not chemistry.stated
     require: pack_configuration.chem == 1
     why: "`device_chemistry` says lithium, but the gauge would charge on until the cells grew hot, as for nickel."
+  # Both figures are from TI's support forum (e2e 158949), which quotes the datasheet for the first.
+  - name: capacity-too-small
+    level: error
+    unless: no-capacity
+    require: design_capacity >= 256 and (starting_capacity == 0 or starting_capacity >= 256)
+    why: the bq2060A's full charge capacity is not valid below 256 mAh, and may wrap round to about 65000 mAh.
+  - name: capacity-small
+    when: design_capacity >= 256
+    require: design_capacity >= 800
+    why: TI advises at least 800 mAh, since the capacity of an aged pack must stay above 256 mAh.
   - name: voltage-beyond-range
     level: error
     require: charging_voltage <= 20000

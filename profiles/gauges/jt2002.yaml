@@ -341,7 +341,7 @@ fields:
 terms:
   taps: pack_configuration.lcc + 1
   lithium: 1
-  cells: pack_configuration.lcc + 1 if pack_configuration.lcc else lithium_cells
+  cells: pack_configuration.lcc + 1 if pack_configuration.lcc else series.cells
   charging_mv: charging_voltage
   empty_mv: pack_exhausted_voltage
   load_ma: "0"

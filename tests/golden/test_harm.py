@@ -224,7 +224,7 @@ def test_a_waiver_needs_a_rule_and_a_reason(waive, words):
 
 
 def test_a_waiver_that_waives_nothing_is_a_warning():
-    assert "take this waiver out" in varied(JTM, sections="waive: {taper: Once needed}").warnings[0]
+    assert "Remove this waiver" in varied(JTM, sections="waive: {taper: Once needed}").warnings[0]
 
 
 def test_an_overrides_rule_needs_no_name_but_only_a_named_one_can_be_waived(cli, tmp_path):

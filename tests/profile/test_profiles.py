@@ -150,7 +150,7 @@ def test_every_name_in_a_rule_exists(chip):
     known |= {f"{name}.{bit}" for name, spec in profile.spec.fields.items() for bit in profile.bits.get(spec.bits, ())}
     known |= {f"chemistry.{name}" for name in (*Chemistry.model_fields, "stated")}
     known |= {f"shipping.{name}" for name in profile.common.shipping}
-    known |= {"family.lithium", "family.nickel", "family.lead", "label.lithium", "label.agrees"}
+    known |= {"family.lithium", "family.nickel", "family.lead", "label.lithium", "label.agrees", "series.cells"}
     names = rule_names(profile)
     assert len(set(names)) == len(profile.spec.rules) + len(SECTION_RULES)
     for rule in profile.spec.rules:

@@ -1,4 +1,4 @@
-"""`golden sign`: check an image or a profile override, and sign the very bytes that were checked."""
+"""The `golden sign` command: check an image or a profile override, and sign the bytes that were checked."""
 
 import time
 from collections.abc import Mapping
@@ -48,9 +48,10 @@ def _checked_image(run: PackRun, path: Path) -> SourceFile:
     golden = run.golden(path)
     assert golden.file is not None
     if not golden.plan.name:
-        run.out.warn("The image has no `name`, so records take its file's name, which a signature does not fix.")
-    if (override := run.options["profile"]) and not signature_path(override).exists():
-        run.out.warn(f"{override} is not signed, and a station that wants signatures will refuse it. Sign it too.")
+        run.out.warn("The image has no `name`, so records take its file's name, which a signature does not cover.")
+    override = run.options["profile"]
+    if override and not signature_path(override).exists():
+        run.out.warn(f"{override} is not signed, and a station that requires signatures will refuse it. Sign it too.")
     revision = f", revision {golden.plan.revision}" if golden.plan.revision else ""
     run.result |= {"signed": "image", "chip": golden.profile.chip, "name": golden.name, "hash": golden.content_hash}
     run.out.say(f"{path}: {golden.name}{revision}, a valid {golden.profile.spec.title} image.")
@@ -68,7 +69,7 @@ def _checked_override(run: PackRun, path: Path, document: Document) -> SourceFil
 
 
 def _for_any_chip(path: Path) -> list[Profile]:
-    """An override need not name its chip, and then it must fit at least one."""
+    """Load an override that names no chip, for each chip that it fits. It must fit at least one."""
     profiles, problems = [], []
     for chip in chip_names():
         try:
@@ -81,7 +82,7 @@ def _for_any_chip(path: Path) -> list[Profile]:
 
 
 def _as_override(file: SourceFile) -> Document | None:
-    """The file if it is meant as a profile override, sound or not. Anything else gets the errors of an image."""
+    """Return the parsed file if it is meant as a profile override, valid or not. Otherwise return None."""
     try:
         document = Document(decode(file.data, str(file.path)), str(file.path))
     except BadInput:
@@ -96,7 +97,7 @@ def _as_override(file: SourceFile) -> Document | None:
 
 
 def _describes_fields(fields: object) -> bool:
-    """Both kinds of file have `fields`. An image gives their values, and an override their places and limits."""
+    """Return whether `fields` gives addresses and limits, as an override does, rather than values."""
     if not isinstance(fields, dict) or not fields:
         return False
     return all(isinstance(entry, dict) and _names(entry) & _names(FieldSpec.model_fields) for entry in fields.values())

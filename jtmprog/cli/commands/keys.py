@@ -1,4 +1,4 @@
-"""`keys new`: a product's keys, or a key pair for signing. No key is ever printed."""
+"""The `keys new` command: generate a product's keys, or a key pair for signing. No key is ever printed."""
 
 from pathlib import Path
 from typing import Annotated
@@ -47,6 +47,7 @@ def _product_keys(run: Run, output: Path, per_pack: bool) -> None:
     _save(run, output, keys.as_file().encode(), {})
     run.result |= {"per_pack": per_pack, "fingerprint": keys.fingerprint}
     run.out.say(f"Saved {output}. Records name it by its fingerprint, {keys.fingerprint}.")
+    run.out.say(f'To allow only this file, add key_fingerprint: "{keys.fingerprint}" to the image.')
     if per_pack:
         run.out.say('The image must store the barcode: give its `identity` the field block_a: "{barcode}".')
     run.out.say("Put a copy somewhere safe now: a pack sealed with these keys cannot be opened without them.")

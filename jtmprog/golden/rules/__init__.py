@@ -1,6 +1,6 @@
-"""What an image must keep to. What no product could want is an error, and what is doubtful a warning."""
+"""The validation rules of golden images. A setting that no product could want is an error; a doubtful one warns."""
 
-from jtmprog.golden.rules import accept, protector, shipping
+from jtmprog.golden.rules import accept, cell_count, protector, shipping
 from jtmprog.golden.rules.calibration import calibration_currents, check_calibration
 from jtmprog.golden.rules.fields import check_fields, implausible_constants
 from jtmprog.golden.rules.findings import RuleFinding
@@ -21,19 +21,21 @@ __all__ = [
     "rule_names",
 ]
 
-SECTION_RULES = (*protector.RULES, *accept.RULES, *shipping.RULES)
+SECTION_RULES = (*cell_count.RULES, *protector.RULES, *accept.RULES, *shipping.RULES)
 
 
 def rule_names(profile: Profile) -> list[str]:
-    """Those that an image for this chip may waive."""
+    """Return the names of the rules that an image for this chip may waive."""
     return [rule.name for rule in profile.spec.rules if rule.name] + [rule.name for rule in SECTION_RULES]
 
 
 def check_plan(profile: Profile, values: Values, plan: ImagePlan) -> list[RuleFinding]:
+    """Check an image's sections against its chip and its fields."""
     findings = check_calibration(profile, plan.calibration, values) if plan.calibration else []
-    findings += shipping.check_finish(profile, values, plan)
-    # Without these the image has errors already, and there is nothing to hold the sections against.
+    findings += shipping.check_identity_and_shipping(profile, values, plan)
+    # Without these the image has errors already, and the sections cannot be checked.
     if values.knows(["cells", "charging_mv", "empty_mv", "design_capacity"]):
+        findings += cell_count.check_cell_count(profile, values)
         findings += protector.check_protector(profile, values, plan)
         findings += accept.check_accept(profile, values, plan)
     return findings

@@ -1,4 +1,4 @@
-"""The rules for `accept`: it may narrow what a chemistry can take, and not let a harmed cell pass."""
+"""Rules for an image's `accept` section: its limits must not let a damaged cell pass."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,10 @@ from jtmprog.profile import Profile
 from jtmprog.profile.chemistry import Chemistry, chemistry_of
 from jtmprog.profile.values import Values
 
-HARMED = SectionRule("accept-harmed-cell", "error", "`cell_voltage` reaches an over-charged or ruined cell")
+HARMED = SectionRule("accept-harmed-cell", "error", "`cell_voltage` reaches an over-charged or over-discharged cell")
 EMPTY = SectionRule("accept-empty-cell", "warning", "`cell_voltage` reaches a cell too empty to store")
 HOT = SectionRule("accept-hot-pack", "error", "`temperature` reaches a pack that is heating itself")
-CLIMATE = SectionRule("accept-temperature", "warning", "`temperature` reaches beyond any factory's")
+CLIMATE = SectionRule("accept-temperature", "warning", "`temperature` reaches beyond what a factory has")
 IMBALANCE = SectionRule("accept-imbalance", "warning", "`imbalance` is wider than the chemistry's own limit")
 RESISTANCE = SectionRule("accept-resistance", "warning", "`resistance` is higher than the chemistry's own limit")
 HEAVY = SectionRule("accept-heavy-load", "warning", "`load` is over twice the capacity")
@@ -26,7 +26,7 @@ def check_accept(profile: Profile, values: Values, plan: ImagePlan) -> list[Rule
         *_versions(profile, plan.accept),
         *_cell_voltage(plan.accept, chemistry),
         *_temperature(plan.accept, chemistry),
-        *_matching(plan.accept, chemistry, values),
+        *_imbalance_and_resistance(plan.accept, chemistry, values),
         *_load(plan.accept, values),
     ]
 
@@ -34,44 +34,52 @@ def check_accept(profile: Profile, values: Values, plan: ImagePlan) -> list[Rule
 def _versions(profile: Profile, accept: AcceptPlan) -> Iterator[RuleFinding]:
     for name, wanted in (("firmware", accept.firmware), ("chem_id", accept.chem_id)):
         if wanted and name not in profile.common.versions:
-            yield impossible(("accept", name), f"The {profile.spec.title} does not tell its {name}, so leave that out.")
+            yield impossible(
+                ("accept", name), f"The {profile.spec.title} does not report its {name}, so leave that out."
+            )
 
 
 def _outside(window: Window | None, low: float, high: float) -> float | None:
-    """An end of the window that lies beyond these limits."""
+    """Return an end of the window that lies outside these limits, or None."""
     ends = (window.min, window.max) if window else ()
     return next((end for end in ends if end is not None and not low <= end <= high), None)
 
 
 def _cell_voltage(accept: AcceptPlan, cell: Chemistry) -> Iterator[RuleFinding]:
     where = ("accept", "cell_voltage")
-    if (end := _outside(accept.cell_voltage, cell.ruined, cell.rest_max)) is not None:
-        limits = f"over-charged above {cell.rest_max:g} mV and ruined below {cell.ruined:g} mV"
-        yield HARMED.broken(where, f"cell_voltage reaches {end:g} mV, and one {cell.title} cell is {limits}.")
-    elif (end := _outside(accept.cell_voltage, cell.rest_min, cell.rest_max)) is not None:
-        text = f"cell_voltage reaches {end:g} mV, and below {cell.rest_min:g} mV a cell is too empty to store."
+    harmed = _outside(accept.cell_voltage, cell.ruined, cell.rest_max)
+    empty = _outside(accept.cell_voltage, cell.rest_min, cell.rest_max)
+    if harmed is not None:
+        limits = f"over-charged above {cell.rest_max:g} mV and over-discharged below {cell.ruined:g} mV"
+        yield HARMED.broken(where, f"cell_voltage reaches {harmed:g} mV, and one {cell.title} cell is {limits}.")
+    elif empty is not None:
+        text = f"cell_voltage reaches {empty:g} mV, and below {cell.rest_min:g} mV a cell is too empty to store."
         yield EMPTY.broken(where, text)
 
 
 def _temperature(accept: AcceptPlan, cell: Chemistry) -> Iterator[RuleFinding]:
     where = ("accept", "temperature")
-    if (end := _outside(accept.temperature, float("-inf"), cell.too_hot)) is not None:
-        text = f"temperature reaches {end:g} °C, and a pack at rest above {cell.too_hot:g} °C is heating itself."
+    hot = _outside(accept.temperature, float("-inf"), cell.too_hot)
+    odd = _outside(accept.temperature, cell.temperature_min, cell.temperature_max)
+    if hot is not None:
+        text = f"temperature reaches {hot:g} °C, and a pack at rest above {cell.too_hot:g} °C is heating itself."
         yield HOT.broken(where, text)
-    elif (end := _outside(accept.temperature, cell.temperature_min, cell.temperature_max)) is not None:
+    elif odd is not None:
         usual = f"{cell.temperature_min:g} to {cell.temperature_max:g} °C"
-        yield CLIMATE.broken(where, f"temperature reaches {end:g} °C, and a sound pack on a line reads {usual}.")
+        yield CLIMATE.broken(where, f"temperature reaches {odd:g} °C, and a good pack on a line reads {usual}.")
 
 
-def _matching(accept: AcceptPlan, cell: Chemistry, values: Values) -> Iterator[RuleFinding]:
-    if (end := _outside(accept.imbalance, 0, cell.imbalance)) is not None:
-        text = f"imbalance reaches {end:g} mV, and no sound {cell.title} cells differ by over {cell.imbalance:g} mV."
+def _imbalance_and_resistance(accept: AcceptPlan, cell: Chemistry, values: Values) -> Iterator[RuleFinding]:
+    end = _outside(accept.imbalance, 0, cell.imbalance)
+    if end is not None:
+        text = f"imbalance reaches {end:g} mV, and no good {cell.title} cells differ by over {cell.imbalance:g} mV."
         yield IMBALANCE.broken(("accept", "imbalance"), text)
     if accept.imbalance and accept.imbalance.min:
         yield impossible(("accept", "imbalance"), "A `min` for imbalance would fail the best packs. Give only `max`.")
     most = cell.most_resistance(int(values.number("cells")), float(values.number("design_capacity")))
-    if (end := _outside(accept.resistance, 0, most)) is not None:
-        text = f"resistance reaches {end:g} mΩ, and no sound pack of this size has over {most:g} mΩ."
+    end = _outside(accept.resistance, 0, most)
+    if end is not None:
+        text = f"resistance reaches {end:g} mΩ, and no good pack of this size has over {most:g} mΩ."
         yield RESISTANCE.broken(("accept", "resistance"), text)
 
 
@@ -79,9 +87,10 @@ def _load(accept: AcceptPlan, values: Values) -> Iterator[RuleFinding]:
     if accept.load is None:
         return
     where, load = ("accept", "load"), abs(accept.load)
+    largest = float(values.number("largest_load_ma")) if values.knows(["largest_load_ma"]) else float("inf")
     if load == 0:
         yield impossible(where, "A load of 0 mA shows no resistance.")
-    elif values.knows(["largest_load_ma"]) and load > (largest := float(values.number("largest_load_ma"))):
+    elif load > largest:
         yield impossible(where, f"A load of {load:g} mA is beyond the {largest:.0f} mA that this gauge can read.")
     elif load > 2 * values.number("design_capacity"):
         yield HEAVY.broken(where, f"A load of {load:g} mA is over twice the capacity, {values['design_capacity']}.")

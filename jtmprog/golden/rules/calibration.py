@@ -1,4 +1,4 @@
-"""Whether a chip can calibrate as a plan asks."""
+"""Rules for an image's `calibration` section: the chip must support what it asks for."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from jtmprog.profile.values import Values
 
 
 def calibration_currents(profile: Profile, plan: CalibrationPlan | None) -> list[float]:
-    """The currents that calibrating to this plan puts through the pack, in mA."""
+    """Return the currents, in mA, that this calibration puts through the pack."""
     if plan is not None and profile.common.calibrates_together:
         standard = profile.common.standard_current
         return [-standard, standard]
@@ -22,7 +22,7 @@ def calibration_currents(profile: Profile, plan: CalibrationPlan | None) -> list
 def check_calibration(profile: Profile, plan: CalibrationPlan, values: Values | None = None) -> list[RuleFinding]:
     if not profile.spec.channels:
         return [impossible(("calibration",), f"The {profile.chip} cannot be calibrated.")]
-    problems = [*_stimulus(profile, plan), *_charge_signal(profile, plan, values), *_abilities(profile, plan)]
+    problems = [*_stimulus(profile, plan), *_charge_signal(profile, plan, values), *_unsupported(profile, plan)]
     return [impossible(("calibration", *where), text) for where, text in problems]
 
 
@@ -37,14 +37,15 @@ def _stimulus(profile: Profile, plan: CalibrationPlan) -> Iterator[tuple[Where, 
 
 
 def _charge_signal(profile: Profile, plan: CalibrationPlan, values: Values | None) -> Iterator[tuple[Where, str]]:
-    if (limit := profile.common.largest_charge_signal) and values and "sense_resistor" in values:
+    limit = profile.common.largest_charge_signal
+    if limit and values and "sense_resistor" in values:
         signal = max(calibration_currents(profile, plan)) * float(values.number("sense_resistor")) / 1000
         if signal > limit:
             text = f"The charge signal would be {signal:g} mV across this sense resistor; the input reads {limit:g} mV."
             yield (), text
 
 
-def _abilities(profile: Profile, plan: CalibrationPlan) -> Iterator[tuple[Where, str]]:
+def _unsupported(profile: Profile, plan: CalibrationPlan) -> Iterator[tuple[Where, str]]:
     if plan.method == "chip" and not profile.common.calibrates_itself:
         yield ("method",), f"The {profile.chip} has no calibration of its own; use the host method."
     if plan.offset and plan.offset.tolerance and profile.spec.channels["offset"].unit != "mA":

@@ -1,7 +1,8 @@
-"""The rules between fields, which the profiles state as formulas."""
+"""Evaluate a profile's rules, which are formulas, on a set of field values."""
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -17,15 +18,28 @@ from jtmprog.profile.values import Values
 def check_fields(
     profile: Profile, values: Values, about: set[str] | None = None, shipping: ShippingPlan | None = None
 ) -> list[RuleFinding]:
-    """Every rule, or those that name a field in `about`. A rule about something that has no value is passed over."""
+    """Run every rule, or those that use a field in `about`. A rule that uses a name with no value is skipped.
+
+    If the voltages allow several cell counts, an error under any of them is reported: the lowest count is the cautious
+    one for over-charge, and the highest for over-discharge.
+    """
     rules = [rule for rule in profile.spec.rules if about is None or about.intersection(formula.names(rule.require))]
+    findings = _run(rules, values, shipping)
+    for count in values.possible_cell_counts()[1:]:
+        reported = {finding.rule for finding in findings}
+        others = _run(rules, replace(values, cells=count), shipping)
+        findings += [finding for finding in others if finding.level == "error" and finding.rule not in reported]
+    return findings
+
+
+def _run(rules: list[Rule], values: Values, shipping: ShippingPlan | None) -> list[RuleFinding]:
     broken = [rule for rule in rules if _is_broken(rule, partial(_number, values, shipping))]
     names = {rule.name for rule in broken if rule.name}
     return [_finding(rule, values) for rule in broken if rule.unless not in names]
 
 
 def implausible_constants(profile: Profile, values: Values) -> list[str]:
-    """What the rules say against the calibration that a pack holds."""
+    """Return a message for each rule that a pack's calibration constants break."""
     constants = {name for name, field in values.fields.items() if field.owner == "calibration"}
     return [finding.text for finding in check_fields(profile, values, constants)]
 
@@ -46,7 +60,7 @@ def _is_broken(rule: Rule, number: Callable[[str], Fraction]) -> bool:
 def _finding(rule: Rule, values: Values) -> RuleFinding:
     names = _names_to_show(rule, values)
     facts = ", ".join(f"{name} is {_shown(values, name)}" for name in names)
-    why = _filled(rule.why, chemistry_of(values))
+    why = _fill_placeholders(rule.why, chemistry_of(values))
     places = [name.partition(".")[0] for name in names if name not in values.terms]
     return RuleFinding(
         rule.level, ("fields", *places[:1]), f"{facts}: {why}" if facts else _capital(why), rule=rule.name
@@ -54,7 +68,7 @@ def _finding(rule: Rule, values: Values) -> RuleFinding:
 
 
 def _names_to_show(rule: Rule, values: Values) -> list[str]:
-    """A term that only stands for a field is shown as that field, which is what the user has to change."""
+    """Return the names to show in a finding. A term that is only an alias is shown as its field."""
     names = [
         values.terms[name] if values.terms.get(name) in values.raw else name for name in formula.names(rule.require)
     ]
@@ -66,8 +80,8 @@ def _shown(values: Values, name: str) -> str:
     return values[name] if name in values else units.show(values.number(name), "", 1)
 
 
-def _filled(why: str, chemistry: Chemistry) -> str:
-    """With the chemistry's own word or figure for `{title}`, `{charge_max}` and the like."""
+def _fill_placeholders(why: str, chemistry: Chemistry) -> str:
+    """Replace `{title}`, `{charge_max}` and the like with the chemistry's own values."""
     known = {name: f"{each:g}" if isinstance(each, float) else str(each) for name, each in chemistry}
     return re.sub(r"\{(\w+)\}", lambda match: known.get(match[1], match[0]), why)
 

@@ -1,4 +1,4 @@
-"""What a rule has against an image."""
+"""The result types of the golden image rules."""
 
 from dataclasses import dataclass
 
@@ -8,11 +8,13 @@ from jtmprog.profile.schema import Level
 
 @dataclass(frozen=True)
 class RuleFinding:
+    """One error, warning or note about an image."""
+
     level: Level
     where: Where
     text: str
     line: int = 0
-    rule: str = ""  # without one it cannot be waived: the image asks for what cannot be done
+    rule: str = ""  # empty if the image asks for something impossible, which cannot be waived
 
     @property
     def message(self) -> str:
@@ -21,15 +23,16 @@ class RuleFinding:
 
 @dataclass(frozen=True)
 class SectionRule:
-    """A rule about a section of an image. Those about its fields are in the profiles."""
+    """A rule about a section of an image. The rules about its fields are in the profiles."""
 
     name: str
     level: Level
-    summary: str  # of what breaks it, for the manual
+    summary: str  # when it is broken, for the manual
 
     def broken(self, where: Where, text: str) -> RuleFinding:
         return RuleFinding(self.level, where, f"{where[0]}: {text}", rule=self.name)
 
 
 def impossible(where: Where, text: str) -> RuleFinding:
+    """Return an error that cannot be waived."""
     return RuleFinding("error", where, f"{where[0]}: {text}")

@@ -1,4 +1,4 @@
-"""The load by which a pack's resistance is found."""
+"""Choose the load current that measures a pack's resistance without tripping its protector."""
 
 from jtmprog.golden.rules.calibration import calibration_currents
 from jtmprog.golden.sections import ImagePlan, ProtectionPlan
@@ -10,7 +10,7 @@ _SHARE_OF_TRIP = 0.8  # leaves room for the error of the load
 
 
 def lowest_trip(plan: ProtectionPlan | None, *, charging: bool) -> float | None:
-    """The least current, in mA, at which the protector may cut. None if the image does not tell."""
+    """Return the lowest current, in mA, at which the protector may trip. None if the image does not say."""
     if plan is None:
         return None
     part = find_part(plan.part)
@@ -21,12 +21,14 @@ def lowest_trip(plan: ProtectionPlan | None, *, charging: bool) -> float | None:
 
 
 def pulse_current(profile: Profile, plan: ImagePlan, values: Values) -> float:
-    """The load, in mA and negative, by which `accept` finds the resistance when calibration has not shown it."""
+    """Return the load, in mA and negative, that measures the resistance when calibration has not done so."""
     if plan.accept and plan.accept.load is not None:
         return -abs(plan.accept.load)
-    if not profile.common.calibrates_together and (currents := calibration_currents(profile, plan.calibration)):
+    currents = calibration_currents(profile, plan.calibration)
+    if currents and not profile.common.calibrates_together:
         return -abs(currents[0])
     load = float(values.number("design_capacity")) / 10
-    if trip := lowest_trip(plan.protection, charging=False):
+    trip = lowest_trip(plan.protection, charging=False)
+    if trip:
         load = min(load, trip * _SHARE_OF_TRIP)
     return -round(load)

@@ -1,4 +1,4 @@
-"""The rules between an image and its protection IC. Each holds at the worst end of the part's tolerance."""
+"""Rules between an image and its protection IC, at the worst end of the part's tolerances."""
 
 from collections.abc import Iterator
 
@@ -28,8 +28,9 @@ def check_protector(profile: Profile, values: Values, plan: ImagePlan) -> list[R
     if plan.protection is None:
         return []
     part = find_part(plan.protection.part)
-    if misfit := _misfit(part, plan.protection, int(values.number("cells"))):
-        return [impossible(_HERE, misfit)]
+    mismatch = _mismatch(part, plan.protection, int(values.number("cells")))
+    if mismatch:
+        return [impossible(_HERE, mismatch)]
     findings = list(_voltages(part, values))
     for rule, what, current in _currents(profile, values, plan, plan.protection):
         lowest = lowest_trip(plan.protection, charging=current > 0)
@@ -39,7 +40,7 @@ def check_protector(profile: Profile, values: Values, plan: ImagePlan) -> list[R
     return list(dict.fromkeys(findings))
 
 
-def _misfit(part: Part, plan: ProtectionPlan, cells: int) -> str:
+def _mismatch(part: Part, plan: ProtectionPlan, cells: int) -> str:
     if cells != part.cells:
         return f"The image is for {cells} cell(s) in series; the {part.name} protects {part.cells}."
     if part.needs_fet_resistance and plan.fet_resistance is None:
@@ -75,7 +76,7 @@ def _voltages(part: Part, values: Values) -> Iterator[RuleFinding]:
 def _currents(
     profile: Profile, values: Values, plan: ImagePlan, protection: ProtectionPlan
 ) -> Iterator[tuple[SectionRule, str, float]]:
-    """Every current that the image foresees. A charge is positive."""
+    """Yield every current that the image implies, with its rule. A charge is positive."""
     for current in calibration_currents(profile, plan.calibration):
         yield CALIBRATION, "The calibration current", current
     if values.knows(["charge_ma"]):

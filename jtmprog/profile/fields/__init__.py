@@ -1,8 +1,7 @@
-"""Field codecs: between what a person types, the raw value, and the bytes in a chip.
+"""Field codecs: convert between typed text, a raw value and the bytes in a chip.
 
-A raw value is an integer count, or for text all the bytes that the field occupies. `parse` raises `ValueError` with a
-sentence for the user, and `parse(show(raw)) == raw` for every raw value that the field allows, once a text has
-been given its `padding`.
+A raw value is an integer count or, for text, all the bytes of the field. `parse` raises `ValueError` with a sentence
+for the user. `parse(show(raw)) == raw` holds for every allowed raw value, once a text has its `padding`.
 """
 
 from jtmprog.profile.fields.base import Basis, Field, Memory, Owner, Raw

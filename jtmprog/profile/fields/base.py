@@ -1,4 +1,4 @@
-"""What every field has."""
+"""The base class of the field codecs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ Owner = Literal["model", "mark", "calibration", "identity", "usage", "secret"]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Field:
+    """One named value in a gauge's data flash or EEPROM, with its codec."""
+
     name: str
     addresses: tuple[int, ...]  # a number's are high byte first. Empty: a fact about the board that no byte stores
     label: str = ""
@@ -38,14 +40,14 @@ class Field:
         raise NotImplementedError
 
     def show_beside(self, raw: Raw, other: Raw | None) -> str:
-        """With whatever it takes to tell it from the other."""
+        """Show a value with enough detail to tell it from `other`."""
         return self.show(raw)
 
     def allowed(self) -> str:
         raise NotImplementedError
 
     def get(self, memory: Mapping[int, int]) -> Raw | None:
-        """None if a byte of it is not known."""
+        """Read the field from memory. Return None if one of its bytes is unknown."""
         try:
             return self._decode(bytes(map(memory.__getitem__, self.addresses))) if self.addresses else None
         except KeyError:

@@ -1,4 +1,4 @@
-"""Words of named bits."""
+"""The codec of fields that are made of named bits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ class Bits:
 
 
 def describe_bits(word: int, bits: Mapping[str, Bits]) -> str:
-    """`SLEEP TEMPS RSNS=1`."""
+    """List the bits that are set, as in `SLEEP TEMPS RSNS=1`."""
     parts = []
     for name, each in bits.items():
         value = each.of(word)

@@ -1,4 +1,4 @@
-"""Fields that hold a count: quantities, codes and dates."""
+"""The codecs of numeric fields: quantities, hex codes and dates."""
 
 import datetime
 import math
@@ -14,7 +14,7 @@ from jtmprog.profile.fields.base import Field, Memory, Raw
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Integer(Field):
-    """The bits of `mask`, in bytes that other fields may share."""
+    """A count that is stored in the bits of `mask`. Other fields may share its bytes."""
 
     mask: int
     signed: bool = False
@@ -63,7 +63,7 @@ class Integer(Field):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Number(Integer):
-    """value = count x scale + bias, or scale / count if `reciprocal`."""
+    """A quantity with a unit: count x scale + bias, or scale / count if `reciprocal`."""
 
     scale: Fraction = Fraction(1)
     bias: Fraction = Fraction(0)
@@ -87,12 +87,12 @@ class Number(Integer):
         return min(max(round(self._exact_count(value)), self._lowest), self.high)
 
     def holds(self, value: Fraction) -> bool:
-        """Whether it is in range, to the nearest count."""
+        """Return whether a value is in range, to the nearest count."""
         return self._lowest <= round(self._exact_count(value)) <= self.high
 
     @property
     def whole_units(self) -> bool:
-        """Whether a count is one of its unit, so that a bare number can mean only one thing."""
+        """Whether one count equals one unit, so that a number without a unit is unambiguous."""
         return self.scale == 1 and not self.bias and not self.reciprocal
 
     def _count(self, typed: str) -> int:
@@ -152,7 +152,7 @@ class Code(Integer):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Date(Integer):
-    """The SBS date: (year - 1980) x 512 + month x 32 + day."""
+    """A date in the SBS encoding: (year - 1980) x 512 + month x 32 + day."""
 
     def _count(self, typed: str) -> int:
         match = re.fullmatch(r"(\d{4})[-/.]?(\d\d|\d(?=[-/.]))[-/.]?(\d\d?)(?:[T ]00:00(?::00)?)?", plain(typed))

@@ -1,4 +1,4 @@
-"""Fields that hold text."""
+"""The codec of text fields."""
 
 import contextlib
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from jtmprog.profile.fields.base import Field, Raw
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Text(Field):
-    """ASCII, after a length byte if `counted`. Anything else that the bytes may hold is spelt `hex:...`."""
+    """ASCII text, after a length byte if `counted`. Any other content is shown as `hex:...`."""
 
     counted: bool = True
     pad: int = 0
@@ -54,7 +54,7 @@ class Text(Field):
         return f"{self.show(raw)} (padded with {self._pad_of(raw):02X})"
 
     def padding(self, raw: Raw) -> int | None:
-        """The byte that fills the rest of the field, where that is not the usual one."""
+        """Return the byte that fills the rest of the field, or None if it is the chip's usual one."""
         pad = self._pad_of(raw)
         return None if pad == self.pad else pad
 
@@ -62,7 +62,7 @@ class Text(Field):
         return replace(self, pad=pad).wrap(self.content(raw))
 
     def _pad_of(self, raw: Raw) -> int | None:
-        """None if the bytes are anything but plain text, filled up with one of the usual bytes."""
+        """Return the padding byte, or None unless the bytes are plain text padded with 00, FF or 20."""
         with contextlib.suppress(ValueError):
             retyped = self._parse(self.content(raw).decode("latin-1"))
             if retyped == raw:
