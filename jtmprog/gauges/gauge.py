@@ -13,7 +13,7 @@ from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.readings import Reading, Vitals
 from jtmprog.profile import Profile
 from jtmprog.profile.fields import Field, Memory
-from jtmprog.profile.values import Values
+from jtmprog.profile.values import Comparison, Values, compare
 from jtmprog.security.keys import Keys
 
 
@@ -99,6 +99,16 @@ class Gauge(ABC):
     def session(self) -> AbstractContextManager[None]:
         """Surrounds the visit. Override it to make what was written last, and to lock again what `unlock` opened."""
         return nullcontext()
+
+    def compare_as_found(self, expected: Values) -> Comparison:
+        """Compare the values with all that can be read without unlocking. The other fields are `unchecked`."""
+        if self.access() == Access.SEALED:
+            return compare(expected, {})
+        return compare(expected, self.read(field for field, _ in expected.stored()))
+
+    def learnt_fields(self) -> tuple[str, ...]:
+        """Return the image's fields that this gauge may have replaced by itself, because the pack has been cycled."""
+        return ()
 
     def describe(self) -> dict[str, str]:
         """What is known of the chip beyond its readings."""

@@ -15,13 +15,13 @@ from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.commands import Commands, counted
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import BLOCK, DataFlash, Place, places_of
-from jtmprog.gauges.jtm6002.guards import Guards
+from jtmprog.gauges.jtm6002.guards import MIRRORS, Guards
 from jtmprog.gauges.readings import Vitals, celsius, signed
 from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.interrupt import cleaning_up
 from jtmprog.profile import Profile
-from jtmprog.profile.fields import Field, Memory
-from jtmprog.profile.values import Values
+from jtmprog.profile.fields import Field, Memory, Text
+from jtmprog.profile.values import Comparison, Values, compare
 from jtmprog.security.keys import Keys
 
 _VERSIONS = {"firmware": "fw_version", "hardware": "hw_version", "chem_id": "chem_id"}
@@ -277,6 +277,26 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         self.access()
         blocks = list(map(self._mfg_place, "ABC"))
         return self.flash.memory(field for field in fields if places_of([field])[0] in blocks)
+
+    def compare_as_found(self, expected: Values) -> Comparison:
+        """A sealed chip shows its manufacturer blocks, its name and two more fields (datasheet tables 6 and 10)."""
+        if self.access() != Access.SEALED:
+            return super().compare_as_found(expected)
+        memory = self.read_label(field for field, _ in expected.stored())
+        for name, command in MIRRORS.items():
+            if name in expected:
+                word = self.steady_word(command)
+                memory.update(zip(expected.fields[name].addresses, word.to_bytes(2, "big"), strict=True))
+        name_field = expected.fields["device_name"]
+        if "device_name" in expected and isinstance(name_field, Text):
+            wanted = expected.raw["device_name"]
+            shown = agreed(self.device_name, "the device name")[: name_field.capacity]
+            # The command does not show the padding.
+            name_field.put(memory, wanted if shown == name_field.content(wanted) else name_field.wrap(shown))
+        return compare(expected, memory)
+
+    def learnt_fields(self) -> tuple[str, ...]:
+        return ("qmax0",) if self.steady_word("cycle_count") else ()
 
     def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> None:
         place = self._mfg_place(block)

@@ -1,5 +1,6 @@
 """What the bq2060A and JT2002 drivers share: SBS commands in front, a 24xx EEPROM behind, and the SEAL bit in it."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -18,7 +19,7 @@ from jtmprog.gauges.sbs.settings import SbsSettings, SbsWaits
 from jtmprog.profile import Profile, chip_names, load_profile
 from jtmprog.profile.fields import Field, Memory, Text
 from jtmprog.profile.schema import Command, Subcommand
-from jtmprog.profile.values import Values, compare, is_valid
+from jtmprog.profile.values import Comparison, Values, compare, is_valid
 
 UNSEAL_HINT = "Wire an adapter to its EEPROM, run `jtmprog unseal --eeprom-port ...`, then power-cycle the gauge."
 ERASED = 0xFF
@@ -284,6 +285,32 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
 
     def read_label(self, fields: Iterable[Field]) -> Memory:
         return self.mirrored(fields) if self.has_gauge else self.read()
+
+    def compare_as_found(self, expected: Values) -> Comparison:
+        """The running gauge shows some fields through its commands. Where the EEPROM can be reached, so must that."""
+        shown = self._compare_shown(expected) if self.has_gauge else compare(expected, {})
+        if not self._eeprom_reachable():
+            return shown
+        stored = compare(expected, self.store.read())
+        differing = {row.field: row for row in shown.differences}
+        return Comparison(tuple(differing.get(row.field, row) for row in stored.rows))
+
+    def _eeprom_reachable(self) -> bool:
+        return self._direct is not None
+
+    def _compare_shown(self, expected: Values) -> Comparison:
+        memory = self.mirrored(field for field, _ in expected.stored())
+        for field, wanted in expected.stored():
+            shown = field.get(memory)
+            if not isinstance(field, Text) or shown is None:
+                continue
+            text = field.content(shown)
+            if text == field.content(wanted)[: field.capacity]:
+                field.put(memory, wanted)  # the gauge does not show a string's padding
+            elif self.battery.on_wire and not re.fullmatch(rb"[ -~]+", text):
+                # HDQ16's layout of a string is only deduced. A reply that is not text says nothing of the pack.
+                memory = {address: byte for address, byte in memory.items() if address not in field.addresses}
+        return compare(expected, memory)
 
     def dump(self) -> bytes:
         return self.store.dump()

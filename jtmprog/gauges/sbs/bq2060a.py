@@ -100,6 +100,9 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         if self._direct is None and self._bridge is None:
             raise Unsupported("HDQ16 cannot reach the bq2060A's EEPROM.", hint="Use SMBus, or give --eeprom-port.")
 
+    def _eeprom_reachable(self) -> bool:
+        return self._direct is not None or (self._bridge is not None and self.access() != Access.SEALED)
+
     def eeprom(self) -> Eeprom:
         self.check_route()
         if self._direct is not None or self._bridge is None:

@@ -123,6 +123,9 @@ class Jt2002(SmartGauge, Shippable):
         if self._downloaded.raw and (message := self.not_shown(self._downloaded)):
             raise ChipDiffers(message, "settings.download_frame", "waits.download", hint="Use --eeprom-port.")
 
+    def learnt_fields(self) -> tuple[str, ...]:
+        return ("full_charge_capacity",) if self.has_gauge and self.battery.word("cycle_count") else ()
+
     def _download_seal(self) -> None:
         self.check_route()
         if (configuration := self.loaded_configuration()) == ERASED:
