@@ -38,15 +38,18 @@ def test_cells_take_a_load_only_once_the_gauge_has_reported_them(gauge_reports):
     # A blank gauge reports nothing until it has its image. If it still reports nothing, the cells are unscreened.
     golden = api.load_golden(GOLDEN / "bq2060a-liion-4s.yaml")
     pack = SimPack("bq2060a", golden, pulses=False)
-    loads, set_conditions = [], pack.battery.set
+    loads, set_conditions, true_status = [], pack.battery.set, pack.gauge.pack_status
 
     def note_load(**conditions):
         loads.append(conditions.get("current_ma"))
         set_conditions(**conditions)
 
     def misreport_the_cell_count(step):
+        """Only during the screen, so that no later check stops the job."""
         if (step.name, step.status) == ("write", "passed") and not gauge_reports:
-            pack.gauge.pack_status = lambda: type(pack.gauge).pack_status(pack.gauge) & ~0x0100
+            pack.gauge.pack_status = lambda: true_status() ^ 0x0100
+        elif step.name == "calibrate":
+            pack.gauge.pack_status = true_status
 
     pack.battery.set = note_load
     with api.open_pack(pack, golden=golden) as opened:

@@ -50,3 +50,19 @@ def test_a_profile_that_names_everything_still_makes_a_pack(release, chip):
 def test_the_first_hashes_never_change(name, content_hash):
     """Records cite them. They stand here as well as in the data, so that pinning again cannot move them."""
     assert api.load_golden(DATA / "0.1.0" / "files" / name).content_hash == content_hash
+
+
+@pytest.mark.parametrize(
+    ("name", "content_hash"),
+    [
+        ("every-section-2.yaml", "93ea7f064c6e15df5d8b577d5ad8bb532d1f8eead9185cfd5b1bbd54c0e1f054"),
+        ("golden/bq2060a-lifepo4-4s.yaml", "e50288a0e01d754de4bd51e3e3786fbc44a0172526d2e962c67c1f35922c0f27"),
+        ("golden/bq2060a-liion-4s.yaml", "bef75d3e377c0bcec82c6486a08c3c7b71307f271f156fe264e56bbc4a83f66f"),
+        ("golden/bq2060a-nimh-10s.yaml", "9afa4af00b79caf07d5b6db3cfc1c011329df75646f5a09767f2fd19ef75d88d"),
+        ("golden/jt2002-2s.yaml", "cd61c97f41516112c204dd36b865e57b8e3e1834d9cc62922851d10830847ebe"),
+        ("golden/jt2002-4s.yaml", "f21bcea31ede82444f27900442d4b1f2cba7f88bbc42185d3d6e09f445f0edd7"),
+        ("golden/jtm6002-1s.yaml", "ffc1f50ff4c2f2cbadb8fd9601bb0e644b6d830d6e09f4f6bd55a80b740e2620"),
+    ],
+)
+def test_the_hashes_of_the_second_release_never_change(name, content_hash):
+    assert api.load_golden(DATA / "0.2.0" / "files" / name).content_hash == content_hash
