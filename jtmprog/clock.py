@@ -1,4 +1,4 @@
-"""Time is injected, so that a simulated wait costs nothing."""
+"""Real and virtual clocks. A clock is always passed in, so that a simulated wait takes no real time."""
 
 import time
 from typing import Protocol
@@ -7,14 +7,18 @@ from jtmprog.interrupt import checkpoint
 
 
 class Clock(Protocol):
+    """A source of time, and a way to wait."""
+
     def now(self) -> float:
-        """Seconds from an arbitrary start. Never goes back."""
+        """Return the seconds since an arbitrary start. The value never decreases."""
 
     def sleep(self, seconds: float) -> None:
-        """Wait at least this long; not at all if it is zero or less."""
+        """Wait at least this long. Do not wait if it is zero or less."""
 
 
 class SystemClock:
+    """The PC's real time. A wait can be interrupted."""
+
     _SLICE = 0.1  # how long a worker thread may take to notice that it should stop
 
     def now(self) -> float:
@@ -23,12 +27,16 @@ class SystemClock:
     def sleep(self, seconds: float) -> None:
         end = self.now() + seconds
         checkpoint()
-        while (left := end - self.now()) > 0:
+        left = end - self.now()
+        while left > 0:
             time.sleep(min(left, self._SLICE))
             checkpoint()
+            left = end - self.now()
 
 
 class VirtualClock:
+    """Simulated time, which advances only when something waits."""
+
     def __init__(self, start: float = 0.0) -> None:
         self._now = start
 

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM arrive as `KeyboardInterrupt`, but never in the middle of a step that must finish."""
+"""Turns Ctrl-C and SIGTERM into `KeyboardInterrupt`, and delays it while a step that must finish is running."""
 
 import signal
 import sys
@@ -10,26 +10,27 @@ from types import FrameType
 from jtmprog.errors import JtmprogError
 
 
-class _Thread(threading.local):
+class _ThreadState(threading.local):
     depth = 0
     pending = False
     stop: threading.Event | None = None
 
 
-_this = _Thread()
+_this = _ThreadState()
 
 
 def checkpoint() -> None:
-    """Deliver an interrupt that is waiting for this thread, unless it is inside `uninterrupted`."""
+    """Raise this thread's pending interrupt, unless the thread is inside `uninterrupted`."""
     if _this.stop is not None and _this.stop.is_set():
-        _this.stop, _this.pending = None, True
+        _this.stop = None
+        _this.pending = True
     if _this.pending and not _this.depth:
         _this.pending = False
         raise KeyboardInterrupt
 
 
 class _Uninterrupted:
-    """A class rather than a generator, since every bus transaction enters it."""
+    """The context manager of `uninterrupted`. A class is faster than a generator, and every transaction uses it."""
 
     def __enter__(self) -> None:
         _this.depth += 1
@@ -41,13 +42,13 @@ class _Uninterrupted:
 
 
 def uninterrupted() -> _Uninterrupted:
-    """Hold an interrupt back until the block is done."""
+    """Delay any interrupt until the block ends."""
     return _Uninterrupted()
 
 
 @contextmanager
 def cleaning_up(action: Callable[[], object], what: str, *, on_success: bool = True) -> Iterator[None]:
-    """Run `action` on the way out, past any Ctrl-C. If the block failed too, its error is the one that is raised."""
+    """Run `action` after the block, even after Ctrl-C. If both fail, raise the block's error with a warning added."""
     try:
         yield
     except BaseException as error:
@@ -68,7 +69,7 @@ def cleaning_up(action: Callable[[], object], what: str, *, on_success: bool = T
 
 @contextmanager
 def watching(stop: threading.Event) -> Iterator[None]:
-    """Interrupt this worker thread, once, at its first checkpoint after `stop` is set. Signals reach no worker."""
+    """Interrupt this worker thread once, at its first checkpoint after `stop` is set. Signals never reach workers."""
     _this.stop = stop
     try:
         yield
@@ -107,7 +108,7 @@ def _recovering_lost_interrupts() -> Iterator[None]:
 
 @contextmanager
 def handling_signals() -> Iterator[None]:
-    """Route Ctrl-C, SIGTERM and a closed terminal through `checkpoint`. Does nothing outside the main thread."""
+    """Handle Ctrl-C, SIGTERM and a closed terminal through `checkpoint`. Outside the main thread, do nothing."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -117,7 +118,7 @@ def handling_signals() -> Iterator[None]:
         checkpoint()
 
     numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
-    # One that is being ignored, as under nohup, stays so.
+    # A signal that is ignored, as under nohup, stays ignored.
     previous = {
         n: signal.signal(n, handle) for n in numbers if signal.getsignal(n) != signal.SIG_IGN or n == signal.SIGINT
     }

@@ -1,4 +1,7 @@
-"""The two kinds of bus that drivers see. Each has one method, so that traces and faults can wrap any of them."""
+"""The bus interfaces that gauge drivers use, I2C and single-wire, and helpers that retry reads.
+
+Each bus has one method, so that tracing and fault injection can wrap any of them.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -22,11 +25,11 @@ class Transfer:
     read: int = 0
     # The first byte read counts the bytes that follow it (an SMBus block), and `read` more come after those (a PEC).
     counted: bool = False
-    # Everything after the first byte written is, or gives away, a key: no trace or message may hold it.
+    # Everything after the first byte written is a key, or reveals one: no trace or message may hold it.
     secret: bool = False
 
     def sent(self) -> tuple[bytes, bytes]:
-        """What the host sends in the writing half and in the reading half, addresses included. One may be empty."""
+        """Return what the host sends in the write phase and in the read phase, addresses included. One may be empty."""
         writing = bytes([self.address << 1]) + self.write
         if not (self.counted or self.read):
             return writing, b""
@@ -34,8 +37,10 @@ class Transfer:
 
 
 class I2c(Protocol):
+    """An I2C or SMBus master."""
+
     def transfer(self, transfer: Transfer) -> bytes:
-        """Run it exactly once and return what was read, a count byte included. Raises a `BusError` otherwise."""
+        """Run the transaction exactly once, and return what was read, with any count byte. Raises `BusError`."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,8 @@ class Frame:
 
 
 class Wire(Protocol):
+    """An SWI or HDQ16 master."""
+
     def exchange(self, frames: Sequence[Frame]) -> list[int]:
         """Send each frame exactly once, in order, and return the answers to the reads. Raises a `BusError`."""
 
@@ -58,27 +65,31 @@ class Registers(Protocol):
     def read(self, register: int, count: int, *, secret: bool = False) -> bytes: ...
 
     def read_word(self, register: int) -> int:
-        """Two registers, low byte first, from the same moment."""
+        """Read two registers, low byte first, as one consistent value."""
 
     def write(self, register: int, data: bytes, *, secret: bool = False) -> None: ...
 
     def wake(self) -> None:
-        """Make sure that the gauge is awake and hears the next write. Raises `NoContact` if it is not there."""
+        """Wake the gauge, so that it receives the next write. Raises `NoContact` if it is absent."""
 
 
-def refusal(transfer: Transfer, index: int) -> BusError:
-    """The error for a missing acknowledge on byte `index`, counting the address as 0."""
+def nack_error(transfer: Transfer, index: int) -> BusError:
+    """Return the error for a NACK of byte `index`. The address is byte 0."""
     if index == 0:
         return NoContact(f"Nothing answers at address 0x{transfer.address:02X}.")
     return Nack(f"The device at 0x{transfer.address:02X} refused byte {index} of command 0x{transfer.write[0]:02X}.")
 
 
-def bad_count(count: int) -> BusError:
+def block_count_error(count: int) -> BusError:
+    """Return the error for an SMBus block count that is too large."""
     return Corrupt(f"A block claims {count} bytes; SMBus allows {MAX_BLOCK}.")
 
 
 def retrying(action: Callable[[], T], clock: Clock, pause: float = 0.005) -> T:
-    """Repeat a read, or a whole procedure that begins by looking at the pack, a bounded number of times."""
+    """Run `action`, and retry it after a `BusError`, up to `TRIES` times in all.
+
+    It must be safe to repeat: a read, or a procedure that starts by reading the pack's state.
+    """
     for _ in range(TRIES - 1):
         try:
             return action()
@@ -88,10 +99,11 @@ def retrying(action: Callable[[], T], clock: Clock, pause: float = 0.005) -> T:
 
 
 def agreed(read: Callable[[], T], what: str) -> T:
-    """Read until two in a row agree, for data that has no checksum."""
+    """Read until two readings in a row agree, and return the value. This is for data that has no checksum."""
     last = read()
     for _ in range(TRIES):
-        if (again := read()) == last:
+        again = read()
+        if again == last:
             return again
         last = again
     raise Corrupt(f"No two readings of {what} agree.")

@@ -1,4 +1,4 @@
-"""Byte-wide registers over I2C and over a single wire."""
+"""Reads and writes a gauge's byte-wide registers, over I2C or over a single wire."""
 
 import math
 from functools import partial
@@ -9,7 +9,7 @@ from jtmprog.errors import Corrupt
 
 
 class I2cRegisters:
-    """Consecutive registers by auto-increment, with no count byte and no PEC."""
+    """Registers over I2C, addressed by auto-increment, with no count byte and no PEC."""
 
     def __init__(self, bus: I2c, address: int, clock: Clock, longest: int) -> None:
         self._bus = bus
@@ -38,34 +38,34 @@ class I2cRegisters:
 
 
 class WireLine:
-    """Frames to a gauge that may be in deep sleep, in which case it misses the first."""
+    """A single-wire link that wakes the gauge before a write. A gauge in deep sleep misses the first frame."""
 
-    _DOZES_AFTER = 1.0  # seconds of silence after which a write is preceded by a read that proves the gauge awake
+    _MAY_SLEEP_AFTER = 1.0  # idle seconds after which a read must wake the gauge before a write
 
-    def __init__(self, wire: Wire, clock: Clock, harmless_register: int) -> None:
+    def __init__(self, wire: Wire, clock: Clock, wake_register: int) -> None:
         self._wire = wire
         self._clock = clock
-        self._harmless = harmless_register
-        self._last_heard = -math.inf
+        self._wake_register = wake_register
+        self._last_traffic = -math.inf
 
     def read(self, *registers: int, secret: bool = False) -> list[int]:
         frames = [Frame(register, secret=secret) for register in registers]
         answers = retrying(partial(self._wire.exchange, frames), self._clock)
-        self._last_heard = self._clock.now()
+        self._last_traffic = self._clock.now()
         return answers
 
     def write(self, frames: list[Frame]) -> None:
-        if self._clock.now() - self._last_heard > self._DOZES_AFTER:
+        if self._clock.now() - self._last_traffic > self._MAY_SLEEP_AFTER:
             self.wake()
         self._wire.exchange(frames)
-        self._last_heard = self._clock.now()
+        self._last_traffic = self._clock.now()
 
     def wake(self) -> None:
-        self.read(self._harmless)
+        self.read(self._wake_register)
 
 
 class WireRegisters:
-    """One SWI frame a byte."""
+    """Registers over SWI, with one frame for each byte."""
 
     def __init__(self, line: WireLine) -> None:
         self._line = line

@@ -1,4 +1,4 @@
-"""A logged run as a port. The tool must ask what it asked then, and is answered as it was then."""
+"""Replays a trace as a bus and a bench. Each request must match the trace, and gets the recorded reply."""
 
 import ast
 import datetime
@@ -45,7 +45,7 @@ def _read_header(path: Path, line: str) -> tuple[dict[str, Any], datetime.date]:
 
 
 def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
-    """Each part is converted once here, so that a damaged line is found before the replay begins."""
+    """Parse and validate one line, so that a damaged trace is found before the replay starts."""
     try:
         entry = json.loads(line)
         _check_time(float(entry["t"]))
@@ -63,7 +63,7 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
             entry["apply"] = _logged_stimulus(entry["apply"])
         return dict(entry)
     except (ValueError, KeyError, TypeError, AttributeError, SyntaxError, RecursionError, MemoryError, OverflowError):
-        raise _not_a_line(path, number) from None
+        raise _invalid_line(path, number) from None
 
 
 def _check_time(seconds: float) -> None:
@@ -71,19 +71,19 @@ def _check_time(seconds: float) -> None:
         raise ValueError(seconds)
 
 
-def _not_a_line(path: Path, number: int) -> BadInput:
+def _invalid_line(path: Path, number: int) -> BadInput:
     return BadInput(f"{path}:{number}: This is not a line of a jtmprog trace.")
 
 
 def _logged_stimulus(text: str) -> dict[str | None, Any]:
-    """A trace holds `repr(Stimulus)`. It is compared by value, so that it outlives a field added to that class."""
+    """Parse a traced `repr(Stimulus)`. It is compared by value, so old traces survive new fields."""
     call = ast.parse(text, mode="eval").body
     if not isinstance(call, ast.Call) or call.args:
         raise ValueError(text)
-    return _away_from_default({each.arg: ast.literal_eval(each.value) for each in call.keywords})
+    return _without_defaults({each.arg: ast.literal_eval(each.value) for each in call.keywords})
 
 
-def _away_from_default(values: dict[Any, Any]) -> dict[Any, Any]:
+def _without_defaults(values: dict[Any, Any]) -> dict[Any, Any]:
     defaults = asdict(Stimulus())
     return {name: value for name, value in values.items() if value != defaults.get(name)}
 
@@ -96,6 +96,8 @@ def _logged_error(fault: dict[str, str]) -> StationError:
 
 
 class Recording:
+    """A trace file that is being replayed, with the position reached and a clock that follows its times."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self.clock = VirtualClock()
@@ -113,6 +115,7 @@ class Recording:
         return any(request.count(MASK) >= _KEY_BLOCK_BYTES for request in requests)
 
     def answer(self, on: str, request: dict[str, Any]) -> Any:
+        """Return the next recorded reply, or raise the recorded error. Raise if the request differs from the trace."""
         entry = self._entries[self._next] if self._next < len(self._entries) else {}
         if self._diverged is None and any(entry.get(key) != value for key, value in {"on": on, **request}.items()):
             self._diverged = self._divergence(request, entry)
@@ -120,13 +123,14 @@ class Recording:
             raise self._diverged
         self._next += 1
         self.clock.sleep(float(entry["t"]) - self.clock.now())
-        if fault := entry.get("error"):
+        fault = entry.get("error")
+        if fault:
             raise _logged_error(fault)
         return entry.get("reply")
 
     def damaged(self) -> BadInput:
-        """The error for an answer that has just been given, and cannot be right."""
-        return _not_a_line(self._path, self._line_numbers[self._next - 1])
+        """Return the error for an invalid reply in the line that was just replayed."""
+        return _invalid_line(self._path, self._line_numbers[self._next - 1])
 
     def _divergence(self, request: dict[str, Any], entry: dict[str, Any]) -> StationError:
         logged = {key: value for key, value in entry.items() if key not in ("t", "on", "reply", "error")}
@@ -144,7 +148,7 @@ class Recording:
 
 
 class ReplayedI2c:
-    """A trace holds no keys, so a stand-in chip hears everything and gives the answers that were masked."""
+    """An I2C bus that answers from a trace. A trace holds no keys, so a simulated chip gives the masked replies."""
 
     def __init__(self, recording: Recording, name: str, stand_in: I2c) -> None:
         self._recording, self._name, self._stand_in = recording, name, stand_in
@@ -162,6 +166,8 @@ class ReplayedI2c:
 
 
 class ReplayedWire:
+    """A single wire that answers from a trace, with a simulated chip for the masked replies."""
+
     def __init__(self, recording: Recording, stand_in: Wire) -> None:
         self._recording, self._stand_in = recording, stand_in
 
@@ -174,11 +180,13 @@ class ReplayedWire:
 
 
 class ReplayedBench:
+    """A bench that gives a trace's readings."""
+
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
 
     def apply(self, stimulus: Stimulus) -> None:
-        self._recording.answer("bench", {"apply": _away_from_default(asdict(stimulus))})
+        self._recording.answer("bench", {"apply": _without_defaults(asdict(stimulus))})
 
     def measure(self, quantity: Quantity) -> float:
         return float(self._recording.answer("bench", {"measure": quantity}))
@@ -187,7 +195,7 @@ class ReplayedBench:
         return cast(Standing, self._recording.answer("bench", {"standing": quantity}))
 
     def off(self) -> None:
-        """A recording has no outputs."""
+        """Do nothing: a trace has no outputs."""
 
     def identities(self) -> dict[str, str]:
         return {"bench": "replayed from a trace"}

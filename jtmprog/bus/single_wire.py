@@ -1,4 +1,4 @@
-"""The SWI and HDQ16 engine. The adapter's clock times every bit; Python only prepares and reads waveforms."""
+"""An SWI and HDQ16 master that sends and samples waveforms. The adapter's clock, not Python, times every bit."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,32 +7,34 @@ from itertools import pairwise
 from typing import Protocol
 
 from jtmprog.bus.protocol import Frame, retrying
-from jtmprog.bus.waveform import Limits, Timing, answer_pulses, batches, compile_frame, decode_frame, within
+from jtmprog.bus.waveform import TimeRange, Timing, answer_pulses, batches, compile_frame, decode_frame, within
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, Corrupt, NoContact
 
-_QUIET_US = 3000  # longer than any gap inside the gauge's run of unasked frames
+_QUIET_US = 3000  # longer than any gap inside the gauge's run of unsolicited frames
 _QUIET_TRIES = 8
 _SURVEY_SAMPLES = 512  # room for a gauge that is too slow
 
 
 class WaveformSampler(Protocol):
+    """Hardware that drives a waveform onto the line and samples the line at the same time."""
+
     @property
     def capacity(self) -> int:
-        """How many bytes of waveform can be clocked out with no pause."""
+        """Return how many bytes of waveform can be clocked out with no pause."""
 
     def shift(self, waveform: str) -> str:
-        """Drive the line open-drain, and return what it really did at each sample."""
+        """Drive the line open-drain, and return its measured level at each sample."""
 
 
 @dataclass(frozen=True)
-class Observed:
-    """The range of one of the gauge's times, in µs."""
+class MeasuredTiming:
+    """The measured range of one of the gauge's timing parameters, in µs, with its limits."""
 
     name: str
     shortest: float
     longest: float
-    limits: Limits
+    limits: TimeRange
     ok: bool
 
     @property
@@ -41,7 +43,7 @@ class Observed:
 
 
 def _require_room(timing: Timing, capacity: int) -> None:
-    """A frame is clocked out with no pause, and a read listens until the slowest answer has ended."""
+    """Refuse timing at which one frame, with the slowest allowed answer, does not fit the adapter's buffer."""
     room = 8 * capacity * timing.sample
     frames = (Frame(0), Frame(0, 0))
     if timing.slowest_answer > room or any(len(compile_frame(each, timing)) > 8 * capacity for each in frames):
@@ -52,13 +54,15 @@ def _require_room(timing: Timing, capacity: int) -> None:
 
 
 class SingleWire:
+    """A single-wire master on a `WaveformSampler`. It checks the timing of every pulse."""
+
     def __init__(self, sampler: WaveformSampler, timing: Timing, clock: Clock) -> None:
         for name, (width, (low, high)) in timing.sent().items():
             if not low <= width <= high:
                 raise BadInput(f"The profile's send_{name} comes to {width:g} µs, outside {low:g} to {high:g} µs.")
         _require_room(timing, sampler.capacity)
         self.timing = timing
-        self.on_waveform: Callable[[float, str], None] | None = None  # start time and samples; never a key's
+        self.on_waveform: Callable[[float, str], None] | None = None  # start time and samples; not called for a key
         self._sampler = sampler
         self._clock = clock
 
@@ -78,11 +82,11 @@ class SingleWire:
     def idles_high(self) -> bool:
         return "1" in self._sampler.shift("1" * 256)
 
-    def survey(self, registers: Sequence[int]) -> list[Observed]:
-        """Measure the gauge's answers without judging them as data, so that a pack out of limits can be seen."""
+    def survey(self, registers: Sequence[int]) -> list[MeasuredTiming]:
+        """Measure the timing of the gauge's answers. Nothing is decoded, so timing out of limits can be measured."""
         timing = self.timing
         times: dict[str, list[float]] = {"one": [], "zero": [], "cycle": [], "response": []}
-        divide = (timing.gauge_one[1] + timing.gauge_zero[0]) / 2
+        threshold = (timing.gauge_one[1] + timing.gauge_zero[0]) / 2
 
         def measure(frame: Frame) -> None:
             sent = (compile_frame(frame, timing) + "1" * _SURVEY_SAMPLES)[: 8 * self._sampler.capacity]
@@ -92,7 +96,7 @@ class SingleWire:
             times["response"].append(answer[0].start - last.start)
             times["cycle"] += [later.start - earlier.start for earlier, later in pairwise(answer)]
             for pulse in answer:
-                times["one" if pulse.width < divide else "zero"].append(pulse.width)
+                times["one" if pulse.width < threshold else "zero"].append(pulse.width)
 
         for register in registers:
             retrying(partial(measure, Frame(register)), self._clock)
@@ -101,7 +105,7 @@ class SingleWire:
             if values:
                 limits = getattr(timing, f"gauge_{name}")
                 ok = all(within(value, limits, timing) for value in values)
-                observed.append(Observed(name, min(values), max(values), limits, ok))
+                observed.append(MeasuredTiming(name, min(values), max(values), limits, ok))
         return observed
 
     def _shift(self, frames: Sequence[Frame], waveforms: Sequence[str]) -> list[str]:
@@ -116,7 +120,7 @@ class SingleWire:
         return parts
 
     def _await_quiet(self) -> None:
-        """The JTM6002 may be sending its three unasked 0x80 frames. Let it finish before anyone tries again."""
+        """Wait until the line is idle. The JTM6002 may be sending its three unsolicited 0x80 frames."""
         idle = "1" * (self.timing.samples(_QUIET_US) // 8 * 8)
         for _ in range(_QUIET_TRIES):
             if self._sampler.shift(idle) == idle:

@@ -1,4 +1,4 @@
-"""SMBus word and block forms, with the packet error code (PEC)."""
+"""SMBus word and block transactions, with the packet error code (PEC)."""
 
 from jtmprog.bus.protocol import I2c, Transfer, retrying
 from jtmprog.clock import Clock
@@ -15,7 +15,7 @@ _CRC = bytes(_crc_step(value) for value in range(256))
 
 
 def pec(message: bytes) -> int:
-    """CRC-8 (x^8 + x^2 + x + 1) of every byte on the wire, addresses included."""
+    """Return the CRC-8 (x^8 + x^2 + x + 1) of every byte on the wire, addresses included."""
     crc = 0
     for byte in message:
         crc = _CRC[crc ^ byte]
@@ -23,7 +23,7 @@ def pec(message: bytes) -> int:
 
 
 class SmbusDevice:
-    """Reads are retried. Writes are not: only a procedure knows whether sending one twice is safe."""
+    """One SMBus device. Reads are retried. Writes are not, since only the caller knows if a repeat is safe."""
 
     def __init__(self, bus: I2c, address: int, clock: Clock, *, use_pec: bool = True) -> None:
         self._bus = bus

@@ -1,4 +1,4 @@
-"""A log of every transaction as JSON Lines, with keys masked, and the single-wire waveform as a VCD file."""
+"""Writes traces: every transaction as JSON Lines, with keys masked, or the single-wire waveform as a VCD file."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -20,18 +20,20 @@ T = TypeVar("T")
 
 
 def describe_transfer(transfer: Transfer) -> dict[str, Any]:
+    """Return an I2C request as a trace holds it."""
     written = transfer.write[:1].hex() + MASK * (len(transfer.write) - 1) if transfer.secret else transfer.write.hex()
     return {"address": transfer.address, "write": written, "read": transfer.read, "counted": transfer.counted}
 
 
 def describe_frames(frames: Sequence[Frame]) -> dict[str, Any]:
+    """Return a single-wire request as a trace holds it."""
     return {
         "frames": [[f.register] if f.value is None else [f.register, MASK if f.secret else f.value] for f in frames]
     }
 
 
 class _LogFile:
-    """A trace that cannot be written must not stop a pack half-way, so the fault is kept for `failure`."""
+    """A trace file. A write error must not stop a job halfway, so it is kept in `failure` and not raised."""
 
     def __init__(self, path: Path) -> None:
         self.failure = ""
@@ -48,7 +50,7 @@ class _LogFile:
             self.failure = f"The trace {self._path} is incomplete: {error.strerror}."
 
     def flush(self) -> None:
-        """Line buffering has done it."""
+        """Do nothing: the file is line-buffered."""
 
     def close(self) -> None:
         with suppress(OSError):
@@ -56,6 +58,8 @@ class _LogFile:
 
 
 class TransactionLog(_LogFile):
+    """A JSON Lines trace: a header, and then one line for each request with its reply or error."""
+
     def __init__(self, path: Path, clock: Clock, header: dict[str, Any]) -> None:
         super().__init__(path)
         self._clock = clock
@@ -63,6 +67,7 @@ class TransactionLog(_LogFile):
         self.write(json.dumps({"format": FORMAT, **header}) + "\n")
 
     def record(self, on: str, request: dict[str, Any], action: Callable[[], T], show: Callable[[T], Any]) -> T:
+        """Run `action`, and log the request with its result or error."""
         with uninterrupted():
             try:
                 result = action()
@@ -78,6 +83,8 @@ class TransactionLog(_LogFile):
 
 
 class TracedI2c:
+    """An I2C bus that logs each transaction."""
+
     def __init__(self, bus: I2c, log: TransactionLog, name: str) -> None:
         self._bus, self._log, self._name = bus, log, name
 
@@ -91,6 +98,8 @@ class TracedI2c:
 
 
 class TracedWire:
+    """A single wire that logs each exchange."""
+
     def __init__(self, wire: Wire, log: TransactionLog) -> None:
         self._wire, self._log = wire, log
 
@@ -105,7 +114,7 @@ class TracedWire:
 
 
 class TracedBench:
-    """References decide what a calibration writes, so a replay needs them too."""
+    """A bench that logs each stimulus and reading. A replay needs them, since they decide what calibration writes."""
 
     def __init__(self, bench: Bench, log: TransactionLog) -> None:
         self._bench, self._log = bench, log
@@ -132,6 +141,8 @@ class TracedBench:
 
 
 class WaveformLog(_LogFile):
+    """A VCD trace of the single wire, as the adapter sampled it."""
+
     def __init__(self, path: Path, clock: Clock, sample_us: float) -> None:
         from vcd import VCDWriter  # few commands write a waveform
 

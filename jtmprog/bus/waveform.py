@@ -1,4 +1,4 @@
-"""Single-wire frames to a sampled waveform and back. Pure functions; a waveform is a string of "0" and "1"."""
+"""Encodes single-wire frames as sampled waveforms, and decodes the answers. A waveform is a string of "0" and "1"."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from itertools import pairwise
 from jtmprog.bus.protocol import Frame
 from jtmprog.errors import AdapterError, BusStuck, Corrupt, NoContact
 
-Limits = tuple[float, float]
+TimeRange = tuple[float, float]
 COMMAND_BITS = 8
 _WRITE = 0x80
 _GUARD_US = 40  # listening time past the latest moment at which an answer may end
@@ -18,7 +18,7 @@ _GUARD_US = 40  # listening time past the latest moment at which an answer may e
 
 @dataclass(frozen=True)
 class Timing:
-    """All in µs. SWI and HDQ16 differ in nothing but this table."""
+    """The timing of a single-wire protocol, in µs. SWI and HDQ16 differ only in these values."""
 
     data_bits: int
     sample: float
@@ -29,16 +29,16 @@ class Timing:
     send_zero: float
     send_cycle: float
     # What the gauge accepts.
-    host_break: Limits
-    host_recovery: Limits
-    host_one: Limits
-    host_zero: Limits
-    host_cycle: Limits
+    host_break: TimeRange
+    host_recovery: TimeRange
+    host_one: TimeRange
+    host_zero: TimeRange
+    host_cycle: TimeRange
     # What the gauge may send. Its response time runs from the falling edge of the host's last bit.
-    gauge_one: Limits
-    gauge_zero: Limits
-    gauge_cycle: Limits
-    gauge_response: Limits
+    gauge_one: TimeRange
+    gauge_zero: TimeRange
+    gauge_cycle: TimeRange
+    gauge_response: TimeRange
 
     @property
     def slowest_answer(self) -> float:
@@ -47,8 +47,8 @@ class Timing:
     def samples(self, microseconds: float) -> int:
         return math.ceil(microseconds / self.sample)
 
-    def sent(self) -> dict[str, tuple[float, Limits]]:
-        """Each time that the host sends, as rounded to whole samples, beside its limits."""
+    def sent(self) -> dict[str, tuple[float, TimeRange]]:
+        """Return each duration that the host sends, rounded to whole samples, with its limits."""
         return {
             name: (self.samples(getattr(self, f"send_{name}")) * self.sample, getattr(self, f"host_{name}"))
             for name in ("break", "recovery", "one", "zero", "cycle")
@@ -64,7 +64,7 @@ class Pulse:
 
 
 def host_bits(frame: Frame, data_bits: int) -> list[int]:
-    """What the host sends after the break, low bit first."""
+    """Return the bits that the host sends after the break, low bit first."""
     if frame.value is None:
         value, count = frame.register, COMMAND_BITS
     else:
@@ -73,7 +73,7 @@ def host_bits(frame: Frame, data_bits: int) -> list[int]:
 
 
 def compile_frame(frame: Frame, timing: Timing) -> str:
-    """A break, the command, then the data or a window to listen in. It ends released, on a whole byte."""
+    """Return a frame's waveform: a break, the command, then data or time to listen. It ends high, on a whole byte."""
     if frame.value is None:
         return _compile_read(frame.register, timing)
     return _pad(_host_pulses(frame, timing), 0)
@@ -97,14 +97,15 @@ def _pad(waveform: str, extra: int) -> str:
 
 
 def pulses(waveform: str, sample: float) -> list[Pulse]:
+    """Return the low pulses in a waveform."""
     return [Pulse(low.start() * sample, len(low[0]) * sample) for low in re.finditer("0+", waveform)]
 
 
 def answer_pulses(sent: str, seen: str, timing: Timing) -> tuple[Pulse, list[Pulse]]:
-    """Check the echo of what the host sent. Returns the host's last pulse, and the pulses that follow it."""
+    """Check the echo of what the host sent. Return the host's last pulse, and the pulses that follow it."""
     ours, all_seen = pulses(sent, timing.sample), pulses(seen, timing.sample)
     if not all_seen:
-        raise AdapterError("The adapter does not hear its own signal.", hint="Join AD1 and AD2 to the line.")
+        raise AdapterError("The adapter does not read back its own signal.", hint="Join AD1 and AD2 to the line.")
     if "1" not in seen[-timing.samples(2 * timing.send_break) :]:
         raise BusStuck("The data line is stuck low.")
     slack = 2 * timing.sample  # a slow rising edge lengthens every pulse
@@ -117,7 +118,7 @@ def answer_pulses(sent: str, seen: str, timing: Timing) -> tuple[Pulse, list[Pul
 
 
 def decode_frame(frame: Frame, sent: str, seen: str, timing: Timing) -> int | None:
-    """The answer to a read, or None for a write. A pulse that is out of limits is an error, never a guess."""
+    """Return the answer to a read, or None for a write. A pulse that is out of limits is an error."""
     last, answer = answer_pulses(sent, seen, timing)
     expected = timing.data_bits if frame.value is None else 0
     if len(answer) > expected:
@@ -135,12 +136,12 @@ def decode_frame(frame: Frame, sent: str, seen: str, timing: Timing) -> int | No
     return sum(bit << position for position, bit in enumerate(widths))
 
 
-def within(measured: float, limits: Limits, timing: Timing) -> bool:
-    """Sampling, and a rise time of up to 1 µs, can make a legal pulse read one sample out."""
+def within(measured: float, limits: TimeRange, timing: Timing) -> bool:
+    """Return whether a time is within limits. Sampling and a rise time of up to 1 µs can add an error of one sample."""
     return limits[0] - timing.sample <= measured <= limits[1] + timing.sample
 
 
-def _require(what: str, measured: float, timing: Timing, *choices: Limits) -> int:
+def _require(what: str, measured: float, timing: Timing, *choices: TimeRange) -> int:
     for index, limits in enumerate(choices):
         if within(measured, limits, timing):
             return index
@@ -153,7 +154,7 @@ def _require(what: str, measured: float, timing: Timing, *choices: Limits) -> in
 
 
 def batches(waveforms: Sequence[str], capacity: int) -> list[range]:
-    """Split into runs of whole frames, each as many as fit in `capacity` bytes."""
+    """Split the waveforms into batches of whole frames, each of at most `capacity` bytes."""
     runs, first, used = [], 0, 0
     for index, waveform in enumerate(waveforms):
         if used + len(waveform) // 8 > capacity and index > first:

@@ -1,4 +1,4 @@
-"""Opens what `--port` names. This is the one place that knows whether a pack is real, simulated or replayed."""
+"""Opens the port that `--port` names: a real adapter, a simulated pack or a replayed trace."""
 
 from jtmprog.ports.port import Port, open_port
 from jtmprog.ports.spec import PortSpec

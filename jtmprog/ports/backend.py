@@ -1,10 +1,10 @@
-"""What is behind a port. This one is real adapters; the simulated and replayed ones refine it."""
+"""The backend for real adapters, which is also the base class of the simulated and replay backends."""
 
 import datetime
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from jtmprog.bus.adapters.kinds import KINDS, kind_of
+from jtmprog.bus.adapters.catalog import ADAPTER_TYPES, adapter_type
 from jtmprog.bus.protocol import I2c, Wire
 from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import Timing
@@ -12,7 +12,7 @@ from jtmprog.clock import Clock, SystemClock
 from jtmprog.errors import BadInput, Unsupported
 from jtmprog.gauges.gauge import Gauge, GaugeLink
 from jtmprog.measure import Bench
-from jtmprog.ports.connection import Connection
+from jtmprog.ports.connection import AdapterConnection
 from jtmprog.ports.spec import PortSpec
 
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 
 class Backend:
+    """Supplies a port's buses, clock and date from real adapters."""
+
     simulated = False
     replayed = False
     fresh_each_time = False  # each scan gets a new pack
@@ -30,33 +32,34 @@ class Backend:
         self.clock: Clock = SystemClock()
         self.chip, self.bus = spec.named_chip(), spec.bus_name()
         self.urls = {"pack": spec.port, "eeprom": spec.eeprom_port}  # None where nothing is wired
-        self._connections: dict[str, Connection] = {}
+        self._connections: dict[str, AdapterConnection] = {}
 
     @property
     def engine(self) -> SingleWire | None:
-        """What samples the single wire, and so can measure it. A UART does not."""
+        """Return the waveform engine, which can measure the single wire. It is None on SMBus and on a UART."""
         connection = self._connections.get("pack")
         return connection.engine if connection else None
 
     def adapters(self) -> list[str]:
-        """The full name of each that is open, however it was asked for."""
+        """Return the full name of each open adapter."""
         return [each.url for each in self._connections.values()]
 
     def today(self) -> datetime.date:
         return datetime.date.today()
 
     def i2c(self, name: str, hertz: float, stretch: float) -> I2c:
+        """Open the I2C bus to the `pack` or to the `eeprom`."""
         connection = self._connection(name, "smbus")
         return connection.as_i2c(hertz, stretch, gauge=name == "pack", allow_assumed=self.spec.allow_assumed)
 
     def wire(self, timing: Timing) -> Wire:
         return self._connection("pack", self.bus).as_wire(timing)
 
-    def _connection(self, name: str, bus: str) -> Connection:
+    def _connection(self, name: str, bus: str) -> AdapterConnection:
         if name not in self._connections:
             url = str(self.urls[name])
             _require_bus(url, bus)
-            connection = Connection(url, self.clock)
+            connection = AdapterConnection(url, self.clock)
             self.stack.callback(connection.close)
             if any(other.url == connection.url for other in self._connections.values()):
                 raise BadInput("--port and --eeprom-port name one adapter port.", hint="The EEPROM needs its own.")
@@ -64,7 +67,7 @@ class Backend:
         return self._connections[name]
 
     def lines(self) -> dict[str, bool]:
-        """Which lines of the first bus are high, where its adapter can see them."""
+        """Return which lines of the first bus are high, if its adapter can read them."""
         if self.engine:
             return {"line (AD2)": self.engine.idles_high()}
         first = next(iter(self._connections.values()), None)
@@ -72,33 +75,38 @@ class Backend:
 
     def pack_present(self) -> bool | None:
         for connection in self._connections.values():
-            if (present := connection.pack_present()) is not None:
+            present = connection.pack_present()
+            if present is not None:
                 return present
         return None
 
-    def completed(self, link: GaugeLink) -> GaugeLink:
+    def with_faults(self, link: GaugeLink) -> GaugeLink:
+        """Return the link with any simulated faults injected."""
         return link
 
-    def before_visit(self, gauge: Gauge) -> None:
+    def prepare_for(self, gauge: Gauge) -> None:
+        """Prepare the backend for a new gauge driver."""
         return
 
     def instruments(self) -> "tuple[Meter, Source] | None":
-        """Simulated ones, which stand in for whatever the station file does not name."""
+        """Return simulated instruments, if any, for those that the station file does not name."""
         return None
 
     def observed(self, bench: Bench) -> Bench:
+        """Return the bench that readings come from. A replay replaces it with the trace."""
         return bench
 
     def next_pack(self, seed: int) -> None:
+        """Put a new pack on a simulated fixture."""
         return
 
 
 def _require_bus(url: str, bus: str) -> None:
-    kind = kind_of(url)
-    if bus not in kind.buses:
-        others = ", ".join(other.form for other in KINDS.values() if bus in other.buses)
+    adapter = adapter_type(url)
+    if bus not in adapter.buses:
+        others = ", ".join(other.form for other in ADAPTER_TYPES.values() if bus in other.buses)
         raise Unsupported(
-            f"{url} carries {' and '.join(kind.buses)}, and not {bus}.",
+            f"{url} carries {' and '.join(adapter.buses)}, and not {bus}.",
             kind="adapter-limit",
             hint=f"Give another --bus, or one of these ports: {others}.",
         )

@@ -1,11 +1,11 @@
-"""One adapter, for as long as a port is open. It outlives being unplugged."""
+"""Keeps the connection to one adapter, and reopens it after the adapter has been unplugged."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from jtmprog.bus.adapters.adapter import Adapter
-from jtmprog.bus.adapters.kinds import kind_of
-from jtmprog.bus.limits import LimitedI2c, require_fit
+from jtmprog.bus.adapters.catalog import adapter_type
+from jtmprog.bus.limits import LimitedI2c, require_capable
 from jtmprog.bus.protocol import Frame, I2c, Transfer, Wire
 from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import Timing
@@ -16,24 +16,26 @@ from jtmprog.interrupt import uninterrupted
 T = TypeVar("T")
 
 
-class Connection:
-    """What fails in the adapter is reported and never repeated. The next thing that is asked opens it anew."""
+class AdapterConnection:
+    """A bus on one adapter. A transaction that meets an adapter fault is never repeated; the next one reconnects."""
 
     _i2c: I2c
     _wire: Wire
 
     def __init__(self, url: str, clock: Clock) -> None:
         self._clock = clock
-        self._adapter: Adapter | None = kind_of(url).load().connect(url, clock)
-        # With its serial, so that a neighbour is never taken for it while it is away.
+        self._adapter: Adapter | None = adapter_type(url).load().connect(url, clock)
+        # This name has the serial number, so a reconnection never opens another adapter.
         self.url = self._adapter.url
         self.engine: SingleWire | None = None  # where the adapter samples the single wire
         self._set_up: Callable[[Adapter], None] = lambda adapter: None
         self._closed = False
 
     def as_i2c(self, hertz: float, stretch: float, *, gauge: bool, allow_assumed: bool) -> I2c:
+        """Set the adapter up for I2C, now and after each reconnection."""
+
         def set_up(adapter: Adapter) -> None:
-            require_fit(self.url, adapter.limits, gauge=gauge, allow_assumed=allow_assumed)
+            require_capable(self.url, adapter.limits, gauge=gauge, allow_assumed=allow_assumed)
             self._i2c = LimitedI2c(self.url, adapter.i2c(hertz, stretch), adapter.limits)
 
         self._use(set_up)
@@ -41,6 +43,8 @@ class Connection:
         return self
 
     def as_wire(self, timing: Timing) -> Wire:
+        """Set the adapter up for a single wire, now and after each reconnection."""
+
         def set_up(adapter: Adapter) -> None:
             self._wire = adapter.wire(timing)
             if isinstance(self._wire, SingleWire):
@@ -71,7 +75,7 @@ class Connection:
         try:
             return action(self._adapter or self._reopen())
         except AdapterError:
-            # At once: while a dead handle is held, Linux gives the adapter another name when it comes back.
+            # Close it at once: while the old handle is open, Linux gives a replugged adapter another name.
             self._drop()
             raise
 
@@ -79,7 +83,7 @@ class Connection:
         if self._closed:
             raise AdapterError(f"{self.url} has been closed.", hint="Open the port again.")
         with uninterrupted():
-            self._adapter = adapter = kind_of(self.url).load().connect(self.url, self._clock)
+            self._adapter = adapter = adapter_type(self.url).load().connect(self.url, self._clock)
             try:
                 self._set_up(adapter)
             except BaseException:

@@ -1,4 +1,4 @@
-"""An open port: its buses, the chip that is on them, and the trace."""
+"""Opens a port: connects its buses, detects the chip, and starts the trace."""
 
 import sys
 from collections.abc import Iterator
@@ -19,34 +19,35 @@ from jtmprog.profile import Profile, load_profile
 
 
 def _backend(spec: PortSpec, stack: ExitStack) -> Backend:
-    # The other two bring the whole simulator, which a real port should not wait for.
+    # The other backends import the simulator, which would slow the start on a real port.
     scheme = spec.scheme()
     if scheme == "replay":
-        from jtmprog.ports.replayed import Replayed
+        from jtmprog.ports.replayed import ReplayBackend
 
-        return Replayed(spec, stack)
+        return ReplayBackend(spec, stack)
     emulation = sys.modules.get("jtmprog.sim.adapters.emulation")  # loaded only by code that emulates an adapter
-    emulated = emulation.pack_behind(spec.names[0]) if emulation and scheme != "sim" else None
+    emulated = emulation.pack_on(spec.names[0]) if emulation and scheme != "sim" else None
     if scheme == "sim" or emulated:
-        from jtmprog.ports.simulated import Simulated
+        from jtmprog.ports.simulated import SimulatedBackend
 
-        return Simulated(spec, stack, emulated)
+        return SimulatedBackend(spec, stack, emulated)
     return Backend(spec, stack)
 
 
 class Port:
-    """It outlives the packs that are put on it."""
+    """An open port, with its buses and the chip's profile. It stays open while packs come and go."""
 
     def __init__(self, spec: PortSpec, stack: ExitStack, *, detect: bool) -> None:
         self.spec = spec
         self.backend = backend = _backend(spec, stack)
         self.clock, self.simulated, self.bus = backend.clock, backend.simulated, backend.bus
         self._log: TransactionLog | WaveformLog | None = None
-        # Until the chip is known, the first candidate's bus settings serve: they suit the others too.
+        # Until the chip is known, the first candidate's bus settings are used. They suit the others too.
         self.profile = self._profile(backend.chip) if backend.chip else load_profile(next(spec.candidates()))
         self.link = self._connect()
         if detect and backend.chip is None:
-            if (chip := self.detect()) is None:
+            chip = self.detect()
+            if chip is None:
                 raise BadInput("Something answers, but reads alone cannot tell which chip it is.", hint="Give --chip.")
             self.profile = self._profile(chip)
             if spec.profile:  # which may change the bus settings
@@ -58,7 +59,8 @@ class Port:
     def _profile(self, chip: str) -> Profile:
         golden, override = self.spec.golden, self.spec.profile
         profile = golden.profile if golden and not override else load_profile(chip, override)
-        if self.bus not in (buses := profile.common.buses):
+        buses = profile.common.buses
+        if self.bus not in buses:
             raise Unsupported(f"The {profile.spec.title} has no {self.bus}.", hint=f"Use --bus {' or '.join(buses)}.")
         return profile
 
@@ -76,10 +78,10 @@ class Port:
             keys=self.spec.keys,
             allow_assumed=self.spec.allow_assumed or self.simulated,
         )
-        return backend.completed(link)
+        return backend.with_faults(link)
 
     def detect(self) -> str | None:
-        """Which chip answers, by reads alone. Raises `NoContact` if none does."""
+        """Identify the chip by reads alone, or return None if it is unknown. Raises `NoContact` if nothing answers."""
         anything = False
         for chip in self.spec.candidates():
             gauge = make_gauge(load_profile(chip), replace(self.link, keys=None))
@@ -116,19 +118,19 @@ class Port:
         return log
 
     def gauge(self, barcode: str = "") -> Gauge:
-        """A driver that knows nothing yet: one for each visit to a pack. Its keys may follow from `barcode`."""
+        """Return a new driver, with no cached state, for one session with a pack. Its keys may depend on `barcode`."""
         gauge = make_gauge(self.profile, self.link)
         if isinstance(gauge, Keyed):
             gauge.name_pack(barcode)
-        self.backend.before_visit(gauge)
+        self.backend.prepare_for(gauge)
         return gauge
 
     def pack_present(self) -> bool | None:
-        """Whether a pack is on the fixture, with no edge on the bus. None where the adapter or wiring cannot tell."""
+        """Return whether a pack is on the fixture, with no bus traffic. None if the adapter or wiring cannot tell."""
         return self.backend.pack_present()
 
     def observed(self, bench: Bench) -> Bench:
-        """The bench as a trace sees it."""
+        """Return the bench with tracing or replay applied."""
         bench = self.backend.observed(bench)
         return TracedBench(bench, self._log) if isinstance(self._log, TransactionLog) else bench
 
@@ -139,5 +141,6 @@ class Port:
 
 @contextmanager
 def open_port(spec: PortSpec, *, detect: bool = True) -> Iterator[Port]:
+    """Open a port for the length of the block. With `detect`, identify the chip if `spec` names none."""
     with ExitStack() as stack:
         yield Port(spec, stack, detect=detect)

@@ -1,4 +1,4 @@
-"""`replay:` ports."""
+"""The backend for `replay:FILE` ports, which answer from a trace."""
 
 import datetime
 from contextlib import ExitStack
@@ -20,8 +20,8 @@ from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.pack import SimPack
 
 
-class _Follower:
-    """Tells the replay's time, and never moves it."""
+class _ReadOnlyClock:
+    """A clock that gives the replay's time, and never advances it."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -33,7 +33,9 @@ class _Follower:
         return
 
 
-class Replayed(Backend):
+class ReplayBackend(Backend):
+    """Supplies a port's buses, bench, clock and date from a trace."""
+
     simulated = replayed = True
 
     def __init__(self, spec: PortSpec, stack: ExitStack) -> None:
@@ -43,11 +45,12 @@ class Replayed(Backend):
             raise BadInput("--trace would overwrite the trace that is being replayed.")
         self._recording = Recording(path)
         header, self.clock = self._recording.header, self._recording.clock
-        if self.chip not in (None, logged := load_profile(header["chip"]).chip):
+        logged = load_profile(header["chip"]).chip
+        if self.chip not in (None, logged):
             raise BadInput(f"{path} is a trace of a {logged}, not of a {self.chip}.")
         self.chip, self.bus = logged, header["bus"]
         self.urls = {name: str(path) if name in header["wired"] else None for name in self.urls}
-        self._stand_in = SimPack(logged, clock=_Follower(self.clock))
+        self._stand_in = SimPack(logged, clock=_ReadOnlyClock(self.clock))
 
     def today(self) -> datetime.date:
         return self._recording.date
@@ -58,12 +61,12 @@ class Replayed(Backend):
     def wire(self, timing: Timing) -> Wire:
         return ReplayedWire(self._recording, DirectWire(self._stand_in.pins, self._stand_in.clock, timing))
 
-    def before_visit(self, gauge: Gauge) -> None:
+    def prepare_for(self, gauge: Gauge) -> None:
         if not self._recording.installs_keys:  # then the pack already had them
             self._stand_in.gauge.preset(key_values(gauge).applied_to({}))
 
     def instruments(self) -> tuple[SimMeter, SimSource]:
-        """Never read: they only let the job's checks of the bench pass."""
+        """Return placeholders. They are never read, and only let the job's checks of the bench pass."""
         return SimMeter(self._stand_in), SimSource(self._stand_in)
 
     def observed(self, bench: Bench) -> Bench:

@@ -1,4 +1,4 @@
-"""`sim:` ports, and real ones whose adapter is emulated."""
+"""The backend for `sim:` ports and emulated adapters, and functions that create and describe simulated packs."""
 
 from contextlib import ExitStack
 from dataclasses import replace
@@ -23,12 +23,14 @@ from jtmprog.sim.faults import FaultyI2c, FaultyWire
 from jtmprog.sim.options import Options, split_port
 from jtmprog.sim.pack import SimPack
 
-__all__ = ["Simulated", "bare_board", "describe_simulated_pack", "new_simulated_pack", "split_port"]
+__all__ = ["SimulatedBackend", "bare_board", "describe_simulated_pack", "new_simulated_pack", "split_port"]
 
 
-class Simulated(Backend):
+class SimulatedBackend(Backend):
+    """Supplies a port's buses, instruments and clock from a simulated pack."""
+
     def __init__(self, spec: PortSpec, stack: ExitStack, emulated: SimPack | None = None) -> None:
-        """`emulated` is the pack behind an emulated adapter's URL."""
+        """Open the simulated pack. `emulated` is the pack, if the port names an emulated adapter."""
         super().__init__(spec, stack)
         self.pack = pack = emulated or self._pack()
         self.clock, self.simulated = pack.clock, not pack.disguised
@@ -45,7 +47,7 @@ class Simulated(Backend):
         return self._engine or super().engine
 
     def _plug_in(self, model: str) -> None:
-        from jtmprog.sim.adapters.emulation import emulated  # with every adapter's library
+        from jtmprog.sim.adapters.emulation import emulated  # imports every adapter's library
 
         wiring = self.stack.enter_context(emulated(self.pack, self.bus, model=model, eeprom=bool(self.urls["eeprom"])))
         if self.urls["pack"]:
@@ -65,7 +67,7 @@ class Simulated(Backend):
         else:
             pack = SimPack(self.chip or next(self.spec.candidates()), self.spec.golden, options)
         if file:
-            pack.save(Path(file))  # now too, so that a place that cannot be written is found before the work is done
+            pack.save(Path(file))  # also now, so that a write error is found before the job
             self.stack.callback(pack.save, Path(file))
         self.fresh_each_time = not file
         return pack
@@ -89,8 +91,9 @@ class Simulated(Backend):
             return super().pack_present()
         return self.pack.in_contact
 
-    def completed(self, link: GaugeLink) -> GaugeLink:
-        if (faults := self.pack.faults) is None:
+    def with_faults(self, link: GaugeLink) -> GaugeLink:
+        faults = self.pack.faults
+        if faults is None:
             return link
         return replace(
             link,
@@ -109,7 +112,7 @@ class Simulated(Backend):
 def bare_board(
     spec: PortSpec, part: str, fet_milliohms: float | None
 ) -> tuple[Clock, tuple[SimMeter, SimSource] | None, float | None]:
-    """For the protection test, which has no bus: a clock, any simulated instruments, and the FETs' resistance."""
+    """Return a clock, any simulated instruments and the FETs' resistance for the protection test, which has no bus."""
     board = spec.port
     if isinstance(board, str) and spec.scheme() == "sim":
         file, options = split_port(board)
@@ -124,7 +127,7 @@ def bare_board(
 
 
 def new_simulated_pack(path: Path, spec: PortSpec, options: Options, *, sealed: bool, force: bool) -> dict[str, Any]:
-    """Make the file for `sim:FILE`. The pack already holds the golden image and the keys, if they are given."""
+    """Create the file for `sim:FILE`. The pack holds the golden image and the keys, if they are given."""
     profile = load_profile(spec.named_chip() or next(spec.candidates()))
     pack = SimPack(profile.chip, spec.golden, options)
     if spec.golden and not options.blank:
@@ -136,5 +139,6 @@ def new_simulated_pack(path: Path, spec: PortSpec, options: Options, *, sealed: 
 
 
 def describe_simulated_pack(port: str) -> dict[str, Any]:
+    """Return the state of the simulated pack in a file."""
     file, options = split_port(port)
     return SimPack.load(Path(file), options).describe()

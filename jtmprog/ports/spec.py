@@ -1,4 +1,4 @@
-"""The options that say which pack, and how to reach it."""
+"""The options that select a port, a bus and a chip, and their validation."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from jtmprog.bus.adapters.kinds import KINDS
+from jtmprog.bus.adapters.catalog import ADAPTER_TYPES
 from jtmprog.bus.waveform import Timing
 from jtmprog.errors import BadInput, Unsupported
 from jtmprog.gauges.chips import DRIVERS
@@ -23,6 +23,8 @@ PortName: TypeAlias = "str | SimPack"
 
 @dataclass(frozen=True)
 class PortSpec:
+    """Everything that is needed to open a port, as the command line or a station file gives it."""
+
     port: "PortName | None" = None
     chip: str | None = None
     bus: str | None = None
@@ -38,11 +40,11 @@ class PortSpec:
         return [name for name in (self.port, self.eeprom_port) if name is not None]
 
     def scheme(self) -> str:
-        """The first port's. Real adapters of two kinds may be mixed."""
+        """Check the ports, and return the first one's scheme. Real adapters of two types may be mixed."""
         if not self.names:
             raise BadInput("No port is given.", hint="Give --port ftdi://ftdi:232h/1, or --port sim: to try it out.")
         schemes = {_scheme(name) for name in self.names}
-        if schemes <= KINDS.keys():
+        if schemes <= ADAPTER_TYPES.keys():
             if self.port == self.eeprom_port:
                 raise BadInput("--port and --eeprom-port name one adapter port.", hint="The EEPROM needs its own.")
         elif len(schemes) > 1:
@@ -50,7 +52,8 @@ class PortSpec:
         return _scheme(self.names[0])
 
     def bus_name(self) -> str:
-        if (bus := (self.bus or "smbus").lower()) not in BUSES:
+        bus = (self.bus or "smbus").lower()
+        if bus not in BUSES:
             raise BadInput(f"There is no bus {self.bus!r}. Choose from {', '.join(BUSES)}.")
         return bus
 
@@ -61,7 +64,7 @@ class PortSpec:
         return self.golden.profile.chip if self.golden else chip
 
     def candidates(self) -> Iterator[str]:
-        """The chips that could be on these ports."""
+        """Yield the chips that could be on these ports."""
         found = False
         for profile in map(load_profile, DRIVERS):
             if self.bus_name() in profile.common.buses and (self.eeprom_port is None or profile.common.has_eeprom):
@@ -75,13 +78,14 @@ def _scheme(name: PortName) -> str:
     if not isinstance(name, str):
         return "sim"
     scheme, colon, _ = name.partition(":")
-    if colon and scheme in (*KINDS, "sim", "replay"):
+    if colon and scheme in (*ADAPTER_TYPES, "sim", "replay"):
         return scheme
-    forms = ", ".join(kind.form for kind in KINDS.values())
+    forms = ", ".join(kind.form for kind in ADAPTER_TYPES.values())
     raise BadInput(f"{name!r} is not a port.", hint=f"A port is {forms}, sim:, sim:FILE or replay:FILE.")
 
 
 def wire_timing(profile: Profile) -> Timing:
+    """Return the profile's single-wire timing."""
     if not 1 <= profile.wire.sample <= 10:
         raise BadInput("The profile's wire.sample must be 1 to 10 µs.")
     values: dict[str, Any] = {

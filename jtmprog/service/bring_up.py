@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from jtmprog.bus.single_wire import Observed
+from jtmprog.bus.single_wire import MeasuredTiming
 from jtmprog.errors import ChipDiffers, JtmprogError, PackState, Unsupported
 from jtmprog.files.document import Document
 from jtmprog.files.text import squash
@@ -152,7 +152,7 @@ class BringUp:
             self.warnings.append(f"The chip has changed {len(differing)} byte(s) by itself, at {places}.")
 
 
-def _pulse_finding(seen: Observed) -> BringUpFinding:
+def _pulse_finding(seen: MeasuredTiming) -> BringUpFinding:
     fact, detail = f"wire.gauge_{seen.name}", f"{seen.shortest:g} to {seen.longest:g} µs"
     if seen.ok:
         return BringUpFinding(fact, "confirmed", detail)

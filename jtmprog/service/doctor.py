@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from jtmprog.bus.adapters.adapter import Listing, Unavailable
-from jtmprog.bus.adapters.kinds import KINDS, kind_of
+from jtmprog.bus.adapters.adapter import AdapterListing, Unavailable
+from jtmprog.bus.adapters.catalog import ADAPTER_TYPES, adapter_type
 from jtmprog.bus.protocol import Transfer, retrying
-from jtmprog.bus.single_wire import Observed, SingleWire
+from jtmprog.bus.single_wire import MeasuredTiming, SingleWire
 from jtmprog.errors import BusError, BusStuck, NoContact, PackFailed
 from jtmprog.ports import Port, PortSpec, open_port
 
@@ -17,12 +17,12 @@ SURVEYED = (0x06, 0x08, 0x09, 0x0A, 0x16)  # read-only on every gauge, and sure 
 
 @dataclass
 class Inventory:
-    adapters: list[Listing] = field(default_factory=list)
+    adapters: list[AdapterListing] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)  # by kind of port: why none could be looked for
 
-    def dedicated(self) -> list[Listing]:
+    def dedicated(self) -> list[AdapterListing]:
         """Those that are there for packs, unlike a serial port or an I2C bus, which may be anything's."""
-        return [each for each in self.adapters if kind_of(each.url).dedicated]
+        return [each for each in self.adapters if adapter_type(each.url).dedicated]
 
 
 @dataclass
@@ -34,13 +34,13 @@ class Diagnosis:
     seated: bool | None = None
     answers: dict[str, str] = field(default_factory=dict)
     chip: str | None = None
-    pulses: list[Observed] = field(default_factory=list)
+    pulses: list[MeasuredTiming] = field(default_factory=list)
 
 
 def inventory() -> Inventory:
     """One kind's missing library or driver hides no other kind."""
     found = Inventory()
-    for scheme, kind in KINDS.items():
+    for scheme, kind in ADAPTER_TYPES.items():
         try:
             found.adapters += sorted(kind.load().find(), key=lambda listing: listing.url)
         except Unavailable as error:

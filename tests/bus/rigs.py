@@ -6,10 +6,10 @@ from contextlib import closing, contextmanager
 import pytest
 
 from jtmprog.clock import VirtualClock
-from jtmprog.ports.connection import Connection
+from jtmprog.ports.connection import AdapterConnection
 from jtmprog.ports.spec import wire_timing
 from jtmprog.profile import load_profile
-from jtmprog.sim.adapters.emulation import MODELS, Wires
+from jtmprog.sim.adapters.emulation import MODELS, PackContacts
 from jtmprog.sim.adapters.wire_line import GaugePulses, SimWireLine
 
 SWI, HDQ16 = (wire_timing(load_profile(chip)) for chip in ("jtm6002", "bq2060a"))
@@ -92,9 +92,9 @@ class Memory:
 def two_wires(model, target, *, gauge=True, **attributes):
     """Yields the bus as a driver sees it, and the emulated adapter."""
     clock = VirtualClock()
-    device, plugged = MODELS[model](Wires(clock, target))
+    device, plugged = MODELS[model](PackContacts(clock, target))
     vars(device).update(attributes)
-    with plugged, closing(Connection(device.url(), clock)) as connection:
+    with plugged, closing(AdapterConnection(device.url(), clock)) as connection:
         yield connection.as_i2c(80_000, 0.2, gauge=gauge, allow_assumed=False), device
 
 
@@ -102,6 +102,6 @@ def two_wires(model, target, *, gauge=True, **attributes):
 def one_wire(model, target, timing=SWI, times=()):
     clock = VirtualClock()
     line = SimWireLine(target, GaugePulses(timing.data_bits, timing.host_zero[0], *times), clock)
-    device, plugged = MODELS[model](Wires(clock, target, line))
-    with plugged, closing(Connection(device.url(), clock)) as connection:
+    device, plugged = MODELS[model](PackContacts(clock, target, line))
+    with plugged, closing(AdapterConnection(device.url(), clock)) as connection:
         yield connection.as_wire(timing), device, line

@@ -11,7 +11,7 @@ from jtmprog.bus.smbus import SmbusDevice, pec
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt, Nack, NoContact, Unsupported
 from jtmprog.sim.adapters.i2c_pins import I2cPins
-from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
+from jtmprog.sim.adapters.usb import LibusbAdapter, plugged
 from jtmprog.sim.targets import HostViolation
 from tests.bus.rigs import Script
 from tests.support import need_program, sample
@@ -20,7 +20,7 @@ from tests.support import need_program, sample
 @contextmanager
 def bus_to(target, model="ft232h", hertz=80_000):
     clock = VirtualClock()
-    device = EmulatedAdapter(clock, I2cPins(target, clock), model=model)
+    device = LibusbAdapter(clock, I2cPins(target, clock), model=model)
     with plugged(device):
         adapter = connect(device.url(), clock)
         yield adapter.i2c(hertz, 0.2), device
@@ -229,7 +229,7 @@ def test_sigrok_decodes_the_pins(tmp_path):
 
 def test_two_ports_of_one_adapter_are_separate_buses():
     clock, targets = VirtualClock(), [Script(b"\x01"), Script(b"\x02")]
-    device = EmulatedAdapter(clock, *(I2cPins(target, clock) for target in targets), model="ft2232h")
+    device = LibusbAdapter(clock, *(I2cPins(target, clock) for target in targets), model="ft2232h")
     with plugged(device):
         adapters = [connect(device.url(port), clock) for port in (1, 2)]
         assert [each.i2c(80_000, 0.1).transfer(Transfer(0x55, b"\0", 1)) for each in adapters] == [

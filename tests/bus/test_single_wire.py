@@ -19,7 +19,7 @@ from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import batches, compile_frame, decode_frame, pulses
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import BadInput, BusError
-from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
+from jtmprog.sim.adapters.usb import LibusbAdapter, plugged
 from jtmprog.sim.adapters.wire_line import GaugePulses, LineSampler, SimWireLine
 from jtmprog.sim.pack import SimPack
 from jtmprog.sim.targets import HostViolation
@@ -95,7 +95,7 @@ def test_batches_are_full_and_never_overfull(sizes):
 @contextmanager
 def engine_to(target, timing, *times):
     clock = VirtualClock()
-    device = EmulatedAdapter(
+    device = LibusbAdapter(
         clock, SimWireLine(target, GaugePulses(timing.data_bits, timing.host_zero[0], *times), clock)
     )
     with plugged(device):

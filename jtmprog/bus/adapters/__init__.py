@@ -1,1 +1,1 @@
-"""The adapters. `kinds.py` lists them, and `adapter.py` says what each must supply."""
+"""Drivers for the USB and Linux bus adapters. `catalog.py` lists them, and `adapter.py` defines their interface."""

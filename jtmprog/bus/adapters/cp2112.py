@@ -1,4 +1,4 @@
-"""`cp2112:[SERIAL]`: Silicon Labs' USB to SMBus bridge, through its HID reports (AN495)."""
+"""Driver for `cp2112:[SERIAL]` ports: the Silicon Labs USB to SMBus bridge, through its HID reports (AN495)."""
 
 import struct
 import sys
@@ -6,10 +6,10 @@ import threading
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from jtmprog.bus.adapters.adapter import Adapter, Listing, NotInstalled, Unavailable, only_match, talking_to
-from jtmprog.bus.limits import Limits, refused_command
-from jtmprog.bus.presence import from_contact
-from jtmprog.bus.protocol import I2c, Transfer, refusal
+from jtmprog.bus.adapters.adapter import Adapter, AdapterListing, NotInstalled, Unavailable, adapter_call, only_match
+from jtmprog.bus.limits import I2cLimits, command_nack_error
+from jtmprog.bus.presence_contact import from_contact
+from jtmprog.bus.protocol import I2c, Transfer, nack_error
 from jtmprog.clock import Clock
 from jtmprog.errors import AdapterError, BusError, BusStuck, Corrupt
 
@@ -40,13 +40,13 @@ def _library() -> Any:
     try:
         library = import_module("hid")
     except ImportError:
-        raise NotInstalled("A CP2112 is reached through hidapi: run `pip install hidapi`.") from None
+        raise NotInstalled("A CP2112 needs hidapi: run `pip install hidapi`.") from None
     if not hasattr(library, "device"):
         raise NotInstalled("The package hid hides hidapi, which a CP2112 needs: uninstall hid, and reinstall hidapi.")
     return library
 
 
-def _forbidden(url: str) -> Unavailable:
+def _cannot_open(url: str) -> Unavailable:
     if sys.platform == "linux":
         return Unavailable(
             f"Cannot open {url}: close any program that uses it, or add the udev rule in docs/wiring.md."
@@ -64,13 +64,13 @@ def _close(device: Any) -> None:
         device.close()
 
 
-def find() -> list[Listing]:
+def find() -> list[AdapterListing]:
     listings = []
     for entry in _enumerate():
         # Every CP2112 has a serial number, so an empty one means that hidapi could not open the device.
         url = f"cp2112:{entry['serial_number']}"
-        problem = "" if entry["serial_number"] else _forbidden("a CP2112").message
-        listings.append(Listing(url, entry["product_string"], problem))
+        problem = "" if entry["serial_number"] else _cannot_open("a CP2112").message
+        listings.append(AdapterListing(url, entry["product_string"], problem))
     return listings
 
 
@@ -79,14 +79,14 @@ def connect(url: str, clock: Clock) -> Adapter:
     entries = _enumerate()
     matches = [entry for entry in entries if serial in ("", entry["serial_number"])]
     if not matches and not all(entry["serial_number"] for entry in entries):
-        raise _forbidden(url)
+        raise _cannot_open(url)
     entry = only_match(url, matches)
     try:
         with _hidapi_lock:
             device = _library().device()
             device.open_path(entry["path"])
     except OSError:
-        raise _forbidden(url) from None
+        raise _cannot_open(url) from None
     try:
         return Cp2112(f"cp2112:{entry['serial_number']}", device, clock)
     except BaseException:
@@ -95,16 +95,18 @@ def connect(url: str, clock: Clock) -> Adapter:
 
 
 class Cp2112(Adapter):
+    """An open CP2112, which is also its I2C bus."""
+
     def __init__(self, url: str, device: Any, clock: Clock) -> None:
         self.url = url
         self._device = device
         self._clock = clock
         self._stretch = self._byte_time = 0.0
         self._missed_replies = 0  # status replies that timed out, and may still arrive
-        with talking_to(self.url):
+        with adapter_call(self.url):
             revision = self._feature(_VERSION, 3)[2]
             self._contact_is_input = not self._feature(_GPIO_CONFIG, 5)[1] & (_SEATED | _EMPTY)
-        self.limits = Limits(
+        self.limits = I2cLimits(
             address_only=False,
             counted_reads=False,
             repeated_start=revision > 1,
@@ -118,7 +120,7 @@ class Cp2112(Adapter):
         # Auto Send Read is off, since it corrupts the first byte. The read and write time-outs are off, since the
         # profile sets ours. The 25 ms SCL low time-out is off, since a JTM6002 may stretch the clock for longer.
         config = struct.pack(">BIBBHHBH", _CONFIG, round(hertz), _OWN_ADDRESS, 0, 0, 0, 0, _FEWEST_RETRIES)
-        with talking_to(self.url):
+        with adapter_call(self.url):
             self._cancel()  # whatever the last program left running
             self._device.send_feature_report(config)
             # The clock rate may be rounded. The rest must match, or a write could be retried without limit.
@@ -127,7 +129,7 @@ class Cp2112(Adapter):
         return self
 
     def transfer(self, transfer: Transfer) -> bytes:
-        with talking_to(self.url):
+        with adapter_call(self.url):
             self._discard_late_replies()
             self._send(_request(transfer))
             status = self._await_end(transfer)
@@ -151,7 +153,7 @@ class Cp2112(Adapter):
     def pack_present(self) -> bool | None:
         if not self._contact_is_input:
             return None
-        with talking_to(self.url):
+        with adapter_call(self.url):
             pins = self._feature(_GPIO, 2)[1]
         return from_contact(seated=not pins & _SEATED, empty=not pins & _EMPTY)
 
@@ -256,11 +258,11 @@ def _request(transfer: Transfer) -> bytes:
 
 def _failure(transfer: Transfer, detail: int) -> BusError:
     if detail == _ADDRESS_REFUSED:
-        return refusal(transfer, 0)
+        return nack_error(transfer, 0)
     if detail == _BUS_NOT_FREE:
         return BusStuck("The clock or the data line is stuck low.")
     if detail == _ARBITRATION_LOST:
-        return Corrupt("Another device talked over the transaction.", kind="collision")
+        return Corrupt("Another device drove the bus during the transaction.", kind="collision")
     if transfer.write:
-        return refused_command(transfer)
-    return Corrupt("A read was broken off.", kind="short-read")
+        return command_nack_error(transfer)
+    return Corrupt("A read ended early.", kind="short-read")

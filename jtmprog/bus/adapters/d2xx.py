@@ -1,4 +1,4 @@
-"""`d2xx:SERIAL`: an FTDI port through the maker's own driver, which Windows installs by itself."""
+"""Driver for `d2xx:SERIAL` ports: an FTDI adapter through FTDI's D2XX driver, which Windows installs by itself."""
 
 import threading
 from collections.abc import Iterator
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from jtmprog.bus.adapters.adapter import Adapter, Listing, NotInstalled, Unavailable, busy, only_match
-from jtmprog.bus.adapters.mpsse import LATENCY_MS, no_engine
+from jtmprog.bus.adapters.adapter import Adapter, AdapterListing, NotInstalled, Unavailable, in_use_error, only_match
+from jtmprog.bus.adapters.mpsse import LATENCY_MS, no_mpsse_error
 from jtmprog.bus.adapters.mpsse_adapter import MpsseAdapter
 from jtmprog.clock import Clock
 
@@ -29,8 +29,8 @@ _lock = threading.Lock()  # the driver keeps one list of devices for the whole p
 
 
 @dataclass(frozen=True)
-class _Entry:
-    """One port. On a chip with several, its serial is the chip's with A, B, C or D after it."""
+class _DeviceInfo:
+    """One port in D2XX's device list. On a chip with several ports, A, B, C or D is added to the chip's serial."""
 
     index: int
     chip: int
@@ -61,11 +61,11 @@ class _Entry:
 
 
 def _library() -> Any:
-    """Importing it loads FTDI's own library, which may be missing as well."""
+    """Import ftd2xx. That loads FTDI's native library, which may also be missing."""
     try:
         return import_module("ftd2xx")
     except ImportError:
-        raise NotInstalled("FTDI's own driver is reached through ftd2xx: run `pip install ftd2xx`.") from None
+        raise NotInstalled("FTDI's D2XX driver needs the Python package ftd2xx: run `pip install ftd2xx`.") from None
     except (OSError, AttributeError):
         raise NotInstalled("FTDI's D2XX driver is missing: install it from the maker's site.") from None
 
@@ -78,8 +78,10 @@ def _as_os_error(library: Any) -> Iterator[None]:
         raise OSError(str(error)) from None
 
 
-class _Pipe:
-    def __init__(self, library: Any, entry: _Entry, clock: Clock) -> None:
+class _D2xxPipe:
+    """An `MpssePipe` through D2XX."""
+
+    def __init__(self, library: Any, entry: _DeviceInfo, clock: Clock) -> None:
         self.url = entry.url
         self.fifo = _FIFO[entry.ports]
         self.open_drain = entry.ports == 1
@@ -107,7 +109,7 @@ class _Pipe:
     def write(self, data: bytes) -> None:
         with _as_os_error(self._library):
             if self._port.write(data) != len(data):
-                raise OSError("it took only part of a command")
+                raise OSError("it accepted only part of a command")
 
     def read(self, size: int) -> bytes:
         with _as_os_error(self._library):
@@ -118,14 +120,14 @@ class _Pipe:
             self._port.close()
 
 
-def _entries(library: Any) -> list[_Entry]:
+def _entries(library: Any) -> list[_DeviceInfo]:
     try:
         with _as_os_error(library):
             details = [library.getDeviceInfoDetail(n, update=False) for n in range(library.createDeviceInfoList())]
     except OSError as error:
         raise Unavailable(f"FTDI's driver cannot list its devices ({error}): replug the adapter.") from None
     return [
-        _Entry(
+        _DeviceInfo(
             each["index"],
             each["type"],
             each["id"] & 0xFFFF,
@@ -137,11 +139,11 @@ def _entries(library: Any) -> list[_Entry]:
     ]
 
 
-def find() -> list[Listing]:
+def find() -> list[AdapterListing]:
     with _lock:
         entries = _entries(_library())
     return [
-        Listing(entry.url, entry.description, _held(entry.url).message if entry.in_use else "")
+        AdapterListing(entry.url, entry.description, _in_use_elsewhere(entry.url).message if entry.in_use else "")
         for entry in entries
         if entry.has_engine or (entry.in_use and not entry.serial)
     ]
@@ -154,7 +156,7 @@ def connect(url: str, clock: Clock) -> Adapter:
         return _open(url, library, entries, _named(url, serial, entries), clock)
 
 
-def _named(url: str, serial: str, entries: list[_Entry]) -> list[_Entry]:
+def _named(url: str, serial: str, entries: list[_DeviceInfo]) -> list[_DeviceInfo]:
     matches = [entry for entry in entries if entry.is_named(serial)]
     ports = [entry.url for entry in entries if entry.serial in (serial + "A", serial + "B")]
     if ports and not matches:
@@ -162,8 +164,8 @@ def _named(url: str, serial: str, entries: list[_Entry]) -> list[_Entry]:
     return matches
 
 
-def connect_like(url: str, product: int | None, serial: str, port: int, clock: Clock) -> Adapter:
-    """The port that an `ftdi://` URL means."""
+def connect_ftdi_url(url: str, product: int | None, serial: str, port: int, clock: Clock) -> Adapter:
+    """Open, through D2XX, the port that an `ftdi://` URL names."""
     library = _library()
     with _lock:
         entries = _entries(library)
@@ -171,20 +173,20 @@ def connect_like(url: str, product: int | None, serial: str, port: int, clock: C
         return _open(url, library, entries, matches, clock)
 
 
-def _open(url: str, library: Any, entries: list[_Entry], matches: list[_Entry], clock: Clock) -> Adapter:
-    # The driver tells nothing of a port that another program has open, so that may be the one.
+def _open(url: str, library: Any, entries: list[_DeviceInfo], matches: list[_DeviceInfo], clock: Clock) -> Adapter:
+    # The driver gives no details of a port that another program has open, so it may be the wanted one.
     if not matches and any(entry.in_use and not entry.serial for entry in entries):
-        raise _held(url)
+        raise _in_use_elsewhere(url)
     entry = only_match(url, matches)
     if not entry.has_engine:
-        raise no_engine(url)
+        raise no_mpsse_error(url)
     try:
-        return MpsseAdapter(_Pipe(library, entry, clock), clock)
+        return MpsseAdapter(_D2xxPipe(library, entry, clock), clock)
     except OSError:
-        raise busy(url) from None
+        raise in_use_error(url) from None
 
 
-def _held(url: str) -> Unavailable:
+def _in_use_elsewhere(url: str) -> Unavailable:
     return Unavailable(
         f"Another program or driver holds an FTDI port, which may be {url}: close it (on Linux, unload ftdi_sio)."
     )

@@ -1,4 +1,4 @@
-"""`ftdi://[vendor][:[product][:serial | :bus:address | :index]]/port`, as pyftdi spells it."""
+"""Parses and formats pyftdi's URLs: `ftdi://[vendor][:[product][:serial | :bus:address | :index]]/port`."""
 
 import re
 from dataclasses import dataclass
@@ -14,31 +14,36 @@ _LAST_INDEX = 255
 
 @dataclass(frozen=True)
 class FtdiUrl:
-    """None and an empty serial match anything."""
+    """The parts of an `ftdi://` URL. None, or an empty serial, matches any device."""
 
     vendor: int | None
     product: int | None
     serial: str
-    place: tuple[int, int] | None  # USB bus and address
+    usb_address: tuple[int, int] | None  # USB bus and address
     port: int
 
     @property
     def index(self) -> int | None:
-        """A small number that is no adapter's serial counts the adapters, from 1."""
+        """Return the serial as a position in the device list, if it is a small number. The URL counts from 1."""
         if self.serial.isdecimal() and int(self.serial) <= _LAST_INDEX:
             return max(int(self.serial) - 1, 0)
         return None
 
-    def allows(self, vendor: int, product: int, place: tuple[int, int] | None) -> bool:
-        """Everything but the serial, which only a device that can be opened tells."""
-        return self.vendor in (None, vendor) and self.product in (None, product) and self.place in (None, place)
+    def allows(self, vendor: int, product: int, usb_address: tuple[int, int] | None) -> bool:
+        """Return whether a device matches, ignoring the serial, which needs the device to be opened."""
+        return (
+            self.vendor in (None, vendor)
+            and self.product in (None, product)
+            and self.usb_address in (None, usb_address)
+        )
 
 
 def parse(url: str) -> FtdiUrl:
     if "?" in url:
-        raise BadInput(f"{url} names no one adapter.", hint="`jtmprog doctor` lists them.")
+        raise BadInput(f"{url} does not name one adapter.", hint="`jtmprog doctor` lists them.")
     wrong = BadInput(f"{url} is not an FTDI URL.", hint="One looks like ftdi://ftdi:232h/1.")
-    if not (parts := _FORM.fullmatch(url)):
+    parts = _FORM.fullmatch(url)
+    if not parts:
         raise wrong
     vendor_name, product_name, first, second, port = parts.groups("")
     try:
@@ -57,8 +62,8 @@ def _number(text: str, names: dict[str, int]) -> int | None:
     return int(text, 0) if text else None
 
 
-def spell(vendor: int, product: int, serial: str, place: tuple[int, int], port: int) -> str:
-    """By its serial if that can be typed, since the address changes when it is plugged in again."""
-    where = serial if re.fullmatch(r"[\w.-]+", serial, re.ASCII) else "{:x}:{:x}".format(*place)
+def format_url(vendor: int, product: int, serial: str, usb_address: tuple[int, int], port: int) -> str:
+    """Return a port's URL. It uses the serial if that can be typed, since the USB address changes on replugging."""
+    where = serial if re.fullmatch(r"[\w.-]+", serial, re.ASCII) else "{:x}:{:x}".format(*usb_address)
     maker = "ftdi" if vendor == Ftdi.DEFAULT_VENDOR else hex(vendor)
     return f"ftdi://{maker}:{_PRODUCTS.get(product, hex(product))}:{where}/{port}"

@@ -1,4 +1,4 @@
-"""`i2c:/dev/i2c-N`: any I2C controller that Linux has a driver for, a Raspberry Pi's among them."""
+"""Driver for `i2c:/dev/i2c-N` ports: any I2C controller that has a Linux driver, such as a Raspberry Pi's."""
 
 import errno
 import math
@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from jtmprog.bus.adapters.adapter import Adapter, Listing, NotInstalled, Unavailable, gone
-from jtmprog.bus.limits import Limits, Unacknowledged
-from jtmprog.bus.protocol import I2c, Transfer, refusal
+from jtmprog.bus.adapters.adapter import Adapter, AdapterListing, NotInstalled, Unavailable, disconnected_error
+from jtmprog.bus.limits import I2cLimits, Unacknowledged
+from jtmprog.bus.protocol import I2c, Transfer, nack_error
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, BusError, BusStuck, Corrupt, StationError
 from jtmprog.interrupt import uninterrupted
@@ -21,20 +21,20 @@ _FASTEST_HZ = 100_000
 _EREMOTEIO = 121  # which Python names only on Linux
 # i2c-gpio waits 100 ms for a stretched clock, whatever time-out is set. This allows for the rounding of times.
 _BIT_BANG_TIMEOUT = 0.095
-_PI_REMEDY = "Use the kernel's software I2C on the same pins instead, as docs/wiring.md shows."
+_PI_ADVICE = "Use the kernel's software I2C on the same pins instead, as docs/wiring.md shows."
 
 
 def _library() -> Any:
-    """Its inner module, which has the structures and the ioctl too. It cannot even be imported on Windows."""
+    """Import smbus2's inner module, which also has its structures and `ioctl`. It cannot be imported on Windows."""
     if sys.platform != "linux":
         raise NotInstalled("Only Linux has i2c: ports: choose another adapter from docs/wiring.md.")
     try:
         return import_module("smbus2.smbus2")
     except ImportError:
-        raise NotInstalled("An i2c: port is reached through smbus2: run `pip install smbus2`.") from None
+        raise NotInstalled("An i2c: port needs smbus2: run `pip install smbus2`.") from None
 
 
-def _about(node: Path, what: str) -> bytes:
+def _read_sysfs(node: Path, what: str) -> bytes:
     try:
         return (CONTROLLERS / node.resolve().name / what).read_bytes()
     except OSError:
@@ -42,7 +42,7 @@ def _about(node: Path, what: str) -> bytes:
 
 
 def _name(node: Path) -> str:
-    return _about(node, "name").decode(errors="replace").strip()
+    return _read_sysfs(node, "name").decode(errors="replace").strip()
 
 
 def _open(url: str, node: Path) -> Any:
@@ -52,14 +52,14 @@ def _open(url: str, node: Path) -> Any:
         bus.open(str(node))
     except OSError as error:
         bus.close()
-        raise _explained(url, error) from None
+        raise _open_error(url, error) from None
     if not bus.funcs & library.I2cFunc.I2C:
         bus.close()
         raise Unavailable(f"{url} can only do fixed SMBus commands, not plain I2C: use another bus or adapter.")
     return bus
 
 
-def _explained(url: str, error: OSError) -> StationError | BadInput:
+def _open_error(url: str, error: OSError) -> StationError | BadInput:
     if isinstance(error, PermissionError):
         return Unavailable(f"There is no permission to use {url}: join the group i2c, and log in again.")
     if error.errno in (errno.ENOENT, errno.ENODEV):
@@ -67,7 +67,7 @@ def _explained(url: str, error: OSError) -> StationError | BadInput:
     return BadInput(f"{url} is not an I2C bus.", hint="One looks like i2c:/dev/i2c-1.")
 
 
-def find() -> list[Listing]:
+def find() -> list[AdapterListing]:
     if sys.platform == "linux" and not CONTROLLERS.exists():
         raise NotInstalled("The kernel's i2c-dev is not loaded: run `modprobe i2c-dev` to use an I2C bus of this PC.")
     listings = []
@@ -77,13 +77,13 @@ def find() -> list[Listing]:
             _open(url, node).close()
         except (Unavailable, BadInput) as error:
             problem = error.message
-        listings.append(Listing(url, _name(node), problem))
+        listings.append(AdapterListing(url, _name(node), problem))
     return listings
 
 
 def connect(url: str, clock: Clock) -> Adapter:
     node = Path(url.removeprefix("i2c:"))
-    hertz = int.from_bytes(_about(node, "device/of_node/clock-frequency"), "big")
+    hertz = int.from_bytes(_read_sysfs(node, "device/of_node/clock-frequency"), "big")
     if hertz > _FASTEST_HZ:
         raise Unavailable(f"{url} runs at {hertz // 1000} kHz: set it to 100 kHz or less in the device tree.")
     return I2cDev(node, _open(url, node), clock)
@@ -94,25 +94,27 @@ def _stretch_timeout() -> BusError:
 
 
 class I2cDev(Adapter):
+    """An open Linux I2C bus."""
+
     def __init__(self, node: Path, bus: Any, clock: Clock) -> None:
         self.url = f"i2c:{node}"
         self._library = _library()
         self._bus = bus
         self._clock = clock
-        self._bit_banged = b"i2c-gpio" in _about(node, "device/of_node/compatible")
+        self._bit_banged = b"i2c-gpio" in _read_sysfs(node, "device/of_node/compatible")
         self._kernel_cp2112 = _name(node).startswith("CP2112")
         # Some controllers claim an address-only transfer and then refuse it, and few have a counted read.
-        stretch_fault = _PI_REMEDY if _name(node).startswith("bcm2835") else ""
-        self.limits = Limits(address_only=False, counted_reads=False, stretch_fault=stretch_fault)
+        stretch_fault = _PI_ADVICE if _name(node).startswith("bcm2835") else ""
+        self.limits = I2cLimits(address_only=False, counted_reads=False, stretch_fault=stretch_fault)
 
     def i2c(self, hertz: float, stretch: float) -> I2c:
-        """The clock's rate is the kernel's to set."""
+        """Set the kernel's retries and time-out. The clock rate is set by the kernel, and cannot be changed here."""
         try:
             # Otherwise the kernel sends a whole transaction again when it loses arbitration.
             self._library.ioctl(self._bus.fd, _SET_RETRIES, 0)
             self._library.ioctl(self._bus.fd, _SET_TIMEOUT, math.ceil(max(2 * stretch, 1) * 100))
         except OSError as error:
-            raise gone(self.url, error.strerror) from None
+            raise disconnected_error(self.url, error.strerror) from None
         return self
 
     def transfer(self, transfer: Transfer) -> bytes:
@@ -125,7 +127,7 @@ class I2cDev(Adapter):
         with uninterrupted():
             began = self._clock.now()
             try:
-                # SMBus.i2c_rdwr drops the count of messages that were done, and a read that was not leaves zeros.
+                # SMBus.i2c_rdwr discards the count of completed messages, and a skipped read would return zeros.
                 done = library.ioctl(self._bus.fd, library.I2C_RDWR, request)
             except OSError as error:
                 raise self._failure(transfer, error, self._clock.now() - began) from None
@@ -133,7 +135,7 @@ class I2cDev(Adapter):
                 # i2c-algo-bit ignores a time-out in a repeated START, and then returns data that nobody sent.
                 raise _stretch_timeout()
         if done != len(messages):
-            raise Corrupt(f"The kernel did {done} of a transaction's {len(messages)} parts.", kind="short-read")
+            raise Corrupt(f"The kernel completed {done} of a transaction's {len(messages)} parts.", kind="short-read")
         return bytes(messages[-1]) if transfer.read else b""
 
     def close(self) -> None:
@@ -149,13 +151,13 @@ class I2cDev(Adapter):
             # hid-cp2112 uses this code for an absent device too.
             return Unacknowledged(str(error.strerror), if_present=_stretch_timeout())
         if error.errno == errno.ENXIO:
-            return refusal(transfer, 0)
+            return nack_error(transfer, 0)
         if error.errno in (_EREMOTEIO, errno.EIO):
             return Unacknowledged(str(error.strerror))
         if error.errno == errno.ETIMEDOUT:
             return _stretch_timeout()
         if error.errno == errno.EAGAIN:
-            return Corrupt("Another device talked over the transaction.", kind="collision")
+            return Corrupt("Another device drove the bus during the transaction.", kind="collision")
         if error.errno == errno.EBUSY:
             return BusStuck("The clock or the data line is stuck low.")
-        return gone(self.url, error.strerror)
+        return disconnected_error(self.url, error.strerror)

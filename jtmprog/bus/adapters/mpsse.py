@@ -1,9 +1,9 @@
-"""The MPSSE engine of an FTDI port. A library only carries the bytes; every opcode is ours (FTDI AN_108)."""
+"""Sets up the MPSSE engine of an FTDI port and exchanges command buffers with it (FTDI AN_108)."""
 
 from contextlib import suppress
 from typing import Protocol
 
-from jtmprog.bus.adapters.adapter import Unavailable, talking_to
+from jtmprog.bus.adapters.adapter import Unavailable, adapter_call
 from jtmprog.clock import Clock
 from jtmprog.errors import AdapterError
 
@@ -15,13 +15,13 @@ BASE_HZ = 60_000_000
 LATENCY_MS = 2
 
 _BAD_OPCODE, _BAD_OPCODE_REPLY = 0xAB, 0xFA
-_USB_PATIENCE = 1.0
+_USB_TIMEOUT = 1.0
 # The levels are high, so that no order in which the chip applies level and direction can pull a line low.
 _ALL_INPUTS = bytes([SET_PINS, AD0 | AD1, 0])
 
 
 class MpssePipe(Protocol):
-    """The bytes to and from one port. Any failure is an `OSError`."""
+    """The byte stream to and from one FTDI port. Every failure is an `OSError`."""
 
     url: str
     fifo: int
@@ -33,22 +33,25 @@ class MpssePipe(Protocol):
     def write(self, data: bytes) -> None: ...
 
     def read(self, size: int) -> bytes:
-        """What arrives within a few milliseconds, which may be nothing."""
+        """Return what arrives within a few milliseconds, which may be nothing."""
 
     def close(self) -> None: ...
 
 
 class EngineStalled(Exception):
-    """The adapter is there, but its engine is waiting on a pin."""
+    """The adapter is connected, but its engine is waiting for a pin."""
 
 
-def no_engine(url: str) -> Unavailable:
+def no_mpsse_error(url: str) -> Unavailable:
+    """Return the error for an FTDI port that has no high-speed MPSSE."""
     return Unavailable(
         f"{url} is a port without a high-speed MPSSE engine: use an FT232H, or port 1 or 2 of an FT2232H or FT4232H."
     )
 
 
 class Mpsse:
+    """The MPSSE engine of one open port."""
+
     def __init__(self, pipe: MpssePipe, clock: Clock) -> None:
         self.url, self.fifo = pipe.url, pipe.fifo
         self._pipe = pipe
@@ -72,8 +75,8 @@ class Mpsse:
             self.restart()
 
     def restart(self) -> None:
-        """Leave and re-enter MPSSE mode, the only way out of a wait on a pin."""
-        with talking_to(self.url):
+        """Leave and re-enter MPSSE mode. This is the only way to end a wait for a pin."""
+        with adapter_call(self.url):
             self._pipe.enter_mpsse()
         self._set_up()
 
@@ -83,29 +86,29 @@ class Mpsse:
             raise AdapterError(f"The MPSSE engine of {self.url} gave a wrong answer.")
 
     def run(self, commands: bytes, expected: int) -> bytes:
-        """`exchange`, for commands that wait on no pin."""
+        """Exchange commands that do not wait for a pin, so that a stall is the adapter's fault."""
         try:
-            return self.exchange(commands, expected, _USB_PATIENCE)
+            return self.exchange(commands, expected, _USB_TIMEOUT)
         except EngineStalled:
             raise AdapterError(f"The MPSSE engine of {self.url} does not answer.") from None
 
     def fits(self, commands: bytes, expected: int) -> bool:
         return len(commands) < self.fifo and expected <= self.fifo
 
-    def exchange(self, commands: bytes, expected: int, patience: float) -> bytes:
+    def exchange(self, commands: bytes, expected: int, timeout: float) -> bytes:
         """Send one buffer and collect exactly `expected` bytes."""
         if not self.fits(commands, expected):
             raise ValueError("an exchange must fit the adapter's FIFO, or the engine stalls in mid-bit")
         reply = b""
-        with talking_to(self.url):
+        with adapter_call(self.url):
             self._pipe.write(commands + bytes([FLUSH]))
-            deadline = self._clock.now() + patience
+            deadline = self._clock.now() + timeout
             while len(reply) < expected:
-                # Judge lateness before the read: the host may be the one that was held up.
+                # The time is checked before the read, since the host itself may be delayed.
                 late = self._clock.now() > deadline
                 part = self._pipe.read(expected - len(reply))
                 if late and not part:
-                    # One empty packet may have been on its way all along.
+                    # The empty packet may have been sent before the data was ready.
                     part = self._pipe.read(expected - len(reply))
                     if not part:
                         raise EngineStalled

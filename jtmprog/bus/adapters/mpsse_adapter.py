@@ -1,16 +1,18 @@
-"""An FTDI port as an adapter, whichever library carries its bytes."""
+"""The `Adapter` for an FTDI port. The libusb and D2XX drivers share it."""
 
 from jtmprog.bus.adapters.adapter import Adapter
 from jtmprog.bus.adapters.mpsse import AD3, AD6, Mpsse, MpssePipe
 from jtmprog.bus.adapters.mpsse_i2c import MpsseI2c
 from jtmprog.bus.adapters.mpsse_wire import MpsseSampler
-from jtmprog.bus.presence import from_contact
+from jtmprog.bus.presence_contact import from_contact
 from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import Timing
 from jtmprog.clock import Clock
 
 
 class MpsseAdapter(Adapter):
+    """An open FTDI port, which carries I2C or a single wire on its MPSSE."""
+
     def __init__(self, pipe: MpssePipe, clock: Clock) -> None:
         self.url = pipe.url
         self._engine = Mpsse(pipe, clock)

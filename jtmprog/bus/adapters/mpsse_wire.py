@@ -1,4 +1,4 @@
-"""A sampler on the MPSSE: AD1 drives the line and AD2 samples it."""
+"""Drives and samples a single wire with an FTDI MPSSE."""
 
 from jtmprog.bus.adapters.mpsse import BASE_HZ, SHIFT_BYTES, Mpsse
 
@@ -6,6 +6,8 @@ _OVERHEAD = 4  # the opcode, its two length bytes, and the flush
 
 
 class MpsseSampler:
+    """A `WaveformSampler` on which AD1 drives the line and AD2 samples it."""
+
     def __init__(self, engine: Mpsse, sample_us: float) -> None:
         self._engine = engine
         # A full FIFO pauses the engine with its pins held, which would turn a bit into a break.

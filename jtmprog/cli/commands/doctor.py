@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from jtmprog.bus.single_wire import Observed
+from jtmprog.bus.single_wire import MeasuredTiming
 from jtmprog.cli.common import command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import AdapterError
@@ -78,12 +78,12 @@ def _show(run: PackRun, found: Diagnosis) -> None:
         run.out.say(f"The gauge is a {found.chip}.")
 
 
-def _pulse_json(pulse: Observed) -> dict[str, Any]:
+def _pulse_json(pulse: MeasuredTiming) -> dict[str, Any]:
     limits = [None if math.isinf(limit) else limit for limit in pulse.limits]
     return {**asdict(pulse), "limits": limits, "margin": pulse.margin}
 
 
-def _show_pulses(run: PackRun, pulses: list[Observed]) -> None:
+def _show_pulses(run: PackRun, pulses: list[MeasuredTiming]) -> None:
     rows = [
         (
             each.name,

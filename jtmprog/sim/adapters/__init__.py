@@ -1,1 +1,1 @@
-"""Emulated adapters, and the plain buses that skip them."""
+"""Emulated bus adapters, and direct buses that connect a simulated pack with no adapter."""

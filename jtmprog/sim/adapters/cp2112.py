@@ -1,6 +1,6 @@
-"""A CP2112 at the level of its HID reports (AN495), behind the functions of hidapi.
+"""Emulates a CP2112 at the level of its HID reports (AN495), and the hidapi functions that reach it.
 
-hidapi is compiled and goes straight to the operating system, so it is replaced and not run.
+hidapi is compiled code that calls the operating system directly, so it is replaced and not run.
 """
 
 import struct
@@ -13,9 +13,9 @@ from types import SimpleNamespace
 from typing import Any
 
 from jtmprog.clock import Clock
-from jtmprog.sim.adapters import controller
-from jtmprog.sim.adapters.controller import Message, Outcome
-from jtmprog.sim.adapters.device import EmulatedDevice, Host, imported_as
+from jtmprog.sim.adapters import i2c_controller
+from jtmprog.sim.adapters.device import EmulatedDevice, EmulatedHost, patched_import
+from jtmprog.sim.adapters.i2c_controller import I2cMessage, I2cResult
 from jtmprog.sim.targets import HostViolation, I2cTarget
 
 REPORT_TIME = 0.001  # one USB frame, at full speed
@@ -27,6 +27,8 @@ _in_hidapi = threading.Lock()
 
 
 class Cp2112Adapter(EmulatedDevice):
+    """An emulated CP2112 that is wired to one I2C target."""
+
     def __init__(self, clock: Clock, target: I2cTarget, *, revision: int = 2, serial: str = "") -> None:
         super().__init__(clock, serial)
         self.revision = revision
@@ -66,7 +68,8 @@ class Cp2112Adapter(EmulatedDevice):
             0x06: self.config,
         }[number]
 
-    def hear(self, report: bytes) -> None:
+    def receive_report(self, report: bytes) -> None:
+        """Act on one output report from the host."""
         if report[0] == 0x15:
             self._send_status()
         elif report[0] == 0x12:
@@ -76,7 +79,7 @@ class Cp2112Adapter(EmulatedDevice):
         elif _messages(report) and self.clock.now() >= self._busy_until:
             self._transfer(_messages(report))
 
-    def _transfer(self, messages: list[Message]) -> None:
+    def _transfer(self, messages: list[I2cMessage]) -> None:
         _, hertz, _, _, _, _, times_out, most_retries = _CONFIG.unpack(self.config)
         if self.stuck:
             self._status = (_FAILED, 1, 0, 0)
@@ -93,11 +96,11 @@ class Cp2112Adapter(EmulatedDevice):
         else:
             self._status = (_FAILED if retries and self.retry_is_error else _COMPLETE, 5, retries, len(outcome.data))
 
-    def _attempt(self, messages: list[Message], hertz: int) -> Outcome:
+    def _attempt(self, messages: list[I2cMessage], hertz: int) -> I2cResult:
         if self.revision == 1 and len(messages) == 2:  # it sends a STOP between them
-            first = controller.run(self._target, self.clock, hertz, messages[:1])
-            return first if first.refused else controller.run(self._target, self.clock, hertz, messages[1:])
-        return controller.run(self._target, self.clock, hertz, messages)
+            first = i2c_controller.run(self._target, self.clock, hertz, messages[:1])
+            return first if first.refused else i2c_controller.run(self._target, self.clock, hertz, messages[1:])
+        return i2c_controller.run(self._target, self.clock, hertz, messages)
 
     def _send_status(self) -> None:
         status = (_BUSY, 2, 0, 0)
@@ -120,16 +123,16 @@ class Cp2112Adapter(EmulatedDevice):
             self._reply(bytes([0x13, _IDLE, 0]))  # real ones end a read with an empty report
 
 
-def _messages(report: bytes) -> list[Message]:
-    """None for a request that is out of range, which the chip ignores."""
+def _messages(report: bytes) -> list[I2cMessage]:
+    """Return a request's messages, or none if the request is out of range, since the chip ignores it."""
     address = report[1] >> 1
     if report[0] == 0x14 and 1 <= report[2] <= 61:
-        return [Message(address, report[3 : 3 + report[2]])]
-    reading = Message(address, read=int.from_bytes(report[2:4], "big"))
+        return [I2cMessage(address, report[3 : 3 + report[2]])]
+    reading = I2cMessage(address, read=int.from_bytes(report[2:4], "big"))
     if report[0] == 0x10 and 1 <= reading.read <= 512:
         return [reading]
     if report[0] == 0x11 and 1 <= reading.read <= 512 and 1 <= report[4] <= 16:
-        return [Message(address, report[5 : 5 + report[4]]), reading]
+        return [I2cMessage(address, report[5 : 5 + report[4]]), reading]
     return []
 
 
@@ -146,26 +149,26 @@ def _not_thread_safe() -> Iterator[None]:
 
 
 class HidDevice:
-    """`hid.device`: a write that fails returns -1, and a read that fails raises."""
+    """Replaces `hid.device`. As in hidapi, a failed write returns -1 and a failed read raises."""
 
     _adapter: Cp2112Adapter
 
     def open_path(self, path: bytes) -> None:
         with _not_thread_safe():
             for adapter in host.present():
-                if _path(adapter) == path and not (adapter.forbidden or adapter.claimed_elsewhere):
-                    self._adapter, self._life = adapter, adapter.life
+                if _path(adapter) == path and not (adapter.access_denied or adapter.claimed_elsewhere):
+                    self._adapter, self._generation = adapter, adapter.generation
                     return
         raise OSError("open failed")
 
     def close(self) -> None:
         with _not_thread_safe():
-            self._life = -1
+            self._generation = -1
 
     def write(self, buff: bytes) -> int:
         if not self._transfer():
             return -1
-        self._adapter.hear(buff)
+        self._adapter.receive_report(buff)
         return len(buff)
 
     def read(self, max_length: int, timeout_ms: int = 0) -> list[int]:
@@ -196,7 +199,7 @@ class HidDevice:
     def _transfer(self) -> bool:
         self._adapter.count_transfer()
         self._adapter.clock.sleep(REPORT_TIME)
-        return self._adapter.is_there(self._life)
+        return self._adapter.is_connected(self._generation)
 
 
 def _path(adapter: Cp2112Adapter) -> bytes:
@@ -211,11 +214,13 @@ def _enumerate(vendor_id: int = 0, product_id: int = 0) -> list[dict[str, Any]]:
     return [
         {
             "path": _path(adapter),
-            "serial_number": "" if adapter.forbidden else adapter.serial,
-            "product_string": "" if adapter.forbidden else "Emulated CP2112",
+            "serial_number": "" if adapter.access_denied else adapter.serial,
+            "product_string": "" if adapter.access_denied else "Emulated CP2112",
         }
         for adapter in adapters
     ]
 
 
-host: Host[Cp2112Adapter] = Host(lambda: imported_as("hid", SimpleNamespace(enumerate=_enumerate, device=HidDevice)))
+host: EmulatedHost[Cp2112Adapter] = EmulatedHost(
+    lambda: patched_import("hid", SimpleNamespace(enumerate=_enumerate, device=HidDevice))
+)

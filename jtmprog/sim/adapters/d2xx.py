@@ -1,4 +1,4 @@
-"""FTDI's own driver, as the C functions of its D2XX library, beneath unmodified ftd2xx."""
+"""Emulates the C functions of FTDI's D2XX library, so that the unmodified ftd2xx package runs on them."""
 
 import ctypes
 import sys
@@ -10,7 +10,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from jtmprog.sim.adapters.device import Host, imported_as, replaced
+from jtmprog.sim.adapters.device import EmulatedHost, patched, patched_import
 from jtmprog.sim.adapters.mpsse import MpssePort
 from jtmprog.sim.adapters.usb import TRANSFER_TIME, FtdiChip
 from jtmprog.sim.targets import HostViolation
@@ -21,6 +21,8 @@ _FLOW_RTS_CTS = 0x0100
 
 
 class D2xxAdapter(FtdiChip):
+    """An emulated FTDI chip that is reached through D2XX."""
+
     device_type: int | None = None  # set it to report a newer part, such as 24 for an FT4232HA
     needs_start_up = True  # it works only after every step of AN_135's start-up; some programs do without them
 
@@ -39,7 +41,7 @@ class D2xxAdapter(FtdiChip):
 class _Open:
     adapter: D2xxAdapter
     index: int
-    life: int
+    generation: int
     read_timeout: float = 0.0
     was_reset: bool = False
     flow_control: int = 0
@@ -60,7 +62,7 @@ def _number(argument: Any) -> int:
 
 
 class _Driver:
-    """Each method is the C function of that name, less its FT_. They take what ftd2xx hands to ctypes."""
+    """The D2XX functions, each named without its FT_ prefix. They take the arguments that ftd2xx passes to ctypes."""
 
     def __init__(self) -> None:
         self._listed: list[tuple[D2xxAdapter, int]] = []
@@ -73,7 +75,7 @@ class _Driver:
 
     def GetDeviceInfoDetail(self, number: Any, flags: Any, kind: Any, ids: Any, _place: Any, *rest: Any) -> None:
         adapter, index = self._listed[_number(number)]
-        if adapter.claimed_elsewhere:  # then it tells nothing more
+        if adapter.claimed_elsewhere:  # the driver then gives no other details
             _put(flags, 1)
             _put(kind, _UNKNOWN_TYPE)
         else:
@@ -89,7 +91,7 @@ class _Driver:
         if adapter.unplugged or adapter.claimed_elsewhere or self._is_open(adapter, index):
             raise _Failure(_NOT_OPENED)
         self._handles += 1
-        self._open[self._handles] = _Open(adapter, index, adapter.life)
+        self._open[self._handles] = _Open(adapter, index, adapter.generation)
         ctypes.cast(handle, ctypes.POINTER(ctypes.c_void_p))[0] = self._handles
 
     def OpenEx(self, serial: bytes, _by: Any, handle: Any) -> None:
@@ -138,7 +140,7 @@ class _Driver:
         _put(written, size)
 
     def Read(self, handle: Any, buffer: Any, size: int, count: Any) -> None:
-        """It returns when all has come or the time is up, and a short read is no error."""
+        """Return when all the data has arrived or the time-out has passed. A short read is not an error."""
         opened = self._opened(handle)
         if not opened.read_timeout:
             raise AssertionError("with no time-out, a read that is not satisfied never returns")
@@ -158,8 +160,8 @@ class _Driver:
         description.value = f"Emulated {adapter.name.upper()}".encode()
 
     def _is_open(self, adapter: D2xxAdapter, index: int) -> bool:
-        wanted = (adapter, index, adapter.life)
-        return any((each.adapter, each.index, each.life) == wanted for each in list(self._open.values()))
+        wanted = (adapter, index, adapter.generation)
+        return any((each.adapter, each.index, each.generation) == wanted for each in list(self._open.values()))
 
     def _key(self, handle: Any) -> int:
         return ctypes.cast(handle, ctypes.c_void_p).value or 0
@@ -172,14 +174,14 @@ class _Driver:
     def _port(self, handle: Any) -> MpssePort:
         opened = self._opened(handle)
         opened.adapter.count_transfer()
-        if not opened.adapter.is_there(opened.life):
+        if not opened.adapter.is_connected(opened.generation):
             raise _Failure(_IO_ERROR)
         opened.adapter.clock.sleep(TRANSFER_TIME)
         return opened.adapter.ports[opened.index]
 
 
 class _Library:
-    """In place of the DLL. ftd2xx asks for every function at import, and sets attributes on each."""
+    """Replaces the DLL. ftd2xx looks up every function at import, and sets attributes on each."""
 
     def __init__(self) -> None:
         self._driver = _Driver()
@@ -201,7 +203,7 @@ class _Library:
 
 @cache
 def _own_ftd2xx() -> ModuleType | None:
-    """A copy of the package that has loaded the emulated library, apart from any that has loaded the real one."""
+    """Import a private copy of ftd2xx that uses the emulated library. A copy that uses the real one is unaffected."""
     loader = "WinDLL" if sys.platform == "win32" else "CDLL"
     real_loader, real_modules = getattr(ctypes, loader), _forget_ftd2xx()
 
@@ -211,7 +213,7 @@ def _own_ftd2xx() -> ModuleType | None:
     with ExitStack() as stack:
         stack.callback(sys.modules.update, real_modules)
         stack.callback(_forget_ftd2xx)
-        stack.enter_context(replaced(ctypes, loader, load))
+        stack.enter_context(patched(ctypes, loader, load))
         try:
             return import_module("ftd2xx")
         except ImportError:
@@ -222,9 +224,9 @@ def _forget_ftd2xx() -> dict[str, ModuleType]:
     return {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] == "ftd2xx"}
 
 
-def _in_place_of_the_driver() -> AbstractContextManager[None]:
+def _replace_driver() -> AbstractContextManager[None]:
     package = _own_ftd2xx()
-    return imported_as("ftd2xx", package) if package else nullcontext()
+    return patched_import("ftd2xx", package) if package else nullcontext()
 
 
-host: Host[D2xxAdapter] = Host(_in_place_of_the_driver)
+host: EmulatedHost[D2xxAdapter] = EmulatedHost(_replace_driver)

@@ -1,4 +1,4 @@
-"""What every emulated adapter shares: a plug that can be pulled, and the troubles of the link behind it."""
+"""The base class of emulated adapters, with unplugging and USB faults, and the patching that installs them."""
 
 import itertools
 import random
@@ -14,17 +14,19 @@ _addresses = itertools.count(1)
 
 
 class EmulatedDevice:
+    """An emulated adapter that can be unplugged, be in use elsewhere, or fragment and lose data."""
+
     def __init__(self, clock: Clock, serial: str = "") -> None:
         self.clock = clock
         self.address = next(_addresses)
         self.serial = serial or f"EMU{self.address:05d}"
-        self.life = 0  # counts the times that it was unplugged; a handle from an earlier life is dead
-        self.forbidden = False  # as without a udev rule
+        self.generation = 0  # increases at each unplugging, which makes earlier handles invalid
+        self.access_denied = False  # as without a udev rule
         self.claimed_elsewhere = False  # by another program
         self.transfers = 0  # between the host and the adapter
-        self.unplug_at: int | None = None  # the number of the transfer that finds the plug out
-        self.dribble: random.Random | None = None  # if set, data arrives in pieces, and some are empty
-        self.lose = 0  # so many of the next bytes that it should deliver never arrive
+        self.unplug_at: int | None = None  # it is unplugged at the transfer with this number
+        self.fragmentation: random.Random | None = None  # if set, data arrives in pieces, and some are empty
+        self.bytes_to_lose = 0  # this many of the next bytes for the host never arrive
         self._unplugged = False
 
     def url(self, port: int = 1) -> str:
@@ -34,19 +36,19 @@ class EmulatedDevice:
         return url in (self.url(), self.url().partition(":")[0] + ":")
 
     def fit_contact(self, seated: Callable[[], bool]) -> None:
-        """Wire a presence contact to it, if it has inputs for one."""
+        """Connect a presence contact, if the adapter has inputs for one."""
 
     def lose_power(self) -> None:
-        """Forget all settings."""
+        """Reset all settings."""
 
     def unplug(self) -> None:
         if not self._unplugged:
             self._unplugged, self.unplug_at = True, None
-            self.life += 1
+            self.generation += 1
             self.lose_power()
 
     def replug(self, *, same_address: bool = False) -> None:
-        """Pulls the plug first, if it is in."""
+        """Plug the adapter in, after unplugging it if it is connected."""
         self.unplug()
         self._unplugged = False
         if not same_address:
@@ -63,8 +65,8 @@ class EmulatedDevice:
         elif self._unplugged:
             self.replug(same_address=True)
 
-    def is_there(self, life: int) -> bool:
-        return life == self.life and not self._unplugged
+    def is_connected(self, generation: int) -> bool:
+        return generation == self.generation and not self._unplugged
 
     def count_transfer(self) -> None:
         self.transfers += 1
@@ -72,25 +74,26 @@ class EmulatedDevice:
             self.unplug()
 
     def portion(self, size: int) -> int:
-        """How much of it comes at once."""
-        return min(size, self.dribble.choice((0, 1, 2, 7, size))) if self.dribble else size
+        """Return how many of `size` bytes arrive in one piece."""
+        return min(size, self.fragmentation.choice((0, 1, 2, 7, size))) if self.fragmentation else size
 
     def delivered(self, data: bytes) -> bytes:
-        lost = min(self.lose, len(data))
-        self.lose -= lost
+        """Return the data without the bytes that are to be lost."""
+        lost = min(self.bytes_to_lose, len(data))
+        self.bytes_to_lose -= lost
         return data[lost:]
 
 
 D = TypeVar("D", bound=EmulatedDevice)
 
 
-class Host(Generic[D]):
-    """The emulated adapters of one kind. While there are any, they hide the real ones in the whole process."""
+class EmulatedHost(Generic[D]):
+    """The emulated adapters of one type. While any is plugged in, the whole process sees them and no real one."""
 
-    def __init__(self, stand_in: Callable[[], AbstractContextManager[object]]) -> None:
+    def __init__(self, patch: Callable[[], AbstractContextManager[object]]) -> None:
         self.devices: list[D] = []
-        self._stand_in = stand_in
-        self._standing_in = ExitStack()
+        self._patch = patch
+        self._patches = ExitStack()
         self._users = 0
         self._lock = threading.Lock()
 
@@ -99,9 +102,10 @@ class Host(Generic[D]):
 
     @contextmanager
     def plugged(self, *devices: D) -> Iterator[None]:
+        """Plug the adapters in for the length of the block."""
         with self._lock:
             if not self._users:
-                self._standing_in.enter_context(self._stand_in())
+                self._patches.enter_context(self._patch())
             self._users += 1
             self.devices = [*self.devices, *devices]
         try:
@@ -111,11 +115,12 @@ class Host(Generic[D]):
                 self.devices = [device for device in self.devices if device not in devices]
                 self._users -= 1
                 if not self._users:
-                    self._standing_in.close()
+                    self._patches.close()
 
 
 @contextmanager
-def replaced(owner: object, name: str, value: object) -> Iterator[None]:
+def patched(owner: object, name: str, value: object) -> Iterator[None]:
+    """Replace an attribute for the length of the block."""
     real = getattr(owner, name)
     setattr(owner, name, value)
     try:
@@ -125,7 +130,8 @@ def replaced(owner: object, name: str, value: object) -> Iterator[None]:
 
 
 @contextmanager
-def imported_as(name: str, module: object) -> Iterator[None]:
+def patched_import(name: str, module: object) -> Iterator[None]:
+    """Make `import name` give this module for the length of the block."""
     real = sys.modules.get(name)
     sys.modules[name] = module  # type: ignore[assignment]
     try:

@@ -1,8 +1,8 @@
-"""Simulated buses that skip the pins. They still take the time that the wire would."""
+"""Fast simulated buses that use no adapter and no pin edges. They still take the time that a real bus would."""
 
 from collections.abc import Sequence
 
-from jtmprog.bus.protocol import MAX_BLOCK, Frame, Transfer, bad_count, refusal
+from jtmprog.bus.protocol import MAX_BLOCK, Frame, Transfer, block_count_error, nack_error
 from jtmprog.bus.waveform import Timing, compile_frame
 from jtmprog.clock import Clock
 from jtmprog.errors import NoContact
@@ -11,6 +11,8 @@ from jtmprog.sim.targets import I2cTarget, WireTarget
 
 
 class DirectI2c:
+    """An I2C bus that passes bytes straight to a simulated target."""
+
     def __init__(self, target: I2cTarget, clock: Clock, hertz: float = 80_000) -> None:
         self._target = target
         self._clock = clock
@@ -31,12 +33,12 @@ class DirectI2c:
         for index, byte in enumerate(first + second):
             hear = self._target.start if index in (0, len(first)) else self._target.write
             if not hear(byte):
-                raise refusal(transfer, index)
+                raise nack_error(transfer, index)
         if not transfer.counted:
             return self._read(transfer.read)
         count = self._target.read()
         if count > MAX_BLOCK:
-            raise bad_count(count)
+            raise block_count_error(count)
         return bytes([count]) + self._read(count + transfer.read)
 
     def _read(self, count: int) -> bytes:
@@ -44,6 +46,8 @@ class DirectI2c:
 
 
 class DirectWire:
+    """A single wire that passes frames straight to a simulated target."""
+
     def __init__(self, target: WireTarget, clock: Clock, timing: Timing) -> None:
         self._target = target
         self._clock = clock

@@ -1,4 +1,4 @@
-"""A Linux I2C controller, as the ioctls of its device file, beneath unmodified smbus2. Linux only."""
+"""Emulates the ioctls of a Linux I2C device file, so that the unmodified smbus2 package runs on them. Linux only."""
 
 import ctypes
 import errno
@@ -13,9 +13,9 @@ from typing import Any, Literal
 
 from jtmprog.bus.adapters import i2c_dev
 from jtmprog.clock import Clock
-from jtmprog.sim.adapters import controller
-from jtmprog.sim.adapters.controller import Message, Outcome
-from jtmprog.sim.adapters.device import EmulatedDevice, Host, replaced
+from jtmprog.sim.adapters import i2c_controller
+from jtmprog.sim.adapters.device import EmulatedDevice, EmulatedHost, patched
+from jtmprog.sim.adapters.i2c_controller import I2cMessage, I2cResult
 from jtmprog.sim.targets import I2cTarget
 
 CALL_TIME = 100e-6  # assumed, for the system call and its interrupts
@@ -33,14 +33,14 @@ _NACK_CODES: dict[KernelDriver, tuple[int, int]] = {
 
 
 class I2cDevAdapter(EmulatedDevice):
-    """Its device file is a plain one, which exists while the adapter is plugged in."""
+    """An emulated Linux I2C controller. Its device file is a plain file that exists while it is plugged in."""
 
     def __init__(self, clock: Clock, target: I2cTarget, *, name: str = "Emulated I2C", hertz: int = 100_000) -> None:
         super().__init__(clock)
         self.name, self.hertz = name, hertz
         self.functions = 0x0EFF0009  # plain I2C, and the SMBus commands that the kernel builds from it
         self.driver: KernelDriver = "bcm2835"  # whose error codes it gives
-        self.loses_arbitration = 0  # so many times, at the very end of a transaction
+        self.loses_arbitration = 0  # this many times, at the end of a transaction
         self.retries, self.timeout = 3, 0.1
         self._target = target
         self._node = f"i2c-{self.address}"
@@ -52,7 +52,8 @@ class I2cDevAdapter(EmulatedDevice):
     def url(self, port: int = 1) -> str:
         return f"i2c:{self.node}"
 
-    def appear(self) -> None:
+    def create_files(self) -> None:
+        """Create the device file and the sysfs entries."""
         about = i2c_dev.CONTROLLERS / self._node
         (about / "device/of_node").mkdir(parents=True, exist_ok=True)
         (about / "name").write_text(
@@ -60,7 +61,7 @@ class I2cDevAdapter(EmulatedDevice):
         )
         (about / "device/of_node/compatible").write_bytes(b"i2c-gpio\0" if self.driver == "i2c-gpio" else b"")
         (about / "device/of_node/clock-frequency").write_bytes(self.hertz.to_bytes(4, "big"))
-        self.node.write_text(f"{self.serial} {self.life}")
+        self.node.write_text(f"{self.serial} {self.generation}")
 
     def lose_power(self) -> None:
         self.retries, self.timeout = 3, 0.1
@@ -68,13 +69,13 @@ class I2cDevAdapter(EmulatedDevice):
 
     def replug(self, *, same_address: bool = False) -> None:
         super().replug(same_address=same_address)
-        self.appear()
+        self.create_files()
 
-    def ioctl(self, life: int, request: int, argument: Any) -> int:
+    def ioctl(self, generation: int, request: int, argument: Any) -> int:
         self.count_transfer()
-        if not self.is_there(life):
+        if not self.is_connected(generation):
             raise _error(errno.ENODEV)
-        if self.forbidden:  # really the opening would fail, but no file is closed to root
+        if self.access_denied:  # a real `open` would fail, but root can open any plain file
             raise _error(errno.EACCES)
         self.clock.sleep(CALL_TIME)
         if request == _RDWR:
@@ -99,9 +100,9 @@ class I2cDevAdapter(EmulatedDevice):
             ctypes.memmove(parts[-1].buf, data, len(data))
         return len(parts)
 
-    def _run(self, messages: list[Message]) -> bytes:
+    def _run(self, messages: list[I2cMessage]) -> bytes:
         for _ in range(1 + self.retries):
-            outcome = controller.run(self._target, self.clock, self.hertz, messages)
+            outcome = i2c_controller.run(self._target, self.clock, self.hertz, messages)
             if self.driver == "i2c-gpio" and outcome.stretched > _BIT_BANG_TIMEOUT:
                 return self._bit_bang_timeout(outcome)
             self.clock.sleep(min(outcome.stretched, self.timeout))
@@ -115,7 +116,7 @@ class I2cDevAdapter(EmulatedDevice):
             self.loses_arbitration -= 1
         raise _error(errno.EAGAIN)
 
-    def _bit_bang_timeout(self, outcome: Outcome) -> bytes:
+    def _bit_bang_timeout(self, outcome: I2cResult) -> bytes:
         """End a transfer as i2c-algo-bit does. It ignores a time-out in a repeated START or a STOP."""
         self.clock.sleep(_BIT_BANG_TIMEOUT)
         if outcome.stretched_before == "write":
@@ -127,10 +128,10 @@ class I2cDevAdapter(EmulatedDevice):
         return b"\xff" * len(outcome.data)
 
 
-def _message(part: Any) -> Message:
+def _message(part: Any) -> I2cMessage:
     if part.flags & _READS:
-        return Message(part.addr, read=part.len)
-    return Message(part.addr, bytes(part))
+        return I2cMessage(part.addr, read=part.len)
+    return I2cMessage(part.addr, bytes(part))
 
 
 def _error(number: int) -> OSError:
@@ -138,33 +139,34 @@ def _error(number: int) -> OSError:
 
 
 def _ioctl(descriptor: int, request: int, argument: Any) -> int:
-    """The file says whose it is, so one that was opened before an unplugging stays dead."""
+    """Pass an ioctl to the adapter that the file names. A file opened before an unplugging stays invalid."""
     os.lseek(descriptor, 0, os.SEEK_SET)
-    serial, _, life = os.read(descriptor, 64).decode(errors="replace").partition(" ")
+    serial, _, generation = os.read(descriptor, 64).decode(errors="replace").partition(" ")
     for adapter in host.devices:
         if adapter.serial == serial:
-            return adapter.ioctl(int(life), request, argument)
+            return adapter.ioctl(int(generation), request, argument)
     raise _error(errno.ENOTTY)
 
 
 @contextmanager
-def _in_place_of_the_kernel() -> Iterator[None]:
+def _replace_kernel() -> Iterator[None]:
     with ExitStack() as stack:
         folder = Path(tempfile.mkdtemp(prefix="jtmprog-"))
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        stack.enter_context(replaced(i2c_dev, "NODES", folder))
-        stack.enter_context(replaced(i2c_dev, "CONTROLLERS", folder / "sys"))
-        stack.enter_context(replaced(import_module("smbus2.smbus2"), "ioctl", _ioctl))
+        stack.enter_context(patched(i2c_dev, "NODES", folder))
+        stack.enter_context(patched(i2c_dev, "CONTROLLERS", folder / "sys"))
+        stack.enter_context(patched(import_module("smbus2.smbus2"), "ioctl", _ioctl))
         yield
 
 
-host: Host[I2cDevAdapter] = Host(_in_place_of_the_kernel)
+host: EmulatedHost[I2cDevAdapter] = EmulatedHost(_replace_kernel)
 
 
 @contextmanager
 def plugged(*adapters: I2cDevAdapter) -> Iterator[None]:
+    """Plug the controllers in for the length of the block."""
     with host.plugged(*adapters), ExitStack() as stack:
         for adapter in adapters:
-            adapter.appear()
+            adapter.create_files()
             stack.callback(adapter.unplug)
         yield

@@ -1,4 +1,4 @@
-"""An I2C target at the level of pin edges, which holds the host to the SMBus timing limits."""
+"""Simulates an I2C target at the level of pin edges, and checks the host against the SMBus timing limits."""
 
 import math
 
@@ -10,7 +10,7 @@ _DATA_HOLD = 0.3 * _US
 
 
 class I2cPins:
-    """Two open-drain lines. The host calls `drive` and `settle` with times that never go back."""
+    """The open-drain SCL and SDA lines to one target. Times passed to `drive` and `settle` must never decrease."""
 
     def __init__(self, target: I2cTarget, clock: Clock) -> None:
         self.scl = self.sda = 1
@@ -26,7 +26,7 @@ class I2cPins:
         self._late_sda: int | None = None  # a stretching target presents its bit only as the stretch ends
         self._state = "idle"  # or: address, write, read, or ignore until the next START
         self._bit = self._byte = 0
-        self._acknowledged = self._excused = False
+        self._acknowledged = self._limits_waived = False
         self._rose = self._fell = self._started = self._stopped = -math.inf
 
     def drive(self, time: float, scl: int, sda: int) -> None:
@@ -34,18 +34,18 @@ class I2cPins:
         self._host_scl, self._host_sda = scl, sda
         self._update(time)
 
-    def abandoned(self) -> None:
-        """The host has vanished, perhaps in mid-transaction. The clock may then stay high for any time."""
+    def host_lost_power(self) -> None:
+        """Note that the host lost power, perhaps in a transaction. Timing limits are waived until the next STOP."""
         self.violations.clear()
-        self._excused = self._state != "idle"
+        self._limits_waived = self._state != "idle"
 
-    def given_up(self) -> None:
-        """The host has let go of its pins. If that is because the target holds the clock, it is not to blame."""
+    def host_released(self) -> None:
+        """Note that the host released its pins. If the target is holding the clock, timing limits are waived."""
         if self.held_until:
-            self._excused = True
+            self._limits_waived = True
 
     def settle(self, time: float) -> None:
-        """Let a stretch that has run out by now end."""
+        """End a clock stretch whose time has passed."""
         if self.held_until and time >= self.held_until:
             ended, self.held_until = self.held_until, 0.0
             if self._late_sda is not None:
@@ -80,7 +80,7 @@ class I2cPins:
             if self._state != "idle":
                 self._clock.sleep(time - self._clock.now())
                 self._target.stop()
-            self._state, self._stopped, self._excused = "idle", time, False
+            self._state, self._stopped, self._limits_waived = "idle", time, False
         else:
             self._limit("START set-up", time - max(self._rose, self._stopped), 4.7)
             if self._state == "idle":
@@ -116,10 +116,11 @@ class I2cPins:
             self._own_sda = 1
             return
         self._clock.sleep(time - self._clock.now())
-        hear = self._target.start if self._state == "address" else self._target.write
-        self._acknowledged = hear(self._byte)
+        receive = self._target.start if self._state == "address" else self._target.write
+        self._acknowledged = receive(self._byte)
         self._own_sda = int(not self._acknowledged)
-        if self.stretches_first and (stretch := self._target.stretch()):
+        stretch = self._target.stretch() if self.stretches_first else 0
+        if stretch:
             self.held_until = time + stretch
 
     def _acknowledge_done(self, time: float) -> None:
@@ -133,14 +134,15 @@ class I2cPins:
         if self._state == "read":
             self._byte = self._target.read()
             first_bit = self._byte >> 7
-        if stretch := self._target.stretch():
+        stretch = self._target.stretch()
+        if stretch:
             self.held_until, self._late_sda = time + stretch, first_bit
             self._own_sda = 0 if self.acknowledge_lingers else 1
         else:
             self._own_sda = first_bit
 
     def _limit(self, what: str, seconds: float, shortest: float, longest: float = math.inf) -> None:
-        if not self._excused and not shortest - 0.001 <= seconds / _US <= longest:
+        if not self._limits_waived and not shortest - 0.001 <= seconds / _US <= longest:
             self.violations.append(f"{what} of {seconds / _US:.2f} µs")
 
     def _log(self, time: float) -> None:

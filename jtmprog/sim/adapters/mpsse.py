@@ -1,4 +1,4 @@
-"""One port of an FTDI H-series chip: its FIFOs, and the MPSSE engine down to pin edges (FTDI AN_108)."""
+"""Emulates one port of an FTDI H-series chip: its FIFOs, and its MPSSE engine down to pin edges (FTDI AN_108)."""
 
 from collections.abc import Callable, Generator
 
@@ -25,6 +25,8 @@ Running = Generator[None, None, None]
 
 
 class MpssePort:
+    """An emulated MPSSE port that is wired to I2C pins or to a single wire."""
+
     def __init__(self, wires: I2cPins | SimWireLine, clock: Clock, *, fifo: int, open_drain: bool) -> None:
         self.wires = wires
         self.latency = 0.016
@@ -49,15 +51,15 @@ class MpssePort:
         self._engine = self._interpret()
         self._time = max(self._time, self._clock.now())
         if isinstance(self.wires, I2cPins):
-            self.wires.given_up()
+            self.wires.host_released()
         self._drive()
 
     def lose_power(self) -> None:
-        """Whatever was under way is broken off, which no host can be blamed for."""
+        """Stop whatever is in progress, without reporting a timing violation."""
         self.purge()
         self.set_mode(mpsse=False)
         if isinstance(self.wires, I2cPins):
-            self.wires.abandoned()
+            self.wires.host_lost_power()
 
     def purge(self) -> None:
         self._commands.clear()
@@ -70,7 +72,7 @@ class MpssePort:
             self._run(self._time)
 
     def read(self, size: int) -> bytes:
-        """What the chip sends: at once after a flush or a full packet, else when the latency timer runs out."""
+        """Return what the chip sends: at once after a flush or a full packet, else when the latency timer expires."""
         timer = self._clock.now() + self.latency
         if not self._flush and len(self._reply) < PACKET:
             self._run(timer)
@@ -108,7 +110,7 @@ class MpssePort:
                 self._execute(opcode, arguments)
 
     def _execute(self, opcode: int, arguments: bytes) -> None:
-        """The opcodes that never wait."""
+        """Run an opcode that never waits."""
         if opcode == 0x80:
             self._levels, self._outputs = arguments
             self._drive()
@@ -187,7 +189,7 @@ class MpssePort:
             self.wires.drive(self._time, released & 1, released >> 1 & 1)
 
     def _pins(self) -> int:
-        """An input reads high unless something pulls it low."""
+        """Return the pin levels. An input reads high unless something pulls it low."""
         low = 0
         if self.seated:
             low = _AD3 if self.seated() else _AD6

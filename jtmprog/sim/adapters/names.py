@@ -1,4 +1,4 @@
-"""What `sim:?adapter=` takes. It stands alone so that reading the options loads no adapter's library."""
+"""The adapter names that `sim:?adapter=` accepts. They are kept apart so that parsing imports no adapter library."""
 
 from typing import Literal, get_args
 

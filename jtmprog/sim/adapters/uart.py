@@ -1,7 +1,6 @@
-"""A USB serial cable on a single wire, at the far end of a real pseudo-terminal, beneath unmodified pyserial.
+"""Emulates a USB serial cable on a single wire, behind a real pseudo-terminal and unmodified pyserial. Linux only.
 
-pyserial waits in `select`. That call is stood in for, so that the cable runs just then, in the same thread and on the
-pack's clock. Linux only.
+pyserial waits in `select`. That call is replaced, so that the cable runs in the same thread and on the pack's clock.
 """
 
 import math
@@ -19,7 +18,7 @@ from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
 from jtmprog.clock import Clock
-from jtmprog.sim.adapters.device import EmulatedDevice, Host, replaced
+from jtmprog.sim.adapters.device import EmulatedDevice, EmulatedHost, patched
 from jtmprog.sim.adapters.wire_line import SimWireLine
 
 assert sys.platform != "win32", "Windows has no pseudo-terminals"
@@ -28,18 +27,19 @@ import termios  # noqa: E402
 
 from serial import serialposix  # noqa: E402
 
-TURN_TIME = 0.001  # assumed, for each of: setting the rate, sending, and hearing back with the latency timer at 1 ms
-STEPS = 8  # in which a bit is played
+TURN_TIME = 0.001  # assumed, for each of: setting the rate, sending, and receiving with the latency timer at 1 ms
+STEPS = 8  # samples in one bit
 _RATES = {getattr(termios, f"B{rate}"): rate for rate in (9600, 19200, 38400, 57600, 115200)}
 
 
 def transmitted(characters: bytes, stop_bits: int) -> str:
+    """Return the waveform that a UART sends for these characters."""
     bits = "".join("0" + f"{character:08b}"[::-1] + "1" * stop_bits for character in characters)
     return "".join(bit * STEPS for bit in bits)
 
 
 def received(line: str) -> bytes:
-    """A falling edge starts a character, whose bits are sampled in their middles. It listens again at the stop bit."""
+    """Return the characters that a UART receives from a waveform. It samples each bit mid-way after a falling edge."""
     line = "1" + line + "1" * 10 * STEPS
     characters, edge = bytearray(), line.find("10")
     while edge >= 0:
@@ -50,7 +50,7 @@ def received(line: str) -> bytes:
 
 
 class UartAdapter(EmulatedDevice):
-    """Its port is a link that stays the same, as those in /dev/serial/by-id do."""
+    """An emulated serial cable. Its port is a link with a fixed name, like those in /dev/serial/by-id."""
 
     def __init__(self, clock: Clock, line: SimWireLine) -> None:
         super().__init__(clock)
@@ -59,12 +59,12 @@ class UartAdapter(EmulatedDevice):
         self.link = Path()
         self.terminal = -1  # its device number, by which the host's descriptor is known
         self._ends: tuple[int, int] | None = None
-        self._heard = b""
+        self._received = b""
 
     def url(self, port: int = 1) -> str:
         return f"serial:{self.link}"
 
-    def appear(self) -> None:
+    def create_files(self) -> None:
         self._ends = os.openpty()
         self.terminal = os.fstat(self._ends[1]).st_rdev
         self.link.symlink_to(os.ttyname(self._ends[1]))
@@ -73,25 +73,25 @@ class UartAdapter(EmulatedDevice):
         self.link.unlink()
         for end in self._ends or ():
             os.close(end)
-        self._ends, self.terminal, self._heard = None, -1, b""
+        self._ends, self.terminal, self._received = None, -1, b""
 
     def replug(self, *, same_address: bool = False) -> None:
         super().replug(same_address=same_address)
-        self.appear()
+        self.create_files()
 
     def serve(self) -> bool:
-        """Send what the host has written, and hand it some of what was heard. False if there is nothing to hand."""
+        """Send what the host has written, and pass it some received data. Return False if there is none."""
         self.count_transfer()
         if self._ends is None:
             return False
         cable, terminal = self._ends
         if select.select([cable], [], [], 0)[0]:
-            self._heard += self.delivered(self._play(os.read(cable, 1024), terminal))
-        if not self._heard:
+            self._received += self.delivered(self._play(os.read(cable, 1024), terminal))
+        if not self._received:
             return False
-        size = self.portion(len(self._heard)) or 1
-        os.write(cable, self._heard[:size])
-        self._heard = self._heard[size:]
+        size = self.portion(len(self._received)) or 1
+        os.write(cable, self._received[:size])
+        self._received = self._received[size:]
         return True
 
     def _play(self, characters: bytes, terminal: int) -> bytes:
@@ -104,7 +104,8 @@ class UartAdapter(EmulatedDevice):
         seen = self.line.shift(sent, step)
         if self.line.stuck_low:
             return b""  # no edge, so no character
-        if (rest := self.line.still_to_send()) > 0:
+        rest = self.line.still_to_send()
+        if rest > 0:
             seen += self.line.shift("1" * (math.ceil(rest / step) + 1), step)
         self.clock.sleep(TURN_TIME)
         return received(seen)
@@ -134,32 +135,33 @@ def _comports() -> list[ListPortInfo]:
     return ports
 
 
-class _Unhurried(serialposix.Timeout):  # type: ignore[name-defined,misc]
-    """pyserial's own measure of real time, which the emulation's running would otherwise use up."""
+class _FrozenTimeout(serialposix.Timeout):  # type: ignore[name-defined,misc]
+    """Stops pyserial's real-time time-out, which the emulation's own running time would use up."""
 
     TIME = staticmethod(lambda: 0.0)
 
 
 @contextmanager
-def _in_place_of_waiting() -> Iterator[None]:
+def _replace_select() -> Iterator[None]:
     with (
-        replaced(serialposix, "select", SimpleNamespace(select=_select, error=OSError)),
-        replaced(serialposix, "Timeout", _Unhurried),
-        replaced(list_ports, "comports", _comports),
+        patched(serialposix, "select", SimpleNamespace(select=_select, error=OSError)),
+        patched(serialposix, "Timeout", _FrozenTimeout),
+        patched(list_ports, "comports", _comports),
     ):
         yield
 
 
-host: Host[UartAdapter] = Host(_in_place_of_waiting)
+host: EmulatedHost[UartAdapter] = EmulatedHost(_replace_select)
 
 
 @contextmanager
 def plugged(*adapters: UartAdapter) -> Iterator[None]:
+    """Plug the cables in for the length of the block."""
     with host.plugged(*adapters), ExitStack() as stack:
         folder = Path(tempfile.mkdtemp(prefix="jtmprog-"))
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
         for adapter in adapters:
             adapter.link = folder / f"tty{adapter.serial}"
-            adapter.appear()
+            adapter.create_files()
             stack.callback(adapter.unplug)
         yield

@@ -1,4 +1,4 @@
-"""Emulated FTDI adapters as a pyusb backend, so that the real `ftdi://` code runs on unmodified pyftdi."""
+"""Emulates FTDI adapters as a pyusb backend, so that the real `ftdi://` driver runs on unmodified pyftdi."""
 
 import errno
 from array import array
@@ -13,7 +13,7 @@ from usb.core import USBError
 
 from jtmprog.bus.adapters.ftdi_url import parse
 from jtmprog.clock import Clock
-from jtmprog.sim.adapters.device import EmulatedDevice, Host, replaced
+from jtmprog.sim.adapters.device import EmulatedDevice, EmulatedHost, patched
 from jtmprog.sim.adapters.i2c_pins import I2cPins
 from jtmprog.sim.adapters.mpsse import PACKET, MpssePort
 from jtmprog.sim.adapters.wire_line import SimWireLine
@@ -25,7 +25,9 @@ _STATUS = b"\x32\x60"  # the two bytes that open every IN packet
 
 
 @dataclass(frozen=True)
-class Model:
+class FtdiModel:
+    """The USB identity and the capabilities of one FTDI chip model."""
+
     product_id: int
     version: int
     ports: int
@@ -34,14 +36,14 @@ class Model:
 
 
 MODELS = {
-    "ft232h": Model(0x6014, 0x0900, 1, 1024, open_drain=True),
-    "ft2232h": Model(0x6010, 0x0700, 2, 4096),
-    "ft4232h": Model(0x6011, 0x0800, 4, 2048),
+    "ft232h": FtdiModel(0x6014, 0x0900, 1, 1024, open_drain=True),
+    "ft2232h": FtdiModel(0x6010, 0x0700, 2, 4096),
+    "ft4232h": FtdiModel(0x6011, 0x0800, 4, 2048),
 }
 
 
 class FtdiChip(EmulatedDevice):
-    """With a pack's wires on each port that is in use."""
+    """An emulated FTDI chip, with a pack's wires on each port that is in use."""
 
     def __init__(self, clock: Clock, *wires: I2cPins | SimWireLine, model: str = "ft232h", serial: str = "") -> None:
         super().__init__(clock, serial)
@@ -65,12 +67,12 @@ class FtdiChip(EmulatedDevice):
             port.lose_power()
 
 
-class EmulatedAdapter(FtdiChip):
-    """As libusb reaches it."""
+class LibusbAdapter(FtdiChip):
+    """An emulated FTDI chip that is reached through libusb."""
 
     only_interface: int | None = None  # the one that Windows has given to libusb, if it has not given all
     hides_other_interfaces = False  # as libusb-win32 then does, where libusb-1.0 shows them and cannot claim them
-    driver_is_the_makers = False
+    bound_to_d2xx = False
 
     def url(self, port: int = 1) -> str:
         return f"ftdi://ftdi:{self.name.removeprefix('ft')}:{self.serial}/{port}"
@@ -83,18 +85,18 @@ class EmulatedAdapter(FtdiChip):
 
 @dataclass(frozen=True)
 class _Handle:
-    """Good only until the adapter is unplugged, wherever it comes back."""
+    """A device handle. It is invalid once the adapter has been unplugged, even after replugging."""
 
-    adapter: EmulatedAdapter
-    life: int
+    adapter: LibusbAdapter
+    generation: int
 
-    def alive(self) -> EmulatedAdapter:
-        if not self.adapter.is_there(self.life):
+    def alive(self) -> LibusbAdapter:
+        if not self.adapter.is_connected(self.generation):
             raise USBError("No such device (it may have been disconnected)", errno=errno.ENODEV)
         return self.adapter
 
     def port(self, index: int) -> MpssePort:
-        """The port that a USB transfer is for, once the transfer's own time has passed."""
+        """Count one USB transfer, wait for its duration, and return the port that it is for."""
         self.adapter.count_transfer()
         self.alive().clock.sleep(TRANSFER_TIME)
         return self.adapter.ports[index]
@@ -107,7 +109,7 @@ class _Descriptor(SimpleNamespace):
 
 class _Backend(IBackend):  # type: ignore[misc]
     def enumerate_devices(self) -> list[_Handle]:
-        return [_Handle(adapter, adapter.life) for adapter in host.present()]
+        return [_Handle(adapter, adapter.generation) for adapter in host.present()]
 
     def get_device_descriptor(self, dev: _Handle) -> _Descriptor:
         return _Descriptor(
@@ -134,9 +136,9 @@ class _Backend(IBackend):  # type: ignore[misc]
         return _Descriptor(bEndpointAddress=address, bmAttributes=2, wMaxPacketSize=PACKET + 2)
 
     def open_device(self, dev: _Handle) -> _Handle:
-        if dev.alive().forbidden:
+        if dev.alive().access_denied:
             raise USBError("Access denied (insufficient permissions)", errno=errno.EACCES)
-        if dev.adapter.driver_is_the_makers:
+        if dev.adapter.bound_to_d2xx:
             raise NotImplementedError(_NOT_OURS)
         return dev
 
@@ -192,13 +194,13 @@ def _fill(buffer: "array[int]", data: bytes) -> int:
 
 
 def get_backend() -> _Backend:
-    """The hook through which pyftdi loads a backend."""
+    """Return the emulated backend. pyftdi calls this to load it."""
     return _backend
 
 
 @contextmanager
-def _in_place_of_libusb() -> Iterator[None]:
-    with replaced(UsbTools, "BACKENDS", (__name__,)):
+def _replace_libusb() -> Iterator[None]:
+    with patched(UsbTools, "BACKENDS", (__name__,)):
         UsbTools.flush_cache()
         try:
             yield
@@ -207,9 +209,9 @@ def _in_place_of_libusb() -> Iterator[None]:
 
 
 _backend = _Backend()
-host: Host[EmulatedAdapter] = Host(_in_place_of_libusb)
+host: EmulatedHost[LibusbAdapter] = EmulatedHost(_replace_libusb)
 
 
-def plugged(*adapters: EmulatedAdapter) -> AbstractContextManager[None]:
-    """Inside the block pyftdi sees emulated adapters and no real one, in the whole process."""
+def plugged(*adapters: LibusbAdapter) -> AbstractContextManager[None]:
+    """Plug the adapters in for the length of the block. pyftdi then sees no real adapter in this process."""
     return host.plugged(*adapters)

@@ -1,4 +1,4 @@
-"""A gauge on a single wire, at the level of pulses."""
+"""Simulates a gauge on a single wire at the level of pulses, and checks the host's timing."""
 
 import math
 import re
@@ -15,7 +15,7 @@ _INTERRUPT = 0x80
 
 @dataclass
 class GaugePulses:
-    """How this particular gauge times its bits, in µs, and the shortest 0 that it accepts."""
+    """One simulated gauge's bit timing, in µs, and the shortest 0 that it accepts."""
 
     data_bits: int
     shortest_zero: float
@@ -26,33 +26,35 @@ class GaugePulses:
 
 
 class SimWireLine:
+    """A single wire with a simulated gauge on it."""
+
     def __init__(self, target: WireTarget, pulses: GaugePulses, clock: Clock) -> None:
         self.pulses = pulses
         self.stuck_low = False
         self._target = target
         self._clock = clock
         self._lows: list[tuple[float, float]] = []  # when the gauge pulls the line low, in µs on the clock
-        self._deaf_until = 0.0
-        self._bits: list[int] | None = None  # of the frame being heard
+        self._sending_until = 0.0
+        self._bits: list[int] | None = None  # of the frame being received
         self._fell = self._rose = -math.inf
         self._after_break = False
 
     def shift(self, waveform: str, sample: float) -> str:
-        """Play the host's waveform from now on, and return the line as sampled in the middle of each step."""
+        """Play the host's waveform, starting now, and return the line as sampled in the middle of each step."""
         origin = self._clock.now() * 1e6
         if self.stuck_low:
             seen = "0" * len(waveform)
         else:
             while self._target.wire_interrupt():
-                self._send_interrupt(max(origin + 100, self._deaf_until))
+                self._send_interrupt(max(origin + 100, self._sending_until))
             for low in re.finditer("0+", waveform):
-                self._hear(origin + low.start() * sample, len(low[0]) * sample)
+                self._receive_pulse(origin + low.start() * sample, len(low[0]) * sample)
             seen = self._overlay(waveform, origin, sample)
         self._wait_until(origin + len(waveform) * sample)
         return seen
 
     def still_to_send(self) -> float:
-        """For how many more µs the gauge goes on pulsing."""
+        """Return the µs until the gauge's last pulse ends."""
         return max((end for _, end in self._lows), default=0) - self._clock.now() * 1e6
 
     def _overlay(self, waveform: str, origin: float, sample: float) -> str:
@@ -63,12 +65,12 @@ class SimWireLine:
         self._lows = [span for span in self._lows if span[1] > origin + len(line) * sample]
         return line.decode()
 
-    def _hear(self, fell: float, width: float) -> None:
+    def _receive_pulse(self, fell: float, width: float) -> None:
         cycle, high, after_break = fell - self._fell, fell - self._rose, self._after_break
         self._fell, self._rose, self._after_break = fell, fell + width, width >= _BREAK_US
         if self._after_break:
             self._wait_until(fell)
-            self._bits = [] if fell >= self._deaf_until and self._target.wire_break() else None
+            self._bits = [] if fell >= self._sending_until and self._target.wire_break() else None
             return
         if after_break and high < _RECOVERY_US - 0.01:
             raise HostViolation(f"The host left {high:g} µs after a break; the gauge needs {_RECOVERY_US}.")
@@ -94,26 +96,28 @@ class SimWireLine:
         self._wait_until(fell)
         if bits[7]:
             self._target.wire_write(value & 0x7F, value >> 8)
-        elif (answer := self._target.wire_read(value)) is not None:
+            return
+        answer = self._target.wire_read(value)
+        if answer is not None:
             self._send(fell + self.pulses.response, answer, self.pulses.data_bits)
 
     def _send(self, start: float, value: int, count: int) -> None:
         for position in range(count):
             fell = start + position * self.pulses.cycle
             self._lows.append((fell, fell + (self.pulses.one if value >> position & 1 else self.pulses.zero)))
-        self._deaf_until = self._lows[-1][1]
+        self._sending_until = self._lows[-1][1]
 
     def _send_interrupt(self, start: float) -> None:
         self._lows.append((start, start + _BREAK_US))
         self._send(start + _BREAK_US + _RECOVERY_US, _INTERRUPT, 8)
-        self._deaf_until += self.pulses.cycle
+        self._sending_until += self.pulses.cycle
 
     def _wait_until(self, microseconds: float) -> None:
         self._clock.sleep(microseconds / 1e6 - self._clock.now())
 
 
 class LineSampler:
-    """The line as the engine sees it when no adapter is emulated."""
+    """A `WaveformSampler` that is connected straight to the simulated line, with no emulated adapter."""
 
     capacity = 1020
 

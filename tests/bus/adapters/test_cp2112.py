@@ -25,8 +25,8 @@ def test_the_emulation_has_no_method_that_hidapi_lacks():
 
 def test_the_reports_are_laid_out_as_in_the_linux_driver():
     with two_wires("cp2112", Answering(b"\x01\x02")) as (bus, device):
-        heard, hear = [], device.hear
-        device.hear = lambda report: heard.append(report) or hear(report)
+        heard, receive_report = [], device.receive_report
+        device.receive_report = lambda report: heard.append(report) or receive_report(report)
         for transfer in (Transfer(0x0B, b"\x09", 2), Transfer(0x0B, b"\x4f\x5a\xff"), Transfer(0x50, read=1)):
             bus.transfer(transfer)
         assert device.config.hex(" ") == "06 00 01 38 80 02 00 00 00 00 00 00 00 01"
@@ -141,7 +141,7 @@ def test_what_the_last_program_left_behind_is_not_taken_for_an_answer():
     target = Answering(b"\x07")
     with two_wires("cp2112", target) as (bus, device):
         for report in ("110a00010109", "1501", "120001", "1501"):
-            device.hear(bytes.fromhex(report).ljust(64, b"\0"))
+            device.receive_report(bytes.fromhex(report).ljust(64, b"\0"))
         target.answer = b"\x08"
         bus = bus.as_i2c(80_000, 0.2, gauge=True, allow_assumed=False)
         assert bus.transfer(Transfer(0x55, b"\x08", 1)) == b"\x08"

@@ -3,25 +3,25 @@ from contextlib import ExitStack
 
 import pytest
 
-from jtmprog.bus.limits import Limits, require_fit
+from jtmprog.bus.limits import I2cLimits, require_capable
 from jtmprog.errors import Unsupported
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 from tests.bus.rigs import case, linux_only
 from tests.support import GOLDEN
 
-KINDS = [("ft232h", "smbus"), ("d2xx", "smbus"), ("cp2112", "smbus"), ("i2c", "smbus"), ("serial", "swi")]
+ADAPTER_TYPES = [("ft232h", "smbus"), ("d2xx", "smbus"), ("cp2112", "smbus"), ("i2c", "smbus"), ("serial", "swi")]
 
 
 @linux_only
 def test_every_kind_is_listed_with_a_port_that_works(cli):
     with ExitStack() as stack:
-        wirings = [stack.enter_context(emulated(SimPack("jtm6002"), bus, model=model)) for model, bus in KINDS]
+        wirings = [stack.enter_context(emulated(SimPack("jtm6002"), bus, model=model)) for model, bus in ADAPTER_TYPES]
         result = cli("doctor", "--json").json
         urls = [each["url"] for each in result["adapters"]]
         assert result["ok"] and result["missing"] == {} and urls == [wiring.adapter.url() for wiring in wirings]
         assert all(url in cli("doctor").out for url in urls)
-        for url, (_, bus) in zip(urls, KINDS, strict=True):
+        for url, (_, bus) in zip(urls, ADAPTER_TYPES, strict=True):
             assert cli("doctor", "--port", url, "--bus", bus, "--json").json["chip"] == "jtm6002"
 
 
@@ -61,7 +61,7 @@ def test_a_missing_extra_is_one_sentence_and_hides_no_other_kind(cli, monkeypatc
 def test_a_missing_permission_is_one_sentence(cli, monkeypatch, model):
     monkeypatch.setattr("jtmprog.bus.adapters.ftdi.WINDOWS", False)
     with emulated(SimPack("jtm6002"), model=model) as wiring:
-        wiring.adapter.forbidden = True
+        wiring.adapter.access_denied = True
         (listed,) = cli("doctor", "--json").json["adapters"]
         assert listed["problem"] and listed["problem"] in cli("doctor").out
         assert cli("info", "--port", wiring.adapter.url(), "--json").kind == (3, "adapter")
@@ -75,7 +75,7 @@ def test_a_bus_that_the_adapter_lacks_is_refused_before_it_is_looked_for(cli, po
 
 def test_an_adapter_whose_writes_are_too_short_is_refused():
     with pytest.raises(Unsupported, match="at most 32 bytes"):
-        require_fit("toy:", Limits(longest_write=32), gauge=False, allow_assumed=True)
+        require_capable("toy:", I2cLimits(longest_write=32), gauge=False, allow_assumed=True)
 
 
 def test_two_kinds_serve_one_pack_but_a_real_and_a_simulated_port_do_not(cli):

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 
 from jtmprog import api
-from jtmprog.bus.adapters.kinds import KINDS
+from jtmprog.bus.adapters.catalog import ADAPTER_TYPES
 from jtmprog.bus.limits import LONGEST_WRITE
 from jtmprog.bus.protocol import Frame, Transfer
 from jtmprog.bus.smbus import SmbusDevice, pec
@@ -60,7 +60,7 @@ def test_this_suite_covers_every_kind_and_model():
     for model, bus in ROUTES:
         with emulated(SimPack("jtm6002"), bus, model=model) as wiring:
             covered.add((wiring.adapter.url().partition(":")[0], bus))
-    assert covered == {(name, bus) for name, kind in KINDS.items() for bus in kind.buses if bus != "hdq16"}
+    assert covered == {(name, bus) for name, kind in ADAPTER_TYPES.items() for bus in kind.buses if bus != "hdq16"}
 
 
 @pytest.mark.parametrize(("model", "bus", "image", "eeprom"), JOBS)
@@ -174,7 +174,7 @@ class TestTwoWires:
 
     def test_data_that_comes_in_short_and_empty_pieces_is_whole(self, model):
         target = Answering(bytes(range(36)))
-        with two_wires(model, target, dribble=random.Random(1)) as (bus, _):
+        with two_wires(model, target, fragmentation=random.Random(1)) as (bus, _):
             for size in (1, 2, 3, 17, 36) * 4:
                 assert bus.transfer(Transfer(0x55, b"\x40", size)) == target.answer[:size]
 
@@ -182,10 +182,10 @@ class TestTwoWires:
     def test_data_that_never_comes_is_an_error_and_spoils_no_later_read(self, model, lost):
         target = Answering(bytes(range(8)))
         with two_wires(model, target) as (bus, device):
-            device.lose = lost
+            device.bytes_to_lose = lost
             with pytest.raises(StationError):
                 bus.transfer(Transfer(0x55, b"\x40", 8))
-            device.lose, target.answer = 0, bytes(range(8, 16))
+            device.bytes_to_lose, target.answer = 0, bytes(range(8, 16))
             assert bus.transfer(Transfer(0x55, b"\x40", 8)) == target.answer
 
     @pytest.mark.parametrize("same_address", [False, True])
@@ -239,16 +239,16 @@ class TestOneWire:
 
     def test_data_that_comes_in_short_and_empty_pieces_is_whole(self, model):
         with one_wire(model, Memory({5: 0xC3, 6: 0x01})) as (wire, device, _):
-            device.dribble = random.Random(1)
+            device.fragmentation = random.Random(1)
             assert wire.exchange([Frame(5), Frame(6)] * 4) == [0xC3, 0x01] * 4
 
     @pytest.mark.parametrize("lost", [1, 3, 1000])
     def test_data_that_never_comes_is_an_error_and_spoils_no_later_read(self, model, lost):
         with one_wire(model, Memory({5: 0xC3, 6: 0x01})) as (wire, device, _):
-            device.lose = lost
+            device.bytes_to_lose = lost
             with pytest.raises(StationError):
                 wire.exchange([Frame(5)])
-            device.lose = 0
+            device.bytes_to_lose = 0
             assert wire.exchange([Frame(6)]) == [0x01]
 
     @pytest.mark.parametrize("same_address", [False, True])

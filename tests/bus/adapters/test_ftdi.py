@@ -13,14 +13,14 @@ from jtmprog.clock import VirtualClock
 from jtmprog.errors import AdapterError
 from jtmprog.sim.adapters import d2xx as driver
 from jtmprog.sim.adapters.i2c_pins import I2cPins
-from jtmprog.sim.adapters.usb import EmulatedAdapter, plugged
+from jtmprog.sim.adapters.usb import LibusbAdapter, plugged
 from jtmprog.sim.targets import HostViolation
 from tests.bus.rigs import Answering
 
 CLOCK = VirtualClock()
 
 
-def device(kind=EmulatedAdapter, model="ft232h", serial="", **attributes):
+def device(kind=LibusbAdapter, model="ft232h", serial="", **attributes):
     """The target on each port answers with that port's number."""
     ports = (1,) if model == "ft232h" else (1, 2)
     made = kind(CLOCK, *(I2cPins(Answering(bytes([port])), CLOCK) for port in ports), model=model, serial=serial)
@@ -67,7 +67,7 @@ def test_no_libusb(remedy, monkeypatch):
     [
         ({"serial": "OTHER"}, "ftdi://ftdi:232h:FT1/1", "No adapter matches"),
         ({}, "ftdi://ftdi:2232h/1", "No adapter matches"),
-        ({"forbidden": True}, "ftdi://ftdi:232h:FT1/1", "udev rule"),
+        ({"access_denied": True}, "ftdi://ftdi:232h:FT1/1", "udev rule"),
         ({"claimed_elsewhere": True}, "ftdi://ftdi:232h/1", "Another program"),
         ({}, "ftdi://ftdi:232h/2", "its last is port 1"),
         ({"model": "ft4232h"}, "ftdi://ftdi:4232h/3", "without a high-speed MPSSE"),
@@ -97,7 +97,7 @@ def test_devices_that_may_not_be_opened_do_not_hide_ours(cli, seed):
     chance = random.Random(seed)
     count = chance.randint(2, 5)
     place = chance.randrange(count)
-    troubles = [{"forbidden": True}, {"driver_is_the_makers": True}]
+    troubles = [{"access_denied": True}, {"bound_to_d2xx": True}]
     devices = [
         device() if each == place else device(model=chance.choice(["ft232h", "ft2232h"]), **chance.choice(troubles))
         for each in range(count)
@@ -140,7 +140,7 @@ class TestWindows:
         ],
     )
     def test_the_makers_driver_serves_an_ftdi_url(self, monkeypatch, libusb, model, url, expected):
-        as_libusb_sees_it = device(model=model, serial="FT1", driver_is_the_makers=True)
+        as_libusb_sees_it = device(model=model, serial="FT1", bound_to_d2xx=True)
         with plugged(as_libusb_sees_it), driver.host.plugged(device(driver.D2xxAdapter, model, "FT1")):
             if not libusb:
                 monkeypatch.setattr(UsbTools, "BACKENDS", ())
@@ -156,12 +156,12 @@ class TestWindows:
                 assert remedy().startswith("Another program")
 
     def test_a_neighbour_that_another_program_has_does_not_hide_ours(self):
-        neighbour, ours = device(forbidden=True), device(serial="FT1", driver_is_the_makers=True)
+        neighbour, ours = device(access_denied=True), device(serial="FT1", bound_to_d2xx=True)
         with plugged(neighbour, ours), driver.host.plugged(device(driver.D2xxAdapter, serial="FT1")):
             assert reached(ours.url()) == ("d2xx:FT1", 1)
 
     def test_without_the_extra_it_says_to_install_it_and_not_zadig(self, remedy, monkeypatch):
-        with plugged(device(driver_is_the_makers=True)), monkeypatch.context() as patch:
+        with plugged(device(bound_to_d2xx=True)), monkeypatch.context() as patch:
             patch.setitem(sys.modules, "ftd2xx", None)
             assert "pip install ftd2xx" in remedy()
 
@@ -175,7 +175,7 @@ class TestWindows:
             assert "only one interface" in advice and "uninstall" in advice
             assert "Zadig" not in advice and "doctor" not in advice
             # Once the advice is followed, the same port works.
-            chip.only_interface, chip.driver_is_the_makers = None, True
+            chip.only_interface, chip.bound_to_d2xx = None, True
             with driver.host.plugged(device(driver.D2xxAdapter, "ft2232h", "FT1")):
                 assert reached(url)[1] == 2 - bound
 

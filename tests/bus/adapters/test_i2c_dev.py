@@ -12,7 +12,7 @@ pytestmark = linux_only
 
 def test_the_kernel_does_not_repeat_a_write_that_lost_arbitration():
     target = Script()
-    with two_wires("i2c", target, loses_arbitration=1) as (bus, _), pytest.raises(Corrupt, match="talked over"):
+    with two_wires("i2c", target, loses_arbitration=1) as (bus, _), pytest.raises(Corrupt, match="drove the bus"):
         bus.transfer(Transfer(0x55, b"\x60\x01"))
     assert target.heard == ["SAA", "60", "01", "P"]
 
@@ -53,7 +53,11 @@ def test_software_i2c_waits_out_a_stretch_within_its_limit():
 
 @pytest.mark.parametrize(
     ("attributes", "words"),
-    [({"forbidden": True}, "group i2c"), ({"functions": 0x0F7F0008}, "not plain I2C"), ({"hertz": 400_000}, "400 kHz")],
+    [
+        ({"access_denied": True}, "group i2c"),
+        ({"functions": 0x0F7F0008}, "not plain I2C"),
+        ({"hertz": 400_000}, "400 kHz"),
+    ],
 )
 def test_each_obstacle_has_its_remedy(attributes, words):
     with pytest.raises(AdapterError, match=words), two_wires("i2c", Script(), **attributes):

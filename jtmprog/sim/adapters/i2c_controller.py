@@ -1,4 +1,4 @@
-"""An I2C controller that is handed whole messages, as a CP2112 and a Linux driver are."""
+"""Runs whole I2C messages on a simulated target. The CP2112 and Linux I2C emulations share it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,23 +11,27 @@ _Phase = Literal["write", "restart", "read", "stop"]
 
 
 @dataclass(frozen=True)
-class Message:
+class I2cMessage:
+    """One I2C message: a write or a read at a 7-bit address."""
+
     address: int
     write: bytes = b""
     read: int = 0
 
 
 @dataclass
-class Outcome:
+class I2cResult:
+    """The result of a transaction: any NACK, the data read, and any clock stretching."""
+
     refused: Literal["address", "data"] | None = None
     data: bytes = b""
-    stretched: float = 0.0  # seconds, which the caller has still to spend
+    stretched: float = 0.0  # seconds, which the caller must add to the clock
     stretched_before: _Phase | None = None  # what the last stretch delayed
 
 
-def run(target: I2cTarget, clock: Clock, hertz: float, messages: Sequence[Message]) -> Outcome:
-    """With a repeated START between the messages. It stops at the first byte that is not acknowledged."""
-    outcome = Outcome()
+def run(target: I2cTarget, clock: Clock, hertz: float, messages: Sequence[I2cMessage]) -> I2cResult:
+    """Run the messages with a repeated START between them, and stop at the first NACK."""
+    outcome = I2cResult()
 
     def clocked(acknowledged: bool, following: _Phase) -> bool:
         clock.sleep(9 / hertz)
