@@ -98,7 +98,7 @@ def retrying(action: Callable[[], T], clock: Clock, pause: float = 0.005) -> T:
     return action()
 
 
-def agreed(read: Callable[[], T], what: str) -> T:
+def read_stable(read: Callable[[], T], what: str) -> T:
     """Read until two readings in a row agree, and return the value. This is for data that has no checksum."""
     last = read()
     for _ in range(TRIES):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from jtmprog.bus.protocol import agreed
+from jtmprog.bus.protocol import read_stable
 from jtmprog.errors import Corrupt
 from jtmprog.gauges.abilities import Watchable
 from jtmprog.gauges.gauge import Gauge
@@ -107,7 +107,7 @@ class Sampler:
     def _latest(self) -> Hashable:
         """None if no edge can be seen. Whoever needs readings that never agree will say so."""
         with suppress(Corrupt):
-            return agreed(self._gauge.latest, "the gauge") if isinstance(self._gauge, Watchable) else None
+            return read_stable(self._gauge.latest, "the gauge") if isinstance(self._gauge, Watchable) else None
         return None
 
     def _await_edge(self, latest: float, first: Hashable = None) -> float:

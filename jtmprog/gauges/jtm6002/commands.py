@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from jtmprog.bus.protocol import agreed
+from jtmprog.bus.protocol import read_stable
 from jtmprog.errors import Refused
 from jtmprog.gauges.abilities import RawAccess
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
@@ -46,7 +46,7 @@ class Commands(RawAccess):
 
     def read_command(self, command: Command) -> bytes:
         if command.kind == "text":
-            return agreed(self.device_name, "the device name")
+            return read_stable(self.device_name, "the device name")
         if self._may_hold_keys(command):
             raise Refused("The selected block holds the keys.", kind="secret", hint="Use `df get --show-keys`.")
         if command.size == 2:
@@ -68,7 +68,7 @@ class Commands(RawAccess):
     def _may_hold_keys(self, command: Command) -> bool:
         if command.code > BLOCK_CHECKSUM or command.code + command.size <= BLOCK_DATA:
             return False
-        selected = agreed(lambda: self.chip.registers.read(CLASS, 1)[0], "the selected subclass")
+        selected = read_stable(lambda: self.chip.registers.read(CLASS, 1)[0], "the selected subclass")
         return any(place.subclass == selected for place in self.flash.secret_places)
 
     def subcommand(self, subcommand: Subcommand) -> int | None:

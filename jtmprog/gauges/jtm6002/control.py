@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from jtmprog.bus.protocol import TRIES, agreed, retrying
+from jtmprog.bus.protocol import TRIES, read_stable, retrying
 from jtmprog.errors import BusError, Corrupt, PackFailed
 from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
@@ -33,7 +33,7 @@ class Control:
     def ask(self, name: str) -> int:
         """The answer has no checksum, so it takes two that agree."""
         code = self._profile.subcommands[name].code
-        answer = agreed(lambda: retrying(lambda: self.ask_once(code), self._clock), name)
+        answer = read_stable(lambda: retrying(lambda: self.ask_once(code), self._clock), name)
         if name != "control_status":
             self._other_answers.add(answer)
         self._last_answer = answer

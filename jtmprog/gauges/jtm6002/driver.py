@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
-from jtmprog.bus.protocol import TRIES, agreed, retrying
+from jtmprog.bus.protocol import TRIES, read_stable, retrying
 from jtmprog.errors import BadInput, BusError, ChipDiffers, Corrupt, PackFailed, Refused, Unsupported
 from jtmprog.gauges.abilities import Calibratable, HasBlocks, Keyed, Labelled, Shippable, Versioned, Watchable
 from jtmprog.gauges.gauge import Access, Gauge, GaugeLink
@@ -94,7 +94,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         # An image that does not use the thermistor may be for a board that has none.
         external = expected.number("pack_configuration.temps")
         temperature = self.steady_word("temperature" if external else "internal_temp")
-        voltage, flags = self.steady_word("voltage"), agreed(lambda: self.chip.word("flags"), "the flags")
+        voltage, flags = self.steady_word("voltage"), read_stable(lambda: self.chip.word("flags"), "the flags")
         faults = {name: bool(self.profile.bits["flags"][bit].of(flags)) for name, bit in _FAULTS.items()}
         current = sorted(signed(self.chip.word("average_current")) for _ in range(3))[1]
         return Vitals(voltage, current, celsius(temperature), (voltage,), faults)
@@ -290,7 +290,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         name_field = expected.fields["device_name"]
         if "device_name" in expected and isinstance(name_field, Text):
             wanted = expected.raw["device_name"]
-            shown = agreed(self.device_name, "the device name")[: name_field.capacity]
+            shown = read_stable(self.device_name, "the device name")[: name_field.capacity]
             # The command does not show the padding.
             name_field.put(memory, wanted if shown == name_field.content(wanted) else name_field.wrap(shown))
         return compare(expected, memory)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
-from jtmprog.bus.protocol import TRIES, Frame, agreed, retrying
+from jtmprog.bus.protocol import TRIES, Frame, read_stable, retrying
 from jtmprog.bus.registers import WireLine
 from jtmprog.bus.smbus import SmbusDevice
 from jtmprog.errors import BusError, ChipDiffers, Corrupt, Nack, Refused
@@ -107,7 +107,7 @@ class SbsCommands:
     def read_word(self, code: int) -> int:
         self._ready()
         if line := self._line:
-            return agreed(lambda: line.read(code)[0], f"register 0x{code:02X}")
+            return read_stable(lambda: line.read(code)[0], f"register 0x{code:02X}")
         return self._explained(lambda smbus: smbus.read_word(code))
 
     def read_block(self, command: Command) -> bytes:
@@ -115,7 +115,7 @@ class SbsCommands:
         if line := self._line:
             first = command.code if command.wire_code is None else command.wire_code
             size = command.wire_size or command.size
-            words = agreed(lambda: line.read(*range(first, first + (size + 2) // 2)), "a string")
+            words = read_stable(lambda: line.read(*range(first, first + (size + 2) // 2)), "a string")
             stored = b"".join(word.to_bytes(2, "little") for word in words)
             return stored[1 : 1 + min(stored[0], size)]
         return self._explained(lambda smbus: smbus.read_block(command.code))

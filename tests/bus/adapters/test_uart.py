@@ -58,12 +58,12 @@ def test_a_second_program_is_kept_off_the_port():
         uart.connect(device.url(), device.clock)
 
 
-class TestWithNothingStoodIn:
+class TestOnABarePseudoTerminal:
     """pyserial and the kernel's terminal, in real time, against characters written out by hand."""
 
     @pytest.fixture(autouse=True)
     def no_real_adapter(self, monkeypatch):
-        monkeypatch.setattr(uart, "_PATIENCE", 1.0)
+        monkeypatch.setattr(uart, "_READ_TIMEOUT", 1.0)
 
     def read(self, answer):
         cable, terminal = os.openpty()
