@@ -39,6 +39,10 @@ chemistries:
     voc25: {value: 3620 mV, <<: *jt2002}
     low: {value: 3400 mV, <<: &typical {basis: assumed, why: A starting value; `golden fit` finds the cell's own.}}
     very_low: {value: 3250 mV, <<: *typical}
+    curve_error:
+      {value: 120 mV, basis: assumed, why: Covers the slow discharge curves of the LG M50 and HG2 cells.}
+    own_curve_error: &own {value: 30 mV, basis: assumed, why: "Straight lines between three points, and hysteresis."}
+    shift_per_kelvin: {value: 0.5 mV, basis: related, why: "Up to this much either way, depending on the charge."}
   li-ion-hv:
     <<: *li-ion
     title: high-voltage Li-ion
@@ -78,6 +82,7 @@ chemistries:
     voc25: {value: 3250 mV, <<: *typical}
     low: {value: 3000 mV, <<: *typical}
     very_low: {value: 2850 mV, <<: *typical}
+    curve_error: {value: 50 mV, basis: assumed, why: The rest voltage depends on whether it was last charged.}
   nimh: &nimh
     title: NiMH
     family: nickel
@@ -112,6 +117,9 @@ chemistries:
     voc25: {value: 1230 mV, <<: *typical}
     low: {value: 1130 mV, <<: *typical}
     very_low: {value: 1080 mV, <<: *typical}
+    curve_error: {value: 50 mV, basis: assumed, why: The rest voltage depends on whether it was last charged.}
+    own_curve_error: *own
+    shift_per_kelvin: {value: 0.5 mV, basis: assumed, why: As for Li-ion.}
   nicd:
     <<: *nimh
     title: NiCd
@@ -152,3 +160,6 @@ chemistries:
     voc25: {value: 1990 mV, <<: *typical}
     low: {value: 1880 mV, <<: *typical}
     very_low: {value: 1830 mV, <<: *typical}
+    curve_error: {value: 30 mV, basis: assumed, why: Makers fill their cells with acid of different strengths.}
+    own_curve_error: {value: 10 mV, basis: assumed, why: The curve is nearly a straight line.}
+    shift_per_kelvin: {value: 0.5 mV, basis: assumed, why: As for Li-ion.}

@@ -9,18 +9,19 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
 
 from jtmprog.files.document import AnyCase, Section
+from jtmprog.files.durations import DAY, Duration, MillivoltsADay
 from jtmprog.files.text import plain, snake
 from jtmprog.files.units import (
     Boolean,
     Celsius,
     Integer,
     Label,
-    MilliampHours,
     Milliamps,
     Milliohms,
     Millivolts,
     OneOrMore,
     Percent,
+    quantity,
 )
 
 FINGERPRINT = "(0[xX])?[0-9A-Fa-f]{6}"
@@ -129,10 +130,25 @@ class ProtectionPlan(Section):
     test: Annotated[Literal["none", "quick", "full"], AnyCase] = "none"
 
 
+def _shipping_charge(value: Any) -> Any:
+    if isinstance(value, str) and snake(value) == "measured":
+        return "measured"
+    if isinstance(value, str):
+        value = float(quantity(value, "mAh"))
+    if not isinstance(value, int | float) or not 0 <= value <= 65535:
+        raise ValueError("Give 0 to 65535 mAh, or `measured`.")
+    return value
+
+
+ShippingCharge = Annotated[
+    float | Literal["measured"], BeforeValidator(_shipping_charge), WithJsonSchema({"type": ["string"]})
+]
+
+
 class ShippingPlan(Section):
     """The `shipping` section: the state in which the pack leaves the factory."""
 
-    remaining_capacity: MilliampHours | None = Field(default=None, ge=0, le=65535)
+    remaining_capacity: ShippingCharge | None = None
     charge_sync: Boolean = False
     storage_mode: Boolean = False
     vfc_calibration: Annotated[Literal["none", "chip", "board"], AnyCase] = "none"
@@ -140,6 +156,11 @@ class ShippingPlan(Section):
     full_sleep: Boolean = False
     shutdown: Boolean = False
     sleep: Boolean = False
+
+    @property
+    def stated_charge(self) -> float | None:
+        """The remaining capacity in mAh, if it is given as a number."""
+        return None if self.remaining_capacity == "measured" else self.remaining_capacity
 
     @property
     def wants_silence(self) -> bool:
@@ -184,6 +205,19 @@ class TemperatureWindow(Window):
     max: Celsius | None = None
 
 
+class ChargeWindow(Window):
+    """Limits in percent of the full capacity."""
+
+    min: Percent | None = Field(default=None, ge=0, le=100)
+    max: Percent | None = Field(default=None, gt=0, le=100)
+
+
+class SelfDischargeLimit(Section):
+    """The most that each cell's rest voltage may fall, in mV a day."""
+
+    max: MillivoltsADay = Field(gt=0)
+
+
 class AcceptPlan(Section):
     """The `accept` section: the limits of a good pack. An omitted limit is the chemistry's own wide one."""
 
@@ -192,8 +226,22 @@ class AcceptPlan(Section):
     resistance: ResistanceWindow | None = None
     load: Milliamps | None = None  # the pulse for `resistance`, where calibration gives none
     temperature: TemperatureWindow | None = None
+    charge: ChargeWindow | None = None
+    self_discharge: SelfDischargeLimit | None = None
     firmware: Versions = ()
     chem_id: Versions = ()
+
+
+class FinalStagePlan(Section):
+    """The `final` stage: the final test, after the pack has rested."""
+
+    rest: Duration = Field(default=0, ge=0, le=365 * DAY)  # in seconds
+
+
+class StagesPlan(Section):
+    """The `stages` section: the stations that a pack passes, from bare board to carton."""
+
+    final: FinalStagePlan | None = None
 
 
 class ImagePlan(Section):
@@ -211,6 +259,7 @@ class ImagePlan(Section):
     chemistry: str | None = None  # None: inferred from the fields
     cells: Integer | None = Field(default=None, ge=1, le=64)  # in series. None: inferred from the fields
     key_fingerprint: str | None = None  # of the only key file that may be used
+    stages: StagesPlan | None = None
     accept: AcceptPlan | None = None
     shipping: ShippingPlan | None = None
     waive: dict[str, str] = {}  # noqa: RUF012  (a rule's name, and the reason why this product may break it)

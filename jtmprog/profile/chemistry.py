@@ -65,6 +65,14 @@ class Chemistry(Facts):
     voc25: Millivolts
     low: Millivolts  # under load, with about 7 % left
     very_low: Millivolts  # under load, with about 3 % left
+    curve_error: Millivolts  # how far a real cell's rest voltage may be from the `voc` figures
+    own_curve_error: Millivolts  # the same, for the figures that an image gives for its own cell
+    shift_per_kelvin: Millivolts  # the most that a change of 1 K moves the rest voltage
+
+    @property
+    def has_flat_curve(self) -> bool:
+        """Whether the rest voltage cannot tell 25 % of charge from 75 %."""
+        return self.voc75 - self.voc25 <= 2 * self.curve_error
 
     def number(self, name: str) -> Fraction:
         """Return the value of a formula name such as `family.lead` or `chemistry.charge_max`."""

@@ -41,6 +41,7 @@ class Common(Facts):
     gain_error: Percent = 0
     tap_error: Percent = 0
     temperature_error: Celsius = 0
+    voltage_noise: Millivolts | None = None  # how far one reading of a cell may be from the next
     standard_current: Milliamps = 0  # at which the chip calibrates, in both directions, if it has no choice
     largest_charge_signal: Millivolts | None = None
     reference_register: Integer | None = None

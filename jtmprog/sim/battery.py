@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import NamedTuple, Protocol
 
 from jtmprog.clock import Clock
+from jtmprog.files.durations import DAY
 
 _REMEMBERED = 45.0  # seconds; longer than any chip's conversion
 
@@ -29,7 +30,6 @@ class Signals(NamedTuple):
 class Battery:
     """Cells whose voltage follows the charge that passes and sags under load, unless a cell simulator holds them."""
 
-    CAPACITY_MAH = 2600.0
     SWING = 0.28  # from empty to full, a cell's voltage moves by this share of where it started
 
     def __init__(self, clock: Clock, cells_mv: Sequence[float], temperature_c: float = 25.0) -> None:
@@ -39,6 +39,9 @@ class Battery:
         self.charger_mv = math.inf
         self.protector: Protector | None = None
         self.milliohms = [0.0] * len(cells_mv)  # of each cell, with its welds
+        self.capacity_mah = 2600.0
+        self.leak_mv_a_day = 0.0  # the self-discharge of the middle cell
+        self.mv_per_kelvin = 0.0  # how the temperature moves each cell's voltage
         self.path_milliohms = 0.0  # FETs, sense resistor and wiring: between the cells and the terminals
         self.broken_tap = 0  # the tap whose wire to the gauge is open, counting from 1
         self.thermistor_c: float | None = None  # what a broken thermistor reads
@@ -123,8 +126,8 @@ class Battery:
 
     @property
     def resting_mv(self) -> list[float]:
-        """The pack's own cells, with no load and no cell simulator."""
-        share = max(-1.0, min(1.0, self._passed_mah / self.CAPACITY_MAH))
+        """The pack's own cells at 25 °C, with no load and no cell simulator."""
+        share = max(-1.0, min(1.0, self._passed_mah / self.capacity_mah))
         return [mv * (1 + self.SWING * share) for mv in self._cells_mv]
 
     @property
@@ -180,7 +183,8 @@ class Battery:
         if self._held_mv:
             return list(self._held_mv)
         amps = self._flowing() / 1000
-        return [mv + amps * milliohms for mv, milliohms in zip(self.resting_mv, self.milliohms, strict=True)]
+        shift = self.mv_per_kelvin * (self.temperature_c - 25)
+        return [mv + shift + amps * milliohms for mv, milliohms in zip(self.resting_mv, self.milliohms, strict=True)]
 
     def _flowing(self) -> float:
         fet, is_on = ("charge", self.charge_fet) if self.demand_ma > 0 else ("discharge", self.discharge_fet)
@@ -204,6 +208,9 @@ class Battery:
             self.protector.advance(seconds, self._voltages(), self.demand_ma, self.charger_mv)
         if not self._held_mv:
             self._passed_mah += self._flowing() * seconds / 3600
+        if self.leak_mv_a_day:
+            leaking = len(self._cells_mv) // 2
+            self._cells_mv[leaking] = max(self._cells_mv[leaking] - self.leak_mv_a_day * seconds / DAY, 0)
 
     def _remember(self) -> None:
         self._history.append((self._time, self._signals()))

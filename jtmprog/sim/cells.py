@@ -29,6 +29,8 @@ def new_battery(clock: Clock, options: Options, model: Golden | None, cells: int
     battery = Battery(clock, [chemistry.nominal + _RESTING_MV[chemistry.family]] * count)
     battery.milliohms = [draw.uniform(*_CELL_MILLIOHMS) for _ in range(count)]
     battery.path_milliohms = _PATH_MILLIOHMS
+    if model:
+        battery.capacity_mah = max(float(model.values.number("design_capacity")), 1)
     apply_conditions(battery, options)
     return battery
 
@@ -49,6 +51,10 @@ def apply_conditions(battery: Battery, options: Options) -> None:
     battery.fet_off = options.fet_off or battery.fet_off
     if options.thermistor is not None:
         battery.thermistor_c = options.thermistor
+    if options.self_discharge is not None:
+        battery.leak_mv_a_day = options.self_discharge
+    if options.shift_per_kelvin is not None:
+        battery.mv_per_kelvin = options.shift_per_kelvin
     battery.forget_past()
 
 
@@ -62,6 +68,9 @@ def cells_state(battery: Battery) -> dict[str, Any]:
         "broken_tap": battery.broken_tap,
         "fet_off": battery.fet_off,
         "thermistor_c": battery.thermistor_c,
+        "capacity_mah": battery.capacity_mah,
+        "leak_mv_a_day": battery.leak_mv_a_day,
+        "mv_per_kelvin": battery.mv_per_kelvin,
     }
 
 
@@ -74,3 +83,6 @@ def restore_cells(battery: Battery, state: dict[str, Any]) -> None:
     battery.path_milliohms = float(state.get("path_milliohms", 0))
     battery.broken_tap, battery.fet_off = int(state.get("broken_tap", 0)), str(state.get("fet_off", ""))
     battery.thermistor_c = None if state.get("thermistor_c") is None else float(state["thermistor_c"])
+    battery.capacity_mah = max(float(state.get("capacity_mah", 2600)), 1)
+    battery.leak_mv_a_day = float(state.get("leak_mv_a_day", 0))
+    battery.mv_per_kelvin = float(state.get("mv_per_kelvin", 0))

@@ -8,7 +8,8 @@ from pydantic import BeforeValidator, Field
 
 from jtmprog.files import units
 from jtmprog.files.document import AnyCase, Section, validate_options
-from jtmprog.files.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Seconds
+from jtmprog.files.durations import DAY, Duration, MillivoltsADay
+from jtmprog.files.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts
 from jtmprog.profile.protection import Threshold
 from jtmprog.sim.adapters.names import AdapterName
 from jtmprog.sim.chips.unlike import Unlike
@@ -55,13 +56,14 @@ _Microseconds = Annotated[
 class Options(Section):
     seed: Integer = 1
     realtime: Boolean = False
-    wait: Seconds = Field(default=0, ge=0, le=86400)
+    wait: Duration = Field(default=0, ge=0, le=365 * DAY)
     adapter: Annotated[Literal["", AdapterName], AnyCase] = ""
     # The pack
     cells: Integer | None = Field(default=None, ge=1, le=14)
     voltage: Millivolts | None = Field(default=None, ge=0, le=65535)
     current: Milliamps | None = Field(default=None, ge=-32767, le=32767)
     temperature: Celsius | None = Field(default=None, ge=-100, le=300)
+    shift_per_kelvin: Millivolts | None = Field(default=None, ge=-5, le=5)
     noise: float = Field(default=1, ge=0, le=1000)
     blank: Boolean | None = None
     write_protect: Boolean = False
@@ -74,6 +76,7 @@ class Options(Section):
     imbalance: Millivolts = Field(default=0, ge=0)
     resistance: Milliohms | None = Field(default=None, ge=0)
     weld: Milliohms = Field(default=0, ge=0)
+    self_discharge: MillivoltsADay | None = Field(default=None, ge=0, le=5000)
     broken_tap: Integer = Field(default=0, ge=0, le=4)
     thermistor: Celsius | None = Field(default=None, ge=-100, le=300)
     fet_off: Annotated[Literal["", "charge", "discharge"], AnyCase] = ""

@@ -55,6 +55,7 @@ class SimPack:
     def swap(self, seed: int) -> None:
         """Put another factory-fresh pack on the fixture."""
         self.seed, golden = seed, self._golden
+        self.waited = 0.0  # the seconds of simulated rest since it was made, which no wall clock has seen
         example = simulator_of(self.chip).example if self.chip else None
         model = golden or (_example(example) if example else None)
         self.protector = self._protector(golden)
@@ -111,7 +112,8 @@ class SimPack:
     def _rest(self, seconds: float) -> None:
         """A pack has been powered for a while before it reaches the fixture. That costs no real time."""
         if not self.options.realtime:
-            self.clock.sleep(seconds + self.options.wait)
+            self.clock.sleep(seconds)
+            self.wait(self.options.wait)
 
     @property
     def gauge(self) -> SimulatedGauge:
@@ -139,7 +141,10 @@ class SimPack:
         self.battery.set(cells_mv=cells, current_ma=current_ma, temperature_c=temperature_c)
 
     def wait(self, seconds: float) -> None:
+        """Let the pack rest. This counts towards the `rest` before its final test."""
         self.clock.sleep(seconds)
+        if not self.options.realtime:
+            self.waited += seconds
 
     def describe(self) -> dict[str, Any]:
         battery, protector = self.battery, self.protector
@@ -164,6 +169,7 @@ class SimPack:
             "chip": self.chip,
             "seed": self.seed,
             "bad": self.bad,
+            "waited": self.waited,
             **cells_state(self.battery),
             "unlike": [self.build.unlike.names, self.build.unlike.seed],
             "firmware": self.build.firmware,
@@ -205,6 +211,7 @@ class SimPack:
         kept = Unlike(names, int(seed)) if names else None
         pack = cls(str(state["chip"]), options=options.model_copy(update=own), kept_unlike=kept)
         pack.options, pack.bad = options, state.get("bad")
+        pack.waited = float(state.get("waited", 0))
         restore_cells(pack.battery, state)
         apply_conditions(pack.battery, options)
         pack.gauge.load(state["gauge"])

@@ -77,6 +77,12 @@ settings:
       confirm: "`records report` shows the errors before calibration."
   tap_error: {value: 0.6 %, <<: *uncalibrated}
   temperature_error: {value: 8 °C, <<: *uncalibrated}
+  voltage_noise:
+    value: 2.5 mV
+    basis: assumed
+    why: A cell is the difference of two taps, each read to about 1 mV. It sets how long a pack must rest
+      before the gauge can judge its self-discharge.
+    confirm: "`monitor` shows how far the readings of a resting pack scatter."
   samples:
     value: 3
     basis: related

@@ -35,6 +35,12 @@ settings:
        confirm: "`records report` shows the errors before calibration."}
   tap_error: {value: 0.8 %, <<: *uncalibrated}
   temperature_error: {value: 8 °C, <<: *uncalibrated}
+  voltage_noise:
+    value: 3 mV
+    basis: assumed
+    why: A cell is the difference of two taps, each read to about 1.5 mV. It sets how long a pack must rest
+      before the gauge can judge its self-discharge.
+    confirm: "`monitor` shows how far the readings of a resting pack scatter."
   standard_current: {value: 2 A}
   largest_charge_signal: {value: 80 mV, why: The top of the range of pin I (table 8).}
   least_calibration_current: {value: 2 A}

@@ -116,6 +116,12 @@ settings:
         limits follow a Linux driver for the SH366002. Widen them in an override.
       confirm: "`records report` shows the errors before calibration."
   temperature_error: {value: 8 °C, <<: *uncalibrated}
+  voltage_noise:
+    value: 1.2 mV
+    basis: assumed
+    why: One count of 1 mV, and its rounding. It sets how long a pack must rest
+      before the gauge can judge its self-discharge.
+    confirm: "`monitor` shows how far the readings of a resting pack scatter."
   samples:
     value: 3
     basis: assumed

@@ -207,8 +207,8 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         self._confirm_no_restart()
 
     def _prepare_to_ship(self, plan: ShippingPlan) -> None:
-        if plan.remaining_capacity is not None:
-            self.battery.set_word(self.battery.code("remaining_capacity_ram"), round(plan.remaining_capacity))
+        if plan.stated_charge is not None:
+            self.battery.set_word(self.battery.code("remaining_capacity_ram"), round(plan.stated_charge))
         if plan.charge_sync:
             self._order_and_wait("charge_sync")
         self._note_charge(plan)
@@ -228,7 +228,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
 
     def _note_charge(self, plan: ShippingPlan) -> None:
         self._shipping_charge = self.battery.word("remaining_capacity")
-        if plan.remaining_capacity and not self._shipping_charge:  # it has lost power since that was set
+        if plan.stated_charge and not self._shipping_charge:  # it has lost power since that was set
             raise self.tracker.pack_changed()
         # Or before: it has then loaded SEAL, and HDQ16 does not show that it ignores the commands below.
         if self.battery.on_wire and self.tracker.seal_in_doubt and not self._known_sealed and self._loaded_seal():

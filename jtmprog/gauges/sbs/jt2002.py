@@ -81,9 +81,9 @@ class Jt2002(SmartGauge, Shippable):
         self._sealed()
 
     def ship(self, plan: ShippingPlan, *, seal: bool) -> None:
-        if plan.remaining_capacity is not None:  # which the gauge loads at its next reset
+        if plan.stated_charge is not None:  # which the gauge loads at its next reset
             with self.tracker.self_contained_write():
-                self.write(self.profile.values({"remaining_capacity": round(plan.remaining_capacity)}))
+                self.write(self.profile.values({"remaining_capacity": round(plan.stated_charge)}))
                 if self.reads_back:  # on a noisy bus, one byte can be written wrongly and read back wrongly alike
                     self.store.read()
         if seal:

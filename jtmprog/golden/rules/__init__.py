@@ -1,6 +1,6 @@
 """The validation rules of golden images. A setting that no product could want is an error; a doubtful one warns."""
 
-from jtmprog.golden.rules import accept, cell_count, protector, shipping
+from jtmprog.golden.rules import accept, cell_count, charge, protector, shipping
 from jtmprog.golden.rules.calibration import calibration_currents, check_calibration
 from jtmprog.golden.rules.fields import check_fields, implausible_constants
 from jtmprog.golden.rules.findings import RuleFinding
@@ -21,7 +21,7 @@ __all__ = [
     "rule_names",
 ]
 
-SECTION_RULES = (*cell_count.RULES, *protector.RULES, *accept.RULES, *shipping.RULES)
+SECTION_RULES = (*cell_count.RULES, *protector.RULES, *accept.RULES, *charge.RULES, *shipping.RULES)
 
 
 def rule_names(profile: Profile) -> list[str]:
@@ -38,4 +38,5 @@ def check_plan(profile: Profile, values: Values, plan: ImagePlan) -> list[RuleFi
         findings += cell_count.check_cell_count(profile, values)
         findings += protector.check_protector(profile, values, plan)
         findings += accept.check_accept(profile, values, plan)
+        findings += charge.check_charge(values, plan)
     return findings

@@ -35,7 +35,7 @@ def check_identity_and_shipping(profile: Profile, values: Values, plan: ImagePla
 
 
 def _charge(shipping: ShippingPlan, values: Values) -> Iterator[RuleFinding]:
-    capacity, charge = float(values.number("design_capacity")), shipping.remaining_capacity or 0
+    capacity, charge = float(values.number("design_capacity")), shipping.stated_charge or 0
     where = ("shipping", "remaining_capacity")
     limit = f"and a lithium battery may fly with no more than {_AIR_FREIGHT_PERCENT} %. By sea or road, waive this."
     if charge > capacity:

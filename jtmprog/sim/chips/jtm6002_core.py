@@ -14,6 +14,7 @@ from jtmprog.sim.options import Build
 
 SHUTDOWN, HIBERNATE, FULLSLEEP, SWI_INTERRUPT = 0x80, 0x40, 0x20, 0x100
 _STORED_AFTER = 1.5 - 1e-6  # until then a write is only in RAM, as on the SH366002
+_LONG_REST = 600  # seconds
 _DISCONNECTED_AFTER = 2.0
 _WAKE_MA = (0, 140, 300, 600, 0, 300, 600, 1200)  # by IWAKE, RSNS1 and RSNS0, across the datasheet's 10 mΩ
 
@@ -194,7 +195,11 @@ class Core:
             self._measure(seen, self._due - self._updated)
             self._time = self._updated = self._due
             self._choose_mode()
-            self._due += 1 if self.mode == "normal" else 20
+            period = 1 if self.mode == "normal" else 20
+            self._due += period
+            # A rest of days is taken in long steps: with no current, nothing happens in between.
+            if not current and now - self._due > _LONG_REST:
+                self._due += (now - self._due) / 2 // period * period
         self._time = now
         self._doze(now)
 
