@@ -11,10 +11,10 @@ SMBUS, SINGLE_WIRE = ("smbus",), ("swi", "hdq16")
 
 
 class AdapterDriver(Protocol):
+    """The functions that every adapter driver module has."""
+
     def find(self) -> list[AdapterListing]:
         """List the connected adapters of this type."""
-
-    """The functions that every adapter driver module has."""
 
     def connect(self, url: str, clock: Clock) -> Adapter:
         """Open the adapter that `url` names."""
