@@ -1,4 +1,8 @@
-"""Which encoding a file is in. Few files say so, and the bytes of one code page are often valid in another."""
+"""Detect a text file's encoding from its bytes.
+
+General detectors need more text than these files have: often one unit sign or a few words. So this one looks for
+unit signs, and for the everyday characters of each code page.
+"""
 
 import codecs
 import re
@@ -12,20 +16,20 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PAGES = ("gb18030", "cp949", "cp1251", "cp932", "cp1252")
+CODE_PAGES = ("gb18030", "cp949", "cp1251", "cp932", "cp1252", "big5")
 # The everyday characters of each code page. GBK also reads "°C" in cp1252, but as one rare character.
 _CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xf7][\xa1-\xfe])*")
 _KOREAN = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa8\xb0-\xc8][\xa1-\xfe])*")
 _JAPANESE = re.compile(rb"(?:[\x00-\x7f]|[\x81-\x84\x87-\x9f][\x40-\x7e\x80-\xfc])*")
 _RUSSIAN = re.compile(rb"[\x00-\x7f\xc0-\xff\xa8\xb8\xa0\x85\x96\x97\xab\xbb\xb0-\xb5\xb7\xb9\xaa\xba\xaf\xbf]*")
-_HIGH_RUN = re.compile(rb"[\x80-\xff]{4}")  # what a Western file holds above ASCII comes singly
+_HIGH_RUN = re.compile(rb"[\x80-\xff]{4}")  # in Western text, bytes above ASCII come singly
 # These files are full of units, and a unit's sign comes out right only in the true encoding.
 _UNIT_SIGN = re.compile(r"°[C\u0421]|℃|[\dm ][\u03a9\u2126]|[\u00b5\u03bc][VAs]")
-_ENOUGH_TO_TELL = 8  # distinct letters
+_CONCLUSIVE_LETTERS = 8  # different ones
 
 
-def wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, by its byte-order mark or its zero bytes. The start of a file is enough."""
+def _wide_encoding(data: bytes) -> str | None:
+    """Detect UTF-16 or UTF-32 by its byte-order mark or its zero bytes."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -34,11 +38,17 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def candidates(data: bytes) -> list[str]:
-    """The encodings that the data may be in, the likeliest first. One alone is certain, or as good as certain."""
+def whole_lines(head: bytes) -> bytes:
+    """Cut the start of a file at its last line break, so that no character is cut in two."""
+    return head[: max(head.rfind(b"\n"), head.rfind(b"\r")) + 1] or head
+
+
+def likely_encodings(data: bytes) -> list[str]:
+    """Return the encodings that the data may be in, the most likely first."""
     if data.startswith(codecs.BOM_UTF8):
         return ["utf-8"]
-    if wide := wide_encoding(data):
+    wide = _wide_encoding(data)
+    if wide:
         return [wide]
     if _is_utf8(data):
         return ["utf-8"]
@@ -46,7 +56,7 @@ def candidates(data: bytes) -> list[str]:
 
 
 def _is_utf8(data: bytes) -> bool:
-    """Even with a stray byte, such as another editor leaves in a comment."""
+    """Return whether the data is UTF-8, allowing for a stray byte that another editor left in a comment."""
     text = data.decode(errors="replace")
     stray = text.count(DAMAGED)
     whole = len(text) - len(text.encode("ascii", "ignore")) - stray
@@ -54,14 +64,14 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _code_pages(data: bytes) -> list[str]:
-    texts = {page: text for page in _PAGES if (text := _read(data, page)) is not None}
-    fitting = _those(texts, lambda page, text: _fits(page, data, text))
-    likely = _those(fitting, _has_unit_sign) or _those(texts, _has_unit_sign) or fitting
-    telling = [page for page in _those(fitting, _is_telling) if page in likely]
-    return telling or _western_first(list(likely), data) or list(texts)
+    texts = {page: data.decode(page) for page in CODE_PAGES if _is_valid(data, page)}
+    fitting = _matching(texts, lambda page, text: _fits(page, data, text))
+    likely = _matching(fitting, _has_unit_sign) or _matching(texts, _has_unit_sign) or fitting
+    conclusive = [page for page in _matching(fitting, _is_conclusive) if page in likely]
+    return conclusive or _western_first(list(likely), data) or list(texts)
 
 
-def _those(texts: dict[str, str], test: Callable[[str, str], bool]) -> dict[str, str]:
+def _matching(texts: dict[str, str], test: Callable[[str, str], bool]) -> dict[str, str]:
     return {page: text for page, text in texts.items() if test(page, text)}
 
 
@@ -70,21 +80,22 @@ def _has_unit_sign(_: str, text: str) -> bool:
 
 
 def _western_first(pages: list[str], data: bytes) -> list[str]:
-    """Single high bytes are Western, unless they pair up as Chinese."""
+    """Choose cp1252 for single high bytes, unless they pair up as Chinese."""
     if "cp1252" in pages and not _CHINESE.fullmatch(data):
         return ["cp1252"]
     return pages
 
 
-def _read(data: bytes, encoding: str) -> str | None:
+def _is_valid(data: bytes, encoding: str) -> bool:
     try:
-        return data.decode(encoding)
+        data.decode(encoding)
     except UnicodeDecodeError:
-        return None
+        return False
+    return True
 
 
 def _fits(page: str, data: bytes, text: str) -> bool:
-    """Whether the text is made of what that page's users write."""
+    """Return whether the text consists of the code page's everyday characters."""
     match page:
         case "gb18030":
             return bool(_CHINESE.fullmatch(data))
@@ -92,15 +103,17 @@ def _fits(page: str, data: bytes, text: str) -> bool:
             return bool(_KOREAN.fullmatch(data))
         case "cp932":
             return bool(_JAPANESE.fullmatch(data) and re.search("[\u3040-\u9fff]{2}", text))
+        case "big5":  # most Chinese and Japanese bytes are valid Big5 too
+            return _has_unit_sign(page, text)
         case "cp1251":
             mixed = re.search("[A-Za-z][\u0410-\u044f]|[\u0410-\u044f][A-Za-z]", text)
             return bool(_RUSSIAN.fullmatch(data) and re.search("[\u0410-\u044f][\u0430-\u044f]{2}", text) and not mixed)
     return not _HIGH_RUN.search(data)
 
 
-def _is_telling(page: str, text: str) -> bool:
-    """Korean and Russian bytes are valid Chinese too, but Chinese of any length is neither of them."""
+def _is_conclusive(page: str, text: str) -> bool:
+    """Return whether the text has enough kana, Hangul or Cyrillic letters to rule out Chinese."""
     if page == "cp932":
         return len(set(re.findall("[\u3040-\u30ff]", text))) > 1
     letters = {"cp949": "[\uac00-\ud7a3]", "cp1251": "(?<=[\u0430-\u044f])[\u0430-\u044f]"}.get(page)
-    return letters is not None and len(set(re.findall(letters, text))) >= _ENOUGH_TO_TELL
+    return letters is not None and len(set(re.findall(letters, text))) >= _CONCLUSIVE_LETTERS

@@ -1,4 +1,4 @@
-"""Numbers with units, read exactly. Each reader raises `ValueError` with a sentence for the user."""
+"""Parse and format numbers with units, exactly. Each parser raises `ValueError` with a sentence for the user."""
 
 import re
 from decimal import Decimal
@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, WithJsonSchema
 
+from jtmprog.files.size_limits import QUANTITY
 from jtmprog.files.text import plain
 
 _MILLI, _MICRO = Fraction(1, 1000), Fraction(1, 1_000_000)
@@ -31,7 +32,6 @@ _UNITS: dict[str, tuple[str, Fraction]] = {
 _RUSSIAN = {"в": "v", "мв": "mv", "мкв": "uv", "а": "a", "ма": "ma", "ач": "ah", "мач": "mah", "мвтч": "mwh"}
 _RUSSIAN |= {"втч": "wh", "мом": "mohm", "с": "s", "мин": "min", "°с": "°c"}
 _NUMBER = re.compile(r"([+-]?) ?(\d[\d.,]*|\.\d+) *(.*)", re.ASCII | re.DOTALL)
-_MAX_LENGTH = 64
 
 
 def _unit(spelling: str) -> tuple[str, Fraction] | None:
@@ -44,17 +44,18 @@ def is_unit(spelling: str) -> bool:
 
 
 def is_in(spelling: str, unit: str) -> bool:
-    """Whether two units measure the same thing."""
+    """Return whether two units measure the same quantity."""
     one, other = _unit(spelling), _unit(unit)
     return one is not None and other is not None and one[0] == other[0]
 
 
 def split(text: str) -> tuple[Fraction, str]:
-    """The number and the unit as typed. A leading zero is not octal."""
+    """Split text into its number and its unit as typed. A leading zero is not octal."""
     typed = plain(text)
-    if len(typed) > _MAX_LENGTH:
-        raise ValueError(f"{typed[:20]!r}... is too long to be a number.")
-    if hexadecimal := re.fullmatch(r"(-?0[xX][0-9a-fA-F]+)(?: +(.*))?", typed):
+    if len(typed) > QUANTITY.most:
+        raise ValueError(f"This is too long to be a number: the limit is {QUANTITY}.")
+    hexadecimal = re.fullmatch(r"(-?0[xX][0-9a-fA-F]+)(?: +(.*))?", typed)
+    if hexadecimal:
         return Fraction(int(hexadecimal[1], 16)), hexadecimal[2] or ""
     match = _NUMBER.fullmatch(typed)
     if not match:
@@ -69,7 +70,7 @@ def split(text: str) -> tuple[Fraction, str]:
 
 
 def quantity(text: str, unit: str, *, bare: bool = False) -> Fraction:
-    """The value in `unit`. `bare` takes a number without a unit to be in `unit` already."""
+    """Return the value in `unit`. With `bare`, a number without a unit is in `unit` already."""
     number, typed = split(text)
     if re.match(r"[+-]?[1-9]\d{0,2}\.000(?!\d)", plain(text)) and (typed or unit)[:1] in ("m", "м"):
         raise ValueError(f"{text!r} could mean {number} or {number * 1000}. Write it without the point.")
@@ -102,7 +103,7 @@ def boolean(text: str) -> bool:
 
 
 def hex_bytes(text: str) -> bytes:
-    """`0A1B`, `0x0A1B`, `0a 1b` or `0x0A, 0x1B`. The message leaves the text out, since it may be a key."""
+    """Parse `0A1B`, `0x0A1B`, `0a 1b` or `0x0A, 0x1B`. The error does not quote the text, which may be a key."""
     groups = [re.sub("^0[xX]", "", group) for group in re.split(r"[\s,:_-]+", plain(text)) if group]
     if not all(re.fullmatch(r"(?:[0-9a-fA-F]{2})+", group) for group in groups):
         raise ValueError("This is not hex: each byte takes two digits of 0-9 and A-F.")
@@ -110,13 +111,15 @@ def hex_bytes(text: str) -> bytes:
 
 
 def show(value: Fraction | float, unit: str = "", decimals: int = 6) -> str:
-    """`4.2 V`: no exponent and no trailing zeros."""
+    """Format a value such as `4.2 V`, with no exponent and no trailing zeros."""
     rounded = round(Fraction(value), decimals)
     number = f"{(Decimal(rounded.numerator) / Decimal(rounded.denominator)).normalize():f}"
     return f"{number} {unit}".rstrip()
 
 
 def in_unit(unit: str) -> BeforeValidator:
+    """Return a pydantic validator that parses text as a quantity in `unit`."""
+
     def read(value: Any) -> Any:
         return float(quantity(value, unit)) if isinstance(value, str) else value
 

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from jtmprog.files.tables import Row, Table, Unusable
+from jtmprog.files.tables import Dialect, Row, Table
 from jtmprog.files.text import plain, squash, suggest
+from jtmprog.fitting.left_out import LeftOut
 
 NEEDED = ("time", "voltage", "current")
 # What one of each unit is in seconds, mV or mA.
@@ -74,7 +75,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Named:
+class ColumnChoice:
     """A column as the user names it: by its heading, or by its number from 1."""
 
     name: str
@@ -82,9 +83,9 @@ class Named:
 
 
 @dataclass(frozen=True)
-class Heading:
+class LogHeading:
     maker: str
-    separator: str
+    dialect: Dialect
     labels: Row
     skip: int  # rows before the data
     columns: dict[str, Column]
@@ -108,10 +109,10 @@ class Heading:
 
     def is_filler(self, row: Row) -> bool:
         """An empty row, or the heading once more."""
-        return row[:2] == self.labels[:2] or not "".join(row).strip(self.separator + " ")
+        return row[:2] == self.labels[:2] or not "".join(row).strip(self.dialect.separator + " ")
 
 
-def parse_named(options: Sequence[str]) -> dict[str, Named]:
+def parse_column_choices(options: Sequence[str]) -> dict[str, ColumnChoice]:
     """Each is `ROLE=NAME` or `ROLE=NAME:UNIT`. Raises `ValueError`."""
     named = {}
     roles = {squash(role): role for role in _UNITS}
@@ -126,9 +127,9 @@ def parse_named(options: Sequence[str]) -> dict[str, Named]:
         if colon and after.strip().lstrip("°").isalpha():
             if not _unit(role, after):
                 raise ValueError(f"{after!r} is no unit of {role}. Choose from {', '.join(_UNITS[role]) or 'none'}.")
-            named[role] = Named(before.strip(), _unit(role, after))
+            named[role] = ColumnChoice(before.strip(), _unit(role, after))
         else:
-            named[role] = Named(name.strip())
+            named[role] = ColumnChoice(name.strip())
     return named
 
 
@@ -158,7 +159,7 @@ def candidates(role: str, labels: Row, names: Sequence[str] = ()) -> list[Column
     return found
 
 
-def _by_name(role: str, labels: Row, named: Named) -> Column | None:
+def _by_name(role: str, labels: Row, named: ColumnChoice) -> Column | None:
     """A heading is found with or without the unit that ends it."""
     if named.name.isdecimal() and int(named.name) > 0:
         return Column(int(named.name) - 1, f"column {named.name}", named.unit)
@@ -171,14 +172,14 @@ def _by_name(role: str, labels: Row, named: Named) -> Column | None:
     return None
 
 
-def _column(role: str, labels: Row, named: Mapping[str, Named]) -> Column | None:
+def _column(role: str, labels: Row, named: Mapping[str, ColumnChoice]) -> Column | None:
     """A name that this file lacks may be meant for another, so the usual headings still count."""
     if role in named and (column := _by_name(role, labels, named[role])):
         return column
     return next(iter(candidates(role, labels)), None)
 
 
-def is_named(role: str, heading: Heading, named: Named) -> bool:
+def is_named(role: str, heading: LogHeading, named: ColumnChoice) -> bool:
     return _by_name(role, heading.labels, named) is not None
 
 
@@ -187,29 +188,30 @@ def _is_data(row: Row, columns: Mapping[str, Column]) -> bool:
     return len(row) > index and re.match(r"[+-]?[.,]?\d", plain(row[index])) is not None
 
 
-def find_heading(table: Table, named: Mapping[str, Named]) -> Heading:
+def find_heading(table: Table, named: Mapping[str, ColumnChoice]) -> LogHeading:
     nearest: dict[str, Column] = {}
-    for separator, rows in table.heads():
+    for dialect in table.dialects():
+        rows = table.preview(dialect)
         for number, row in enumerate(rows):
             if len(row) < 2 or _is_all_numbers(row, named):
                 continue
             columns = {role: column for role in NEEDED if (column := _column(role, row, named))}
             if len({column.index for column in columns.values()}) == len(NEEDED) and _fits(row, columns, named):
-                return _heading(separator, rows, number, columns, named)
+                return _heading(dialect, rows, number, columns, named)
             nearest = max(nearest, columns, key=len)
-    raise Unusable(_no_heading(nearest))
+    raise LeftOut(_no_heading(nearest))
 
 
-def _numbered(named: Mapping[str, Named]) -> bool:
+def _numbered(named: Mapping[str, ColumnChoice]) -> bool:
     return all(role in named and named[role].name.isdecimal() for role in NEEDED)
 
 
-def _is_all_numbers(row: Row, named: Mapping[str, Named]) -> bool:
+def _is_all_numbers(row: Row, named: Mapping[str, ColumnChoice]) -> bool:
     """Passing over rows of data quickly is what keeps a file with no heading from taking seconds."""
     return not _numbered(named) and not re.search(r"[^\W\deE]", "".join(row))
 
 
-def _fits(row: Row, columns: Mapping[str, Column], named: Mapping[str, Named]) -> bool:
+def _fits(row: Row, columns: Mapping[str, Column], named: Mapping[str, ColumnChoice]) -> bool:
     """Columns that are all given by number need no heading, and begin at the first row of data."""
     if max(column.index for column in columns.values()) >= len(row):
         return False
@@ -224,8 +226,8 @@ def _no_heading(nearest: Mapping[str, Column]) -> str:
 
 
 def _heading(
-    separator: str, rows: list[Row], number: int, needed: dict[str, Column], named: Mapping[str, Named]
-) -> Heading:
+    dialect: Dialect, rows: list[Row], number: int, needed: dict[str, Column], named: Mapping[str, ColumnChoice]
+) -> LogHeading:
     labels = rows[number]
     skip = next((at for at in range(number, len(rows)) if _is_data(rows[at], needed)), number + 1)
     maker = _maker(labels)
@@ -235,7 +237,7 @@ def _heading(
     if maker == "Neware" and "step_time" not in columns:  # beside its Total Time, Time is that of the step
         for column in candidates("step_time", labels, ["time|时间"]):
             columns["step_time"] = column
-    heading = Heading(maker, separator, labels, skip, columns, rows[:number], rows[skip : skip + _SAMPLE_ROWS])
+    heading = LogHeading(maker, dialect, labels, skip, columns, rows[:number], rows[skip : skip + _SAMPLE_ROWS])
     columns |= _thermometer(heading, named)
     below = rows[number + 1 : skip]
     return replace(heading, columns={role: _with_unit(role, each, below, maker) for role, each in columns.items()})
@@ -255,7 +257,7 @@ def _with_unit(role: str, column: Column, below: list[Row], maker: str) -> Colum
     return replace(column, unit=next(filter(None, [column.unit, *stated]), usual))
 
 
-def _thermometer(heading: Heading, named: Mapping[str, Named]) -> dict[str, Column]:
+def _thermometer(heading: LogHeading, named: Mapping[str, ColumnChoice]) -> dict[str, Column]:
     """The first that is wired: an open input reads nothing, or thousands of degrees."""
     if "temperature" in named and (column := _by_name("temperature", heading.labels, named["temperature"])):
         return {"temperature": column}

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import accumulate, compress, count, islice, repeat
 from operator import add, lt, mul, neg
 
-from jtmprog.files.tables import Unusable
 from jtmprog.fitting.current_direction import Series
+from jtmprog.fitting.left_out import LeftOut
 from jtmprog.fitting.logs import Log
 
 _HOUR = 3600
@@ -93,7 +93,7 @@ class Discharge:
         return self.load / self.capacity
 
 
-class Cutter:
+class DischargeFinder:
     """Finds the discharges in a log of `series` x `parallel` cells."""
 
     def __init__(self, log: Log, name: str, cell: CellSpec, series: int, parallel: int) -> None:
@@ -140,7 +140,7 @@ class Cutter:
         return last
 
     def discharge(self, number: int, first: int, last: int) -> Discharge:
-        """Raises `Unusable` unless it runs from full to empty."""
+        """Raises `LeftOut` unless it runs from full to empty."""
         self._check_cell_count(first)
         unseen = self._unseen(first)
         notes: list[str] = []
@@ -198,7 +198,7 @@ class Cutter:
 
     def _check_cell_count(self, first: int) -> None:
         if self._voltage[first] > self._cell.charged_to * 1.08:
-            raise Unusable(
+            raise LeftOut(
                 f"it begins at {self._voltage[first]:.0f} mV a cell, and this pack charges to "
                 f"{self._cell.charged_to:.0f} mV. If the log is of several cells, give --log-of"
             )
@@ -206,7 +206,7 @@ class Cutter:
     def _check_full(self, first: int, capacity: float, notes: list[str]) -> None:
         start, charged_to = self._voltage[first], self._cell.charged_to
         if start < self._cell.least_when_full(min(max(self._current[first], 0) / capacity, 3)):
-            raise Unusable(f"it begins at {start:.0f} mV, too low for a cell charged to {charged_to:.0f} mV")
+            raise LeftOut(f"it begins at {start:.0f} mV, too low for a cell charged to {charged_to:.0f} mV")
         if start > charged_to + 30:
             notes.append(f"it begins at {start:.0f} mV, and the pack charges to {charged_to:.0f} mV and will hold less")
 
@@ -247,9 +247,9 @@ def _rises(drawn: Series, turn: float) -> Iterator[tuple[int, int]]:
 
 def _cut_at_empty(drawn: Series, lowest: Series, empty: float) -> Curve:
     if lowest[-1] > empty + _NEAR_EMPTY:
-        raise Unusable(f"it stops at {lowest[-1]:.0f} mV, above the empty voltage")
+        raise LeftOut(f"it stops at {lowest[-1]:.0f} mV, above the empty voltage")
     if lowest[0] <= empty + _NEAR_EMPTY or drawn[-1] <= 0:
-        raise Unusable(f"it begins at {lowest[0]:.0f} mV, and is empty at once")
+        raise LeftOut(f"it begins at {lowest[0]:.0f} mV, and is empty at once")
     if lowest[-1] < empty:
         drawn[-1], lowest[-1] = _between(lowest, drawn, len(drawn) - 1, empty), empty
     return Curve(drawn, lowest)
@@ -260,6 +260,6 @@ def _check_steps(steps: Series, capacity: float, notes: list[str]) -> None:
     at, percent = steps.index(largest), 100 * largest / capacity
     if largest > _LARGEST_STEP * capacity:
         where = "before its first row" if at == 0 else "between two rows"
-        raise Unusable(f"{percent:.0f} % of its charge is drawn {where}")
+        raise LeftOut(f"{percent:.0f} % of its charge is drawn {where}")
     if percent > 2 and 1 < at < len(steps) - 1 and largest > 5 * max(steps[at - 1], steps[at + 1]):
         notes.append(f"it has a gap, over which {percent:.0f} % of the charge is taken to have been drawn")

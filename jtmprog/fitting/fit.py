@@ -36,7 +36,7 @@ _SHARES_OF_CAPACITY = (
 
 
 @dataclass(frozen=True)
-class Change:
+class FieldChange:
     field: str
     old: str
     new: str
@@ -54,7 +54,7 @@ class Fit:
     rated: Discharge  # gives the capacity and the energy
     slowest: Discharge  # gives Qmax and the open-circuit points
     thresholds: list[Threshold]  # the low-battery warning first. Empty if the image has no fixed ones
-    changes: list[Change]  # every field that was fitted, whether or not its value moved
+    changes: list[FieldChange]  # every field that was fitted, whether or not its value moved
 
 
 def cell_of(golden: Golden, empty: float) -> CellSpec:
@@ -152,15 +152,15 @@ def _open_circuit(slowest: Discharge, pack: CellLayout) -> Iterator[Measured]:
             yield name, slowest.curve.voltage_with(percent) * pack.series, f"{slowest.name}, with {percent} % left"
 
 
-def _change(values: Values, name: str, value: int, source: str) -> Change:
+def _change(values: Values, name: str, value: int, source: str) -> FieldChange:
     field = values.fields[name]
     assert isinstance(field, Number)
     raw = field.nearest(Fraction(value))
     clamped = raw in (field.low, field.high) and field.number(raw) != value
-    return Change(name, values[name], field.show(raw), raw, source, clamped)
+    return FieldChange(name, values[name], field.show(raw), raw, source, clamped)
 
 
-def _measured(values: Values, name: str, value: float, source: str) -> Change:
+def _measured(values: Values, name: str, value: float, source: str) -> FieldChange:
     change = _change(values, name, round(value), source)
     if change.clamped:
         field = values.fields[name]
@@ -169,7 +169,7 @@ def _measured(values: Values, name: str, value: float, source: str) -> Change:
     return change
 
 
-def _shares(values: Values, capacity: int) -> Iterator[Change]:
+def _shares(values: Values, capacity: int) -> Iterator[FieldChange]:
     old = values.number("design_capacity")
     for name in _SHARES_OF_CAPACITY:
         if name in values and old > 0:

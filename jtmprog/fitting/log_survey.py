@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from jtmprog.errors import BadInput
-from jtmprog.files.tables import Unusable, check_size
-from jtmprog.fitting.columns import Named, is_named
-from jtmprog.fitting.discharges import CellSpec, Cutter, Discharge
-from jtmprog.fitting.logs import Log, read_logs
+from jtmprog.files.tables import check_size
+from jtmprog.fitting.columns import ColumnChoice, is_named
+from jtmprog.fitting.discharges import CellSpec, Discharge, DischargeFinder
+from jtmprog.fitting.left_out import LeftOut
+from jtmprog.fitting.logs import LOG_LIMITS, Log, read_logs
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,12 @@ class LogOptions:
     cell: CellSpec
     pack: CellLayout
     log_of: CellLayout | None = None  # None: one cell, unless a gauge wrote the log
-    named: Mapping[str, Named] = field(default_factory=dict)
+    named: Mapping[str, ColumnChoice] = field(default_factory=dict)
     encoding: str | None = None
 
 
 @dataclass
-class Found:
+class SurveyedLog:
     """One log, or a file that holds none."""
 
     name: str
@@ -50,6 +51,9 @@ class Found:
     named: set[str] = field(default_factory=set)  # the roles whose --column it has
 
 
+Found = SurveyedLog
+
+
 def parse_layout(typed: str, pack: CellLayout) -> CellLayout:
     """`cell`, `pack`, `4S`, `2P` or `4S2P`. Raises `ValueError`."""
     text = typed.strip().lower()
@@ -61,51 +65,51 @@ def parse_layout(typed: str, pack: CellLayout) -> CellLayout:
     return CellLayout(int(match[1] or 1), int(match[2] or 1))
 
 
-def survey(paths: Sequence[Path], reading: LogOptions) -> list[Found]:
+def survey(paths: Sequence[Path], reading: LogOptions) -> list[SurveyedLog]:
     for path in paths:
-        check_size(path)
+        check_size(path, LOG_LIMITS)
     names = [path.name for path in paths]
-    found: list[Found] = []
+    found: list[SurveyedLog] = []
     for path in paths:
         found += _file(path, path.name if names.count(path.name) == 1 else str(path), reading)
     _leave_out_copies(found)
     return found
 
 
-def check_named(found: Sequence[Found], named: Mapping[str, Named]) -> None:
+def check_column_choices(found: Sequence[SurveyedLog], named: Mapping[str, ColumnChoice]) -> None:
     """A name that no log has is a slip, and another column may have been read in its place."""
     for role, column in named.items():
         if any(each.kind for each in found) and not any(role in each.named for each in found):
             raise BadInput(f"--column: No log has a column {column.name!r}.")
 
 
-def _file(path: Path, name: str, reading: LogOptions) -> Iterator[Found]:
+def _file(path: Path, name: str, reading: LogOptions) -> Iterator[SurveyedLog]:
     try:
         logs = read_logs(path, reading.named, reading.encoding)
-    except Unusable as reason:
-        yield Found(name, path, left_out=str(reason))
+    except LeftOut as reason:
+        yield SurveyedLog(name, path, left_out=str(reason))
         return
     for log in logs:
-        yield _log(log, Found(name if len(logs) == 1 else f"{name} [{log.sheet}]", path), reading)
+        yield _log(log, SurveyedLog(name if len(logs) == 1 else f"{name} [{log.sheet}]", path), reading)
 
 
-def _log(log: Log, found: Found, reading: LogOptions) -> Found:
+def _log(log: Log, found: SurveyedLog, reading: LogOptions) -> SurveyedLog:
     found.kind, found.rows, found.sign, found.notes = log.heading.maker, len(log.voltage), log.sign, log.notes
     found.columns = {role: (log.heading.columns[role].label, unit) for role, unit in log.units.items()}
     found.named = {role for role, name in reading.named.items() if is_named(role, log.heading, name)}
     found.layout = reading.log_of or (reading.pack if log.of_pack else CellLayout())
-    cutter = Cutter(log, found.name, reading.cell, found.layout.series, found.layout.parallel)
+    cutter = DischargeFinder(log, found.name, reading.cell, found.layout.series, found.layout.parallel)
     for number, (first, last) in enumerate(cutter.spans(), 1):
         try:
             found.discharges.append(cutter.discharge(number, first, last))
-        except Unusable as reason:
+        except LeftOut as reason:
             found.partial[number] = str(reason)
     if not found.discharges:
         found.left_out = "it holds no whole discharge"
     return found
 
 
-def _leave_out_copies(found: list[Found]) -> None:
+def _leave_out_copies(found: list[SurveyedLog]) -> None:
     """A log that is given twice would be predicted from itself."""
     seen: dict[tuple[tuple[float, float], ...], str] = {}
     for each in found:

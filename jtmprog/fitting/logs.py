@@ -8,11 +8,23 @@ from itertools import compress, count, islice, repeat
 from operator import add, itemgetter, lt, mul, sub
 from pathlib import Path
 
-from jtmprog.files.tables import Row, Table, Unusable, open_tables
-from jtmprog.fitting import numbers
-from jtmprog.fitting.columns import MONITOR, NEEDED, SCALES, Column, Heading, Named, find_heading
+from jtmprog.files import numbers
+from jtmprog.files.file_types import UnreadableFile
+from jtmprog.files.size_limits import LOG_FILE, LOG_ROWS, LOG_WORKBOOK
+from jtmprog.files.tables import Row, Table, TableLimits, open_tables
+from jtmprog.fitting import timestamps
+from jtmprog.fitting.columns import MONITOR, NEEDED, SCALES, Column, ColumnChoice, LogHeading, find_heading
 from jtmprog.fitting.current_direction import Series, direction, orient
+from jtmprog.fitting.left_out import LeftOut
 
+LOG_LIMITS = TableLimits(
+    LOG_FILE,
+    LOG_WORKBOOK,
+    LOG_ROWS,
+    columns=1024,
+    advice="Export fewer cycles or fewer rows a second, as text.",
+    error_kind="too-large",
+)
 _MOST_UNREADABLE = 0.05
 _LAST_ROWS = 8  # of a batch, which are looked at for totals
 _LONGEST_INTERVAL = 600  # s. A clock that goes back to less than this has started again
@@ -22,7 +34,7 @@ _TO_CELSIUS = {"K": (1.0, -273.15), "°F": (5 / 9, -160 / 9)}
 @dataclass
 class Log:
     sheet: str
-    heading: Heading
+    heading: LogHeading
     intervals: Series  # s since the row before
     voltage: Series
     current: Series  # a discharge is positive
@@ -43,7 +55,7 @@ class _Rows:
     """What has been read so far of one log, in the file's own units."""
 
     sheet: str
-    heading: Heading
+    heading: LogHeading
     series: dict[str, Series] = field(default_factory=dict)
     unreadable: int = 0
     first_unreadable: str = ""
@@ -62,26 +74,26 @@ class _Rows:
             return "," if "." in text else "."
         return "," if "," in text else "."
 
-    def _reader(self, role: str, column: Column) -> tuple[numbers.Reader, numbers.Reader]:
+    def _reader(self, role: str, column: Column) -> tuple[numbers.NumberReader, numbers.NumberReader]:
         """A quick reader for a batch of plain cells, and a thorough one."""
         if role == "state":
             return direction, direction
         if role in ("time", "step_time") and (clock := self.clock(column)):
-            reader = numbers.Stamps() if clock == "date and time" else numbers.duration
+            reader = timestamps.TimestampReader() if clock == "date and time" else timestamps.duration
             return reader, reader
         return numbers.quick_number_reader(self._mark), numbers.number_reader(self._mark)
 
     def clock(self, column: Column) -> str:
         """How a column of times is written, if not as plain numbers."""
         cells = self.heading.cells(column)
-        if any(map(numbers.is_stamp, cells)):
+        if any(map(timestamps.is_timestamp, cells)):
             return "date and time"
         return "h:mm:ss" if any(":" in cell for cell in cells[:3]) else ""
 
     def read(self, table: Table) -> None:
         width = max(self.heading.columns[role].index for role in self.series) + 1
         line = self.heading.skip + 1
-        for batch in table.batches(self.heading.separator, self.heading.skip, width):
+        for batch in table.batches(self.heading.dialect, self.heading.skip, width):
             rows = self._records(batch)
             values = {role: self._column(role, rows) for role in self.series}
             if not _is_reading(sum(sum(values[role]) for role in NEEDED)):
@@ -135,7 +147,7 @@ def _is_reading(value: float) -> bool:
     return abs(value) < 1e30
 
 
-def _or_nan(quick: numbers.Reader, thorough: numbers.Reader, row: Row, index: int) -> float:
+def _or_nan(quick: numbers.NumberReader, thorough: numbers.NumberReader, row: Row, index: int) -> float:
     for reader in (quick, thorough):
         try:
             return reader(row[index])
@@ -144,27 +156,31 @@ def _or_nan(quick: numbers.Reader, thorough: numbers.Reader, row: Row, index: in
     return math.nan
 
 
-def read_logs(path: Path, named: Mapping[str, Named], encoding: str | None = None) -> list[Log]:
-    """The log in a file, or those in a workbook's sheets. Raises `Unusable` if there is none."""
+def read_logs(path: Path, named: Mapping[str, ColumnChoice], encoding: str | None = None) -> list[Log]:
+    """The log in a file, or those in a workbook's sheets. Raises `LeftOut` if there is none."""
     logs, reasons = [], []
-    for rows in _read_tables(path, named, encoding):
+    try:
+        tables = _read_tables(path, named, encoding)
+    except UnreadableFile as error:
+        raise LeftOut(f"it {error.problem}. {error.hint}".rstrip(". ")) from None
+    for rows in tables:
         try:
             logs.append(_finished(rows))
-        except Unusable as reason:
+        except LeftOut as reason:
             reasons.append(reason)
     if not logs:
         raise reasons[0]
     return logs
 
 
-def _read_tables(path: Path, named: Mapping[str, Named], encoding: str | None) -> list[_Rows]:
+def _read_tables(path: Path, named: Mapping[str, ColumnChoice], encoding: str | None) -> list[_Rows]:
     found: list[_Rows] = []
-    reason = Unusable("it has no sheets")
-    with open_tables(path, encoding) as tables:
+    reason = LeftOut("it has no sheets")
+    with open_tables(path, str(path), LOG_LIMITS, encoding) as tables:
         for table in tables:
             try:
-                rows = _Rows(table.sheet, find_heading(table, named))
-            except Unusable as why:
+                rows = _Rows(table.tab, find_heading(table, named))
+            except LeftOut as why:
                 reason = why
                 continue
             rows.read(table)
@@ -193,14 +209,14 @@ def _finished(rows: _Rows) -> Log:
 def _unreadable(rows: _Rows) -> Iterator[str]:
     read = len(rows.series["time"])
     if rows.unreadable > max(_MOST_UNREADABLE * read, min(read - 1, 3), 0):
-        raise Unusable(f"{rows.unreadable} of its rows cannot be read: {rows.first_unreadable}")
+        raise LeftOut(f"{rows.unreadable} of its rows cannot be read: {rows.first_unreadable}")
     if read < 2:
-        raise Unusable("it has a heading, but no rows of data")
+        raise LeftOut("it has a heading, but no rows of data")
     if rows.unreadable:
         yield f"{rows.unreadable} row(s) cannot be read and were passed over: {rows.first_unreadable}"
 
 
-def _made_up(heading: Heading) -> Iterator[str]:
+def _made_up(heading: LogHeading) -> Iterator[str]:
     if any("SYNTHETIC" in cell for row in heading.above for cell in row):
         yield "it is SYNTHETIC, and describes no real cell"
     if heading.maker == MONITOR and any(row[-1].lower() == "true" for row in heading.sample if row):
@@ -219,7 +235,7 @@ def _unit(role: str, rows: _Rows, notes: list[str]) -> str:
         return rows.heading.columns["time"].unit or "s"
     unit = _unit_by_size(role, rows.series[role])
     if not unit:
-        raise Unusable(f"it does not give the unit of {column.label!r}. Give --column {role}=NAME:UNIT")
+        raise LeftOut(f"it does not give the unit of {column.label!r}. Give --column {role}=NAME:UNIT")
     if role != "voltage":  # which could be nothing else
         notes.append(f"{column.label!r} has no unit and was taken as {unit}. If not, give --column {role}=NAME:UNIT")
     return unit
@@ -251,13 +267,13 @@ def _intervals(time: Series, notes: list[str]) -> tuple[Series, bool]:
     intervals.extend(map(sub, islice(time, 1, None), time))
     backwards = list(compress(count(1), map(lt, islice(time, 1, None), time)))
     if len(backwards) > len(time) / 2:
-        raise Unusable("its time runs backwards. Sort it with the oldest row first")
+        raise LeftOut("its time runs backwards. Sort it with the oldest row first")
     restarts, jumps = False, 0
     for at in backwards:
         if at + 1 < len(time) and time[at + 1] > time[at - 1]:  # one stray row, as Neware writes when a step begins
             intervals[at], intervals[at + 1] = 0, time[at + 1] - time[at - 1]
-        elif time[at - 1] < numbers.DAY and 0 < intervals[at] + numbers.DAY <= _LONGEST_INTERVAL:  # midnight
-            intervals[at] += numbers.DAY
+        elif time[at - 1] < timestamps.DAY and 0 < intervals[at] + timestamps.DAY <= _LONGEST_INTERVAL:  # midnight
+            intervals[at] += timestamps.DAY
         elif 0 <= time[at] <= _LONGEST_INTERVAL:
             intervals[at], restarts = time[at], True
         else:

@@ -5,15 +5,15 @@ from typing import Any
 
 from jtmprog.fitting.discharges import Discharge
 from jtmprog.fitting.fit import Fit
-from jtmprog.fitting.log_survey import Found
-from jtmprog.fitting.thresholds import Errors, Threshold
+from jtmprog.fitting.log_survey import SurveyedLog
+from jtmprog.fitting.thresholds import Threshold, ThresholdErrors
 
 _MOST_LISTED = 12  # discharges of one log, which may hold thousands
 
 TextTable = tuple[list[str], list[list[str]]]  # the heading, and the rows
 
 
-def describe(found: Found) -> Iterator[str]:
+def describe(found: SurveyedLog) -> Iterator[str]:
     """A line that names the log, then lines about it."""
     if not found.kind:
         yield f"{found.name}: left out: {found.left_out}."
@@ -40,7 +40,7 @@ def _figures(discharge: Discharge) -> str:
     return f"{text}, {round(discharge.temperature)} °C"
 
 
-def log_warnings(found: Found) -> Iterator[str]:
+def log_warnings(found: SurveyedLog) -> Iterator[str]:
     if found.left_out:
         yield f"{found.name} is left out: {found.left_out}."
     yield from (f"{found.name}: {note}." for note in found.notes)
@@ -63,7 +63,7 @@ def errors_table(fit: Fit) -> TextTable:
     return ["threshold", "", "a cell", "points late", "points early"], rows
 
 
-def log_json(found: Found) -> dict[str, Any]:
+def log_json(found: SurveyedLog) -> dict[str, Any]:
     return {
         "name": found.name,
         "file": str(found.path),
@@ -106,6 +106,6 @@ def _threshold_json(threshold: Threshold) -> dict[str, Any]:
     }
 
 
-def _errors_json(errors: Errors) -> dict[str, Any]:
+def _errors_json(errors: ThresholdErrors) -> dict[str, Any]:
     each = {discharge.name: round(points, 2) for discharge, points in errors.points.items()}
     return {"late": round(errors.late, 2), "early": round(errors.early, 2), "each": each}

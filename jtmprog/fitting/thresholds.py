@@ -16,7 +16,7 @@ _LATEST_SHARE = MOST_LATE / 7  # of the charge that a warning stands for
 
 
 @dataclass(frozen=True)
-class Errors:
+class ThresholdErrors:
     points: dict[Discharge, float]
 
     @property
@@ -34,13 +34,13 @@ class Threshold:
     percent: float
     old: float  # mV a cell
     new: float
-    before: Errors
-    fitted: Errors
-    predicted: Errors | None  # of each log, under the threshold that the others give. None with only one log
+    before: ThresholdErrors
+    fitted: ThresholdErrors
+    predicted: ThresholdErrors | None  # of each log, under the threshold that the others give. None with only one log
 
 
-def errors(discharges: Iterable[Discharge], voltage: float, percent: float) -> Errors:
-    return Errors({each: each.curve.left_at(voltage) - percent for each in discharges})
+def errors(discharges: Iterable[Discharge], voltage: float, percent: float) -> ThresholdErrors:
+    return ThresholdErrors({each: each.curve.left_at(voltage) - percent for each in discharges})
 
 
 def choose(discharges: Sequence[Discharge], percent: float) -> float:
@@ -74,4 +74,4 @@ def fit_threshold(field: str, percent: float, old: float, discharges: Sequence[D
             predicted |= errors((each for each in discharges if each.log == log), voltage, percent).points
     new = stored(choose(discharges, percent))
     before, fitted = errors(discharges, old, percent), errors(discharges, new, percent)
-    return Threshold(field, percent, old, new, before, fitted, Errors(predicted) if predicted else None)
+    return Threshold(field, percent, old, new, before, fitted, ThresholdErrors(predicted) if predicted else None)

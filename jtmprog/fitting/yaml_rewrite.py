@@ -8,7 +8,7 @@ from pathlib import Path
 from jtmprog.errors import BadInput
 from jtmprog.files.document import Document
 from jtmprog.files.text import decode
-from jtmprog.fitting.fit import Change
+from jtmprog.fitting.fit import FieldChange
 from jtmprog.golden import Golden, parse_golden
 
 # After a name: the colon, then the value in quotes, or up to a comment or the end of an entry within { }.
@@ -20,7 +20,7 @@ _VALUE = (
 _ALIGNED = 4  # spaces before a comment, from which it is taken to stand in a column
 
 
-def rewrite(golden: Golden, changes: Sequence[Change], profile: Path | None) -> tuple[bytes, Golden]:
+def rewrite(golden: Golden, changes: Sequence[FieldChange], profile: Path | None) -> tuple[bytes, Golden]:
     """The file of `golden` with new values, in UTF-8, and the image that it then holds."""
     assert golden.file is not None
     data = golden.file.data
@@ -29,13 +29,13 @@ def rewrite(golden: Golden, changes: Sequence[Change], profile: Path | None) -> 
     fitted = _checked(text, golden, changes, profile)
     if errors := [finding.message for finding in fitted.findings if finding.level == "error"]:
         message = "\n".join(f"The fitted image would break a rule: {error}" for error in errors)
-        raise BadInput(message, kind="bad-file", hint=f"Change that in {golden.source}, and fit again.")
+        raise BadInput(message, kind="bad-file", hint=f"FieldChange that in {golden.source}, and fit again.")
     if b"\r\n" in data:
         text = text.replace("\n", "\r\n")
     return text.encode("utf-8-sig" if data.startswith(codecs.BOM_UTF8) else "utf-8"), fitted
 
 
-def _edited(text: str, golden: Golden, changes: Sequence[Change]) -> str:
+def _edited(text: str, golden: Golden, changes: Sequence[FieldChange]) -> str:
     document = Document(text, golden.source)
     lines = text.split("\n")
     typed = {golden.profile.field_name(name): name for name in document.get("fields") or ()}
@@ -57,7 +57,7 @@ def _replaced(line: str, name: str, value: str) -> str:
     return line[: match.start("value")] + value + gap + line[match.end() :]
 
 
-def _add(lines: list[str], document: Document, changes: Sequence[Change]) -> None:
+def _add(lines: list[str], document: Document, changes: Sequence[FieldChange]) -> None:
     """A field that took its default now has to be named."""
     entries = [f"{change.field}: {change.new}" for change in changes]
     if not entries:
@@ -77,7 +77,7 @@ def _add(lines: list[str], document: Document, changes: Sequence[Change]) -> Non
     lines[at + 1 : at + 1] = [indent + entry for entry in entries]
 
 
-def _checked(text: str, golden: Golden, changes: Sequence[Change], profile: Path | None) -> Golden:
+def _checked(text: str, golden: Golden, changes: Sequence[FieldChange], profile: Path | None) -> Golden:
     """The text was edited by pattern, so only reading it again shows that it means what it should."""
     wanted = {**golden.values.raw, **{change.field: change.raw for change in changes}}
     hint = "Write each field on a line of its own, as `name: value`, with no & or *."

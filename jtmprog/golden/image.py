@@ -11,10 +11,10 @@ from typing import Any
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import SourceFile, located
 from jtmprog.files.document import Document
+from jtmprog.files.settings_types import refuse_as_image
 from jtmprog.files.text import decode
 from jtmprog.golden import identity, waivers
 from jtmprog.golden.field_values import model_values, pack_values
-from jtmprog.golden.formats.not_an_image import refuse_as_image
 from jtmprog.golden.rules import RuleFinding, check_fields, check_plan
 from jtmprog.golden.sections import ImagePlan
 from jtmprog.profile import Profile, chip_name, load_profile

@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from jtmprog.fitting.columns import parse_named
+from jtmprog.fitting.columns import parse_column_choices
 from jtmprog.fitting.discharges import CellSpec
 from jtmprog.fitting.log_survey import CellLayout, LogOptions, survey
 
@@ -26,7 +26,9 @@ def read(saved):
 
     def found(content, *columns, cell=(4200, 3000), **more):
         path = saved(content) if isinstance(content, str | bytes) else content
-        (only,) = survey([path], LogOptions(CellSpec(*cell), CellLayout(4, 2), named=parse_named(columns), **more))
+        (only,) = survey(
+            [path], LogOptions(CellSpec(*cell), CellLayout(4, 2), named=parse_column_choices(columns), **more)
+        )
         return only
 
     return found

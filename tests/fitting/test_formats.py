@@ -2,6 +2,7 @@
 
 import gzip
 import zipfile
+from dataclasses import replace
 from datetime import timedelta
 
 import openpyxl
@@ -11,8 +12,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from jtmprog.errors import BadInput
-from jtmprog.files import tables
-from jtmprog.fitting import numbers
+from jtmprog.files.size_limits import SizeLimit
+from jtmprog.files.tables import delimited
+from jtmprog.fitting import log_survey, timestamps
 from jtmprog.fitting.discharges import CellSpec
 from jtmprog.fitting.log_survey import CellLayout, LogOptions, survey
 from tests.fitting import synthetic
@@ -95,7 +97,7 @@ def test_a_wall_clock_across_midnight(read, order):
 
 @pytest.mark.parametrize("days", [("01/02/2026", "02/02/2026"), ("01/02/2026", "01/03/2026"), ("28/02/26", "01/03/26")])
 def test_the_order_of_day_and_month_does_not_matter(days):
-    stamps = numbers.Stamps()
+    stamps = timestamps.TimestampReader()
     before = stamps(f"{days[0]} 23:59:59")
     assert stamps(days[1]) - before == 1
 
@@ -195,16 +197,18 @@ def test_what_cannot_be_read_is_named(read, content, reason):
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
-@pytest.mark.parametrize(("limit", "value"), [("MAX_ROWS", 100), ("MAX_BYTES", 30_000)])
+@pytest.mark.parametrize(("limit", "value"), [("rows", 100), ("file_bytes", 30_000)])
 def test_a_file_past_a_limit_is_refused_before_any_is_read(read, monkeypatch, pack, limit, value):
-    monkeypatch.setattr(tables, limit, value)
+    monkeypatch.setattr(log_survey, "LOG_LIMITS", replace(log_survey.LOG_LIMITS, **{limit: SizeLimit("", value, "")}))
     monkeypatch.setattr("jtmprog.fitting.log_survey.read_logs", None)
     with pytest.raises(BadInput, match="larger than the limit"):
         read(pack(bdf(discharge(every=5)).encode()))
 
 
 def test_a_workbook_is_limited_by_its_unpacked_size(read, tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "MAX_WORKBOOK_BYTES", 100_000)
+    monkeypatch.setattr(
+        log_survey, "LOG_LIMITS", replace(log_survey.LOG_LIMITS, unpacked_bytes=SizeLimit("", 100_000, ""))
+    )
     with zipfile.ZipFile(tmp_path / "x.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 100_001)
     with pytest.raises(BadInput, match="unpacked workbook"):
@@ -212,7 +216,7 @@ def test_a_workbook_is_limited_by_its_unpacked_size(read, tmp_path, monkeypatch)
 
 
 def test_a_log_whose_heading_lies_past_the_first_batch(read, monkeypatch):
-    monkeypatch.setattr(tables, "_BATCH_CHARACTERS", 20)
+    monkeypatch.setattr(delimited, "_BATCH_CHARACTERS", 20)
     assert read(synthetic.digatron(cycle())).rows == len(cycle())
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from jtmprog.api import load_golden
 from jtmprog.errors import BadInput
-from jtmprog.golden.formats.dumps import read_dump, write_dump
+from jtmprog.files.dumps import read_dump, write_dump
 from tests.golden.examples import BQ_FE, BQ_LI, JT_4S, RELEASED, SHIPPED, varied
 from tests.support import edited, need_program, write
 

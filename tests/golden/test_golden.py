@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jtmprog.api import BadInput, load_golden, load_keys
-from jtmprog.golden.formats import dumps
+from jtmprog.files import dumps
 from jtmprog.golden.formats.settings_files import load_settings
 from jtmprog.station.config import load_station
 from jtmprog.station.scanning import read_scan

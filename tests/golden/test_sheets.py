@@ -87,7 +87,7 @@ def test_the_usual_headings(cli, tmp_path, heading):
 
 def test_unknown_headings_get_those_that_are_needed(cli, tmp_path):
     result = cli("golden", "import", write(tmp_path / "s.csv", "What,How much\nchip,jtm6002\n"))
-    assert result.code == 2 and "What,How much" in result.err and "`name`" in result.err and "`value`" in result.err
+    assert result.code == 2 and "How much" not in result.err and "`name`" in result.err and "`value`" in result.err
 
 
 def test_a_workbook_as_an_engineer_types_it(cli, tmp_path):

@@ -1,4 +1,4 @@
-"""`golden diff`, `import` and `export`: images beside the other files that hold a pack's settings."""
+"""`golden diff`, `import` and `export`: compare and convert images, parameter sheets and EEPROM dumps."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +19,7 @@ app = typer.Typer()
 
 Encoding = Annotated[
     str | None,
-    typer.Option("--encoding", metavar="NAME", help="Of a text file, such as cp1250. By default told from its bytes."),
+    typer.Option("--encoding", metavar="NAME", help="Of a text file, such as cp1250. Detected by default."),
 ]
 Tab = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="Which tab of a workbook that has several.")]
 
@@ -64,21 +64,21 @@ def import_(
     chemistry = chemistry_of(settings.values)
     comment = f"Imported from {' '.join(file.name.split())}."
     if not settings.golden and "chemistry" not in settings.header:
-        comment += f"\nGoing by its fields, the cells are {chemistry.title}."
-        # Whether a Li-ion cell takes a high voltage is for its datasheet to say, and not for the file in question.
+        comment += f"\nJudging by its fields, the cells are {chemistry.title}."
+        # Whether a Li-ion cell takes a high voltage is known only from its datasheet, not from this file.
         if not chemistry.name.startswith("li-ion"):
             settings = replace(settings, header=settings.header | {"chemistry": chemistry.name})
     content = encode(settings, "yaml", comment)
-    _warn_of(run, Document(content.decode(), str(output or "image")))
+    _warn_about_image(run, Document(content.decode(), str(output or "image")))
     run.result |= {"chip": settings.profile.chip, "chemistry": chemistry.name}
     deliver(run, content, output, force)
 
 
-def _warn_of(run: PackRun, imported: Document) -> None:
+def _warn_about_image(run: PackRun, imported: Document) -> None:
     try:
         golden = parse_golden(imported, run.options["profile"])
     except BadInput as error:
-        run.out.warn(*(f"Mend this before use: {line}" for line in error.message.splitlines()))
+        run.out.warn(*(f"Fix this before use: {line}" for line in error.message.splitlines()))
         return
     run.out.warn(*golden.warnings)
     if golden.plan.seal and not golden.plan.calibration:

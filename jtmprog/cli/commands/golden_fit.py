@@ -1,4 +1,4 @@
-"""`golden fit`."""
+"""`golden fit`: fit an image's capacity and thresholds to cycler logs."""
 
 import re
 from pathlib import Path
@@ -11,11 +11,10 @@ from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.files import units
 from jtmprog.files.disk import check_output, shipped, write_output
-from jtmprog.fitting import report
-from jtmprog.fitting import warnings as caveats
-from jtmprog.fitting.columns import parse_named
+from jtmprog.fitting import caveats, report
+from jtmprog.fitting.columns import parse_column_choices
 from jtmprog.fitting.fit import Fit, cell_of, fit_image
-from jtmprog.fitting.log_survey import CellLayout, Found, LogOptions, check_named, parse_layout, survey
+from jtmprog.fitting.log_survey import CellLayout, LogOptions, SurveyedLog, check_column_choices, parse_layout, survey
 from jtmprog.fitting.yaml_rewrite import rewrite
 from jtmprog.golden import Golden
 
@@ -57,7 +56,7 @@ def fit(
     force: Force = False,
 ) -> None:
     """Fit capacity and end-of-discharge thresholds to logs of the cell."""
-    golden = run.golden(path, enforce_rules=False, quiet=True)  # the fit may be what mends it
+    golden = run.golden(path, enforce_rules=False, quiet=True)  # the fit may fix what it breaks
     reading = _reading(golden, empty, parallel, log_of, columns or [], encoding)
     files = _files(logs)
     _check_outputs(output, plot, files, Path(golden.source), force)
@@ -88,7 +87,7 @@ def _reading(
     with bad_input("--log-of"):
         layout = None if log_of is None else parse_layout(log_of, pack)
     with bad_input("--column"):
-        named = parse_named(columns)
+        named = parse_column_choices(columns)
     try:
         "".encode(encoding or "utf-8")
     except (LookupError, ValueError):
@@ -137,12 +136,12 @@ def _check_outputs(output: Path | None, plot: Path | None, logs: list[Path], ima
         kept.add(image.resolve())
 
 
-def _survey(run: PackRun, files: list[Path], reading: LogOptions) -> list[Found]:
+def _survey(run: PackRun, files: list[Path], reading: LogOptions) -> list[SurveyedLog]:
     found = survey(files, reading)
     run.result["logs"] = [report.log_json(each) for each in found]
     for each in found:
         run.out.say("\n".join(report.describe(each)))
-    check_named(found, reading.named)
+    check_column_choices(found, reading.named)
     run.out.warn(*(warning for each in found for warning in report.log_warnings(each)))
     if not any(each.discharges for each in found):
         message = f"No log holds a whole discharge, from full to {reading.cell.empty:g} mV a cell."

@@ -1,1 +1,1 @@
-"""Other files that hold a pack's settings: sheets and EEPROM dumps."""
+"""Convert golden images to and from parameter sheets and EEPROM dumps, and compare them."""

@@ -1,4 +1,4 @@
-"""How the settings in two files differ."""
+"""Compare the settings in two files, for `golden diff`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,13 +11,15 @@ from jtmprog.profile.values import Values
 
 @dataclass(frozen=True)
 class Difference:
+    """One setting whose value differs between files A and B."""
+
     field: str
     a: str
     b: str
 
 
 def differences(a: Settings, b: Settings) -> list[Difference]:
-    """Per-pack values count if both sides have them, and the other sections if both are images and not packs."""
+    """List the differences. Per-pack values count if both sides have them, and sections if both are images."""
     if a.profile.chip != b.profile.chip:
         raise BadInput(f"One is for the {a.profile.chip} and the other for the {b.profile.chip}.", kind="foreign-file")
     found = _in_fields(a, b)
@@ -27,7 +29,7 @@ def differences(a: Settings, b: Settings) -> list[Difference]:
 
 
 def _in_fields(a: Settings, b: Settings) -> list[Difference]:
-    left, right = _beside(a, b), _beside(b, a)
+    left, right = _comparable_values(a, b), _comparable_values(b, a)
     found = []
     for name, spec in a.profile.spec.fields.items():
         counts = (spec.owner == "model" or (name in left and name in right)) and not a.profile.parts(name)
@@ -36,19 +38,19 @@ def _in_fields(a: Settings, b: Settings) -> list[Difference]:
     return found
 
 
-def _beside(settings: Settings, other: Settings) -> Values:
-    """A dump only hints at what no byte stores, so it is read in the light of the other side."""
+def _comparable_values(settings: Settings, other: Settings) -> Values:
+    """Return the values to compare. What a dump does not store, such as a sense resistor, is taken from `other`."""
     if not settings.memory or other.memory:
         return settings.values
     given, own = dict(other.values.raw), settings.values
     for name, spec in settings.profile.spec.fields.items():
         # Until the first cycle a learnt value is still the one that the pack started with.
-        if spec.starts_as and own.raw.get("cycle_count") == 0 and _starts_otherwise(name, own, other):
+        if spec.starts_as and own.raw.get("cycle_count") == 0 and _differs_from_nominal(name, own, other):
             given.pop(spec.starts_as, None)
     return settings.profile.decode(dict(enumerate(settings.memory)), given)
 
 
-def _starts_otherwise(name: str, own: Values, other: Settings) -> bool:
+def _differs_from_nominal(name: str, own: Values, other: Settings) -> bool:
     return own.raw.get(name) != other.profile.nominal(other.values).get(name)
 
 
@@ -63,6 +65,7 @@ def _in_sections(a: Golden, b: Golden) -> list[Difference]:
 
 
 def _flat(section: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    """Flatten nested sections into dotted names."""
     flat: dict[str, str] = {}
     for name, value in section.items():
         if isinstance(value, dict) and value:

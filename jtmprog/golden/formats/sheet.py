@@ -1,4 +1,4 @@
-"""A parameter sheet, with a row of name, value and unit for each setting, read as the document of a golden image."""
+"""Read a parameter sheet, which has a row of name, value and unit for each setting, as a golden image."""
 
 import re
 from collections.abc import Iterator
@@ -10,9 +10,9 @@ from jtmprog.errors import BadInput
 from jtmprog.files import units
 from jtmprog.files.document import Document, Where
 from jtmprog.files.encodings import DAMAGED
+from jtmprog.files.tables import NamedTable
 from jtmprog.files.text import plain, snake, squash
-from jtmprog.golden.formats.sheet_rows import WHOLE_FORMAT, setting_of
-from jtmprog.golden.formats.sheet_table import MAX_ROWS, SheetTable
+from jtmprog.golden.formats.sheet_rows import WHOLE_FORMAT, unescape_setting
 from jtmprog.golden.image import SECTIONS
 from jtmprog.profile import Profile, chip_name, load_profile
 from jtmprog.profile.fields import Number
@@ -23,24 +23,26 @@ _NO_UNIT = ("", "-", "hex", "num", "n/a", "text")
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ParameterSheet:
+    """A sheet, converted to the document of a golden image."""
+
     document: Document
-    notes: list[str]  # on what an image has no place for, or does not take over
-    whole: bool  # it speaks for the sections too, and not only for the fields
+    notes: list[str]  # warnings about rows that the image does not take over
+    whole: bool  # it has the sections too, not only the fields
 
 
-def read_sheet(table: SheetTable, source: str, chip: str | None) -> Sheet:
-    if sum(any(cells) for _, cells in table.rows) > MAX_ROWS:
-        raise BadInput(f"{source} has more than the limit of {MAX_ROWS} rows.", kind="bad-file")
-    reader = _Reader(table, source, _profile(table, source, chip))
+def read_sheet(table: NamedTable, source: str, chip: str | None) -> ParameterSheet:
+    """Convert a sheet's table. Raises `BadInput` with every bad row at once."""
+    reader = _SheetReader(table, source, _profile(table, source, chip))
     for line, cells in table.rows:
-        reader.take(line, cells)
+        reader.add_row(line, cells)
     return reader.finish()
 
 
-def _profile(table: SheetTable, source: str, chip: str | None) -> Profile:
+def _profile(table: NamedTable, source: str, chip: str | None) -> Profile:
     stated = (table.cell(cells, "value") for _, cells in table.rows if squash(table.cell(cells, "name")) == "chip")
-    if (named := next(stated, chip)) is None:
+    named = next(stated, chip)
+    if named is None:
         raise BadInput(f"{source} does not say which chip it is for.", hint="Give --chip.")
     profile = load_profile(named)
     if chip and chip_name(chip) != profile.chip:
@@ -48,8 +50,10 @@ def _profile(table: SheetTable, source: str, chip: str | None) -> Profile:
     return profile
 
 
-class _Reader:
-    def __init__(self, table: SheetTable, source: str, profile: Profile) -> None:
+class _SheetReader:
+    """Collects a sheet's rows into nested sections, with their line numbers."""
+
+    def __init__(self, table: NamedTable, source: str, profile: Profile) -> None:
         self._table, self._source, self._profile = table, source, profile
         self._data: dict[str, Any] = {"format": "1", "chip": profile.chip, "fields": {}}
         self._lines: dict[Where, int] = {}
@@ -57,15 +61,16 @@ class _Reader:
         self._notes: list[str] = []
         self._problems = [f"{source}:{line}: {why}" for line, why in _lost_rows(table, profile)]
 
-    def take(self, line: int, cells: list[str]) -> None:
+    def add_row(self, line: int, cells: list[str]) -> None:
         name, value, unit = (self._table.cell(cells, role) for role in ("name", "value", "unit"))
         if not name and not value:
             return
         where = _place(name)
-        if problem := self._problem(cells, where):
+        problem = self._problem(cells, where)
+        if problem:
             self._problems.append(f"{self._source}:{line}: {problem}")
         elif where[0] != "fields":
-            self._put(where, setting_of(_with_unit(value, unit) if len(where) > 1 else value))
+            self._put(where, unescape_setting(_with_unit(value, unit) if len(where) > 1 else value))
         elif _owner(self._profile, name) not in (None, "model"):
             self._notes.append(f"{self._source}:{line}: {name} is left out, since it is a key or belongs to one pack.")
         else:
@@ -77,13 +82,14 @@ class _Reader:
     def _problem(self, cells: list[str], where: Where) -> str:
         name, value, unit = (self._table.cell(cells, role) for role in ("name", "value", "unit"))
         if not name:
-            return f"The value {value!r} has no name."
-        if self._table.is_split(cells):
+            return "The value in this row has no name."
+        if self._table.is_split(cells, "value"):
             return f"{name}: The row has too many cells. Is there a comma in a value?"
         if DAMAGED in name + value + unit:
             return f"{name}: The row has a damaged character, or a formula with no result. Type it again."
         around = (self._lines.get(where[:n]) for n in range(1, len(where)))
-        if first := self._firsts.get(where) or next(filter(None, around), None):
+        first = self._firsts.get(where) or next(filter(None, around), None)
+        if first:
             return f"{name} is given twice; the first is on line {first}."
         return ""
 
@@ -95,16 +101,16 @@ class _Reader:
             section = section[str(key)]
         section[str(where[-1])] = value
 
-    def finish(self) -> Sheet:
-        self._require_sound()
+    def finish(self) -> ParameterSheet:
+        self._raise_problems()
         whole = self._data["format"] == str(WHOLE_FORMAT) or not self._data.keys().isdisjoint(_STEPS)
         if not whole:
             self._leave_unsealed()
         data = {name: _with_lists(each) for name, each in self._data.items() if name not in ("format", "fields")}
         data |= {"format": "1", "fields": self._data["fields"]}
-        return Sheet(Document.of(data, self._source, self._firsts), self._notes, whole)
+        return ParameterSheet(Document.of(data, self._source, self._firsts), self._notes, whole)
 
-    def _require_sound(self) -> None:
+    def _raise_problems(self) -> None:
         Document.of(self._data, self._source, self._lines).check_format(WHOLE_FORMAT)
         if self._problems:
             raise BadInput("\n".join(self._problems), kind="bad-file")
@@ -112,7 +118,7 @@ class _Reader:
             raise BadInput(f"{self._source}:1: The sheet has no row for any field.", kind="bad-file")
 
     def _leave_unsealed(self) -> None:
-        """Such a sheet may come from an image that calibrated and named its packs, and says nothing of that."""
+        """Turn `seal` off. A sheet without sections may come from an image that also calibrated and named its packs."""
         with suppress(ValueError):
             if units.boolean(str(self._data.get("seal"))):
                 self._data["seal"] = "false"
@@ -130,7 +136,7 @@ def _place(name: str) -> Where:
 
 
 def _with_lists(value: Any) -> Any:
-    """Rows that are numbered, as `accept.firmware.1` and `.2`, are a list."""
+    """Convert numbered rows, such as `accept.firmware.1` and `.2`, to lists."""
     if not isinstance(value, dict):
         return value
     if value and all(key.isdigit() for key in value):
@@ -138,8 +144,8 @@ def _with_lists(value: Any) -> Any:
     return {key: _with_lists(inner) for key, inner in value.items()}
 
 
-def _lost_rows(table: SheetTable, profile: Profile) -> Iterator[tuple[int, str]]:
-    """Whatever would leave a setting at its default although the sheet gives it a value."""
+def _lost_rows(table: NamedTable, profile: Profile) -> Iterator[tuple[int, str]]:
+    """Yield the line and cause of each fault that would leave a setting at its default without an error."""
     for line, cells in table.titles:
         if _sets_something(table, profile, cells):
             yield line, "This row is above the heading."
@@ -147,16 +153,16 @@ def _lost_rows(table: SheetTable, profile: Profile) -> Iterator[tuple[int, str]]
         if len(columns) > 1:
             yield table.line, f"There is more than one {role} column."
     for line, cells in table.rows:
-        if _swallows_rows(table, profile, cells) or (table.unclosed and line == table.rows[-1][0]):
+        if _swallows_rows(table, profile, cells) or (table.unclosed_quote and line == table.rows[-1][0]):
             yield line, "A quote is not closed, so it takes in the rows after it."
 
 
-def _swallows_rows(table: SheetTable, profile: Profile, cells: list[str]) -> bool:
-    lines = [text for cell in cells for text in cell.split("\n")[1:]] if table.delimiter else []
-    return any(_sets_something(table, profile, text.split(table.delimiter)) for text in lines)
+def _swallows_rows(table: NamedTable, profile: Profile, cells: list[str]) -> bool:
+    lines = [text for cell in cells for text in cell.split("\n")[1:]] if table.dialect.separator else []
+    return any(_sets_something(table, profile, text.split(table.dialect.separator)) for text in lines)
 
 
-def _sets_something(table: SheetTable, profile: Profile, cells: list[str]) -> bool:
+def _sets_something(table: NamedTable, profile: Profile, cells: list[str]) -> bool:
     name = table.cell(cells, "name")
     return bool(table.cell(cells, "value")) and (_place(name)[0] in SECTIONS or _owner(profile, name) is not None)
 
@@ -168,7 +174,7 @@ def _owner(profile: Profile, name: str) -> str | None:
 
 
 def _with_unit(value: str, unit: str) -> str:
-    """A value may have its unit already, as a cell in a percent format has."""
+    """Append the unit, unless the value has it already, as a cell in a percent format does."""
     if unit.lower() in _NO_UNIT or re.fullmatch(rf"[-+\d.,]+ ?{re.escape(unit)}", value):
         return value
     return f"{value} {unit}"

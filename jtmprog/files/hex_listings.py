@@ -1,4 +1,7 @@
-"""Dumps as text: the output of `i2cdump`, `xxd`, `hexdump -C` and `od`, and bare lists of hex bytes."""
+"""Read and write EEPROM dumps as text: `i2cdump`, `xxd`, `hexdump -C` and `od` listings, and lists of hex bytes.
+
+Each reader returns None if the text is not in its format.
+"""
 
 import re
 from collections import Counter
@@ -6,7 +9,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from jtmprog.errors import BadInput
-from jtmprog.profile.fields import Memory
+
+Memory = dict[int, int]  # bytes by address
 
 LARGEST = 65536  # a 24C512
 
@@ -40,7 +44,9 @@ def read_i2cdump(text: str, source: str) -> Memory | None:
 
 
 @dataclass(frozen=True)
-class _Row:
+class _ListingRow:
+    """One line of a listing, which begins with its offset."""
+
     line: int
     offset: int
     rest: str
@@ -49,22 +55,22 @@ class _Row:
 
 
 def read_hexdump(text: str, source: str) -> Memory | None:
-    """Rows that each begin with their offset. Other lines, such as the shell's prompt, are passed over."""
+    """Read rows that each begin with their offset. Other lines, such as the shell's prompt, are skipped."""
     rows = _rows(text)
     if not rows or rows[0].offset != 0 or not rows[0].rest or len(rows) < 2:
         return None
     if rows[0].in_words:
-        message = f"{source} is a listing in words, which does not tell the order of their bytes."
+        message = f"{source} is a listing in words, which does not show the order of their bytes."
         raise BadInput(message, kind="bad-dump", hint="Dump it with `hexdump -C` or `xxd`.")
     return _joined(rows, source)
 
 
-def _width(rows: list[_Row]) -> int:
+def _width(rows: list[_ListingRow]) -> int:
     steps = [b.offset - a.offset for a, b in pairwise(rows) if not b.after_star and b.rest]
     return Counter(steps).most_common(1)[0][0] if steps else 16
 
 
-def _joined(rows: list[_Row], source: str) -> Memory:
+def _joined(rows: list[_ListingRow], source: str) -> Memory:
     memory, last, width = Memory(), b"", _width(rows)
     for row in rows:
         if row.offset < len(memory) or row.offset > LARGEST:
@@ -79,19 +85,20 @@ def _joined(rows: list[_Row], source: str) -> Memory:
     return memory
 
 
-def _rows(text: str) -> list[_Row]:
+def _rows(text: str) -> list[_ListingRow]:
     rows, star = [], False
     for number, line in enumerate(text.split("\n"), 1):
-        if match := _ROW.fullmatch(line.strip()):
+        match = _ROW.fullmatch(line.strip())
+        if match:
             in_words = not match[2] and bool(re.match(r"\w{4}", match[3] or ""))
-            rows.append(_Row(number, int(match[1], 16), match[3] or "", in_words, star))
+            rows.append(_ListingRow(number, int(match[1], 16), match[3] or "", in_words, star))
         if line.strip():
             star = line.strip() == "*"
     return rows
 
 
-def _bytes_of(row: _Row, width: int, source: str) -> bytes:
-    """Two spaces part the halves of a row, and also the bytes from their characters, so the width must tell."""
+def _bytes_of(row: _ListingRow, width: int, source: str) -> bytes:
+    """Return a row's bytes. Two spaces separate its halves, and also its text column, so the width decides."""
     data = b""
     for part in re.split(r"[ \t]{2,}|\t| (?=\|)", row.rest):
         if len(data) >= width or not _GROUPS.fullmatch(part):
@@ -103,15 +110,17 @@ def _bytes_of(row: _Row, width: int, source: str) -> bytes:
 
 
 def read_hex_text(text: str, source: str) -> Memory | None:
-    """Bytes with nothing but separators and comments between them, as `xxd -p` and `xxd -i` give too."""
+    """Read bytes with only separators and comments between them, as `xxd -p` and `xxd -i` write."""
     body = "\n".join(map(_without_comment, re.sub(r"/\*[^*]*\*/", "", text).split("\n")))
-    if array := re.search(r"\]\s*=\s*(\{[^{}]*\})", body):
+    array = re.search(r"\]\s*=\s*(\{[^{}]*\})", body)
+    if array:
         body = array[1]
     if _UNBROKEN_HEX.fullmatch(body.strip()):
         return dict(enumerate(bytes.fromhex("".join(body.split()))))
     if not _HEX_TEXT.fullmatch(body.strip()):
         return None
-    if gap := re.search(r"\w[ \t]*[,;][ \t]*[,;]+(?=[ \t]*\w)", body):
+    gap = re.search(r"\w[ \t]*[,;][ \t]*[,;]+(?=[ \t]*\w)", body)
+    if gap:
         line = body.count("\n", 0, gap.start()) + 1
         raise BadInput(f"{source}:{line}: A byte is missing between two commas.")
     return dict(enumerate(int(token, 16) for token in re.findall(r"\w+", body)))
@@ -119,7 +128,7 @@ def read_hex_text(text: str, source: str) -> Memory | None:
 
 def _without_comment(line: str) -> str:
     line = re.split(r"#|//", line, maxsplit=1)[0]
-    # A semicolon may as well part two bytes, as a spreadsheet saves them.
+    # A semicolon may also separate two bytes, as a spreadsheet saves them.
     before, _, after = line.partition(";")
     is_bytes = re.match(r"[\s;]*(?:0[xX])?[0-9A-Fa-f]{2}\s*(?:;|$)", after)
     return line if is_bytes else before

@@ -1,12 +1,12 @@
-"""EEPROM dumps: binary, Intel HEX, S-records and listings. They are told apart by content."""
+"""Read and write EEPROM dumps: binary, Intel HEX, S-records and listings. The format is detected from the content."""
 
 import re
 from typing import Any
 
 from jtmprog.errors import BadInput
+from jtmprog.files import hex_listings
+from jtmprog.files.hex_listings import Memory
 from jtmprog.files.text import decode, is_mostly_text
-from jtmprog.golden.formats import hex_listings as listings
-from jtmprog.profile.fields import Memory
 
 SIZES = tuple(128 << doublings for doublings in range(10))  # of a 24C01 to a 24C512
 FORMATS = {
@@ -23,7 +23,7 @@ _S_RECORD = re.compile(r"(?m)^[ \t]*(S[0-9][0-9A-Fa-f]{8}\w*)")
 
 
 def read_dump(data: bytes, source: str, encoding: str | None = None) -> bytes | None:
-    """The EEPROM's bytes, or None if this is text of some other kind."""
+    """Return the EEPROM's bytes, or None if the file is text in no dump format."""
     try:
         text = decode(data, source, encoding)
     except BadInput:
@@ -31,26 +31,28 @@ def read_dump(data: bytes, source: str, encoding: str | None = None) -> bytes | 
             raise
         text = None
     if text is None or (len(data) in SIZES and b"\xff\xff" in data):
-        return _whole(dict(enumerate(data)), source, "a binary file")
+        return _complete_bytes(dict(enumerate(data)), source, "a binary file")
     readers = (
         (_read_intel_hex, "an Intel HEX file"),
         (_read_s_records, "an S-record file"),
-        (listings.read_i2cdump, "an i2cdump listing"),
-        (listings.read_hexdump, "a hex listing"),
-        (listings.read_hex_text, "a hex listing"),
+        (hex_listings.read_i2cdump, "an i2cdump listing"),
+        (hex_listings.read_hexdump, "a hex listing"),
+        (hex_listings.read_hex_text, "a hex listing"),
     )
     for read, what in readers:
-        if (memory := read(text.replace("\u00a0", " "), source)) is not None:
-            return _whole(memory, source, what)
+        memory = read(text.replace("\u00a0", " "), source)
+        if memory is not None:
+            return _complete_bytes(memory, source, what)
     return None
 
 
-def _whole(memory: Memory, source: str, what: str) -> bytes:
+def _complete_bytes(memory: Memory, source: str, what: str) -> bytes:
     size = max(memory, default=-1) + 1
     if size > SIZES[-1] or (size == len(memory) and size not in SIZES):
         message = f"{source} is {what} of {size} bytes, and an EEPROM has 128, 256, 512 and so on up to {SIZES[-1]}."
         raise BadInput(message, kind="bad-dump", hint="Check that it is the right file, and that it is whole.")
-    if holes := [address for address in range(size) if address not in memory]:
+    holes = [address for address in range(size) if address not in memory]
+    if holes:
         message = f"{source} has holes: {len(holes)} byte(s) are missing, the first at 0x{holes[0]:02X}."
         raise BadInput(message, kind="bad-dump", hint="Read the whole EEPROM again.")
     return bytes(memory[address] for address in range(size))
@@ -63,8 +65,9 @@ def _hex_file() -> Any:
 
 
 def _read_intel_hex(text: str, source: str) -> Memory | None:
-    """Whatever is not a record is a comment. A record that is lost that way leaves a hole."""
-    if not (records := _INTEL_RECORD.findall(text)):
+    """Read Intel HEX. Other lines are comments: a record that is too damaged to match leaves a hole."""
+    records = _INTEL_RECORD.findall(text)
+    if not records:
         return None
     file = _hex_file()
     memory = _loaded(file, file.add_ihex, records, f"{source} is a damaged Intel HEX file")
@@ -74,7 +77,8 @@ def _read_intel_hex(text: str, source: str) -> Memory | None:
 
 
 def _read_s_records(text: str, source: str) -> Memory | None:
-    if not (records := _S_RECORD.findall(text)):
+    records = _S_RECORD.findall(text)
+    if not records:
         return None
     file = _hex_file()
     return _loaded(file, file.add_srec, records, f"{source} is a damaged S-record file")
@@ -89,12 +93,13 @@ def _loaded(file: Any, add: Any, records: list[str], damaged: str) -> Memory:
 
 
 def write_dump(data: bytes, form: str) -> bytes:
+    """Return the file that holds `data` in one of `FORMATS`."""
     if form == "bin":
         return data
     if form == "text":
-        return listings.write_hex_text(data).encode()
+        return hex_listings.write_hex_text(data).encode()
     if form == "i2cdump":
-        return listings.write_i2cdump(data).encode()
+        return hex_listings.write_i2cdump(data).encode()
     file = _hex_file()
     file.add_binary(data)
     return str(file.as_ihex(16) if form == "hex" else file.as_srec(16, 16)).encode()

@@ -1,14 +1,9 @@
-"""The cells of a log as numbers: either decimal mark, durations and time stamps. Each reader raises `ValueError`."""
+"""Parse a log's durations and timestamps as seconds. Each reader raises `ValueError`."""
 
 import datetime
 import re
-from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import lru_cache
-
-from jtmprog.files.text import plain
-
-Reader = Callable[[str], float]
 
 _STAMP = re.compile(
     r"\s*(?P<date>\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4})"
@@ -16,42 +11,11 @@ _STAMP = re.compile(
     r" ?(?:Z|(?P<zone>[+-]\d\d):?(?P<zone_m>\d\d))?)?\s*"
 )
 _DATE_ORDERS = ("%Y %m %d", "%m %d %Y", "%d %m %Y", "%d %b %Y", "%m %d %y", "%d %m %y", "%y %m %d", "%d %b %y")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 DAY = 86400
 
 
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that these cells show to be the decimal one. In `4,187` alone it could be either."""
-    for cell in map(plain, cells):
-        if re.fullmatch(r"[+-]?[\d.,' ]+(?:[eE][+-]?\d+)?", cell) and (marks := re.findall("[.,]", cell)):
-            if marks.count(marks[-1]) > 1:
-                return "," if marks[-1] == "." else "."
-            if not re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell):
-                return str(marks[-1])
-    return None
-
-
-def number_reader(mark: str) -> Reader:
-    """Takes thousands separators, and a minus sign or digits of any script."""
-
-    def read(cell: str) -> float:
-        text = plain(cell)
-        if (grouped := _GROUPED.fullmatch(text)) and grouped[1] != mark:
-            text = text.replace(grouped[1], "")
-        return float(text.replace(mark, "."))
-
-    return read
-
-
-def quick_number_reader(mark: str) -> Reader:
-    """Takes only plain numbers, and refuses whatever `number_reader` would read otherwise."""
-    if mark == ".":
-        return float
-    return lambda cell: float(cell.replace(".", "?").replace(",", "."))
-
-
 def duration(cell: str) -> float:
-    """Seconds, from `74:59:59.3` or Maccor's `3d 02:59:59.3`."""
+    """Return the seconds in `74:59:59.3` or Maccor's `3d 02:59:59.3`."""
     minute, _, seconds = cell.rpartition(":")
     return _whole_minutes(minute) + float(seconds.replace(",", "."))
 
@@ -63,15 +27,16 @@ def _whole_minutes(text: str) -> int:
     return int(days or 0) * DAY + int(hours) * 3600 + int(minutes) * 60
 
 
-def is_stamp(cell: str) -> bool:
+def is_timestamp(cell: str) -> bool:
+    """Return whether a cell holds a date and a time of day."""
     return ":" in cell and _STAMP.fullmatch(cell) is not None
 
 
-class Stamps:
+class TimestampReader:
     """Reads a column of dates and times, in order, as seconds.
 
-    Only the time between rows matters. So 01/02 needs no settling: when the date changes, it has moved by the fewest
-    days that any order of day and month allows.
+    Only the time between rows matters. So the order of day and month in 01/02 can stay unknown: when the date changes,
+    it is assumed to move by the fewest days that any order allows.
     """
 
     def __init__(self) -> None:
