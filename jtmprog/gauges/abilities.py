@@ -1,19 +1,17 @@
 """What only some chips can do. A driver inherits from each that its chip has, and callers ask with `isinstance`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from jtmprog.gauges.gauge import Gauge
+from jtmprog.gauges.sampler import Sampler
 from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.measure import Measurement, Needs, Report
 from jtmprog.profile.fields import Field, Memory
 from jtmprog.profile.schema import Command, Subcommand
 from jtmprog.profile.values import Values
-
-if TYPE_CHECKING:
-    from jtmprog.gauges.sampler import Sampler
 
 
 class Keyed(ABC):
@@ -93,16 +91,6 @@ class RawAccess(ABC):
     def subcommand(self, subcommand: Subcommand) -> int | None: ...
 
 
-class Watchable(ABC):
-    """The end of a conversion can be seen, which saves waiting for the worst case."""
-
-    least_pause = 0.0  # between two looks, in seconds, for a chip that polling can upset
-
-    @abstractmethod
-    def latest(self) -> Hashable:
-        """A few readings that are quick to fetch, and that change only when a conversion ends."""
-
-
 class Calibration(ABC):
     """One plan on one pack. Making one costs no traffic."""
 
@@ -112,7 +100,7 @@ class Calibration(ABC):
     def needs(self) -> Needs: ...
 
     @contextmanager
-    def prepared(self, sampler: "Sampler") -> Iterator[None]:
+    def prepared(self, sampler: Sampler) -> Iterator[None]:
         """Get ready, once. A job does so early, so that readings can steady while the image is written."""
         if self._prepared:
             yield
@@ -121,16 +109,16 @@ class Calibration(ABC):
         with self._preparation(sampler):
             yield
 
-    def _preparation(self, sampler: "Sampler") -> AbstractContextManager[None]:
+    def _preparation(self, sampler: Sampler) -> AbstractContextManager[None]:
         """What is changed for the measurement, and put back after it."""
         return nullcontext()
 
     @abstractmethod
-    def run(self, sampler: "Sampler", report: Report) -> None:
+    def run(self, sampler: Sampler, report: Report) -> None:
         """On any failure the old constants are put back."""
 
     @abstractmethod
-    def check(self, sampler: "Sampler") -> list[Measurement]:
+    def check(self, sampler: Sampler) -> list[Measurement]:
         """Measure with the constants that are stored, and store no new ones."""
 
 

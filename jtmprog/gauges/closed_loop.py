@@ -14,6 +14,7 @@ from jtmprog.profile.values import Values
 
 UNMEASURED = "not measured: the reference is a known value or a source's own reading"
 _ROUNDS = 4
+_RETRY_PERIODS = 4
 _UNMEASURED_SHARE = 1 / 3  # of the largest correction that is made from a measurement
 _LEAST_RESPONSE, _MOST_RESPONSE = 0.2, 5
 
@@ -175,7 +176,7 @@ class Loop:
 
     def _careful_window(self, probes: Sequence[Probe]) -> Samples:
         """The readings may have been taken too soon, from a chip that converts more slowly than its profile says."""
-        self._sampler.hold(self._sampler.clock.now() + self._sampler.patience)
+        self._sampler.hold(self._sampler.clock.now() + _RETRY_PERIODS * self._sampler.period)
         return self._window(probes, self._most, witnessed=True)
 
     def _window(self, probes: Sequence[Probe], count: int, *, witnessed: bool = False) -> Samples:
@@ -183,7 +184,7 @@ class Loop:
             probe.begin()
         quantities = [probe.quantity for probe in probes if probe.quantity]
         if witnessed:
-            quantities += self._sampler.witnesses()
+            quantities += self._sampler.reference_meters()
         self._meters = meters = self._sampler.await_fresh(quantities)
         readings = self._readings(probes, count)
         return {p.name: Sample(fmean(readings[p.name]), meters[p.quantity] if p.quantity else 0) for p in probes}

@@ -1,7 +1,7 @@
 """The core that every gauge driver has. What only some chips can do is in `abilities`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from enum import StrEnum
@@ -137,3 +137,13 @@ class Gauge(ABC):
         why_not = self.reset()
         self.unlock(full=True, factory_keys=True)
         return why_not
+
+
+class Watchable(ABC):
+    """A gauge whose conversions can be detected by polling, which is quicker than waiting a whole period."""
+
+    least_pause = 0.0  # seconds between polls, for a chip that fast polling can upset
+
+    @abstractmethod
+    def latest(self) -> Hashable:
+        """Return a few readings that are quick to read, and that change only when a conversion ends."""

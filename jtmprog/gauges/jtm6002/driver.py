@@ -6,8 +6,8 @@ from functools import cached_property
 
 from jtmprog.bus.protocol import TRIES, read_stable, retrying
 from jtmprog.errors import BadInput, BusError, ChipDiffers, Corrupt, PackFailed, Refused, Unsupported
-from jtmprog.gauges.abilities import Calibratable, HasBlocks, Keyed, Labelled, Shippable, Versioned, Watchable
-from jtmprog.gauges.gauge import Access, Gauge, GaugeLink
+from jtmprog.gauges.abilities import Calibratable, HasBlocks, Keyed, Labelled, Shippable, Versioned
+from jtmprog.gauges.gauge import Access, Gauge, GaugeLink, Watchable
 from jtmprog.gauges.jtm6002 import security
 from jtmprog.gauges.jtm6002.authentication import Authentication
 from jtmprog.gauges.jtm6002.calibration import Jtm6002Calibration, Overlay

@@ -8,8 +8,8 @@ from typing import ClassVar
 
 from jtmprog.bus.protocol import TRIES
 from jtmprog.errors import BadInput, BusError, ChipDiffers, JtmprogError, Refused, Unsupported
-from jtmprog.gauges.abilities import Calibratable, Dumpable, HasBlocks, Labelled, RawAccess, Routed, Watchable
-from jtmprog.gauges.gauge import Access, Gauge, GaugeLink
+from jtmprog.gauges.abilities import Calibratable, Dumpable, HasBlocks, Labelled, RawAccess, Routed
+from jtmprog.gauges.gauge import Access, Gauge, GaugeLink, Watchable
 from jtmprog.gauges.polling import polls
 from jtmprog.gauges.readings import Reading, Vitals
 from jtmprog.gauges.sbs.battery import SbsCommands
