@@ -1,8 +1,7 @@
-"""jtmprog from Python. Nothing here prints or asks; a failure raises a `JtmprogError`. See docs/python.md."""
+"""The public Python API (docs/python.md). Nothing here prints or asks; a failure raises a `JtmprogError`."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Literal
 
 from jtmprog.errors import BadInput, JtmprogError, PackFailed, PackState, Refused, StationError
 from jtmprog.golden import Golden, load_golden
@@ -12,9 +11,9 @@ from jtmprog.job.attempts import keep_image, new_attempt, recorded
 from jtmprog.job.dry_run import planned_changes
 from jtmprog.job.job import Job
 from jtmprog.job.runner import run_job
-from jtmprog.job.step import JobStep
-from jtmprog.job.steps import FINAL_TEST, with_steps_before_seal
-from jtmprog.job.steps.custom import OwnStep, StepContext, own_step
+from jtmprog.job.step import StepList
+from jtmprog.job.step_lists import FINAL_TEST, PROGRAM
+from jtmprog.job.steps.custom import CustomStep, StepContext, with_custom_steps
 from jtmprog.measure import Measurement
 from jtmprog.profile.values import Comparison
 from jtmprog.records.model import Attempt, Step
@@ -59,15 +58,15 @@ def program(
     rework: bool = False,
     operator_name: str = "",
     on_step: Callable[[Step], None] = lambda _step: None,
-    steps: Iterable[OwnStep] = (),
+    steps: Iterable[CustomStep] = (),
 ) -> Attempt:
-    """The whole job, with any `steps` of your own just before the seal.
+    """Program, calibrate, verify and seal one pack. Any custom `steps` run just before the seal.
 
-    Returns the record of a pack that passed; any other's is in its error, as `attempt`.
+    Returns the record of a pack that passed. Otherwise the error has the record, as `attempt`.
     """
-    check_scan(golden, None if serial is None else read_scan(serial), pack.port.backend.today())
-    every_step = with_steps_before_seal(map(own_step, steps))
-    return _run("program", every_step, pack, golden, serial, records, Policy(rework), operator_name, on_step)
+    check_scan(golden, None if serial is None else read_scan(serial), pack.today)
+    step_list = with_custom_steps(PROGRAM, steps)
+    return _run(step_list, pack, golden, serial, records, Policy(rework), operator_name, on_step)
 
 
 def accept(
@@ -79,13 +78,12 @@ def accept(
     operator_name: str = "",
     on_step: Callable[[Step], None] = lambda _step: None,
 ) -> Attempt:
-    """The final test: only the checks of the cells, on a pack that may be sealed. Returns and raises as `program`."""
-    return _run("accept", FINAL_TEST, pack, golden, serial, records, Policy(), operator_name, on_step)
+    """Run the final test on a finished pack, without unlocking it. Returns and raises as `program` does."""
+    return _run(FINAL_TEST, pack, golden, serial, records, Policy(), operator_name, on_step)
 
 
 def _run(
-    kind: Literal["program", "accept"],
-    steps: Sequence[JobStep],
+    step_list: StepList,
     pack: Pack,
     golden: Golden,
     serial: str | None,
@@ -94,16 +92,18 @@ def _run(
     operator_name: str,
     on_step: Callable[[Step], None],
 ) -> Attempt:
-    scan, station = None if serial is None else read_scan(serial), pack.fixture.station
+    scan = None if serial is None else read_scan(serial)
+    station = pack.fixture.station
     attempt = new_attempt(golden, scan, pack.fixture, operator_name)
-    attempt.job, attempt.simulated = kind, pack.simulated
+    attempt.job = step_list.job
+    attempt.simulated = pack.simulated
     pack.forget()
     with station.ledger(records) as ledger, recorded(attempt, ledger, station, lambda: pack.state):
         attempt.warnings += keep_image(golden, ledger) + ledger.notices
-        run_job(Job(pack, golden, scan, attempt, ledger, policy), steps, on_step=on_step)
+        run_job(Job(pack, golden, scan, attempt, ledger, policy), step_list, on_step=on_step)
     return attempt
 
 
 def dry_run(pack: Pack, golden: Golden, serial: str | None = None) -> Comparison:
-    """What `program` would change. Nothing is written or recorded."""
+    """Return what `program` would change. Nothing is written or recorded."""
     return planned_changes(pack, golden, None if serial is None else read_scan(serial))

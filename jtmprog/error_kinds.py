@@ -92,6 +92,8 @@ KINDS = {
     "temperature": ErrorKind((1,), Advice.WARM_UP, "The pack is frozen, or its thermistor is open"),
     "broken-tap": ErrorKind((1,), Advice.REPAIR, "The gauge does not see a cell"),
     "mismatch": ErrorKind((1,), Advice.REJECT, "The pack does not match the image"),
+    "not-sealed": ErrorKind((1,), Advice.SEND_BACK, "At the final test, the pack is open though its image seals"),
+    "not-made": ErrorKind((1,), Advice.SEND_BACK, "At the final test, an earlier run has failed or is unfinished"),
     "out-of-limits": ErrorKind((1,), Advice.REJECT, "An error remains after calibration"),
     "write-protected": ErrorKind((1,), Advice.ENGINEER, "The EEPROM keeps its old data"),
     "wrong-digest": ErrorKind((1,), Advice.REJECT, "The SHA-1 answer is wrong"),

@@ -1,4 +1,4 @@
-"""What drivers, instruments and records have in common: a stimulus, a reference, and a value with its limits."""
+"""Measurement types that drivers, instruments and records share: a stimulus, a bench, and a value with its limits."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +13,7 @@ Standing = Literal["instrument", "typed", "unmeasured", "none"]
 
 
 def unit_of(quantity: Quantity) -> str:
+    """Return the unit in which a quantity is measured."""
     return {"current": "mA", "temperature": "°C"}.get(quantity, "mV")
 
 
@@ -29,7 +30,7 @@ class Stimulus:
 
 @dataclass(frozen=True)
 class Needs:
-    """What a job will ask of the bench, so that a bench which cannot give it is refused before any write."""
+    """The stimuli and meters that a job will ask of the bench. A bench that lacks them is refused before any write."""
 
     stimuli: tuple[Stimulus, ...] = ()
     quantities: tuple[Quantity, ...] = ()
@@ -44,27 +45,27 @@ REST = Stimulus(current_ma=0)
 
 
 class Bench(Protocol):
-    """The references that one fixture calibrates against."""
+    """The meters and sources of one fixture, as drivers and steps use them."""
 
     def apply(self, stimulus: Stimulus) -> None:
         """Return once the stimulus is on the pack."""
 
     def measure(self, quantity: Quantity) -> float:
-        """The true value now, in `unit_of(quantity)`."""
+        """Return the true value now, in `unit_of(quantity)`."""
 
     def standing(self, quantity: Quantity) -> Standing:
-        """What `measure` would give. An `instrument` can be read at any time, whether the job named it or not."""
+        """Return where `measure` would get its value. An `instrument` can be read even if the job did not name it."""
 
     def off(self) -> None:
         """Switch every output off. Safe to call at any time, and more than once."""
 
     def identities(self) -> dict[str, str]:
-        """What each meter and source is, for the record."""
+        """Return the identity of each meter and source, for the record."""
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """A value beside its limits. For a calibration, `value` and `before` are errors: reading minus reference."""
+    """A value with its limits. For a calibration, `value` and `before` are errors: reading minus reference."""
 
     name: str
     value: float | None  # None: not measured, and `note` says why
@@ -77,6 +78,7 @@ class Measurement:
 
     @property
     def passed(self) -> bool | None:
+        """Whether the value is within its limits, or None if it was not measured."""
         if self.value is None:
             return None
         return (self.low is None or self.value >= self.low) and (self.high is None or self.value <= self.high)

@@ -6,7 +6,7 @@ from functools import cache
 from jtmprog import api
 from jtmprog.job.job import Job
 from jtmprog.job.runner import run_job
-from jtmprog.job.steps import STEPS
+from jtmprog.job.step_lists import PROGRAM
 from jtmprog.station.scanning import Scan
 from tests.support import GOLDEN, KEYS
 
@@ -51,7 +51,7 @@ class NoRecords:
         return first
 
 
-def program(route, pack, golden=None, *, steps=STEPS, policy=None, attempt=None, **options):
+def program(route, pack, golden=None, *, steps=PROGRAM, policy=None, attempt=None, **options):
     """The error, or None on a pass."""
     golden, attempt = golden or golden_of(route.image), attempt or api.Attempt(SERIAL)
     with api.open_pack(pack, golden=golden, keys=route.keys, **route.ports, **options) as opened:

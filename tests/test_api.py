@@ -113,6 +113,34 @@ def measures_nothing(step):
     step.measure("mass", math.nan, "g")
 
 
+def returns_zero(_step):
+    return 0
+
+
+def returns_one(_step):
+    return 1
+
+
+async def awaits(step):
+    dented(step)
+
+
+def yields(step):
+    yield dented(step)
+
+
+def exits(_step):
+    raise SystemExit(0)
+
+
+def test_a_custom_step_does_not_take_a_built_in_steps_name(pack, golden):
+    def verify(_step):
+        return True
+
+    names = [step.name for step in api.program(pack, golden, "LOT-0001", steps=[verify]).steps]
+    assert (names.count("verify"), names.count("custom_verify")) == (1, 1)
+
+
 @pytest.mark.parametrize(
     ("step", "error", "kind", "outcome", "words"),
     [
@@ -122,6 +150,11 @@ def measures_nothing(step):
         (says_no, api.PackFailed, "step-failed", "fail", "says_no did not pass"),
         (crashes, api.StationError, "step", "error", "OSError: the scale is unplugged"),
         (measures_nothing, api.StationError, "step", "error", "mass is nan"),
+        (returns_zero, api.StationError, "step", "error", "type int"),
+        (returns_one, api.StationError, "step", "error", "type int"),
+        (awaits, api.StationError, "step", "error", "did not run"),
+        (yields, api.StationError, "step", "error", "did not run"),
+        (exits, api.StationError, "step", "error", "SystemExit"),
     ],
 )
 def test_a_step_that_does_not_pass_leaves_the_pack_unsealed(pack, golden, cli, step, error, kind, outcome, words):

@@ -9,7 +9,7 @@ import pytest
 from docs import generate
 from jtmprog import __version__, api
 from jtmprog.cli.app import every_command
-from jtmprog.job.steps import STEPS
+from jtmprog.job.step_lists import PROGRAM
 from jtmprog.profile import load_profile
 from jtmprog.profile.assumptions import must_be_confirmed
 from jtmprog.sim.options import FaultKind, Options
@@ -110,7 +110,7 @@ def test_every_command_is_listed_with_the_options_that_it_has():
 
 
 def test_every_step_is_described():
-    assert {step.name for step in STEPS} - words_in_code(section(COMMANDS, "What `program` does")) == set()
+    assert {step.name for step in PROGRAM.steps} - words_in_code(section(COMMANDS, "What `program` does")) == set()
 
 
 def keys_put_in_results():

@@ -1,1 +1,1 @@
-"""One pack: `Pack`, the steps that make it, and their runner."""
+"""One pack at one stage: the step lists, their steps, and the runner."""

@@ -1,10 +1,10 @@
-"""What the job would change."""
+"""The dry run: what programming would change in a pack, with nothing written."""
 
 from jtmprog.gauges.abilities import Versioned, key_values
 from jtmprog.golden import Golden
-from jtmprog.job.acceptance.verdicts import require_versions
+from jtmprog.job.acceptance.failures import require_versions
 from jtmprog.job.admission import assign_identity, check_scan
-from jtmprog.job.preflight import check_keys
+from jtmprog.job.steps.keys import check_keys
 from jtmprog.profile.values import Comparison, compare
 from jtmprog.records.model import Attempt
 from jtmprog.service.pack import Pack
@@ -12,11 +12,11 @@ from jtmprog.station.scanning import Scan
 
 
 def planned_changes(pack: Pack, golden: Golden, scan: Scan | None) -> Comparison:
-    """It refuses the keys and the chip that the job would. The bench and the cells are not looked at."""
+    """Compare the pack with all that would be written. Checks the keys and the chip, and not the bench or cells."""
     pack.check_image(golden)
     check_keys(pack.port.gauge(), golden)
-    parts = check_scan(golden, scan, pack.port.backend.today()) if scan else {}
-    identity = assign_identity(golden, parts, pack.port.backend.today(), Attempt(), None)
+    parts = check_scan(golden, scan, pack.today) if scan else {}
+    identity = assign_identity(golden, parts, pack.today, Attempt(), None)
     with pack.visit(barcode=scan.barcode if scan else "") as gauge:
         accept = golden.plan.accept
         if accept and (accept.firmware or accept.chem_id) and isinstance(gauge, Versioned):

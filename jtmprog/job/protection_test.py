@@ -1,4 +1,4 @@
-"""The protection test as a job of its own, with its record."""
+"""`protect test`: the protection test of one bare board, as a job with its own record."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from jtmprog.ports import PortSpec
 from jtmprog.ports.simulated import bare_board
 from jtmprog.profile.protection import find_part
 from jtmprog.records.model import Attempt
-from jtmprog.station.fixture import Fixture
+from jtmprog.station.fixture import Fixture, prepare_protection_test, run_protection_test
 from jtmprog.station.scanning import read_scan
 
 
@@ -21,17 +21,20 @@ def test_board(
     operator: str,
     records: Path | str | None,
 ) -> Attempt:
+    """Run the test, and return the record of a board that passed."""
     clock, simulated, fets = bare_board(spec, plan.part, plan.fet_resistance)
     if find_part(plan.part).needs_fet_resistance:
         plan = plan.model_copy(update={"fet_resistance": fets})
-    fixture.for_protection(plan, clock, simulated)
+    bench = fixture.bench(clock, simulated)
+    prepare_protection_test(plan, bench)  # a bench that cannot do the test is refused with no record
     barcode = read_scan(serial).barcode if serial else ""
     attempt = Attempt(barcode, fixture.station.name, fixture.name, operator, plan.part, f"protection {plan.part}")
-    attempt.job, attempt.simulated = "protect", simulated is not None
+    attempt.job = "protect"
+    attempt.simulated = simulated is not None
     with (
         fixture.station.ledger(records) as ledger,
         recorded(attempt, ledger, fixture.station, lambda: PackState.UNTOUCHED),
         Timer(attempt, clock)("protection"),
     ):
-        attempt.instruments = fixture.test_protection(plan, clock, simulated, attempt.measurements.append)
+        attempt.instruments = run_protection_test(plan, bench, clock, attempt.measurements.append)
     return attempt

@@ -1,67 +1,74 @@
-"""Runs the steps of one job. It alone times them, saves the record, and says what state the pack is in."""
+"""Runs a step list on one pack: admits the pack, times each step, and saves the record before each change."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 
 from jtmprog.job.admission import admit, check_scan
 from jtmprog.job.attempts import Timer
 from jtmprog.job.job import Job
 from jtmprog.job.preflight import preflight
-from jtmprog.job.step import Done, JobStep
-from jtmprog.job.steps import STEPS
+from jtmprog.job.step import JobStep, StepList, StepResult
 from jtmprog.records.model import Step
 
 
 def run_job(
     job: Job,
-    steps: Sequence[JobStep] = STEPS,
+    step_list: StepList,
     *,
     on_step: Callable[[Step], None] = lambda _step: None,
     await_contact: Callable[[], None] | None = None,
 ) -> None:
-    """Returns only if the pack has passed. `await_contact` is called once the board has power."""
-    _admit(job)
+    """Run the steps, and return only if the pack has passed. `await_contact` is called once the board has power."""
+    _admit(job, step_list)
     if await_contact:
-        with job.pack.fixture.opened(job.pack.port, golden=job.golden, needs=job.needs):
+        with job.fixture.opened(job.port, golden=job.golden, needs=job.needs):
             await_contact()
-    timed = Timer(job.attempt, job.pack.port.clock, on_step)
+    timed = Timer(job.attempt, job.port.clock, on_step)
     with closing(timed), job.resources:
         try:
-            for step in steps:
+            for step in step_list.steps:
                 if step.applies(job):
                     with timed(step.name) as record:
-                        _run(job, step, record)
+                        _run_step(job, step, record)
         except BaseException:
             # A pack that was found sealed is sealed again only if nothing in it has changed.
             if job.pack.tracker.has_written:
                 job.pack.tracker.cancel_reseal()
             raise
         finally:
-            if facts := job.pack.tracker.deviations:
-                job.warn(f"This chip differs from {', '.join(facts)}, which cost time. Run `jtmprog bring-up`.")
+            _warn_of_deviations(job, job.pack.tracker.deviations)
 
 
-def _admit(job: Job) -> None:
-    """All that can be refused with no word to the pack."""
-    port, attempt, final_test = job.pack.port, job.attempt, job.attempt.job == "accept"
-    attempt.simulated, attempt.rework = port.simulated, job.policy.rework
-    attempt.key_fingerprint = port.link.keys.fingerprint if port.link.keys else ""
-    if job.scan or not final_test:
-        job.parts = check_scan(job.golden, job.scan, port.backend.today())
-    ready = preflight(job.pack, job.golden, final_test=final_test)
-    job.needs, attempt.signer = ready.needs, ready.signer
+def _admit(job: Job, step_list: StepList) -> None:
+    """Make every check that needs no bus traffic: the scan, the set-up, the pack's history and the `before` hook."""
+    attempt = job.attempt
+    keys = job.port.link.keys
+    attempt.simulated = job.port.simulated
+    attempt.rework = job.policy.rework
+    attempt.key_fingerprint = keys.fingerprint if keys else ""
+    if job.scan or not step_list.barcode_optional:
+        job.barcode_parts = check_scan(job.golden, job.scan, job.today)
+    ready = preflight(job.pack, job.golden, step_list)
+    job.needs = ready.needs
+    attempt.signer = ready.signer
     job.warn(*ready.warnings)
     admit(attempt, job.ledger, job.policy)
-    job.pack.fixture.station.before(attempt)
+    job.fixture.station.before(attempt)
 
 
-def _run(job: Job, step: JobStep, record: Step) -> None:
+def _run_step(job: Job, step: JobStep, record: Step) -> None:
     if step.saves_first:
         job.ledger.save(job.attempt)
     result = step.run(job)
-    if isinstance(result, Done):
-        record.status, record.detail = result.status, result.detail
+    if isinstance(result, StepResult):
+        record.status = result.status
+        record.detail = result.detail
     else:
         record.detail = result or ""
     if step.completes_writing and job.pack.tracker.has_written:
         job.pack.tracker.finish_write()
+
+
+def _warn_of_deviations(job: Job, facts: list[str]) -> None:
+    if facts:
+        job.warn(f"This chip differs from {', '.join(facts)}, which cost time. Run `jtmprog bring-up`.")

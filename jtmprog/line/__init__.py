@@ -1,1 +1,1 @@
-"""Many packs: scans, a station, and its fixtures with their threads."""
+"""A production line: scans, a worker for each fixture, and pack presence."""

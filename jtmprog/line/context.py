@@ -8,6 +8,8 @@ from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.protocol import Operator
 from jtmprog.errors import JtmprogError, StationError
 from jtmprog.golden import Golden
+from jtmprog.job.step import StepList
+from jtmprog.job.step_lists import PROGRAM
 from jtmprog.line.results import Result, ShiftCounters
 from jtmprog.ports import Port, PortSpec
 from jtmprog.records.ledger import Ledger
@@ -26,6 +28,7 @@ class LineContext:
     on_notice: Callable[[str, str], None] = lambda _kind, _subject: None
     operator_at: Callable[[str], Operator | None] = lambda _fixture: None
     operator_name: str = ""
+    step_list: StepList = PROGRAM
     rework: bool = False
     queue_scans: bool = False  # a scan for a busy fixture waits, as suits a pipe; an operator is told instead
 

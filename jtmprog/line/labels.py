@@ -1,4 +1,4 @@
-"""What a line refuses of a scan although it reads well: slips that a product's pattern may be too wide to catch."""
+"""Refuses common scanning mistakes that a product's barcode pattern may be too wide to catch."""
 
 import re
 from collections.abc import Collection
@@ -11,6 +11,7 @@ _HEADING = re.compile(r"bar ?codes?|serials?[ _]?(numbers?|no\.?)?|s/?n", re.IGN
 
 
 def pattern_warnings(golden: Golden) -> list[str]:
+    """Warn of an image whose barcode pattern accepts any word."""
     if not takes_any_word(golden.plan.identity):
         return []
     return [
@@ -19,7 +20,10 @@ def pattern_warnings(golden: Golden) -> list[str]:
 
 
 def refuse_slips(barcode: str, golden: Golden, labels: Collection[str]) -> None:
-    """`labels` are the fixtures'."""
+    """Refuse a list's heading, an unknown fixture label, or a keyboard's wrong layout or case.
+
+    `labels` are the fixtures' names.
+    """
     pattern = golden.plan.identity.pattern if golden.plan.identity else ".*"
     if _HEADING.fullmatch(barcode):
         raise _slip(f"{barcode} is a heading, not a barcode.", "Take it out of the list.")
@@ -35,7 +39,7 @@ def refuse_slips(barcode: str, golden: Golden, labels: Collection[str]) -> None:
 
 
 def _looks_like_a_label(barcode: str, labels: Collection[str]) -> bool:
-    """Such as C, where the fixtures are A and B."""
+    """Return whether this may be a fixture label, such as C where the fixtures are A and B."""
     return len(labels) > 1 and barcode.isalpha() and any(len(label) == len(barcode) for label in labels)
 
 

@@ -1,4 +1,4 @@
-"""Which pack is on a fixture, as far as can be known without waking one that has been put to sleep."""
+"""Tracks which pack is on a fixture, without waking one that has been put to sleep."""
 
 import time
 from collections.abc import Callable
@@ -27,32 +27,34 @@ class _Occupant:
     barcode: str
     passed: Attempt | None = None
     asleep: bool = False  # any traffic would undo its shipping state
-    unbroken: bool = True  # it has been there at every look
+    unbroken: bool = True  # it has been there at every poll
     absences: int = 0
-    travel: int = 0  # looks that the presence contact may yet take to settle
+    travel: int = 0  # polls that the presence contact may yet take to settle
     seen_at: float = field(default_factory=time.monotonic)
 
 
 class PackPresence:
+    """Detects packs coming and going on one fixture, by its presence contact or else by the bus."""
+
     def __init__(self, port: Port, fixture: Fixture, golden: Golden) -> None:
         self._port = port
         self._fixture = fixture
         self._golden = golden
         self._station = fixture.station.spec
         shipping = golden.plan.shipping
-        self._silence = shipping if shipping and shipping.wants_silence else None
+        self._sleep_plan = shipping if shipping and shipping.wants_silence else None
         self._occupant: _Occupant | None = None
 
     @property
-    def vouches(self) -> bool:
-        """Whether the pack that was last worked on may be taken to be there still."""
+    def last_pack_present(self) -> bool:
+        """Whether the last pack can be assumed to be still on the fixture."""
         if self._port.backend.fresh_each_time:
             return True
         last = self._occupant
         return last is not None and last.unbroken and time.monotonic() - last.seen_at < self._station.pass_shown
 
-    def look(self) -> bool | None:
-        """Whether a pack is there; None if that cannot be told. With no pack to watch, it still tries the adapter."""
+    def poll(self) -> bool | None:
+        """Return whether a pack is there, or None if that cannot be told. With no pack, it still tries the adapter."""
         last = self._occupant
         try:
             present = self._port.pack_present()
@@ -71,7 +73,8 @@ class PackPresence:
             last.travel = _TRAVEL_POLLS
             return contact
         if last.travel:
-            last.travel, last.unbroken = last.travel - 1, False
+            last.travel = last.travel - 1
+            last.unbroken = False
             return None
         # A bare board has no power between jobs.
         if last.asleep or self._fixture.powers_board:
@@ -80,16 +83,19 @@ class PackPresence:
 
     def _note(self, last: _Occupant, present: bool) -> None:
         if present:
-            last.absences, last.seen_at = 0, time.monotonic()
+            last.absences = 0
+            last.seen_at = time.monotonic()
             return
-        last.absences, last.unbroken = last.absences + 1, False
+        last.absences = last.absences + 1
+        last.unbroken = False
         if last.absences >= _STEADY_POLLS:
             self._occupant = None
 
     def await_pack(self, barcode: str, show: Callable[[Phase], None]) -> None:
-        """Until the last pack has gone, unless it has been scanned again, and one is in steady contact."""
+        """Wait until the last pack has gone, unless it was scanned again, and a pack is in steady contact."""
         deadline = self._port.clock.now() + self._station.contact_timeout
-        while (last := self._occupant) and folded(last.barcode) != folded(barcode):
+        last = self._occupant
+        while last and folded(last.barcode) != folded(barcode):
             show("swap")
             if self._has_gone(last):
                 break
@@ -104,29 +110,33 @@ class PackPresence:
             self._occupant = _Occupant(barcode)
 
     def _has_gone(self, last: _Occupant) -> bool:
-        present = self.look()
+        present = self.poll()
         if self._occupant is None:
             return True
         if present is None and not last.travel:
-            # Nothing can see it go, so the scan is the only word of a swap. The pack itself must confirm that.
-            if last.passed and self._is_still(last.passed):
+            # Nothing can see it go, so the scan is the only sign of a swap. The pack itself must confirm that.
+            if last.passed and self._is_same_pack(last.passed):
                 raise _not_swapped(last)
             return True
         if present and last.passed and not last.unbroken:
-            last.unbroken = self._is_still(last.passed)
+            last.unbroken = self._is_same_pack(last.passed)
             return not last.unbroken
         return False
 
     def _await_contact(self, deadline: float) -> None:
-        clock, gauge = self._port.clock, self._port.gauge()
+        clock = self._port.clock
+        gauge = self._port.gauge()
         needed = 1
-        while needed := needed - 1 if gauge.present() else _STEADY_POLLS:
+        while True:
+            needed = needed - 1 if gauge.present() else _STEADY_POLLS
+            if not needed:
+                return
             if clock.now() > deadline:
                 raise NoContact(f"No pack made contact within {self._station.contact_timeout:g} s.")
             clock.sleep(POLL)
 
-    def _is_still(self, passed: Attempt) -> bool:
-        """Whether nothing tells the pack that is there from the one that passed. If so, it is put back to sleep."""
+    def _is_same_pack(self, passed: Attempt) -> bool:
+        """Return whether the pack on the fixture looks like the one that passed. If so, put it back to sleep."""
         if not self._wakes():
             return False
         what = f"put {passed.barcode} back to sleep, if that is this pack; `jtmprog verify --accept` does so"
@@ -138,7 +148,7 @@ class PackPresence:
         return same
 
     def _wakes(self) -> bool:
-        """A sleeping gauge may let the first calls go unanswered."""
+        """Return whether a gauge answers. A sleeping one may ignore the first tries."""
         for _ in range(_WAKING_POLLS):
             if self._port.gauge().present():
                 return True
@@ -146,7 +156,8 @@ class PackPresence:
         return False
 
     def _resembles(self, gauge: Gauge, passed: Attempt) -> bool:
-        values, sealed = self._golden.values, gauge.access() == Access.SEALED
+        values = self._golden.values
+        sealed = gauge.access() == Access.SEALED
         if sealed != (self._golden.plan.seal or passed.pack_state == PackState.SEALED):
             return False
         if not sealed:
@@ -157,7 +168,8 @@ class PackPresence:
         else:
             return True
         held = self._golden.profile.decode(memory, values.raw).shown()
-        if marks := passed.identity.keys() & held.keys():
+        marks = passed.identity.keys() & held.keys()
+        if marks:
             return all(held[name] == passed.identity[name] for name in marks)
         return sealed or not compare(values, memory).differences
 
@@ -165,17 +177,17 @@ class PackPresence:
         return Pack(self._port, self._fixture)
 
     def _put_to_sleep(self) -> bool:
-        """Only a pack that is as sealed as a finished one: sleep may put one that needs more work out of reach."""
-        if self._silence is None:
+        """Put the pack to sleep, only if it is sealed as a finished one is. Sleep could hinder further work."""
+        if self._sleep_plan is None:
             return False
         with self._pack().visit() as gauge:
             if not isinstance(gauge, Shippable) or (self._golden.plan.seal and gauge.access() != Access.SEALED):
                 return False
-            gauge.put_to_sleep(self._silence)
+            gauge.put_to_sleep(self._sleep_plan)
         return True
 
     def finished(self, attempt: Attempt, error: JtmprogError | None) -> None:
-        """The job has ended. One that never reached the pack changes nothing here."""
+        """Note the end of a job. One that never reached the pack changes nothing."""
         last = self._occupant
         if last is None or not attempt.steps:
             return
@@ -183,10 +195,10 @@ class PackPresence:
         last.asleep = any(step.name == "ship" for step in attempt.steps)
         last.seen_at = time.monotonic()
         if error and error.entry.finished_pack and error.pack_state == PackState.UNTOUCHED:
-            self._settle_stranger(last, error)
+            self._resleep_unexpected_pack(last, error)
 
-    def _settle_stranger(self, last: _Occupant, error: JtmprogError) -> None:
-        """A finished pack, as one left from before the line was started, has been woken under another's barcode."""
+    def _resleep_unexpected_pack(self, last: _Occupant, error: JtmprogError) -> None:
+        """Put a finished pack back to sleep, after a job for another barcode has woken it."""
         try:
             last.asleep = self._put_to_sleep()
         except JtmprogError as second:

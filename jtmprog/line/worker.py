@@ -1,4 +1,4 @@
-"""One fixture of a line. It makes its packs in a thread of its own, so that its troubles stop no other."""
+"""The worker thread of one fixture on a line. A fault on one fixture does not stop the others."""
 
 import datetime
 import queue
@@ -17,7 +17,6 @@ from jtmprog.job.attempts import new_attempt, recorded
 from jtmprog.job.job import Job
 from jtmprog.job.preflight import preflight
 from jtmprog.job.runner import run_job
-from jtmprog.job.steps import progress_of
 from jtmprog.line.context import LineContext
 from jtmprog.line.presence import POLL, PackPresence
 from jtmprog.line.results import Phase, Result, Tile
@@ -33,6 +32,7 @@ _HUNG_AFTER = 300.0  # with no progress for this long, the end of a piped run st
 
 
 def ports_at(spec: FixtureSpec, station: StationSpec, common: PortSpec) -> PortSpec:
+    """Return a fixture's ports: its own, with the command line's settings for the rest."""
     trace = common.trace
     if trace and len(station.fixtures) > 1:
         trace = trace.with_stem(f"{trace.stem}-{spec.name}")
@@ -46,14 +46,16 @@ def ports_at(spec: FixtureSpec, station: StationSpec, common: PortSpec) -> PortS
 
 
 def refuse_shared_adapter(port: Port, by_fixture: Mapping[str, Port]) -> None:
-    """Two spellings can name one adapter, which shows only once both are open."""
+    """Refuse two fixtures on one adapter. Two spellings can name the same one, which shows only once both are open."""
     for name, other in by_fixture.items():
-        if other is not port and (shared := set(other.backend.adapters()) & set(port.backend.adapters())):
+        shared = set(other.backend.adapters()) & set(port.backend.adapters())
+        if shared and other is not port:
             message = f"{min(shared)} is fixture {name}'s adapter, and another fixture's port names it too."
             raise BadInput(message, hint="Name each adapter by its serial, as `jtmprog doctor` lists it.")
 
 
 def key_warnings(port: Port, seals: bool) -> list[str]:
+    """Return the warnings about the keys that can be given before the first pack."""
     if port.link.keys is not None:
         return list(port.link.keys.warnings)
     if seals and isinstance(port.gauge(), Keyed):
@@ -62,8 +64,11 @@ def key_warnings(port: Port, seals: bool) -> list[str]:
 
 
 class FixtureWorker:
+    """Takes one fixture's scans from a queue, and runs a job for each in its own thread."""
+
     def __init__(self, line: LineContext, spec: FixtureSpec) -> None:
-        self._line, self._spec = line, spec
+        self._line = line
+        self._spec = spec
         self.tile = Tile(spec.name)
         self.scans: queue.SimpleQueue[Scan | str | None] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._work, name=f"fixture {spec.name}", daemon=True)
@@ -82,9 +87,11 @@ class FixtureWorker:
 
     @property
     def idle(self) -> bool:
+        """Whether no scan is in work or waiting."""
         return not self.waiting
 
     def submit(self, scan: Scan) -> None:
+        """Queue a scan."""
         with self._line.lock:
             if self.idle:
                 self._active_at = time.monotonic()
@@ -93,6 +100,7 @@ class FixtureWorker:
         self.scans.put(scan)
 
     def gave_up(self) -> bool:
+        """Return whether the fixture hangs. If so, report an error for each of its scans."""
         with self._line.lock:
             if time.monotonic() - self._active_at < _HUNG_AFTER:
                 return False
@@ -103,17 +111,19 @@ class FixtureWorker:
             return True
 
     def open_first(self) -> None:
-        """A set-up that can never work stops the line here. An adapter that is missing only stops this fixture."""
+        """Open the port and validate the set-up. A bad set-up stops the line; a missing adapter, only this fixture."""
         golden = self._line.golden
         try:
             port, _ = self._open()
-            ready = preflight(Pack(port, self._fixture), golden)
-            self.warnings, self.key_warnings = ready.warnings, key_warnings(port, golden.plan.seal)
+            ready = preflight(Pack(port, self._fixture), golden, self._line.step_list)
+            self.warnings = ready.warnings
+            self.key_warnings = key_warnings(port, golden.plan.seal)
         except AdapterError as error:
-            self.tile.phase, self.tile.result = "done", Result("", self.tile.name, "error", error)
+            self.tile.phase = "done"
+            self.tile.result = Result("", self.tile.name, "error", error)
 
     def _open(self) -> tuple[Port, PackPresence]:
-        """Once open it stays so: a port finds its own adapter again when that has been plugged back in."""
+        """Open the port once. It finds its adapter again by itself when that is plugged back in."""
         line = self._line
         if self.port is None:
             self.port = self._stack.enter_context(open_port(ports_at(self._spec, line.station.spec, line.ports)))
@@ -144,28 +154,32 @@ class FixtureWorker:
         with self._line.lock:
             if self.tile.paused:
                 self.tile.clear()
-            self._failures, self.tile.paused = 0, False
+            self._failures = 0
+            self.tile.paused = False
 
     def _watch(self) -> None:
         if self._presence is None:
             return
         try:
-            self._presence.look()
+            self._presence.poll()
             self.unplugged = False
         except JtmprogError:
             self.unplugged = True
-        if self.unplugged or not self._presence.vouches:
+        if self.unplugged or not self._presence.last_pack_present:
             with self._line.lock:
                 self.tile.withdraw_pass()
 
     def _handle(self, scan: Scan) -> None:
-        line, attempt, error = self._line, None, None
+        line = self._line
+        attempt = None
+        error = None
         with line.lock:
             self.tile.begin(scan.barcode)
         self._pack = None
         try:
             self._admit(scan)
             attempt = new_attempt(line.golden, scan, self._fixture, line.operator_name)
+            attempt.job = line.step_list.job
             attempt.simulated = self._is_simulated()
             with recorded(attempt, line.ledger, line.station, self._state):
                 self._make(scan, attempt)
@@ -189,20 +203,23 @@ class FixtureWorker:
         check_scan(self._line.golden, scan, datetime.date.today())
 
     def _is_simulated(self) -> bool:
-        """The claim depends on it. An adapter that is still missing is reported by the job, which has a record."""
+        """Return whether the pack is simulated, for the barcode's claim. The job will record a missing adapter."""
         with suppress(AdapterError):
             self._open()
         return self.simulated
 
     def _show(self, result: Result) -> None:
-        line, attempt = self._line, result.attempt
+        line = self._line
+        attempt = result.attempt
         with line.lock:
             if attempt and attempt.steps and result.outcome != "aborted":
                 self._failures = self._failures + 1 if result.error else 0
                 self.tile.paused = self._failures >= line.station.spec.pause_after
             if attempt and result.outcome == "pass":  # a job that ends early has not come to all of its warnings
                 self.warnings = [each for each in attempt.warnings if not each.startswith(outbox.FAILED)]
-            self.tile.phase, self.tile.result, self._active_at = "done", result, time.monotonic()
+            self.tile.phase = "done"
+            self.tile.result = result
+            self._active_at = time.monotonic()
             if self.waiting:  # else it was given up on, and has been reported
                 line.report(result)
                 self.waiting.pop(0)
@@ -216,11 +233,17 @@ class FixtureWorker:
             port.backend.next_pack(zlib.crc32(scan.barcode.encode()))
         self._pack = Pack(port, self._fixture)
         job = Job(self._pack, line.golden, scan, attempt, line.ledger, Policy(line.rework, line.station.spec.retests))
-        run_job(job, on_step=self._on_step, await_contact=lambda: presence.await_pack(scan.barcode, self._on_phase))
+        run_job(
+            job,
+            line.step_list,
+            on_step=self._on_step,
+            await_contact=lambda: presence.await_pack(scan.barcode, self._on_phase),
+        )
 
     def _on_phase(self, phase: Phase) -> None:
         self.tile.phase = phase
 
     def _on_step(self, step: Step) -> None:
-        self._active_at, self.tile.step = time.monotonic(), step.name
-        self.tile.progress = max(self.tile.progress, progress_of(step.name))
+        self._active_at = time.monotonic()
+        self.tile.step = step.name
+        self.tile.progress = max(self.tile.progress, self._line.step_list.progress(step.name))

@@ -1,4 +1,4 @@
-"""`bring-up`: settle a profile's guesses on one spare pack, and leave that pack as it was."""
+"""Runs `bring-up`: tests a profile's assumptions on one spare pack, and restores that pack afterwards."""
 
 import json
 import math
@@ -29,7 +29,7 @@ from jtmprog.station.station import Station
 
 @dataclass
 class BringUp:
-    """Filled in as it goes, so that a failure keeps what was learnt before it."""
+    """One bring-up run. It is filled in step by step, so that a failure keeps the earlier findings."""
 
     spec: PortSpec
     fixture: Fixture
@@ -45,29 +45,30 @@ class BringUp:
     backup: Memory = field(default_factory=dict)
 
     def run(self, save: Callable[[Profile, Memory], None], *, calibrate: bool) -> None:
-        """`save` gets the pack's bytes before anything is written."""
+        """Run the experiments. `save` is given the pack's bytes before anything is written."""
         if self.spec.bus_name() != "smbus":
             self._measure_wire()
-        with self._examination() as examination:
-            self._note(examination.look())
-        with self._examination() as examination:
-            self.backup = examination.back_up()
+        with self._experiments() as experiments:
+            self._note(experiments.look())
+        with self._experiments() as experiments:
+            self.backup = experiments.back_up()
         assert self.profile is not None
         save(self.profile, self.backup)
         self.state = PackState.PARTLY_WRITTEN
         with cleaning_up(self._restore, "put the pack's bytes back"):
-            with self._examination() as examination:
-                self._note(examination.try_out())
+            with self._experiments() as experiments:
+                self._note(experiments.try_out())
             if calibrate and self.backup and not self.obstacles:
                 self._calibrate()
         self.finished = True
 
     @property
     def obstacles(self) -> list[BringUpFinding]:
+        """The differences that no profile override can describe."""
         return [each for each in self.findings.values() if each.stops_the_job]
 
     def table(self) -> list[BringUpFinding]:
-        """What was found, then every other fact that is not from a datasheet."""
+        """Return the findings, and then every untried fact that is not from a datasheet."""
         untried = [
             BringUpFinding(name, "not tried", f"No experiment here shows it. By hand: {fact.confirm}")
             for name, fact in (self.profile.facts() if self.profile else ())
@@ -76,7 +77,7 @@ class BringUp:
         return [*self.findings.values(), *untried]
 
     def override(self) -> str:
-        """The user's own, if there was one, with what this chip needs."""
+        """Return the profile override that this chip needs, as YAML, merged with the user's own."""
         given = Document.load(self.spec.profile).data if self.spec.profile else {}
         data: dict[str, Any] = {"format": 1, **{squash(key): value for key, value in given.items()}}
         if self.profile:
@@ -96,15 +97,18 @@ class BringUp:
 
     @contextmanager
     def _pack(self) -> Iterator[Pack]:
-        """Opened anew for each stage, under all that is known so far."""
-        override, trace = self.scratch / "override.yaml", self.scratch / "trace.jsonl"
+        """Open the pack again, with the override that the findings so far call for."""
+        override = self.scratch / "override.yaml"
+        trace = self.scratch / "trace.jsonl"
         override.write_text(self.override(), encoding="utf-8")
         chip = self.profile.chip if self.profile else self.spec.chip
         try:
             with open_port(replace(self.spec, chip=chip, profile=override, trace=trace)) as port:
                 # The station approves the user's own override. Nobody could sign what the experiments add to it.
                 self.fixture.station.approve(None, load_profile(port.profile.chip, self.spec.profile))
-                self.profile, self.simulated, began = port.profile, port.simulated, port.clock.now()
+                self.profile = port.profile
+                self.simulated = port.simulated
+                began = port.clock.now()
                 try:
                     yield Pack(port, replace(self.fixture, station=Station()))
                 finally:
@@ -115,20 +119,22 @@ class BringUp:
                 trace.unlink()
 
     @contextmanager
-    def _examination(self) -> Iterator[BringUpExperiments]:
+    def _experiments(self) -> Iterator[BringUpExperiments]:
         with self._pack() as pack, pack.visit(identify=False) as gauge:
-            if (examination := experiments_of(gauge)) is None:
+            experiments = experiments_of(gauge)
+            if experiments is None:
                 raise Unsupported(f"There are no experiments for the {gauge.title}.")
-            yield examination
+            yield experiments
 
     def _measure_wire(self) -> None:
-        """It comes first, since a chip that is out of its limits cannot be read."""
+        """Measure the single wire's timing. This comes first, since a chip that is out of limits cannot be read."""
         with self._pack() as pack:
-            if engine := pack.port.backend.engine:
+            engine = pack.port.backend.engine
+            if engine:
                 self._note(map(_pulse_finding, engine.survey(SURVEYED)))
 
     def _calibrate(self) -> None:
-        """The job's own closed loop is the experiment: it notices a formula or a wait that is wrong."""
+        """Calibrate as an experiment: the closed loop notices a wrong formula or wait."""
         with self._pack() as pack:
             own_sequence = pack.calibrates_together
             try:
@@ -144,8 +150,8 @@ class BringUp:
         self._note(_calibration_findings(pack, results))
 
     def _restore(self) -> None:
-        with self._examination() as examination:
-            differing = examination.restore(self.backup)
+        with self._experiments() as experiments:
+            differing = experiments.restore(self.backup)
         self.state = PackState.UNTOUCHED
         if differing:
             places = ", ".join(f"0x{address:04X}" for address in differing[:8])
@@ -153,12 +159,15 @@ class BringUp:
 
 
 def _pulse_finding(seen: MeasuredTiming) -> BringUpFinding:
-    fact, detail = f"wire.gauge_{seen.name}", f"{seen.shortest:g} to {seen.longest:g} µs"
+    fact = f"wire.gauge_{seen.name}"
+    detail = f"{seen.shortest:g} to {seen.longest:g} µs"
     if seen.ok:
         return BringUpFinding(fact, "confirmed", detail)
-    low, high = min(seen.limits[0], seen.shortest / MARGIN), max(seen.limits[1], seen.longest * MARGIN)
+    low = min(seen.limits[0], seen.shortest / MARGIN)
+    high = max(seen.limits[1], seen.longest * MARGIN)
     if seen.name in ("one", "zero"):  # which must stay apart, so they get no margin
-        low, high = min(seen.limits[0], seen.shortest), max(seen.limits[1], seen.longest)
+        low = min(seen.limits[0], seen.shortest)
+        high = max(seen.limits[1], seen.longest)
     return BringUpFinding(fact, "differs", detail, [f"{math.floor(low)} µs", f"{math.ceil(high)} µs"])
 
 

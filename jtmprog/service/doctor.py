@@ -1,4 +1,4 @@
-"""Which adapters there are, and what is on a port: the idle lines, what answers, and a single wire's timing."""
+"""The checks of `doctor`: list the adapters, and examine a port's idle lines, devices and single-wire timing."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -17,17 +17,19 @@ SURVEYED = (0x06, 0x08, 0x09, 0x0A, 0x16)  # read-only on every gauge, and sure 
 
 @dataclass
 class Inventory:
+    """The adapters that are plugged in."""
+
     adapters: list[AdapterListing] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)  # by kind of port: why none could be looked for
 
     def dedicated(self) -> list[AdapterListing]:
-        """Those that are there for packs, unlike a serial port or an I2C bus, which may be anything's."""
+        """Return the adapters that are surely for packs. A serial port or an I2C bus may be for anything."""
         return [each for each in self.adapters if adapter_type(each.url).dedicated]
 
 
 @dataclass
-class Diagnosis:
-    """Filled in as the examination goes, so that a failure keeps what was learnt before it."""
+class PortFindings:
+    """What was found on a port. It is filled in step by step, so that a failure keeps the earlier findings."""
 
     simulated: bool = False
     lines: dict[str, bool] = field(default_factory=dict)  # True is high
@@ -38,7 +40,7 @@ class Diagnosis:
 
 
 def inventory() -> Inventory:
-    """One kind's missing library or driver hides no other kind."""
+    """List the adapters of every type. One type's missing library or driver does not hide the others."""
     found = Inventory()
     for scheme, kind in ADAPTER_TYPES.items():
         try:
@@ -48,9 +50,12 @@ def inventory() -> Inventory:
     return found
 
 
-def examine(spec: PortSpec, found: Diagnosis) -> None:
+def examine(spec: PortSpec, found: PortFindings) -> None:
+    """Examine a port, and fill in `found`."""
     with open_port(spec, detect=False) as port:
-        found.simulated, found.lines, found.seated = port.simulated, port.backend.lines(), port.pack_present()
+        found.simulated = port.simulated
+        found.lines = port.backend.lines()
+        found.seated = port.pack_present()
         require_idle(found.lines)
         if port.backend.engine:
             _measure(port.backend.engine, found)
@@ -63,21 +68,25 @@ def examine(spec: PortSpec, found: Diagnosis) -> None:
 
 
 def require_idle(lines: dict[str, bool]) -> None:
-    if low := [name for name, high in lines.items() if not high]:
+    """Raise `BusStuck` if a line is low."""
+    low = [name for name, high in lines.items() if not high]
+    if low:
         raise BusStuck(f"{' and '.join(low)} should idle high.", hint="Check the pull-ups and docs/wiring.md.")
 
 
-def _measure(engine: SingleWire, found: Diagnosis) -> None:
+def _measure(engine: SingleWire, found: PortFindings) -> None:
     found.pulses = engine.survey(SURVEYED)
     hint = "Check the pull-up and the length of the lead, then try another pack."
-    if wrong := [each.name for each in found.pulses if not each.ok]:
+    wrong = [each.name for each in found.pulses if not each.ok]
+    if wrong:
         raise PackFailed(f"The gauge's timing is out of limits: {', '.join(wrong)}.", kind="pulse-timing", hint=hint)
-    if missing := {"one", "zero"} - {each.name for each in found.pulses}:
+    missing = {"one", "zero"} - {each.name for each in found.pulses}
+    if missing:
         message = f"No answer held a {missing.pop()}: the gauge's ones and zeros are too alike to tell apart."
         raise PackFailed(message, kind="pulse-timing", hint=hint)
 
 
-def _probe(port: Port, found: Diagnosis) -> None:
+def _probe(port: Port, found: PortFindings) -> None:
     for name, bus in (("port", port.link.i2c), ("EEPROM port", port.link.eeprom)):
         if bus is None:
             continue

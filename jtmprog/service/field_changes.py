@@ -1,4 +1,4 @@
-"""Single fields and bits as a user names them, for `df get` and `df set`."""
+"""Parses and checks the single fields and bits that a user names in `df get` and `df set`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,17 +14,20 @@ _NOT_SETTABLE = {"secret": "is a key, which `program --keys` installs", "mark": 
 
 
 def field_and_bit(profile: Profile, typed: str) -> Name:
+    """Split `field` or `field.bit`, and check that both exist."""
     typed_name, _, bit = typed.lower().partition(".")
     try:
         name = profile.field_name(typed_name)
     except ValueError as error:
         raise BadInput(f"{typed}: {error}") from None
-    if bit and bit not in (bits := profile.bits.get(profile.spec.fields[name].bits, {})):
+    bits = profile.bits.get(profile.spec.fields[name].bits, {})
+    if bit and bit not in bits:
         raise BadInput(f"{name} has no bit {bit!r}.", hint=f"Choose from {', '.join(bits)}." if bits else "")
     return name, bit
 
 
 def settable(profile: Profile, changes: Mapping[str, Any]) -> dict[Name, Any]:
+    """Return the changes by field and bit, after refusing any that a user may not set."""
     typed = {field_and_bit(profile, name): value for name, value in changes.items()}
     for name, _ in typed:
         spec = profile.spec.fields[name]
@@ -34,6 +37,7 @@ def settable(profile: Profile, changes: Mapping[str, Any]) -> dict[Name, Any]:
 
 
 def parse_changes(now: Values, typed: Mapping[Name, Any]) -> Values:
+    """Return the changed fields' new values. A bit is changed within its field's present value."""
     raw: dict[str, Raw] = {}
     problems = []
     for (name, bit), value in typed.items():
@@ -58,9 +62,13 @@ def _parse(now: Values, name: str, bit: str, value: Any) -> Raw:
 
 
 def new_warnings(profile: Profile, now: Values, changed: Memory) -> list[str]:
-    """What a change would newly break. What was wrong already must not stop a repair."""
+    """Check the rules that a change would newly break: raise errors, and return warnings.
+
+    A rule that was already broken must not stop a repair.
+    """
     old = check_fields(profile, now)
     findings = [each for each in check_fields(profile, profile.decode(changed, now.raw)) if each not in old]
-    if errors := [each.message for each in findings if each.level == "error"]:
+    errors = [each.message for each in findings if each.level == "error"]
+    if errors:
         raise BadInput("\n".join(errors), kind="rule")
     return [each.message for each in findings if each.level == "warning"]

@@ -1,4 +1,4 @@
-"""Opening one pack at a station. It stands apart from `api`, so that a command that runs no job does not load one."""
+"""`open_pack`. It is not in `api`, so that a command that runs no job need not import the steps."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,7 +32,7 @@ def open_pack(
     operator: Operator | None = None,
     serial: str | None = None,
 ) -> Iterator[Pack]:
-    """The arguments are the command line's options. `golden` names the chip, and tells a simulator what to build."""
+    """Open one pack. The arguments are the command line's options; `golden` names the chip, or the pack to simulate."""
     keys = keys if keys is None or isinstance(keys, Keys) else load_keys(keys)
     profile, trace = (Path(each) if each else None for each in (profile, trace))
     spec = PortSpec(port, chip, bus, eeprom_port, keys, profile, trace, allow_assumed, golden)

@@ -1,5 +1,6 @@
-"""One pack on one port, and everything that can be done to it short of the whole job."""
+"""The `Pack` class: read, write, calibrate, seal and unseal one pack, one operation at a time."""
 
+import datetime
 import secrets
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -24,12 +25,14 @@ from jtmprog.service.field_changes import field_and_bit, new_warnings, parse_cha
 from jtmprog.station.fixture import Fixture, permit
 
 _VFC_POLL = 10.0  # seldom, since traffic on the bus adds noise to the measurement
-_NOT_VALID = "The EEPROM has no validity marks: it is blank, or a write was broken off."
+_NOT_VALID = "The EEPROM has no validity marks: it is blank, or a write was interrupted."
 _PARTIAL = "Without --eeprom-port, only the fields that a command shows can be read."
 
 
 @dataclass(frozen=True)
 class Info:
+    """A pack's chip, identity, access level and readings."""
+
     chip: str
     identity: dict[str, str]
     access: Access
@@ -38,6 +41,8 @@ class Info:
 
 @dataclass(frozen=True)
 class Written:
+    """The result of writing fields to a pack."""
+
     before: Comparison  # what was asked for, beside what the pack held
     places: list[str] = field(default_factory=list)  # the blocks or pages that were written
     unchecked: list[str] = field(default_factory=list)  # fields that could not be read back
@@ -46,21 +51,25 @@ class Written:
 
 
 def require_match(comparison: Comparison, when: str) -> None:
-    if rows := comparison.differences:
+    """Raise `PackFailed` if any field differs. `when` begins the message."""
+    rows = comparison.differences
+    if rows:
         shown = "; ".join(f"{row.field} is {row.found}, not {row.expected}" for row in rows[:3])
         more = f", and {len(rows) - 3} more differ" if len(rows) > 3 else ""
         raise PackFailed(f"{when}, {shown}{more}.", kind="mismatch")
 
 
 class Pack:
-    """Each method is one visit: it identifies the chip, does its work, and leaves the pack as sealed as it was.
+    """One pack on one port.
 
-    A failure raises a `JtmprogError` whose `pack_state` says how the pack was left.
+    Each method is one visit: it identifies the chip, does its work, and leaves the pack as sealed as it was. A failure
+    raises a `JtmprogError` whose `pack_state` says how the pack was left.
     """
 
     def __init__(self, port: Port, fixture: Fixture | None = None, barcode: str = "") -> None:
         """`barcode` opens a pack whose keys follow from it."""
-        self.port, self.profile = port, port.profile
+        self.port = port
+        self.profile = port.profile
         self.fixture = fixture or Fixture()
         self.tracker = PackStateTracker()  # of the latest visit
         self._barcode = barcode
@@ -71,43 +80,57 @@ class Pack:
         return self.port.simulated
 
     @property
+    def has_gauge(self) -> bool:
+        """False when only the EEPROM is wired."""
+        link = self.port.link
+        return link.i2c is not None or link.wire is not None
+
+    @property
+    def today(self) -> datetime.date:
+        """Today's date, or that of the trace that is being replayed."""
+        return self.port.backend.today()
+
+    @property
     def state(self) -> PackState:
-        """As the latest method left it."""
+        """The state in which the latest method left the pack."""
         return self.tracker.state
 
     def forget(self) -> None:
-        """Another pack may be on the port now, so the latest visit says nothing of it."""
+        """Discard the latest visit's state, since another pack may be on the port now."""
         self.tracker = PackStateTracker()
 
     @contextmanager
     def visit(self, *, identify: bool = True, barcode: str = "") -> Iterator[Gauge]:
+        """Connect to the pack, and yield its driver. Any error leaves with the pack's state in it."""
         if self._reserved:
             raise BadInput("A step cannot use the pack while the job has it.", hint="Use the step's own `read`.")
         gauge = self.port.gauge(barcode or self._barcode)
-        self.tracker, met = gauge.tracker, False
+        self.tracker = gauge.tracker
+        connected = False
         try:
             with gauge.session():
                 if identify:
                     gauge.identify()
-                met = True
+                connected = True
                 yield gauge
         except JtmprogError as error:
             error.pack_state = self.state
             if error.entry.suspects:
                 error.suspecting(*error.entry.suspects)
-            if isinstance(error, NoContact) and not met:
+            if isinstance(error, NoContact) and not connected:
                 self._explain_silence(error)
             raise
 
     @contextmanager
     def changing(self, golden: Golden | None = None, *, identify: bool = True) -> Iterator[Gauge]:
-        """A visit that writes, which a station may allow only with signed files."""
+        """Begin a visit that writes. A station may allow that only with signed files."""
         self.fixture.station.approve(golden, self.profile)
         with self.visit(identify=identify) as gauge:
             yield gauge
 
     @contextmanager
     def reserved(self) -> Iterator[None]:
+        """Refuse any new visit, so that a custom step cannot change a pack that has been verified."""
         self._reserved = True
         try:
             yield
@@ -115,6 +138,7 @@ class Pack:
             self._reserved = False
 
     def _explain_silence(self, error: NoContact) -> None:
+        """Raise `wrong-chip` if the pack is silent because it has another gauge."""
         if self.port.link.wire:
             error.suspecting("wire")
         other = None
@@ -128,7 +152,8 @@ class Pack:
         """Refuse an image for another chip, or a key file that the image does not allow. This uses no bus traffic."""
         if golden.profile.chip != self.profile.chip:
             raise BadInput(f"The image is for the {golden.profile.chip}, and the port has a {self.profile.chip}.")
-        keys, wanted = self.port.link.keys, golden.plan.key_fingerprint
+        keys = self.port.link.keys
+        wanted = golden.plan.key_fingerprint
         if wanted and keys and keys.fingerprint != wanted:
             raise Refused(
                 f"The key file has the fingerprint {keys.fingerprint}, and the image's key_fingerprint is {wanted}.",
@@ -139,31 +164,34 @@ class Pack:
     def _lacks(self, what: str, hint: str = "") -> Unsupported:
         return Unsupported(f"The {self.profile.spec.title} has no {what}.", hint=hint)
 
-    # Looking
+    # Reading
 
     def reading_names(self, *, live: bool = False) -> list[str]:
-        """What `info` shows, or what `monitor` does by default."""
+        """Return the readings that `info` shows, or with `live` those that `monitor` shows by default."""
         if live:
             return [name for name, command in self.profile.commands.items() if command.live]
         shown = [name for name, command in self.profile.commands.items() if command.shown]
         return [*self.profile.common.shown_subcommands, *shown]
 
     def reading_names_of(self, typed: Sequence[str]) -> list[str]:
-        """In their proper spelling."""
+        """Return the proper spelling of each reading that the user named."""
         answering = (name for name, subcommand in self.profile.subcommands.items() if subcommand.answers)
         known = {squash(name): name for name in (*self.profile.commands, *answering)}
-        if unknown := [name for name in typed if squash(name) not in known]:
+        unknown = [name for name in typed if squash(name) not in known]
+        if unknown:
             raise BadInput(f"There is no reading {unknown[0]!r}. {suggest(unknown[0], self.reading_names())}".rstrip())
         return [known[squash(name)] for name in typed]
 
     def info(self) -> Info:
+        """Read the pack's identity, access level and readings."""
         with self.visit() as gauge:
             readings = {each.name: each for each in gauge.readings(self.reading_names())}
             return Info(self.profile.chip, gauge.describe(), gauge.access(), readings)
 
     def watch(self, names: Sequence[str], interval: float = 1.0) -> Generator[tuple[float, list[Reading]], None, None]:
-        """Readings for ever, each set with the seconds since the first."""
-        clock, names = self.port.clock, self.reading_names_of(names)
+        """Yield readings for ever, each set with the seconds since the first."""
+        clock = self.port.clock
+        names = self.reading_names_of(names)
         with self.visit() as gauge:
             began = due = clock.now()
             while True:
@@ -172,7 +200,7 @@ class Pack:
                 clock.sleep(due - clock.now())
 
     def read(self, *, dump: bool = False) -> Settings:
-        """Every field but the keys. With `dump`, an EEPROM's bytes too."""
+        """Read every field but the keys. With `dump`, read an EEPROM's bytes too."""
         with self.visit() as gauge:
             if dump and not isinstance(gauge, Dumpable):
                 raise self._lacks("EEPROM to dump", "Save it as .yaml or .csv.")
@@ -188,7 +216,7 @@ class Pack:
             return Settings(self.profile, self.profile.decode(memory), header, memory=dumped, notes=notes)
 
     def get(self, *names: str, show_keys: bool = False) -> dict[str, str]:
-        """Fields, or single bits as `field.bit`, as a golden image would spell them."""
+        """Read fields, or single bits as `field.bit`, spelt as in a golden image."""
         wanted = [field_and_bit(self.profile, name) for name in names]
         values = self._read_fields([name for name, _ in wanted], show_keys)
         found = {}
@@ -211,14 +239,14 @@ class Pack:
         return values.with_raw({**values.raw, **{name: plain[name].get(memory) or 0 for name in secret}})
 
     def verify(self, golden: Golden) -> Comparison:
-        """Writes nothing, and does not raise on a difference: see the result's `ok`."""
+        """Compare the pack with an image. A difference raises nothing: see the result's `ok`."""
         self.check_image(golden)
         with self.visit() as gauge:
             gauge.unlock()
             return compare(golden.values, gauge.read(field for field, _ in golden.values.stored()))
 
     def authenticate(self, challenge: bytes | None = None) -> tuple[bytes, bytes]:
-        """The challenge, random by default, and the pack's digest of it."""
+        """Check the pack's SHA-1 key. Return the challenge, which is random by default, and its digest."""
         if challenge is not None and len(challenge) != 20:
             raise BadInput(f"A challenge has 20 bytes, not {len(challenge)}.")
         challenge = challenge or secrets.token_bytes(20)
@@ -229,6 +257,7 @@ class Pack:
             return challenge, gauge.authenticate(challenge)
 
     def read_mfg(self, block: str = "") -> bytes:
+        """Read a block of manufacturer data."""
         with self.visit() as gauge:
             return self._blocks(gauge).read_mfg(block)
 
@@ -240,7 +269,7 @@ class Pack:
     # Changing
 
     def write(self, golden: Golden, *, restore: bool = False, dry_run: bool = False) -> Written:
-        """The image's fields, and with `restore` its `pack` section. It never seals."""
+        """Write the image's fields, and with `restore` its `pack` section. It never seals."""
         self.check_image(golden)
         if restore and not golden.pack.raw:
             raise BadInput(f"{golden.source} has no `pack` section to restore.", hint="`df read -o` saves one.")
@@ -261,7 +290,7 @@ class Pack:
             return _write(gauge, values, compare(values, memory), dry_run, warnings)
 
     def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> str:
-        """Returns what the user should know, if anything."""
+        """Write a block of manufacturer data. Return a note for the user, if there is one."""
         with self.changing() as gauge:
             self._blocks(gauge).write_mfg(block, data, is_text=is_text)
             if not gauge.tracker.has_written:
@@ -271,7 +300,7 @@ class Pack:
             return note
 
     def unseal(self, *, full: bool = False) -> tuple[Access, str]:
-        """The access now, and what the user must still do, if anything."""
+        """Unseal the pack and leave it open. Return its access level, and anything that the user must still do."""
         with self.changing() as gauge:
             note = gauge.unseal(full=full)
             access = gauge.access()
@@ -279,14 +308,16 @@ class Pack:
             return access, note
 
     def seal(self) -> None:
-        """Checks nothing against a golden image, and asks nobody."""
+        """Seal the pack as it is, with no check against an image and no question."""
         with self.changing() as gauge:
             gauge.seal()
 
     def reset(self, *, soft: bool = False) -> Access:
+        """Restart the gauge, and return its access level."""
         with self.changing() as gauge:
             gauge.unlock()
-            if why_not := gauge.reset(soft=soft):
+            why_not = gauge.reset(soft=soft)
+            if why_not:
                 raise Refused(why_not, kind="no-port")
             return gauge.access()
 
@@ -303,8 +334,10 @@ class Pack:
         references: Mapping[Quantity, float] | None = None,
         report: Callable[[Measurement], None] = lambda _measurement: None,
     ) -> list[Measurement]:
-        """By default every channel. `references` are true values in mV, mA and °C that stand in for meters."""
-        plan, results, port = plan or CalibrationPlan.everything(), list[Measurement](), self.port
+        """Calibrate, by default every channel. `references` are true values in mV, mA and °C, in place of meters."""
+        plan = plan or CalibrationPlan.everything()
+        results = list[Measurement]()
+        port = self.port
         self.fixture.station.approve(port.spec.golden, self.profile)
 
         def note(measurement: Measurement) -> None:
@@ -321,7 +354,7 @@ class Pack:
             # A current that is given as a reference, with no offset to calibrate first, is already flowing.
             flowing = "current" in bench.references and not (plan.offset or self.simulated)
             bench.current_is_fixed = flowing or port.backend.standing_current
-            bench.check_due(port.backend.today())
+            bench.check_due(self.today)
             gauge.unlock()
             before = self.profile.decode(gauge.require_calibratable())
             calibration = gauge.calibration(plan, before)
@@ -334,12 +367,16 @@ class Pack:
     def calibrate_vfc(
         self, action: Literal["chip", "board", "stop"], *, waiting: Callable[[float], None] | None = None
     ) -> bool:
-        """Whether the offset is calibrated. With `waiting`, which hears the seconds so far, waits until it is."""
+        """Start or stop the charge counter's offset calibration, and return whether it is calibrated.
+
+        With `waiting`, which is called with the seconds so far, wait until it is.
+        """
         clock = self.port.clock
         with self.changing() as gauge:
             if not isinstance(gauge, CountsCharge):
                 raise self._lacks("VFC", "Use `jtmprog cal offset`.")
-            began, done = clock.now(), gauge.vfc(action)
+            began = clock.now()
+            done = gauge.vfc(action)
             while waiting and action != "stop" and not done:
                 if clock.now() - began > gauge.vfc_longest:
                     message = "The VFC calibration has not finished in the longest time that it may take."

@@ -1,4 +1,4 @@
-"""Any command or subcommand, by name or number."""
+"""Raw access to any gauge command or subcommand, by name or number."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,7 +16,9 @@ from jtmprog.service.pack import Pack
 
 
 @dataclass(frozen=True)
-class Target:
+class RawTarget:
+    """The command or subcommand that a user named."""
+
     name: str
     entry: Command | Subcommand
 
@@ -25,21 +27,21 @@ class Target:
         return isinstance(self.entry, Subcommand) and self.entry.irreversible
 
 
-def find_target(profile: Profile, typed: str, *, sub: bool = False, size: int | None = None) -> Target:
-    """A number is a command's unless `sub`, or unless it is too large for one."""
+def find_target(profile: Profile, typed: str, *, sub: bool = False, size: int | None = None) -> RawTarget:
+    """Look up a name or number. A number is a command's, unless `sub` is set or it is too large for one."""
     known: dict[str, Command | Subcommand] = (
         {**profile.subcommands} if sub else {**profile.subcommands, **profile.commands}
     )
     name = next((name for name in known if squash(name) == squash(typed)), None)
-    target = Target(name, known[name]) if name else _numbered(profile, typed, known, sub=sub)
+    target = RawTarget(name, known[name]) if name else _numbered(profile, typed, known, sub=sub)
     if size is None or not isinstance(target.entry, Command):
         return target
     if not 1 <= size <= 32:
         raise BadInput("--count takes 1 to 32 bytes.")
-    return Target(target.name, target.entry.model_copy(update={"kind": "bytes", "size": size}))
+    return RawTarget(target.name, target.entry.model_copy(update={"kind": "bytes", "size": size}))
 
 
-def _numbered(profile: Profile, typed: str, names: Iterable[str], *, sub: bool) -> Target:
+def _numbered(profile: Profile, typed: str, names: Iterable[str], *, sub: bool) -> RawTarget:
     try:
         code = units.integer(typed)
     except ValueError:
@@ -50,16 +52,19 @@ def _numbered(profile: Profile, typed: str, names: Iterable[str], *, sub: bool) 
     if sub or code > 0xFF:
         return _subcommand(profile, code)
     unknown = (f"0x{code:02X}", Command(code=code, description="", kind="hex", writable=True, shown=False))
-    return Target(*next(((name, each) for name, each in profile.commands.items() if each.code == code), unknown))
+    return RawTarget(*next(((name, each) for name, each in profile.commands.items() if each.code == code), unknown))
 
 
-def _subcommand(profile: Profile, code: int) -> Target:
+def _subcommand(profile: Profile, code: int) -> RawTarget:
     unknown = ("an unlisted subcommand", Subcommand(code=code, description="", when_sealed=True))
-    return Target(*next(((name, each) for name, each in profile.subcommands.items() if each.code == code), unknown))
+    return RawTarget(*next(((name, each) for name, each in profile.subcommands.items() if each.code == code), unknown))
 
 
-def with_value(profile: Profile, target: Target, value: str | None, data: bytes | None) -> tuple[Target, bytes]:
-    """What to write. A word for the subcommand register becomes that subcommand, so that its guards apply."""
+def with_value(profile: Profile, target: RawTarget, value: str | None, data: bytes | None) -> tuple[RawTarget, bytes]:
+    """Return the target and bytes to write. A word for the subcommand register becomes that subcommand.
+
+    That way its guards apply, such as the question before a seal.
+    """
     command = target.entry
     if isinstance(command, Subcommand) or command.kind == "action":
         if value is not None or data is not None:
@@ -73,7 +78,7 @@ def with_value(profile: Profile, target: Target, value: str | None, data: bytes 
         data = _as_bytes(target.name, command, str(value))
     if not 1 <= len(data) <= 33:
         raise BadInput("--hex takes 1 to 33 bytes.")
-    return _guarded(profile, target, data)
+    return _as_subcommand(profile, target, data)
 
 
 def _as_bytes(name: str, command: Command, value: str) -> bytes:
@@ -87,7 +92,7 @@ def _as_bytes(name: str, command: Command, value: str) -> bytes:
     raise BadInput(f"{value} does not fit {name}.")
 
 
-def _guarded(profile: Profile, target: Target, data: bytes) -> tuple[Target, bytes]:
+def _as_subcommand(profile: Profile, target: RawTarget, data: bytes) -> tuple[RawTarget, bytes]:
     register = profile.commands.get(profile.common.subcommand_register)
     if register and target.entry.code == register.code:
         if len(data) != 2:
@@ -96,7 +101,7 @@ def _guarded(profile: Profile, target: Target, data: bytes) -> tuple[Target, byt
     return target, data
 
 
-def _raw(gauge: Gauge, target: Target) -> RawAccess:
+def _raw_access(gauge: Gauge, target: RawTarget) -> RawAccess:
     if not isinstance(gauge, RawAccess):
         raise Unsupported(f"The {gauge.title}'s driver has no raw access.")
     gauge.present()
@@ -105,41 +110,39 @@ def _raw(gauge: Gauge, target: Target) -> RawAccess:
     return gauge
 
 
-def _allowed(gauge: Gauge, target: Target) -> None:
+def _refuse_if_sealed(gauge: Gauge, target: RawTarget) -> None:
     if isinstance(target.entry, Subcommand) and not target.entry.when_sealed and gauge.access() == Access.SEALED:
         raise Refused(f"A sealed pack ignores {target.name}.", kind="sealed", hint="Unseal it first.")
 
 
-def raw_read(pack: Pack, target: Target) -> Reading:
-    """No word goes to the pack first, so that a chip which `info` refuses can still be looked at."""
+def raw_read(pack: Pack, target: RawTarget) -> Reading:
+    """Read a command or subcommand. The chip is not identified first, so one that `info` refuses can be examined."""
     entry = target.entry
     with pack.visit(identify=False) as gauge:
-        raw = _raw(gauge, target)
+        raw = _raw_access(gauge, target)
         if isinstance(entry, Command):
-            if (
-                pack.profile.commands.get(target.name) == entry
-                and entry.shown
-                and (readings := gauge.readings([target.name]))
-            ):
+            is_listed = pack.profile.commands.get(target.name) == entry and entry.shown
+            readings = gauge.readings([target.name]) if is_listed else []
+            if readings:
                 return readings[0]
             return decode(pack.profile, target.name, entry, raw.read_command(entry))
         if not entry.answers and target.name in pack.profile.subcommands:
             raise BadInput(f"{target.name} has no answer.", hint="Send it with `raw write`.")
-        _allowed(gauge, target)
+        _refuse_if_sealed(gauge, target)
         answer = raw.subcommand(entry.model_copy(update={"answers": True}))
         if answer is None:
             raise Unsupported(f"The {pack.profile.spec.title}'s subcommands give no answer.")
         return word_reading(pack.profile, target.name, answer, target.name)
 
 
-def raw_write(pack: Pack, target: Target, data: bytes) -> Reading | None:
-    """Returns what the register reads back, where that means anything."""
+def raw_write(pack: Pack, target: RawTarget, data: bytes) -> Reading | None:
+    """Write a command or send a subcommand. Return what the register reads back, if it can be read."""
     entry = target.entry
     with pack.changing(identify=False) as gauge:
-        raw = _raw(gauge, target)
+        raw = _raw_access(gauge, target)
         if isinstance(entry, Subcommand):
             if target.name in pack.profile.subcommands:  # a look at the status would come between two halves of a key
-                _allowed(gauge, target)
+                _refuse_if_sealed(gauge, target)
             if entry.irreversible:
                 gauge.tracker.begin_seal()
             raw.subcommand(entry)

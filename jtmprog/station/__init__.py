@@ -1,1 +1,1 @@
-"""The station file, and its fixtures, scanner, hooks and trusted keys."""
+"""A test station: its file, fixtures, scanner, hooks and trusted keys."""

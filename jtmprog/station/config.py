@@ -1,4 +1,4 @@
-"""The station file: its fixtures, instruments and rules. docs/stations.md describes each key."""
+"""Loads and validates the station file. docs/stations.md describes each key."""
 
 import socket
 from pathlib import Path
@@ -27,6 +27,8 @@ _Plain = Annotated[
 
 
 class FixtureSpec(BenchSpec):
+    """One fixture in the station file: its name, its ports and its bench."""
+
     name: _Plain
     port: _Plain | None = None
     bus: Annotated[Literal["smbus", "swi", "hdq16"], AnyCase] | None = None
@@ -37,6 +39,8 @@ DEFAULT_FIXTURE = FixtureSpec(name="1")  # the only fixture of a station that ha
 
 
 class Hook(Section):
+    """A program to run for each pack, with its time limit."""
+
     run: tuple[str, ...] = Field(min_length=1)
     timeout: Seconds = Field(default=10, gt=0, le=3600)
 
@@ -48,11 +52,15 @@ def _as_hook(value: Any) -> Any:
 
 
 class Hooks(Section):
+    """The factory's programs to run before and after each pack."""
+
     before: Annotated[Hook, BeforeValidator(_as_hook)] | None = None
     after: Annotated[Hook, BeforeValidator(_as_hook)] | None = None
 
 
 class Scanner(Section):
+    """The settings of the barcode scanner."""
+
     gs: Annotated[str, AfterValidator(separator_named)] = ""  # what it sends for GS, if the station says
 
 
@@ -63,6 +71,8 @@ def _as_list(value: Any) -> Any:
 
 
 class StationSpec(Section):
+    """The contents of a station file."""
+
     format: Integer = FORMAT
     name: _Plain = Field(default_factory=socket.gethostname)
     language: Language = "en"
@@ -81,10 +91,11 @@ class StationSpec(Section):
 
     @property
     def folder(self) -> Path:
-        """Of its file. Trusted keys are found from there, and hooks run there."""
+        """The station file's folder. Trusted keys are found from there, and hooks run there."""
         return self._folder
 
     def fixture(self, name: str | None) -> FixtureSpec:
+        """Return the named fixture, or with None the only one."""
         names = ", ".join(fixture.name for fixture in self.fixtures)
         if name is None and len(self.fixtures) > 1:
             raise BadInput(f"The station has several fixtures: {names}.", hint="Name one with --fixture.")
@@ -95,6 +106,7 @@ class StationSpec(Section):
 
 
 def load_station(path: Path | str) -> StationSpec:
+    """Load a station file. Its errors never quote a database password."""
     path = Path(path)
     text = decode(read_input(path), str(path))
     try:

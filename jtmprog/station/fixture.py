@@ -1,4 +1,4 @@
-"""One fixture's bench, which is opened for one job and off after it."""
+"""One fixture of a station: its ports, and the bench that is switched on for one job and off after it."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -25,6 +25,7 @@ Simulated = tuple[Meter, Source] | None
 
 
 def permit(bench: InstrumentBench, needs: Needs, values: Values) -> None:
+    """Refuse a bench that cannot meet the needs, and allow it to give those stimuli and no others."""
     charging = float(values.number("charging_mv")) if values.knows(["charging_mv"]) else 0
     bench.permit(needs.stimuli, needs.quantities, charging, tolerances=needs.tolerances)
 
@@ -60,7 +61,12 @@ class Fixture:
         return any(source.instrument for source in self.spec.sources.cells)
 
     def bench(self, clock: Clock, simulated: Simulated) -> InstrumentBench:
+        """Return the fixture's bench. `simulated` stands in for instruments that the station file does not name."""
         return InstrumentBench(self.spec, self.instruments, clock, self.operator, simulated)
+
+    def bench_for(self, port: Port) -> InstrumentBench:
+        """Return the fixture's bench for the pack on this port."""
+        return self.bench(port.clock, port.backend.instruments())
 
     @contextmanager
     def opened(
@@ -70,8 +76,8 @@ class Fixture:
         golden: Golden | None = None,
         needs: Needs | None = None,
     ) -> Iterator[InstrumentBench]:
-        """With the board powered, if that is the bench's to do."""
-        bench = self.bench(port.clock, port.backend.instruments())
+        """Yield the bench, with a bare board powered. Every output is switched off afterwards."""
+        bench = self.bench_for(port)
         bench.references = references or {}
         with cleaning_up(bench.off, "switch the bench off"):
             bench.clear()
@@ -80,7 +86,7 @@ class Fixture:
             yield bench
 
     def _power(self, bench: InstrumentBench, port: Port, golden: Golden | None, needs: Needs) -> None:
-        """At the first voltages that the job asks for, if it asks for any."""
+        """Power a bare board, at the first tap voltages that the job asks for, or else at nominal ones."""
         cells = golden.cells if golden else port.profile.common.typical_cells
         each = min(NOMINAL_MV, golden.chemistry.charge_min) if golden else NOMINAL_MV
         usual = tuple(accumulate([each] * min(cells, len(self.spec.sources.cells))))
@@ -88,35 +94,6 @@ class Fixture:
         bench.permit([power], [])
         bench.apply(power)
         port.clock.sleep(port.profile.common_waits.reset)
-
-    def for_protection(
-        self, plan: ProtectionPlan, clock: Clock, simulated: Simulated
-    ) -> tuple[ProtectionTest, InstrumentBench]:
-        part, bench = find_part(plan.part), self.bench(clock, simulated)
-        if not bench.bare_board:
-            raise Refused(
-                "The protection test drives cells past their limits, so it runs only on a bare board.",
-                kind="live-cells",
-                hint="If this fixture never has a live cell on it, say `live_cells: false` in the station file.",
-            )
-        if part.needs_fet_resistance and plan.fet_resistance is None:
-            raise BadInput(
-                f"The {part.name}'s trip currents follow from the board's FETs.", hint="Give --fet-resistance."
-            )
-        test = ProtectionTest(part, plan.fet_resistance, plan.fet_tolerance, quick=plan.test == "quick")
-        bench.permit(test.stimuli(), ["current"], unattended=True)
-        return test, bench
-
-    def test_protection(
-        self, plan: ProtectionPlan, clock: Clock, simulated: Simulated, report: Report, port: Port | None = None
-    ) -> dict[str, str]:
-        """Returns the instruments' identities."""
-        test, bench = self.for_protection(plan, clock, simulated)
-        with cleaning_up(bench.off, "switch the bench off"):
-            bench.clear()
-            identities = bench.identities()
-            test.run(port.observed(bench) if port else bench, clock, report)
-        return identities
 
 
 @contextmanager
@@ -128,3 +105,31 @@ def open_fixture(
     spec = station.spec.fixture(None if station_file is None else name)
     with closing(Instruments(station.spec.instruments, station.spec.fixtures)) as instruments:
         yield Fixture(station, spec, instruments, operator)
+
+
+def prepare_protection_test(plan: ProtectionPlan, bench: InstrumentBench) -> ProtectionTest:
+    """Return the test, once the bench is known to be safe for it and able to do it."""
+    part = find_part(plan.part)
+    if not bench.bare_board:
+        raise Refused(
+            "The protection test drives cells past their limits, so it runs only on a bare board.",
+            kind="live-cells",
+            hint="If this fixture never has a live cell on it, say `live_cells: false` in the station file.",
+        )
+    if part.needs_fet_resistance and plan.fet_resistance is None:
+        raise BadInput(f"The {part.name}'s trip currents follow from the board's FETs.", hint="Give --fet-resistance.")
+    test = ProtectionTest(part, plan.fet_resistance, plan.fet_tolerance, quick=plan.test == "quick")
+    bench.permit(test.stimuli(), ["current"], unattended=True)
+    return test
+
+
+def run_protection_test(
+    plan: ProtectionPlan, bench: InstrumentBench, clock: Clock, report: Report, port: Port | None = None
+) -> dict[str, str]:
+    """Run the test, and return the instruments' identities. With `port`, its trace records the bench."""
+    test = prepare_protection_test(plan, bench)
+    with cleaning_up(bench.off, "switch the bench off"):
+        bench.clear()
+        identities = bench.identities()
+        test.run(port.observed(bench) if port else bench, clock, report)
+    return identities

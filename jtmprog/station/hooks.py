@@ -1,4 +1,4 @@
-"""Running one of the factory's programs: no shell, a time limit, and the attempt as JSON on its stdin."""
+"""Runs a factory's hook program: no shell, a time limit, and the record as JSON on its stdin."""
 
 import json
 import locale
@@ -29,17 +29,20 @@ _PYTHON_BROKE = re.compile(r"^Traceback \(most recent call last\)|: can't open f
 
 @dataclass(frozen=True)
 class Answer:
+    """A hook's exit code, and the end of its output."""
+
     code: int
     out: str
     err: str
 
     @property
     def broke(self) -> bool:
-        """Outside 0 to 255 it was killed by a signal, or on Windows by an exception."""
+        """Whether the hook itself failed. A code outside 0 to 255 is a signal, or on Windows an exception."""
         return self.code == CANNOT_TELL or not 0 <= self.code <= 255 or bool(_PYTHON_BROKE.search(self.err))
 
     @property
     def words(self) -> str:
+        """The hook's reason, as one short line."""
         said = self.out.strip() or self.err
         if _PYTHON_BROKE.search(self.err):
             said = self.err.strip().splitlines()[-1]
@@ -48,11 +51,12 @@ class Answer:
 
 
 def as_json(attempt: Attempt) -> bytes:
-    """All ASCII, so that a hook reads it rightly in any code page."""
+    """Encode a record as ASCII JSON, which a hook can read in any code page."""
     return json.dumps(attempt.to_dict()).encode() + b"\n"
 
 
 def ask_before(hook: Hook, folder: Path, attempt: Attempt) -> None:
+    """Run the `before` hook, and raise unless it admits the pack."""
     answer = run_hook("before", hook, folder, as_json(attempt))
     if answer.code == 0:
         return
@@ -62,7 +66,7 @@ def ask_before(hook: Hook, folder: Path, attempt: Attempt) -> None:
 
 
 def find_program(name: str, hook: Hook, folder: Path) -> str:
-    """Beside the station file, or else on the PATH."""
+    """Return the path of a hook's program: beside the station file, or else on the PATH."""
     program = shutil.which(str(folder / hook.run[0])) or shutil.which(hook.run[0])
     if program is None:
         raise _failed(name, f"cannot start: there is no program {hook.run[0]} that may be run.")
@@ -70,7 +74,7 @@ def find_program(name: str, hook: Hook, folder: Path) -> str:
 
 
 def run_hook(name: str, hook: Hook, folder: Path, given: bytes) -> Answer:
-    """Raises a `StationError` if it cannot start or does not end in time."""
+    """Run a hook to its end. Raise `StationError` if it cannot start or does not end in time."""
     command = [find_program(name, hook, folder), *hook.run[1:]]
     environment = {key: value for key, value in os.environ.items() if key not in _SECRET_VARIABLES}
     environment.setdefault("PYTHONIOENCODING", "utf-8")

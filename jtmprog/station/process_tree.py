@@ -1,4 +1,4 @@
-"""Stopping a program together with whatever it has started, such as the script behind a batch file."""
+"""Kills a program together with its child processes, such as the script behind a batch file."""
 
 import os
 import signal
@@ -16,7 +16,7 @@ if sys.platform == "win32":
 
     @contextmanager
     def killer_of(pid: int) -> Iterator[Callable[[], object]]:
-        """For a process that has just been started. Its children join its job, and outlive it unless it is killed."""
+        """Yield a function that kills a newly started process and its children, through a Windows job object."""
         job = wintypes.HANDLE(_kernel.CreateJobObjectW(None, None))
         process = wintypes.HANDLE(_kernel.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, pid))
         try:
@@ -30,7 +30,7 @@ else:
 
     @contextmanager
     def killer_of(pid: int) -> Iterator[Callable[[], object]]:
-        """For a process that was started in a session of its own."""
+        """Yield a function that kills the process group of a process that was started in its own session."""
 
         def kill() -> None:
             with suppress(OSError):

@@ -8,8 +8,8 @@ import pytest
 
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sampler import Observation
-from jtmprog.job.acceptance.limits import of_pack
-from jtmprog.job.acceptance.verdicts import rejection
+from jtmprog.job.acceptance.failures import rejection
+from jtmprog.job.acceptance.limits import judge_pack
 from jtmprog.measure import Measurement
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.station.config import StationSpec
@@ -136,7 +136,7 @@ def test_a_gauge_with_no_calibration_channels_is_held_to_its_gain_error():
     profile = copy.copy(golden.profile)
     object.__setattr__(profile, "spec", profile.spec.model_copy(update={"channels": {}}))
     seen = Observation(Vitals(3840, 0, 25), {"voltage": 3800}, loaded=False, seconds=1)
-    found = {each.name: each for each in of_pack(replace(golden, profile=profile), seen)}
+    found = {each.name: each for each in judge_pack(replace(golden, profile=profile), seen)}
     assert (found["voltage_against_meter"].value, found["voltage_against_meter"].passed) == (40, True)
 
 

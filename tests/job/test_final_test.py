@@ -17,7 +17,6 @@ def test_a_sealed_pack_is_judged_unchanged_and_left_asleep_again(name, state, as
     attempt = seat.accept()
     assert (attempt.outcome, attempt.job, attempt.pack_state) == ("pass", "accept", "untouched"), seat.error
     assert measured(attempt)["resistance"].passed
-    assert not any("is not sealed" in warning for warning in attempt.warnings)
     assert (seat.unchanged, seat.sealed) == (True, True)
     seat.pack.wait(900)
     assert seat.status[state] == asleep
@@ -67,9 +66,12 @@ def test_a_pack_that_was_never_programmed_fails(name):
     assert (seat.accept(serial=None).outcome, seat.unchanged) == ("fail", True)
 
 
-def test_a_pack_that_lacks_its_seal_is_pointed_out():
-    attempt = Seat(example(JTM, seal=False)).finished().accept(example(JTM))
-    assert any("is not sealed" in warning for warning in attempt.warnings)
+@pytest.mark.parametrize("name", [JTM, BQ, JT])
+def test_an_open_pack_fails_only_if_its_image_seals(name):
+    seat = Seat(example(name, seal=False)).finished()
+    assert seat.accept().outcome == "pass", seat.error
+    attempt = seat.accept(example(name))
+    assert (attempt.outcome, attempt.error_kind, seat.sealed) == ("fail", "not-sealed", False)
 
 
 def test_a_fixture_for_bare_boards_cannot_give_the_final_pass():

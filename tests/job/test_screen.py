@@ -1,4 +1,4 @@
-"""A ruined or dangerous pack is refused before any load, in words that say what to do with it."""
+"""An over-discharged or dangerous pack is refused before any load, in words that say what to do with it."""
 
 import pytest
 
@@ -16,11 +16,11 @@ UNSAFE, CHARGE = "it may be unsafe. Do not charge it", "Send it to be charged"
     [
         (JTM, {"voltage": 4600}, "unsafe", "over-charged"),
         (JTM, {"temperature": 75}, "unsafe", "hot"),
-        (JTM, {"voltage": 1200}, "unsafe", "ruined"),
+        (JTM, {"voltage": 1200}, "unsafe", "over-discharged"),
         (JTM, {"voltage": 2700}, "low-voltage", "flat"),
         (JTM, {"thermistor": -40}, "temperature", "thermistor is open"),
         (BQ, {"voltage": 4 * 2000}, "low-voltage", "flat"),
-        (BQ, {"voltage": 4 * 1200}, "unsafe", "ruined"),
+        (BQ, {"voltage": 4 * 1200}, "unsafe", "over-discharged"),
         (BQ, {"voltage": 4 * 4500}, "unsafe", "over-charged"),
         (BQ, {"imbalance": 700}, "unsafe", "apart"),
         (BQ, {"temperature": 75}, "unsafe", "hot"),
@@ -52,7 +52,7 @@ def test_an_over_charged_cell_at_the_command_line(cli, age):
     assert result.code == 1
     assert "FAIL  LOT-4711  untouched" in result.out
     assert "over-charged" in result.err
-    assert "Set it aside" in result.err
+    assert "Quarantine the pack" in result.err
 
 
 @pytest.mark.parametrize(("options", "code"), [("voltage=8V", 4), ("voltage=18V", 1), ("imbalance=700mV", 1)])

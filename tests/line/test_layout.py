@@ -11,7 +11,7 @@ from jtmprog.cli.screen import layout
 from jtmprog.cli.screen.words import LONGEST_ADVICE, WORDS, Words
 from jtmprog.error_kinds import Advice
 from jtmprog.errors import JtmprogError, PackFailed
-from jtmprog.job.steps import STEPS
+from jtmprog.job.step_lists import FINAL_TEST, PROGRAM
 from jtmprog.line.results import Result
 from jtmprog.line.runner import Line
 from jtmprog.ports import PortSpec
@@ -22,7 +22,7 @@ from tests.support import JTM
 
 
 def test_every_step_and_word_has_both_languages():
-    assert {f"step:{step.name}" for step in STEPS} <= WORDS.keys()
+    assert {f"step:{step.name}" for step in PROGRAM.steps + FINAL_TEST.steps} <= WORDS.keys()
     assert all(
         not chinese.isascii() and english.count("{") == chinese.count("{")
         for english, chinese in (*WORDS.values(), *(advice.value for advice in Advice))

@@ -10,7 +10,7 @@ from jtmprog.bus.single_wire import MeasuredTiming
 from jtmprog.cli.common import command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import AdapterError
-from jtmprog.service.doctor import Diagnosis, Inventory, examine, inventory
+from jtmprog.service.doctor import Inventory, PortFindings, examine, inventory
 
 app = typer.Typer()
 _OPTIONS = ("port", "bus", "chip", "eeprom_port", "profile", "trace", "allow_assumed")
@@ -24,7 +24,7 @@ def doctor(run: PackRun) -> None:
         if (only := _list_adapters(run)) is None:
             return
         spec = replace(spec, port=only)
-    found = Diagnosis()
+    found = PortFindings()
     try:
         examine(spec, found)
     finally:
@@ -62,7 +62,7 @@ def _nothing_to_examine(found: Inventory) -> str:
     return "No adapter was found: plug one in, or try the simulator with --port sim:."
 
 
-def _show(run: PackRun, found: Diagnosis) -> None:
+def _show(run: PackRun, found: PortFindings) -> None:
     run.announce(simulated=found.simulated)
     run.result |= {"lines": found.lines, "seated": found.seated, "answers": found.answers, "chip": found.chip}
     run.result["pulses"] = [_pulse_json(each) for each in found.pulses]

@@ -10,7 +10,7 @@ from jtmprog.cli.screen.shift import is_on_screen, work_shift
 from jtmprog.errors import BadInput, StationError
 from jtmprog.files.document import validate_options
 from jtmprog.golden import Golden
-from jtmprog.line.check import Check, StationCheck
+from jtmprog.line.station_check import CheckResult, StationCheck
 from jtmprog.ports import PortSpec
 from jtmprog.station.config import StationSpec
 from jtmprog.station.station import Station
@@ -75,7 +75,7 @@ def check_line(run: PackRun, path: GoldenFile, records: Records = None) -> None:
     run.out.say(f"{station.name} is ready.", "bold green")
 
 
-def _show(run: PackRun, checks: list[Check]) -> None:
+def _show(run: PackRun, checks: list[CheckResult]) -> None:
     run.out.table(
         ("fixture", "check", "", "detail"),
         ((each.fixture, each.name, "ok" if each.ok else "FAILED", each.detail) for each in checks),
@@ -83,11 +83,11 @@ def _show(run: PackRun, checks: list[Check]) -> None:
     )
 
 
-def _check_json(check: Check) -> dict[str, Any]:
+def _check_json(check: CheckResult) -> dict[str, Any]:
     return {"fixture": check.fixture, "name": check.name, "ok": check.ok, "detail": check.detail}
 
 
-def _not_ready(failed: list[Check]) -> StationError:
+def _not_ready(failed: list[CheckResult]) -> StationError:
     """With the exit code that the first failure would give a job."""
     names = ", ".join(f"{each.fixture} {each.name}".lstrip() for each in failed)
     error = StationError(f"The station is not ready: {names}.", kind="not-ready", hint=failed[0].detail)

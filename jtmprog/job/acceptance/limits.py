@@ -1,9 +1,9 @@
-"""Readings beside the limits that a good pack keeps: the image's own, or else its chemistry's wide ones."""
+"""Judges readings against the image's acceptance limits, or else against the wider ones of its chemistry."""
 
 from jtmprog.gauges.sampler import Observation
 from jtmprog.golden import Golden
 from jtmprog.golden.sections import AcceptPlan, ResistanceWindow, TemperatureWindow, VoltageWindow
-from jtmprog.job.acceptance import cells
+from jtmprog.job.acceptance import cell_voltages
 from jtmprog.measure import Measurement
 
 _METER_SHARE = 0.003  # between a good meter and a calibrated gauge, read moments apart
@@ -15,43 +15,45 @@ Window = VoltageWindow | ResistanceWindow | TemperatureWindow | None
 def _judged(
     name: str, value: float, unit: str, window: Window, low: float | None, high: float, note: str = ""
 ) -> Measurement:
-    """An image's limits hold as they are written. `low` and `high` stand in for those that it leaves out."""
+    """Return the value with the image's limits. `low` and `high` stand in for those that it leaves out."""
     own_low, own_high = (window.min, window.max) if window else (None, None)
     if own_low is None and low is not None:
         own_low = round(low, 1)
     return Measurement(name, value, unit, own_low, round(high, 1) if own_high is None else own_high, note=note)
 
 
-def of_pack(golden: Golden, rest: Observation) -> list[Measurement]:
+def judge_pack(golden: Golden, rest: Observation) -> list[Measurement]:
+    """Return the checks of a pack at rest: its cells, its temperature, and its gauge against the meters."""
     return [*_cells(golden, rest), *_temperature(golden, rest), *_against_meters(golden, rest)]
 
 
-def of_board(golden: Golden, seen: Observation) -> list[Measurement]:
-    """Its cells and thermistor are the bench's, so only the gauge itself is judged."""
+def judge_board(golden: Golden, seen: Observation) -> list[Measurement]:
+    """Return the checks of a bare board. Its cells and thermistor are the bench's, so only the gauge is judged."""
     units = {"cell_voltage": "mV", "imbalance": "mV", "resistance": "mΩ", "temperature": "°C"}
     note = "a bare board; judge it at the final test"
-    unjudged = [Measurement(name, None, units[name], note=note) for name in needing_cells(golden)]
-    return [*_voltage_against_meter(golden, seen), *flags(seen), *unjudged]
+    unjudged = [Measurement(name, None, units[name], note=note) for name in cell_limit_names(golden)]
+    return [*_voltage_against_meter(golden, seen), *judge_flags(seen), *unjudged]
 
 
-def needing_cells(golden: Golden) -> list[str]:
-    """The image's limits that only a pack with its cells on can be held to."""
+def cell_limit_names(golden: Golden) -> list[str]:
+    """Return the names of the image's limits that need a pack with its cells on."""
     accept = golden.plan.accept or AcceptPlan()
     return [name for name in ("cell_voltage", "imbalance", "resistance", "temperature") if getattr(accept, name)]
 
 
-def of_supply(golden: Golden, seen: Observation) -> list[Measurement]:
-    """Whatever powers a board must look like sound cells, since it may be cells."""
-    low, high = golden.chemistry.rest_min, golden.chemistry.rest_max
+def judge_supply(golden: Golden, seen: Observation) -> list[Measurement]:
+    """Check a board's supply against the chemistry's limits, since it may be real cells."""
+    low = golden.chemistry.rest_min
+    high = golden.chemistry.rest_max
     note = "of a supply that is not the bench's"
     return [
         _judged(f"{cell.name}_supply", cell.mv, "mV", None, low - cell.error, high + cell.error, note)
-        for cell in cells.by_best(golden, seen)
+        for cell in cell_voltages.from_best_source(golden, seen)
     ]
 
 
-def unseen(golden: Golden, found: list[Measurement]) -> list[Measurement]:
-    """What a PASS says nothing of, so that nobody takes it for checked."""
+def not_measured(golden: Golden, found: list[Measurement]) -> list[Measurement]:
+    """List the checks that could not be made, so that nobody takes a PASS to cover them."""
     gaps = []
     if golden.cells > 1:
         gaps.append(Measurement("imbalance", None, "mV", note="nothing measures each cell"))
@@ -63,16 +65,20 @@ def unseen(golden: Golden, found: list[Measurement]) -> list[Measurement]:
 
 
 def _cells(golden: Golden, rest: Observation) -> list[Measurement]:
-    accept, chemistry, seen = golden.plan.accept or AcceptPlan(), golden.chemistry, cells.by_best(golden, rest)
+    accept = golden.plan.accept or AcceptPlan()
+    chemistry = golden.chemistry
+    seen = cell_voltages.from_best_source(golden, rest)
     found = []
     for cell in seen:
-        low, high = chemistry.rest_min - cell.error, chemistry.rest_max + cell.error
+        low = chemistry.rest_min - cell.error
+        high = chemistry.rest_max + cell.error
         note = "by a gauge that this job has not calibrated" if cell.error else ""
         found.append(_judged(cell.name, cell.mv, "mV", accept.cell_voltage, low, high, note))
     if len(seen) > 1:
-        spread, error = cells.imbalance(seen)
+        spread, error = cell_voltages.imbalance(seen)
         found.append(_judged("imbalance", spread, "mV", accept.imbalance, None, chemistry.imbalance + error))
-    if (count := cells.counted(golden, rest)) is not None:
+    count = cell_voltages.count_cells(golden, rest)
+    if count is not None:
         note = "" if "voltage" in rest.meters else "by the gauge's taps alone"
         found.append(Measurement("cell_count", count, "cells", golden.cells, golden.cells, note=note))
     return found
@@ -85,35 +91,40 @@ def _calibrates_temperature(golden: Golden, seen: Observation) -> bool:
 
 
 def _temperature(golden: Golden, rest: Observation) -> list[Measurement]:
-    """By the gauge, whose sensor is on the cells."""
+    """Judge the gauge's temperature, since its sensor is on the cells."""
     if rest.vitals is None:
         return []
-    chemistry, window = golden.chemistry, golden.plan.accept and golden.plan.accept.temperature
+    chemistry = golden.chemistry
+    window = golden.plan.accept and golden.plan.accept.temperature
     error = 0 if _calibrates_temperature(golden, rest) else golden.profile.common.temperature_error
-    low, high = chemistry.temperature_min - error, chemistry.temperature_max + error
+    low = chemistry.temperature_min - error
+    high = chemistry.temperature_max + error
     return [_judged("pack_temperature", rest.vitals.temperature_c, "°C", window or None, low, high)]
 
 
 def _difference(name: str, reading: float, reference: float, unit: str, limit: float) -> Measurement:
-    error, limit = round(reading - reference, 2) + 0.0, round(limit, 1)
+    error = round(reading - reference, 2) + 0.0
+    limit = round(limit, 1)
     return Measurement(name, error, unit, -limit, limit, reference=round(reference, 2))
 
 
 def _voltage_tolerance(golden: Golden) -> float:
-    """A chip that cannot be calibrated has none, and is allowed its gain error instead."""
-    plan, channel = golden.plan.calibration, golden.profile.spec.channels.get("voltage")
+    """Return the voltage calibration's tolerance, or 0 for a chip that cannot be calibrated."""
+    plan = golden.plan.calibration
+    channel = golden.profile.spec.channels.get("voltage")
     if plan and plan.voltage and plan.voltage.tolerance:
         return plan.voltage.tolerance
     return channel.tolerance if channel else 0
 
 
 def _voltage_against_meter(golden: Golden, seen: Observation) -> list[Measurement]:
-    """Only at rest: under load the terminals are below the cells."""
+    """Compare the gauge with the meter, at rest only: under load the terminals are below the cells."""
     if seen.vitals is None or "voltage" not in seen.meters or seen.loaded:
         return []
-    common, meter = golden.profile.common, seen.meters["voltage"]
+    common = golden.profile.common
+    meter = seen.meters["voltage"]
     limit = max(2 * _voltage_tolerance(golden), _METER_SHARE * meter)
-    if not cells.calibrates_voltage(golden) and not seen.vitals.calibrated:
+    if not cell_voltages.calibrates_voltage(golden) and not seen.vitals.calibrated:
         limit = max(limit, (common.gain_error + common.tap_error) / 100 * meter)
     return [_difference("voltage_against_meter", seen.vitals.voltage_mv, meter, "mV", limit)]
 
@@ -122,23 +133,27 @@ def _against_meters(golden: Golden, rest: Observation) -> list[Measurement]:
     found = _voltage_against_meter(golden, rest)
     if rest.vitals is not None and "temperature" in rest.meters:
         error = 0 if _calibrates_temperature(golden, rest) else golden.profile.common.temperature_error
-        reading, meter = rest.vitals.temperature_c, rest.meters["temperature"]
+        reading = rest.vitals.temperature_c
+        meter = rest.meters["temperature"]
         found.append(_difference("temperature_against_meter", reading, meter, "°C", _ROOM_C + error))
     return found
 
 
-def current_of(load: Observation) -> float:
+def load_current(load: Observation) -> float:
+    """Return the current in mA, by the meter if there is one."""
     return load.meters.get("current", load.vitals.current_ma if load.vitals else 0)
 
 
-def resistance(golden: Golden, rest: Observation, load: Observation) -> Measurement:
-    """A meter at the terminals sees the FETs and the wiring too; the gauge sees only the cells and their welds."""
-    current = current_of(load)
+def judge_resistance(golden: Golden, rest: Observation, load: Observation) -> Measurement:
+    """Judge the DC resistance. By a meter it includes the FETs and wiring; by the gauge, only cells and welds."""
+    current = load_current(load)
     if "voltage" in rest.meters and "voltage" in load.meters:
-        by, step = "the meter", load.meters["voltage"] - rest.meters["voltage"]
+        by = "the meter"
+        step = load.meters["voltage"] - rest.meters["voltage"]
     else:
         assert rest.vitals and load.vitals
-        by, step = "the gauge", load.vitals.voltage_mv - rest.vitals.voltage_mv
+        by = "the gauge"
+        step = load.vitals.voltage_mv - rest.vitals.voltage_mv
     most = golden.chemistry.most_resistance(golden.cells, float(golden.values.number("design_capacity")))
     window = golden.plan.accept.resistance if golden.plan.accept else None
     note = f"by {by}, after {load.seconds:.1f} s at {current:.0f} mA"
@@ -147,7 +162,8 @@ def resistance(golden: Golden, rest: Observation, load: Observation) -> Measurem
     return _judged("resistance", round(1000 * step / current, 1) + 0.0, "mΩ", window, None, most, note)
 
 
-def flags(*observations: Observation | None) -> list[Measurement]:
+def judge_flags(*observations: Observation | None) -> list[Measurement]:
+    """Return a check for each of the gauge's fault flags, which must be clear in every observation."""
     seen = [each.vitals.faults for each in observations if each and each.vitals]
     names = dict.fromkeys(name for faults in seen for name in faults)
     return [Measurement(name, float(any(faults[name] for faults in seen)), "", 0, 0) for name in names]

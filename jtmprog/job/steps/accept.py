@@ -1,107 +1,153 @@
-"""Judge the pack on calibrated readings. Calibration has mostly taken them already, so this costs no time."""
+"""The `accept` step: judge the cells on calibrated readings, which calibration has mostly taken already."""
 
 from dataclasses import replace
 
-from jtmprog.errors import Refused
+from jtmprog.errors import BadInput, Refused
 from jtmprog.gauges.abilities import Shippable
-from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.polling import polls
 from jtmprog.gauges.sampler import Observation
 from jtmprog.golden.rules import pulse_current
-from jtmprog.job.acceptance import cells, limits
-from jtmprog.job.acceptance.verdicts import not_running, rejection
+from jtmprog.golden.sections import AcceptPlan
+from jtmprog.job.acceptance import cell_voltages, limits
+from jtmprog.job.acceptance.failures import image_not_loaded, rejection
 from jtmprog.job.job import Job
-from jtmprog.job.step import Done, step
-from jtmprog.measure import REST, TAPS, Measurement, Stimulus
+from jtmprog.job.step import JobSetup, StepResult, step
+from jtmprog.measure import REST, TAPS, Measurement, Needs, Stimulus
 
 _LONGEST_SLEEP = 45.0  # a sleeping gauge may take two of its slow conversions to notice a load
 _BY_KNOWN_VALUE = "by a gauge that was calibrated to a value that nobody measured"
 
 
-@step("accept")
-def accept(job: Job) -> Done | str:
-    found = _as_shipped(job) if job.attempt.job == "accept" else []
-    if job.pack.fixture.has_bare_board:
-        found, detail = found + _of_board(job), "as a board"
+def _check_bench(setup: JobSetup) -> None:
+    """Refuse a bench that cannot measure what the image limits, and ask for a load pulse if calibration has none."""
+    if setup.fixture.has_bare_board:
+        return
+    golden = setup.golden
+    plan = golden.plan.accept or AcceptPlan()
+    if plan.imbalance and not cell_voltages.gauge_tells_cells_apart(golden):
+        _require_tap_meters(setup)
+    pulsed = any(each.current_ma and not each.taps_mv for each in setup.needs.stimuli)
+    if plan.resistance and not pulsed:
+        setup.needs += Needs((REST, Stimulus(current_ma=pulse_current(golden.profile, golden.plan, golden.values))))
+
+
+def _require_tap_meters(setup: JobSetup) -> None:
+    taps = cell_voltages.taps_of(setup.golden)
+    if not taps or any(setup.bench.standing(tap) != "instrument" for tap in taps):
+        raise BadInput(
+            "The image limits the imbalance, and neither a calibrated gauge nor the bench measures each cell.",
+            kind="bench",
+            hint="Name a meter for each tap in the station file, or leave `imbalance` out.",
+        )
+
+
+def _check_final_bench(setup: JobSetup) -> None:
+    """There is no later test to leave the cells to, so the fixture must be able to judge them."""
+    limited = limits.cell_limit_names(setup.golden)
+    if setup.fixture.has_bare_board and limited:
+        raise BadInput(
+            f"The image limits {', '.join(limited)}, and this fixture is for a bare board, which has no cells.",
+            kind="bench",
+            hint="Run the final test on a fixture without `live_cells: false`.",
+        )
+    _check_bench(setup)
+
+
+@step("accept", preflight=_check_bench)
+def accept(job: Job) -> StepResult | str:
+    """Judge a pack or board that has just been programmed and reset."""
+    return _judge(job, [], after_reset=True)
+
+
+@step("accept", preflight=_check_final_bench)
+def accept_finished(job: Job) -> StepResult | str:
+    """Judge a finished pack, and whatever its gauge was left to finish by itself."""
+    found = []
+    if job.plan.shipping and isinstance(job.gauge, Shippable):
+        found = job.gauge.check_shipped(job.plan.shipping)
+    return _judge(job, found, after_reset=False)
+
+
+def _judge(job: Job, earlier: list[Measurement], *, after_reset: bool) -> StepResult | str:
+    sampler = job.sampler
+    if job.fixture.has_bare_board:
+        seen = sampler.rest or sampler.load or _observe_at_rest(job, after_reset)
+        found = earlier + _judge_board(job, seen)
     else:
-        job.sampler.release_cells()
-        found, detail = _of_pack(job, found), "as a pack"
+        sampler.release_cells()
+        found = _judge_pack(job, sampler.rest or _observe_at_rest(job, after_reset), earlier)
     job.report(*found)
-    if failed := [each for each in found if each.passed is False]:
+    failed = [each for each in found if each.passed is False]
+    if failed:
         raise rejection(failed, job.golden.chemistry)
     if not found:
         job.warn("The cells were not judged: only the EEPROM is wired, and the bench has no meter.")
-        return Done("skipped", "nothing measures the cells")
-    return f"{sum(each.passed is True for each in found)} checks, {detail}"
+        return StepResult("skipped", "nothing measures the cells")
+    passed = sum(each.passed is True for each in found)
+    return f"{passed} checks, as a {'board' if job.fixture.has_bare_board else 'pack'}"
 
 
-def _as_shipped(job: Job) -> list[Measurement]:
-    if job.plan.seal and job.gauge.access() != Access.SEALED:
-        job.warn("The image seals, and this pack is not sealed. The final test judges cells, and finishes no pack.")
-    if job.plan.shipping and isinstance(job.gauge, Shippable):
-        return job.gauge.check_shipped(job.plan.shipping)
-    return []
-
-
-def _of_board(job: Job) -> list[Measurement]:
-    seen = job.sampler.rest or job.sampler.load or _at_rest(job)
-    found = limits.of_board(job.golden, seen)
-    if job.pack.fixture.powers_board or any(each.taps_mv for each in job.needs.stimuli):
+def _judge_board(job: Job, seen: Observation) -> list[Measurement]:
+    found = limits.judge_board(job.golden, seen)
+    if job.fixture.powers_board or any(each.taps_mv for each in job.needs.stimuli):
         return found
-    # The bench gives it no cells, so it may have real ones after all.
-    return found + limits.of_supply(job.golden, seen)
+    # The bench does not simulate its cells, so it may have real ones after all.
+    return found + limits.judge_supply(job.golden, seen)
 
 
-def _of_pack(job: Job, so_far: list[Measurement]) -> list[Measurement]:
-    """No load is put on a pack that has already failed."""
-    rest = job.sampler.rest or _at_rest(job)
-    found = so_far + _owning_up(job, rest, limits.of_pack(job.golden, rest))
+def _judge_pack(job: Job, rest: Observation, earlier: list[Measurement]) -> list[Measurement]:
+    """Judge the pack at rest, and then under load. No load is put on a pack that has already failed."""
+    found = earlier + _note_unmeasured_reference(job, rest, limits.judge_pack(job.golden, rest))
     load = job.sampler.load
-    if load is None and job.accept.resistance and all(each.passed is not False for each in found + limits.flags(rest)):
-        load = _under_load(job)
+    passed_so_far = all(each.passed is not False for each in found + limits.judge_flags(rest))
+    if load is None and job.accept.resistance and passed_so_far:
+        load = _observe_under_load(job)
     if load is not None:
-        found.append(limits.resistance(job.golden, rest, load))
-    found += limits.flags(rest, load)
-    return found + limits.unseen(job.golden, found) if found else []
+        found.append(limits.judge_resistance(job.golden, rest, load))
+    found += limits.judge_flags(rest, load)
+    return found + limits.not_measured(job.golden, found) if found else []
 
 
-def _owning_up(job: Job, rest: Observation, found: list[Measurement]) -> list[Measurement]:
-    """A gauge that was just made to read a known value says that value back, whatever the truth is."""
+def _note_unmeasured_reference(job: Job, rest: Observation, found: list[Measurement]) -> list[Measurement]:
+    """Mark the readings of a gauge that was just calibrated to a stated value: it only repeats that value."""
     bench = job.sampler.bench
-    known = {each for each in job.needs.quantities if bench.standing(each) == "unmeasured"}
+    stated = {each for each in job.needs.quantities if bench.standing(each) == "unmeasured"}
     doubted = []
-    if "temperature" in known:
+    if "temperature" in stated:
         doubted.append("pack_temperature")
-    if known & {"voltage", *TAPS} and cells.is_by_gauge(job.golden, rest):
-        doubted += ["imbalance", *(cell.name for cell in cells.by_best(job.golden, rest))]
+    if stated & {"voltage", *TAPS} and not cell_voltages.from_meters(job.golden, rest):
+        doubted += ["imbalance", *(cell.name for cell in cell_voltages.from_best_source(job.golden, rest))]
     return [replace(each, note=_BY_KNOWN_VALUE) if each.name in doubted else each for each in found]
 
 
 def _observe(job: Job) -> None:
-    job.sampler.keep(job.sampler.await_fresh(job.sampler.witnesses()))
+    job.sampler.keep(job.sampler.await_fresh(job.sampler.reference_meters()))
 
 
-def _at_rest(job: Job) -> Observation:
+def _observe_at_rest(job: Job, after_reset: bool) -> Observation:
     sampler = job.sampler
     sampler.apply(REST)
-    if job.has_gauge and job.attempt.job != "accept":
+    if job.has_gauge and after_reset:
         sampler.restarted()
     _observe(job)
     assert sampler.rest is not None
     if job.has_gauge and sampler.rest.vitals is None:
-        raise not_running()
+        raise image_not_loaded()
     return sampler.rest
 
 
-def _under_load(job: Job) -> Observation:
-    sampler, current = job.sampler, pulse_current(job.golden.profile, job.plan, job.golden.values)
+def _observe_under_load(job: Job) -> Observation:
+    sampler = job.sampler
+    current = pulse_current(job.profile, job.plan, job.golden.values)
     sampler.apply(Stimulus(current_ma=current))
     by_meters = len(sampler.instruments("voltage", "current")) == 2
+    flowing = False
     for waited in polls(sampler.clock, 0 if by_meters else _LONGEST_SLEEP, sampler.period):
         _observe(job)
         assert sampler.load is not None
-        if flowing := limits.current_of(sampler.load) < 0.9 * current:
-            if waited:  # it has only just woken, on a conversion that was partly at rest
+        flowing = limits.load_current(sampler.load) < 0.9 * current
+        if flowing:
+            if waited:  # the gauge has only just woken, on a conversion that was partly at rest
                 sampler.disturb()
                 _observe(job)
             break

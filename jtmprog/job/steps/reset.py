@@ -1,13 +1,14 @@
-"""Restart the gauge, so that what is read next is what the pack has kept."""
+"""The `reset` step: restart the gauge, so that `verify` reads what the pack has really stored."""
 
 from jtmprog.gauges.gauge import Access
 from jtmprog.job.job import Job
-from jtmprog.job.step import Done, step
+from jtmprog.job.step import StepResult, step
 
 
 @step("reset")
-def reset(job: Job) -> Done | None:
+def reset(job: Job) -> StepResult | None:
+    """Restart the gauge, unless it is sealed."""
     if job.gauge.access() == Access.SEALED:
-        return Done("skipped", "it is sealed, and nothing was written")
+        return StepResult("skipped", "it is sealed, and nothing was written")
     why_not = job.gauge.restart()
-    return Done("skipped", why_not) if why_not else None
+    return StepResult("skipped", why_not) if why_not else None

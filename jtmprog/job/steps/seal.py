@@ -1,30 +1,58 @@
-"""Seal the pack, with whatever its shipping state needs done while it is still open."""
+"""The `seal` step: run the shipping sequence and seal the pack, or check the seal at the final test."""
 
+from jtmprog.errors import PackFailed, Refused, Unsupported
 from jtmprog.gauges.abilities import Keyed, Shippable
 from jtmprog.gauges.gauge import Access
 from jtmprog.job.job import Job
-from jtmprog.job.step import Done, step
+from jtmprog.job.step import JobSetup, StepResult, step
 
 
-def _applies(job: Job) -> bool:
-    return job.plan.seal or job.plan.shipping is not None
+def _check_setup(setup: JobSetup) -> None:
+    gauge = setup.gauge
+    plan = setup.golden.plan
+    if plan.seal and not gauge.reads_back and not plan.seal_on_partial_verify:
+        raise Refused(
+            "Over this port only some fields can be read back, which is not enough to seal a pack.",
+            kind="no-port",
+            hint="Give --eeprom-port, or accept it with `seal_on_partial_verify: true` in the image.",
+        )
+    if plan.shipping and not isinstance(gauge, Shippable):
+        raise Unsupported(f"The {gauge.title} has no shipping sequence.", hint="Leave `shipping` out of the image.")
+    if plan.shipping and plan.shipping.vfc_calibration != "none" and setup.fixture.has_bare_board:
+        raise Refused(
+            "The VFC calibration needs power for ten minutes, and this bare board loses it when the job ends.",
+            kind="loses-power",
+            hint="Leave `vfc_calibration` to the station that has the finished pack.",
+        )
 
 
-def _warn(job: Job) -> None:
-    gauge, plan = job.gauge, job.plan
-    if plan.seal and isinstance(gauge, Keyed) and (factory := gauge.factory_keys(job.memory)):
-        job.warn(f"Sealing with the factory's {', '.join(factory)} key(s), which anyone can look up. Give --keys.")
-    if plan.shipping and not job.shipped:
-        job.warn("The pack was already sealed, so its shipping sequence was not run, nor checked.")
-
-
-@step("seal", when=_applies, saves_first=True)
-def seal(job: Job) -> Done | str:
-    gauge, plan = job.gauge, job.plan
+@step("seal", when=lambda job: job.plan.seal or job.plan.shipping, preflight=_check_setup, saves_first=True)
+def seal(job: Job) -> StepResult | str:
+    """Seal the pack, after the part of its shipping sequence that needs it open."""
+    gauge = job.gauge
+    plan = job.plan
     job.shipped = plan.shipping is not None and gauge.access() != Access.SEALED
     _warn(job)
     if plan.shipping and job.shipped and isinstance(gauge, Shippable):
         gauge.ship(plan.shipping, seal=plan.seal)
     elif plan.seal:
         gauge.seal()
-    return "confirmed" if plan.seal else Done("skipped", "the image leaves the pack open")
+    return "confirmed" if plan.seal else StepResult("skipped", "the image leaves the pack open")
+
+
+def _warn(job: Job) -> None:
+    if job.plan.seal and isinstance(job.gauge, Keyed):
+        factory = ", ".join(job.gauge.factory_keys(job.memory))
+        if factory:
+            job.warn(f"Sealing with the factory's {factory} key(s), which anyone can look up. Give --keys.")
+    if job.plan.shipping and not job.shipped:
+        job.warn("The pack was already sealed, so its shipping sequence was not run, nor checked.")
+
+
+@step("seal", when=lambda job: job.plan.seal)
+def check_seal(job: Job) -> str:
+    """Fail a pack that is open though its image seals. The final test never seals one."""
+    if job.gauge.access() != Access.SEALED:
+        message = "The pack is not sealed, and its image requires the seal."
+        raise PackFailed(message, kind="not-sealed", hint="Run `jtmprog program` on it.")
+    return "found sealed"

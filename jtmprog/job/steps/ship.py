@@ -1,12 +1,13 @@
-"""Leave the pack in its state for storage. Any traffic after this would end that state."""
+"""The `ship` and `vfc_calibration` steps: leave the pack in its state for storage."""
 
 from jtmprog.gauges.abilities import Shippable
 from jtmprog.job.job import Job
-from jtmprog.job.step import Done, step
+from jtmprog.job.step import StepResult, step
 
 
 @step("ship", when=lambda job: job.plan.shipping and job.plan.shipping.wants_silence)
 def ship(job: Job) -> str:
+    """Put the pack to sleep. Any bus traffic after this would wake it."""
     assert job.plan.shipping and isinstance(job.gauge, Shippable)
     return job.gauge.put_to_sleep(job.plan.shipping)
 
@@ -16,5 +17,6 @@ def _has_started_vfc(job: Job) -> bool:
 
 
 @step("vfc_calibration", when=_has_started_vfc)
-def vfc_calibration(job: Job) -> Done:
-    return Done("started", "it takes 8 to 10 minutes, off the fixture; `verify --accept` confirms it")
+def vfc_calibration(job: Job) -> StepResult:
+    """Record that the shipping sequence has started a calibration, which the gauge finishes by itself."""
+    return StepResult("started", "it takes 8 to 10 minutes, off the fixture; `verify --accept` confirms it")

@@ -1,8 +1,8 @@
-"""Write whatever the pack lacks."""
+"""The `write` step: write the image, identity and keys, where the pack differs from them."""
 
 from jtmprog.job.job import Job
 from jtmprog.job.step import step
-from jtmprog.job.steps.check import keep_constants
+from jtmprog.job.steps.read import preserve_constants
 
 
 def _is_unfinished(job: Job) -> bool:
@@ -11,12 +11,14 @@ def _is_unfinished(job: Job) -> bool:
 
 @step("write", when=_is_unfinished, saves_first=True)
 def write(job: Job) -> str:
+    """Write and activate the wanted values. Calibration is prepared first, so that readings settle meanwhile."""
     gauge = job.gauge
     gauge.check_writable(job.wanted)
     if job.plan.calibration:
         job.resources.enter_context(job.calibrating).enter_context(job.calibration.prepared(job.sampler))
-    places, job.written = gauge.write(job.wanted), True
+    places = gauge.write(job.wanted)
+    job.written = True
     # A blank EEPROM has just been given nominal constants. One that was half-written has kept whatever it had.
-    keep_constants(job)
+    preserve_constants(job)
     gauge.activate()
     return f"{len(places)} block(s) written" if places else "nothing to write"

@@ -1,4 +1,4 @@
-"""Trying a whole station before a shift. Nothing is written to a pack, and no output is switched on."""
+"""`line check`: tests a whole station before a shift, with no write to a pack and no output switched on."""
 
 import datetime
 from collections.abc import Callable, Iterator
@@ -15,6 +15,8 @@ from jtmprog.errors import BadInput, JtmprogError, NoContact
 from jtmprog.golden import Golden
 from jtmprog.job.attempts import keep_image
 from jtmprog.job.preflight import preflight
+from jtmprog.job.step import StepList
+from jtmprog.job.step_lists import PROGRAM
 from jtmprog.line.labels import pattern_warnings
 from jtmprog.line.worker import key_warnings, ports_at, refuse_shared_adapter
 from jtmprog.ports import Port, PortSpec, open_port
@@ -29,7 +31,9 @@ _SCRIPTS = (".py", ".ps1", ".sh", ".js", ".bat", ".cmd")
 
 
 @dataclass(frozen=True)
-class Check:
+class CheckResult:
+    """The result of one check of the station."""
+
     fixture: str  # empty for what belongs to the whole station
     name: str
     ok: bool
@@ -37,40 +41,44 @@ class Check:
     error: JtmprogError | None = None
 
 
-def _tried(fixture: str, name: str, trial: Callable[[], str]) -> Check:
+def _run_check(fixture: str, name: str, trial: Callable[[], str]) -> CheckResult:
     try:
-        return Check(fixture, name, True, trial())
+        return CheckResult(fixture, name, True, trial())
     except JtmprogError as error:
-        return Check(fixture, name, False, str(error), error)
+        return CheckResult(fixture, name, False, str(error), error)
 
 
 @dataclass
 class StationCheck:
+    """The checks of one station for one image."""
+
     golden: Golden
     station: Station
     ports: PortSpec
     records: Path | str | None
     operator: Operator | None  # whoever would answer a prompt
+    step_list: StepList = PROGRAM
     warnings: list[str] = field(default_factory=list)
     opened: dict[str, Port] = field(default_factory=dict)
 
-    def run(self) -> Iterator[Check]:
-        """Everything is tried, whatever fails first."""
+    def run(self) -> Iterator[CheckResult]:
+        """Yield the result of every check. A failure does not stop the later ones."""
         self.warnings += pattern_warnings(self.golden)
-        yield _tried("", "image", self._image)
+        yield _run_check("", "image", self._image)
         with ExitStack() as stack:
             instruments = Instruments(self.station.spec.instruments, self.station.spec.fixtures)
             stack.callback(instruments.close)
             for spec in self.station.spec.fixtures:
-                yield _tried(spec.name, "adapter", partial(self._adapter, spec, stack))
+                yield _run_check(spec.name, "adapter", partial(self._adapter, spec, stack))
                 yield from self._bench(spec, Fixture(self.station, spec, instruments, self.operator))
         for name, hook in self.station.spec.hooks:
             if hook:
-                yield _tried("", f"{name} hook", partial(self._hook, name, hook))
+                yield _run_check("", f"{name} hook", partial(self._hook, name, hook))
         yield from self._records()
 
     def _image(self) -> str:
-        golden, signer = self.golden, self.station.approve(self.golden, self.golden.profile)
+        golden = self.golden
+        signer = self.station.approve(self.golden, self.golden.profile)
         name = f"{golden.name} {golden.plan.revision}".rstrip() + f" ({golden.content_hash[:12]})"
         return f"{name}, signed by {signer}" if signer else f"{name}; this station asks for no signature"
 
@@ -79,46 +87,48 @@ class StationCheck:
         refuse_shared_adapter(port, self.opened)
         self.opened[spec.name] = port
         require_idle(port.backend.lines())
-        seated, shipping = port.pack_present(), self.golden.plan.shipping
+        seated = port.pack_present()
+        shipping = self.golden.plan.shipping
         contact = {True: "a pack is seated", False: "the fixture is empty", None: "no presence contact"}[seated]
         if seated is False:
             return f"open; {contact}"
         if shipping and shipping.wants_silence:
             return f"open; {contact}; the bus is left to `jtmprog doctor`, which would wake a finished pack"
-        return f"open; {contact}; {_answer(port, seated)}"
+        return f"open; {contact}; {_describe_contact(port, seated)}"
 
-    def _bench(self, spec: FixtureSpec, fixture: Fixture) -> Iterator[Check]:
+    def _bench(self, spec: FixtureSpec, fixture: Fixture) -> Iterator[CheckResult]:
         port = self.opened.get(spec.name)
-        clock, attended = port.clock if port else SystemClock(), can_answer(self.operator)
+        clock = port.clock if port else SystemClock()
+        attended = can_answer(self.operator)
         for row in check_bench(spec, fixture.instruments, clock, datetime.date.today(), attended=attended):
-            yield Check(spec.name, *row)
+            yield CheckResult(spec.name, *row)
         if port:
-            yield _tried(spec.name, "job", partial(self._job, port, fixture))
+            yield _run_check(spec.name, "job", partial(self._job, port, fixture))
 
     def _job(self, port: Port, fixture: Fixture) -> str:
-        ready = preflight(Pack(port, fixture), self.golden)
+        ready = preflight(Pack(port, fixture), self.golden, self.step_list)
         self.warnings += [*key_warnings(port, self.golden.plan.seal), *ready.warnings]
         return "the fixture has all that the image needs"
 
     def _hook(self, name: str, hook: Hook) -> str:
-        """It is not run: it might print a label, or book a pack that does not exist."""
+        """Check that a hook exists. It is not run: it might print a label, or book a pack that does not exist."""
         program = find_program(name, hook, self.station.spec.folder)
         for script in hook.run[1:2]:
             if script.lower().endswith(_SCRIPTS) and not (self.station.spec.folder / script).is_file():
                 raise BadInput(f"There is no file {self.station.spec.folder / script}.", kind="hook")
         return f"{program} is there; it was not run"
 
-    def _records(self) -> Iterator[Check]:
+    def _records(self) -> Iterator[CheckResult]:
         try:
             with self.station.ledger(self.records) as ledger:
-                checks = [Check("", *row) for row in ledger.check()]
+                checks = [CheckResult("", *row) for row in ledger.check()]
                 self.warnings += keep_image(self.golden, ledger)
         except JtmprogError as error:
-            checks = [Check("", "records", False, str(error), error)]
+            checks = [CheckResult("", "records", False, str(error), error)]
         yield from checks
 
 
-def _answer(port: Port, seated: bool | None) -> str:
+def _describe_contact(port: Port, seated: bool | None) -> str:
     if port.gauge().present():
         return "a gauge answers"
     if seated:

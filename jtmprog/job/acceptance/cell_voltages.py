@@ -1,4 +1,4 @@
-"""Each cell's voltage from whatever saw it best, with how far out that may be."""
+"""Each cell's voltage and its uncertainty, from the bench's meters or else from the gauge."""
 
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -13,6 +13,8 @@ _CONNECTED = 0.1  # a cell that shows less than this share of its nominal voltag
 
 @dataclass(frozen=True)
 class CellVoltage:
+    """One cell's voltage, with the most that it may be wrong by, in mV."""
+
     name: str  # `cell_2`; or `cell_voltage`, for the only cell or the mean of a stack
     mv: float
     common_error: float = 0  # which all cells share
@@ -24,32 +26,36 @@ class CellVoltage:
 
 
 def taps_of(golden: Golden) -> tuple[Quantity, ...]:
-    """Those that a bench could have meters for."""
+    """Return the cell taps that a bench could have meters for."""
     return TAPS[: golden.cells] if 1 < golden.cells <= len(TAPS) else ()
 
 
 def calibrates_voltage(golden: Golden) -> bool:
+    """Return whether the image's calibration covers the pack voltage."""
     plan = golden.plan.calibration
     return plan is not None and (plan.voltage is not None or golden.profile.common.calibrates_together)
 
 
 def calibrates_taps(golden: Golden) -> bool:
+    """Return whether the image's calibration covers each cell's tap."""
     plan = golden.plan.calibration
     return calibrates_voltage(golden) and not (plan and plan.voltage and not plan.voltage.cells)
 
 
 def gauge_sees_cells(golden: Golden) -> bool:
+    """Return whether the gauge has a tap on every cell of a stack."""
     return golden.cells > 1 and golden.values.knows(["taps"]) and golden.values.number("taps") == golden.cells
 
 
 def gauge_tells_cells_apart(golden: Golden) -> bool:
-    """An image that calibrates no voltage is for a board that was calibrated before."""
+    """Return whether the gauge's taps are calibrated. An image that calibrates no voltage is for such a board."""
     return gauge_sees_cells(golden) and (calibrates_taps(golden) or not calibrates_voltage(golden))
 
 
-def by_gauge(golden: Golden, vitals: Vitals, *, calibrated: bool) -> list[CellVoltage]:
-    """`calibrated`: the image's calibration has been done."""
-    common, trusted = golden.profile.common, vitals.calibrated
+def from_gauge(golden: Golden, vitals: Vitals, *, calibrated: bool) -> list[CellVoltage]:
+    """Return the cells as the gauge reads them. `calibrated` says that the image's calibration has been done."""
+    common = golden.profile.common
+    trusted = vitals.calibrated
     gain = 0 if trusted or (calibrated and calibrates_voltage(golden)) else common.gain_error / 100
     tap = 0 if trusted or (calibrated and calibrates_taps(golden)) else common.tap_error / 100
     if len(vitals.cells_mv) < 2:
@@ -63,19 +69,18 @@ def by_gauge(golden: Golden, vitals: Vitals, *, calibrated: bool) -> list[CellVo
     ]
 
 
-def by_best(golden: Golden, seen: Observation) -> list[CellVoltage]:
-    if not is_by_gauge(golden, seen):
-        return _by_meters(golden, seen)
-    return by_gauge(golden, seen.vitals, calibrated=True) if seen.vitals else []
+def from_best_source(golden: Golden, seen: Observation) -> list[CellVoltage]:
+    """Return the cells from the best source: meters before the gauge, and single cells before the stack's mean."""
+    by_meters = from_meters(golden, seen)
+    if by_meters:
+        return by_meters
+    return from_gauge(golden, seen.vitals, calibrated=True) if seen.vitals else []
 
 
-def is_by_gauge(golden: Golden, seen: Observation) -> bool:
-    """Meters come before the gauge, and single cells before the mean of the stack."""
-    return not _by_meters(golden, seen)
-
-
-def _by_meters(golden: Golden, seen: Observation) -> list[CellVoltage]:
-    taps, vitals = taps_of(golden), seen.vitals
+def from_meters(golden: Golden, seen: Observation) -> list[CellVoltage]:
+    """Return the cells as the meters read them, or nothing if the gauge sees more of them."""
+    taps = taps_of(golden)
+    vitals = seen.vitals
     if taps and all(tap in seen.meters for tap in taps):
         spans = pairwise((0, *(seen.meters[tap] for tap in taps)))
         return [CellVoltage(f"cell_{number}", round(high - low, 1)) for number, (low, high) in enumerate(spans, 1)]
@@ -85,23 +90,24 @@ def _by_meters(golden: Golden, seen: Observation) -> list[CellVoltage]:
 
 
 def imbalance(cells: list[CellVoltage]) -> tuple[float, float]:
-    """The highest cell less the lowest, and how far out that may be."""
-    low, high = min(cells, key=lambda cell: cell.mv), max(cells, key=lambda cell: cell.mv)
+    """Return the highest cell voltage less the lowest, and the uncertainty of that."""
+    low = min(cells, key=lambda cell: cell.mv)
+    high = max(cells, key=lambda cell: cell.mv)
     return round(high.mv - low.mv, 1), low.own_error + high.own_error
 
 
-def missing(golden: Golden, vitals: Vitals) -> list[int]:
-    """The numbers of the cells that the gauge does not see."""
+def missing_cells(golden: Golden, vitals: Vitals) -> list[int]:
+    """Return the numbers of the cells that the gauge does not see."""
     if len(vitals.cells_mv) < 2:
         return []
     return [number for number, mv in enumerate(vitals.cells_mv, 1) if mv < _CONNECTED * golden.chemistry.nominal]
 
 
-def counted(golden: Golden, seen: Observation) -> int | None:
-    """A cell above the gauge's top tap shows only at the terminals. None if the gauge sees no single cell."""
+def count_cells(golden: Golden, seen: Observation) -> int | None:
+    """Count the cells, or return None if the gauge has no taps. One above the top tap shows only at the terminals."""
     if seen.vitals is None or len(seen.vitals.cells_mv) < 2:
         return None
-    connected = len(seen.vitals.cells_mv) - len(missing(golden, seen.vitals))
+    connected = len(seen.vitals.cells_mv) - len(missing_cells(golden, seen.vitals))
     if "voltage" not in seen.meters or connected < golden.cells:
         return connected
     return max(round(seen.meters["voltage"] * connected / sum(seen.vitals.cells_mv)), connected)

@@ -1,0 +1,54 @@
+"""The steps of each stage, in order."""
+
+from jtmprog.job.step import StepList
+from jtmprog.job.steps.accept import accept, accept_finished
+from jtmprog.job.steps.authenticate import authenticate
+from jtmprog.job.steps.calibrate import calibrate, check_calibration
+from jtmprog.job.steps.identify import identify, identify_after_storage
+from jtmprog.job.steps.identity import assign_identity, check_identity
+from jtmprog.job.steps.keys import assign_keys
+from jtmprog.job.steps.protection import test_protection
+from jtmprog.job.steps.read import read_pack
+from jtmprog.job.steps.reset import reset
+from jtmprog.job.steps.screen import screen
+from jtmprog.job.steps.seal import check_seal, seal
+from jtmprog.job.steps.ship import ship, vfc_calibration
+from jtmprog.job.steps.unlock import unlock
+from jtmprog.job.steps.verify import verify, verify_finished
+from jtmprog.job.steps.write import write
+
+PROGRAM = StepList(
+    "program",
+    checks=(
+        test_protection,
+        identify,
+        unlock,
+        read_pack,
+        assign_identity,
+        screen,
+        assign_keys,
+        check_calibration,
+        write,
+        screen,  # again, for a gauge that gave no readings until it had its image
+        calibrate,
+        reset,
+        verify,
+        accept,
+        authenticate,
+    ),
+    finish=(seal, ship, vfc_calibration),
+)
+
+FINAL_TEST = StepList(
+    "accept",
+    checks=(
+        identify_after_storage,
+        check_identity,
+        screen,
+        verify_finished,
+        accept_finished,
+        check_seal,
+    ),
+    finish=(ship,),
+    barcode_optional=True,
+)
