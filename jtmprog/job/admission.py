@@ -1,13 +1,16 @@
-"""Whether a barcode may be programmed now, and what identity its pack then gets."""
+"""Admits or refuses a scanned barcode by its history, and assigns the pack its identity."""
 
 import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from jtmprog.errors import BadInput, Refused
+from jtmprog.errors import BadInput, Refused, StoreError
 from jtmprog.golden import Golden, identity
 from jtmprog.profile.fields import Memory
 from jtmprog.profile.values import Values
+from jtmprog.records import entry, model
+from jtmprog.records.disposition import Disposition
+from jtmprog.records.events import route_of
 from jtmprog.records.model import Attempt
 from jtmprog.station.scanning import Scan
 
@@ -19,12 +22,15 @@ _REWORK = "If that is meant, give --rework."
 
 @dataclass(frozen=True)
 class Policy:
+    """How strictly a barcode's history is applied."""
+
     rework: bool = False
     retests: int | None = None  # None is for an engineer: no cap, and only a warning for a barcode that has passed
+    fresh_pack: bool = False  # a simulated pack that is new each time, so that its barcode's history only warns
 
 
 def check_scan(golden: Golden, scan: Scan | None, today: datetime.date) -> dict[str, str]:
-    """The barcode's parts, once they are known to fit their fields."""
+    """Return the barcode's parts, after checking that they fit the identity fields."""
     plan = golden.plan.identity
     if scan is None:
         if plan and plan.fields:
@@ -35,54 +41,65 @@ def check_scan(golden: Golden, scan: Scan | None, today: datetime.date) -> dict[
     return parts
 
 
-def _history(attempt: Attempt, ledger: "Ledger") -> list[Attempt]:
-    """Also fills in the attempt's retest count, and its serial if it already has one."""
-    history, outage = ledger.history(attempt.barcode, simulated=attempt.simulated)
-    history = [each for each in history if each.id != attempt.id and each.job == attempt.job]
-    if outage:
-        attempt.warnings.append(f"Other stations' records of this barcode could not be checked. {outage}")
-    attempt.retest = sum(each.outcome == "fail" for each in history)
-    for each in history:
-        if each.serial is not None and each.image_name == attempt.image_name:
-            attempt.serial = each.serial
-    return history
+def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> Disposition | None:
+    """Refuse a barcode that may not enter the attempt's stage now, or else return its disposition.
+
+    This also fills in the attempt's retest count, and its serial if it already has one.
+    """
+    barcode, stage = attempt.barcode, attempt.stage
+    if not barcode or stage is None:
+        return None
+    history = ledger.history_before(attempt)
+    found = history.disposition(route_of(attempt))
+    if ledger.outage:
+        attempt.warnings.append(f"Other stations' records of this barcode could not be checked. {ledger.outage}")
+    attempt.retest = found.failures[stage]
+    for earlier in history.tests:
+        if earlier.serial is not None and (earlier.job, earlier.image_name) == (attempt.job, attempt.image_name):
+            attempt.serial = earlier.serial
+
+    refusal = entry.status_refusal(barcode, found, rework=policy.rework)
+    refusal = refusal or entry.route_refusal(barcode, found, stage, model.utc_now())
+    if refusal and not policy.fresh_pack:
+        raise _allowing_for_outage(refusal, ledger.outage)
+    if refusal:
+        attempt.warnings.append(f"{refusal.message} This simulated pack is new, so it is not refused.")
+
+    repeat = None if policy.rework else entry.repeat_refusal(barcode, found, stage, policy.retests)
+    if repeat and policy.retests is not None:
+        raise repeat
+    if repeat:
+        serial = "" if attempt.serial is None else f" This pack gets its serial, {attempt.serial}."
+        attempt.warnings.append(repeat.message + serial)
+    return found
 
 
-def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> None:
-    """Refuse a barcode that has passed, or has failed too often."""
-    if not attempt.barcode:
-        return
-    history = _history(attempt, ledger)
-    if policy.rework:
-        return
-    if passed := [each for each in history if each.outcome == "pass"]:
-        _passed_before(attempt, passed[-1], policy)
-    if policy.retests is not None and attempt.retest > policy.retests:
-        message = f"{attempt.barcode} has failed {attempt.retest} times, and has used its {policy.retests} retests."
-        raise Refused(message, kind="retest-limit", hint="Set the pack aside for an engineer.")
-
-
-def _passed_before(attempt: Attempt, passed: Attempt, policy: Policy) -> None:
-    message = (
-        f"{attempt.barcode} has already passed, at {passed.station} on {passed.started.astimezone():%Y-%m-%d %H:%M}."
-    )
-    if policy.retests is not None:
-        raise Refused(message, kind="already-passed", hint=f"Check for a duplicate label. {_REWORK}")
-    if attempt.serial is not None:
-        message += f" This pack gets its serial, {attempt.serial}."
-    attempt.warnings.append(message)
+def _allowing_for_outage(refusal: Refused, outage: str) -> Refused:
+    """In an outage, an earlier stage may have passed at a station whose records cannot be seen."""
+    if refusal.kind != "stage-not-passed" or not outage:
+        return refusal
+    message = f"This station cannot tell whether the pack has passed its earlier stages. {outage}"
+    return Refused(message, kind="cannot-tell", hint="Scan it again when the central database is back.")
 
 
 def assign_identity(
     golden: Golden, parts: dict[str, str], today: datetime.date, attempt: Attempt, ledger: "Ledger | None"
 ) -> Values:
-    """Without a ledger, as in a dry run, no serial is used up."""
+    """Return the pack's identity fields. Without a ledger, as in a dry run, no serial is used up."""
     plan = golden.plan.identity
     first = plan.first_serial if plan else 0
     if identity.uses(plan, "next_serial") and attempt.serial is None and ledger:
         attempt.serial = ledger.next_serial(attempt.series, first)
     serial = first if attempt.serial is None else attempt.serial
-    return identity.identity_values(plan if parts else None, golden.values, parts, today, serial)
+    try:
+        return identity.identity_values(plan if parts else None, golden.values, parts, today, serial)
+    except BadInput:
+        # `check_scan` has shown that the barcode fits with the first serial, so this serial is what does not fit.
+        if serial == first:
+            raise
+        message = f"The serial numbers of {golden.name} have run out: the next is {serial}, too large for its field."
+        hint = "Give the product a new `name` in its image, which starts a new series of serial numbers."
+        raise StoreError(message, kind="no-serials", hint=hint) from None
 
 
 def reconcile(golden: Golden, wanted: Values, memory: Memory, policy: Policy) -> Values:

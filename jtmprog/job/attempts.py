@@ -1,7 +1,8 @@
-"""The record around a run: opened before the pack is touched, and closed, however it ends, before any verdict."""
+"""Records a run: opens its record before the pack is touched, times its steps, and saves it before any verdict."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from jtmprog.clock import Clock
@@ -10,6 +11,8 @@ from jtmprog.files.text import decode
 from jtmprog.golden import Golden
 from jtmprog.interrupt import uninterrupted
 from jtmprog.records import model
+from jtmprog.records.disposition import disposition
+from jtmprog.records.events import event_of
 from jtmprog.records.model import Attempt, Step
 from jtmprog.station.fixture import Fixture
 from jtmprog.station.scanning import Scan
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
 
 
 def new_attempt(golden: Golden, scan: Scan | None, fixture: Fixture, operator: str) -> Attempt:
+    """Return the open record of a run of this image."""
     return Attempt(
         barcode=scan.barcode if scan else "",
         station=fixture.station.name,
@@ -35,7 +39,7 @@ def new_attempt(golden: Golden, scan: Scan | None, fixture: Fixture, operator: s
 
 
 def keep_image(golden: Golden, ledger: "Ledger") -> list[str]:
-    """So that any pack's image can be had again. Returns warnings."""
+    """Store the image's text, for `records image`, and return any warnings."""
     if golden.file is None:
         return []
     text = decode(golden.file.data, golden.source)
@@ -44,12 +48,18 @@ def keep_image(golden: Golden, ledger: "Ledger") -> list[str]:
 
 @contextmanager
 def recorded(attempt: Attempt, ledger: "Ledger", station: Station, state: Callable[[], PackState]) -> Iterator[None]:
-    """A wrong clock, or a barcode that is in work elsewhere, is refused before there is a record."""
+    """Save the attempt before and after the block, however that ends, then pass it to the `after` hook.
+
+    A wrong clock, or a barcode that is on another fixture, is refused before there is a record.
+    """
     ledger.check_clock()
     with ledger.claimed(attempt):
         ledger.save(attempt)
         try:
+            if attempt.job == "protect" and attempt.barcode:  # no admission reads its history
+                ledger.history_before(attempt)
             yield
+            attempt.warnings += _faults_left(attempt, ledger, state())
         except BaseException as raised:
             raised.attempt = attempt  # type: ignore[attr-defined]
             _close(attempt, ledger, station, state(), as_error(raised))
@@ -57,26 +67,47 @@ def recorded(attempt: Attempt, ledger: "Ledger", station: Station, state: Callab
         _close(attempt, ledger, station, state())
 
 
+def _faults_left(attempt: Attempt, ledger: "Ledger", state: PackState) -> list[str]:
+    """Return a warning if this pass leaves an earlier fault standing, so that the pack still may not ship."""
+    if not attempt.seen:
+        return []
+    earlier = ledger.history(attempt.barcode, simulated=attempt.simulated).without(attempt.id)
+    found = disposition([*earlier.events, event_of(replace(attempt, outcome="pass", pack_state=state))])
+    return [f"{attempt.barcode} still may not ship. {found.reason}"] if found.faults else []
+
+
 def _close(
     attempt: Attempt, ledger: "Ledger", station: Station, state: PackState, error: JtmprogError | None = None
 ) -> None:
-    with uninterrupted():
-        attempt.outcome = error.outcome if error else "pass"
-        attempt.pack_state, attempt.finished = state, model.utc_now()
-        if error:
-            error.pack_state, attempt.error_kind, attempt.error_message = state, error.kind, error.message
-            attempt.warnings += error.warnings
-        try:
-            ledger.save(attempt)
-        except StoreError as unsaved:
-            attempt.outcome, unsaved.pack_state, unsaved.attempt = "error", state, attempt
-            raise
-    attempt.warnings += station.after(attempt)
+    saved = False
+    try:
+        with uninterrupted():
+            _save_result(attempt, ledger, state, error)
+            saved = True
+    finally:
+        # Also after a Ctrl-C that was held back during the save.
+        if saved:
+            attempt.warnings += station.after(attempt)
+
+
+def _save_result(attempt: Attempt, ledger: "Ledger", state: PackState, error: JtmprogError | None) -> None:
+    attempt.outcome = error.outcome if error else "pass"
+    attempt.pack_state, attempt.finished = state, model.utc_now()
+    if error:
+        error.pack_state, attempt.error_kind, attempt.error_message = state, error.kind, error.message
+        attempt.warnings += error.warnings
+    try:
+        ledger.save(attempt)
+    except StoreError as unsaved:
+        attempt.outcome, unsaved.pack_state, unsaved.attempt = "error", state, attempt
+        raise
 
 
 class Timer:
+    """Times the steps of a run, and adds each to its record."""
+
     def __init__(self, attempt: Attempt, clock: Clock, on_step: Callable[[Step], None] = lambda _step: None) -> None:
-        """`on_step` hears of a step as it begins, with the status `running`, and again as it ends."""
+        """`on_step` is called as a step begins, with the status `running`, and again as it ends."""
         self._attempt, self._clock, self._on_step = attempt, clock, on_step
         self._began = clock.now()
 

@@ -45,7 +45,7 @@ class Line(LineContext):
                 fixture.open_first()
             self._standing = [*keep_image(self.golden, self.ledger), *pattern_warnings(self.golden)]
             if self.station.outbox:
-                self.station.outbox.keep_beside(self.ledger.store.path, self.station.name)
+                self.station.outbox.attach(self.ledger.store, self.station.name)
                 stack.enter_context(self.station.outbox.retrying())
             for fixture in self.fixtures.values():
                 fixture.thread.start()

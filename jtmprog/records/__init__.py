@@ -1,1 +1,1 @@
-"""What happened to each pack, and reports on it."""
+"""Production records: their storage, queries, sync with the central database, and each pack's disposition."""

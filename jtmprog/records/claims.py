@@ -1,4 +1,4 @@
-"""Barcodes that are in work, across threads and processes.
+"""Reserves a barcode while it is on a fixture, against other threads and processes.
 
 A claim holds while its holder keeps a file locked. The system frees that lock however the process ends, so nothing
 depends on a clock or on a process id. The lock is SQLite's, which works wherever the store does.
@@ -19,18 +19,18 @@ from jtmprog.records.schema import claims, storable
 
 
 class Claims:
-    """Call `take` and `give_up` with the store's write lock, so that no holder is judged while it is being made."""
+    """The claims of one process. Call `take` and `give_up` with the store's write lock held."""
 
     def __init__(self, store: Path) -> None:
         self._store = store
         self._name = uuid.uuid4().hex[:12]
         self._lock: sqlite3.Connection | None = None
-        self.held: set[str] = set()  # a release that could not be written has lapsed all the same
+        self.held: set[str] = set()  # attempt ids. A claim that is not here has lapsed, even if its row remains
 
     def _file(self, holder: str) -> Path:
         return sqlite_file.beside(self._store, f"holder-{holder}")
 
-    def _hold(self, connection: sa.Connection) -> None:
+    def _lock_holder_file(self, connection: sa.Connection) -> None:
         for path in self._store.parent.glob(glob.escape(self._file("").name) + "?" * len(self._name)):
             if not _is_locked(path):
                 with suppress(OSError):
@@ -47,11 +47,12 @@ class Claims:
 
     def take(self, connection: sa.Connection, attempt: Attempt) -> None:
         if self._lock is None:
-            self._hold(connection)
-        # With no barcode it is in nobody's way, and still shows as running.
+            self._lock_holder_file(connection)
+        # An attempt with no barcode blocks nothing, and is claimed only so that it shows as running.
         barcode = folded(storable(attempt.barcode)) or attempt.id
         same = (claims.c.barcode == barcode, claims.c.simulated == attempt.simulated)
-        if other := connection.execute(sa.select(claims).where(*same)).first():
+        other = connection.execute(sa.select(claims).where(*same)).first()
+        if other:
             if self._is_live(other):
                 message = f"{attempt.barcode} is on another fixture now."
                 raise Refused(message, kind="already-passed", hint="Check for a duplicate label.")

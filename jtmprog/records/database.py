@@ -1,43 +1,48 @@
-"""Reading attempts, from a station's file or from the central database."""
+"""Queries on the records, the same for a station's file and for the central database."""
 
+import heapq
 import json
 import threading
 import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager
+from datetime import datetime
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
 
-from jtmprog.records import index as drawn
-from jtmprog.records import schema
+from jtmprog.records import history, index, notes, schema, standings
+from jtmprog.records.disposition import Disposition
 from jtmprog.records.index import MeasurementLayout, Setup
 from jtmprog.records.model import Attempt, folded
-from jtmprog.records.schema import attempts, facts, image_names, images, storable
+from jtmprog.records.schema import attempts, image_names, images, storable, summaries
 from jtmprog.records.selection import Selection
+from jtmprog.records.standings import Standing
 
 __all__ = ["Database", "Selection", "SharedSerial"]
 
 PAGE = 500  # bodies at a time, so that neither memory nor a running line is held up
-_FACTS_PAGE = 2500
+_SUMMARY_PAGE = 2500
 _FEW = 5000
 _LAST = 2**62
-_OFF_INDEX = facts.c.position + 0  # an order that does not make the database walk through every position
-_UNDRAWN = sa.select(attempts.c.id, attempts.c.barcode, sa.literal(_LAST), attempts.c.started)
-# Attempts that have no facts yet are looked through if they are few, and found by the usual spellings if they are many.
+_OFF_INDEX = summaries.c.position + 0  # an order that does not make the database walk through every position
+_UNINDEXED = sa.select(attempts.c.id, attempts.c.barcode, sa.literal(_LAST), attempts.c.started)
+# Unindexed attempts are all checked if they are few, and found by the barcode's usual spellings if they are many.
 _HISTORY = sa.union_all(
-    sa.select(facts.c.id, facts.c.barcode, facts.c.position, sa.literal("").label("began")).where(
-        facts.c.folded == sa.bindparam("folded")
+    sa.select(summaries.c.id, summaries.c.barcode, summaries.c.position, sa.literal("").label("began")).where(
+        summaries.c.folded.in_(sa.bindparam("folded", expanding=True))
     ),
-    _UNDRAWN.where(attempts.c.id.in_(sa.select(schema.pending.c.id).limit(200))),
-    _UNDRAWN.where(attempts.c.barcode.in_(sa.bindparam("spellings", expanding=True))),
+    _UNINDEXED.where(attempts.c.id.in_(sa.select(schema.summaries_pending.c.id).limit(200))),
+    _UNINDEXED.where(attempts.c.barcode.in_(sa.bindparam("spellings", expanding=True))),
 ).order_by("position", "began")
 
 
 class SharedSerial(NamedTuple):
+    """A serial number that was given to more than one barcode."""
+
     series: str
     serial: int
     barcodes: list[str]
@@ -47,6 +52,8 @@ class SharedSerial(NamedTuple):
 
 
 class Database(ABC):
+    """A database of records: the queries that `Store` and `Central` share."""
+
     def __init__(self, engine: sa.Engine, name: str) -> None:
         self.name = name
         self._engine = engine
@@ -66,33 +73,34 @@ class Database(ABC):
     def transaction(self, doing: str) -> AbstractContextManager[sa.Connection]: ...
 
     @abstractmethod
-    def _drawing(self) -> AbstractContextManager[sa.Connection]:
-        """A transaction in which facts may be drawn."""
+    def _indexing(self) -> AbstractContextManager[sa.Connection]:
+        """Begin a transaction in which the index may be written."""
 
     @abstractmethod
     def running(self) -> list[str]:
-        """The ids of the attempts that are in work now."""
+        """Return the ids of the attempts that are running now."""
 
     def rows(self, query: sa.Executable, values: dict[str, Any] | None = None) -> Sequence[Any]:
         with self.transaction("read") as connection:
             return connection.execute(query, values).all()
 
-    def draw_facts(self, count: int = PAGE, among: list[str] | None = None) -> int:
+    def index_pending(self, count: int = PAGE, among: list[str] | None = None) -> int:
+        """Index up to `count` attempts that are not indexed yet, and return how many."""
         if not self.rows(sa.select(schema.pending.c.id).limit(1)):
             return 0
-        # Such a reader sees what was there when it began.
+        # Such a reader sees only what was indexed when it connected.
         if self._read_only and not self._has_overlay:
             return 0
-        with self._drawing() as connection:
-            return drawn.draw(connection, count, among)
+        with self._indexing() as connection:
+            return index.index_pending(connection, count, among)
 
     def catch_up(self) -> None:
-        """Draw the facts of every attempt that lacks them. It may be broken off, and goes on where it was."""
-        while self.draw_facts() == PAGE:
+        """Index every pending attempt. If this is interrupted, the next call continues it."""
+        while self.index_pending() == PAGE:
             # SQLite's writers do not queue, so a line that shares the file gets its turn only in a pause.
             time.sleep(0.3 if self.running() else 0.01)
 
-    def behind(self) -> int:
+    def pending_count(self) -> int:
         return int(self.rows(sa.select(sa.func.count()).select_from(schema.pending))[0][0])
 
     def setups(self) -> dict[int, Setup]:
@@ -101,97 +109,143 @@ class Database(ABC):
     def layouts(self) -> dict[int, MeasurementLayout]:
         return {row.id: MeasurementLayout(*json.loads(row.body)) for row in self.rows(sa.select(schema.layouts))}
 
-    def _attempts(self, ids: list[str]) -> list[Attempt]:
+    def attempts(self, ids: list[str]) -> list[Attempt]:
+        """Return the attempts with these ids, in that order."""
+        return list(self._paged(ids))
+
+    def _page(self, ids: list[str]) -> list[Attempt]:
         # Asked first: an attempt that finishes between the two questions must not read as killed.
         running = self.running()
         query = sa.select(attempts.c.id, attempts.c.body).where(attempts.c.id.in_(ids))
         bodies = {row.id: row.body for row in self.rows(query)}
-        found = [drawn.parsed(bodies[each], self.name) for each in ids if each in bodies]
+        found = [index.parse_record(bodies[each], self.name) for each in ids if each in bodies]
         for attempt in found:
             if attempt.error_kind == "unfinished" and attempt.id in running:
                 attempt.outcome, attempt.error_kind, attempt.error_message = "running", "", ""
         return found
 
+    def tests_of(self, barcodes: Collection[str]) -> list[Attempt]:
+        """Return the tests of these barcodes, oldest first. A pack waits for this, so it indexes nothing."""
+        given = list(map(storable, barcodes))
+        wanted = set(map(folded, given))
+        spellings = {spelt for each in given for spelt in (each, each.upper(), each.lower(), each.swapcase())}
+        rows = self.rows(_HISTORY, {"folded": list(wanted), "spellings": list(spellings)})
+        return self.attempts(list(dict.fromkeys(row.id for row in rows if folded(row.barcode) in wanted)))
+
     def history(self, barcode: str) -> list[Attempt]:
-        """Oldest first, in whatever case it was scanned. A pack waits for this, so it does not wait to catch up."""
-        barcode = storable(barcode)
-        spellings = list({barcode, barcode.upper(), barcode.lower(), barcode.swapcase()})
-        rows = self.rows(_HISTORY, {"folded": folded(barcode), "spellings": spellings})
-        ids = list(dict.fromkeys(row.id for row in rows if folded(row.barcode) == folded(barcode)))
-        return self._attempts(ids) if ids else []
+        """Return every record of a barcode, holds and releases included, oldest first."""
+        return list(heapq.merge(self.tests_of([barcode]), notes.read(self, [barcode]), key=_by_rank))
+
+    def disposition(self, barcode: str, simulated: bool | None = None) -> Disposition:
+        """Return a barcode's disposition. By default it is of the real pack, if the barcode has real tests."""
+        self.catch_up()
+        return history.read([self], [barcode], simulated)[barcode].disposition()
+
+    def standings(self, selection: Selection) -> dict[str, Standing]:
+        """Return the status of each pack that has a selected attempt, by folded barcode, from its whole history."""
+        packs = standings.of_packs(self, self._conditions(selection), simulated=bool(selection.simulated))
+        return {pack.folded: pack.standing for pack in packs}
+
+    def barcodes(self, selection: Selection) -> list[str]:
+        """Return the barcodes that have a selected attempt."""
+        query = sa.select(sa.func.min(summaries.c.barcode)).where(summaries.c.folded != "")
+        return sorted(
+            row[0] for row in self.rows(query.where(*self._conditions(selection)).group_by(summaries.c.folded))
+        )
 
     def _conditions(self, selection: Selection) -> list[sa.ColumnElement[bool]]:
         self.catch_up()
-        return selection.conditions(self.setups, self.running())
+        conditions = selection.conditions(self.setups, self.running())
+        if selection.status is not None:
+            conditions.append(standings.has_status(self, conditions, selection.status, selection.simulated))
+        return conditions
+
+    def _notes(self, selection: Selection) -> list[Attempt]:
+        """Return the selected holds, releases and bench changes."""
+        found = [note for note in notes.read(self) if selection.accepts_note(note)] if selection.with_notes else []
+        if found and selection.pack_filters:
+            packs = set(map(folded, self.barcodes(Selection(**selection.pack_filters))))
+            found = [note for note in found if folded(note.barcode) in packs]
+        return found
 
     def has_any(self, selection: Selection) -> bool:
-        return bool(self.rows(sa.select(facts.c.id).where(*self._conditions(selection)).limit(1)))
+        return bool(self.rows(sa.select(summaries.c.id).where(*self._conditions(selection)).limit(1)))
 
     def latest(self, selection: Selection, count: int) -> tuple[list[Attempt], int]:
-        """The last so many, oldest first; and how many there are in all."""
+        """Return the latest `count` selected records, oldest first, and how many are selected in all."""
+        tests, total = self._latest_tests(selection, count)
+        others = self._notes(selection)
+        return list(heapq.merge(tests, others, key=_by_rank))[-count:], total + len(others)
+
+    def _latest_tests(self, selection: Selection, count: int) -> tuple[list[Attempt], int]:
         conditions = self._conditions(selection)
-        # An old revision's latest attempt is far back. The index that counts its attempts knows how far.
-        last = sa.func.max(facts.c.position) if selection.named else sa.literal(_LAST)
-        total, newest = self.rows(sa.select(sa.func.count(), last).select_from(facts).where(*conditions))[0]
+        # An old revision's latest attempt is far back. The query that counts its attempts also finds how far.
+        last = sa.func.max(summaries.c.position) if selection.named else sa.literal(_LAST)
+        total, newest = self.rows(sa.select(sa.func.count(), last).select_from(summaries).where(*conditions))[0]
         if not total:
             return [], 0
         count = min(count, total)
         if total < _FEW:
-            # A few are sorted sooner than they are found by walking back through all.
+            # Sorting a few rows is faster than walking back through all of them.
             position, conditions = _OFF_INDEX, conditions + selection.by_barcode_index()
         else:
             # Positions alone are read from an index, and say how far back the rows themselves are needed.
-            position, conditions = facts.c.position, [*conditions, facts.c.position <= newest]
+            position, conditions = summaries.c.position, [*conditions, summaries.c.position <= newest]
             oldest = self.rows(sa.select(position).where(*conditions).order_by(position.desc()).limit(count))[-1]
             conditions.append(position >= oldest.position)
-        query = sa.select(facts.c.id).where(*conditions).order_by(position.desc(), facts.c.id.desc())
+        query = sa.select(summaries.c.id).where(*conditions).order_by(position.desc(), summaries.c.id.desc())
         rows = self.rows(query.limit(count))
-        return list(self._paged([row.id for row in reversed(rows)])), total
+        return self.attempts([row.id for row in reversed(rows)]), total
 
     def _paged(self, ids: list[str]) -> Iterator[Attempt]:
         for start in range(0, len(ids), PAGE):
-            yield from self._attempts(ids[start : start + PAGE])
+            yield from self._page(ids[start : start + PAGE])
 
     def pages(self, selection: Selection, *columns: str) -> Iterator[Sequence[Any]]:
-        """These columns of the facts, oldest first. The pages are marked out first, so none looks beyond its own."""
-        conditions, position = self._conditions(selection), facts.c.position
+        """Yield these columns of the selected attempts' index rows, oldest first, a page at a time."""
+        conditions, position = self._conditions(selection), summaries.c.position
+        # The page boundaries are found first, so that no page's query scans beyond its own rows.
         numbered = sa.select(position, sa.func.row_number().over(order_by=_OFF_INDEX).label("number"))
         every = numbered.where(*conditions).subquery()
-        marks = sa.select(every.c.position).where((every.c.number - 1) % _FACTS_PAGE == 0)
+        marks = sa.select(every.c.position).where((every.c.number - 1) % _SUMMARY_PAGE == 0)
         starts = sorted({row.position for row in self.rows(marks)})
-        query = sa.select(*(facts.c[name] for name in columns)).where(*conditions).order_by(position, facts.c.id)
+        query = (
+            sa.select(*(summaries.c[name] for name in columns)).where(*conditions).order_by(position, summaries.c.id)
+        )
         for start, end in pairwise([*starts, _LAST]):
             yield self.rows(query.where(position >= start, position < end))
 
     def select(self, selection: Selection) -> Iterator[Attempt]:
-        """Oldest first."""
-        for rows in self.pages(selection, "id"):
-            yield from self._paged([row.id for row in rows])
+        """Yield the selected records, oldest first."""
+        tests = (each for rows in self.pages(selection, "id") for each in self._paged([row.id for row in rows]))
+        yield from heapq.merge(tests, self._notes(selection), key=_by_rank)
 
     def duplicates(self, barcodes: list[str] | None = None) -> list[str]:
-        """Barcodes that passed at more than one station or in more than one case, rework aside."""
-        differs = [sa.func.min(facts.c[name]) != sa.func.max(facts.c[name]) for name in ("station", "store", "barcode")]
-        query = sa.select(sa.func.min(facts.c.barcode)).where(facts.c.made)
-        query = query.group_by(facts.c.folded, facts.c.simulated).having(sa.or_(*differs))
+        """Return the barcodes that passed at more than one station or in more than one case, rework aside."""
+        differs = [
+            sa.func.min(summaries.c[name]) != sa.func.max(summaries.c[name]) for name in ("station", "store", "barcode")
+        ]
+        query = sa.select(sa.func.min(summaries.c.barcode)).where(summaries.c.made)
+        query = query.group_by(summaries.c.folded, summaries.c.simulated).having(sa.or_(*differs))
         if barcodes is None:
             self.catch_up()
         else:
-            query = query.where(facts.c.folded.in_([folded(each) for each in barcodes]))
+            query = query.where(summaries.c.folded.in_([folded(each) for each in barcodes]))
         return sorted({row[0] for row in self.rows(query)})
 
     def shared_serials(self, among: list[str] | None = None) -> list[SharedSerial]:
-        """Serials that more than one barcode was given: all of them, or those of some attempts."""
-        key = (facts.c.series, facts.c.serial)
+        """Return the serials that were given to more than one barcode: all, or only those of some attempts."""
+        key = (summaries.c.series, summaries.c.serial)
         shared = sa.select(*key).where(schema.HAS_SERIAL).group_by(*key)
-        shared = shared.having(sa.func.min(facts.c.folded) != sa.func.max(facts.c.folded))
+        shared = shared.having(sa.func.min(summaries.c.folded) != sa.func.max(summaries.c.folded))
         if among is None:
             self.catch_up()
         else:
-            serials = self.rows(sa.select(facts.c.serial).where(facts.c.id.in_(among), schema.HAS_SERIAL))
-            shared = shared.where(facts.c.serial.in_([row.serial for row in serials]))
+            serials = self.rows(sa.select(summaries.c.serial).where(summaries.c.id.in_(among), schema.HAS_SERIAL))
+            shared = shared.where(summaries.c.serial.in_([row.serial for row in serials]))
         twice = shared.subquery()
-        query = sa.select(*key, facts.c.barcode).where(schema.HAS_SERIAL).distinct()
-        query = query.join(twice, sa.and_(twice.c.series == facts.c.series, twice.c.serial == facts.c.serial))
+        query = sa.select(*key, summaries.c.barcode).where(schema.HAS_SERIAL).distinct()
+        query = query.join(twice, sa.and_(twice.c.series == summaries.c.series, twice.c.serial == summaries.c.serial))
         found = defaultdict(list)
         for row in self.rows(query):
             found[row.series, row.serial].append(row.barcode)
@@ -200,13 +254,13 @@ class Database(ABC):
     def keep_image(self, name: str, revision: str, content_hash: str, text: str) -> None:
         with self.transaction("save the image in") as connection:
             schema.add_new(connection, images, [{"hash": content_hash, "text": storable(text)}])
-            schema.add_new(connection, image_names, [drawn.name_row(name, revision, content_hash)])
+            schema.add_new(connection, image_names, [index.name_row(name, revision, content_hash)])
 
     def image_names(self) -> dict[tuple[str, str], set[str]]:
-        """The hashes that each name and revision has stood for."""
+        """Return the content hashes that each image name and revision has been used for."""
         found = defaultdict(set)
         for row in self.rows(sa.select(image_names)):
-            found[drawn.name_of(row)].add(row.hash)
+            found[index.name_of(row)].add(row.hash)
         return dict(found)
 
     def image_text(self, content_hash: str) -> str | None:
@@ -214,7 +268,12 @@ class Database(ABC):
         return str(rows[0].text) if rows else None
 
 
+def _by_rank(record: Attempt) -> datetime:
+    return record.rank
+
+
 def ambiguity(name: str, revision: str, hashes: set[str]) -> str:
+    """Return the warning for a name and revision that more than one image has used."""
     title = f"{name} revision {revision}" if revision else f"{name}, with no revision,"
     listed = ", ".join(sorted(each[:12] for each in hashes))
     return f"{title} stands for {len(hashes)} different images ({listed}). Give each change a revision of its own."

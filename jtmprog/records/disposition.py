@@ -24,6 +24,7 @@ class Disposition:
     status: Status
     reason: str
     test_status: Status  # what its tests alone say, with holds, quarantine and relabelling left out. For yields
+    route: Route  # the stages that it was held to
     next_stage: Stage | None  # the first stage that it must pass, or pass again
     due: datetime | None  # when its rest ends, if the final test is next
     passes: dict[Stage, Event]  # each stage's latest pass, in route order: the records that vouch for the pack
@@ -68,6 +69,7 @@ def disposition(history: Sequence[Event], route: Route | None = None) -> Disposi
         status=status,
         reason=reason,
         test_status=test_status,
+        route=route,
         next_stage=next_stage,
         due=passes["pack"].time + route.rest if next_stage == "final" and "pack" in passes else None,
         passes=passes,

@@ -1,6 +1,6 @@
-"""What queries and reports need of an attempt, drawn from its body once and kept small.
+"""Builds the index: small rows made once from each attempt's JSON, which queries, reports and the disposition read.
 
-Attempts share their setup and their layout, so each of those is stored once. What is left is a row of numbers.
+Many attempts share a setup, a layout and an event's shape, so each of those is stored once, under its hash.
 """
 
 import hashlib
@@ -12,15 +12,17 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from jtmprog.errors import StoreError
+from jtmprog.errors import PackState, StoreError
 from jtmprog.measure import Measurement
 from jtmprog.records import schema
+from jtmprog.records.events import Event, Route, event_of
 from jtmprog.records.model import Attempt, folded
-from jtmprog.records.schema import attempts, facts, pending, storable
+from jtmprog.records.schema import attempts, pending, storable, summaries
 
-DAMAGED = 0  # the setup and layout of an attempt whose body cannot be read
+DAMAGED = 0  # the setup, layout and shape of an attempt whose body cannot be read
 PER_MEASUREMENT = ("value", "before", "low", "high")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+ANY_TIME = datetime(2000, 1, 1, tzinfo=UTC)  # for an event whose time is not read. Windows cannot show 1970
 
 
 class Setup(NamedTuple):
@@ -43,7 +45,7 @@ class Setup(NamedTuple):
 
 
 class MeasurementLayout(NamedTuple):
-    """How an attempt went, and what its numbers mean: its seconds, each step's, then `PER_MEASUREMENT` of each."""
+    """An attempt's result, and the order of its numbers: its seconds, each step's, then each `PER_MEASUREMENT`."""
 
     job: str
     passed: bool
@@ -90,7 +92,7 @@ def layout_of(attempt: Attempt) -> MeasurementLayout:
 
 
 def numbers_of(attempt: Attempt) -> bytes:
-    """Little-endian doubles, with NaN for what was not measured."""
+    """Pack an attempt's numbers as little-endian doubles, with NaN for what was not measured."""
     numbers: list[float | None] = [attempt.seconds, *(step.seconds for step in attempt.steps)]
     for each in attempt.measurements:
         numbers += (each.value, each.before, each.low, each.high)
@@ -98,11 +100,12 @@ def numbers_of(attempt: Attempt) -> bytes:
 
 
 def name_row(name: str, revision: str, content_hash: str) -> dict[str, str]:
-    """In ASCII, as bodies are, so that a database of any encoding holds the facts of whatever it has taken."""
-    return {"name": _ascii(name), "revision": _ascii(revision), "hash": content_hash}
+    """Return a row of `image_names`."""
+    return {"name": as_ascii(name), "revision": as_ascii(revision), "hash": content_hash}
 
 
-def _ascii(text: str) -> str:
+def as_ascii(text: str) -> str:
+    """Escape text, so that a database of any encoding can hold it."""
     return text.encode("unicode_escape").decode()
 
 
@@ -110,7 +113,7 @@ def name_of(row: sa.Row[Any]) -> tuple[str, str]:
     return row.name.encode().decode("unicode_escape"), row.revision.encode().decode("unicode_escape")
 
 
-def parsed(body: str, database: str) -> Attempt:
+def parse_record(body: str, database: str) -> Attempt:
     try:
         return Attempt.from_dict(json.loads(body))
     except (ValueError, KeyError, TypeError, AttributeError):
@@ -121,9 +124,59 @@ def damaged(database: str) -> StoreError:
     return StoreError(f"{database} holds a damaged record.", hint="Restore it from a backup.")
 
 
+def shape_of(event: Event) -> list[Any]:
+    """Return, as JSON data, the part of a test's event that many packs share. The status depends on no other part."""
+    route = [event.route.stages, event.route.rest.total_seconds()]
+    checks = [sorted(event.failed_checks), sorted(event.passed_checks)]
+    return [event.kind, event.outcome, event.error_kind, event.pack_state, event.reopened, route, *checks]
+
+
+def event_from_shape(body: str) -> Event:
+    """Return an event with the stored shape, and with no id, time or station."""
+    kind, outcome, error_kind, pack_state, reopened, (stages, rest), failed, passed = json.loads(body)
+    return Event(
+        id="",
+        kind=kind,
+        outcome=outcome,
+        time=ANY_TIME,
+        route=Route(tuple(stages), timedelta(seconds=rest)),
+        error_kind=error_kind,
+        pack_state=PackState(pack_state),
+        reopened=reopened,
+        failed_checks=frozenset(failed),
+        passed_checks=frozenset(passed),
+    )
+
+
+def identity_hash(attempt: Attempt) -> int | None:
+    """Return a hash of the identity that this run wrote to the pack or found there, if it did either."""
+    in_pack = attempt.outcome == "pass" or attempt.pack_state != PackState.UNTOUCHED
+    if attempt.job != "program" or not attempt.identity or not in_pack:
+        return None
+    return _hash(json.dumps([attempt.chip, attempt.identity], sort_keys=True))
+
+
+def _old_identity_hash(attempt: Attempt) -> int | None:
+    """Return a hash of the other identity that a rework found, if it then changed the pack or failed it."""
+    found = {name: attempt.before.get(name) for name in attempt.identity}
+    had_effect = attempt.outcome in ("pass", "fail") or attempt.pack_state != PackState.UNTOUCHED
+    if not attempt.rework or found == attempt.identity or not had_effect:
+        return None
+    return _hash(json.dumps([attempt.chip, found], sort_keys=True))
+
+
+def _serial_number(attempt: Attempt) -> int | None:
+    written = attempt.identity.get("serial_number", "")
+    return int(written) if written.isdecimal() else attempt.serial
+
+
 class _Batch:
+    """Index rows that are written together."""
+
     def __init__(self) -> None:
         self.rows: list[dict[str, Any]] = []
+        self.events: list[dict[str, Any]] = []
+        self.shapes: dict[int, str] = {}
         self.setups: dict[int, str] = {}
         self.layouts: dict[int, str] = {}
         self.names: set[tuple[str, str, str]] = set()
@@ -139,17 +192,32 @@ class _Batch:
             "simulated": row.simulated,
             "made": row.outcome == "pass" and row.job == "program" and not row.rework and row.barcode != "",
         }
+        event = dict.fromkeys(schema.events.c.keys()) | {name: known[name] for name in ("id", "folded", "simulated")}
         try:
-            known |= self._drawn(parsed(row.body, ""))
+            attempt = parse_record(row.body, "")
+            known |= self._summary(attempt)
+            event |= self._event(attempt)
         except (StoreError, ValueError, TypeError, AttributeError, struct.error):
             # It is reported to whoever reads it, and must not hold up the attempts behind it.
             known |= {"position": 0, "started": 0, "store": None, "series": None, "serial": None}
             known |= {"setup": DAMAGED, "layout": DAMAGED, "numbers": b""}
+            event |= {"rank": 0, "shape": DAMAGED}
         if row.arrival is not None:
             known["position"] = row.arrival
         self.rows.append(known)
+        self.events.append(event | {"position": known["position"]})
 
-    def _drawn(self, attempt: Attempt) -> dict[str, Any]:
+    def _event(self, attempt: Attempt) -> dict[str, Any]:
+        return {
+            "rank": microseconds(attempt.rank),
+            "shape": _shared(self.shapes, shape_of(event_of(attempt))),
+            "seen": None if attempt.seen is None else " ".join(attempt.seen),
+            "serial_number": _serial_number(attempt),
+            "identity": identity_hash(attempt),
+            "old_identity": _old_identity_hash(attempt),
+        }
+
+    def _summary(self, attempt: Attempt) -> dict[str, Any]:
         if attempt.image_hash:
             self.names.add((attempt.image_name, attempt.image_revision, attempt.image_hash))
         return {
@@ -164,22 +232,28 @@ class _Batch:
         }
 
     def write(self, connection: sa.Connection) -> None:
-        for table, bodies in ((schema.setups, self.setups), (schema.layouts, self.layouts)):
+        shared = {schema.setups: self.setups, schema.layouts: self.layouts, schema.shapes: self.shapes}
+        for table, bodies in shared.items():
             schema.add_new(connection, table, [{"id": key, "body": body} for key, body in bodies.items()])
         schema.add_new(connection, schema.image_names, [name_row(*each) for each in sorted(self.names)])
         if self.rows:
-            connection.execute(facts.insert(), self.rows)
+            connection.execute(summaries.insert(), self.rows)
+            connection.execute(schema.events.insert(), self.events)
 
 
-def _shared(bodies: dict[int, str], value: Setup | MeasurementLayout) -> int:
+def _shared(bodies: dict[int, str], value: object) -> int:
     body = json.dumps(value, separators=(",", ":"))
-    key = int.from_bytes(hashlib.blake2b(body.encode(), digest_size=8).digest(), signed=True)
+    key = _hash(body)
     bodies[key] = body
     return key
 
 
-def draw(connection: sa.Connection, count: int, among: list[str] | None = None) -> int:
-    """Draw the facts of up to `count` pending attempts, and say how many. One connection at a time may do so."""
+def _hash(text: str) -> int:
+    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), signed=True)
+
+
+def index_pending(connection: sa.Connection, count: int, among: list[str] | None = None) -> int:
+    """Index up to `count` pending attempts, and return how many. Only one connection may do this at a time."""
     query = sa.select(pending).limit(count)
     taken = connection.execute(query if among is None else query.where(pending.c.id.in_(among))).all()
     if not taken:
@@ -190,9 +264,11 @@ def draw(connection: sa.Connection, count: int, among: list[str] | None = None) 
     batch = _Batch()
     for row in connection.execute(sa.select(attempts, arrival.label("arrival")).where(attempts.c.id.in_(ids))):
         batch.add(row)
-    connection.execute(facts.delete().where(facts.c.id.in_(ids)))
+    for table in (summaries, schema.events):
+        connection.execute(table.delete().where(table.c.id.in_(ids)))
     batch.write(connection)
     # By revision too, so that a change made meanwhile stays pending.
-    done = pending.delete().where(pending.c.id == sa.bindparam("done"), pending.c.revision == sa.bindparam("as_of"))
-    connection.execute(done, [{"done": row.id, "as_of": row.revision} for row in taken])
+    for queue in (pending, schema.summaries_pending):
+        done = queue.delete().where(queue.c.id == sa.bindparam("done"), queue.c.revision == sa.bindparam("as_of"))
+        connection.execute(done, [{"done": row.id, "as_of": row.revision} for row in taken])
     return len(taken)

@@ -1,4 +1,4 @@
-"""What the line asks of the records: always the station's own first, and the factory's when it can be reached."""
+"""A job's access to the records: it saves to the station's file, and also asks the central database when it can."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import TypeVar
 
 from jtmprog.errors import JtmprogError, StoreError, as_error
-from jtmprog.records import model, serials, wall_clock
+from jtmprog.records import history, model, serials, wall_clock
 from jtmprog.records.database import PAGE, ambiguity
-from jtmprog.records.model import Attempt, folded
+from jtmprog.records.history import History
+from jtmprog.records.model import Attempt
 from jtmprog.records.store import Store
 from jtmprog.records.sync.central import Central
 from jtmprog.records.sync.sync import Sync
 from jtmprog.records.sync.timeout import within
 
 _BATCH = 200
-_PATIENCE = 4.0  # the longest that a pack waits for the central database
+_INDEX_BATCH = 100  # older records that are indexed with each pack, after an upgrade
+_TIMEOUT = 4.0  # the longest that a pack waits for the central database
 _RETRY_AFTER = 5.0
 _MOST_SHOWN = 5
 
@@ -25,22 +27,23 @@ T = TypeVar("T")
 
 
 class Ledger:
+    """A station's record file together with its central database, if it has one."""
+
     def __init__(self, store: Store, central: Central | None = None, station: str = "", lease_size: int = 200) -> None:
         self.store, self.central = store, central
         self.outage = ""  # why the central database cannot be reached, while it cannot
         self.duplicates: list[str] = []
         self.backlog = 0  # records that the central database lacks
-        self._exchange = Sync(store, central, station, lease_size) if central else None
+        self._sync = Sync(store, central, station, lease_size) if central else None
         self._lease_size = lease_size
         self._series: dict[str, int] = {}
-        self._open: dict[str, Attempt] = {}
         self._shared_serials: dict[tuple[str, int], str] = {}
         self._wake = threading.Event()
         self._leasing = threading.Lock()
         self._refresh()
 
     def _refresh(self) -> None:
-        """The screen reads what is kept here, so that it never waits for the store."""
+        """Cache what the screen shows, so that it never waits for the store."""
         self._state = self.store.state()
         if self.central is not None:
             self.backlog = self.store.backlog()
@@ -49,13 +52,14 @@ class Ledger:
     def notices(self) -> list[str]:
         """Warnings that hold now, apart from `outage` and `duplicates`."""
         found = self._state.recent_notices() + list(self._shared_serials.values())[-_MOST_SHOWN:]
-        if self._exchange is not None and (refused := list(self._exchange.refused.values())):
+        refused = list(self._sync.refused.values()) if self._sync else []
+        if refused:
             found.append(f"The central database cannot hold {len(refused)} record(s): {refused[0]}.")
         return found
 
     @contextmanager
     def claimed(self, attempt: Attempt) -> Iterator[None]:
-        """Keep its barcode from every other fixture and process, and show it as running."""
+        """Reserve the attempt's barcode against every other fixture and process, and show it as running."""
         with self.store.claimed(attempt):
             yield
 
@@ -67,93 +71,113 @@ class Ledger:
         return self._if_reachable(lambda central: central.now())
 
     def save(self, attempt: Attempt) -> None:
+        """Save an attempt to the station's file. A finished one is then indexed, and forwarded in the background."""
         if not attempt.store:
             attempt.follow(self.store.last_rank(before=attempt.started + wall_clock.SMALL_STEP))
-        if attempt.outcome is None:
-            self.store.save(attempt)
-            self._open[attempt.id] = attempt
-            return
-        self._open.pop(attempt.id, None)
         self.store.save(attempt)
-        self.store.mark()
+        if attempt.outcome is None:
+            return
+        self.store.write_checkpoint()
         # The record is safe, so nothing that follows may fail the pack.
         with suppress(StoreError):
-            self.store.draw_facts(100)
+            if self.store.index_pending(_INDEX_BATCH) == _INDEX_BATCH:
+                self.store.index_pending(among=[attempt.id])
             self._refresh()
         self._wake.set()
 
-    def history(self, barcode: str, *, simulated: bool) -> tuple[list[Attempt], str]:
-        """Earlier attempts, oldest first; and why other stations' are missing, if they are."""
-        elsewhere = self._if_reachable(lambda central: central.history(barcode)) or []
-        found = {each.id: each for each in (*elsewhere, *self.store.history(barcode)) if each.simulated == simulated}
-        for attempt in list(self._open.values()):
-            if folded(attempt.barcode) == folded(barcode):
-                attempt.follow(each.rank for each in found.values() if each.id != attempt.id)
-        return sorted(found.values(), key=lambda each: each.rank), self.outage
+    def history(self, barcode: str, *, simulated: bool) -> History:
+        """Return a barcode's history at every station. In an outage, return what this station has."""
+        # Read first, so that a fault in the station's own file is not taken for an outage.
+        own = history.read([self.store], [barcode], simulated)
+        both = self._if_reachable(lambda central: history.read([self.store, central], [barcode], simulated))
+        return (both or own)[barcode]
+
+    def history_before(self, attempt: Attempt) -> History:
+        """Return the history that an open attempt follows, and note in the attempt that it has seen it."""
+        earlier = self.history(attempt.barcode, simulated=attempt.simulated).without(attempt.id)
+        attempt.seen = [event.id for event in earlier.events]
+        attempt.follow(earlier.ranks)
+        return earlier
+
+    def making_record(self, barcode: str, *, simulated: bool) -> Attempt | None:
+        """Return the latest pass of the barcode's programming, at any station."""
+        found = self.history(barcode, simulated=simulated)
+        made = found.disposition().passes.get("pack")
+        return next((each for each in found.tests if made and each.id == made.id), None)
 
     def keep_image(self, name: str, revision: str, content_hash: str, text: str) -> list[str]:
-        """Store the text once. Returns a warning if the name and revision have stood for another image too."""
+        """Store an image's text. Return a warning if another image has used the same name and revision."""
         self.store.keep_image(name, revision, content_hash, text)
-        self.store.draw_facts()
+        self.store.index_pending()
         elsewhere = self._if_reachable(lambda central: central.image_names()) or {}
         hashes = self.store.image_names().get((name, revision), set()) | elsewhere.get((name, revision), set())
         return [ambiguity(name, revision, hashes)] if len(hashes) > 1 else []
 
+    def image_text(self, content_hash: str) -> str | None:
+        """Return an image's text from the station's file, or else from the central database if it can be reached."""
+        return self.store.image_text(content_hash) or self._if_reachable(
+            lambda central: central.image_text(content_hash)
+        )
+
     def next_serial(self, series: str, first: int) -> int:
-        if self._exchange is None:
+        """Allocate the next serial number of a series."""
+        if self._sync is None:
             leased = serials.leased_serial(self.store, series, first)
             return serials.own_serial(self.store, series, first) if leased is None else leased
         self._series[series] = first
-        while (number := self._vouched_serial(self._exchange, series, first)) is None:
+        while True:
+            number = self._confirmed_serial(self._sync, series, first)
+            if number is not None:
+                return number
             try:
-                self._briefly(lambda: self._top_up(series, first))
+                self._with_timeout(lambda: self._top_up(series, first))
             except StoreError as error:
                 message = f"This station has no serial numbers left. {error.message}"
-                raise StoreError(message, kind="no-serials", hint="Mend the network, then scan again.") from None
-        return number
+                raise StoreError(message, kind="no-serials", hint="Fix the network, then scan again.") from None
 
-    def _vouched_serial(self, exchange: Sync, series: str, first: int) -> int | None:
-        """In an outage the lease is taken on trust."""
+    def _confirmed_serial(self, sync: Sync, series: str, first: int) -> int | None:
+        """Take a leased serial, and confirm it with the central database unless there is an outage."""
         before = self.store.state()
         number = serials.leased_serial(self.store, series, first)
-        if number is None or self._if_reachable(lambda _: exchange.vouches_for(series, number, before)) is False:
+        if number is None or self._if_reachable(lambda _: sync.confirm_serial(series, number, before)) is False:
             return None
         self._state = self.store.state()
         return number if self._state.leases_given_up == before.leases_given_up else None
 
     def _top_up(self, series: str, first: int) -> None:
-        """One fixture at a time, or each would take a lease of its own, and a pack has only 65,536 serials."""
-        assert self._exchange is not None
+        """Lease more serials if under half a lease is left. The lock keeps each fixture from taking its own lease."""
+        assert self._sync is not None
         with self._leasing:
             if serials.leased_left(self.store, series, first) < self._lease_size / 2:
-                self._exchange.lease(series, first)
+                self._sync.lease(series, first)
 
-    def _briefly(self, action: Callable[[], T]) -> T:
+    def _with_timeout(self, action: Callable[[], T]) -> T:
         try:
-            return within(action, _PATIENCE)
+            return within(action, _TIMEOUT)
         except (StoreError, TimeoutError) as error:
             self.outage = error.message if isinstance(error, StoreError) else "The central database does not answer."
             raise StoreError(self.outage) from None
 
     def _if_reachable(self, question: Callable[[Central], T]) -> T | None:
-        if (central := self.central) is not None and not self.outage:
+        central = self.central
+        if central is not None and not self.outage:
             with suppress(StoreError):
-                return self._briefly(lambda: question(central))
+                return self._with_timeout(lambda: question(central))
         return None
 
-    def look_again(self) -> None:
-        """Have the next `forward` look for every record there, even if nothing suggests that any is missing."""
+    def request_audit(self) -> None:
+        """Make the next `forward` check that the central database has every record of this station."""
         with self.store.changing_state() as (connection, own):
             own.audit_everything(connection)
 
     def forward(self) -> int:
-        """Send whatever the central database lacks, and keep half a lease of serials in hand."""
-        assert self._exchange is not None
+        """Send what the central database lacks, fetch its holds, and top up the leases. Return how many were sent."""
+        assert self._sync is not None
         try:
-            sent = self._send(self._exchange)
+            sent = self._sync.copy_notes() + self._send(self._sync)
             for series, first in list(self._series.items()):
                 self._top_up(series, first)
-            self._exchange.send_images()
+            self._sync.send_images()
         except StoreError as error:
             self.outage = error.message
             raise
@@ -162,33 +186,33 @@ class Ledger:
         self.outage = ""
         return sent
 
-    def _send(self, exchange: Sync) -> int:
+    def _send(self, sync: Sync) -> int:
         sent = 0
         while True:
-            # Even with nothing to send: the meeting proves that it is there, and that it is the same.
-            rows = self.store.unsent(_BATCH, leave_out=list(exchange.refused))
-            taken = exchange.send(rows)
+            # Even with nothing to send, since this also detects an outage or a restore.
+            rows = self.store.unsent(_BATCH, leave_out=list(sync.refused))
+            taken = sync.send(rows)
             sent += len(taken)
             self._look_for_duplicates([row["id"] for row in taken], [row["barcode"] for row in taken])
-            more = exchange.audit()
+            more = sync.audit()
             self._refresh()
-            if not more and self.backlog <= len(exchange.refused):
+            if not more and self.backlog <= len(sync.refused):
                 return sent
 
     def _look_for_duplicates(self, ids: list[str], barcodes: list[str]) -> None:
         assert self.central is not None
         if ids:
-            self.central.draw_facts(4 * len(ids), among=ids)
+            self.central.index_pending(4 * len(ids), among=ids)
             self.duplicates += [each for each in self.central.duplicates(barcodes) if each not in self.duplicates]
             self._shared_serials |= {each[:2]: str(each) for each in self.central.shared_serials(ids)}
 
-    def _tend(self) -> bool:
-        """One round of the background's work. Returns whether more is waiting."""
+    def _forward_in_background(self) -> bool:
+        """Do one round of forwarding and indexing, and return whether more is waiting."""
         assert self.central is not None
         try:
             self.forward()
-            # Older stations' records, whose facts they do not draw.
-            return self.central.draw_facts() == PAGE
+            # Stations of earlier releases do not index their records fully.
+            return self.central.index_pending() == PAGE
         except Exception as error:  # whatever it is, forwarding must not end in silence
             self.outage = as_error(error).message
             return False
@@ -201,7 +225,7 @@ class Ledger:
         def run() -> None:
             while True:
                 last = closing.is_set()
-                more = self._tend()
+                more = self._forward_in_background()
                 if last:
                     return
                 self._wake.wait(0.1 if more else _RETRY_AFTER)
@@ -214,11 +238,11 @@ class Ledger:
         finally:
             closing.set()
             self._wake.set()
-            thread.join(_PATIENCE)
+            thread.join(_TIMEOUT)
 
     def check(self) -> list[tuple[str, bool, str]]:
-        """Each thing that a shift needs of the records: its name, whether it is in order, and the detail."""
-        checks = {"records": self._try_store, "clock": self._try_clock, "central database": self._try_central}
+        """Check the store, the clock and the central database. Return each one's name, result and detail."""
+        checks = {"records": self._check_store, "clock": self._check_clock, "central database": self._check_central}
         results = []
         for name, trial in checks.items():
             try:
@@ -227,22 +251,22 @@ class Ledger:
                 results.append((name, False, str(error)))
         return results
 
-    def _try_store(self) -> str:
+    def _check_store(self) -> str:
         with self.store.changing_state() as (connection, own):
             own.tried = model.stamp(model.utc_now())
-            counts_for_itself = self.central is None and bool(serials.spoken_for(connection))
+            counts_for_itself = self.central is None and bool(serials.allocated_up_to(connection))
         if own.doubted and counts_for_itself:
-            raise serials.doubt()
+            raise serials.restored_counter_error()
         return " ".join([f"{self.store.name} can be written.", *own.recent_notices()])
 
-    def _try_clock(self) -> str:
+    def _check_clock(self) -> str:
         self.check_clock()
         return wall_clock.compared_with(self._central_time())
 
-    def _try_central(self) -> str:
-        if self._exchange is None or self.central is None:
+    def _check_central(self) -> str:
+        if self._sync is None or self.central is None:
             return "None is named."
-        self._briefly(self._exchange.greet)
+        self._with_timeout(self._sync.check_in)
         self._refresh()
         return f"Reached {self.central.name}. {self.backlog} record(s) are yet to be forwarded."
 
@@ -251,6 +275,7 @@ class Ledger:
 def open_ledger(
     path: Path | str | None, central: str | None = None, station: str = "", lease_size: int = 200
 ) -> Iterator[Ledger]:
+    """Open a station's records, and forward them in the background while they are open."""
     with Store(path) as store:
         if not central:
             yield Ledger(store)

@@ -1,67 +1,75 @@
-"""Bringing a database up to date. The caller's one transaction makes that atomic.
+"""Schema migrations. The caller runs them in one transaction, which makes them atomic.
 
-A factory upgrades one station at a time, so a migration only adds. `jtmprog_meta` keeps the oldest version that can
-still use the database, which is all that the first release looks at, and `jtmprog_migrations` has what was applied.
+A factory upgrades one station at a time, so a migration only adds. `jtmprog_meta` holds the oldest version that can
+still use the database, and is all that 0.1.0 reads. `jtmprog_migrations` lists the versions that were applied.
 """
-
-from collections.abc import Callable
 
 import sqlalchemy as sa
 
 from jtmprog.errors import StoreError
 from jtmprog.records import schema
-from jtmprog.records.schema import attempts, meta, migrations, pending
+from jtmprog.records.schema import attempts, meta, migrations, pending, summaries_pending
 
-_DERIVED = (schema.facts, schema.setups, schema.layouts, schema.image_names, pending)
+_INDEX_2 = (schema.summaries, schema.setups, schema.layouts, schema.image_names, summaries_pending)
+_INDEX_3 = (schema.events, schema.shapes, pending)
+# The tables that each version adds.
+_TABLES = {
+    1: (meta, attempts, schema.counters, schema.leases),
+    2: (migrations, *_INDEX_2, schema.images, schema.state, schema.claims, schema.stores),
+    3: (*_INDEX_3, schema.notes, schema.hook_queue),
+}
+# The queue of unindexed attempts that a version adds, with the prefix of its triggers' names.
+_QUEUES = {2: (summaries_pending, "attempts"), 3: (pending, "attempt_events")}
+VERSION = max(_TABLES)
+
 _WATCHED = "UPDATE OF body, outcome, started, barcode"
-_QUEUE = """INSERT INTO attempts_pending SELECT {row}.id, {row}.revision
-    WHERE NOT EXISTS (SELECT 1 FROM attempts_pending WHERE id = {row}.id AND revision = {row}.revision)"""
-_TRIGGERS = {
-    "sqlite": [
-        f"CREATE TRIGGER attempts_{name} AFTER {event} ON attempts BEGIN {_QUEUE.format(row=row)}; END"
-        for name, event, row in (("added", "INSERT", "NEW"), ("changed", _WATCHED, "NEW"), ("gone", "DELETE", "OLD"))
-    ],
-    # The trigger leaves the body alone: one that the server could not parse must not stop a station's forwarding.
-    "postgresql": [
-        """CREATE FUNCTION attempts_changed() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+_SQLITE_TRIGGER = """CREATE TRIGGER {prefix}_{name} AFTER {event} ON attempts BEGIN
+    INSERT INTO {queue} SELECT {row}.id, {row}.revision
+    WHERE NOT EXISTS (SELECT 1 FROM {queue} WHERE id = {row}.id AND revision = {row}.revision); END"""
+_SQLITE_EVENTS = (("added", "INSERT", "NEW"), ("changed", _WATCHED, "NEW"), ("gone", "DELETE", "OLD"))
+# The trigger does not parse the body: a body that the server cannot parse must not stop a station's forwarding.
+_POSTGRESQL_TRIGGER = (
+    """CREATE FUNCTION {prefix}_changed() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
         BEGIN
-            INSERT INTO attempts_pending VALUES (coalesce(NEW.id, OLD.id), coalesce(NEW.revision, OLD.revision))
+            INSERT INTO {queue} VALUES (coalesce(NEW.id, OLD.id), coalesce(NEW.revision, OLD.revision))
                 ON CONFLICT DO NOTHING;
             RETURN NULL;
         END $$""",
-        f"""CREATE TRIGGER attempts_changed AFTER INSERT OR DELETE OR {_WATCHED} ON attempts
-        FOR EACH ROW EXECUTE FUNCTION attempts_changed()""",
-    ],
-}
+    """CREATE TRIGGER {prefix}_changed AFTER INSERT OR DELETE OR {event} ON attempts
+        FOR EACH ROW EXECUTE FUNCTION {prefix}_changed()""",
+)
 _GRANTS = """SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, privilege_type
     FROM pg_class, aclexplode(relacl) WHERE oid = 'attempts'::regclass AND privilege_type IN ('SELECT', 'INSERT')"""
 
 
-def _first_tables(connection: sa.Connection) -> None:
-    schema.metadata.create_all(connection, [meta, attempts, schema.counters, schema.leases])
-    connection.execute(meta.insert().values(schema_version=1))
-
-
-def _facts_images_and_claims(connection: sa.Connection) -> None:
-    tables = [migrations, *_DERIVED, schema.images, schema.state, schema.claims, schema.stores]
-    schema.metadata.create_all(connection, tables, checkfirst=False)
-    for statement in _TRIGGERS[connection.dialect.name]:
-        connection.exec_driver_sql(statement)
-    _queue_everything(connection)
+def _apply(connection: sa.Connection, version: int) -> None:
+    schema.metadata.create_all(connection, _TABLES[version], checkfirst=version == 1)
+    if version == 1:
+        connection.execute(meta.insert().values(schema_version=1))
+        return
+    if version in _QUEUES:
+        queue, prefix = _QUEUES[version]
+        _create_triggers(connection, queue.name, prefix)
+        _queue_everything(connection, queue)
     if connection.dialect.name == "postgresql":
-        _grant_like_attempts(connection, tables)
+        _grant_like_attempts(connection, _TABLES[version])
 
 
-STEPS: tuple[Callable[[sa.Connection], None], ...] = (_first_tables, _facts_images_and_claims)
-VERSION = len(STEPS)
+def _create_triggers(connection: sa.Connection, queue: str, prefix: str) -> None:
+    if connection.dialect.name == "postgresql":
+        for statement in _POSTGRESQL_TRIGGER:
+            connection.exec_driver_sql(statement.format(prefix=prefix, queue=queue, event=_WATCHED))
+        return
+    for name, event, row in _SQLITE_EVENTS:
+        connection.exec_driver_sql(_SQLITE_TRIGGER.format(prefix=prefix, queue=queue, name=name, event=event, row=row))
 
 
-def _queue_everything(connection: sa.Connection) -> None:
-    connection.execute(pending.insert().from_select(["id", "revision"], sa.select(attempts.c.id, attempts.c.revision)))
+def _queue_everything(connection: sa.Connection, queue: sa.Table) -> None:
+    connection.execute(queue.insert().from_select(["id", "revision"], sa.select(attempts.c.id, attempts.c.revision)))
 
 
-def _grant_like_attempts(connection: sa.Connection, tables: list[sa.Table]) -> None:
-    """A station with a role of its own writes to the new tables too, if only through the trigger."""
+def _grant_like_attempts(connection: sa.Connection, tables: tuple[sa.Table, ...]) -> None:
+    """Give the new tables the rights that `attempts` has. Even an older station writes to them, by the trigger."""
     names = ", ".join(table.name for table in tables)
     for role, privilege in connection.exec_driver_sql(_GRANTS).all():
         granted = "SELECT" if privilege == "SELECT" else "SELECT, INSERT, UPDATE, DELETE"
@@ -69,7 +77,7 @@ def _grant_like_attempts(connection: sa.Connection, tables: list[sa.Table]) -> N
 
 
 def version_of(connection: sa.Connection, name: str) -> int:
-    """0 for an empty database. One that is not ours to use is refused."""
+    """Return the schema version, or 0 if the database is empty. Refuse another program's, or one that is too new."""
     tables = sa.inspect(connection).get_table_names()
     if meta.name not in tables:
         if tables and connection.dialect.name == "sqlite":
@@ -85,24 +93,30 @@ def version_of(connection: sa.Connection, name: str) -> int:
 
 
 def migrate(connection: sa.Connection, found: int) -> None:
-    for step in STEPS[found:]:
-        step(connection)
-    schema.add_new(connection, migrations, [{"version": version} for version in range(found + 1, VERSION + 1)])
+    """Upgrade a database from the version that it has to the current one."""
+    versions = range(found + 1, VERSION + 1)
+    for version in versions:
+        _apply(connection, version)
+    schema.add_new(connection, migrations, [{"version": version} for version in versions])
 
 
 def overlay(connection: sa.Connection, found: int) -> None:
-    """For a database that may not be written: temporary tables, which hide its own from this connection alone."""
+    """Make a read-only database usable: create its index, and any table that it lacks, as temporary tables.
+
+    They hide the database's own tables of the same names, from this connection only.
+    """
     if connection.dialect.name == "sqlite":
         own, temporary = "main", "temp"
     else:
         own, temporary = connection.exec_driver_sql("SELECT current_schema()").scalar_one(), "pg_temp"
-    for table in _DERIVED:
-        copy = table.to_metadata(sa.MetaData(), schema=temporary)
-        copy.create(connection)
-        if found > 1:
-            original = table.to_metadata(sa.MetaData(), schema=own)
-            connection.execute(copy.insert().from_select(list(copy.c), sa.select(original)))
-    if found == 1:
-        for table in (schema.images, schema.state, schema.claims, schema.stores):
-            table.to_metadata(sa.MetaData(), schema=temporary).create(connection)
-        _queue_everything(connection)
+    for version, tables in _TABLES.items():
+        for table in tables:
+            if table is not migrations and (version > found or table in (*_INDEX_2, *_INDEX_3)):
+                copy = table.to_metadata(sa.MetaData(), schema=temporary)
+                copy.create(connection)
+                if version <= found:
+                    original = table.to_metadata(sa.MetaData(), schema=own)
+                    connection.execute(copy.insert().from_select(list(copy.c), sa.select(original)))
+    for version, (queue, _prefix) in _QUEUES.items():
+        if version > found:
+            _queue_everything(connection, queue)

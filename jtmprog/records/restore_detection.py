@@ -1,4 +1,4 @@
-"""What a station's file knows of itself, and how it finds that it is not the file that it was."""
+"""Database metadata, and detection of a restored or cloned database."""
 
 import json
 import socket
@@ -22,20 +22,22 @@ LAST_ROW = sa.select(sa.func.coalesce(sa.func.max(sa.literal_column("rowid", sa.
 
 
 @dataclass
-class State:
+class StoreMetadata:
+    """A record file's identity, notices and sync state. The field names are stored, so they never change."""
+
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
-    origin: str = field(default_factory=lambda: uuid.uuid4().hex)  # the same in every copy, for good
+    origin: str = field(default_factory=lambda: uuid.uuid4().hex)  # the same in every copy of the file
     home: str = ""  # the PC and the path
-    doubted: bool = False  # whether numbers past its own counters may have been given
-    serials_from: int = 0  # where an engineer has said that they go on
-    clock_from: int = 0  # rows up to this one are not held against the clock
+    doubted: bool = False  # serials beyond its counters may already have been given out
+    serials_from: int = 0  # the next serial, as set by `records resume`
+    clock_from: int = 0  # the clock check ignores rows up to this one
     notices: dict[str, str] = field(default_factory=dict)  # each with its time
     tried: str = ""  # when `line check` last proved that it can be written
-    # Its side of the exchanges with the central database.
+    # The state of its sync with the central database.
     exchanges: int = 0
     token: str = ""
     offered: str = ""
-    audit_below: int = 0  # rows before this one are yet to be looked for there
+    audit_below: int = 0  # rows before this one are still to be checked for in the central database
     leases_given_up: int = 0  # how often
     counters_seen: dict[str, int] = field(default_factory=dict)
     stations_seen: int = 1
@@ -48,8 +50,8 @@ class State:
         now = model.utc_now()
         return [text for text, at in self.notices.items() if abs(now - datetime.fromisoformat(at)) < _NOTICE_LASTS]
 
-    def begin_anew(self, connection: sa.Connection) -> None:
-        """As a file that shares its past with another: whatever it has leased, the other may have used."""
+    def take_new_id(self, connection: sa.Connection) -> None:
+        """Take a new id and give up the leases, since another copy of this file may have used them."""
         self.id, self.exchanges, self.token, self.offered = uuid.uuid4().hex, 0, "", ""
         self.give_up_leases(connection)
 
@@ -61,19 +63,21 @@ class State:
         self.leases_given_up += 1
 
 
-def load(connection: sa.Connection) -> State:
+def load(connection: sa.Connection) -> StoreMetadata:
     rows = connection.execute(sa.select(schema.state))
-    return State(**{row.name: json.loads(row.body) for row in rows if row.name in State.__dataclass_fields__})
+    return StoreMetadata(
+        **{row.name: json.loads(row.body) for row in rows if row.name in StoreMetadata.__dataclass_fields__}
+    )
 
 
-def keep(connection: sa.Connection, state: State) -> None:
+def save(connection: sa.Connection, state: StoreMetadata) -> None:
     insert = schema.insert(connection, schema.state)
     statement = insert.on_conflict_do_update(index_elements=["name"], set_={"body": insert.excluded.body})
     connection.execute(statement, [{"name": name, "body": json.dumps(value)} for name, value in vars(state).items()])
 
 
-class Mark:
-    """A small file beside the store that says how far the store has come. A restore leaves it ahead."""
+class Checkpoint:
+    """A small file beside the store with its row and serial counts. After a restore it is ahead of the store."""
 
     def __init__(self, store: Path) -> None:
         self._path = beside(store, "mark")
@@ -88,13 +92,13 @@ class Mark:
             return None
 
     def write(self, connection: sa.Connection, origin: str) -> None:
-        """Call with the store's write lock, and nothing uncommitted, so that a crash never leaves it ahead."""
+        """Write the file. Hold the write lock with nothing uncommitted, so that a crash never leaves it ahead."""
         draft = beside(self._path, "new")
         try:
             draft.write_text(json.dumps({"format": 1, "origin": origin, **progress(connection)}), encoding="utf-8")
             draft.replace(self._path)
         except OSError:
-            # One that is behind would vouch for too little.
+            # An outdated checkpoint would let serials be given twice after a restore.
             self.remove()
 
     def remove(self) -> None:
@@ -114,22 +118,22 @@ def home_of(path: Path) -> str:
     return f"{socket.gethostname()}:{path}"
 
 
-def recognise(connection: sa.Connection, state: State, path: Path, *, from_backup: bool) -> None:
-    """Look for signs that a file which is about to be worked with was restored or copied."""
-    home, mark, own = home_of(path), Mark(path).read(), progress(connection)
+def detect_restore(connection: sa.Connection, state: StoreMetadata, path: Path, *, from_backup: bool) -> None:
+    """Check whether the file was restored or copied, and if so protect its serial numbers."""
+    home, mark, own = home_of(path), Checkpoint(path).read(), progress(connection)
     foreign = _is_foreign(mark, state)
-    # A file that the first release wrote knows neither its home nor its origin.
+    # A file written by 0.1.0 has neither a home nor an origin.
     moved = state.home != "" and (state.home != home or foreign)
     if mark is not None and not moved and (_is_behind(own, mark) or (from_backup and not foreign)):
         _restored_in_place(connection, state, mark, own)
     elif moved or from_backup:
-        state.begin_anew(connection)
+        state.take_new_id(connection)
         state.doubted = True
         state.notice("This station's records were restored or copied from elsewhere. Later ones may be missing.")
     state.home = home
 
 
-def _is_foreign(mark: dict[str, Any] | None, state: State) -> bool:
+def _is_foreign(mark: dict[str, Any] | None, state: StoreMetadata) -> bool:
     return mark is not None and mark["origin"] != state.origin
 
 
@@ -138,9 +142,11 @@ def _is_behind(own: dict[str, Any], mark: dict[str, Any]) -> bool:
     return bool(counted_on or own["saves"] < mark["saves"] or own["leased"] < mark["leased"])
 
 
-def _restored_in_place(connection: sa.Connection, state: State, mark: dict[str, Any], own: dict[str, Any]) -> None:
+def _restored_in_place(
+    connection: sa.Connection, state: StoreMetadata, mark: dict[str, Any], own: dict[str, Any]
+) -> None:
     for series, number in mark["serials"].items():
         schema.take_serials(connection, series, number, 0)
-    state.begin_anew(connection)
+    state.take_new_id(connection)
     lost = max(mark["saves"] - own["saves"], 0)
     state.notice(f"This station's records were restored from a backup, which lacks the last {lost} attempt(s).")

@@ -1,6 +1,6 @@
-"""The tables, which are the same in a station's SQLite file and in the factory's PostgreSQL database.
+"""Table definitions, shared by a station's SQLite file and the central PostgreSQL database.
 
-The first four are read and written by every release, so they never change. `migrations` says how the others come.
+Stations of earlier releases use the same central database, so a released table never changes. See `migrations`.
 """
 
 import sqlite3
@@ -55,8 +55,8 @@ leases = sa.Table(
 migrations = sa.Table(
     "jtmprog_migrations", metadata, sa.Column("version", sa.Integer, primary_key=True, autoincrement=False)
 )
-# What queries and reports need of each attempt, so that none of them reads a body. See `facts`.
-facts = sa.Table(
+# One row for each attempt, so that queries and reports need not parse its body. See `index`.
+summaries = sa.Table(
     "attempt_facts",
     metadata,
     sa.Column("id", sa.Text, primary_key=True),
@@ -76,25 +76,69 @@ facts = sa.Table(
     sa.Column("layout", sa.BigInteger, nullable=False),
     sa.Column("numbers", sa.LargeBinary, nullable=False),
 )
-sa.Index("ix_attempt_facts_setup", facts.c.setup, facts.c.position)
-HAS_SERIAL = facts.c.serial.is_not(None)
-sa.Index("ix_attempt_facts_serial", facts.c.serial, sqlite_where=HAS_SERIAL, postgresql_where=HAS_SERIAL)
-# What many attempts share, as JSON under a hash of it: a `facts.Setup` or a `facts.Layout`.
-setups, layouts = (
+sa.Index("ix_attempt_facts_setup", summaries.c.setup, summaries.c.position)
+HAS_SERIAL = summaries.c.serial.is_not(None)
+sa.Index("ix_attempt_facts_serial", summaries.c.serial, sqlite_where=HAS_SERIAL, postgresql_where=HAS_SERIAL)
+# What many attempts share, as JSON under a hash of it: an `index.Setup`, an `index.MeasurementLayout`, or the part
+# of an `events.Event` that is the same for many packs.
+setups, layouts, shapes = (
     sa.Table(
         name,
         metadata,
         sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
         sa.Column("body", sa.Text, nullable=False),
     )
-    for name in ("attempt_setups", "attempt_layouts")
+    for name in ("attempt_setups", "attempt_layouts", "attempt_shapes")
 )
-# Attempts whose facts are yet to be drawn. A trigger fills it, so it hears of older releases' writes too.
-pending = sa.Table(
-    "attempts_pending",
+# One row for each attempt, with what the disposition needs. See `index`.
+events = sa.Table(
+    "attempt_events",
     metadata,
     sa.Column("id", sa.Text, primary_key=True),
-    sa.Column("revision", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("folded", sa.Text, nullable=False),
+    sa.Column("simulated", sa.Boolean, nullable=False),
+    sa.Column("position", sa.BigInteger, nullable=False),
+    sa.Column("rank", sa.BigInteger, nullable=False),  # microseconds since 1970
+    sa.Column("shape", sa.BigInteger, nullable=False),
+    sa.Column("seen", sa.Text),  # ids, with spaces between
+    sa.Column("serial_number", sa.BigInteger),  # as written to the pack
+    sa.Column("identity", sa.BigInteger),  # a hash of the identity that it gave the pack
+    sa.Column("old_identity", sa.BigInteger),  # a hash of the identity that a rework overwrote
+)
+sa.Index("ix_attempt_events_folded", events.c.folded, events.c.position)
+for _column in (events.c.serial_number, events.c.identity, events.c.old_identity):
+    _is_set = _column.is_not(None)
+    sa.Index(f"ix_attempt_events_{_column.name}", _column, sqlite_where=_is_set, postgresql_where=_is_set)
+# Attempts that are not indexed yet. Triggers fill these queues, so they include what earlier releases write.
+# A 0.2.0 station empties `summaries_pending` without filling `events`, so `pending` is the queue for both.
+pending, summaries_pending = (
+    sa.Table(
+        name,
+        metadata,
+        sa.Column("id", sa.Text, primary_key=True),
+        sa.Column("revision", sa.Integer, primary_key=True, autoincrement=False),
+    )
+    for name in ("attempt_events_pending", "attempts_pending")
+)
+# The records that are not tests: holds, releases and bench changes. They are never updated, and every station keeps
+# a copy of them all. They have their own table because earlier releases count every row of `attempts` as a test.
+notes = sa.Table(
+    "notes",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("barcode", sa.Text, nullable=False, index=True),  # folded, and escaped to ASCII
+    sa.Column("checksum", sa.Integer, nullable=False, index=True),  # of the id: two tables are compared by its sum
+    sa.Column("body", sa.Text, nullable=False),
+)
+# In a station's file: finished records that the `after` hook has not taken yet. See `hook_queue`.
+hook_queue = sa.Table(
+    "hook_queue",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("station", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("tried", sa.Float, nullable=False),  # seconds since 1970
+    sa.Column("sending", sa.Boolean, nullable=False),
 )
 images = sa.Table(
     "images",
@@ -110,11 +154,11 @@ image_names = sa.Table(
     sa.Column("revision", sa.Text, primary_key=True),
     sa.Column("hash", sa.Text, primary_key=True),
 )
-# In a station's file: what it knows of itself, as JSON. See `state`.
+# In a station's file: its metadata, as JSON. See `restore_detection`.
 state = sa.Table(
     "store_state", metadata, sa.Column("name", sa.Text, primary_key=True), sa.Column("body", sa.Text, nullable=False)
 )
-# In a station's file: the barcodes that are in work. See `claims`.
+# In a station's file: the barcodes that are on a fixture. See `claims`.
 claims = sa.Table(
     "claims",
     metadata,
@@ -123,7 +167,7 @@ claims = sa.Table(
     sa.Column("attempt", sa.Text, nullable=False),
     sa.Column("holder", sa.Text, nullable=False),
 )
-# In the central database: the last exchange with each station's file. See `exchange`.
+# In the central database: the last sync with each station's file. See `sync`.
 stores = sa.Table(
     "stores",
     metadata,
@@ -137,31 +181,33 @@ stores = sa.Table(
 
 
 def insert(connection: sa.Connection, table: sa.Table) -> Any:
-    """An INSERT that can say what to do on a conflict."""
+    """Return an INSERT that supports ON CONFLICT."""
     return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
 
 
 def add_new(connection: sa.Connection, table: sa.Table, rows: list[dict[str, Any]]) -> None:
-    """Rows that the table already has are left as they are."""
+    """Insert the rows that the table does not have yet."""
     if rows:
         connection.execute(insert(connection, table).on_conflict_do_nothing(), rows)
 
 
 def storable(text: str) -> str:
-    """A column takes no NUL and no half of a surrogate pair. The body keeps both, escaped."""
+    """Replace NUL and lone surrogates, which no text column accepts. The JSON body keeps both, escaped."""
     return text.replace("\0", "?").encode(errors="replace").decode()
 
 
 def take_serials(connection: sa.Connection, series: str, first: int, count: int) -> int:
-    """Move a counter on in one statement, which no other process can split. Returns the first number taken."""
+    """Advance a serial counter by `count`, and return the first number taken."""
     moved = sa.case((counters.c.next > first, counters.c.next), else_=first) + count
     statement = insert(connection, counters).values(series=series, next=first + count)
-    statement = statement.on_conflict_do_update(index_elements=["series"], set_={"next": moved})
-    return int(connection.scalar(statement.returning(counters.c.next))) - count
+    connection.execute(statement.on_conflict_do_update(index_elements=["series"], set_={"next": moved}))
+    # The row stays locked until the commit, so this needs no RETURNING, which SQLite lacks before 3.35.
+    return int(connection.execute(sa.select(counters.c.next).where(counters.c.series == series)).scalar_one()) - count
 
 
 @contextmanager
 def reported(doing: str, hint: str | None = None) -> Iterator[None]:
+    """Turn a database or file error into a `StoreError` that says what was being done."""
     try:
         yield
     except (sa.exc.SQLAlchemyError, sqlite3.Error, OSError) as error:

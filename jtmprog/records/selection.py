@@ -1,16 +1,17 @@
-"""Which attempts a query is about."""
+"""The filters of a records query, and their SQL conditions."""
 
 import difflib
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
-from jtmprog.records.index import Setup, microseconds
-from jtmprog.records.model import folded
-from jtmprog.records.schema import facts, storable
+from jtmprog.records.index import Setup, microseconds, setup_of
+from jtmprog.records.model import Attempt, folded
+from jtmprog.records.schema import events, storable, summaries
 
 _MOST_NAMED = 8
 
@@ -21,6 +22,8 @@ def _same(wanted: str, known: str) -> bool:
 
 @dataclass(frozen=True)
 class _Filter:
+    """A filter on an attempt's setup."""
+
     names: Callable[[Setup], Iterable[str]]  # what it may be asked for by
     matches: Callable[[str, str], bool] = _same
 
@@ -40,6 +43,8 @@ _FILTERS = {
 
 @dataclass(frozen=True)
 class Selection:
+    """The filters of one query. A record must match every filter that is not None."""
+
     since: datetime | None = None
     until: datetime | None = None
     station: str | None = None
@@ -52,6 +57,15 @@ class Selection:
     operator: str | None = None
     instrument: str | None = None  # any part of its identity, such as its serial number
     barcode: str | None = None  # with * and ?
+    serial_number: int | None = None  # allocated to the pack, or written to it
+    status: str | None = None  # the pack's, now. Records from before its latest programming are left out
+    with_notes: bool = False  # also holds, releases and bench changes
+
+    @property
+    def pack_filters(self) -> dict[str, Any]:
+        """The given filters that depend on a pack's other records."""
+        given = {"serial_number": self.serial_number, "status": self.status}
+        return {name: value for name, value in given.items() if value is not None}
 
     @property
     def named(self) -> dict[str, str]:
@@ -59,38 +73,55 @@ class Selection:
         return {name: getattr(self, name) for name in _FILTERS if getattr(self, name) is not None}
 
     def conditions(self, setups: Callable[[], dict[int, Setup]], running: list[str]) -> list[sa.ColumnElement[bool]]:
+        """Return the conditions on the index for every filter but `status`."""
         found = self._outcome(running)
         if self.since:
-            found.append(facts.c.started >= microseconds(self.since))
+            found.append(summaries.c.started >= microseconds(self.since))
         if self.until:
-            found.append(facts.c.started < microseconds(self.until))
+            found.append(summaries.c.started < microseconds(self.until))
         if self.simulated is not None:
-            found.append(facts.c.simulated == self.simulated)
+            found.append(summaries.c.simulated == self.simulated)
         if self.barcode is not None:
             found.append(_like(self.barcode))
-        if named := self.named.items():
+        if self.serial_number is not None:
+            packs = sa.select(events.c.folded, events.c.simulated).where(events.c.serial_number == self.serial_number)
+            found.append(sa.tuple_(summaries.c.folded, summaries.c.simulated).in_(packs))
+        named = self.named.items()
+        if named:
             keys = [key for key, setup in setups().items() if all(_fits(setup, *each) for each in named)]
             # Written into the statement, since there can be more than a statement has parameters.
-            found.append(facts.c.setup.in_(sa.bindparam(None, keys, sa.BigInteger, literal_execute=True)))
+            found.append(summaries.c.setup.in_(sa.bindparam(None, keys, sa.BigInteger, literal_execute=True)))
         return found
 
+    def accepts_note(self, note: Attempt) -> bool:
+        """Whether a hold, release or bench change matches every filter but the `pack_filters`."""
+        pattern = re.escape(folded(self.barcode or "*")).replace(r"\*", ".*").replace(r"\?", ".")
+        return (
+            self.outcome is None
+            and self.simulated in (None, note.simulated)
+            and (self.since is None or note.started >= self.since)
+            and (self.until is None or note.started < self.until)
+            and re.fullmatch(pattern, folded(note.barcode)) is not None
+            and all(_fits(setup_of(note), *each) for each in self.named.items())
+        )
+
     def by_barcode_index(self) -> list[sa.ColumnElement[bool]]:
-        """The pattern again, in a form that reads the index of barcodes and not every row. It suits a few matches."""
+        """Return the barcode filter in a form that scans only the barcode index. It is faster when few rows match."""
         if self.barcode is None:
             return []
-        return [facts.c.folded.in_(sa.select(facts.c.folded).where(_like(self.barcode)).correlate(None))]
+        return [summaries.c.folded.in_(sa.select(summaries.c.folded).where(_like(self.barcode)).correlate(None))]
 
     def _outcome(self, running: list[str]) -> list[sa.ColumnElement[bool]]:
         if self.outcome is None:
             return []
         if self.outcome == "running":
-            return [facts.c.outcome == "aborted", facts.c.id.in_(running)]
+            return [summaries.c.outcome == "aborted", summaries.c.id.in_(running)]
         if self.outcome == "aborted":
-            return [facts.c.outcome == "aborted", facts.c.id.not_in(running)]
-        return [facts.c.outcome == self.outcome]
+            return [summaries.c.outcome == "aborted", summaries.c.id.not_in(running)]
+        return [summaries.c.outcome == self.outcome]
 
     def unknown(self, setups: Iterable[Setup]) -> list[str]:
-        """A sentence for each filter that names nothing in any record: an empty recall may be only a typing slip."""
+        """Return a warning for each filter that matches no record at all, since it may be a typing mistake."""
         setups = list(setups)
         return [
             f"No record has the {name} {wanted!r}.{_suggestion(name, wanted, setups)}"
@@ -116,6 +147,6 @@ def _suggestion(name: str, wanted: str, setups: list[Setup]) -> str:
 def _like(pattern: str) -> sa.ColumnElement[bool]:
     pattern = folded(storable(pattern))
     if "*" not in pattern and "?" not in pattern:
-        return facts.c.folded == pattern
+        return summaries.c.folded == pattern
     escaped = re.sub(r"[%_/]", r"/\g<0>", pattern)
-    return facts.c.folded.like(escaped.replace("*", "%").replace("?", "_"), escape="/")
+    return summaries.c.folded.like(escaped.replace("*", "%").replace("?", "_"), escape="/")

@@ -1,4 +1,4 @@
-"""Opening and copying a SQLite file."""
+"""Opens and backs up a SQLite file."""
 
 import os
 import secrets
@@ -11,6 +11,13 @@ from jtmprog.errors import StoreError
 
 WAIT = 30.0  # for another process's write
 _A_BACKUP = 1  # in the header's user_version, which every schema version has
+
+
+def require_version() -> None:
+    """Refuse a SQLite library that lacks the upserts and window functions that the records use."""
+    if sqlite3.sqlite_version_info < (3, 25):
+        message = f"The records need SQLite 3.25 or later, and this Python has {sqlite3.sqlite_version}."
+        raise StoreError(message, hint="Install a Python that comes with a newer SQLite.")
 
 
 def connect(path: Path, options: str = "mode=rwc", wait: float = WAIT) -> sqlite3.Connection:
@@ -26,7 +33,7 @@ def connect_read_only(path: Path) -> sqlite3.Connection:
     try:
         connection.execute("PRAGMA schema_version")
     except sqlite3.OperationalError:
-        # A file in WAL mode needs an index beside it, and there is no making one here.
+        # A file in WAL mode needs an index beside it, which cannot be made in a read-only folder.
         connection.close()
         log = beside(path, "wal")
         if log.exists() and log.stat().st_size:
@@ -45,7 +52,7 @@ def is_busy(error: sqlite3.Error) -> bool:
 
 
 def use_wal(connection: sqlite3.Connection) -> None:
-    """SQLite's own wait does not cover this change, which two processes that create one file both make."""
+    """Switch to write-ahead logging. This retries, because SQLite's busy timeout does not cover the switch."""
     deadline = time.monotonic() + WAIT
     while True:
         try:
@@ -70,7 +77,7 @@ def may_update(path: Path) -> bool:
 
 
 def back_up(path: Path, target: Path) -> int:
-    """One checked file with all that is committed, which needs nothing beside it. Returns how many attempts it has."""
+    """Copy everything that is committed into one checked file, and return its number of attempts."""
     draft = target.with_name(f".jtmprog-{secrets.token_hex(4)}.tmp")
     try:
         with closing(connect_read_only(path)) as source, closing(connect(draft)) as copy:
@@ -79,7 +86,7 @@ def back_up(path: Path, target: Path) -> int:
             if not source.execute("SELECT 1 FROM sqlite_master WHERE name = 'jtmprog_meta'").fetchone():
                 raise StoreError(f"{path} holds no records of jtmprog's.", hint="Name another file with --records.")
             count: int = source.execute("SELECT count(*) FROM attempts").fetchone()[0]
-            # Ctrl-C is heard in the callback.
+            # The callback lets Python handle Ctrl-C.
             source.backup(copy, pages=4096, progress=lambda *_counts: None)
             copy.execute("PRAGMA journal_mode=DELETE")
             copy.execute(f"PRAGMA user_version={_A_BACKUP}")

@@ -1,4 +1,4 @@
-"""A station's own records, in SQLite. A commit is on the disk when it returns."""
+"""A station's own records, in a SQLite file. A saved record is on the disk when `save` returns."""
 
 import json
 import sqlite3
@@ -14,17 +14,17 @@ import sqlalchemy as sa
 
 from jtmprog.errors import BadInput, PackState, StoreError
 from jtmprog.interrupt import uninterrupted
-from jtmprog.records import migrations, model, schema, sqlite_file
-from jtmprog.records import restore_detection as state
+from jtmprog.records import migrations, model, restore_detection, schema, sqlite_file
 from jtmprog.records.claims import Claims
 from jtmprog.records.database import Database
 from jtmprog.records.database_url import is_url
-from jtmprog.records.index import parsed
+from jtmprog.records.hook_queue import HookQueue
+from jtmprog.records.index import parse_record
 from jtmprog.records.model import Attempt
-from jtmprog.records.restore_detection import Mark, State
+from jtmprog.records.restore_detection import Checkpoint, StoreMetadata
 from jtmprog.records.schema import attempts, storable
 
-# An open attempt is stored as if it had already been killed, so that nothing need be mended after a kill.
+# An open attempt is stored as if it had already been killed, so that nothing needs repair after a kill.
 _UNFINISHED = {
     "outcome": "aborted",
     "pack_state": PackState.UNKNOWN,
@@ -41,6 +41,7 @@ def default_path() -> Path:
 
 
 def path_of(place: Path | str | None) -> Path:
+    """Return the record file that `--records` names, or the default one."""
     if place and is_url(str(place)):
         hint = "A station keeps its own file. Name the factory's database as `central` in the station file."
         raise BadInput("--records needs a file here, and was given a database's URL.", hint=hint)
@@ -55,8 +56,11 @@ def row_of(attempt: Attempt) -> dict[str, Any]:
 
 
 class Store(Database):
+    """A station's record file. Threads and processes may share it."""
+
     def __init__(self, path: Path | str | None = None, *, reading: bool = False) -> None:
-        """One that is for `reading` leaves a backup as it is, and may be on read-only media."""
+        """Open or create the file. With `reading`, a backup is not changed, and the media may be read-only."""
+        sqlite_file.require_version()
         given = path_of(path)
         # SQLite's name for records that are not to be kept. Claims need a folder, so it gets one for its lifetime.
         self._scratch = tempfile.TemporaryDirectory() if str(given) == ":memory:" else None
@@ -67,9 +71,10 @@ class Store(Database):
         # Only now: on Windows a path resolves otherwise while another process is making its folder.
         self.path = given.resolve()
         self.id = self._origin = ""
+        self._hook_queue: HookQueue | None = None
         self._closed = False
         self._mode: Mode = "read"
-        self._claims, self._mark = Claims(self.path), Mark(self.path)
+        self._claims, self._checkpoint = Claims(self.path), Checkpoint(self.path)
         super().__init__(sa.create_engine("sqlite://", poolclass=sa.StaticPool, creator=self._connect), str(given))
         sa.event.listen(self._engine, "begin", self._begin)
         try:
@@ -106,14 +111,14 @@ class Store(Database):
             found = migrations.version_of(connection, self.name)
             self._migrate(connection, found)
             if not reading:
-                self._take_up(connection, new=found == 0)
+                self._identify(connection, new=found == 0)
         if not reading:
-            self.mark()
+            self.write_checkpoint()
 
     def _overlay(self, found: int) -> None:
         if found == 0:
             raise StoreError(f"{self.name} holds no records.", hint="Name another file with --records.")
-        if found < migrations.VERSION or self.behind():
+        if found < migrations.VERSION or self.pending_count():
             with self.transaction("open") as connection:
                 migrations.overlay(connection, found)
             self._has_overlay = True
@@ -125,15 +130,17 @@ class Store(Database):
                 sqlite_file.back_up(self.path, backup)
         migrations.migrate(connection, found)
 
-    def _take_up(self, connection: sa.Connection, *, new: bool) -> None:
-        own = state.load(connection)
+    def _identify(self, connection: sa.Connection, *, new: bool) -> None:
+        own = restore_detection.load(connection)
         if new:
-            own.home = state.home_of(self.path)
-            self._mark.remove()
+            own.home = restore_detection.home_of(self.path)
+            self._checkpoint.remove()
         else:
-            state.recognise(connection, own, self.path, from_backup=sqlite_file.is_backup(self._driver))
+            restore_detection.detect_restore(
+                connection, own, self.path, from_backup=sqlite_file.is_backup(self._driver)
+            )
         connection.exec_driver_sql("PRAGMA user_version=0")
-        state.keep(connection, own)
+        restore_detection.save(connection, own)
         self.id, self._origin = own.id, own.origin
 
     def close(self) -> None:
@@ -153,45 +160,56 @@ class Store(Database):
             with self._engine.begin() as connection:
                 yield connection
 
-    def _drawing(self) -> AbstractContextManager[sa.Connection]:
+    def _indexing(self) -> AbstractContextManager[sa.Connection]:
         return self.transaction("index", "light")
 
     def rows(self, query: sa.Executable, values: dict[str, Any] | None = None) -> Sequence[Any]:
         with self.transaction("read", "read") as connection:
             return connection.execute(query, values).all()
 
-    def state(self) -> State:
+    def state(self) -> StoreMetadata:
         with self.transaction("read", "read") as connection:
-            return state.load(connection)
+            return restore_detection.load(connection)
 
     @contextmanager
-    def changing_state(self, mode: Mode = "durable") -> Iterator[tuple[sa.Connection, State]]:
+    def changing_state(self, mode: Mode = "durable") -> Iterator[tuple[sa.Connection, StoreMetadata]]:
         with self.transaction("update", mode) as connection:
-            own = state.load(connection)
+            own = restore_detection.load(connection)
             yield connection, own
-            state.keep(connection, own)
+            restore_detection.save(connection, own)
         self.id = own.id
 
-    def mark(self) -> None:
+    def write_checkpoint(self) -> None:
+        """Update the checkpoint file, by which a restore is detected."""
         with suppress(StoreError), self.transaction("mark", "light") as connection:
-            self._mark.write(connection, self._origin)
+            self._checkpoint.write(connection, self._origin)
+
+    def queue_for_hook(self, station: str, longest_try: float) -> HookQueue:
+        """From now on, queue each finished record for this station's `after` hook. Return the queue."""
+        self._hook_queue = HookQueue(self.transaction, station, longest_try)
+        return self._hook_queue
 
     def save(self, attempt: Attempt) -> None:
+        """Save an attempt. A finished one joins the `after` hook's queue in the same transaction."""
         attempt.store = attempt.store or self.id
         row = row_of(attempt)
         with self.transaction("save the record in") as connection:
             if not connection.execute(_SAVE_AGAIN, {f"new_{name}": row[name] for name in _CHANGING}).rowcount:
                 connection.execute(attempts.insert(), row)
+            if attempt.outcome is not None and self._hook_queue is not None:
+                self._hook_queue.add_saved(connection, attempt.id, json.dumps(attempt.to_dict()))
 
     def last_rank(self, before: datetime) -> list[datetime]:
-        """That of the attempt that was saved last, if there is one, and it is earlier than `before`."""
+        """Return the rank of the attempt that was saved last, if there is one and it is earlier than `before`."""
         rows = self.rows(sa.select(attempts.c.body).order_by(ROWID.desc()).limit(1))
         with suppress(StoreError):  # a damaged record must not stop the next
-            return [rank for row in rows if (rank := parsed(row.body, self.name).rank) < before]
+            ranks = [parse_record(row.body, self.name).rank for row in rows]
+            return [rank for rank in ranks if rank < before]
         return []
 
     @contextmanager
     def claimed(self, attempt: Attempt) -> Iterator[None]:
+        """Reserve the attempt's barcode against every other fixture and process that uses this file."""
         taken = attempt.id in self._claims.held
         try:
             if not taken:
@@ -225,7 +243,7 @@ _SAVE_AGAIN = (
 
 
 def mark_sent(connection: sa.Connection, rows: list[dict[str, Any]]) -> None:
-    """A row that has been saved again since it was read stays unsent."""
+    """Mark rows as forwarded. A row that has been saved again since it was read stays unsent."""
     statement = attempts.update().where(attempts.c.id == sa.bindparam("sent")).values(forwarded=sa.bindparam("as_of"))
     if rows:
         connection.execute(statement, [{"sent": row["id"], "as_of": row["revision"]} for row in rows])

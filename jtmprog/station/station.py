@@ -38,7 +38,7 @@ class Station:
 
         with open_ledger(records, self.spec.central, self.name, self.spec.serial_lease) as ledger:
             if self.outbox:
-                self.outbox.keep_beside(ledger.store.path, self.name)
+                self.outbox.attach(ledger.store, self.name)
             yield ledger
 
     @cached_property

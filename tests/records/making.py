@@ -42,7 +42,7 @@ def make(ledger, barcode, outcome="pass", *, serial=True, station="one"):
     made = Attempt(barcode, station, "A", image_name="product")
     with ledger.claimed(made):
         ledger.save(made)
-        ledger.history(barcode, simulated=False)
+        ledger.history_before(made)
         if serial:
             made.serial = ledger.next_serial("product", 1)
         made.outcome = outcome

@@ -14,7 +14,7 @@ from jtmprog.records.database import Selection
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt
 from jtmprog.records.store import Store, mark_sent
-from jtmprog.records.sync.central import Central, accept
+from jtmprog.records.sync.central import Central, store_attempts
 from tests.records.making import station
 from tests.records.postgres import server  # noqa: F401
 from tests.support import BQ_NI, JTM
@@ -74,7 +74,7 @@ def test_forwarding_twice_or_out_of_order_changes_nothing(server, tmp_path):
             mark_sent(connection, early)
         for rows in (store.unsent(9), early, store.unsent(9)):
             with central.transaction("write to") as connection:
-                accept(connection, rows)
+                store_attempts(connection, rows)
     assert server.attempts() == [attempt]
 
 

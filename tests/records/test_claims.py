@@ -35,7 +35,7 @@ for path in sys.stdin:
             try:
                 with ledger.claimed(attempt):
                     ledger.save(attempt)
-                    earlier, _ = ledger.history(attempt.barcode, simulated=False)
+                    earlier = ledger.history(attempt.barcode, simulated=False).tests
                     if all(each.outcome != "pass" for each in earlier):
                         attempt.outcome, attempt.serial = "pass", ledger.next_serial("p", 1)
                         ledger.save(attempt)
@@ -63,7 +63,7 @@ def test_another_process_is_kept_out_until_the_holder_dies(cli, tmp_path):
         assert cli("records", "report", "-o", tmp_path / "r.html", "--json").json["outcomes"] == {"running": 1}
         holder.kill()
     with ledger_of(path) as ledger, ledger.claimed(Attempt("kx-1")):
-        assert [each.outcome for each in ledger.history("kx-1", simulated=False)[0]] == ["aborted"]
+        assert [each.outcome for each in ledger.history("kx-1", simulated=False).tests] == ["aborted"]
     assert not list(tmp_path.glob("*holder*"))
 
 

@@ -106,6 +106,6 @@ def test_clocks_that_jump_spoil_neither_order_nor_yield(server, tmp_path, clock,
         for ledger in (one, two):
             assert list(ledger.store.select(Selection())) == own(ledger, made) == own(ledger, server.attempts())
         for number in range(8):
-            assert one.history(f"P{number}", simulated=False)[0] == made[2 * number : 2 * number + 2]
+            assert one.history(f"P{number}", simulated=False).tests == made[2 * number : 2 * number + 2]
         total = figures_of(one.central, Selection()).total
     assert (total.packs, total.first_time, total.finally_passed) == (8, 4, 4)

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from jtmprog.records.store import row_of
-from jtmprog.records.sync.central import Central, accept
+from jtmprog.records.sync.central import Central, store_attempts
 from tests.records.making import attempt, ledger_of
 
 DMM = "Keysight,34465A,MY5700123,A.03"
@@ -26,7 +26,7 @@ def place(request, store):
         return store.path
     url = request.getfixturevalue("server").url
     with Central(url) as central, central.transaction("write to") as connection:
-        accept(connection, list(map(row_of, ATTEMPTS)))
+        store_attempts(connection, list(map(row_of, ATTEMPTS)))
     return url
 
 

@@ -97,7 +97,8 @@ def test_no_part_of_a_password_reaches_a_message_or_a_record(server, cli, tmp_pa
             assert result.code == code, result.err
             said.append(result.out + result.err)
         with ledger_of(tmp_path / "records.sqlite", wrong) as ledger:
-            said += [ledger.history(f"P{number}", simulated=False)[1], str(ledger.check())]
+            ledger.history(f"P{number}", simulated=False)
+            said += [ledger.outage, str(ledger.check())]
             assert "password authentication failed" in ledger.outage
     assert not leaks("".join(said))
 
@@ -130,7 +131,7 @@ def test_forwarding_outlives_a_connection_that_goes_silent_at_any_point(server, 
     rng, made, outages = random.Random(seed), [], []
     with Relay(server.port) as relay, ledger_of(tmp_path / "r", server.url_for("line", port=relay.port)) as ledger:
         ledger.forward()
-        ledger.central.patience = 0.3
+        ledger.central.timeout = 0.3
         for number in range(6):
             ledger.save(each := attempt(f"P{number}", minute=number))
             made.append(each)
@@ -138,7 +139,7 @@ def test_forwarding_outlives_a_connection_that_goes_silent_at_any_point(server, 
             with suppress(StoreError):
                 ledger.forward()
             outages.append(ledger.outage)
-        relay.silent_after, ledger.central.patience = None, 30
+        relay.silent_after, ledger.central.timeout = None, 30
         ledger.forward()
         assert (ledger.outage, ledger.backlog, ledger.notices) == ("", 0, [])
     assert any("no answer" in each for each in outages) and server.attempts() == made

@@ -20,7 +20,7 @@ def test_an_attempt_comes_back_whole_and_an_open_one_as_aborted(store):
 
 
 def test_paging_loses_and_repeats_nothing_when_times_tie(store, monkeypatch):
-    monkeypatch.setattr("jtmprog.records.database._FACTS_PAGE", 300)
+    monkeypatch.setattr("jtmprog.records.database._SUMMARY_PAGE", 300)
     for number in range(600):
         store.save(attempt(f"P{number}", "pass", minute=number // 250))
     assert len({each.barcode for each in store.select(Selection())}) == len(list(store.select(Selection()))) == 600

@@ -1,16 +1,18 @@
-"""`records`: what happened to each pack."""
+"""The `records` command group, with `records list` and `records show`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from jtmprog.cli.commands import records_files, records_maintenance, records_pages
-from jtmprog.cli.commands.records_options import Place, filtered, history_of, opened, unknown_names
+from jtmprog.cli.commands import records_files, records_maintenance, records_pages, records_status
+from jtmprog.cli.commands.records_options import Place, WithNotes, filtered, history_of, opened, unknown_names
 from jtmprog.cli.common import Run, command
-from jtmprog.records.model import Attempt
+from jtmprog.records.model import TEST_JOBS, Attempt
 from jtmprog.records.selection import Selection
 
 app = typer.Typer()
+app.add_typer(records_status.app)
 app.add_typer(records_files.app)
 app.add_typer(records_pages.app)
 app.add_typer(records_maintenance.app)
@@ -23,13 +25,18 @@ def _started(attempt: Attempt) -> str:
     return f"{attempt.started.astimezone():%Y-%m-%d %H:%M:%S}"
 
 
+def _place(attempt: Attempt) -> str:
+    return f"{attempt.station}/{attempt.fixture}" if attempt.job in TEST_JOBS else attempt.station
+
+
 def _remarks(attempt: Attempt) -> str:
     return "  ".join(filter(None, (_JOBS.get(attempt.job), "SIMULATED" if attempt.simulated else None)))
 
 
 def _listed(a: Attempt) -> tuple[str, ...]:
-    what = (_started(a), a.barcode, str(a.outcome), a.error_kind, a.image_name)
-    return (*what, f"{a.station}/{a.fixture}", a.image_revision, a.image_hash[:12], a.operator, _remarks(a))
+    result = (str(a.outcome), a.error_kind) if a.job in TEST_JOBS else (a.job, a.reason)
+    what = (_started(a), a.barcode, *result, a.image_name)
+    return (*what, _place(a), a.image_revision, a.image_hash[:12], a.operator, _remarks(a))
 
 
 @command(app, "list", example="records list --revision B --fixture line-2/A --since 7d")
@@ -38,11 +45,12 @@ def list_(
     run: Run,
     selection: Selection,
     limit: Annotated[int, typer.Option(min=1, help="How many of the latest.")] = 50,
+    with_notes: WithNotes = False,
     records: Place = None,
 ) -> None:
     """List the latest attempts."""
     with opened(run, records) as database:
-        attempts, total = database.latest(selection, limit)
+        attempts, total = database.latest(replace(selection, with_notes=with_notes), limit)
         if not attempts:
             run.out.warn(*unknown_names(database, selection))
     run.result |= {"records": [attempt.to_dict() for attempt in attempts], "total": total}
@@ -53,23 +61,27 @@ def list_(
 
 @command(app, "show", example="records show DEMO-0001")
 def show(run: Run, barcode: str, records: Place = None) -> None:
-    """Show every attempt at one barcode."""
+    """Show every attempt, hold and release of one barcode, and its status."""
     with opened(run, records) as database:
         run.result["records"] = []
         attempts = history_of(database, barcode)
+        found = database.disposition(attempts[0].barcode)
     run.result["records"] = [attempt.to_dict() for attempt in attempts]
     for attempt in attempts:
         _show_attempt(run, attempt)
         run.out.say()
+    run.result |= {"status": found.status, "reason": found.reason}
+    run.out.say(f"Status: {found.status}. {found.reason}", "bold")
 
 
-def _facts(a: Attempt) -> list[tuple[str, str]]:
+def _details(a: Attempt) -> list[tuple[str, str]]:
     return [
-        ("image", f"{a.image_name} {a.image_revision} ({a.image_hash[:12]}), {a.chip}"),
+        ("image", a.image_name and f"{a.image_name} {a.image_revision} ({a.image_hash[:12]}), {a.chip}"),
         ("signer", a.signer),
         *a.versions.items(),
-        ("where", f"{a.station}/{a.fixture}"),
+        ("where", _place(a)),
         ("operator", a.operator),
+        ("reason", a.reason),
         ("tool", a.tool_version),
         ("keys", a.key_fingerprint),
         ("retest", str(a.retest or "")),
@@ -83,16 +95,21 @@ def _facts(a: Attempt) -> list[tuple[str, str]]:
 
 def _show_attempt(run: Run, attempt: Attempt) -> None:
     title = f"{attempt.barcode}  {_started(attempt)}  {attempt.pack_state}  {_remarks(attempt)}".rstrip()
-    if attempt.outcome == "running":
+    if attempt.job not in TEST_JOBS:
+        run.out.say(
+            f"{attempt.job.upper()}  {attempt.barcode}  {_started(attempt)}  {_remarks(attempt)}".rstrip(), "bold"
+        )
+    elif attempt.outcome == "running":
         run.out.say(f"RUNNING  {title}", "bold")
     else:
         run.out.verdict(str(attempt.outcome), title)
-    for name, text in _facts(attempt):
+    for name, text in _details(attempt):
         if text:
             run.out.say(f"  {name}: {text}")
     for step in attempt.steps:
         run.out.step(step, beginning=False)
     run.out.measurements(attempt.measurements)
     before = attempt.before
-    if changed := [(name, before.get(name, ""), now) for name, now in attempt.after.items() if before.get(name) != now]:
+    changed = [(name, before.get(name, ""), now) for name, now in attempt.after.items() if before.get(name) != now]
+    if changed:
         run.out.table(("field", "before", "after"), changed)

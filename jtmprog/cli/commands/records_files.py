@@ -1,7 +1,8 @@
-"""The `records` commands that write a file: an export, or the image that a pack was made from."""
+"""`records export` and `records image`: write the records as a table, or a pack's golden image."""
 
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ import typer
 
 from jtmprog.cli.commands.records_options import (
     Place,
+    WithNotes,
     as_recorded,
     check_not_the_records,
     filtered,
@@ -57,9 +59,11 @@ def export(
     ] = None,
     output: OutputFile = None,
     force: Force = False,
+    with_notes: WithNotes = False,
     records: Place = None,
 ) -> None:
     """Write attempts as a workbook or CSV for a spreadsheet, or JSON Lines for an MES."""
+    selection = replace(selection, with_notes=with_notes)
     form = _format_of(form, output)
     if output is None and run.out.json_mode:
         raise BadInput("With --json, the export needs a file.", hint="Give -o.")
@@ -78,7 +82,7 @@ def export(
 
 
 def _hash_in_pack(database: Database, barcode: str) -> str | None:
-    history = [each for each in real_if_any(database.history(as_recorded(barcode))) if each.image_hash]
+    history = [each for each in real_if_any(database.tests_of([as_recorded(barcode)])) if each.image_hash]
     # A scan that was refused under another image left nothing of that image in the pack.
     written = [each for each in history if each.job == "program" and each.pack_state != PackState.UNTOUCHED]
     return (written or history)[-1].image_hash if history else None

@@ -1,19 +1,24 @@
-"""The `records` commands that look after a station's file: forwarding it, copying it, and going on after a mishap."""
+"""`records sync`, `backup` and `resume`: maintenance of a station's record file."""
 
-import socket
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from jtmprog.cli.commands.records_options import OwnFile, check_not_the_records, existing_file
+from jtmprog.cli.commands.records_options import (
+    CentralUrl,
+    OwnFile,
+    central_and_station,
+    check_not_the_records,
+    existing_file,
+)
 from jtmprog.cli.common import Force, Run, command
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import check_output
 from jtmprog.records import schema, serials, sqlite_file, wall_clock
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.store import Store
-from jtmprog.records.sync.central import QUERY_PATIENCE, Central
+from jtmprog.records.sync.central import QUERY_TIMEOUT, Central
 from jtmprog.records.sync.timeout import within
 
 app = typer.Typer()
@@ -22,24 +27,18 @@ app = typer.Typer()
 @command(app, "sync", "station", example="records sync --station station.yaml")
 def sync(
     run: Run,
-    central: Annotated[
-        str | None, typer.Option(envvar="JTMPROG_CENTRAL", metavar="URL", help="By default, the station file's.")
-    ] = None,
+    central: CentralUrl = None,
     records: OwnFile = None,
 ) -> None:
     """Forward this station's records to the central database, and look for duplicates. Safe to repeat."""
-    # The station file's model is loaded only here, so that a query starts sooner.
-    from jtmprog.station.config import load_station
-
-    station = load_station(run.options["station"]) if run.options["station"] else None
-    url = central or (station.central if station else None)
+    url, station = central_and_station(run, central)
     if not url:
         raise BadInput("No central database is named.", hint="Give --central, or a --station file that has `central`.")
     with Store(existing_file(records)) as store, Central(url) as database:
-        ledger = Ledger(store, database, station.name if station else socket.gethostname())
-        ledger.look_again()
+        ledger = Ledger(store, database, station)
+        ledger.request_audit()
         run.result["forwarded"] = count = within(ledger.forward)
-        database.patience = QUERY_PATIENCE
+        database.timeout = QUERY_TIMEOUT
         run.result["duplicates"] = duplicates = within(database.duplicates)
         shared = within(database.shared_serials)
     run.result |= {"duplicate_serials": [each._asdict() for each in shared], "backlog": ledger.backlog}
@@ -83,7 +82,7 @@ def resume(
     with Store(existing_file(records)) as store:
         if clock:
             wall_clock.trust_clock(store)
-            run.out.say("The records so far are no longer held against the clock.")
+            run.out.say("The clock check now ignores the records so far.")
         if next_serial is not None:
             serials.count_from(store, next_serial)
             run.out.say(

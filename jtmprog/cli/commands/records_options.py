@@ -1,8 +1,9 @@
-"""What the `records` commands share: where the records are, and which of them are meant."""
+"""Options and helpers that the `records` commands share: the database to open, and the filters."""
 
 import functools
 import inspect
 import re
+import socket
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
@@ -15,6 +16,7 @@ from jtmprog.cli.common import Run
 from jtmprog.errors import BadInput, PackFailed
 from jtmprog.records import model
 from jtmprog.records.database import Database
+from jtmprog.records.disposition import STATUSES
 from jtmprog.records.model import Attempt
 from jtmprog.records.selection import Selection
 from jtmprog.records.store import Store, path_of
@@ -30,6 +32,14 @@ Place = Annotated[
 OwnFile = Annotated[
     str | None, typer.Option("--records", envvar="JTMPROG_RECORDS", metavar="FILE", help="The station's records.")
 ]
+
+CentralUrl = Annotated[
+    str | None,
+    typer.Option(
+        "--central", envvar="JTMPROG_CENTRAL", metavar="URL", help="The central database. By default, the station's."
+    ),
+]
+WithNotes = Annotated[bool, typer.Option("--all", help="Include holds and releases.")]
 
 _OUTCOMES = ("pass", "fail", "error", "aborted", "running")
 _SLOW_TO_INDEX = 20_000
@@ -51,6 +61,17 @@ _FILTERS = {
     "operator": _text("--operator", "NAME", "This operator."),
     "instrument": _text("--instrument", "TEXT", "Any part of an instrument's identity, such as its serial number."),
     "outcome": _text("--outcome", "OUTCOME", "pass, fail, error, aborted or running."),
+    "status": _text("--status", "STATUS", f"Packs that are now {', '.join(STATUSES[:-1])} or {STATUSES[-1]}."),
+    "serial_number": Annotated[
+        int | None,
+        typer.Option(
+            "--serial-number",
+            min=0,
+            metavar="N",
+            help="The pack that stores it.",
+            rich_help_panel="Only these",
+        ),
+    ],
     "simulated": Annotated[
         bool | None,
         typer.Option(
@@ -60,18 +81,23 @@ _FILTERS = {
 }
 
 
-def filtered(*, but: str = "") -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the filters as options, in place of its parameter `selection`."""
-    names = [name for name in _FILTERS if name != but]
+def filtered(*, but: str = "", deciding: bool = False) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the filters as options, in place of its parameter `selection`.
+
+    A `deciding` command has an --operator of its own, so that filter is called --tested-by.
+    """
+    options = _FILTERS | ({"operator": _text("--tested-by", "NAME", "This operator.")} if deciding else {})
+    names = [name for name in options if name != but]
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(function)
         def wrapper(run: Run, **arguments: Any) -> None:
-            function(run, selection=_selection({name: arguments.pop(name) for name in names}), **arguments)
+            function(run, selection=_selection({name: arguments.pop(f"only_{name}") for name in names}), **arguments)
 
         own = [each for each in inspect.signature(function).parameters.values() if each.name != "selection"]
         kind = inspect.Parameter.KEYWORD_ONLY
-        added = [inspect.Parameter(name, kind, default=None, annotation=_FILTERS[name]) for name in names]
+        # The prefix keeps them apart from the shared options, such as --station.
+        added = [inspect.Parameter(f"only_{name}", kind, default=None, annotation=options[name]) for name in names]
         wrapper.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
         return wrapper
 
@@ -82,7 +108,8 @@ def _moment(text: str | None) -> datetime | None:
     if text is None:
         return None
     try:
-        if age := re.fullmatch(r"(\d+(?:\.\d+)?) ?(min|h|d)", text.strip()):
+        age = re.fullmatch(r"(\d+(?:\.\d+)?) ?(min|h|d)", text.strip())
+        if age:
             unit = {"min": "minutes", "h": "hours", "d": "days"}[age[2]]
             return model.utc_now() - timedelta(**{unit: float(age[1])})
         return datetime.fromisoformat(text).astimezone(UTC)
@@ -93,6 +120,10 @@ def _moment(text: str | None) -> datetime | None:
 def _selection(given: dict[str, Any]) -> Selection:
     if given.get("outcome") not in (None, *_OUTCOMES):
         raise BadInput(f"There is no outcome {given['outcome']!r}. Choose from {', '.join(_OUTCOMES)}.")
+    if given.get("status") not in (None, *STATUSES):
+        raise BadInput(f"There is no status {given['status']!r}. Choose from {', '.join(STATUSES)}.")
+    if (given["serial_number"] or 0) >= 2**63:
+        raise BadInput("--serial-number is too large.")
     if given["barcode"] is not None:
         given["barcode"] = as_recorded(given["barcode"])
     given["since"], given["until"] = _moment(given["since"]), _moment(given["until"])
@@ -100,11 +131,22 @@ def _selection(given: dict[str, Any]) -> Selection:
 
 
 def as_recorded(barcode: str) -> str:
-    """A label may be scanned into a query, and is then read as the line reads it. What is no scan stays as typed."""
+    """Read a scanned label as the line does. A pattern, or text that is not a valid scan, stays as typed."""
     if "*" not in barcode and "?" not in barcode:
         with suppress(BadInput):
             return read_scan(barcode).barcode
     return barcode
+
+
+def central_and_station(run: Run, central: str | None) -> tuple[str | None, str]:
+    """Return the central database's URL, if one is named, and this station's name."""
+    if not run.options["station"]:
+        return central, socket.gethostname()
+    # The station file's model is loaded only here, so that a query starts sooner.
+    from jtmprog.station.config import load_station
+
+    station = load_station(run.options["station"])
+    return central or station.central, station.name
 
 
 def existing_file(place: str | None) -> Path:
@@ -117,15 +159,18 @@ def existing_file(place: str | None) -> Path:
 
 @contextmanager
 def opened(run: Run, place: str | None) -> Iterator[Database]:
+    """Open a record file or a central database for reading, with its index up to date."""
     database = Central(place, reading=True) if place and is_url(place) else Store(existing_file(place), reading=True)
     with database:
-        if (behind := database.behind()) > _SLOW_TO_INDEX:
+        behind = database.pending_count()
+        if behind > _SLOW_TO_INDEX:
             run.out.warn(f"Indexing {behind} older records. If this is stopped, it goes on where it was next time.")
         database.catch_up()
         yield database
 
 
 def unknown_names(database: Database, selection: Selection) -> list[str]:
+    """Return a warning for each filter that matches no record at all."""
     found = selection.unknown(database.setups().values()) if selection.named else []
     if selection.barcode is not None and not database.has_any(Selection(barcode=selection.barcode)):
         found.append(f"No record has a barcode like {selection.barcode!r}.")
@@ -142,7 +187,7 @@ def history_of(database: Database, barcode: str) -> list[Attempt]:
 
 
 def check_not_the_records(output: Path | None, place: str | Path | None) -> None:
-    """Not even --force replaces them."""
+    """Refuse an output file that is the record file itself, even with --force."""
     if output is None or not output.exists() or is_url(str(place)):
         return
     path = path_of(place).resolve()

@@ -1,4 +1,4 @@
-"""The factory's PostgreSQL database, which stations forward their records to and lease serials from."""
+"""The central PostgreSQL database, which stations forward their records to and lease serials from."""
 
 import socket
 import threading
@@ -13,33 +13,35 @@ from jtmprog.errors import StoreError
 from jtmprog.records import migrations, schema
 from jtmprog.records.database import Database
 from jtmprog.records.database_url import is_url, parse_url
-from jtmprog.records.schema import attempts, facts, leases, stores
+from jtmprog.records.schema import attempts, leases, stores, summaries
 from jtmprog.records.sync.postgres import PostgresEndpoint, is_pooled
 
-__all__ = ["Central", "Unacceptable", "is_url"]
+__all__ = ["Central", "UnstorableRecord", "is_url"]
 
 _SETUP_LOCK = 0x6A746D  # so that two stations which start together do not both create the tables
-_FACTS_LOCK = _SETUP_LOCK + 1
-STATION_PATIENCE, QUERY_PATIENCE, _MIGRATION_PATIENCE = 10.0, 120.0, 600.0
+_INDEX_LOCK = _SETUP_LOCK + 1
+STATION_TIMEOUT, QUERY_TIMEOUT, _MIGRATION_TIMEOUT = 10.0, 120.0, 600.0
 _HEARD_WITHIN = timedelta(seconds=30)
 _MAY_WRITE = """SELECT current_setting('transaction_read_only') = 'off'
     AND (SELECT CASE WHEN {migrating} THEN pg_has_role(relowner, 'USAGE') ELSE has_table_privilege(oid, 'INSERT') END
          FROM pg_class WHERE oid = 'attempts'::regclass)"""
 
 
-class Unacceptable(StoreError):
-    """The server is there, and cannot hold what it was sent."""
+class UnstorableRecord(StoreError):
+    """The server answered, and cannot store what it was sent."""
 
 
 class Central(Database):
+    """A connection to the central database. Every transaction has a deadline."""
+
     hint = "Check the network and the server. The station's own records are safe, and are forwarded later."
 
     def __init__(self, url: str, *, reading: bool = False) -> None:
-        """One that is for `reading` waits longer, and makes do with a role that may not write."""
+        """Connect on first use. With `reading`, the timeout is longer and a read-only role is enough."""
         self._endpoint = PostgresEndpoint(parse_url(url), writing=not reading)
         super().__init__(self._endpoint.engine, f"the central database {self._endpoint.name}")
         self._reading = reading
-        self.patience = QUERY_PATIENCE if reading else STATION_PATIENCE
+        self.timeout = QUERY_TIMEOUT if reading else STATION_TIMEOUT
         self._prepared = self._closed = self._hung_up = False
         self._socket: socket.socket | None = None
         self._pinned: sa.Connection | None = None  # see `_pin`
@@ -89,7 +91,7 @@ class Central(Database):
         with self._lock, schema.reported(f"{doing} {self.name}", self.hint), self._explained():
             if self._closed:
                 raise StoreError(f"Cannot {doing} {self.name}: it has been closed.", hint=self.hint)
-            with self._connection() as connection, self._begin(connection, self.patience):
+            with self._connection() as connection, self._begin(connection, self.timeout):
                 yield connection
 
     @contextmanager
@@ -101,7 +103,7 @@ class Central(Database):
             yield self._pinned
             return
         with ExitStack() as stack:
-            with self._deadline(self.patience):
+            with self._deadline(self.timeout):
                 connection = stack.enter_context(self._engine.connect())
             if not self._prepared:
                 self._prepare(connection)
@@ -123,7 +125,7 @@ class Central(Database):
 
         After a commit, a pooler could give the session, with those tables in it, to another client.
         """
-        with self._deadline(self.patience):
+        with self._deadline(self.timeout):
             self._endpoint.apply_settings(connection)
             connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '10min'")
         self._pinned = connection
@@ -140,7 +142,7 @@ class Central(Database):
         try:
             yield
         except sa.exc.DataError as error:
-            raise Unacceptable(
+            raise UnstorableRecord(
                 str(error.orig).partition("\n")[0], hint="Give the database the encoding UTF8."
             ) from None
         except sa.exc.DBAPIError:
@@ -150,7 +152,7 @@ class Central(Database):
             raise
 
     def _prepare(self, connection: sa.Connection) -> None:
-        with self._begin(connection, self.patience):
+        with self._begin(connection, self.timeout):
             found = migrations.version_of(connection, self.name)
             old = found < migrations.VERSION
             self._read_only = found > 0 and not connection.scalar(sa.text(_MAY_WRITE.format(migrating=old)))
@@ -163,7 +165,7 @@ class Central(Database):
             self._pin(connection)
         if old or needs_overlay:
             try:
-                with self._begin(connection, _MIGRATION_PATIENCE):
+                with self._begin(connection, _MIGRATION_TIMEOUT):
                     self._update(connection, found)
             except BaseException:
                 self._unpin()
@@ -179,11 +181,11 @@ class Central(Database):
             self._has_overlay = True
 
     @contextmanager
-    def _drawing(self) -> Iterator[sa.Connection]:
+    def _indexing(self) -> Iterator[sa.Connection]:
         with self.transaction("index") as connection:
             # An overlay is private, and a pinned transaction would never release the lock.
             if not self._has_overlay:
-                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_FACTS_LOCK)))
+                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_INDEX_LOCK)))
             yield connection
 
     def running(self) -> list[str]:
@@ -199,11 +201,15 @@ class Central(Database):
         return {row.id: row.revision for row in self.rows(query)}
 
     def has_serial(self, series: str, serial: int) -> bool:
-        return bool(self.rows(sa.select(facts.c.id).where(facts.c.serial == serial, facts.c.series == series).limit(1)))
+        return bool(
+            self.rows(
+                sa.select(summaries.c.id).where(summaries.c.serial == serial, summaries.c.series == series).limit(1)
+            )
+        )
 
 
-def accept(connection: sa.Connection, rows: list[dict[str, Any]]) -> None:
-    """Safe to repeat: a row replaces only an older revision of itself."""
+def store_attempts(connection: sa.Connection, rows: list[dict[str, Any]]) -> None:
+    """Store forwarded attempts. This is safe to repeat: a row replaces only an older revision of itself."""
     if not rows:
         return
     insert = schema.insert(connection, attempts)
@@ -213,9 +219,11 @@ def accept(connection: sa.Connection, rows: list[dict[str, Any]]) -> None:
     connection.execute(statement, [row | {"forwarded": row["revision"]} for row in rows])
 
 
-def lease(connection: sa.Connection, series: str, first: int, count: int, station: str) -> range:
-    """Past every number that a record has, whatever the counter says."""
-    used = connection.scalar(sa.select(sa.func.max(facts.c.serial)).where(schema.HAS_SERIAL, facts.c.series == series))
+def lease_serials(connection: sa.Connection, series: str, first: int, count: int, station: str) -> range:
+    """Lease `count` serials, starting after every number that a record has, even if the counter is behind."""
+    used = connection.scalar(
+        sa.select(sa.func.max(summaries.c.serial)).where(schema.HAS_SERIAL, summaries.c.series == series)
+    )
     start = schema.take_serials(connection, series, first if used is None else max(first, used + 1), count)
     connection.execute(leases.insert().values(series=series, next=start, last=start + count - 1, station=station))
     return range(start, start + count)

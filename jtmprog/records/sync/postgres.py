@@ -71,7 +71,7 @@ def _is_given(url: sa.URL, parameter: str, variable: str) -> bool:
 
 def _parameters(url: sa.URL) -> dict[str, Any]:
     """Return the driver's parameters: our defaults for what the URL leaves out, and two that the URL cannot change."""
-    given = url.normalized_query.get("connect_timeout") or [os.environ.get("PGCONNECT_TIMEOUT", _CONNECT_SECONDS)]
+    given = url.normalized_query.get("connect_timeout") or [os.environ.get("PGCONNECT_TIMEOUT", str(_CONNECT_SECONDS))]
     try:
         seconds = int(given[-1])
     except ValueError:

@@ -1,8 +1,8 @@
-"""A station's dealings with the central database, in which each finds out if the other has lost its memory.
+"""Sync with the central database; detects a restore on either side.
 
-Every exchange ends with both holding a new random token. If they next meet with different ones, one of them has been
-restored, or the station has a twin. The remedy is the same in each case: the station gives up its leases, moves the
-central counters past what it knows of, and sends again whatever is missing.
+Every sync transaction ends with both sides holding a new random token. If the tokens differ next time, one side has
+been restored, or the station has been cloned. The remedy is the same in each case: the station gives up its leases,
+advances the central counters past every serial that it knows of, and sends again whatever is missing.
 """
 
 import uuid
@@ -13,13 +13,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from jtmprog.records import schema, serials
+from jtmprog.records import notes, schema, serials
 from jtmprog.records.index import name_of
-from jtmprog.records.restore_detection import State
+from jtmprog.records.restore_detection import StoreMetadata
 from jtmprog.records.schema import attempts, counters, image_names, images, leases, stores
 from jtmprog.records.store import ROWID, Store, mark_sent
-from jtmprog.records.sync import central as there
-from jtmprog.records.sync.central import Central, Unacceptable
+from jtmprog.records.sync.central import Central, UnstorableRecord, lease_serials, store_attempts
 
 _AUDIT_PAGE = 2000
 _RESTORED = (
@@ -30,7 +29,9 @@ _REWOUND = "The central database has lost records: it was restored or replaced. 
 
 
 @dataclass
-class _Meeting:
+class _SyncTransaction:
+    """One sync transaction, and what the station must note once it has committed."""
+
     connection: sa.Connection  # to the central database
     sent: list[dict[str, Any]] = field(default_factory=list)
     leased: list[dict[str, Any]] = field(default_factory=list)
@@ -41,6 +42,8 @@ def _counters(connection: sa.Connection) -> dict[str, int]:
 
 
 class Sync:
+    """Forwards one station's records, copies holds both ways, and leases serial numbers."""
+
     def __init__(self, store: Store, central: Central, station: str, lease_size: int) -> None:
         self._store, self._central = store, central
         self._station, self._lease_size = schema.storable(station), lease_size
@@ -48,26 +51,26 @@ class Sync:
         self._images_sent: set[tuple[str, ...]] = set()
 
     @contextmanager
-    def _meeting(self) -> Iterator[_Meeting]:
+    def _transaction(self) -> Iterator[_SyncTransaction]:
         with self._central.transaction("write to") as connection:
-            met = self._greet(connection)
-            meeting = _Meeting(connection)
-            yield meeting
+            met = self._exchange_tokens(connection)
+            sync = _SyncTransaction(connection)
+            yield sync
             counted = _counters(connection)
             stations = connection.execute(sa.select(sa.func.count(leases.c.station.distinct()))).scalar_one()
         with self._store.changing_state() as (local, own):
-            # Otherwise another process has had a meeting since, which may have found this one undone.
+            # Otherwise another process has synced since, and may have found that this transaction was lost.
             if own.leases_given_up == met.leases_given_up:
-                mark_sent(local, meeting.sent)
-                schema.add_new(local, leases, meeting.leased)
+                mark_sent(local, sync.sent)
+                schema.add_new(local, leases, sync.leased)
             if own.offered == met.offered:
                 own.token, own.offered, own.exchanges = met.offered, "", own.exchanges + 1
             own.counters_seen, own.stations_seen = counted, max(stations, 1)
 
-    def _greet(self, connection: sa.Connection) -> State:
+    def _exchange_tokens(self, connection: sa.Connection) -> StoreMetadata:
         """Compare tokens, and offer the next. It is saved here first, so a crash at any point leaves a match."""
         while True:
-            # The lock is held to the end of the meeting, against other processes that use this file.
+            # The lock is held to the end of the transaction, against other processes that use this file.
             before = self._store.state()
             name = before.id
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(int(name[:15], 16))))
@@ -88,18 +91,20 @@ class Sync:
         connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_=row))
         return own
 
-    def _compare(self, local: sa.Connection, own: State, theirs: sa.Row[Any] | None, went_back: bool) -> dict[str, int]:
-        """Returns the least that the central counters must be."""
+    def _compare(
+        self, local: sa.Connection, own: StoreMetadata, theirs: sa.Row[Any] | None, went_back: bool
+    ) -> dict[str, int]:
+        """Handle a token mismatch, and return the lowest values that the central counters may have."""
         if theirs is not None and theirs.token in (own.token, own.offered):
             own.token, own.exchanges = theirs.token, theirs.exchanges
             if not went_back:
                 return {}
             theirs = None
-        floors = serials.spoken_for(local)
+        floors = serials.allocated_up_to(local)
         own.audit_everything(local)
         self._images_sent.clear()
         if theirs is not None and theirs.exchanges >= own.exchanges:
-            own.begin_anew(local)
+            own.take_new_id(local)
             own.notice(_RESTORED)
         elif own.token:
             own.give_up_leases(local)
@@ -109,41 +114,42 @@ class Sync:
             floors |= {name: max(floors.get(name, 0), seen + margin) for name, seen in own.counters_seen.items()}
         return floors
 
-    def greet(self) -> None:
-        with self._meeting():
+    def check_in(self) -> None:
+        """Exchange tokens, which proves that the central database answers and has not been restored."""
+        with self._transaction():
             pass
 
     def send(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        """Returns those that were taken. One that the server cannot hold does not hold up the rest."""
-        with self._meeting() as meeting:
+        """Forward rows, and return those that were stored. A row that the server refuses does not block the rest."""
+        with self._transaction() as sync:
             try:
-                with meeting.connection.begin_nested():
-                    there.accept(meeting.connection, rows)
-                meeting.sent = rows
+                with sync.connection.begin_nested():
+                    store_attempts(sync.connection, rows)
+                sync.sent = rows
             except sa.exc.DataError:
-                meeting.sent = [row for row in rows if self._send_one(meeting.connection, row)]
-        return meeting.sent
+                sync.sent = [row for row in rows if self._send_one(sync.connection, row)]
+        return sync.sent
 
     def _send_one(self, connection: sa.Connection, row: dict[str, Any]) -> bool:
         try:
             with connection.begin_nested():
-                there.accept(connection, [row])
+                store_attempts(connection, [row])
         except sa.exc.DataError as error:
             self.refused[row["id"]] = str(error.orig).partition("\n")[0]
             return False
         return True
 
     def lease(self, series: str, first: int) -> None:
-        with self._meeting() as meeting:
+        with self._transaction() as sync:
             with self._store.transaction("read", "read") as local:
-                start = max(first, serials.spoken_for(local).get(series, 0))
-            numbers = there.lease(meeting.connection, series, start, self._lease_size, self._station)
-            meeting.leased = [{"series": series, "next": numbers[0], "last": numbers[-1], "station": self._station}]
+                start = max(first, serials.allocated_up_to(local).get(series, 0))
+            numbers = lease_serials(sync.connection, series, start, self._lease_size, self._station)
+            sync.leased = [{"series": series, "next": numbers[0], "last": numbers[-1], "station": self._station}]
 
-    def vouches_for(self, series: str, number: int, taken_as: State) -> bool:
-        """Whether a number from a lease is still this station's alone to give."""
-        self.greet()
-        if self._store.state().leases_given_up != taken_as.leases_given_up:
+    def confirm_serial(self, series: str, number: int, when_taken: StoreMetadata) -> bool:
+        """Whether a leased number is still unused, and still this station's to give."""
+        self.check_in()
+        if self._store.state().leases_given_up != when_taken.leases_given_up:
             return False
         if not self._central.has_serial(series, number):
             return True
@@ -153,7 +159,7 @@ class Sync:
         return False
 
     def audit(self) -> bool:
-        """Look for one page of this station's records there, newest first. Returns whether there may be more."""
+        """Check that the central database has one page of this station's records. Return whether pages remain."""
         below = self._store.state().audit_below
         if not below:
             return False
@@ -169,11 +175,21 @@ class Sync:
                 own.audit_below = rows[-1].rowid if len(rows) == _AUDIT_PAGE else 0
         return bool(own.audit_below)
 
+    def copy_notes(self) -> int:
+        """Give each side the holds, releases and bench changes that only the other has. Return how many were sent."""
+        if notes.fingerprint(self._store) == notes.fingerprint(self._central):
+            return 0
+        own, central = notes.ids(self._store), notes.ids(self._central)
+        notes.copy(central - own, self._central, self._store)
+        notes.copy(own - central, self._store, self._central)
+        return len(own - central)
+
     def send_images(self) -> None:
+        """Forward the text of each image that has not been sent yet."""
         kept = sa.select(image_names).join(images, images.c.hash == image_names.c.hash)
         for row in self._store.rows(kept):
             if tuple(row) not in self._images_sent:
                 # Its text stays in the station's own file.
-                with suppress(Unacceptable):
+                with suppress(UnstorableRecord):
                     self._central.keep_image(*name_of(row), row.hash, self._store.image_text(row.hash) or "")
                 self._images_sent.add(tuple(row))

@@ -1,4 +1,4 @@
-"""Waiting for the central database in a way that can be given up."""
+"""Runs a call to the central database with a timeout, and lets Ctrl-C interrupt the wait."""
 
 import math
 import threading
@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 def within(action: Callable[[], T], seconds: float = math.inf) -> T:
-    """Run it in a thread, which is left behind on Ctrl-C or with a `TimeoutError`."""
+    """Run `action` in a thread and return its result. On Ctrl-C or a `TimeoutError` the thread is abandoned."""
     result: Future[T] = Future()
 
     def run() -> None:

@@ -92,7 +92,7 @@ def test_the_new_filters_find_the_old_records(cli, request, tmp_path, kind):
 def test_an_upgraded_station_goes_on_with_its_lease_and_its_history(file, central):
     with ledger_of(file, central.url, "bench-1") as ledger:
         assert ledger.next_serial(SERIES, 1) == 2 and ledger.forward() == 0 and ledger.notices == []
-        assert [each.outcome for each in ledger.history("Kx-77a", simulated=True)[0]] == ["pass"]
+        assert [each.outcome for each in ledger.history("Kx-77a", simulated=True).tests] == ["pass"]
         assert "2 different images" in ledger.keep_image("handset-1s-2600", "B", "ab" * 32, "edited")[0]
 
 
@@ -169,7 +169,7 @@ def test_old_stations_forward_lease_and_read_beside_new_ones(cli, central, tmp_p
         ledger.forward()
         with central.connect(role) as old:
             answers = replay(old)
-        assert {each.station for each in ledger.history("ni-2", simulated=True)[0]} == {"s1", "bench-2"}
+        assert {each.station for each in ledger.history("ni-2", simulated=True).tests} == {"s1", "bench-2"}
     assert answers["SELECT jtmprog_meta.schema_version FROM", None] == [(1,)]
     assert (serial, answers["INSERT INTO serial_counters", None]) == (11, [(31,)])
     assert answers["SELECT attempts.barcode FROM", ""] == [("NI-2",)]

@@ -1,0 +1,55 @@
+"""Stores and reads the records that are not tests: holds, releases and bench changes."""
+
+import json
+import zlib
+from collections.abc import Collection, Sequence
+
+import sqlalchemy as sa
+
+from jtmprog.records import schema
+from jtmprog.records.index import as_ascii, parse_record
+from jtmprog.records.model import Attempt, folded
+from jtmprog.records.schema import notes
+from jtmprog.records.source import RecordSource, chunks
+
+
+def add(database: RecordSource, records: Sequence[Attempt]) -> None:
+    """Save notes: all of them, or none."""
+    rows = [
+        {
+            "id": record.id,
+            "barcode": as_ascii(folded(record.barcode)),
+            "checksum": zlib.crc32(record.id.encode()) >> 1,
+            "body": json.dumps(record.to_dict(), separators=(",", ":")),
+        }
+        for record in records
+    ]
+    with database.transaction("save the record in") as connection:
+        schema.add_new(connection, notes, rows)
+
+
+def read(database: RecordSource, barcodes: Collection[str] | None = None) -> list[Attempt]:
+    """Return the notes of some barcodes, or of all, oldest first."""
+    query = sa.select(notes.c.body)
+    if barcodes is not None:
+        query = query.where(notes.c.barcode.in_([as_ascii(folded(each)) for each in barcodes]))
+    return sorted((parse_record(row.body, database.name) for row in database.rows(query)), key=lambda note: note.rank)
+
+
+def fingerprint(database: RecordSource) -> tuple[int, int]:
+    """Return two numbers that are equal for databases that have the same notes."""
+    count, total = database.rows(sa.select(sa.func.count(), sa.func.sum(notes.c.checksum)))[0]
+    return count, total or 0
+
+
+def ids(database: RecordSource) -> set[str]:
+    return {row.id for row in database.rows(sa.select(notes.c.id))}
+
+
+def copy(wanted: Collection[str], source: RecordSource, target: RecordSource) -> None:
+    """Copy the notes with these ids from one database to another."""
+    # In order of id, so that two stations which send the same notes cannot deadlock.
+    for chunk in chunks(sorted(wanted)):
+        rows = source.rows(sa.select(notes).where(notes.c.id.in_(chunk)).order_by(notes.c.id))
+        with target.transaction("copy holds to") as connection:
+            schema.add_new(connection, notes, [dict(row._mapping) for row in rows])
