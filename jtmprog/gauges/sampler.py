@@ -53,6 +53,14 @@ class Sampler:
         self._restarted_at: float | None = None
         self._readings_at_change: Hashable = None
         self._cells_simulated = False
+        self._drawn_mah = 0.0  # by the stimuli before the present one
+
+    @property
+    def drawn_mah(self) -> float:
+        """The charge that the stimuli have taken from the pack's own cells. Charging counts as negative."""
+        if self.stimulus is None or self._cells_simulated:
+            return self._drawn_mah
+        return self._drawn_mah - (self.stimulus.current_ma or 0) * (self.clock.now() - self._applied_at) / 3600
 
     def apply(self, stimulus: Stimulus) -> None:
         """Apply the stimulus, unless it is already on."""
@@ -60,6 +68,7 @@ class Sampler:
             return
         was_at_rest = self.stimulus is None and stimulus == REST  # a pack arrives at rest
         self.bench.apply(stimulus)
+        self._drawn_mah = self.drawn_mah
         self.stimulus = stimulus
         self._applied_at = self.clock.now()
         self._cells_simulated |= stimulus.taps_mv is not None
@@ -69,6 +78,7 @@ class Sampler:
     def finish(self) -> None:
         """Switch the load off, without waiting for the current to fall."""
         if self._loaded:
+            self._drawn_mah = self.drawn_mah
             self.stimulus = Stimulus(current_ma=0, wait=False)
             self.bench.apply(self.stimulus)
 

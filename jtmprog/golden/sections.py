@@ -232,6 +232,10 @@ class AcceptPlan(Section):
     chem_id: Versions = ()
 
 
+class BoardStagePlan(Section):
+    """The `board` stage: the bare board is tested, programmed and calibrated on cell simulators."""
+
+
 class FinalStagePlan(Section):
     """The `final` stage: the final test, after the pack has rested."""
 
@@ -241,6 +245,7 @@ class FinalStagePlan(Section):
 class StagesPlan(Section):
     """The `stages` section: the stations that a pack passes, from bare board to carton."""
 
+    board: BoardStagePlan | None = None
     final: FinalStagePlan | None = None
 
 
