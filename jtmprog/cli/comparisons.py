@@ -1,4 +1,4 @@
-"""Showing how a pack compares with an image."""
+"""Prints how a pack compares with an image, and writes JUnit reports."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,13 +21,16 @@ def _mark(row: FieldComparison) -> str:
 
 
 def show_comparison(run: Run, comparison: Comparison, *, every_row: bool = False) -> None:
-    differences, unchecked = comparison.differences, comparison.unchecked
+    """Print the fields that differ, or with `every_row` all of them."""
+    differences = comparison.differences
+    unchecked = comparison.unchecked
     checked = len(comparison.rows) - len(unchecked)
     run.result |= {
         "checked": checked,
         "differences": [{"field": row.field, "expected": row.expected, "found": row.found} for row in differences],
     }
-    if rows := comparison.rows if every_row else differences:
+    rows = comparison.rows if every_row else differences
+    if rows:
         marks = [_mark(row) for row in rows]
         cells = [(row.field, row.expected, row.found or "", mark) for row, mark in zip(rows, marks, strict=True)]
         run.out.table(("field", "expected", "found", ""), cells, ("red" if mark == "differs" else "" for mark in marks))
@@ -36,7 +39,7 @@ def show_comparison(run: Run, comparison: Comparison, *, every_row: bool = False
 
 
 def show_changes(run: Run, before: Comparison) -> None:
-    """What a write has changed, given how the pack compared before it."""
+    """Print what a write has changed, given how the pack compared before it."""
     heading, rows = ("field", "old", "new"), [(row.field, row.found or "", row.expected) for row in before.differences]
     run.result["changes"] = [dict(zip(heading, row, strict=True)) for row in rows]
     if rows:
@@ -54,7 +57,7 @@ def _show_unchecked(run: Run, unchecked: list[str]) -> None:
 
 
 def check_junit(path: Path | None) -> None:
-    """A rerun in CI replaces its report without --force, so nothing but a report may be replaced."""
+    """Refuse a path that holds anything but a JUnit report. A rerun in CI replaces its report without --force."""
     if path is None:
         return
     check_output(path, force=True)

@@ -1,4 +1,7 @@
-"""A signing key's password. It is never an option, since other users and the shell's history see a command line."""
+"""Gets a signing key's password, from the environment or a prompt.
+
+It is never an option, since other users and the shell's history can see a command line.
+"""
 
 import getpass
 import os
@@ -11,12 +14,15 @@ VARIABLE = "JTMPROG_KEY_PASSWORD"
 
 
 def password_of(key: Path) -> str:
+    """Return the password of an existing key."""
     return os.environ.get(VARIABLE) or _ask(f"Password of {key}: ", hint=f"Put it in {VARIABLE}.")
 
 
 def new_password() -> str:
+    """Return the password for a new key. At a prompt, it is asked for twice."""
     # An empty variable is what a CI system gives for a secret that is missing, so it counts as none.
-    if password := os.environ.get(VARIABLE):
+    password = os.environ.get(VARIABLE)
+    if password:
         return password
     hint = f"Put it in {VARIABLE}, or give --no-password."
     password = _ask("Password for the new key: ", hint=hint)

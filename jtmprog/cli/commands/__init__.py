@@ -1,1 +1,1 @@
-"""One file a command group. `cli.app` imports a file only when one of its commands is used."""
+"""One file for each command or group. `cli.app` imports a file only when one of its commands is used."""

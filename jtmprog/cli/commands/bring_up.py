@@ -1,4 +1,4 @@
-"""`bring-up`."""
+"""The `bring-up` command: test a first chip against its profile, and save a backup, a report and an override."""
 
 import json
 import tempfile
@@ -32,9 +32,11 @@ _STYLES = {"confirmed": "", "differs": "bold yellow", "not tried": "dim"}
 class _Files:
     def __init__(self, output: Path | None, force: bool) -> None:
         stem = output.with_suffix("") if output else Path(f"bring-up-{datetime.now():%Y%m%d-%H%M%S}")
-        self.override, self.force = output, force
+        self.override = output
+        self.force = force
         self.report = Path(f"{stem}-report.json") if output else None
-        self.bytes, self.pack = Path(f"{stem}-backup.json"), Path(f"{stem}-backup.yaml")
+        self.bytes = Path(f"{stem}-backup.json")
+        self.pack = Path(f"{stem}-backup.yaml")
         for path in filter(None, (self.override, self.report, self.bytes, self.pack)):
             check_output(path, force=force)
 
@@ -52,7 +54,8 @@ def bring_up(
     force: Force = False,
 ) -> None:
     """Find out by experiment how a chip differs from its profile. Use a spare pack; it is left as it was."""
-    files, station = _Files(output, force), run.options["station"]
+    files = _Files(output, force)
+    station = run.options["station"]
     loads = " With the station it also calibrates the pack under a load." if station else ""
     with open_fixture(station, run.options["fixture"], None) as fixture, tempfile.TemporaryDirectory() as scratch:
         spec = fixture.ports(run.port_spec())
@@ -77,7 +80,7 @@ def bring_up(
 
 
 def _back_up(run: PackRun, files: _Files, profile: Profile, memory: Memory) -> None:
-    """Every byte as it is, and the fields as a file that `df write --restore` takes."""
+    """Save every byte as it is, and the fields as a file that `df write --restore` takes."""
     if not memory:
         run.out.warn("Without --eeprom-port the EEPROM cannot be read, so nothing is saved and nothing written to it.")
         return
@@ -106,7 +109,8 @@ def _show(run: PackRun, work: BringUp) -> None:
     run.result |= {"chip": work.profile.chip, "seconds": round(work.seconds, 1), "facts": list(map(asdict, table))}
     rows = [(each.fact, each.status, each.detail) for each in table]
     run.out.table(("fact", "", ""), rows, (_STYLES[each.status] for each in table))
-    if subclasses := sorted({address >> 8 for address in work.backup} - {0}):
+    subclasses = sorted({address >> 8 for address in work.backup} - {0})
+    if subclasses:
         run.result["subclasses"] = subclasses
         run.out.say(f"These subclasses answer: {', '.join(map(str, subclasses))}.")
     counts = (f"{sum(each.status == status for each in table)} {status}" for status in _STYLES)
@@ -115,7 +119,7 @@ def _show(run: PackRun, work: BringUp) -> None:
 
 
 def _save(run: PackRun, files: _Files, work: BringUp) -> None:
-    """After a failure the report is wanted all the more, but half an override would mislead."""
+    """Save the report, even after a failure. Save the override only after a whole run, since half of one misleads."""
     if files.override is None or files.report is None:
         return
     facts = {name: run.result.get(name) for name in ("chip", "simulated", "seconds", "facts", "subclasses")}

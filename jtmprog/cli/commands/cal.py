@@ -1,4 +1,4 @@
-"""`cal`: calibration, one channel or all."""
+"""The `cal` commands: calibrate one channel of the gauge, or all."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -108,7 +108,8 @@ def vfc(
     shown: set[int] = set()
 
     def waiting(seconds: float) -> None:
-        if (minutes := int(seconds // 60)) not in shown:
+        minutes = int(seconds // 60)
+        if minutes not in shown:
             shown.add(minutes)
             run.out.say(f"  {minutes} min of about 9: OCE is not yet set")
 
@@ -153,7 +154,7 @@ def _plan(typed: dict[str, Any]) -> CalibrationPlan:
 
 
 def _suited(plan: CalibrationPlan, references: dict[Quantity, float]) -> CalibrationPlan:
-    """A current that is given is the stimulus too, and one voltage is the whole stack's."""
+    """Adapt the plan to the references: a given current is the stimulus too, and one voltage is the whole stack's."""
     changes: dict[str, Any] = {}
     if "current" in references:
         changes["current"] = (plan.current or CurrentPlan()).model_copy(update={"stimulus": references["current"]})
@@ -167,7 +168,8 @@ def _calibrate(run: PackRun, typed: dict[str, Any], refs: list[str], yes: bool, 
     plan = (golden and golden.plan.calibration) or _plan(typed)
     measured: list[Measurement] = []
     with run.open(golden, bench=True) as pack:
-        if findings := check_calibration(pack.profile, plan):
+        findings = check_calibration(pack.profile, plan)
+        if findings:
             raise BadInput("\n".join(finding.message for finding in findings))
         if pack.calibrates_together:
             _confirm_together(run, pack, yes, references)

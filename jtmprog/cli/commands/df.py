@@ -1,4 +1,4 @@
-"""`df`: the data flash or EEPROM."""
+"""The `df` commands: read and write the fields in a pack's data flash or EEPROM."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`doctor`."""
+"""The `doctor` command: list the adapters, and check the wiring of one port."""
 
 import math
 from dataclasses import asdict, replace
@@ -21,7 +21,8 @@ def doctor(run: PackRun) -> None:
     """List the adapters, check the idle lines, and say what answers. On a single wire, measure its timing."""
     spec = run.port_spec()
     if not spec.names:
-        if (only := _list_adapters(run)) is None:
+        only = _list_adapters(run)
+        if only is None:
             return
         spec = replace(spec, port=only)
     found = PortFindings()
@@ -32,7 +33,7 @@ def doctor(run: PackRun) -> None:
 
 
 def _list_adapters(run: PackRun) -> str | None:
-    """Returns the port to examine, if there is just one that can be meant."""
+    """Print the adapters. Return the port to examine, if there is only one candidate."""
     found = inventory()
     _show_inventory(run, found)
     usable = [each.url for each in found.dedicated() if not each.problem]

@@ -1,4 +1,4 @@
-"""`line run`, the operator's command, and `line check`, which comes before it."""
+"""The `line run` and `line check` commands: run a production line, and test its station first."""
 
 from typing import Annotated, Any
 
@@ -70,7 +70,8 @@ def check_line(run: PackRun, path: GoldenFile, records: Records = None) -> None:
     run.result |= {"station": station.name, "checks": [_check_json(each) for each in checks]}
     _show(run, checks)
     run.out.warn(*trial.warnings)
-    if failed := [each for each in checks if not each.ok]:
+    failed = [each for each in checks if not each.ok]
+    if failed:
         raise _not_ready(failed)
     run.out.say(f"{station.name} is ready.", "bold green")
 
@@ -88,7 +89,7 @@ def _check_json(check: CheckResult) -> dict[str, Any]:
 
 
 def _not_ready(failed: list[CheckResult]) -> StationError:
-    """With the exit code that the first failure would give a job."""
+    """Return the error, with the exit code that the first failure would give a job."""
     names = ", ".join(f"{each.fixture} {each.name}".lstrip() for each in failed)
     error = StationError(f"The station is not ready: {names}.", kind="not-ready", hint=failed[0].detail)
     if failed[0].error:

@@ -1,4 +1,4 @@
-"""`mfg-block`: the manufacturer's own data."""
+"""The `mfg-block` commands: read and write a pack's manufacturer data."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`info`, `unseal`, `seal`, `reset`, `auth` and `led`."""
+"""The single-step commands `info`, `unseal`, `seal`, `reset`, `auth` and `led`."""
 
 from typing import Annotated, Any
 
@@ -15,6 +15,7 @@ app = typer.Typer()
 
 
 def reading_json(reading: Reading) -> dict[str, Any]:
+    """Return a reading as `--json` prints it."""
     return {"value": reading.value, "unit": reading.unit, "text": reading.text} | (
         {"bits": reading.bits} if reading.bits else {}
     )

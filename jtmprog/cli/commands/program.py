@@ -1,12 +1,13 @@
-"""`program`."""
+"""The `program` command: the whole job for one pack, or its dry run."""
 
 import typer
 
 from jtmprog import api
-from jtmprog.cli.attempts import on_pack, step_shower
 from jtmprog.cli.common import PACK, DryRun, GoldenFile, OperatorName, Records, Rework, command
 from jtmprog.cli.comparisons import show_comparison
+from jtmprog.cli.job_display import run_on_pack, step_printer
 from jtmprog.cli.pack_run import PackRun
+from jtmprog.job.step_lists import PROGRAM
 
 app = typer.Typer()
 
@@ -21,7 +22,8 @@ def program(
     records: Records = None,
 ) -> None:
     """The whole job for one pack: screen, write, calibrate, verify, judge, seal and record."""
-    golden, serial = run.golden(path), run.options["serial"]
+    golden = run.golden(path)
+    serial = run.options["serial"]
     if dry_run:
         with run.open(golden) as pack:
             show_comparison(run, api.dry_run(pack, golden, serial))
@@ -30,7 +32,7 @@ def program(
 
     def job(pack: api.Pack) -> api.Attempt:
         return api.program(
-            pack, golden, serial, records=records, rework=rework, operator_name=operator, on_step=step_shower(run)
+            pack, golden, serial, records=records, rework=rework, operator_name=operator, on_step=step_printer(run)
         )
 
-    on_pack(run, golden, api.Attempt(operator=operator), records, job)
+    run_on_pack(run, golden, PROGRAM, operator, records, job)

@@ -1,12 +1,12 @@
-"""`protect`: the protection ICs."""
+"""The `protect` commands: list the known protection ICs, and test a bare board's."""
 
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
-from jtmprog.cli.attempts import shown
 from jtmprog.cli.common import OperatorName, Records, bad_input, command
+from jtmprog.cli.job_display import run_and_show
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.files.document import validate_options
 from jtmprog.golden.sections import ProtectionPlan
@@ -81,4 +81,4 @@ def test(
     plan = validate_options(ProtectionPlan, given | {"test": "quick" if quick else "full"})
     with open_fixture(run.options["station"], run.options["fixture"], None) as fixture:
         ports = fixture.ports(run.port_spec())
-        shown(run, lambda: test_board(plan, ports, fixture, serial, operator, records))
+        run_and_show(run, lambda: test_board(plan, ports, fixture, serial, operator, records))

@@ -1,4 +1,4 @@
-"""`raw`: any command or subcommand."""
+"""The `raw` commands: read or write any gauge command or subcommand."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`sim`: simulated packs that persist in a file."""
+"""The `sim` commands: create and inspect simulated packs that are kept in a file."""
 
 from pathlib import Path
 from typing import Annotated, Any

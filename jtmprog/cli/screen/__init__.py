@@ -1,1 +1,1 @@
-"""The operator's screen, keyboard and words."""
+"""The operator's screen of `line run`: its layout, keyboard input and translations."""

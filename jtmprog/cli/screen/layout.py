@@ -1,4 +1,4 @@
-"""The operator's whole screen: the title, the count, the fixtures, the warnings, and what is being typed."""
+"""Lays out the operator's whole screen: the title, the counters, the fixtures, the warnings and the prompt."""
 
 import math
 import time
@@ -13,14 +13,15 @@ from rich.table import Table
 from rich.text import Text
 
 from jtmprog.cli.output import harmless
-from jtmprog.cli.screen.tiles import as_row, as_tile, face_of, wrapped
+from jtmprog.cli.screen.tiles import as_row, as_tile, content_of, wrapped
 from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
 from jtmprog.error_kinds import Advice
 from jtmprog.line.results import Tile
 from jtmprog.line.runner import Line
 
 _NARROWEST = 24
-_HEADING_ROWS, _WARNING_ROWS = 2, 3
+_HEADING_ROWS = 2
+_WARNING_ROWS = 3
 _PAGE_LASTS = 4.0
 _BACKLOG_WORTH_SHOWING = 20  # a few records are always on their way
 _MOST_DUPLICATES = 5
@@ -28,16 +29,21 @@ _YELLOW = "bold black on yellow"
 
 
 class Screen:
+    """The full-screen view of a running line."""
+
     def __init__(self, line: Line, words: Words) -> None:
-        self._line, self._words = line, words
+        self._line = line
+        self._words = words
         self.notice = ""
 
     @contextmanager
     def shown_on(self, console: Console) -> Iterator[Callable[[RenderableType], None]]:
+        """Take over the console, and yield a function that draws one frame."""
         with Live(console=console, screen=True, auto_refresh=False) as live:
             yield lambda frame: live.update(frame, refresh=True)
 
     def render(self, width: int, height: int, question: str, typed: str) -> RenderableType:
+        """Return one frame of this size."""
         with self._line.lock:
             tiles = [replace(fixture.tile) for fixture in self._line.fixtures.values()]
         prompt = wrapped(f"{question or self._next_scan()} > {typed[-width:]}", width)[-3:]
@@ -53,8 +59,9 @@ class Screen:
         )
 
     def _title(self) -> Text:
-        """The marks come first, where a long name cannot push them off."""
-        line, title = self._line, Text(no_wrap=True)
+        """Return the title. SIMULATED and REWORK come first, where a long name cannot push them off."""
+        line = self._line
+        title = Text(no_wrap=True)
         for mark, applies in (("simulated", line.simulated), ("rework", line.rework)):
             if applies:
                 title.append(f" {self._words(mark)} ", "bold white on magenta").append(" ")
@@ -70,18 +77,20 @@ class Screen:
         return len(self._line.fixtures) > 1 and selected is not None and selected.tile.name == tile.name
 
     def _fixtures(self, tiles: list[Tile], width: int, height: int) -> tuple[RenderableType, int]:
-        """With the number of lines that they take. Tiles, if each has room for the longest advice; otherwise rows."""
+        """Return the fixtures and their height: tiles if each has room for the longest advice, otherwise rows."""
         square = math.ceil(math.sqrt(len(tiles))) if len(tiles) > 3 else len(tiles)
         columns = min(square, max(width // _NARROWEST, 1))
         rows = math.ceil(len(tiles) / columns)
-        across, down = width // columns, height // rows
-        border_and_status, lost_to_wrapping = 4, 8
+        across = width // columns
+        down = height // rows
+        border_and_status = 4
+        lost_to_wrapping = 8
         if down < border_and_status + math.ceil(LONGEST_ADVICE / max(across - 4 - lost_to_wrapping, 1)):
             return self._rows(tiles, width, height)
         cells = []
         for tile in tiles:
             name = f">> {tile.name} <<" if self._is_chosen(tile) else f" {tile.name} "
-            cells.append(as_tile(face_of(tile, self._words), name, across, down))
+            cells.append(as_tile(content_of(tile, self._words), name, across, down))
         return _grid(cells, columns), rows * down
 
     def _rows(self, tiles: list[Tile], width: int, height: int) -> tuple[RenderableType, int]:
@@ -89,24 +98,29 @@ class Screen:
         longest = max(cell_len(tile.name) for tile in tiles)
         cells = []
         for tile in tiles:
-            face = face_of(tile, self._words)
+            content = content_of(tile, self._words)
             if tile.paused:
-                face = replace(face, status=self._words("paused"), detail="")
+                content = replace(content, status=self._words("paused"), detail="")
             name = (">" if self._is_chosen(tile) else " ") + tile.name + " " * (longest - cell_len(tile.name))
-            cells.append(as_row(face, name, width // columns))
+            cells.append(as_row(content, name, width // columns))
         return _grid(cells, columns), math.ceil(len(tiles) / columns)
 
     def _warnings(self) -> list[str]:
-        words, found = self._words, []
+        words = self._words
+        found = []
         fixtures = self._line.fixtures.values()
-        if paused := [each.tile.name for each in fixtures if each.tile.paused]:
+        paused = [each.tile.name for each in fixtures if each.tile.paused]
+        if paused:
             found.append(f"{', '.join(paused)}: {words.instruction(Advice.RESUME)}")
-        if unplugged := [each.tile.name for each in fixtures if each.unplugged]:
+        unplugged = [each.tile.name for each in fixtures if each.unplugged]
+        if unplugged:
             found.append(words("unplugged", ", ".join(unplugged)))
         return [*found, *self._ledger_warnings(), *map(words.warning, self._line.warnings())]
 
     def _ledger_warnings(self) -> list[str]:
-        ledger, words, found = self._line.ledger, self._words, []
+        ledger = self._line.ledger
+        words = self._words
+        found = []
         if ledger.outage:
             found.append(words("outage", ledger.backlog))
         elif ledger.backlog >= _BACKLOG_WORTH_SHOWING:
@@ -116,7 +130,7 @@ class Screen:
         return found
 
     def _warning_lines(self, width: int, room: int) -> list[str]:
-        """The notice about the last scan stays put. Warnings that do not fit below it take turns."""
+        """Return the notice about the last scan, then the warnings. Those that do not fit take turns."""
         notice = wrapped(self.notice, width)[:room]
         room -= len(notice)
         lines = [line for each in dict.fromkeys(self._warnings()) for line in wrapped(each, width - 6)]

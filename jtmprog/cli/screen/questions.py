@@ -1,4 +1,4 @@
-"""What a fixture asks of the operator, such as a meter's reading."""
+"""Puts a fixture's questions to the operator on the line's screen, such as a request for a meter reading."""
 
 import queue
 import threading
@@ -20,21 +20,25 @@ class Questions:
 
     def __init__(self, words: Words, notify: Callable[[str], None]) -> None:
         self.asking = ""
-        self._words, self.notify = words, notify
+        self._words = words
+        self.notify = notify
         self._turn = threading.Lock()
         self._answers: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def takes(self, entry: KeyboardEntry) -> bool:
+        """Take a hand-typed entry as the answer to the open question. Return whether it was taken."""
         if self.asking and entry.by_hand:
             self._answers.put(plain(entry.text))
             return True
         return False
 
     def put(self, question: str, key: str, read: Callable[[str], T]) -> T:
+        """Ask a question when its turn comes, and wait for an answer that `read` accepts."""
         while not self._turn.acquire(timeout=_LOOK_AGAIN):
             checkpoint()
         try:
-            self._answers, self.asking = queue.SimpleQueue(), f"{question}. {self._words(key)}"
+            self._answers = queue.SimpleQueue()
+            self.asking = f"{question}. {self._words(key)}"
             while True:
                 checkpoint()
                 try:
@@ -49,8 +53,11 @@ class Questions:
 
 
 class OperatorAt:
+    """The line's operator, as one fixture's bench addresses them."""
+
     def __init__(self, fixture: str, questions: Questions) -> None:
-        self._fixture, self._questions = fixture, questions
+        self._fixture = fixture
+        self._questions = questions
 
     def ask(self, question: str, read: Callable[[str], T]) -> T:
         return self._questions.put(f"{self._fixture}: {question}", "type", read)

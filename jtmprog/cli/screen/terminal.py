@@ -1,4 +1,4 @@
-"""The bytes of standard input as they come, from a terminal of either kind or from a pipe."""
+"""Reads standard input byte by byte, from a Windows or POSIX terminal or from a pipe."""
 
 import codecs
 import os
@@ -27,7 +27,8 @@ def keys_at_once(*, echo: bool) -> Iterator[None]:
     A scanner sends control characters that it would take for Ctrl-C, Ctrl-Z or Ctrl-S. `Keyboard` tells them apart.
     """
     if sys.platform == "win32":
-        kernel, mode = ctypes.windll.kernel32, wintypes.DWORD()
+        kernel = ctypes.windll.kernel32
+        mode = wintypes.DWORD()
         console = wintypes.HANDLE(msvcrt.get_osfhandle(sys.stdin.fileno()))
         kernel.GetConsoleMode(console, ctypes.byref(mode))
         kernel.SetConsoleMode(console, mode.value & ~_ENABLE_PROCESSED_INPUT)
@@ -36,13 +37,17 @@ def keys_at_once(*, echo: bool) -> Iterator[None]:
         finally:
             kernel.SetConsoleMode(console, mode.value)
     else:
-        saved, raw = termios.tcgetattr(sys.stdin), termios.tcgetattr(sys.stdin)
-        input_flags, local_flags, characters = 0, 3, 6
+        saved = termios.tcgetattr(sys.stdin)
+        raw = termios.tcgetattr(sys.stdin)
+        input_flags = 0
+        local_flags = 3
+        characters = 6
         raw[input_flags] &= ~termios.IXON
         raw[local_flags] &= ~(termios.ICANON | termios.ISIG | termios.IEXTEN)
         if not echo:
             raw[local_flags] &= ~termios.ECHO
-        raw[characters][termios.VMIN], raw[characters][termios.VTIME] = 1, 0
+        raw[characters][termios.VMIN] = 1
+        raw[characters][termios.VTIME] = 0
         # What was typed before now is dropped: it has lost its timing, and may be the end of a code.
         termios.tcsetattr(sys.stdin, termios.TCSAFLUSH, raw)
         try:
@@ -53,7 +58,7 @@ def keys_at_once(*, echo: bool) -> Iterator[None]:
 
 
 def has_terminal() -> bool:
-    """On Windows, NUL says that it is a terminal too."""
+    """Return whether stdin is a terminal. On Windows, NUL claims to be one too."""
     if sys.platform == "win32" and sys.stdin.isatty():
         console = wintypes.HANDLE(msvcrt.get_osfhandle(sys.stdin.fileno()))
         return bool(ctypes.windll.kernel32.GetConsoleMode(console, ctypes.byref(wintypes.DWORD())))
@@ -61,7 +66,7 @@ def has_terminal() -> bool:
 
 
 def windows_key(read: Callable[[], str]) -> bytes:
-    """One key, as a POSIX terminal would send it. A special key comes as two characters, the second like a letter."""
+    """Read one key, encoded as a POSIX terminal would send it. Windows sends a special key as two characters."""
     first = read()
     if first not in ("\x00", "\xe0"):
         return first.encode(errors="replace")
@@ -81,12 +86,11 @@ def _raw_chunks() -> Iterator[bytes]:
         yield sys.stdin.buffer.read()
         return
     # Not through sys.stdin, whose lock a thread that is still waiting would hold as Python exits.
-    while chunk := os.read(descriptor, 65536):
-        yield chunk
+    yield from iter(lambda: os.read(descriptor, 65536), b"")
 
 
 def chunks() -> Iterator[bytes]:
-    """PowerShell pipes UTF-16, which is passed on as UTF-8."""
+    """Yield the input as it arrives. UTF-16, which PowerShell pipes, is converted to UTF-8."""
     decoder = None
     for index, chunk in enumerate(_raw_chunks()):
         if index == 0 and chunk.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -1,4 +1,4 @@
-"""One fixture on the screen: a tile that is readable from two metres, or a row where there is no room for that."""
+"""Draws one fixture: a tile that is readable from two metres, or a row where there is no room for that."""
 
 from dataclasses import dataclass, replace
 
@@ -19,13 +19,15 @@ _LETTERS = {
     "P": "75744", "R": "65655", "S": "74717", "T": "72222", "U": "55557", "W": "55575", "Y": "55222",
 }  # fmt: skip
 _BANNERS = {"waiting": "IDLE", "contact": "LOAD", "swap": "SWAP", "aborted": "ERROR"}
-_WORKING, _IDLE = "bold white on blue", "white on grey23"
-_STATUS_CELLS, _SHORTEST_DETAIL = 7, 12
+_WORKING = "bold white on blue"
+_IDLE = "white on grey23"
+_STATUS_CELLS = 7
+_SHORTEST_DETAIL = 12
 
 
 @dataclass(frozen=True)
-class Face:
-    """What is said of a fixture, however much room there is."""
+class TileContent:
+    """The text and colour that show a fixture's status, at any size."""
 
     word: str  # in big letters
     style: str
@@ -36,26 +38,30 @@ class Face:
     progress: float | None = None
 
 
-def face_of(tile: Tile, words: Words) -> Face:
+def content_of(tile: Tile, words: Words) -> TileContent:
+    """Return what to show for a fixture's present state."""
     result = tile.result
     if tile.phase == "done" and result:
-        word, advice = _BANNERS.get(result.outcome, result.outcome.upper()), words.advice(result)
+        word = _BANNERS.get(result.outcome, result.outcome.upper())
+        advice = words.advice(result)
         detail = result.error.message if result.error and result.error.message not in advice else ""
-        face = Face(word, STYLES[result.outcome], words(result.outcome), tile.barcode, advice, detail)
+        content = TileContent(word, STYLES[result.outcome], words(result.outcome), tile.barcode, advice, detail)
     elif tile.phase == "working":
-        face = Face("BUSY", _WORKING, words.step(tile.step), tile.barcode, words("working"), progress=tile.progress)
+        content = TileContent(
+            "BUSY", _WORKING, words.step(tile.step), tile.barcode, words("working"), progress=tile.progress
+        )
     elif tile.phase in ("contact", "swap"):
-        face = Face(_BANNERS[tile.phase], _WORKING, words("waiting"), tile.barcode, words(tile.phase))
+        content = TileContent(_BANNERS[tile.phase], _WORKING, words("waiting"), tile.barcode, words(tile.phase))
     else:
         detail = words("last-good", tile.last_good) if tile.last_good else ""
-        face = Face("IDLE", _IDLE, words("waiting"), "", words("scan"), detail)
+        content = TileContent("IDLE", _IDLE, words("waiting"), "", words("scan"), detail)
     if tile.paused:  # the last pack's advice may be that it is unsafe, so it stays
-        return replace(face, status=f"{face.status} {words('paused')}", detail=words.instruction(Advice.RESUME))
-    return face
+        return replace(content, status=f"{content.status} {words('paused')}", detail=words.instruction(Advice.RESUME))
+    return content
 
 
 def banner(word: str, width: int, height: int) -> RenderableType:
-    """The word in the largest dots that fit, or as plain text if none do."""
+    """Draw the word in the largest dots that fit, or as plain text if none do."""
     across = min(width // (4 * len(word) - 1), 4)
     if across < 1 or height < 5:
         return Text(" ".join(word), justify="center")
@@ -68,7 +74,7 @@ def banner(word: str, width: int, height: int) -> RenderableType:
 
 
 def wrapped(text: str, width: int) -> list[str]:
-    """At spaces; and anywhere in a word that is too long, as a Chinese sentence is."""
+    """Wrap text at spaces, and anywhere within a word that is too long, such as a Chinese sentence."""
     lines: list[str] = []
     for word in harmless(text).split():
         if lines and cell_len(f"{lines[-1]} {word}") <= width:
@@ -83,35 +89,37 @@ def _bar(progress: float, width: int) -> str:
     return "█" * filled + "░" * (width - filled)
 
 
-def as_tile(face: Face, name: str, width: int, height: int) -> Panel:
-    """The advice always fits. The detail has what is left, and the banner shrinks for the first lines of that."""
-    inner, room = width - 4, height - 2
-    status = f"{face.status}  {face.barcode}".strip()
+def as_tile(content: TileContent, name: str, width: int, height: int) -> Panel:
+    """Draw a fixture as a tile. The advice always fits; the banner shrinks for the first lines of the detail."""
+    inner = width - 4
+    room = height - 2
+    status = f"{content.status}  {content.barcode}".strip()
     said = [harmless(status)] if cell_len(status) <= inner else wrapped(status, inner)
-    said += wrapped(face.advice, inner)
-    detail = wrapped(face.detail, inner) if face.progress is None else [_bar(face.progress, inner - 4)]
+    said += wrapped(content.advice, inner)
+    detail = wrapped(content.detail, inner) if content.progress is None else [_bar(content.progress, inner - 4)]
     above = room - len(said) - min(len(detail), 2) - 1
     body: list[RenderableType] = []
     if above > 0:
-        body, detail = [banner(face.word, inner, above), Text()], detail[: 2 if above >= 5 else above + 1]
+        body = [banner(content.word, inner, above), Text()]
+        detail = detail[: 2 if above >= 5 else above + 1]
     body += [Text(line, justify="center") for line in said]
     body += [Text(line, "not bold", justify="center") for line in detail[: max(room - len(said), 0)]]
-    content = Align.center(Group(*body), vertical="middle")
-    return Panel(content, title=Text(name), style=face.style, width=width, height=height)
+    centred = Align.center(Group(*body), vertical="middle")
+    return Panel(centred, title=Text(name), style=content.style, width=width, height=height)
 
 
-def as_row(face: Face, name: str, width: int) -> Text:
-    """The barcode gives way to the advice, and keeps its end, where barcodes differ."""
-    start = f"{name} {face.status.ljust(len(face.status) + _STATUS_CELLS - cell_len(face.status))} "
-    advice = " ".join(face.advice.split())
-    if face.progress is not None:
-        advice += f" {_bar(face.progress, 12)}"
+def as_row(content: TileContent, name: str, width: int) -> Text:
+    """Draw a fixture as one row. To fit the advice, the barcode is cut down to its end, where barcodes differ."""
+    start = f"{name} {content.status.ljust(len(content.status) + _STATUS_CELLS - cell_len(content.status))} "
+    advice = " ".join(content.advice.split())
+    if content.progress is not None:
+        advice += f" {_bar(content.progress, 12)}"
     spare = width - cell_len(start + advice) - 2
-    barcode = face.barcode
+    barcode = content.barcode
     if len(barcode) > spare:
         barcode = f"…{barcode[1 - spare :]}" if spare > 3 else ""
-    row = Text(harmless(start + f"{barcode}  {advice}".lstrip()), face.style, no_wrap=True)
-    if face.detail and width - row.cell_len >= _SHORTEST_DETAIL:
-        row.append(f"  {harmless(' '.join(face.detail.split()))}")
+    row = Text(harmless(start + f"{barcode}  {advice}".lstrip()), content.style, no_wrap=True)
+    if content.detail and width - row.cell_len >= _SHORTEST_DETAIL:
+        row.append(f"  {harmless(' '.join(content.detail.split()))}")
     row.truncate(width, overflow="ellipsis", pad=True)
     return row

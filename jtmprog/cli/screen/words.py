@@ -1,4 +1,4 @@
-"""Everything that the operator's screen says, in English and Simplified Chinese."""
+"""The texts of the operator's screen, in English and Simplified Chinese. Advice on errors is in `error_kinds`."""
 
 from jtmprog.error_kinds import Advice
 from jtmprog.line.results import Result, ShiftCounters
@@ -65,6 +65,8 @@ _WARNINGS_IN_CHINESE = {
 
 
 class Words:
+    """The screen's texts in one language. Call it with a key of `WORDS`."""
+
     def __init__(self, language: str) -> None:
         self._chinese = language == "zh"
 
@@ -73,18 +75,22 @@ class Words:
         return (chinese if self._chinese else english).format(*values)
 
     def step(self, name: str) -> str:
+        """Return a step's name for the screen. A custom step keeps its own."""
         return self(f"step:{name}") if f"step:{name}" in WORDS else name
 
     def advice(self, result: Result) -> str:
+        """Return what the operator should do after this result."""
         if result.error and result.error.kind == "hook-refused":
             return result.error.message  # the factory's own words
         return self.instruction(result.error.advice if result.error else Advice.PASS)
 
     def instruction(self, advice: Advice) -> str:
+        """Return a piece of advice in this language."""
         english, chinese = advice.value
         return chinese if self._chinese else english
 
     def warning(self, english: str) -> str:
+        """Return a warning for the operator. Most are for an engineer, and stay in English."""
         if self._chinese:
             for beginning, chinese in _WARNINGS_IN_CHINESE.items():
                 if english.startswith(beginning):
@@ -93,6 +99,7 @@ class Words:
         return english
 
     def count(self, shift: ShiftCounters) -> str:
+        """Return the line of the shift's counters."""
         share = "-" if shift.yield_share is None else f"{shift.yield_share:.1%}"
         outcomes = shift.outcomes
         return self("shift", shift.packs, outcomes["pass"], outcomes["fail"], outcomes["error"], share, shift.per_hour)

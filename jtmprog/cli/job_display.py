@@ -1,4 +1,4 @@
-"""Showing a job as it goes, and its record as it ends."""
+"""Runs one job from the command line, and prints its steps, measurements and verdict."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -7,17 +7,20 @@ from jtmprog.api import Attempt, Golden, Pack, Step
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import PackState, StationError
 from jtmprog.job.attempts import new_attempt, recorded
+from jtmprog.job.step import StepList
 from jtmprog.station.fixture import open_fixture
 from jtmprog.station.scanning import read_scan
 
 _KEYS = ("outcome", "pack_state", "seconds", "steps", "measurements", "identity", "versions", "waivers", "signer")
 
 
-def step_shower(run: PackRun) -> Callable[[Step], None]:
+def step_printer(run: PackRun) -> Callable[[Step], None]:
+    """Return an `on_step` function that prints each step."""
     return lambda step: run.out.step(step, beginning=step.status == "running")
 
 
 def show_attempt(run: PackRun, attempt: Attempt) -> None:
+    """Print a finished record, and put it in the JSON result."""
     if "simulated" not in run.result:
         run.announce(simulated=attempt.simulated)
     record = attempt.to_dict()
@@ -32,40 +35,49 @@ def show_attempt(run: PackRun, attempt: Attempt) -> None:
     run.verdict(attempt.outcome or "error", *words)
 
 
-def shown(run: PackRun, job: Callable[[], Attempt]) -> None:
-    """Show the job's record, however it ends."""
+def run_and_show(run: PackRun, job: Callable[[], Attempt]) -> None:
+    """Run the job and show its record, however it ends."""
     try:
         attempt = job()
     except (Exception, KeyboardInterrupt) as raised:
-        if (failed := getattr(raised, "attempt", None)) is not None:
+        failed = getattr(raised, "attempt", None)
+        if failed is not None:
             show_attempt(run, failed)
         raise
     show_attempt(run, attempt)
 
 
-def on_pack(
-    run: PackRun, golden: Golden, template: Attempt, records: str | None, job: Callable[[Pack], Attempt]
+def run_on_pack(
+    run: PackRun,
+    golden: Golden,
+    step_list: StepList,
+    operator: str,
+    records: str | None,
+    job: Callable[[Pack], Attempt],
 ) -> None:
-    """Open the pack and run a job on it. `template` gives the operator and kind of job, should it not open."""
+    """Open the pack, run a job on it, and show the record. A port that does not open leaves a record too."""
 
     def attempt() -> Attempt:
         with ExitStack() as stack:
             try:
                 pack = stack.enter_context(run.open(golden, bench=True))
             except StationError as error:
-                _record_unopened(run, golden, template, records, error)
+                _record_unopened(run, golden, step_list, operator, records, error)
                 raise
             run.out.say(f"Image {golden.name} {golden.plan.revision}".rstrip() + f" ({golden.content_hash[:12]})")
             return job(pack)
 
-    shown(run, attempt)
+    run_and_show(run, attempt)
 
 
-def _record_unopened(run: PackRun, golden: Golden, template: Attempt, records: str | None, error: StationError) -> None:
-    """An adapter that is missing ends an attempt too."""
+def _record_unopened(
+    run: PackRun, golden: Golden, step_list: StepList, operator: str, records: str | None, error: StationError
+) -> None:
+    """Record the error of a port that did not open, and raise it."""
     serial = run.options["serial"]
     with open_fixture(run.options["station"], run.options["fixture"], None) as fixture:
-        attempt = new_attempt(golden, read_scan(serial) if serial else None, fixture, template.operator)
-        attempt.job, station = template.job, fixture.station
+        attempt = new_attempt(golden, read_scan(serial) if serial else None, fixture, operator)
+        attempt.job = step_list.job
+        station = fixture.station
         with station.ledger(records) as ledger, recorded(attempt, ledger, station, lambda: PackState.UNTOUCHED):
             raise error
