@@ -166,6 +166,8 @@ def test_its_stations_forward_lease_and_read_history_beside_new_ones(cli, centra
     central.sql(f"CREATE ROLE {role} LOGIN; GRANT {rights} ON ALL TABLES IN SCHEMA public TO {role}")
     new_station = station(central, tmp_path, "bench-3", lease=10)
     assert cli("program", NIMH, "--serial", "NI-0002", *new_station).code == 0
+    for event in ("hold", "release"):
+        assert cli("records", event, "NI-0002", "--reason", "audit", "--operator", "qa", *new_station).code == 0
     assert cli("records", "sync", *new_station).code == 0
     [new] = export(cli, new_station[-1])
 
