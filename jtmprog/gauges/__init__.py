@@ -1,1 +1,1 @@
-"""One driver a chip, behind the `Gauge` protocol."""
+"""Drivers for the gauge chips. Each implements `Gauge`."""

@@ -1,4 +1,4 @@
-"""What only some chips can do. A driver inherits from each that its chip has, and callers ask with `isinstance`."""
+"""Optional interfaces of a gauge driver: keys, calibration, raw access, shipping. Callers test with `isinstance`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -15,59 +15,66 @@ from jtmprog.profile.values import Values
 
 
 class Keyed(ABC):
-    """It is opened by keys, and proves that it holds one."""
+    """A gauge that is unsealed with keys, and that answers an authentication challenge."""
 
     barcode_field: str  # where the barcode can be read through the seal
 
     @abstractmethod
     def name_pack(self, barcode: str) -> None:
-        """Say which pack this is, for keys that follow from its barcode."""
+        """Give the pack's barcode, from which per-pack keys are derived."""
 
     @abstractmethod
     def key_values(self) -> Values:
-        """The user's keys, as values of the fields that store them."""
+        """Return the user's keys, as values of the fields that store them."""
 
     @abstractmethod
     def factory_keys(self, memory: Memory) -> list[str]:
-        """The names of the keys that are still the factory's."""
+        """Return the names of the keys that still have their factory values."""
 
     @abstractmethod
     def authenticate(self, challenge: bytes) -> bytes:
-        """The pack's digest, once it has been found right."""
+        """Challenge the pack and return its digest. Raises if the digest is wrong."""
 
 
 def key_values(gauge: Gauge) -> Values:
+    """Return the user's keys as field values. Empty for a gauge that has no keys."""
     return gauge.key_values() if isinstance(gauge, Keyed) else gauge.profile.values({})
 
 
 class Versioned(ABC):
+    """A gauge that reports its firmware, hardware and chemistry versions."""
+
     @abstractmethod
     def versions(self) -> dict[str, int]:
-        """Those that the profile's `versions` setting lists."""
+        """Read the versions that the profile's `versions` setting lists."""
 
 
 class Labelled(ABC):
+    """A gauge whose identity (barcode, serial number, date) can be read while it is sealed."""
+
     @abstractmethod
     def read_label(self, fields: Iterable[Field]) -> Memory:
-        """Whichever of these identity fields can be read through the seal."""
+        """Read those of the identity fields that a sealed pack shows."""
 
 
 class Routed(ABC):
-    """Its stored data can be reached over some ports, and not over others."""
+    """A gauge whose stored data can be reached over some ports only."""
 
     @abstractmethod
     def check_route(self) -> None:
-        """Refuse, with no word to the pack, if these ports and keys could never write to it."""
+        """Refuse, before any bus traffic, if the gauge cannot be written with these ports and keys."""
 
 
 class Dumpable(ABC):
+    """A gauge with an EEPROM that can be read whole."""
+
     @abstractmethod
     def dump(self) -> bytes:
-        """Every byte of its EEPROM."""
+        """Read every byte of the EEPROM."""
 
 
 class HasBlocks(ABC):
-    """It has room for the manufacturer's own data."""
+    """A gauge with blocks for the manufacturer's own data."""
 
     @abstractmethod
     def read_mfg(self, block: str) -> bytes: ...
@@ -77,9 +84,11 @@ class HasBlocks(ABC):
 
 
 class RawAccess(ABC):
+    """A gauge whose commands and subcommands can be sent one at a time, for `jtmprog raw`."""
+
     @abstractmethod
     def last_register(self, command: Command) -> int:
-        """The highest code at which a command of this size can start, on this bus."""
+        """Return the highest code at which a command of this size can start, on this bus."""
 
     @abstractmethod
     def read_command(self, command: Command) -> bytes: ...
@@ -92,16 +101,17 @@ class RawAccess(ABC):
 
 
 class Calibration(ABC):
-    """One plan on one pack. Making one costs no traffic."""
+    """The calibration of one pack by one plan. Creating it causes no bus traffic."""
 
     _prepared = False
 
     @abstractmethod
-    def needs(self) -> Needs: ...
+    def needs(self) -> Needs:
+        """Return the stimuli and meters that the bench must have."""
 
     @contextmanager
     def prepared(self, sampler: Sampler) -> Iterator[None]:
-        """Get ready, once. A job does so early, so that readings can steady while the image is written."""
+        """Prepare the gauge, once. A job calls this early, so that readings settle while the image is written."""
         if self._prepared:
             yield
             return
@@ -110,49 +120,51 @@ class Calibration(ABC):
             yield
 
     def _preparation(self, sampler: Sampler) -> AbstractContextManager[None]:
-        """What is changed for the measurement, and put back after it."""
+        """Change the gauge's settings for the measurement, and restore them on exit."""
         return nullcontext()
 
     @abstractmethod
     def run(self, sampler: Sampler, report: Report) -> None:
-        """On any failure the old constants are put back."""
+        """Calibrate, and report each result. On any failure the old constants are restored."""
 
     @abstractmethod
     def check(self, sampler: Sampler) -> list[Measurement]:
-        """Measure with the constants that are stored, and store no new ones."""
+        """Measure the errors with the stored constants. Stores no new ones."""
 
 
 class Calibratable(ABC):
+    """A gauge that can be calibrated."""
+
     @abstractmethod
     def calibration(self, plan: CalibrationPlan, values: Values) -> Calibration:
-        """`values` are what the pack holds, or is about to."""
+        """Create the calibration. `values` are what the pack holds, or is about to hold."""
 
     @abstractmethod
     def require_calibratable(self) -> Memory:
-        """What the pack holds, once it is known to be in a state to be calibrated."""
+        """Refuse a pack that cannot be calibrated now. Returns its stored data."""
 
 
 class Shippable(ABC):
-    """It has a state for storage, which traffic on the bus ends."""
+    """A gauge with a low-power shipping state, which bus traffic ends."""
 
     @abstractmethod
     def ship(self, plan: ShippingPlan, *, seal: bool) -> None:
-        """What must be done while the pack is open, with the seal in its place among that."""
+        """Do the shipping steps that need an unsealed pack, and seal it at the right point if asked."""
 
     @abstractmethod
     def put_to_sleep(self, plan: ShippingPlan) -> str:
-        """The last traffic, to a pack that may be sealed. Returns the state that it is left in."""
+        """Send the last commands to the pack, which may be sealed. Returns the state that it is left in."""
 
     def check_shipped(self, plan: ShippingPlan) -> list[Measurement]:
-        """What the pack was to finish by itself, as a later station finds it."""
+        """Check, at a later station, the work that the pack was left to finish by itself."""
         return []
 
 
 class CountsCharge(ABC):
-    """It has a charge counter (VFC) that finds its own offset, over minutes."""
+    """A gauge with a charge counter (VFC) that calibrates its own offset, which takes minutes."""
 
     vfc_longest: float
 
     @abstractmethod
     def vfc(self, action: Literal["chip", "board", "stop", "status"]) -> bool:
-        """Start or stop that calibration. Returns whether one has completed."""
+        """Start, stop or query the offset calibration. Returns whether one has completed."""

@@ -1,4 +1,4 @@
-"""Finding out by experiment how a chip differs from its profile: what each driver's experiments have in common."""
+"""The findings of `jtmprog bring-up`, and helpers for the experiments that compare a chip with its profile."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,29 +11,33 @@ from jtmprog.clock import Clock
 from jtmprog.profile.fields import Memory
 
 MARGIN = 1.25  # on a time that was measured on one chip
-_RUNGS = 7  # each twice the one before
-_CHANGES, _WATCH = 6, 40.0
+_DOUBLINGS = 7
+_CHANGES = 6  # of the readings, to measure a period from
+_WATCH = 40.0  # seconds
 
 Status = Literal["confirmed", "differs", "not tried"]
 
 
 @dataclass(frozen=True)
 class BringUpFinding:
+    """The result of one experiment: whether the chip follows one fact of its profile."""
+
     fact: str  # its place in the profile, such as `waits.reset`
     status: Status
     detail: str
-    value: object = None  # what an override should say of it
+    value: object = None  # the value for a profile override
     stops_the_job: bool = False  # and no override can help
 
 
 def compared(fact: str, found: object, expected: object, detail: str = "") -> BringUpFinding:
+    """Return the finding for a measured value, which an override can state if it differs."""
     if found == expected:
         return BringUpFinding(fact, "confirmed", detail or str(found).lower())
     return BringUpFinding(fact, "differs", detail or f"{found}, not {expected}".lower(), found)
 
 
 def held(fact: str, holds: bool, if_so: str, if_not: str, *, needed: bool = True) -> BringUpFinding:
-    """For a fact that has no value to override."""
+    """Return the finding for a fact that is true or false, and has no value to override."""
     return (
         BringUpFinding(fact, "confirmed", if_so)
         if holds
@@ -42,22 +46,22 @@ def held(fact: str, holds: bool, if_so: str, if_not: str, *, needed: bool = True
 
 
 def timed(fact: str, seconds: float, allowed: float, what: str) -> BringUpFinding:
-    """A measured time may lengthen a wait, and never shortens it."""
+    """Return the finding for a measured time. It may lengthen a wait, and never shortens one."""
     detail = f"{what} {1000 * seconds:.0f} ms"
     if seconds <= allowed:
         return BringUpFinding(fact, "confirmed", f"{detail}; the profile allows {1000 * allowed:.0f} ms")
     return BringUpFinding(fact, "differs", detail, f"{math.ceil(1000 * MARGIN * seconds)} ms")
 
 
-def shortest(usual: float, works: Callable[[float], bool], rungs: int = _RUNGS) -> float | None:
-    """The usual wait if that works, or else the first of its doublings that does."""
-    return next((wait for wait in (usual * 2**rung for rung in range(rungs)) if works(wait)), None)
+def shortest(usual: float, works: Callable[[float], bool], tries: int = _DOUBLINGS) -> float | None:
+    """Return the usual wait if it works, or else its first doubling that does, or None."""
+    return next((wait for wait in (usual * 2**doubling for doubling in range(tries)) if works(wait)), None)
 
 
 def conversion_period(
     read: Callable[[], Hashable], clock: Clock, allowed: float, pause: float = 0.05
 ) -> BringUpFinding:
-    """Noise changes a reading at most conversions, so the shortest time between two changes is one period."""
+    """Measure the time between conversions. Noise changes a reading at most of them."""
     changes, last, deadline = list[float](), read(), clock.now() + _WATCH
     while len(changes) < _CHANGES and clock.now() < deadline:
         clock.sleep(pause)
@@ -73,20 +77,20 @@ def conversion_period(
 
 
 class BringUpExperiments(ABC):
-    """One visit. Each stage has a visit of its own, under the profile as the stages before it have corrected that."""
+    """One chip's experiments. Each method gets a new connection, with the profile as corrected so far."""
 
     @abstractmethod
     def look(self) -> Iterator[BringUpFinding]:
-        """Experiments that store nothing, from the first word to the chip until its data can be read."""
+        """Run the read-only experiments, from first contact until the stored data can be read."""
 
     @abstractmethod
     def back_up(self) -> Memory:
-        """Every byte that can be read, but for keys. Empty if there is no way to them."""
+        """Read every stored byte except the keys. Empty if these ports cannot reach them."""
 
     @abstractmethod
     def try_out(self) -> Iterator[BringUpFinding]:
-        """Experiments that write or reset. They never seal the pack, nor change its keys."""
+        """Run the experiments that write or reset. They never seal the pack or change its keys."""
 
     @abstractmethod
     def restore(self, backup: Memory) -> list[int]:
-        """Put back what experiments or a calibration have changed. Returns the addresses that still differ."""
+        """Write the backup back. Returns the addresses that still differ."""

@@ -1,4 +1,4 @@
-"""The list of chips. Each has a driver, and a profile and a simulator under its name. They load only when used."""
+"""The table of supported gauge chips and their drivers, which are imported only when used."""
 
 from dataclasses import dataclass
 from pkgutil import resolve_name
@@ -10,11 +10,13 @@ from jtmprog.profile import Profile
 
 @dataclass(frozen=True)
 class ChipDriver:
+    """Where a chip's driver and bring-up experiments are. Its profile and simulator have the chip's name."""
+
     driver: str  # module:class
-    examination: str = ""  # the experiments of `bring-up`, if it has any
+    experiments: str = ""  # the experiments of `bring-up`, if it has any
 
 
-# In the order in which they are looked for.
+# In the order of auto-detection.
 DRIVERS = {
     "jtm6002": ChipDriver(
         "jtmprog.gauges.jtm6002.driver:Jtm6002", "jtmprog.gauges.jtm6002.bring_up:Jtm6002Experiments"
@@ -25,10 +27,12 @@ DRIVERS = {
 
 
 def make_gauge(profile: Profile, link: GaugeLink) -> Gauge:
+    """Create the driver for the profile's chip."""
     gauge: Gauge = resolve_name(DRIVERS[profile.chip].driver)(profile, link)
     return gauge
 
 
 def experiments_of(gauge: Gauge) -> BringUpExperiments | None:
-    name = DRIVERS[gauge.profile.chip].examination
+    """Create the gauge's bring-up experiments, if it has any."""
+    name = DRIVERS[gauge.profile.chip].experiments
     return resolve_name(name)(gauge) if name else None

@@ -1,4 +1,4 @@
-"""Calibration in a closed loop: measure, correct, and pass only on a fresh reading that is within tolerance."""
+"""Closed-loop calibration: measure, correct the constants, and pass only on a new reading within tolerance."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +21,8 @@ _LEAST_RESPONSE, _MOST_RESPONSE = 0.2, 5
 
 @dataclass(frozen=True)
 class Sample:
+    """A reading of the gauge and its reference value."""
+
     reading: float
     reference: float
 
@@ -34,7 +36,7 @@ Samples = dict[str, Sample]
 
 @dataclass(frozen=True)
 class Probe:
-    """One reading of the gauge, and what it should agree with."""
+    """One channel to calibrate: how to read it, which meter is its reference, and its limits."""
 
     name: str
     read: Callable[[], float]
@@ -50,7 +52,7 @@ class Probe:
 
     @property
     def channel(self) -> str:
-        """Its name in the profile."""
+        """The channel's name in the profile."""
         return "voltage" if self.quantity in TAPS else "temperature" if self.quantity == "temperature" else self.name
 
     def measurement(self, sample: Sample, before: Sample | None = None) -> Measurement:
@@ -60,33 +62,34 @@ class Probe:
     def is_unmeasured(self, bench: Bench) -> bool:
         return self.quantity is not None and bench.standing(self.quantity) == "unmeasured"
 
-    def honest(self, measurement: Measurement, bench: Bench) -> Measurement:
-        """Agreement with a value that nobody measured is no accuracy, so it is not reported as one."""
+    def hide_if_unmeasured(self, measurement: Measurement, bench: Bench) -> Measurement:
+        """Report a pass as "not measured" if no instrument measured the reference."""
         if measurement.passed and self.is_unmeasured(bench):
             return replace(measurement, value=None, low=None, high=None, note=UNMEASURED)
         return measurement
 
 
 @dataclass(frozen=True)
-class Stage:
-    """The probes that share one stimulus, and so one measurement window."""
+class CalibrationPoint:
+    """One stimulus, and the channels that are measured together under it."""
 
     stimulus: Stimulus
     probes: Sequence[Probe]
-    # Ways to make each reading equal its reference. If one has no effect, the next is tried.
-    routes: Sequence[Callable[[Samples], None]] = ()
+    # Methods of correction. If one has no effect, the next is tried.
+    methods: Sequence[Callable[[Samples], None]] = ()
 
 
-def needs_of(stages: Sequence[Stage]) -> Needs:
+def bench_needs(points: Sequence[CalibrationPoint]) -> Needs:
+    """Return the stimuli and meters that these points need, with the tightest tolerance of each quantity."""
     tolerances: dict[Quantity, float] = {}
-    for probe in (probe for stage in stages for probe in stage.probes):
+    for probe in (probe for point in points for probe in point.probes):
         if probe.quantity:
             tolerances[probe.quantity] = min(probe.limit, tolerances.get(probe.quantity, probe.limit))
-    return Needs(tuple(stage.stimulus for stage in stages), tuple(tolerances), tolerances)
+    return Needs(tuple(point.stimulus for point in points), tuple(tolerances), tolerances)
 
 
 def constants(layout: Values, counts: dict[str, float]) -> Values:
-    """Corrected constants as field values. One that does not fit its field is a faulty pack, and is never clipped."""
+    """Return corrected constants as field values. One that does not fit its field fails the pack."""
     for name, count in counts.items():
         field = layout.fields[name]
         assert isinstance(field, Integer)
@@ -97,13 +100,18 @@ def constants(layout: Values, counts: dict[str, float]) -> Values:
 
 
 def require_passed(measurements: Sequence[Measurement]) -> None:
-    if failed := [each for each in measurements if each.passed is False]:
+    """Fail the pack if any error is out of its limits."""
+    failed = [each for each in measurements if each.passed is False]
+    if failed:
         errors = "; ".join(f"{m.name} is {m.value:+g} {m.unit} out, with a limit of ±{m.high:g}" for m in failed)
         raise PackFailed(f"After calibration, {errors}.", kind="out-of-limits")
 
 
-class Loop:
-    """It takes as few readings as steady ones allow. At the first doubt it takes more, and allows them more time."""
+class CalibrationLoop:
+    """Measures and corrects one point at a time.
+
+    It takes few readings while they agree. If they do not, it waits longer and takes more.
+    """
 
     def __init__(self, sampler: Sampler, tracker: PackStateTracker, samples: int) -> None:
         self._sampler, self._tracker = sampler, tracker
@@ -111,36 +119,44 @@ class Loop:
         self._shown_steady = False
         self._meters: Meters = {}
 
-    def check(self, stage: Stage) -> list[Measurement]:
-        self._sampler.apply(stage.stimulus)
-        samples = self._window(stage.probes, 1, witnessed=True)
+    def check(self, point: CalibrationPoint) -> list[Measurement]:
+        """Measure the errors at one point, and correct nothing."""
+        self._sampler.apply(point.stimulus)
+        samples = self._window(point.probes, 1, for_acceptance=True)
         self._sampler.keep(self._meters)
-        return [probe.honest(probe.measurement(samples[probe.name]), self._sampler.bench) for probe in stage.probes]
+        return [
+            probe.hide_if_unmeasured(probe.measurement(samples[probe.name]), self._sampler.bench)
+            for probe in point.probes
+        ]
 
-    def calibrate(self, stage: Stage, report: Report, glance: Mapping[str, float] | None = None) -> None:
-        """`glance` has readings from earlier under the same stimulus, which may show that the gauge is steady."""
-        self._sampler.apply(stage.stimulus)
-        before = samples = self._first_samples(stage.probes, glance or {})
-        routes, responses = list(stage.routes), dict.fromkeys(samples, 1.0)
+    def calibrate(
+        self, point: CalibrationPoint, report: Report, earlier_readings: Mapping[str, float] | None = None
+    ) -> None:
+        """Calibrate one point. `earlier_readings`, taken under the same stimulus, can save one conversion."""
+        self._sampler.apply(point.stimulus)
+        before = samples = self._first_samples(point.probes, earlier_readings or {})
+        methods, responses = list(point.methods), dict.fromkeys(samples, 1.0)
         for _ in range(_ROUNDS):
-            aims = {name: _aim(sample, responses[name]) for name, sample in samples.items()}
-            routes[0](aims)
-            earlier, samples = samples, self._window(stage.probes, 1, witnessed=True)
-            if not _within(stage.probes, samples):
-                samples = self._careful_window(stage.probes)
-            if _within(stage.probes, samples):
+            targets = {name: _target(sample, responses[name]) for name, sample in samples.items()}
+            methods[0](targets)
+            earlier, samples = samples, self._window(point.probes, 1, for_acceptance=True)
+            if not _within(point.probes, samples):
+                samples = self._slow_window(point.probes)
+            if _within(point.probes, samples):
                 break
-            responses = self._responses(stage.probes, earlier, aims, samples, responses)
-            if deaf := [name for name, response in responses.items() if abs(response) < _LEAST_RESPONSE]:
-                routes, responses = routes[1:], dict.fromkeys(samples, 1.0)
-                if not routes:
-                    raise ChipDiffers(f"The {deaf[0]} reading does not follow its constant.", "settings.formulas")
-        self._conclude(stage.probes, before, samples, report)
+            responses = self._responses(point.probes, earlier, targets, samples, responses)
+            unresponsive = [name for name, response in responses.items() if abs(response) < _LEAST_RESPONSE]
+            if unresponsive:
+                methods, responses = methods[1:], dict.fromkeys(samples, 1.0)
+                if not methods:
+                    message = f"The {unresponsive[0]} reading does not change with its calibration constant."
+                    raise ChipDiffers(message, "settings.formulas")
+        self._report(point.probes, before, samples, report)
 
-    def _conclude(self, probes: Sequence[Probe], before: Samples, after: Samples, report: Report) -> None:
+    def _report(self, probes: Sequence[Probe], before: Samples, after: Samples, report: Report) -> None:
         self._sampler.keep(self._meters)
         results = [
-            probe.honest(probe.measurement(after[probe.name], before[probe.name]), self._sampler.bench)
+            probe.hide_if_unmeasured(probe.measurement(after[probe.name], before[probe.name]), self._sampler.bench)
             for probe in probes
         ]
         for result in results:
@@ -148,49 +164,49 @@ class Loop:
         require_passed(results)
 
     def _responses(
-        self, probes: Sequence[Probe], earlier: Samples, aims: Samples, now: Samples, known: dict[str, float]
+        self, probes: Sequence[Probe], earlier: Samples, targets: Samples, now: Samples, known: dict[str, float]
     ) -> dict[str, float]:
-        """How far each reading really moved, over how far the formula said that it would."""
+        """Return how far each reading moved, as a multiple of what the formula predicted."""
         responses = dict(known)
         for probe in probes:
             name = probe.name
-            if abs(now[name].error) > probe.limit and abs(aims[name].error) > probe.limits.tolerance:
-                response = (earlier[name].error - now[name].error) / aims[name].error
+            if abs(now[name].error) > probe.limit and abs(targets[name].error) > probe.limits.tolerance:
+                response = (earlier[name].error - now[name].error) / targets[name].error
                 responses[name] = max(-_MOST_RESPONSE, min(response, _MOST_RESPONSE))
                 self._tracker.note_deviation("settings.formulas")
         return responses
 
-    def _first_samples(self, probes: Sequence[Probe], glance: Mapping[str, float]) -> Samples:
-        """Two readings show whether the gauge is steady. Once they have, one will do: the check is the second."""
+    def _first_samples(self, probes: Sequence[Probe], earlier_readings: Mapping[str, float]) -> Samples:
+        """Measure before the first correction. Two readings must agree, unless the gauge was already found steady."""
         try:
-            glanced = [probe for probe in probes if probe.name in glance]
-            samples = self._window(probes, 1 if self._shown_steady or glanced else 2)
-            if any(abs(samples[probe.name].reading - glance[probe.name]) > probe.limit for probe in glanced):
+            compared = [probe for probe in probes if probe.name in earlier_readings]
+            samples = self._window(probes, 1 if self._shown_steady or compared else 2)
+            if any(abs(samples[probe.name].reading - earlier_readings[probe.name]) > probe.limit for probe in compared):
                 samples = self._window(probes, self._most)
             self._require_plausible(probes, samples)
         except Refused:
-            samples = self._careful_window(probes)
+            samples = self._slow_window(probes)
             self._require_plausible(probes, samples)
         self._shown_steady = True
         return samples
 
-    def _careful_window(self, probes: Sequence[Probe]) -> Samples:
-        """The readings may have been taken too soon, from a chip that converts more slowly than its profile says."""
+    def _slow_window(self, probes: Sequence[Probe]) -> Samples:
+        """Wait longer and take more readings, in case the chip converts more slowly than its profile says."""
         self._sampler.hold(self._sampler.clock.now() + _RETRY_PERIODS * self._sampler.period)
-        return self._window(probes, self._most, witnessed=True)
+        return self._window(probes, self._most, for_acceptance=True)
 
-    def _window(self, probes: Sequence[Probe], count: int, *, witnessed: bool = False) -> Samples:
+    def _window(self, probes: Sequence[Probe], count: int, *, for_acceptance: bool = False) -> Samples:
         for probe in probes:
             probe.begin()
         quantities = [probe.quantity for probe in probes if probe.quantity]
-        if witnessed:
+        if for_acceptance:
             quantities += self._sampler.reference_meters()
         self._meters = meters = self._sampler.await_fresh(quantities)
         readings = self._readings(probes, count)
         return {p.name: Sample(fmean(readings[p.name]), meters[p.quantity] if p.quantity else 0) for p in probes}
 
     def _readings(self, probes: Sequence[Probe], count: int) -> dict[str, list[float]]:
-        """Of at least `count` conversions, and of more while they disagree."""
+        """Read at least `count` conversions, and more while they disagree."""
         readings = {probe.name: [probe.read()] for probe in probes}
         for taken in range(1, self._most):
             close = all(_spread(readings[probe.name]) <= probe.limit for probe in probes)
@@ -210,8 +226,8 @@ class Loop:
                 _require_small(probe, samples[probe.name])
 
 
-def _aim(sample: Sample, response: float) -> Sample:
-    """What to tell a formula, so that a chip which responds this strongly to it ends at the reference."""
+def _target(sample: Sample, response: float) -> Sample:
+    """Return the sample to give a formula, so that a chip with this response ends at the reference."""
     return Sample(sample.reading, sample.reading + (sample.reference - sample.reading) / response)
 
 
@@ -241,7 +257,7 @@ def _require_plausible(probe: Probe, sample: Sample) -> None:
     unit, allowed = probe.limits.unit, _largest_correction(probe, sample)
     if abs(sample.error) > allowed:
         hint = "Check the reference's digits, sign and unit." if probe.quantity else "Take every load off the pack."
-        hint += " Failing that, the pack's stored constants are far out: `jtmprog df read` shows them."
+        hint += " Otherwise the pack's stored constants are far out: `jtmprog df read` shows them."
         raise Refused(
             f"The {probe.name} reference, {sample.reference:g} {unit}, is implausibly far from the gauge's "
             f"{sample.reading:.5g} {unit}; at most {allowed:.3g} {unit} is corrected.",

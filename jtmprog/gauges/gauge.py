@@ -1,4 +1,4 @@
-"""The core that every gauge driver has. What only some chips can do is in `abilities`."""
+"""The base class of every gauge driver. Optional features are in `abilities`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
@@ -18,6 +18,8 @@ from jtmprog.security.keys import Keys
 
 
 class Access(StrEnum):
+    """A gauge's access level."""
+
     SEALED = "sealed"
     UNSEALED = "unsealed"
     FULL = "full-access"
@@ -25,7 +27,7 @@ class Access(StrEnum):
 
 @dataclass(frozen=True)
 class GaugeLink:
-    """A driver's whole world. The gauge is on `i2c` or on `wire`, or on neither if only its EEPROM is wired."""
+    """The buses, clock and keys that a driver is given. With only its EEPROM wired, `i2c` and `wire` are None."""
 
     clock: Clock
     i2c: I2c | None = None
@@ -35,6 +37,7 @@ class GaugeLink:
     allow_assumed: bool = False
 
     def require_assumed(self, procedure: str) -> None:
+        """Refuse an assumed procedure, unless the user has allowed those."""
         if not self.allow_assumed:
             raise Refused(
                 f"{procedure} rests on an assumption that no document confirms.",
@@ -44,7 +47,7 @@ class GaugeLink:
 
 
 class Gauge(ABC):
-    """One visit to one pack. A driver writes the abstract methods; the others suit a plain chip as they are."""
+    """One connection to one pack's gauge. A driver implements the abstract methods, and may override the others."""
 
     period = 1.0  # the longest that a conversion takes, in seconds
     reads_back = True  # whether every field can be read over the ports that are wired
@@ -56,22 +59,23 @@ class Gauge(ABC):
 
     @abstractmethod
     def present(self) -> bool:
-        """Whether anything answers. Changes nothing."""
+        """Return whether anything answers. Changes nothing."""
 
     @abstractmethod
     def recognised(self) -> bool:
-        """Whether reads alone say that it is this chip."""
+        """Return whether it is this chip, judged by reads alone."""
 
     @abstractmethod
     def identify(self) -> None:
-        """Refuse another chip."""
+        """Refuse any other chip."""
 
     @abstractmethod
-    def access(self) -> Access: ...
+    def access(self) -> Access:
+        """Return the present access level."""
 
     @abstractmethod
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
-        """Make the stored data reachable for this visit, or refuse. Without `factory_keys`, only by the user's keys."""
+        """Unlock the stored data for this connection, or refuse. Factory keys are tried only if asked for."""
 
     @abstractmethod
     def seal(self) -> None:
@@ -79,25 +83,26 @@ class Gauge(ABC):
 
     @abstractmethod
     def reset(self, *, soft: bool = False) -> str:
-        """Restart the chip, and confirm it. Returns why that could not be done, where that is no fault."""
+        """Restart the chip, and confirm it. If that is impossible but no fault, returns the reason."""
 
     @abstractmethod
     def read(self, fields: Iterable[Field] | None = None) -> Memory:
-        """At least the bytes of these fields, as far as they can be read. By default all but the keys."""
+        """Read at least the bytes of these fields, where they can be read. By default, all but the keys."""
 
     @abstractmethod
     def write(self, values: Values) -> list[str]:
-        """Change only what differs, and prove it by reading back. Returns the places that were written."""
+        """Write what differs, and verify it by reading back. Returns the places that were written."""
 
     @abstractmethod
-    def readings(self, names: Iterable[str]) -> list[Reading]: ...
+    def readings(self, names: Iterable[str]) -> list[Reading]:
+        """Read and decode the named commands."""
 
     @abstractmethod
     def vitals(self, expected: Values) -> Vitals | None:
-        """The latest readings of the cells. None while the gauge does not run on an image like `expected`."""
+        """Read the latest measurements. Returns None unless the gauge runs on an image like `expected`."""
 
     def session(self) -> AbstractContextManager[None]:
-        """Surrounds the visit. Override it to make what was written last, and to lock again what `unlock` opened."""
+        """Surround the connection. An override waits for writes to be stored, and locks what `unlock` opened."""
         return nullcontext()
 
     def compare_as_found(self, expected: Values) -> Comparison:
@@ -111,7 +116,7 @@ class Gauge(ABC):
         return ()
 
     def describe(self) -> dict[str, str]:
-        """What is known of the chip beyond its readings."""
+        """Return facts about the chip other than its readings, for `info`."""
         return {}
 
     def unseal(self, *, full: bool = False) -> str:
@@ -120,20 +125,20 @@ class Gauge(ABC):
         return ""
 
     def take_over(self) -> None:
-        """Unlock all that the whole job needs, and make sure that the chip is understood. Changes nothing stored."""
+        """Unlock all that the whole job needs, and check the chip's data layout. Changes nothing stored."""
         self.unlock(full=True, factory_keys=True)
 
     def check_writable(self, values: Values) -> None:
         """Refuse, before any write, what the chip would ignore or could not recover from."""
         if self.access() == Access.SEALED:
-            raise Refused("The pack is sealed, and is not as this image wants it.", kind="sealed", hint="Unseal it.")
+            raise Refused("The pack is sealed and does not match the image.", kind="sealed", hint="Unseal it.")
 
     def activate(self) -> str:
         """Make what was written take effect. Returns what the user should know about that."""
         return ""
 
     def restart(self) -> str:
-        """As `reset`, but the pack comes back open."""
+        """Reset the chip and unlock it again. Returns as `reset` does."""
         why_not = self.reset()
         self.unlock(full=True, factory_keys=True)
         return why_not

@@ -1,15 +1,15 @@
-"""Polling, for a time that no document gives."""
+"""Polling with growing pauses, for waits whose length no datasheet gives."""
 
 from collections.abc import Iterator
 
 from jtmprog.clock import Clock
 
 
-def polls(clock: Clock, patience: float, first_pause: float = 0.01) -> Iterator[float]:
-    """Yields the seconds so far: at once, then after pauses that grow, until `patience` has run out."""
+def polls(clock: Clock, timeout: float, first_pause: float = 0.01) -> Iterator[float]:
+    """Yield the seconds elapsed: at once, then after growing pauses, until `timeout` has passed."""
     began, waited = clock.now(), 0.0
     yield waited
-    while waited < patience:
+    while waited < timeout:
         clock.sleep(max(first_pause, waited / 5))
         waited = clock.now() - began
         yield waited

@@ -1,4 +1,4 @@
-"""A command's answer, in engineering units."""
+"""Decodes the replies to a gauge's commands into engineering units."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -14,6 +14,8 @@ ZERO_CELSIUS = 273.15
 
 @dataclass(frozen=True)
 class Reading:
+    """One decoded reply, with its text for display."""
+
     name: str
     value: float | str | None  # None: the gauge says that it does not apply now
     unit: str
@@ -23,7 +25,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Vitals:
-    """What a gauge says of its cells at one moment."""
+    """A gauge's voltage, current, temperature and fault flags at one moment."""
 
     voltage_mv: float
     current_ma: float
@@ -42,17 +44,19 @@ def signed(word: int, bits: int = 16) -> int:
 
 
 def printable(data: bytes) -> str:
-    """Real packs have NULs and worse inside their strings."""
+    """Return the bytes as text, with escapes. Real packs have NULs and other control bytes in their strings."""
     return "".join(chr(byte) if 32 <= byte < 127 else f"\\x{byte:02x}" for byte in data)
 
 
 def word_reading(profile: Profile, name: str, word: int, table: str = "", size: int = 2) -> Reading:
+    """Decode a word of flags by the named bit table."""
     bits = profile.bits.get(table, {})
     text = f"0x{word:0{2 * size}X} {describe_bits(word, bits)}".rstrip()
     return Reading(name, word, "", text, {bit: each.of(word) for bit, each in bits.items()})
 
 
 def decode(profile: Profile, name: str, command: Command, data: bytes, factor: int = 1, unit: str = "") -> Reading:
+    """Decode the reply to a command. `factor` and `unit` are for commands that the pack's mode scales."""
     if command.kind in ("text", "bytes"):
         text = printable(data) if command.kind == "text" else data.hex(" ").upper()
         return Reading(name, text, "", text)

@@ -1,4 +1,4 @@
-"""The physical truth of a simulated pack: its cells, its temperature and the current through it."""
+"""The physical model of a simulated pack: its cell voltages, temperature, current and FETs."""
 
 import math
 from collections import deque
@@ -9,18 +9,20 @@ from typing import NamedTuple, Protocol
 from jtmprog.clock import Clock
 from jtmprog.files.durations import DAY
 
-_REMEMBERED = 45.0  # seconds; longer than any chip's conversion
+_HISTORY_SECONDS = 45.0  # seconds; longer than any chip's conversion
 
 
 class Protector(Protocol):
+    """A protection IC, which can cut the current off."""
+
     def advance(self, seconds: float, cells_mv: Sequence[float], demand_ma: float, charger_mv: float) -> None:
-        """Let this long pass (perhaps no time at all) with these cell voltages and this load or charger."""
+        """Run for `seconds`, which may be 0, with these cell voltages and this load or charger."""
 
     def conducts(self, demand_ma: float) -> bool: ...
 
 
 class Signals(NamedTuple):
-    """What a gauge's inputs see."""
+    """The true values at a gauge's inputs."""
 
     taps_mv: Sequence[float]
     current_ma: float
@@ -28,7 +30,7 @@ class Signals(NamedTuple):
 
 
 class Battery:
-    """Cells whose voltage follows the charge that passes and sags under load, unless a cell simulator holds them."""
+    """Series cells whose voltage follows their charge and sags under load. A cell simulator can replace them."""
 
     SWING = 0.28  # from empty to full, a cell's voltage moves by this share of where it started
 
@@ -58,7 +60,7 @@ class Battery:
         self._history: deque[tuple[float, Signals]] = deque()  # when each earlier state ended, and what it was
 
     def before_change(self, catch_up: Callable[[], None]) -> None:
-        """Simulated chips compute lazily, so each must catch up with the old conditions before they change."""
+        """Register a call to make before any change. Simulated chips run lazily, and must first catch up."""
         self._watchers.append(catch_up)
 
     def set(
@@ -71,9 +73,9 @@ class Battery:
         charger_mv: float = math.inf,
         after: float = 0,
     ) -> None:
-        """`held_mv` puts a cell simulator in place of the cells; an empty one takes it away.
+        """Change the conditions `after` that many seconds, as a source does that needs time to settle.
 
-        The change is made `after` that many seconds, as by a source that needs time to settle.
+        `held_mv` puts a cell simulator in place of the cells, and an empty one removes it.
         """
 
         def change() -> None:
@@ -95,7 +97,7 @@ class Battery:
         self._advance()
 
     def forget_past(self) -> None:
-        """Things have always been as they are now."""
+        """Clear the history, as if the present conditions had always held."""
         self._history.clear()
 
     def _hold(self, cells_mv: Sequence[float]) -> None:
@@ -126,7 +128,7 @@ class Battery:
 
     @property
     def resting_mv(self) -> list[float]:
-        """The pack's own cells at 25 °C, with no load and no cell simulator."""
+        """The voltages of the pack's own cells at 25 °C, with no load and no cell simulator."""
         share = max(-1.0, min(1.0, self._passed_mah / self.capacity_mah))
         return [mv * (1 + self.SWING * share) for mv in self._cells_mv]
 
@@ -136,16 +138,16 @@ class Battery:
 
     @property
     def voltage_mv(self) -> float:
-        """Across the cells."""
+        """The voltage across the cells."""
         return sum(self.cells_mv)
 
     @property
     def terminal_mv(self) -> float:
-        """Across the pack's terminals, which is where a meter is."""
+        """The voltage across the pack's terminals, where a meter is connected."""
         return self.voltage_mv + self._flowing() * self.path_milliohms / 1000
 
     def mean(self, start: float, end: float) -> Signals:
-        """What a converter that runs from `start` to `end` sees."""
+        """Return the mean signals between two times, as an integrating converter measures them."""
         self._advance()
         spans, began = [], start
         for until, signals in (*self._history, (math.inf, self._signals())):
@@ -157,14 +159,14 @@ class Battery:
         if len(spans) == 1:
             return spans[0][1]
 
-        def weighed(value: Callable[[Signals], float]) -> float:
+        def weighted(value: Callable[[Signals], float]) -> float:
             return sum(seconds * value(signals) for seconds, signals in spans) / (end - start)
 
         def tap(index: int) -> float:
-            return weighed(lambda signals: signals.taps_mv[min(index, len(signals.taps_mv) - 1)])
+            return weighted(lambda signals: signals.taps_mv[min(index, len(signals.taps_mv) - 1)])
 
         taps = [tap(index) for index in range(max(len(signals.taps_mv) for _, signals in spans))]
-        return Signals(taps, weighed(lambda each: each.current_ma), weighed(lambda each: each.temperature_c))
+        return Signals(taps, weighted(lambda each: each.current_ma), weighted(lambda each: each.temperature_c))
 
     def now(self) -> Signals:
         self._advance()
@@ -214,5 +216,5 @@ class Battery:
 
     def _remember(self) -> None:
         self._history.append((self._time, self._signals()))
-        while self._history[0][0] < self._time - _REMEMBERED:
+        while self._history[0][0] < self._time - _HISTORY_SECONDS:
             self._history.popleft()

@@ -1,4 +1,4 @@
-"""A simulated pack's cells, as its image and options call for them, and as its file keeps them."""
+"""Builds a simulated pack's cells from its image and options, and saves and restores them."""
 
 import random
 from typing import Any
@@ -36,7 +36,7 @@ def new_battery(clock: Clock, options: Options, model: Golden | None, cells: int
 
 
 def apply_conditions(battery: Battery, options: Options) -> None:
-    """Whatever the options say. The rest stays as it is."""
+    """Apply the conditions that the options give, and leave the rest unchanged."""
     cells = list(options.cell_voltages or battery.resting_mv)
     if options.voltage is not None:
         cells = [options.voltage / len(cells)] * len(cells)
@@ -75,7 +75,7 @@ def cells_state(battery: Battery) -> dict[str, Any]:
 
 
 def restore_cells(battery: Battery, state: dict[str, Any]) -> None:
-    """A file from before cells had faults or resistance has none of either."""
+    """Restore the cells from a saved pack. Keys that older files lack mean no fault and no resistance."""
     cells = [float(mv) for mv in state["cells_mv"]]
     battery.set(cells_mv=cells, current_ma=float(state["current_ma"]), temperature_c=float(state["temperature_c"]))
     milliohms = state.get("milliohms", [0] * len(cells))

@@ -1,4 +1,4 @@
-"""A fixture's pins. They stay, whichever pack is on them."""
+"""The pins of a simulated fixture, which pass bus traffic to whichever pack is on them."""
 
 from typing import Protocol
 
@@ -13,6 +13,8 @@ class _Fixture(Protocol):
 
 
 class Contacts:
+    """The gauge's or the EEPROM's pins on a fixture, as an I2C and single-wire target."""
+
     def __init__(self, fixture: _Fixture, *, eeprom: bool) -> None:
         self._fixture = fixture
         self._eeprom = eeprom

@@ -1,4 +1,4 @@
-"""Each kind of bad pack, as the options that make one. How bad it is follows from the seed."""
+"""Turns the simulator option `bad=KIND` into the options that make such a pack."""
 
 import random
 from typing import Any
@@ -9,7 +9,7 @@ from jtmprog.sim.options import Defect
 
 
 def defect_options(kind: Defect, chemistry: Chemistry, cells: int, seed: int) -> dict[str, Any]:
-    """All are beyond the chemistry's wide limits, and the mildest only just."""
+    """Return the options for one defect. The seed sets how far it is beyond the chemistry's limits."""
     if cells == 1 and kind in ("imbalanced", "missing_cell"):
         raise BadInput(f"sim option bad: A pack of one cell cannot be {kind}.")
     draw = random.Random(f"{kind}/{seed}")

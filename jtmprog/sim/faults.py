@@ -1,4 +1,4 @@
-"""Seeded faults around any bus. One strikes the first transaction from number `at` on that it can apply to."""
+"""Injects seeded faults into any bus, at the first suitable transaction from number `at` on."""
 
 import random
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ _LONG_STRETCH, _TOO_LATE = 0.024, 0.25
 
 
 class FaultTarget(Protocol):
-    """What a fault can do to the pack."""
+    """The simulated pack, as far as a fault acts on it."""
 
     clock: Clock
     seed: int
@@ -28,7 +28,7 @@ class FaultTarget(Protocol):
 
 
 def applies(kind: FaultKind, *, reads: bool, writes: bool, on_wire: bool) -> bool:
-    """`writes`: there is data after the command byte."""
+    """Return whether a fault can affect a transaction. `writes` means that data follows the command byte."""
     if kind in ("nack", "stretch"):
         return not on_wire
     return {
@@ -41,7 +41,7 @@ def applies(kind: FaultKind, *, reads: bool, writes: bool, on_wire: bool) -> boo
 
 
 class Faults:
-    """One count of transactions, across all the buses that it wraps."""
+    """Decides when a fault occurs. It counts the transactions of all the buses that it wraps together."""
 
     def __init__(
         self, pack: FaultTarget, kind: FaultKind | None, at: int = 1, *, lasting: bool = False, seed: int = 1
@@ -54,7 +54,7 @@ class Faults:
         self._kind, self._at, self._lasting = kind, at, lasting
 
     def due(self, request: Transfer | Sequence[Frame], *, reads: bool, writes: bool) -> FaultKind | None:
-        """The fault for this transaction, with whatever it does to the pack already done."""
+        """Count a transaction and return its fault, if any. The fault's effect on the pack is already applied."""
         self.seen.append(request)
         kind = self._kind
         if kind == "volatile":
@@ -66,11 +66,11 @@ class Faults:
         if not applies(kind, reads=reads, writes=writes, on_wire=not isinstance(request, Transfer)):
             return None
         self.strikes += 1
-        self._strike(kind)
+        self._inject(kind)
         return kind
 
     def _forget_writes(self) -> None:
-        """A write is stored only at its commit, so the fault lasts until one has been made."""
+        """Keep the `volatile` fault on until a write has been committed."""
         gauge = self.pack.gauge
         if not self.strikes:
             self._stored = gauge.stored()
@@ -81,7 +81,7 @@ class Faults:
         if not gauge.forgets_writes:
             self._kind = None
 
-    def _strike(self, kind: FaultKind) -> None:
+    def _inject(self, kind: FaultKind) -> None:
         pack = self.pack
         if kind == "swap":
             pack.swap(pack.seed + 1000)
@@ -113,7 +113,7 @@ class Faults:
         return list(reply)
 
     def too_late(self, action: Callable[[], object]) -> BusError:
-        """The pack did act, and the host never learns of it."""
+        """Run the transaction, and return a time-out: the pack acted, but the host does not know."""
         with suppress(BusError):
             action()
         self.pack.clock.sleep(_TOO_LATE)
@@ -121,6 +121,8 @@ class Faults:
 
 
 class FaultyI2c:
+    """An I2C bus with injected faults."""
+
     def __init__(self, bus: I2c, faults: Faults) -> None:
         self._bus, self._faults = bus, faults
 
@@ -146,6 +148,8 @@ class FaultyI2c:
 
 
 class FaultyWire:
+    """A single-wire bus with injected faults."""
+
     def __init__(self, wire: Wire, faults: Faults, data_bits: int) -> None:
         self._wire, self._faults, self._bits = wire, faults, data_bits
 
@@ -155,19 +159,19 @@ class FaultyWire:
         reads = len(values) < len(frames)
         kind = faults.due(frames, reads=reads, writes=bool(values))
         if kind in ("lost_contact", "power_loss"):
-            return self._break_off(frames, partly=faults.strikes == 1 and kind == "lost_contact")
+            return self._interrupt(frames, partly=faults.strikes == 1 and kind == "lost_contact")
         if kind == "late":
             raise faults.too_late(lambda: self._wire.exchange(frames))
-        return faults.garbled(kind, self._wire.exchange(self._spoilt(kind, frames)), self._bits)
+        return faults.garbled(kind, self._wire.exchange(self._corrupted(kind, frames)), self._bits)
 
-    def _break_off(self, frames: Sequence[Frame], *, partly: bool) -> list[int]:
+    def _interrupt(self, frames: Sequence[Frame], *, partly: bool) -> list[int]:
         if partly:
             self._wire.exchange(frames[: self._faults.random.randrange(len(frames))])
         if any(frame.value is None for frame in frames):
             raise NoContact("The single wire is silent: nothing answers.")
         return []  # nothing tells the host that a write went nowhere
 
-    def _spoilt(self, kind: FaultKind | None, frames: Sequence[Frame]) -> Sequence[Frame]:
+    def _corrupted(self, kind: FaultKind | None, frames: Sequence[Frame]) -> Sequence[Frame]:
         values = [frame.value for frame in frames if frame.value is not None]
         if kind == "drop":
             lost = self._faults.random.randrange(len(frames))

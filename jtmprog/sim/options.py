@@ -1,4 +1,4 @@
-"""What may follow `sim:...?`. docs/simulator.md describes each option."""
+"""The options of a `sim:` port. docs/simulator.md describes each."""
 
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
@@ -54,6 +54,8 @@ _Microseconds = Annotated[
 
 
 class Options(Section):
+    """The options that follow `sim:FILE?`."""
+
     seed: Integer = 1
     realtime: Boolean = False
     wait: Duration = Field(default=0, ge=0, le=365 * DAY)
@@ -104,7 +106,7 @@ def read_options(given: dict[str, Any]) -> Options:
 
 
 def split_port(port: str, more: dict[str, Any] | None = None) -> tuple[str, Options]:
-    """`sim:FILE?a=1&b=2` as its file, which may be empty, and its options."""
+    """Split `sim:FILE?a=1&b=2` into its file, which may be empty, and its options."""
     file, _, query = port.removeprefix("sim:").partition("?")
     pairs = (pair.partition("=") for pair in query.split("&") if pair)
     return file, read_options(
@@ -114,7 +116,7 @@ def split_port(port: str, more: dict[str, Any] | None = None) -> tuple[str, Opti
 
 @dataclass(frozen=True)
 class Build:
-    """What a simulated chip is told about the board that it sits on."""
+    """The parameters of one simulated chip and its board."""
 
     seed: int
     noise: float = 1

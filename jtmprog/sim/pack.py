@@ -1,4 +1,4 @@
-"""A fixture with a simulated pack on it, and the file in which such a pack persists."""
+"""A simulated pack on its fixture, and the file in which it is saved."""
 
 import json
 from functools import cache
@@ -25,7 +25,7 @@ _FET_MILLIOHMS = 50
 
 
 class SimPack:
-    """Built to suit `golden`, if there is one: its cells, sense resistor and protector. `chip=None` is a bare board."""
+    """A simulated pack, with the cells, sense resistor and protector of `golden`. `chip=None` has no gauge."""
 
     def __init__(
         self,
@@ -87,7 +87,7 @@ class SimPack:
         self.battery.before_change(self.gauge.catch_up)
 
     def answers(self) -> bool:
-        """A bare board has power only from the bench, and starts afresh each time that it gets it."""
+        """Return whether the gauge has contact and power. A bare board restarts each time the bench powers it."""
         if not self.options.bare_board:
             return self.in_contact
         powered = self.battery.held
@@ -110,7 +110,7 @@ class SimPack:
         return SimProtector(part, self.seed, fets, off_limits=options.off_limits, locked=options.locked_out)
 
     def _rest(self, seconds: float) -> None:
-        """A pack has been powered for a while before it reaches the fixture. That costs no real time."""
+        """Let the pack run before it reaches the fixture. This takes no real time."""
         if not self.options.realtime:
             self.clock.sleep(seconds)
             self.wait(self.options.wait)
@@ -127,7 +127,7 @@ class SimPack:
         return GaugePulses(kind.data_bits, kind.shortest_zero, o.one, o.zero, o.cycle, response)
 
     def preset(self, golden: Golden, *, sealed: bool = False) -> None:
-        """As if the image had been written earlier, and the pack never calibrated."""
+        """Store the image in the pack, with nominal calibration."""
         values = golden.values.with_raw({**golden.profile.nominal(golden.values), **golden.values.raw})
         memory = {} if self.gauge.eeprom else self.gauge.stored()
         self.gauge.preset(values.applied_to(memory), sealed=sealed)
@@ -193,7 +193,7 @@ class SimPack:
                 f"{path} is not a simulated pack, or is damaged.", hint="`jtmprog sim new` makes one."
             ) from None
         if options.bad and options.bad != pack.bad:
-            message = f"{path} was not made with bad={options.bad}, and only a new pack can be given a defect so."
+            message = f"{path} was not made with bad={options.bad}, and that option applies only to a new pack."
             raise BadInput(message, hint="Name a new file, or set the defect exactly: see docs/simulator.md.")
         if options.power_cycle:
             pack.gauge.power_cycle()

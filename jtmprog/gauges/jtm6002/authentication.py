@@ -1,4 +1,4 @@
-"""The SHA-1 challenge. No document gives the order of its bytes, and the digest itself shows which one a chip uses."""
+"""SHA-1 authentication of a JTM6002. No document gives its byte order, so each order is tried against the digest."""
 
 import hmac
 from contextlib import suppress
@@ -16,11 +16,13 @@ def _ordered(data: bytes, backwards: bool) -> bytes:
 
 
 class Authentication:
+    """Sends a challenge and checks the digest."""
+
     def __init__(self, chip: Jtm6002Chip, flash: DataFlash) -> None:
         self._chip, self._flash = chip, flash
 
     def holds(self, key: bytes, challenge: bytes) -> bool:
-        """A challenge that was lost on the way looks like a slow answer, so only the last try is a patient one."""
+        """Return whether the pack holds this key. A lost challenge looks like a slow one, so early tries are short."""
         patience = self._chip.waits.patience
         for share in (0.01, 0.1):
             with suppress(BusError):
@@ -32,12 +34,12 @@ class Authentication:
         sent = _ordered(challenge, self._chip.settings.challenge_reversed)
         if self._is_digest(self.exchange(sent, patience), key, sent):
             return True
-        # The digest may have arrived in the middle of that reading. Any wrong answer is read again, whatever its
+        # The digest may have arrived in the middle of that read. Any wrong answer is read again, whatever its
         # bytes: traffic that depended on the random challenge would not replay.
         return self._is_digest(self._answer(), key, sent)
 
     def _is_digest(self, answer: bytes, key: bytes, sent: bytes) -> bool:
-        """In any order of bytes. The order that fits is kept."""
+        """Return whether the answer is the right digest in any byte order, and keep the order that matches."""
         settings = self._chip.settings
         for challenge_reversed, digest_reversed in product(
             (settings.challenge_reversed, not settings.challenge_reversed), (True, False)
@@ -51,10 +53,10 @@ class Authentication:
         return False
 
     def exchange(self, sent: bytes, patience: float) -> bytes:
-        """Both as they are on the wire."""
+        """Send a challenge and return the answer, both in wire order."""
         chip = self._chip
         self._flash.select_outside_flash(0)
-        # A challenge and its digest let a key be guessed off-line, so they stay out of traces.
+        # A challenge and its digest allow an off-line search for the key, so they stay out of traces.
         chip.registers.write(BLOCK_DATA, sent + checksum(sent), secret=True)
         chip.clock.sleep(chip.waits.digest)
         for _ in polls(chip.clock, patience):

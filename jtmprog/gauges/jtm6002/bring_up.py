@@ -27,11 +27,14 @@ from jtmprog.gauges.polling import polls
 from jtmprog.interrupt import cleaning_up
 from jtmprog.profile.fields import Memory
 
-_AMPLE, _PATIENT = 0.2, 120.0  # a pause and a deadline that any chip should be content with
+_LONG_PAUSE = 0.2  # seconds; these two should be enough for any chip
+_LONG_TIMEOUT = 120.0
 _ADDRESSES = range(0x08, 0x78)
 
 
 class Jtm6002Experiments(BringUpExperiments):
+    """Measures how a real JTM6002 differs from its profile."""
+
     def __init__(self, gauge: Jtm6002) -> None:
         self._gauge, self._chip, self._clock = gauge, gauge.chip, gauge.clock
         self._control, self._flash, self._fields = gauge.control, gauge.flash, gauge.profile.plain_fields
@@ -47,7 +50,7 @@ class Jtm6002Experiments(BringUpExperiments):
     def _place(self, field: str) -> Place:
         return places_of([self._fields[field]])[0]
 
-    # Looking
+    # Read-only experiments
 
     def look(self) -> Iterator[BringUpFinding]:
         yield self._address()
@@ -79,7 +82,7 @@ class Jtm6002Experiments(BringUpExperiments):
 
     def _control_answers(self) -> Iterator[BringUpFinding]:
         codes = [self._gauge.profile.subcommands[name].code for name in ("device_type", "fw_version")]
-        self._wait(step=_AMPLE)
+        self._wait(step=_LONG_PAUSE)
         answers = list(map(self._control.ask_once, codes))
         accepted = [f"0x{each:04X}" for each in self._settings.device_types]
         found = accepted if answers[0] in self._settings.device_types else [f"0x{answers[0]:04X}"]
@@ -92,20 +95,21 @@ class Jtm6002Experiments(BringUpExperiments):
                 return list(map(self._control.ask_once, 5 * codes)) == 5 * answers
             return False
 
-        if (step := shortest(self._waits.step, answered)) is None:
+        step = shortest(self._waits.step, answered)
+        if step is None:
             raise Corrupt("Control() gives no steady answers.")
         yield timed("waits.step", step, self._waits.step, "Control() answers within")
 
     def _blocks(self) -> Iterator[BringUpFinding]:
         def read_with(**changes: object) -> bool:
             self._set(**changes)
-            return self._flash.selects_rightly()
+            return self._flash.selection_works()
 
         def ready_after(pause: float) -> bool:
             self._wait(select=pause)
-            return self._flash.selects_rightly()
+            return self._flash.selection_works()
 
-        self._wait(select=_AMPLE)
+        self._wait(select=_LONG_PAUSE)
         lengths = (LONGEST_TRANSFER, *SHORTER_TRANSFERS)
         longest = next((n for n in lengths if read_with(longest_transfer=n, selection_reads_back=False)), None)
         if longest is None:
@@ -115,7 +119,7 @@ class Jtm6002Experiments(BringUpExperiments):
         reads_back = read_with(selection_reads_back=True)
         self._set(selection_reads_back=reads_back)
         yield compared("settings.selection_reads_back", reads_back, self._settings.selection_reads_back)
-        select = shortest(self._waits.select, ready_after) or _AMPLE
+        select = shortest(self._waits.select, ready_after) or _LONG_PAUSE
         yield timed("waits.select", select, self._waits.select, "A block is ready within")
 
     def back_up(self) -> Memory:
@@ -124,8 +128,8 @@ class Jtm6002Experiments(BringUpExperiments):
         memory, documented = self._gauge.read(), places_of(self._fields.values())
         keys = self._flash.memory(field for field in self._fields.values() if field.owner == "secret")
         words = {bytes(list(keys.values())[at : at + 4]) for at in range(0, 24, 4)} - {b"\xff" * 4, bytes(4)}
-        # Nobody knows what the other subclasses hold, so no trace gets them, and no file a copy of a key.
-        others = [place for subclass in range(256) if (place := Place(subclass, 0)) not in documented]
+        # Undocumented subclasses might hold a copy of a key, so they stay out of traces, and any that does is left out.
+        others = [Place(subclass, 0) for subclass in range(256) if Place(subclass, 0) not in documented]
         self._flash.secret_places = [*self._flash.secret_places, *others]
         for place in others:
             with suppress(BusError):
@@ -134,17 +138,17 @@ class Jtm6002Experiments(BringUpExperiments):
                     memory.update(zip(place.addresses, data, strict=True))
         return memory
 
-    # Trying
+    # Experiments that write
 
     def try_out(self) -> Iterator[BringUpFinding]:
         self._gauge.identify()
         self._gauge.unlock(full=True, factory_keys=True)
         self._gauge.check_writable(self._gauge.profile.values({}))
-        self._wait(patience=_PATIENT)
+        self._wait(patience=_LONG_TIMEOUT)
         yield from self._text_and_keys()
         yield from self._digest()
         yield from self._reset()
-        yield from self._keeping_writes()
+        yield from self._write_retention()
         yield from self._own_calibration()
         self._keep_awake()
         yield conversion_period(self._all_readings, self._clock, self._waits.update, self._waits.poll)
@@ -165,7 +169,8 @@ class Jtm6002Experiments(BringUpExperiments):
     def _text_and_keys(self) -> Iterator[BringUpFinding]:
         memory = self._flash.memory([self._fields["device_name"]])
         name = bytes(memory[address] for address in self._fields["device_name"].addresses)
-        if padding := name[1 + name[0] :]:
+        padding = name[1 + name[0] :]
+        if padding:
             usual = self._gauge.profile.common.text_padding
             # What we pad with is only our choice, so the chip's is reported and not adopted.
             yield held(
@@ -187,7 +192,7 @@ class Jtm6002Experiments(BringUpExperiments):
             "waits.digest", self._time_of_digest(authentication), self._waits.digest, "A digest is ready within"
         )
         right = authentication.holds(security.stored_key(self._gauge.profile, stored, "auth"), secrets.token_bytes(20))
-        yield held("settings.digest_form", right, "The digest is right.", "No order of bytes gives the right digest.")
+        yield held("settings.digest_form", right, "The digest is right.", "No byte order gives the right digest.")
         for name in ("challenge_reversed", "digest_reversed") if right else ():
             yield compared(f"settings.{name}", getattr(self._chip.settings, name), getattr(self._settings, name))
 
@@ -201,7 +206,7 @@ class Jtm6002Experiments(BringUpExperiments):
         return shortest(self._waits.digest, ready_after) or self._chip.waits.digest
 
     def _restart(self) -> float:
-        """Returns for how long the chip was silent."""
+        """Reset the chip, and return how long it was silent."""
         offset = self._fields["cc_offset"]
         before = int(offset.get(self._flash.memory([offset], fresh=True)) or 0)
         self._gauge.reset()
@@ -217,7 +222,7 @@ class Jtm6002Experiments(BringUpExperiments):
         yield timed("waits.reset", silent, self._waits.reset, f"A reset {cleared} AtRate, and is over within")
         yield timed("waits.patience", silent, self._waits.patience, "A reset is over within")
 
-    def _keeping_writes(self) -> Iterator[BringUpFinding]:
+    def _write_retention(self) -> Iterator[BringUpFinding]:
         def kept(settle: float) -> bool:
             self._wait(flash_settle=settle)
             place = self._place("block_c")
@@ -226,12 +231,12 @@ class Jtm6002Experiments(BringUpExperiments):
             self._restart()
             return self._flash.known(place) == changed
 
-        settle = shortest(self._waits.flash_settle, kept, rungs=3)
+        settle = shortest(self._waits.flash_settle, kept, tries=3)
         if settle is None:
             self._set(force_update=True)
-            settle = shortest(self._waits.flash_settle, kept, rungs=3)
+            settle = shortest(self._waits.flash_settle, kept, tries=3)
         if settle is None:
-            yield BringUpFinding("waits.flash_settle", "differs", "No write outlasts a reset.", stops_the_job=True)
+            yield BringUpFinding("waits.flash_settle", "differs", "No write survives a reset.", stops_the_job=True)
             return
         forced = self._chip.settings.force_update
         yield compared("settings.force_update", forced, self._settings.force_update)
@@ -247,9 +252,11 @@ class Jtm6002Experiments(BringUpExperiments):
             self._control.send("cal_offset")
             self._clock.sleep(self._waits.chip_calibration)
             idle = (
-                waited for waited in polls(self._clock, _PATIENT, 0.1) if not any(self._control.status("cca", "bca"))
+                waited
+                for waited in polls(self._clock, _LONG_TIMEOUT, 0.1)
+                if not any(self._control.status("cca", "bca"))
             )
-            seconds = self._waits.chip_calibration + next(idle, _PATIENT)
+            seconds = self._waits.chip_calibration + next(idle, _LONG_TIMEOUT)
         self._flash.last_commit = self._clock.now()
         yield timed("waits.chip_calibration", seconds, self._waits.chip_calibration, "CAL_OFFSET is over within")
         yield timed("waits.calibration_patience", seconds, self._waits.calibration_patience, "It is over within")

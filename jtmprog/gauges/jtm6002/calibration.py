@@ -1,4 +1,4 @@
-"""Calibrating a JTM6002. Its constants are subclass 104."""
+"""Calibration of a JTM6002's offset, voltage, temperature and current. The constants are in subclass 104."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from functools import partial
 from jtmprog.bus.protocol import retrying
 from jtmprog.errors import ChipDiffers, Refused
 from jtmprog.gauges.abilities import Calibration
-from jtmprog.gauges.closed_loop import Loop, Probe, Samples, Stage, constants, needs_of
+from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Samples, bench_needs, constants
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import DataFlash, places_of
@@ -34,10 +34,10 @@ _TEMPERATURE_OFFSETS = {"temperature_external": "ext_temp_offset", "temperature_
 _UNIT_GAIN = 16384
 
 
-class Overlay:
-    """Settings that are changed for a measurement, whatever else is written meanwhile.
+class CalibrationOverlay:
+    """Keeps SLEEP and the deadband off during calibration, whatever the image writes meanwhile.
 
-    Asleep, the chip updates only every 20 s and calibrates its own offset; and the deadband hides a small offset.
+    Asleep, the chip updates only every 20 s and calibrates its own offset. The deadband hides a small offset.
     """
 
     def __init__(self, profile: Profile, flash: DataFlash) -> None:
@@ -45,27 +45,30 @@ class Overlay:
         self.held: dict[str, Raw] = {}  # what each of those fields should be afterwards
 
     def applied_to(self, values: Values) -> Values:
+        """Return the values with the overlay in place, and remember those that it replaces."""
         raw, sleep = dict(values.raw), self._profile.bits["pack_configuration"]["sleep"].mask
         for name in self.held.keys() & raw.keys():
             self.held[name], raw[name] = raw[name], 0 if name == "deadband" else int(raw[name]) & ~sleep
         return values.with_raw(raw)
 
-    def put_on(self, wanted: Values) -> None:
+    def apply(self, wanted: Values) -> None:
         self.held = dict(wanted.raw)
         self._flash.store(self.applied_to(wanted))
 
-    def take_off(self) -> None:
+    def remove(self) -> None:
         self._flash.store(self._profile.values(self.held))
         self.held = {}
 
 
 class Jtm6002Calibration(Calibration):
+    """Calibrates a JTM6002, by the host's formulas or by the chip's own subcommands."""
+
     def __init__(
         self,
         chip: Jtm6002Chip,
         control: Control,
         flash: DataFlash,
-        overlay: Overlay,
+        overlay: CalibrationOverlay,
         plan: CalibrationPlan,
         values: Values,
     ) -> None:
@@ -73,15 +76,15 @@ class Jtm6002Calibration(Calibration):
         self._control, self._flash, self._overlay = control, flash, overlay
         self._plan, self._values = plan, values
         self._constants = [field for field in self._profile.plain_fields.values() if field.owner == "calibration"]
-        self._glance: dict[str, float] = {}  # the readings at rest, as the pack came
+        self._earlier_readings: dict[str, float] = {}  # at rest, before any write
 
     def needs(self) -> Needs:
         plan = self._plan
         if plan.method == "chip" and (plan.current or plan.voltage or plan.temperature):
             self._chip.link.require_assumed("Passing a reference to the chip's own calibration")
-        return needs_of(self._stages())
+        return bench_needs(self._points())
 
-    def _stages(self) -> list[Stage]:
+    def _points(self) -> list[CalibrationPoint]:
         plan, channels = self._plan, self._profile.spec.channels
         current = self._reader("average_current", signed)
         rest = []
@@ -95,12 +98,12 @@ class Jtm6002Calibration(Calibration):
                 read = self._reader("temperature" if sensor == "external" else "internal_temp", celsius)
                 tolerance = plan.temperature.tolerance
                 rest.append(Probe(f"temperature_{sensor}", read, "temperature", channels["temperature"], tolerance))
-        stages = [Stage(REST, rest)] if rest else []
+        points = [CalibrationPoint(REST, rest)] if rest else []
         if plan.current:
             least = 0.9 * self._profile.common.least_calibration_current
             probe = Probe("current", current, "current", channels["current"], plan.current.tolerance, least)
-            stages.append(Stage(Stimulus(current_ma=calibration_currents(self._profile, plan)[0]), [probe]))
-        return stages
+            points.append(CalibrationPoint(Stimulus(current_ma=calibration_currents(self._profile, plan)[0]), [probe]))
+        return points
 
     def _reader(self, name: str, convert: Callable[[int], float]) -> Callable[[], float]:
         return lambda: convert(self._chip.word(name))
@@ -114,18 +117,18 @@ class Jtm6002Calibration(Calibration):
     def _preparation(self, sampler: Sampler) -> Iterator[None]:
         wanted = self._values.only(("pack_configuration", "deadband") if self._plan.offset else ("pack_configuration",))
         summary = " and ".join(f"{name}={wanted[name]}" for name in wanted.raw)
-        with cleaning_up(self._overlay.take_off, f"put back {summary} after calibrating"):
-            first = self._stages()[0]
+        with cleaning_up(self._overlay.remove, f"put back {summary} after calibrating"):
+            first = self._points()[0]
             if first.stimulus == REST:
-                self._glance = {probe.name: probe.read() for probe in first.probes if probe.quantity}
+                self._earlier_readings = {probe.name: probe.read() for probe in first.probes if probe.quantity}
             sampler.apply(first.stimulus)
-            self._overlay.put_on(wanted)
+            self._overlay.apply(wanted)
             self._await_effect(sampler)
             self._await_awake(sampler)
             yield
 
     def _await_effect(self, sampler: Sampler) -> None:
-        """A write may take this long to count, and that is more than one whole conversion."""
+        """Accept no reading until the last write has taken effect, and one conversion has followed it."""
         written = self._flash.last_commit or self._clock.now()
         sampler.hold(written + max(self._chip.waits.flash_settle, sampler.period))
 
@@ -136,38 +139,38 @@ class Jtm6002Calibration(Calibration):
             sampler.hold(self._clock.now() + sampler.period)
 
     def run(self, sampler: Sampler, report: Report) -> None:
-        old, loop = self._stored(), Loop(sampler, self._chip.tracker, self._chip.settings.samples)
+        old, loop = self._stored(), CalibrationLoop(sampler, self._chip.tracker, self._chip.settings.samples)
         # Each way of correcting is the other's fallback. Only the offset needs no reference to be passed to the chip.
         by_chip = frozenset(_SUBCOMMANDS)
         ways = (by_chip, frozenset[str]()) if self._plan.method == "chip" else (frozenset(), frozenset({"offset"}))
-        routes = [partial(self._correct, sampler, channels) for channels in ways]
+        methods = [partial(self._correct, sampler, channels) for channels in ways]
         with (
             self.prepared(sampler),
             cleaning_up(lambda: self._flash.store(old), "put the old calibration back", on_success=False),
         ):
-            for stage in self._stages():
-                sampler.apply(stage.stimulus)
-                if abs(stage.stimulus.current_ma or 0) > 2 * self._hidden_below():
-                    self._overlay.take_off()  # this load keeps the chip awake by itself, and has to settle anyway
-                loop.calibrate(replace(stage, routes=routes), report, self._glance)
+            for point in self._points():
+                sampler.apply(point.stimulus)
+                if abs(point.stimulus.current_ma or 0) > 2 * self._sleep_or_deadband_current():
+                    self._overlay.remove()  # this load keeps the chip awake by itself, and has to settle anyway
+                loop.calibrate(replace(point, methods=methods), report, self._earlier_readings)
             sampler.finish()
 
-    def _hidden_below(self) -> int:
-        """The current under which the chip would sleep or read zero, once its own settings are back."""
+    def _sleep_or_deadband_current(self) -> int:
+        """Return the current below which the chip sleeps or reads zero, once the overlay is removed."""
         return max(int(self._stored("sleep_current").raw["sleep_current"]), int(self._overlay.held.get("deadband", 0)))
 
     def check(self, sampler: Sampler) -> list[Measurement]:
-        """The load comes first, since it wakes the chip without a write."""
-        loop, results = Loop(sampler, self._chip.tracker, self._chip.settings.samples), list[Measurement]()
-        for stage in reversed(self._stages()):
-            sampler.apply(stage.stimulus)
+        """Measure the errors. The load is applied first, since it wakes the chip without a write."""
+        loop, results = CalibrationLoop(sampler, self._chip.tracker, self._chip.settings.samples), list[Measurement]()
+        for point in reversed(self._points()):
+            sampler.apply(point.stimulus)
             sampler.disturb()
             self._await_awake(sampler)
-            found = loop.check(stage)
+            found = loop.check(point)
             if any(each.passed is False for each in found) and self._control.status("sleep")[0]:
-                # It may have dozed off on a reading that still had some of the load in it.
+                # It may have gone to sleep after a conversion that still included some of the load.
                 sampler.hold(self._clock.now() + self._chip.waits.sleep_update)
-                found = loop.check(stage)
+                found = loop.check(point)
             results = found + results
         sampler.finish()
         note = f"read through a deadband of {self._stored('deadband')['deadband']}"
@@ -183,7 +186,8 @@ class Jtm6002Calibration(Calibration):
                 hint="Charge the cell first.",
             )
         self._flash.store(self._computed({name: samples[name] for name in samples if name not in by_chip}))
-        if for_chip := {name: samples[name] for name in samples if name in by_chip}:
+        for_chip = {name: samples[name] for name in samples if name in by_chip}
+        if for_chip:
             self._let_chip_calibrate(for_chip)
         sampler.hold(self._clock.now() + sampler.period)
         self._await_effect(sampler)

@@ -1,4 +1,4 @@
-"""A JTM6002's registers, with the settings and waits by which they are used."""
+"""Register access to a JTM6002, with the settings and waits from its profile."""
 
 from jtmprog.bus.protocol import Registers
 from jtmprog.bus.registers import I2cRegisters, WireLine, WireRegisters
@@ -12,6 +12,8 @@ _SLOWER = 6  # times the profile's pauses, for a chip that is not ready after th
 
 
 class Jtm6002Settings(Facts):
+    """The `settings` of the JTM6002's profile."""
+
     address: Integer
     longest_transfer: Integer
     device_types: Integers
@@ -25,6 +27,8 @@ class Jtm6002Settings(Facts):
 
 
 class Jtm6002Waits(Facts):
+    """The `waits` of the JTM6002's profile, in seconds."""
+
     step: Seconds
     select: Seconds
     flash_write: Seconds
@@ -40,7 +44,7 @@ class Jtm6002Waits(Facts):
 
 
 class Jtm6002Chip:
-    """`settings` and `waits` start as the profile's, and change where this chip is found to need that."""
+    """One chip's registers. `settings` and `waits` start as the profile's, and are adapted if the chip differs."""
 
     def __init__(self, profile: Profile, link: GaugeLink, tracker: PackStateTracker) -> None:
         self.profile, self.link, self.clock, self.tracker = profile, link, link.clock, tracker
@@ -64,11 +68,12 @@ class Jtm6002Chip:
         return self.registers.read_word(self.code(command))
 
     def slow_steps(self) -> bool:
-        """Pause for longer after each write. False if that has been tried."""
+        """Lengthen the pause after each write. Returns False if it was already lengthened."""
         slow = _SLOWER * self.profile.waits(Jtm6002Waits).step
         tried, self.waits = self.waits.step == slow, self.waits.model_copy(update={"step": slow})
         return not tried
 
     def slow_waits(self) -> Jtm6002Waits:
+        """Return the waits with longer pauses after a write and after a block selection."""
         own = self.profile.waits(Jtm6002Waits)
         return self.waits.model_copy(update={"step": _SLOWER * own.step, "select": _SLOWER * own.select})

@@ -1,4 +1,4 @@
-"""The JTM6002's commands, one at a time (datasheet 5.1 and 5.2)."""
+"""Reads and writes the JTM6002's standard and extended commands (datasheet 5.1 and 5.2)."""
 
 from collections.abc import Iterable
 
@@ -13,10 +13,13 @@ from jtmprog.profile.schema import Command, Subcommand
 
 
 def counted(string: bytes) -> bytes:
+    """Return the content of a string that starts with its length."""
     return string[1 : 1 + string[0]]
 
 
-class Commands(RawAccess):
+class Jtm6002Commands(RawAccess):
+    """The part of the driver that sends single commands."""
+
     chip: Jtm6002Chip
     control: Control
     flash: DataFlash
@@ -24,8 +27,8 @@ class Commands(RawAccess):
     def device_name(self) -> bytes:
         return counted(self.chip.registers.read(self.chip.code("device_name_length"), 9))
 
-    def steady_word(self, command: str) -> int:
-        """The middle one of three, since a reading has no checksum."""
+    def median_word(self, command: str) -> int:
+        """Read a word three times and return the median, since the bus has no checksum."""
         return sorted(self.chip.word(command) for _ in range(3))[1]
 
     def readings(self, names: Iterable[str]) -> list[Reading]:

@@ -1,4 +1,4 @@
-"""Control() and its subcommands (datasheet 5.1.1), and the access modes that they change (4.4)."""
+"""The JTM6002's Control() subcommands (datasheet 5.1.1): status, unseal, seal and reset (4.4)."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,6 +12,8 @@ from jtmprog.interrupt import uninterrupted
 
 
 class Control:
+    """Sends Control() subcommands, and guards against a stale answer after a lost write."""
+
     def __init__(self, chip: Jtm6002Chip) -> None:
         self._chip, self._profile, self._clock = chip, chip.profile, chip.clock
         self._other_answers: set[int] = set()
@@ -31,7 +33,7 @@ class Control:
         return self._chip.word("control")
 
     def ask(self, name: str) -> int:
-        """The answer has no checksum, so it takes two that agree."""
+        """Send a subcommand and return its answer. The bus has no checksum, so two answers must agree."""
         code = self._profile.subcommands[name].code
         answer = read_stable(lambda: retrying(lambda: self.ask_once(code), self._clock), name)
         if name != "control_status":
@@ -39,24 +41,29 @@ class Control:
         self._last_answer = answer
         return answer
 
-    def ask_afresh(self, name: str) -> int:
-        """For an answer that a pack is judged by. If the request was lost, Control still holds the one before."""
+    def ask_confirmed(self, name: str) -> int:
+        """As `ask`, and prove that the answer is not the previous one, left there by a lost request."""
         before = self._last_answer
-        if (answer := self.ask(name)) != before:
+        answer = self.ask(name)
+        if answer != before:
             return answer
-        self.require_hearing(name.upper())
-        if (answer := self.ask(name)) in self._chip.settings.device_types:
+        self.require_writes_arrive(name.upper())
+        answer = self.ask(name)
+        if answer in self._chip.settings.device_types:
             raise Corrupt(f"Control() gives a stale answer, so {name.upper()} is not known.")
         return answer
 
     def device_type(self) -> int:
-        """A chip that needs a longer pause after a subcommand still shows its answer to the one before."""
+        """Read DEVICE_TYPE. If it is unknown, retry with longer pauses: a slow chip shows its previous answer."""
         accepted, found = self._chip.settings.device_types, self.ask("device_type")
-        if found not in accepted and self._chip.slow_steps() and (found := self.ask("device_type")) in accepted:
-            self._chip.tracker.note_deviation("waits.step")
+        if found not in accepted and self._chip.slow_steps():
+            found = self.ask("device_type")
+            if found in accepted:
+                self._chip.tracker.note_deviation("waits.step")
         return found
 
     def status(self, *bits: str) -> list[bool]:
+        """Read the named bits of CONTROL_STATUS."""
         word, layout = self.ask("control_status"), self._profile.bits["control_status"]
         if word in self._other_answers and word & (layout["ss"].mask | layout["fas"].mask):
             # If the request was lost, Control still holds an old answer, and the device type would read as "sealed".
@@ -74,7 +81,7 @@ class Control:
         return Access.UNSEALED if not_full else Access.FULL
 
     def try_keys(self, keys: list[bytes], locked: Access) -> bool:
-        """Send each key, low word first, until the pack leaves `locked`. None is resent without a look first."""
+        """Send each key, low word first, until the pack leaves `locked`. The access level is read after each."""
         fault = None
         for _ in range(self._chip.settings.key_tries):
             for key in keys:
@@ -91,44 +98,47 @@ class Control:
             raise fault
         return False
 
-    def require_hearing(self, doubt: str) -> None:
-        """If writes are being lost, Control still holds an old answer, which must not pass for the status."""
+    def require_writes_arrive(self, doubt: str) -> None:
+        """Raise if writes are being lost. Control() then holds an old answer, which could be taken for the status."""
         if self.ask("device_type") not in self._chip.settings.device_types:
             raise Corrupt(f"Control() gives a stale answer, so {doubt} cannot be confirmed.")
 
     def seal(self, confirm_same_pack: Callable[[], None]) -> None:
+        """Send SEALED and confirm it. `confirm_same_pack` is called before each try."""
         for _ in range(TRIES):
             confirm_same_pack()
             with suppress(BusError):
                 self.send("sealed")
-            self.require_hearing("the seal")
+            self.require_writes_arrive("the seal")
             if all(self.status("ss", "fas")):
                 return
         raise PackFailed("The pack does not report itself sealed.", kind="seal-failed")
 
     def switch_on(self, subcommand: str, bit: str) -> bool:
-        """Whether CONTROL_STATUS then shows it."""
+        """Send a subcommand, and return whether CONTROL_STATUS then shows its bit."""
         for _ in range(TRIES):
             with suppress(BusError):
                 self.send(subcommand)
-            self.require_hearing(subcommand.upper())
+            self.require_writes_arrive(subcommand.upper())
             if self.status(bit)[0]:
                 return True
         return False
 
     def reset(self) -> Access:
-        """An ignored RESET looks like a quick one, so the proof is the reset counter, or a pack that sealed itself."""
+        """Send RESET and return the new access level. The proof is the reset counter, or a pack that sealed itself."""
         before = self.ask("reset_data")
         for _ in range(TRIES):
             with suppress(BusError):
                 self.send("reset")
             self._clock.sleep(self._chip.waits.reset)
             self.await_answer()
-            if (access := self.access()) == Access.SEALED or self.ask("reset_data") != before:
+            access = self.access()
+            if access == Access.SEALED or self.ask("reset_data") != before:
                 return access
-        raise PackFailed("The pack does not restart when told to.", kind="reset-failed")
+        raise PackFailed("The pack does not restart after RESET.", kind="reset-failed")
 
     def await_answer(self) -> None:
+        """Poll until the chip answers after a reset."""
         for waited in polls(self._clock, self._chip.waits.patience):
             with suppress(BusError):
                 self._chip.registers.wake()

@@ -1,4 +1,4 @@
-"""The JTM6002 as a `Gauge`, on SMBus or SWI."""
+"""The JTM6002's `Gauge` driver, over SMBus or SWI."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
@@ -10,12 +10,12 @@ from jtmprog.gauges.abilities import Calibratable, HasBlocks, Keyed, Labelled, S
 from jtmprog.gauges.gauge import Access, Gauge, GaugeLink, Watchable
 from jtmprog.gauges.jtm6002 import security
 from jtmprog.gauges.jtm6002.authentication import Authentication
-from jtmprog.gauges.jtm6002.calibration import Jtm6002Calibration, Overlay
+from jtmprog.gauges.jtm6002.calibration import CalibrationOverlay, Jtm6002Calibration
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
-from jtmprog.gauges.jtm6002.commands import Commands, counted
+from jtmprog.gauges.jtm6002.commands import Jtm6002Commands, counted
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.flash import BLOCK, DataFlash, Place, places_of
-from jtmprog.gauges.jtm6002.guards import MIRRORS, Guards
+from jtmprog.gauges.jtm6002.guards import MIRRORS, WriteGuards
 from jtmprog.gauges.readings import Vitals, celsius, signed
 from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.interrupt import cleaning_up
@@ -28,7 +28,9 @@ _VERSIONS = {"firmware": "fw_version", "hardware": "hw_version", "chem_id": "che
 _FAULTS = {"over_temperature_in_charge": "otc", "over_temperature_in_discharge": "otd"}
 
 
-class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable, Calibratable, Shippable):
+class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable, Calibratable, Shippable):
+    """The driver of a JTM6002."""
+
     barcode_field = "block_a"
 
     def __init__(self, profile: Profile, link: GaugeLink) -> None:
@@ -38,9 +40,9 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         super().__init__(profile, link)
         self.chip = Jtm6002Chip(profile, link, self.tracker)
         self.control, self.flash = Control(self.chip), DataFlash(self.chip)
-        self.guards = Guards(self.chip, self.flash, self.steady_word)
+        self.guards = WriteGuards(self.chip, self.flash, self.median_word)
         self.period, self.least_pause = self.chip.waits.update, self.chip.waits.poll
-        self._overlay = Overlay(profile, self.flash)
+        self._overlay = CalibrationOverlay(profile, self.flash)
         self._found: Access | None = None
         self._access: Access | None = None
         self._device_type = 0
@@ -78,7 +80,8 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         except BusError as error:
             raise error.suspecting("wire" if self.link.wire else "settings.address") from None
         accepted = self.chip.settings.device_types
-        if (found := self.control.device_type()) not in accepted:
+        found = self.control.device_type()
+        if found not in accepted:
             message = f"The chip's device type is 0x{found:04X}, not a JTM6002's 0x{accepted[0]:04X}."
             raise Refused(message, kind="wrong-chip", hint="Check the pack.").suspecting("settings.device_types")
         self._device_type = found
@@ -88,13 +91,13 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         return {"device_type": f"0x{self._device_type:04X}", **versions}
 
     def versions(self) -> dict[str, int]:
-        return {name: self.control.ask_afresh(subcommand) for name, subcommand in _VERSIONS.items()}
+        return {name: self.control.ask_confirmed(subcommand) for name, subcommand in _VERSIONS.items()}
 
     def vitals(self, expected: Values) -> Vitals:
         # An image that does not use the thermistor may be for a board that has none.
         external = expected.number("pack_configuration.temps")
-        temperature = self.steady_word("temperature" if external else "internal_temp")
-        voltage, flags = self.steady_word("voltage"), read_stable(lambda: self.chip.word("flags"), "the flags")
+        temperature = self.median_word("temperature" if external else "internal_temp")
+        voltage, flags = self.median_word("voltage"), read_stable(lambda: self.chip.word("flags"), "the flags")
         faults = {name: bool(self.profile.bits["flags"][bit].of(flags)) for name, bit in _FAULTS.items()}
         current = sorted(signed(self.chip.word("average_current")) for _ in range(3))[1]
         return Vitals(voltage, current, celsius(temperature), (voltage,), faults)
@@ -105,7 +108,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
     # Access (datasheet 4.4)
 
     def access(self) -> Access:
-        """Asked only when it may have changed, since each asking is one flipped bit from SEALED."""
+        """Return the access level. It is cached, because one flipped bit turns the request into SEALED."""
         self._access = self._access or self.control.access()
         self.flash.sealed = self._access == Access.SEALED
         return self._access
@@ -136,7 +139,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         self.guards.confirm_layout()
         stored = self.flash.memory([self.profile.plain_fields["sealed_to_unsealed"]])
         if security.stored_in_another_order(self.profile, stored, self.known_keys("unseal")):
-            raise ChipDiffers("The chip stores its keys in another order of bytes.", "settings.key_layout")
+            raise ChipDiffers("The chip stores its keys in another byte order.", "settings.key_layout")
 
     def _relock(self) -> None:
         if not self.tracker.must_reseal:
@@ -203,7 +206,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
 
     @cached_property
     def _keys(self) -> list[Keys]:
-        """The user's. Keys of a pack's own follow from the barcode that was given, or from the one that it holds."""
+        """The user's keys. Per-pack keys are derived from the given barcode, and from the one that the pack holds."""
         keys = self.link.keys
         if keys is None or not keys.per_pack:
             return [keys] if keys else []
@@ -211,6 +214,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         return [keys.for_pack(barcode) for barcode in dict.fromkeys((self._barcode, stored)) if barcode]
 
     def known_keys(self, name: str) -> list[bytes]:
+        """Return the values to try for one key: the user's, then the factory's."""
         return security.candidates(self.profile, self._keys, name)
 
     def key_values(self) -> Values:
@@ -221,7 +225,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         return security.still_factory(self.profile, memory)
 
     def authenticate(self, challenge: bytes) -> bytes:
-        # Only the product's key will do: a pack that still has the factory's is not this product's.
+        # If the product has a key, the factory key is not accepted.
         own = self.link.keys and self.link.keys.auth
         key = own or security.factory_key(self.profile, "auth")
         self.access()
@@ -254,7 +258,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         return list(map(str, places))
 
     def settle(self) -> None:
-        """Return once what was written will outlast a loss of power."""
+        """Wait until what was written will survive a loss of power."""
         if self.flash.last_commit is None:
             return
         if self.chip.settings.force_update:
@@ -279,13 +283,13 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         return self.flash.memory(field for field in fields if places_of([field])[0] in blocks)
 
     def compare_as_found(self, expected: Values) -> Comparison:
-        """A sealed chip shows its manufacturer blocks, its name and two more fields (datasheet tables 6 and 10)."""
+        """Compare without unlocking. Sealed, it shows its manufacturer blocks, its name and two more fields."""
         if self.access() != Access.SEALED:
             return super().compare_as_found(expected)
         memory = self.read_label(field for field, _ in expected.stored())
         for name, command in MIRRORS.items():
             if name in expected:
-                word = self.steady_word(command)
+                word = self.median_word(command)
                 memory.update(zip(expected.fields[name].addresses, word.to_bytes(2, "big"), strict=True))
         name_field = expected.fields["device_name"]
         if "device_name" in expected and isinstance(name_field, Text):
@@ -296,7 +300,7 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         return compare(expected, memory)
 
     def learnt_fields(self) -> tuple[str, ...]:
-        return ("qmax0",) if self.steady_word("cycle_count") else ()
+        return ("qmax0",) if self.median_word("cycle_count") else ()
 
     def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> None:
         place = self._mfg_place(block)
@@ -339,12 +343,12 @@ class Jtm6002(Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Watchable,
         # A loss of power clears the switches, and another pack would not be sealed.
         if not all(self.control.status(*self._switched_on, *(["ss"] if self.tracker.sealed else []))):
             raise self.tracker.pack_changed()
-        if plan.hibernate:  # traffic may clear this one, and so may the look at it
+        if plan.hibernate:  # any traffic may clear this bit, including the read above
             retrying(lambda: self.control.send("set_hibernate"), self.clock)
         asked = {"full sleep": plan.full_sleep, "shutdown": plan.shutdown, "hibernation": plan.hibernate}
         return ", ".join(name for name, wanted in asked.items() if wanted) + " allowed"
 
     def _switch_on(self, subcommand: str, bit: str) -> None:
         if not self.control.switch_on(subcommand, bit):
-            raise PackFailed(f"The pack does not take {subcommand.upper()}.", kind="shipping-failed")
+            raise PackFailed(f"The pack does not accept {subcommand.upper()}.", kind="shipping-failed")
         self._switched_on.append(bit)

@@ -1,4 +1,4 @@
-"""The data flash, 32 bytes at a time (datasheet 5.3.1 and 5.3.2)."""
+"""Reads and writes the JTM6002's data flash in 32-byte blocks (datasheet 5.3.1 and 5.3.2)."""
 
 from collections.abc import Callable, Container, Iterable
 from contextlib import suppress
@@ -20,6 +20,8 @@ SHORTER_TRANSFERS = (16, 2, 1)
 
 
 class Place(NamedTuple):
+    """The address of one block: its subclass and block number."""
+
     subclass: int
     block: int
 
@@ -33,6 +35,7 @@ class Place(NamedTuple):
 
 
 def places_of(fields: Iterable[Field]) -> list[Place]:
+    """Return the blocks that hold these fields, in the order of the fields."""
     return list({place: None for field in fields for place in _places(field.addresses)})
 
 
@@ -46,6 +49,8 @@ def checksum(data: bytes) -> bytes:
 
 
 class DataFlash:
+    """The data flash of one chip. It caches the blocks that it has read, and so detects a swapped pack."""
+
     def __init__(self, chip: Jtm6002Chip) -> None:
         self.sealed = False  # then only Manufacturer Info can be reached, and by other means
         self.last_commit: float | None = None
@@ -53,7 +58,7 @@ class DataFlash:
         profile = chip.profile
         fields = profile.plain_fields.values()
         self.secret_places = places_of(field for field in fields if field.owner == "secret")
-        # Only these bytes can tell one pack from another: the firmware may change the rest whenever it likes.
+        # Only these bytes can tell one pack from another: the firmware may change the rest at any time.
         steady = (field for field in fields if field.owner != "usage" and not profile.spec.fields[field.name].wander)
         self._steady = {address for field in steady for address in field.addresses}
         self._documented = {address for field in fields for address in field.addresses}
@@ -64,13 +69,14 @@ class DataFlash:
         self._adapted = False
 
     def forget(self, *places: Place) -> None:
-        """The chip has had reason to change these blocks, or all of them, by itself."""
+        """Drop these blocks, or all, from the cache, because the chip may have changed them itself."""
         self._mode = None
         for place in places or list(self._known):
             if place in self._known:
                 self._before[place] = self._known.pop(place)
 
     def known(self, place: Place) -> bytes:
+        """Return a block from the cache, or read it."""
         return self._known.get(place) or self.read(place)
 
     def memory(self, fields: Iterable[Field], *, fresh: bool = False) -> Memory:
@@ -90,7 +96,7 @@ class DataFlash:
         return self._accept(place, data)
 
     def adapt(self) -> bool:
-        """Once in a visit, look for a way in which this chip's blocks can be read. False if there is none."""
+        """Search, once per connection, for settings with which blocks can be read. Returns whether it found any."""
         chip, settings, waits = self._chip, self._chip.settings, self._chip.waits
         if self._adapted or self.sealed:
             return False
@@ -100,7 +106,7 @@ class DataFlash:
         for reads_back, chip.waits, longest in ways:
             changes = {"selection_reads_back": reads_back, "longest_transfer": longest}
             chip.settings = settings.model_copy(update=changes)
-            if self.selects_rightly():
+            if self.selection_works():
                 changed = [f"settings.{name}" for name, value in changes.items() if value != getattr(settings, name)]
                 self._tracker.note_deviation(*changed)
                 if chip.waits != waits:
@@ -109,8 +115,8 @@ class DataFlash:
         chip.settings, chip.waits = settings, waits
         return False
 
-    def selects_rightly(self) -> bool:
-        """Two blocks that always differ, each read twice. A chip that is not ready yet shows the block before."""
+    def selection_works(self) -> bool:
+        """Test block selection with two blocks that always differ. A chip that is not ready shows the previous one."""
         one, other = places_of(self._chip.profile.plain_fields[name] for name in ("pack_configuration", "ccgain"))
         try:
             first, again, second, once_more = map(self.fetch, (one, one, other, other))
@@ -119,7 +125,7 @@ class DataFlash:
         return first == again != second == once_more
 
     def current(self, place: Place) -> bytes:
-        """Select a block and return it. If its checksum is still that of the last reading, that reading serves."""
+        """Select a block and return it. The cached copy is used if the chip's checksum still matches it."""
         known = self._known.get(place)
 
         def unchanged() -> bool:
@@ -131,13 +137,13 @@ class DataFlash:
         return known if known and retrying(unchanged, self._clock) else self.read(place)
 
     def confirm_same_pack(self, *also: Place) -> None:
-        """New packs are alike, but none of the others holds the block that was written last."""
+        """Check that the pack has not been swapped: no other holds the block that was written last."""
         for place in dict.fromkeys((*also, self._last_written)):
             if place is not None and place in self._known:
                 self.current(place)
 
     def store(self, values: Values) -> list[Place]:
-        """Returns the blocks that had to be written. They go in the order of their first fields."""
+        """Write the values, block by block in the order of their fields. Returns the blocks that changed."""
         # Laid over all zeros and over all ones, the values show which bits they set and which they clear.
         zeros = values.applied_to({})
         ones = values.applied_to(dict.fromkeys(zeros, 0xFF))
@@ -157,7 +163,7 @@ class DataFlash:
         return (place, self._known[place]) if place in self._known and place else None
 
     def differ(self, place: Place, one: bytes, other: bytes) -> bool:
-        """In the bytes that the firmware leaves alone."""
+        """Return whether two copies of a block differ in bytes that the firmware does not change."""
         return any(a != b and at in self._steady for at, a, b in zip(place.addresses, one, other, strict=True))
 
     def modify(self, place: Place, change: Callable[[bytes], bytes]) -> bool:
@@ -187,7 +193,8 @@ class DataFlash:
         )
         try:
             for ours, offsets in stretches:
-                if ours and (changed := [offset for offset in offsets if secret or old[offset] != new[offset]]):
+                changed = [offset for offset in offsets if secret or old[offset] != new[offset]]
+                if ours and changed:
                     self._write(
                         BLOCK_DATA + changed[0], new[changed[0] : changed[-1] + 1], self._chip.waits.step, secret=secret
                     )
@@ -227,7 +234,7 @@ class DataFlash:
         self._mode = mode
 
     def _fetch_expecting(self, place: Place, expected: bytes | None, addresses: Container[int]) -> bytes:
-        """On SWI each byte costs 4 ms. If these bytes and the checksum are as expected, the others are not read."""
+        """Read a block. On SWI, where a byte takes 4 ms, only `addresses` and the checksum are read if they match."""
         if expected is not None and self._chip.link.wire is not None and not self.sealed:
             with suppress(BusError):
                 if self._shows(place, expected, addresses):
@@ -248,11 +255,11 @@ class DataFlash:
 
     @property
     def _mode_byte(self) -> bytes:
-        """What follows the checksum, where that can be read back."""
+        """The byte that follows the checksum, if the chip reads it back."""
         return bytes([_FLASH_MODE] if self._chip.settings.selection_reads_back and not self.sealed else [])
 
     def fetch(self, place: Place) -> bytes:
-        """One attempt, of which nothing is remembered."""
+        """Read a block once, with no retry and no caching."""
         self._select(place)
         self._mode = None
         mode_byte = self._mode_byte
@@ -263,7 +270,7 @@ class DataFlash:
         return reply[:BLOCK]
 
     def select_outside_flash(self, block: int) -> None:
-        """Block 0 is for authentication; 1 to 3 are Manufacturer Info on a sealed pack."""
+        """Select block 0 for authentication, or 1 to 3 for Manufacturer Info on a sealed pack."""
         self._mode = None
         # The datasheet both asks for this write on a sealed pack (5.3.2) and calls the register unusable then (5.2.7).
         try:

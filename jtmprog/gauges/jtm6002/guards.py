@@ -1,4 +1,4 @@
-"""What is checked before a JTM6002 is written, since the chip itself would take the write or drop it in silence."""
+"""Checks before a JTM6002 is written: its byte order, and a cell voltage high enough for a flash write."""
 
 from collections.abc import Callable
 
@@ -16,31 +16,34 @@ def swapped(word: int) -> int:
     return (word & 0xFF) << 8 | word >> 8
 
 
-class Guards:
-    def __init__(self, chip: Jtm6002Chip, flash: DataFlash, steady_word: Callable[[str], int]) -> None:
-        self._chip, self._flash, self._word = chip, flash, steady_word
+class WriteGuards:
+    """Refuses writes that the chip would ignore without an error, or would misread."""
+
+    def __init__(self, chip: Jtm6002Chip, flash: DataFlash, median_word: Callable[[str], int]) -> None:
+        self._chip, self._flash, self._word = chip, flash, median_word
         self._layout_confirmed = self._charged = False
 
     def mirrored(self) -> tuple[list[int], list[int]]:
-        """Two fields as the flash seems to hold them, and as commands show them."""
+        """Return two fields as read from the flash, and as their commands show them."""
         fields = [self._chip.profile.plain_fields[name] for name in MIRRORS]
         memory = self._flash.memory(fields)
         return [int(field.get(memory) or 0) & 0xFFFF for field in fields], list(map(self._word, MIRRORS.values()))
 
     def confirm_layout(self) -> None:
+        """Stop if the chip stores numbers in the other byte order."""
         if self._layout_confirmed:
             return
         stored, shown = self.mirrored()
         if shown not in (stored, list(map(swapped, stored))) and self._flash.adapt():
             self._flash.forget()
             stored, shown = self.mirrored()
-        # Any other difference is let pass: a chip may show a new value only after its next reset.
+        # Any other difference is allowed: a chip may show a new value only after its next reset.
         if any(flash != command == swapped(flash) for flash, command in zip(stored, shown, strict=True)):
             raise ChipDiffers("The chip stores its numbers in the other byte order.", "settings.byte_order")
         self._layout_confirmed = True
 
     def check_voltage(self, values: Values) -> None:
-        """Below Flash Update OK Voltage the chip ignores writes, the one that would undo this included."""
+        """Refuse if the cell is under Flash Update OK Voltage, or would read so after these values are written."""
         profile = self._chip.profile
         now = profile.decode(self._flash.memory(profile.plain_fields[name] for name in _VOLTAGE_FIELDS))
         old = [int(now.raw[name]) for name in _VOLTAGE_FIELDS]
@@ -63,7 +66,7 @@ class Guards:
             )
 
     def check_voltage_when_sealed(self) -> None:
-        """A sealed pack hides its own threshold."""
+        """Check against the default threshold, since a sealed pack hides its own."""
         voltage = self._word("voltage")
         if voltage < int(self._chip.profile.plain_fields["flash_update_ok_voltage"].default or 0):
             message = f"The cell reads {voltage} mV, under the default Flash Update OK Voltage."

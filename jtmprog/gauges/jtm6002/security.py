@@ -1,4 +1,4 @@
-"""The JTM6002's keys, and its SHA-1 digest."""
+"""The JTM6002's keys as they are stored, and the calculation of its SHA-1 digest."""
 
 import hashlib
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ _FIELDS = {
 
 
 def digest(key: bytes, challenge: bytes) -> bytes:
-    """As TI's gauges compute it. This is not the HMAC of RFC 2104."""
+    """Calculate the digest as TI's gauges do. This is not the HMAC of RFC 2104."""
     return hashlib.sha1(key + hashlib.sha1(key + challenge).digest()).digest()
 
 
@@ -27,7 +27,7 @@ def factory_key(profile: Profile, name: str) -> bytes:
 
 
 def candidates(profile: Profile, keys: Iterable[Keys], name: str) -> list[bytes]:
-    """The user's keys, then the factory's."""
+    """Return the user's values of a key, then the factory's."""
     own = [each.given()[name] for each in keys if name in each.given()]
     return list(dict.fromkeys([*own, factory_key(profile, name)]))
 
@@ -37,17 +37,19 @@ def stored_key(profile: Profile, memory: Memory, name: str) -> bytes:
 
 
 def stored_in_another_order(profile: Profile, memory: Memory, known: list[bytes]) -> bool:
-    """Whether the stored unseal key is one of these with its bytes shuffled. Ours would then lock the pack for good."""
+    """Return whether the stored unseal key is a known one in another byte order. Ours would then lock the pack."""
     stored = stored_key(profile, memory, "unseal")
     return stored not in known and any(sorted(stored) == sorted(key) for key in known)
 
 
 def still_factory(profile: Profile, memory: Memory) -> list[str]:
+    """Return the names of the keys that still have their factory values."""
     fields = profile.plain_fields
     return [key for key, names in _FIELDS.items() if all(fields[n].get(memory) == fields[n].default for n in names)]
 
 
 def as_values(profile: Profile, keys: Keys | None) -> Values:
+    """Return the keys as values of the fields that store them."""
     given = keys.given() if keys else {}
     words = {
         field: int.from_bytes(given[key][4 * index : 4 * index + 4], "big")
@@ -59,7 +61,7 @@ def as_values(profile: Profile, keys: Keys | None) -> Values:
 
 
 def refuse_collisions(profile: Profile, keys: Keys | None) -> None:
-    """The chip would obey such a key's half as a subcommand, and could never be opened again (datasheet 4.4)."""
+    """Refuse a key with a half that equals a subcommand. The chip could never be unsealed with it (datasheet 4.4)."""
     codes = {subcommand.code for subcommand in profile.subcommands.values()}
     for name, key in (keys.given() if keys else {}).items():
         halves = {int.from_bytes(key[:2], "big"), int.from_bytes(key[2:], "big")}

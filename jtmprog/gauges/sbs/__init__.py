@@ -1,1 +1,1 @@
-"""The smart-battery gauges, bq2060A and JT2002, and the 24xx EEPROM that configures each."""
+"""Drivers for the smart-battery (SBS) gauges, bq2060A and JT2002, and for the 24xx EEPROM that configures each."""

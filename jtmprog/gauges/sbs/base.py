@@ -1,4 +1,4 @@
-"""What the bq2060A and JT2002 drivers share: SBS commands in front, a 24xx EEPROM behind, and the SEAL bit in it."""
+"""The base driver of the bq2060A and JT2002: SBS commands, the 24xx EEPROM, reset, and the stored SEAL bit."""
 
 import re
 from abc import abstractmethod
@@ -23,11 +23,13 @@ from jtmprog.profile.values import Comparison, Values, compare, is_valid
 
 UNSEAL_HINT = "Wire an adapter to its EEPROM, run `jtmprog unseal --eeprom-port ...`, then power-cycle the gauge."
 ERASED = 0xFF
-# Registers that a restart sets anew, each with a value that no image gives it. In AtRate, that is -1 mA.
-CANARIES = {"at_rate": 0xFFFF, "remaining_time_alarm": 0xFFFE}
+# Registers that a restart reloads, each with a value that no image gives it. In AtRate, that is -1 mA.
+RESET_MARKERS = {"at_rate": 0xFFFF, "remaining_time_alarm": 0xFFFE}
 
 
 class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watchable, Calibratable):
+    """A smart-battery gauge that loads its configuration from an external EEPROM at each reset."""
+
     fet_bits: ClassVar[tuple[str, str]]  # in pack_status: the charge FET is on, and the discharge FET is on
 
     def __init__(self, profile: Profile, link: GaugeLink) -> None:
@@ -63,6 +65,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         return self._direct
 
     def loaded_configuration(self) -> int:
+        """Read the Pack Configuration byte that the gauge is running on."""
         return self.battery.word("pack_status") >> 8
 
     def _gauge_sealed(self) -> bool:
@@ -93,7 +96,10 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
             self.battery.word("voltage")  # so that silence is not taken for another chip
         if self.has_gauge and not self._gauge_recognised():
             raise Refused(f"The gauge does not answer as a {self.title} does.", kind="wrong-chip", hint="Check --chip.")
-        if self._direct is not None and not self.holds_valid(memory := self.store.read()):
+        if self._direct is None:
+            return
+        memory = self.store.read()
+        if not self.holds_valid(memory):
             self._refuse_another_chips_image(memory)
 
     def _refuse_another_chips_image(self, memory: Memory) -> None:
@@ -131,6 +137,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     # The seal
 
     def seal_stored(self) -> bool:
+        """Return whether the EEPROM holds a valid image with SEAL set. The gauge obeys it from its next reset."""
         memory = self.store.known or self.store.read()
         return self.holds_valid(memory) and bool(memory[self._seal_address] & self._seal_bit)
 
@@ -157,25 +164,25 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
 
     def check_writable(self, values: Values) -> None:
         if self.access() == Access.SEALED:
-            message = "The pack is sealed, and is not as this image wants it."
+            message = "The pack is sealed and does not match the image."
             hint = "Run `jtmprog unseal` with --eeprom-port, power-cycle the gauge, and run again."
-            raise self.doubting_seal(Refused(message, kind="sealed", hint=hint))
+            raise self.explain_unexpected_seal(Refused(message, kind="sealed", hint=hint))
 
-    def doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
-        """A gauge that seems sealed, and was never given an image that says so."""
+    def explain_unexpected_seal(self, refusal: JtmprogError) -> JtmprogError:
+        """Add to a refusal the assumed facts that could explain a seal which no image asked for."""
         if self.has_gauge and self.loaded_configuration() == ERASED:
             return refusal.suspecting("settings.blank_starts_unsealed")
         return refusal
 
     def _begin_seal(self) -> None:
-        """Set the bit, once the EEPROM is seen to be valid. From here on, any reset seals the pack."""
+        """Set SEAL in a valid EEPROM. From then on, any reset seals the pack."""
         if not self.holds_valid(self.store.read()):
             raise Refused("The EEPROM holds no valid image to seal.", kind="no-image", hint="Run `jtmprog program`.")
         with self.tracker.storing_seal():
             self.store.set_seal()
 
     def _confirm_same_gauge(self) -> None:
-        """After our own writes the gauge has loaded them, and must still show them."""
+        """Check that the gauge still shows what we wrote, and so has not been swapped."""
         if self.has_gauge and self.tracker.has_written and self.store.known:
             for name in ("design_voltage", "serial_number"):
                 if self.battery.word(name) != self.profile.plain_fields[name].get(self.store.known):
@@ -201,16 +208,16 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         return self.reset()
 
     def run_stored(self) -> None:
-        """The EEPROM may hold what the gauge has not loaded yet."""
+        """Restart the gauge, unless it is known to have loaded what the EEPROM holds."""
         if not self.runs_stored:
             self.restart()
 
     def reboot(self) -> None:
         """Reset the gauge, and prove that by a register that has gone back to its starting value."""
-        found = {name: self.battery.word(name) for name in CANARIES}
+        found = {name: self.battery.word(name) for name in RESET_MARKERS}
         for _ in range(TRIES):
-            kept = self.survivors_of_reset()
-            restarted = len(kept) < len(CANARIES)
+            kept = self.markers_kept_by_reset()
+            restarted = len(kept) < len(RESET_MARKERS)
             if restarted or not self.sbs_settings.reset_clears_at_rate:
                 break
             self.clock.sleep(self.sbs_waits.reset)
@@ -222,9 +229,9 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         self.battery.restarted()
         self.confirm_loaded()
 
-    def survivors_of_reset(self) -> list[str]:
-        """Mark each canary, reset the gauge, and name those that are still marked."""
-        for name, word in CANARIES.items():
+    def markers_kept_by_reset(self) -> list[str]:
+        """Write each marker, reset the gauge, and return the registers that still hold theirs."""
+        for name, word in RESET_MARKERS.items():
             self.battery.set_word(self.battery.code(name), word)
         with suppress(BusError):
             self.send_reset()
@@ -236,14 +243,15 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
                 self.battery.word("voltage")
             except BusError as error:
                 raise error.suspecting("waits.patience") from None
-        return [name for name, word in CANARIES.items() if self.battery.word(name) == word]
+        return [name for name, word in RESET_MARKERS.items() if self.battery.word(name) == word]
 
     def mirrored(self, fields: Iterable[Field]) -> Memory:
-        """The bytes of the fields that the running gauge shows through a command."""
+        """Read the bytes of those fields that the running gauge shows through a command."""
         memory: Memory = {}
         with self.battery.in_milliamp_hours():
             for field in fields:
-                if mirror := self.profile.spec.fields[field.name].mirror:
+                mirror = self.profile.spec.fields[field.name].mirror
+                if mirror:
                     data = self.battery.read(self.profile.commands[mirror])
                     if isinstance(field, Text):
                         field.put(memory, field.wrap(data[: field.capacity]))
@@ -251,8 +259,8 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
                         memory.update(zip(field.addresses, reversed(data), strict=False))
         return memory
 
-    def not_shown(self, stored: Values) -> str:
-        """A sentence on the first field that the running gauge shows otherwise, if there is one."""
+    def first_mismatch(self, stored: Values) -> str:
+        """Describe the first field in which the running gauge differs from `stored`. Empty if there is none."""
         fields = [field for field, _ in stored.stored() if field.owner in ("model", "identity")]
         if self.battery.on_wire:  # how HDQ16 lays out a string is only deduced, and the numbers are proof enough
             fields = [field for field in fields if not isinstance(field, Text)]
@@ -263,9 +271,10 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         return ""
 
     def confirm_loaded(self) -> None:
-        """The gauge must show what is in the EEPROM, or the two ports are not on one pack."""
+        """Check that the gauge shows what is in the EEPROM. If not, the two ports may be on different packs."""
         memory = self.store.known
-        if memory and self.holds_valid(memory) and (message := self.not_shown(self.profile.decode(memory))):
+        message = self.first_mismatch(self.profile.decode(memory)) if memory and self.holds_valid(memory) else ""
+        if message:
             self.tracker.pack_changed()
             hint = "Check that the pack was not swapped, and that --port and --eeprom-port go to the same one."
             error = ChipDiffers(message, "settings.eeprom_map", hint=hint)
@@ -287,7 +296,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         return self.mirrored(fields) if self.has_gauge else self.read()
 
     def compare_as_found(self, expected: Values) -> Comparison:
-        """The running gauge shows some fields through its commands. Where the EEPROM can be reached, so must that."""
+        """Compare with the fields that the gauge's commands show, and with the EEPROM if it can be reached."""
         shown = self._compare_shown(expected) if self.has_gauge else compare(expected, {})
         if not self._eeprom_reachable():
             return shown
@@ -322,7 +331,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         return places
 
     def require_calibratable(self) -> Memory:
-        """Calibrating takes a valid image, and resets that must not seal the pack."""
+        """Refuse a pack with no valid image, or one that the calibration's resets would seal. Returns its data."""
         self.battery.word("voltage")
         if self.access() == Access.SEALED or (self.reads_back and self.seal_stored()):
             raise Refused(f"A sealed {self.title} cannot be calibrated.", kind="sealed", hint=UNSEAL_HINT)
@@ -339,7 +348,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         self._one_block(block)
         return self.battery.read(self.profile.commands["manufacturer_data"])
 
-    # Commands
+    # Jtm6002Commands
 
     def readings(self, names: Iterable[str]) -> list[Reading]:
         readings = self.battery.readings(names) if self.has_gauge else []
@@ -356,12 +365,12 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
 
     def write_command(self, command: Command, data: bytes) -> None:
         if command.code == self.battery.code("battery_mode"):
-            self.battery.restore_broadcasts()  # the user's word is the one that stays
+            self.battery.restore_broadcasts()  # so that the user's value is not overwritten afterwards
         self.battery.send(command.code, data, secret=command.kind == "bytes")
 
     def subcommand(self, subcommand: Subcommand) -> int | None:
         self.battery.send_word(self.battery.code("manufacturer_access"), subcommand.code)
         return None
 
-    def order(self, name: str) -> None:
+    def send_subcommand(self, name: str) -> None:
         self.subcommand(self.profile.subcommands[name])

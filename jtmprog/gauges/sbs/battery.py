@@ -25,6 +25,8 @@ T = TypeVar("T")
 
 
 class SbsCommands:
+    """Reads and writes one gauge's SBS commands, and keeps its broadcasts off meanwhile."""
+
     def __init__(self, profile: Profile, link: GaugeLink, before_access: Callable[[], None]) -> None:
         self.on_wire = link.wire is not None
         self._profile = profile
@@ -49,12 +51,12 @@ class SbsCommands:
             self._silence()
 
     def word(self, name: str) -> int:
-        with self._doubting(self.code(name), Nack):
+        with self._suspecting_command(self.code(name), Nack):
             return self.read_word(self.code(name))
 
     @contextmanager
-    def _doubting(self, code: int, *faults: type[BusError]) -> Iterator[None]:
-        """A command that is not from the chip's own datasheet may not be there."""
+    def _suspecting_command(self, code: int, *faults: type[BusError]) -> Iterator[None]:
+        """Name the command as a suspect in these errors, unless the chip's own datasheet gives it."""
         try:
             yield
         except faults as error:
@@ -63,8 +65,8 @@ class SbsCommands:
                     error.suspecting(f"commands.{name}")
             raise
 
-    def glimpse(self, name: str) -> int:
-        """As quick as it can be, and so on HDQ16 not to be trusted."""
+    def unchecked_word(self, name: str) -> int:
+        """Read a word once, for speed. HDQ16 has no checksum, so the value may be wrong."""
         if self._line is None:
             return self.word(name)
         self._ready()
@@ -80,7 +82,7 @@ class SbsCommands:
         return sum(self.cells(cell))
 
     def vitals(self, cells: int, charge_fet: str, discharge_fet: str) -> Vitals:
-        """With one cell, the gauge measures only the whole stack."""
+        """Read the measurements and fault flags. With `cells` = 1, the gauge measures only the whole stack."""
         status, bits = self.word("pack_status"), self._profile.bits["pack_status"]
         faults = {
             "over_voltage_flag": bool(bits["cvov"].of(status)),
@@ -97,8 +99,8 @@ class SbsCommands:
             raise ChipDiffers(f"The gauge's cells do not add up to its voltage: {name} is 0.", f"commands.{name}")
         return Vitals(voltage, current, celsius(self.word("temperature")), tuple(map(signed, each)), faults)
 
-    def require_hearing(self) -> None:
-        """Prove that writes arrive, by one that a sealed gauge takes too."""
+    def require_writes_arrive(self) -> None:
+        """Prove that writes arrive, with a register that a sealed gauge also accepts."""
         code = self.code("at_rate")
         found = self.read_word(code)
         self.set_word(code, found ^ 1)
@@ -106,13 +108,15 @@ class SbsCommands:
 
     def read_word(self, code: int) -> int:
         self._ready()
-        if line := self._line:
+        line = self._line
+        if line:
             return read_stable(lambda: line.read(code)[0], f"register 0x{code:02X}")
         return self._explained(lambda smbus: smbus.read_word(code))
 
     def read_block(self, command: Command) -> bytes:
         self._ready()
-        if line := self._line:
+        line = self._line
+        if line:
             first = command.code if command.wire_code is None else command.wire_code
             size = command.wire_size or command.size
             words = read_stable(lambda: line.read(*range(first, first + (size + 2) // 2)), "a string")
@@ -129,7 +133,7 @@ class SbsCommands:
         return word.to_bytes(2, "little")
 
     def send(self, code: int, data: bytes, *, secret: bool = False) -> None:
-        """Sent once. Only the caller knows what would prove it."""
+        """Write once, with no retry. The caller must verify the effect."""
         self._ready()
         if self._line:
             self._line.write([Frame(code, int.from_bytes(data, "little"))])
@@ -140,14 +144,14 @@ class SbsCommands:
         self.send(code, word.to_bytes(2, "little"))
 
     def set_word(self, code: int, word: int, mask: int = 0xFFFF) -> None:
-        """For a register that simply holds what it is given."""
+        """Write a plain register, and verify the masked bits by reading back."""
 
         def once() -> None:
             self.send_word(code, word)
             if (self.read_word(code) ^ word) & mask:
                 raise Corrupt(f"Register 0x{code:02X} does not keep what is written to it.", kind="write-ignored")
 
-        with self._doubting(code, Nack, Corrupt):
+        with self._suspecting_command(code, Nack, Corrupt):
             retrying(once, self._clock)
 
     def _explained(self, action: Callable[[SmbusDevice], T]) -> T:
@@ -164,7 +168,7 @@ class SbsCommands:
             raise
 
     def answers(self, code: int) -> bool:
-        """Whether it takes a command. A refusal counts only if it is steady and the gauge still answers others."""
+        """Return whether the gauge accepts a command. A refusal must repeat while other commands are answered."""
         for _ in range(TRIES - 1):
             try:
                 self.read_word(code)
@@ -176,7 +180,7 @@ class SbsCommands:
 
     @contextmanager
     def quiet(self) -> Iterator[None]:
-        """A broadcast would collide with our transactions."""
+        """Turn the gauge's broadcasts off meanwhile, since they would collide with our transactions."""
         if self._smbus is None:
             yield
             return
@@ -196,17 +200,20 @@ class SbsCommands:
             self._set_mode(_SILENT, own)
 
     def restarted(self) -> None:
+        """Turn the broadcasts off again after a reset."""
         if self._own_mode is not None:
             self._silenced_at = math.inf
             self._own_mode = self.word("battery_mode") & _SILENT
             self._silence()
 
     def _set_mode(self, mask: int, bits: int) -> None:
-        if (mode := self.word("battery_mode")) & mask != bits:
+        mode = self.word("battery_mode")
+        if mode & mask != bits:
             self.set_word(self.code("battery_mode"), mode & ~mask | bits, mask)
 
     @contextmanager
     def in_milliamp_hours(self) -> Iterator[None]:
+        """Have capacities reported in mAh meanwhile."""
         found = self.word("battery_mode") & _IN_10_MWH
         with cleaning_up(lambda: self._set_mode(_IN_10_MWH, found), "restore the capacity mode"):
             self._set_mode(_IN_10_MWH, 0)
@@ -215,7 +222,8 @@ class SbsCommands:
     def readings(self, names: Iterable[str]) -> list[Reading]:
         specification, bits = self.word("specification_info"), self._profile.bits["specification_info"]
         # SBS allows powers of ten up to 3; anything more is a blank EEPROM.
-        volts, amps = (10**power if (power := bits[bit].of(specification)) <= 3 else 1 for bit in ("vscale", "ipscale"))
+        powers = (bits[bit].of(specification) for bit in ("vscale", "ipscale"))
+        volts, amps = (10**power if power <= 3 else 1 for power in powers)
         energy = bool(self.word("battery_mode") & _IN_10_MWH)
         scales = {
             "": (1, ""),

@@ -1,4 +1,4 @@
-"""The bq2060A as a `Gauge`, on SMBus or HDQ16."""
+"""The bq2060A's `Gauge` driver, over SMBus or HDQ16."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,11 +25,15 @@ _RESET_WRITES = ((0x4F, 0xFF5A), (0x7D, 0x0000), (0x7D, 0x0080))
 
 
 class Bq2060aSettings(Facts):
+    """The profile `settings` that only the bq2060A has."""
+
     command_echo: Boolean
     manufacturer_data_fields: Texts
 
 
 class Bq2060aWaits(Facts):
+    """The profile `waits` that only the bq2060A has, in seconds."""
+
     command: Seconds
     vfc_window: Seconds
     vfc_start: Seconds
@@ -37,6 +41,8 @@ class Bq2060aWaits(Facts):
 
 
 class Bq2060a(SmartGauge, Shippable, CountsCharge):
+    """The driver of a bq2060A. It reaches the EEPROM through the gauge's bridge, or on the EEPROM's own pins."""
+
     fet_bits = ("cok", "dok")
 
     def __init__(self, profile: Profile, link: GaugeLink) -> None:
@@ -51,7 +57,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         self._echoes: bool | None = None  # until a command has shown it
 
     def _gauge_recognised(self) -> bool:
-        """No command names the chip. Open, it shows its RAM; sealed, its manufacturer data has seven bytes."""
+        """Recognise the chip, which has no ID: unsealed it shows its RAM, and sealed it has 7 bytes of maker's data."""
         if self.battery.on_wire or self.battery.answers(self.battery.code("voltage_gain")):
             return self.present()
         return len(self.read_mfg("")) == self.profile.commands["manufacturer_data"].size
@@ -84,9 +90,9 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         try:
             super().take_over()
         except Refused as refusal:
-            raise self.doubting_seal(refusal) from None
+            raise self.explain_unexpected_seal(refusal) from None
 
-    def doubting_seal(self, refusal: JtmprogError) -> JtmprogError:
+    def explain_unexpected_seal(self, refusal: JtmprogError) -> JtmprogError:
         if self.has_gauge and self.loaded_configuration() == ERASED:
             return refusal.suspecting("settings.blank_starts_unsealed", "commands.voltage_gain")
         # A pack that was sealed by command a moment ago hides all of its RAM, and not just that one word.
@@ -113,7 +119,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
             self.unlock()
             with uninterrupted():
                 with suppress(BusError):
-                    self.order("program_eeprom")
+                    self.send_subcommand("program_eeprom")
                 self._bridge_open = True
                 self.clock.sleep(self.waits.command)
                 if not self._bridge.present():
@@ -139,7 +145,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         return super().reset()
 
     def _reset_failure(self) -> JtmprogError:
-        refusal = Refused("The gauge does not restart when told to.", kind="reset-failed", hint=_VFC_HINT)
+        refusal = Refused("The gauge does not restart after the reset command.", kind="reset-failed", hint=_VFC_HINT)
         return refusal.suspecting("settings.reset_writes")
 
     # ManufacturerAccess
@@ -147,13 +153,13 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
     def echoed(self, name: str) -> bool:
         """Send a command, and see whether ManufacturerAccess holds it until the gauge acts on it."""
         with suppress(BusError):
-            self.order(name)
+            self.send_subcommand(name)
         with suppress(Nack):
             return self.battery.word("manufacturer_access") == self.profile.subcommands[name].code
         return False
 
     def _command(self, name: str, before: Callable[[], None] = lambda: None) -> None:
-        """An echo proves that it arrived. A chip with none gets it several times, over a bus that is seen to work."""
+        """Send a ManufacturerAccess command. An echo proves its arrival; a chip with no echo gets it several times."""
         for tried in range(TRIES):
             # It may be busy, or have just restarted. With no echo that is not waited for again: the VFC has its window.
             if tried and self._echoes is not False:
@@ -163,12 +169,12 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
                 self._echoes = True
                 return
         if self._echoes:
-            raise Corrupt(f"The gauge does not take the command {name}.", kind="write-ignored")
+            raise Corrupt(f"The gauge does not accept the command {name}.", kind="write-ignored")
         if self._echoes is None:
-            self.battery.require_hearing()
+            self.battery.require_writes_arrive()
             self._echoes = False
 
-    def _order_and_wait(self, name: str, before: Callable[[], None] = lambda: None) -> None:
+    def _command_and_wait(self, name: str, before: Callable[[], None] = lambda: None) -> None:
         self._command(name, before)
         self.clock.sleep(self.waits.command)
 
@@ -195,7 +201,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         self._sealed()
 
     def ship(self, plan: ShippingPlan, *, seal: bool) -> None:
-        """The datasheet's sequence, but with SEAL stored after the last reset: one after it would shut us out."""
+        """Follow the datasheet's sequence, but store SEAL after the last reset, as a later one would lock us out."""
         if seal:
             self._begin_seal()
         if self.has_gauge and (plan != ShippingPlan() or self.access() != Access.SEALED):
@@ -210,14 +216,14 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         if plan.stated_charge is not None:
             self.battery.set_word(self.battery.code("remaining_capacity_ram"), round(plan.stated_charge))
         if plan.charge_sync:
-            self._order_and_wait("charge_sync")
+            self._command_and_wait("charge_sync")
         self._note_charge(plan)
         self.battery.restore_broadcasts()  # while the gauge still takes writes
         if plan.vfc_calibration == "none":
             return
         with uninterrupted():
             if plan.storage_mode:  # which then waits for the VFC calibration to end
-                self._order_and_wait("storage_mode")
+                self._command_and_wait("storage_mode")
                 self._storage_sent = True
             waited = self.clock.now()
             self._command(f"vfc_{plan.vfc_calibration}")
@@ -235,26 +241,26 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
             raise self.tracker.pack_changed()
 
     def _confirm_no_restart(self) -> None:
-        """A loss of power zeroes the charge, and ends a VFC calibration and the wait for storage along with it."""
+        """Check that the gauge has not lost power, which would end a VFC calibration and the wait for storage mode."""
         if self._shipping_charge and not self.battery.word("remaining_capacity"):
             raise self.tracker.pack_changed()
 
     def _seal_by_command(self) -> None:
-        self._order_and_wait("seal", self._confirm_same_gauge)
+        self._command_and_wait("seal", self._confirm_same_gauge)
         # HDQ16 cannot see a seal by command take hold; there the proof is the stored bit.
         if not self.battery.on_wire and self.access() != Access.SEALED:
             if self._takes_ram_writes():
-                raise ChipDiffers("The gauge still takes what a sealed one refuses.", "settings.sealed_commands")
+                raise ChipDiffers("The gauge still accepts RAM writes after the seal.", "settings.sealed_commands")
             self._known_sealed = True
 
     def _takes_ram_writes(self) -> bool:
-        """A sealed gauge may still show its RAM, but it would not let that be changed."""
+        """Return whether RAM can be written. A sealed gauge might still let it be read."""
         code = self.battery.code("voltage_gain")
         gain = self.battery.read_word(code)
         with suppress(Nack):
             self.battery.send_word(code, gain ^ 1)
         if self.battery.read_word(code) == gain:
-            self.battery.require_hearing()
+            self.battery.require_writes_arrive()
             return False
         self.battery.set_word(code, gain)
         return True

@@ -1,4 +1,4 @@
-"""Calibrating a bq2060A. Each correction is stored and loaded by a reset, so the check is of what the pack keeps."""
+"""Calibration of a bq2060A. Each correction is stored in the EEPROM and loaded by a reset before it is checked."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,7 +7,7 @@ from functools import partial
 
 from jtmprog.errors import PackFailed
 from jtmprog.gauges.abilities import Calibration
-from jtmprog.gauges.closed_loop import Loop, Probe, Samples, Stage, constants, needs_of
+from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Samples, bench_needs, constants
 from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sampler import Sampler
@@ -25,11 +25,15 @@ _NEED_RAM = ("offset", "charge_counter")
 
 
 class Bq2060aCalibrationSettings(Facts):
+    """The profile `settings` that the bq2060A's calibration uses."""
+
     samples: Integer
     vfc_ticks: Integer
 
 
 class Bq2060aCalibration(Calibration):
+    """Calibrates a bq2060A's offset, voltage, temperature, current and charge counter."""
+
     def __init__(self, gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> None:
         self._gauge, self._battery, self._profile = gauge, gauge.battery, gauge.profile
         self._settings = gauge.profile.settings(Bq2060aCalibrationSettings)
@@ -39,17 +43,19 @@ class Bq2060aCalibration(Calibration):
         self._loaded: dict[str, int] = {}  # the words of RAM that are changed for the measurement, as they were
 
     def needs(self) -> Needs:
-        return needs_of(self._stages())
+        return bench_needs(self._points())
 
-    def _stages(self) -> list[Stage]:
-        stages = [Stage(REST, probes)] if (probes := self._rest_probes()) else []
-        if plan := self._plan.current:
+    def _points(self) -> list[CalibrationPoint]:
+        probes = self._rest_probes()
+        points = [CalibrationPoint(REST, probes)] if probes else []
+        plan = self._plan.current
+        if plan:
             channels, least = self._profile.spec.channels, 0.9 * self._profile.common.least_calibration_current
             current = Probe("current", self._current, "current", channels["current"], plan.tolerance, least)
             counter = replace(current, name="charge_counter", read=self._counted_current, begin=self._start_timer)
             probes = [current, replace(counter, limits=channels["charge_counter"])]
-            stages.append(Stage(Stimulus(current_ma=self._load), probes))
-        return stages
+            points.append(CalibrationPoint(Stimulus(current_ma=self._load), probes))
+        return points
 
     def _rest_probes(self) -> list[Probe]:
         plan, channels, word = self._plan, self._profile.spec.channels, self._battery.word
@@ -73,7 +79,7 @@ class Bq2060aCalibration(Calibration):
         return calibration_currents(self._profile, self._plan)[0]
 
     def _require_fet_on(self) -> None:
-        """A pack that cuts the load off is at fault itself, and must not be taken for a bench that gives none."""
+        """Fail a pack that has switched the load off, so that the bench is not blamed for the missing current."""
         if not self._battery.bit("pack_status", "dok" if self._load < 0 else "cok"):
             message = f"The pack has its FET off at {self._load:g} mA: a weld or a cell is bad, or the FET is."
             raise PackFailed(message, kind="not-accepted")
@@ -83,69 +89,69 @@ class Bq2060aCalibration(Calibration):
 
     @property
     def _tick_charge(self) -> float:
-        """What the stored gain counts for each tick, in mA s."""
+        """The charge of one tick with the stored gain, in mA s."""
         return int(self._values.raw["vfc_sense_gain"]) * 3600 / 65536
 
     def _start_timer(self) -> None:
         self._timer.start(self._tick_charge / abs(self._load))
 
     def _counted_current(self) -> float:
-        """The current that the charge counter would take to be flowing."""
+        """Return the current as the charge counter measures it."""
         return round(self._timer.rate(self._tick_charge / abs(self._load)) * self._tick_charge, 1)
 
-    def _begin(self, sampler: Sampler) -> Loop:
-        """Take the constants from the pack, and see that the gauge runs on them."""
+    def _begin(self, sampler: Sampler) -> CalibrationLoop:
+        """Read the constants from the pack, and make sure that the gauge has loaded them."""
         self._values = self._profile.decode(self._gauge.store.known or self._gauge.read())
         if not self._gauge.runs_stored and self._gauge.access() != Access.SEALED:
             self._gauge.run_stored()
         if self._gauge.clock.now() < self._gauge.fresh_at:
             sampler.restarted()
-        return Loop(sampler, self._gauge.tracker, self._settings.samples)
+        return CalibrationLoop(sampler, self._gauge.tracker, self._settings.samples)
 
     def run(self, sampler: Sampler, report: Report) -> None:
         with self._charge_kept():
             loop = self._begin(sampler)
             old = self._values.only(n for n, field in self._values.fields.items() if field.owner == "calibration")
             with cleaning_up(lambda: self._load_constants(old), "put the old calibration back", on_success=False):
-                for stage in self._stages():
-                    sampler.apply(stage.stimulus)
-                    with self._ram_prepared(stage, sampler):
-                        loop.calibrate(replace(stage, routes=[partial(self._correct, stage, sampler)]), report)
+                for point in self._points():
+                    sampler.apply(point.stimulus)
+                    with self._ram_prepared(point, sampler):
+                        loop.calibrate(replace(point, methods=[partial(self._correct, point, sampler)]), report)
                 sampler.finish()
 
     def check(self, sampler: Sampler) -> list[Measurement]:
         loop, results = self._begin(sampler), []
         if self._gauge.access() == Access.SEALED:
-            for stage in self._stages():
-                hidden = [probe for probe in stage.probes if probe.name in _NEED_RAM]
-                results += loop.check(replace(stage, probes=[each for each in stage.probes if each not in hidden]))
+            for point in self._points():
+                hidden = [probe for probe in point.probes if probe.name in _NEED_RAM]
+                results += loop.check(replace(point, probes=[each for each in point.probes if each not in hidden]))
                 results += [Measurement(p.name, None, p.limits.unit, note="hidden by the seal") for p in hidden]
         else:
             with self._charge_kept():
-                for stage in self._stages():
-                    with self._ram_prepared(stage, sampler):
-                        results += loop.check(stage)
+                for point in self._points():
+                    with self._ram_prepared(point, sampler):
+                        results += loop.check(point)
         sampler.finish()
         return results
 
     @contextmanager
     def _charge_kept(self) -> Iterator[None]:
-        """A reset zeroes the remaining capacity."""
+        """Restore the remaining capacity on exit, since a reset zeroes it."""
         code = self._battery.code("remaining_capacity_ram")
         charge = self._battery.read_word(code)
         with cleaning_up(lambda: self._battery.set_word(code, charge, 0xFF00), "restore the remaining capacity"):
             yield
 
     @contextmanager
-    def _ram_prepared(self, stage: Stage, sampler: Sampler) -> Iterator[None]:
+    def _ram_prepared(self, point: CalibrationPoint, sampler: Sampler) -> Iterator[None]:
         with cleaning_up(self._restore_ram, "restore the gauge's RAM"):
-            self._prepare_ram(stage, sampler)
+            self._prepare_ram(point, sampler)
             yield
 
-    def _prepare_ram(self, stage: Stage, sampler: Sampler) -> None:
-        """At rest, no light-load current may be assumed. Under load, a gain of 1 makes the counter count ticks."""
+    def _prepare_ram(self, point: CalibrationPoint, sampler: Sampler) -> None:
+        """At rest, zero the light-load estimate. Under load, set a gain of 1, so that the counter counts ticks."""
         battery = self._battery
-        if stage.stimulus != REST:
+        if point.stimulus != REST:
             self._loaded = {"vfc_gain": battery.word("vfc_gain")}
             battery.set_word(battery.code("remaining_capacity_ram"), 1000, 0xFF00)
             battery.set_word(battery.code("vfc_gain"), 1)
@@ -159,10 +165,10 @@ class Bq2060aCalibration(Calibration):
             self._battery.set_word(self._battery.code(name), word)
         self._loaded = {}
 
-    def _correct(self, stage: Stage, sampler: Sampler, samples: Samples) -> None:
+    def _correct(self, point: CalibrationPoint, sampler: Sampler, samples: Samples) -> None:
         self._load_constants(constants(self._values, self._computed(samples)))
         sampler.restarted()
-        self._prepare_ram(stage, sampler)
+        self._prepare_ram(point, sampler)
 
     def _computed(self, samples: Samples) -> dict[str, float]:
         count = {name: int(raw) for name, raw in self._values.raw.items() if isinstance(raw, int)}
@@ -182,7 +188,7 @@ class Bq2060aCalibration(Calibration):
             return count[f"cell_{node}_factor"] if 1 < node <= self._taps else 0
 
         def gain_for(name: str, node: int) -> float:
-            """The gain that makes a node read true once the offset is gone. The upper two inputs are halved twice."""
+            """Return the gain that makes a node read true without the offset. Nodes 3 and 4 have twice the divider."""
             old = count["adc_voltage_gain"] + _FACTOR_STEP * factor(node)
             return samples[name].reference / (samples[name].reading / old - offset / (65536 if node < 3 else 32768))
 
@@ -197,7 +203,7 @@ class Bq2060aCalibration(Calibration):
         return {}
 
     def _load_constants(self, values: Values) -> None:
-        # The marks go with them, so that old constants can be put back after a write that was broken off.
+        # The marks go with them, so that old constants can be put back after an interrupted write.
         marks = {name: self._values.raw[name] for name, field in self._values.fields.items() if field.owner == "mark"}
         self._gauge.write(values.with_raw({**marks, **values.raw}))
         self._values = self._values.with_raw({**self._values.raw, **values.raw})

@@ -6,18 +6,20 @@ from contextlib import suppress
 from jtmprog.errors import BusError, Refused
 from jtmprog.gauges.bring_up import BringUpExperiments, BringUpFinding, compared, conversion_period, held, timed
 from jtmprog.gauges.gauge import Access
-from jtmprog.gauges.sbs.base import CANARIES, ERASED, UNSEAL_HINT, SmartGauge
+from jtmprog.gauges.sbs.base import ERASED, RESET_MARKERS, UNSEAL_HINT, SmartGauge
 from jtmprog.gauges.sbs.bq2060a import Bq2060a
 from jtmprog.gauges.sbs.eeprom import runs
 from jtmprog.gauges.sbs.jt2002 import RESERVED_COMMAND
 from jtmprog.interrupt import cleaning_up
 from jtmprog.profile.fields import Memory, Text
 
-_PATIENT = 60.0
+_LONG_TIMEOUT = 60.0
 _SCRATCH = range(0x21, 0x28)  # letters of the manufacturer's name, on both chips, within one page of 8
 
 
 class SbsExperiments(BringUpExperiments):
+    """Measures how a real smart-battery gauge and its EEPROM differ from their profile."""
+
     def __init__(self, gauge: SmartGauge) -> None:
         self._gauge, self._battery, self._clock = gauge, gauge.battery, gauge.clock
         self._waits = gauge.sbs_waits  # as the profile has them
@@ -36,16 +38,16 @@ class SbsExperiments(BringUpExperiments):
             refusal = Refused(
                 "The pack is sealed, and these experiments need an open one.", kind="sealed", hint=UNSEAL_HINT
             )
-            raise gauge.doubting_seal(refusal)
+            raise gauge.explain_unexpected_seal(refusal)
         if self._reaches_eeprom and gauge.seal_stored():
             raise Refused(
                 "SEAL is stored, so a reset would seal this pack.", kind="sealed", hint="Run `jtmprog unseal`."
             )
         if self._battery.on_wire:
             yield BringUpFinding("wire.data_bits", "confirmed", "The chip answers our frames.")
-        yield from self._own_looks()
+        yield from self._chip_specific_reads()
 
-    def _own_looks(self) -> Iterator[BringUpFinding]:
+    def _chip_specific_reads(self) -> Iterator[BringUpFinding]:
         answers = self._battery.answers(RESERVED_COMMAND)
         yield held(
             "settings.recognition", not answers, "It is refused.", "Reserved commands are answered.", needed=False
@@ -55,7 +57,7 @@ class SbsExperiments(BringUpExperiments):
         return dict(enumerate(self._gauge.dump())) if self._reaches_eeprom else {}
 
     def try_out(self) -> Iterator[BringUpFinding]:
-        self._gauge.sbs_waits = self._waits.model_copy(update={"patience": _PATIENT})
+        self._gauge.sbs_waits = self._waits.model_copy(update={"patience": _LONG_TIMEOUT})
         yield from self._reset()
         readings = ("voltage", "current", "temperature")
         yield conversion_period(lambda: tuple(map(self._battery.word, readings)), self._clock, self._waits.update)
@@ -64,13 +66,13 @@ class SbsExperiments(BringUpExperiments):
             yield from self._eeprom()
 
     def _reset(self) -> Iterator[BringUpFinding]:
-        gauge, found = self._gauge, {name: self._battery.word(name) for name in CANARIES}
+        gauge, found = self._gauge, {name: self._battery.word(name) for name in RESET_MARKERS}
         blank = gauge.loaded_configuration() == ERASED
-        kept = gauge.survivors_of_reset()
+        kept = gauge.markers_kept_by_reset()
         for name in kept:
             self._battery.set_word(self._battery.code(name), found[name])
         self._battery.restarted()
-        restarted = len(kept) < len(CANARIES)
+        restarted = len(kept) < len(RESET_MARKERS)
         if blank:
             yield held("settings.blank_starts_unsealed", restarted, "It obeys a reset.", "It ignores a reset.")
         if "reset_writes" in gauge.profile.spec.settings:
@@ -79,7 +81,7 @@ class SbsExperiments(BringUpExperiments):
             # The setting's other value takes a reset on trust, and another register proves it here.
             clears = "at_rate" not in kept
             yield held(
-                "settings.reset_clears_at_rate", clears, "It does.", "Only the alarms are set anew.", needed=False
+                "settings.reset_clears_at_rate", clears, "It does.", "Only the alarms are reloaded.", needed=False
             )
             yield timed("waits.reset", gauge.silent_for, self._waits.reset, "A reset is over within")
             yield timed("waits.patience", gauge.silent_for, self._waits.patience, "A reset is over within")
@@ -87,7 +89,7 @@ class SbsExperiments(BringUpExperiments):
     def _map(self) -> Iterator[BringUpFinding]:
         gauge, memory = self._gauge, self._gauge.read()
         if gauge.holds_valid(memory):
-            wrong = gauge.not_shown(gauge.profile.decode(memory))
+            wrong = gauge.first_mismatch(gauge.profile.decode(memory))
             yield held("settings.eeprom_map", not wrong, "The fields that commands show agree.", wrong)
 
     def _eeprom(self) -> Iterator[BringUpFinding]:
@@ -115,11 +117,13 @@ class SbsExperiments(BringUpExperiments):
 
 
 class Bq2060aExperiments(SbsExperiments):
+    """Adds the experiments on a bq2060A's RAM commands, echo and EEPROM bridge."""
+
     def __init__(self, gauge: Bq2060a) -> None:
         super().__init__(gauge)
         self._bq = gauge
 
-    def _own_looks(self) -> Iterator[BringUpFinding]:
+    def _chip_specific_reads(self) -> Iterator[BringUpFinding]:
         battery, profile = self._battery, self._gauge.profile
         if battery.on_wire:  # where a command that does not exist is answered too
             return

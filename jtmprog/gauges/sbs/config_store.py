@@ -1,4 +1,4 @@
-"""A gauge's configuration in its EEPROM: what to write, and in an order that is safe to break off anywhere."""
+"""Writes a gauge's configuration to its EEPROM, in an order that is safe to interrupt at any point."""
 
 from collections.abc import Callable
 
@@ -13,18 +13,19 @@ from jtmprog.profile.values import Values, is_valid
 
 
 def mark_addresses(profile: Profile) -> list[int]:
+    """Return the addresses of the check bytes ("marks") that tell the gauge that the EEPROM is valid."""
     return [address for field in profile.plain_fields.values() if field.owner == "mark" for address in field.addresses]
 
 
 def seal_bit(profile: Profile) -> tuple[int, int]:
-    """Its address and mask."""
+    """Return the SEAL bit's address and mask."""
     return profile.plain_fields["pack_configuration"].addresses[0], profile.bits["pack_configuration"]["seal"].mask
 
 
 def plan_writes(
     profile: Profile, old: Memory, new: Memory, first: Memory, last: list[int]
 ) -> list[tuple[range, Memory]]:
-    """Runs to write, in order, each with the memory to take it from. A byte that `old` lacks counts as different.
+    """Return the runs to write, in order, each with its source. A byte that `old` lacks counts as different.
 
     The marks are cleared first and written last, so that a half-written EEPROM never looks valid.
     """
@@ -42,6 +43,8 @@ def plan_writes(
 
 
 class ConfigStore:
+    """The configuration in one EEPROM. It remembers what it last read, and so detects a swapped pack."""
+
     def __init__(self, profile: Profile, eeprom: Callable[[], Eeprom], tracker: PackStateTracker) -> None:
         self.known: Memory | None = None
         self._profile = profile
@@ -50,17 +53,17 @@ class ConfigStore:
         fields = profile.spec.fields.values()
         self._size = max(spec.high_at + 1 if spec.high_at else (spec.at or 0) + int(spec.type[1:]) for spec in fields)
         # The running gauge may rewrite these at any time.
-        self._restless = {a for f in profile.plain_fields.values() if f.owner == "usage" for a in f.addresses}
+        self._volatile = {a for f in profile.plain_fields.values() if f.owner == "usage" for a in f.addresses}
 
     def read(self) -> Memory:
         memory = dict(enumerate(self._eeprom().read(self._size)))
-        if self.known and any(self.known[at] != byte for at, byte in memory.items() if at not in self._restless):
+        if self.known and any(self.known[at] != byte for at, byte in memory.items() if at not in self._volatile):
             raise self._tracker.pack_changed()
         self.known = memory
         return dict(memory)
 
     def dump(self) -> bytes:
-        """A 128-byte part shows its contents twice."""
+        """Read the whole EEPROM. A 128-byte part shows its contents twice, and only one copy is returned."""
         data = self._eeprom().read(256)
         return data[:128] if self._size <= 128 and data[:128] == data[128:] else data
 
@@ -68,7 +71,7 @@ class ConfigStore:
         old = self.read()
         if not is_valid(self._profile.plain_fields, values.applied_to(old)):
             raise Refused(
-                "The EEPROM holds no valid image to change: it is blank, or a write was broken off.",
+                "The EEPROM holds no valid image to change: it is blank, or a write was interrupted.",
                 kind="no-image",
                 hint="Write a whole golden image first.",
             )
@@ -80,7 +83,7 @@ class ConfigStore:
         return self._run(plan_writes(self._profile, old, new, first, self._anchor()), old, new)
 
     def _nominal(self, old: Memory, values: Values) -> Values:
-        """A blank EEPROM gets every per-pack value. Otherwise only bytes that change their meaning do."""
+        """Return starting values for per-pack fields: all of them if blank, else those whose bytes change meaning."""
         found = self._profile.decode(old, values.raw)
         layout = self._profile.values({**found.raw, **values.raw})
         blank = {old[address] for address in self._anchor()} in ({0x00}, {0xFF})
@@ -91,25 +94,25 @@ class ConfigStore:
         return layout.with_raw({name: nominal[name] for name in due})
 
     def _anchor(self) -> list[int]:
-        """A gain that no working pack has at 0 or 0xFFFF. It is the last per-pack value to be written."""
+        """Return the addresses of a gain that is 0 or 0xFFFF only if blank. It is the last per-pack value written."""
         return list(self._profile.plain_fields[self._profile.settings(SbsSettings).blank_anchor].addresses)
 
     def set_seal(self) -> None:
-        """SEAL shares its byte with settings, and the bus has no checksum, so the marks are off until it is proved."""
+        """Set SEAL. Its byte holds other settings too, so the marks stay cleared until it has been read back."""
         old, (address, seal) = self.read(), seal_bit(self._profile)
         new = old | {address: old[address] | seal}
         with uninterrupted():
             self._run(plan_writes(self._profile, old, new, {}, []), old, new)
 
     def clear_seal(self) -> None:
-        """One byte cannot be half-written, and a wrong one can be mended, so the marks stay as they are."""
+        """Clear SEAL. The marks stay: one byte cannot be half-written, and a wrong one can be rewritten."""
         old, (address, seal) = self.read(), seal_bit(self._profile)
         new = old | {address: old[address] & ~seal}
         if new != old:
             self._run([(range(address, address + 1), new)], old, new)
 
-    def _mended(self, eeprom: Eeprom, holds: Memory) -> Memory:
-        """A corrupted address byte sends a write astray, which spoils one page at most. More is another pack."""
+    def _repair_stray_writes(self, eeprom: Eeprom, holds: Memory) -> Memory:
+        """Repair a write that a corrupted address sent to the wrong page. More than one wrong page is another pack."""
         found = dict(enumerate(eeprom.read(self._size)))
         stray = [address for address in holds if found[address] != holds[address]]
         if len({address // eeprom.page for address in stray}) > 1:
@@ -127,7 +130,7 @@ class ConfigStore:
         for run, source in steps[: len(steps) - len(closing)]:
             eeprom.write(run, holds, source)
         # All is read back before the marks say that it is valid.
-        found = self._mended(eeprom, holds)
+        found = self._repair_stray_writes(eeprom, holds)
         for run, source in closing:
             eeprom.write(run, found, source)
         self.known = found

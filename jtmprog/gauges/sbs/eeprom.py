@@ -1,4 +1,4 @@
-"""A 24xx serial EEPROM with one address byte. It has no checksum, so nothing is believed until it is read twice."""
+"""Reads and writes a 24xx serial EEPROM with one address byte. It has no checksum, so all data is read twice."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -21,15 +21,17 @@ _SMALL_PAGES = (2, 4)
 
 
 def runs(addresses: Collection[int], page: int) -> list[range]:
-    """Stretches of consecutive addresses, none of which crosses a page: a write would wrap there."""
+    """Group addresses into consecutive runs. No run crosses a page boundary, where a write would wrap."""
     grouped = groupby(enumerate(sorted(addresses)), key=lambda pair: (pair[1] - pair[0], pair[1] // page))
     members = ([address for _, address in group] for _, group in grouped)
     return [range(each[0], each[-1] + 1) for each in members]
 
 
 class Eeprom:
+    """One 24xx EEPROM on an I2C bus."""
+
     def __init__(self, bus: I2c, profile: Profile, clock: Clock, tracker: PackStateTracker, *suspects: str) -> None:
-        """`suspects` are the facts that would explain its falling silent."""
+        """`suspects` are the assumed facts to name if it stops answering."""
         settings, self._waits = profile.settings(SbsSettings), profile.waits(SbsWaits)
         self.page, self._address = max(settings.eeprom_page, 1), settings.eeprom_address
         self._bus, self._clock, self._tracker, self._suspects = bus, clock, tracker, suspects
@@ -43,7 +45,7 @@ class Eeprom:
         return True
 
     def read(self, size: int) -> bytes:
-        """The second pass is cut up differently, so that an error which repeats itself cannot agree with itself."""
+        """Read twice and compare. The passes use different chunks, so that a repeated error cannot match itself."""
         for _ in range(TRIES):
             first, second = (self._pass(size, skew) for skew in (0, _CHUNK // 2 - 1))
             if first == second:
@@ -70,8 +72,9 @@ class Eeprom:
         return any(matches() for _ in range(TRIES))
 
     def write(self, span: range, memory: Memory, wanted: Memory) -> None:
-        """Write one run of `wanted` and prove it. `memory` is what the EEPROM holds, and is kept up to date."""
-        if len(parts := runs(span, self.page)) > 1:
+        """Write one run of `wanted` and read it back. `memory` is what the EEPROM holds, and is kept up to date."""
+        parts = runs(span, self.page)
+        if len(parts) > 1:
             for part in parts:
                 self.write(part, memory, wanted)
             return
@@ -87,7 +90,7 @@ class Eeprom:
                 if self._holds(span, wanted):
                     memory.update((address, wanted[address]) for address in span)
                     return
-                if self._mend_wrapped(span, page, memory, wanted):
+                if self._repair_wrapped(span, page, memory, wanted):
                     return
         raise self._failure(span, memory, fault)
 
@@ -101,8 +104,8 @@ class Eeprom:
         self._await_ready()
         return fault
 
-    def _mend_wrapped(self, span: range, page: range, memory: Memory, wanted: Memory) -> bool:
-        """A part with smaller pages than its profile says wraps a run round. If that has happened, mend it."""
+    def _repair_wrapped(self, span: range, page: range, memory: Memory, wanted: Memory) -> bool:
+        """Repair a run that wrapped, on a part with smaller pages than its profile says. Returns whether it had."""
         for size in (size for size in _SMALL_PAGES if len(runs(span, size)) > 1):
             first = span.start - span.start % size
             wrapped = memory | {first + address % size: wanted[address] for address in span}
@@ -130,7 +133,7 @@ class Eeprom:
         return fault or PackFailed(f"The EEPROM reads back wrongly at 0x{span.start:02X}.", kind="mismatch")
 
     def _await_ready(self) -> None:
-        """It acknowledges nothing during its write cycle."""
+        """Poll for the end of the write cycle, during which the EEPROM acknowledges nothing."""
         self._clock.sleep(self._waits.eeprom_write)
         for waited in polls(self._clock, self._waits.eeprom_patience, _POLL):
             with suppress(BusError):

@@ -1,4 +1,4 @@
-"""The JT2002 as a `Gauge`. No command reads its EEPROM, so the dependable route is the EEPROM's own pins."""
+"""The JT2002's `Gauge` driver. No command reads its EEPROM, so verified writes need the EEPROM's own pins."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,7 +9,7 @@ from jtmprog.gauges.gauge import Access, GaugeLink
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sbs.base import ERASED, SmartGauge
 from jtmprog.gauges.sbs.jt2002_calibration import Jt2002Calibration
-from jtmprog.gauges.sbs.jt2002_download import Download
+from jtmprog.gauges.sbs.jt2002_download import DownloadCommand
 from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.profile import Profile
 from jtmprog.profile.fields import Field, Memory, Raw, Text
@@ -20,17 +20,19 @@ _ALSO_RESERVED = 0x70
 
 
 class Jt2002(SmartGauge, Shippable):
+    """The driver of a JT2002."""
+
     fet_bits = ("con", "don")
 
     def __init__(self, profile: Profile, link: GaugeLink) -> None:
         super().__init__(profile, link)
         self.reads_back = self._direct is not None
-        self._download = Download(profile, link, self.battery, self.tracker)
+        self._download = DownloadCommand(profile, link, self.battery, self.tracker)
         self._downloaded = profile.values({})
         self._overlay: dict[str, Raw] = {}
 
     def _gauge_recognised(self) -> bool:
-        """No command names the chip, so this only tells it from a bq2060A and from gauges without a pack status."""
+        """Tell the chip, which has no ID, from a bq2060A and from gauges with no pack status."""
         battery = self.battery
         short = len(self.read_mfg("")) <= self.profile.commands["manufacturer_data"].size
         if not short or not battery.answers(battery.code("pack_status")):
@@ -53,10 +55,10 @@ class Jt2002(SmartGauge, Shippable):
         return vitals and replace(vitals, calibrated=self.battery.bit("battery_status", "initialized"))
 
     def send_reset(self) -> None:
-        self.order("hard_reset")
+        self.send_subcommand("hard_reset")
 
     def _reset_failure(self) -> JtmprogError:
-        failure = PackFailed("The gauge does not restart when told to.", kind="reset-failed")
+        failure = PackFailed("The gauge does not restart after the reset command.", kind="reset-failed")
         if self.loaded_configuration() == ERASED:
             return ChipDiffers(failure.message, "settings.blank_starts_unsealed", hint="Power-cycle it, and run again.")
         return failure
@@ -92,7 +94,7 @@ class Jt2002(SmartGauge, Shippable):
             self.activate()
 
     def put_to_sleep(self, plan: ShippingPlan) -> str:
-        """It has no command for this: it sleeps by itself, until the bus or a current wakes it."""
+        """Restore the broadcasts. There is no sleep command: the chip sleeps until the bus or a current wakes it."""
         self.battery.restore_broadcasts()
         return "asleep within 90 s" if plan.sleep else ""
 
@@ -102,7 +104,7 @@ class Jt2002(SmartGauge, Shippable):
         return super().read() if self.reads_back else self.mirrored(self.profile.plain_fields.values())
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
-        """Whatever can be read at all can be read when sealed."""
+        """Do nothing: the seal hides nothing that can be read without it."""
 
     def check_route(self) -> None:
         if not self.reads_back:
@@ -120,7 +122,8 @@ class Jt2002(SmartGauge, Shippable):
 
     def confirm_loaded(self) -> None:
         super().confirm_loaded()
-        if self._downloaded.raw and (message := self.not_shown(self._downloaded)):
+        message = self.first_mismatch(self._downloaded) if self._downloaded.raw else ""
+        if message:
             raise ChipDiffers(message, "settings.download_frame", "waits.download", hint="Use --eeprom-port.")
 
     def learnt_fields(self) -> tuple[str, ...]:
@@ -128,7 +131,8 @@ class Jt2002(SmartGauge, Shippable):
 
     def _download_seal(self) -> None:
         self.check_route()
-        if (configuration := self.loaded_configuration()) == ERASED:
+        configuration = self.loaded_configuration()
+        if configuration == ERASED:
             raise Refused("The EEPROM holds no valid image to seal.", kind="no-image", hint="Run `jtmprog program`.")
         self.tracker.begin_seal()
         self._download.send(self._seal_address, bytes([configuration | self._seal_bit]))

@@ -1,4 +1,4 @@
-"""Calibrating a JT2002: one sequence of standard signals on the bare module, from which the chip computes it all."""
+"""Calibration of a JT2002: the bench applies four standard signals to the bare board, and the chip does the rest."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from jtmprog.bus.protocol import retrying
 from jtmprog.errors import ChipDiffers, Refused
 from jtmprog.files.units import Celsius, Millivolts
 from jtmprog.gauges.abilities import Calibration
-from jtmprog.gauges.closed_loop import Loop, Probe, Sample, Stage, needs_of, require_passed
+from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Sample, bench_needs, require_passed
 from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sampler import Meters, Sampler
@@ -29,6 +29,8 @@ _HIGH_CELL_MV, _LOW_CELL_MV, _HOTTEST = 4600, 2500, 0
 
 
 class Jt2002CalibrationSettings(Facts):
+    """The standard signals, from the profile's `settings`."""
+
     standard_cell_high: Millivolts
     standard_cell_low: Millivolts
     standard_temperature_low: Celsius
@@ -36,11 +38,13 @@ class Jt2002CalibrationSettings(Facts):
 
 
 class Jt2002CalibrationWaits(Facts):
+    """The profile's wait after each calibration command, in seconds."""
+
     calibration_step: Seconds
 
 
-def clear_of_the_signals(values: Values) -> dict[str, Raw]:
-    """The image's cut-offs, widened so that the gauge keeps its FETs on through the whole sequence."""
+def widened_cut_offs(values: Values) -> dict[str, Raw]:
+    """Return the image's cut-offs, widened so that the gauge keeps its FETs on through the whole sequence."""
     if "max_temperature" not in values:  # over SMBus alone they cannot be read, and so could not be put back
         return {}
     lcc, raw = int(values.number("pack_configuration.lcc")), values.raw
@@ -56,8 +60,10 @@ def clear_of_the_signals(values: Values) -> dict[str, Raw]:
 
 
 class Jt2002Calibration(Calibration):
+    """Runs the JT2002's own calibration sequence, and checks the result against the meters."""
+
     def __init__(self, gauge: SmartGauge, overlay: dict[str, Raw], plan: CalibrationPlan, values: Values) -> None:
-        """Whatever is in `overlay` goes into the pack in place of the value that is written."""
+        """`overlay` is shared with the driver, which writes its values in place of the image's."""
         self._gauge, self._battery, self._clock, self._profile = gauge, gauge.battery, gauge.clock, gauge.profile
         self._overlay, self._plan, self._values = overlay, plan, values
         self._step_time = gauge.profile.waits(Jt2002CalibrationWaits).calibration_step
@@ -77,17 +83,18 @@ class Jt2002Calibration(Calibration):
         }
 
     def needs(self) -> Needs:
-        if findings := check_calibration(self._profile, CalibrationPlan.everything(), self._values):
+        findings = check_calibration(self._profile, CalibrationPlan.everything(), self._values)
+        if findings:
             raise Refused(findings[0].message, kind="out-of-range", hint="Fit a smaller sense resistor.")
         signals: dict[Quantity, float] = {"current": self._profile.common.standard_current, "temperature": 0}
         signals |= dict(zip(TAPS, self._steps["cal_voltage_low"].taps_mv or (), strict=True))
         tolerances = {quantity: self._allowed(quantity, signal) for quantity, signal in signals.items()}
         sequence = Needs(tuple(self._steps.values()), (*TAPS, "current", "temperature"), tolerances)
-        return sequence + needs_of([self._stage(point) for point in self._points])
+        return sequence + bench_needs([self._check_point(point) for point in self._points])
 
     @contextmanager
     def _preparation(self, sampler: Sampler) -> Iterator[None]:
-        self._overlay.update(clear_of_the_signals(self._values))
+        self._overlay.update(widened_cut_offs(self._values))
         with cleaning_up(self._put_cut_offs_back, "put the image's cut-offs back"):
             yield
 
@@ -119,15 +126,15 @@ class Jt2002Calibration(Calibration):
         with cleaning_up(lambda: self._restore(old), "put the old calibration back", on_success=False):
             results = self._compute(sampler)
             if any(result.passed is False for result in results) or not self._marked():
-                results = self._again_slowly(sampler, old)
+                results = self._retry_slowly(sampler, old)
             if not self._marked():
                 raise ChipDiffers("The gauge did not mark itself calibrated.", "waits.calibration_step")
             for result in results:
                 report(replace(result, before=before.get(result.name)))
             require_passed(results)
 
-    def _again_slowly(self, sampler: Sampler, old: Values) -> list[Measurement]:
-        """No document gives these times, and a chip that was hurried has computed from the wrong signals."""
+    def _retry_slowly(self, sampler: Sampler, old: Values) -> list[Measurement]:
+        """Repeat the sequence with longer waits. No document gives them, and a slow chip samples the wrong signals."""
         tracker = self._gauge.tracker
         sampler.period, self._step_time = max(sampler.period, _SLOW_PERIOD), max(self._step_time, _SLOW_STEP)
         if self._gauge.reads_back:  # on those constants it could open its FETs
@@ -142,8 +149,8 @@ class Jt2002Calibration(Calibration):
         return results
 
     def _sample_standards(self, sampler: Sampler) -> dict[str, float]:
-        """Returns the gauge's errors under the last of them."""
-        last, before = self._stage("charge"), {}
+        """Have the chip sample each standard signal. Returns its errors under the last one."""
+        last, before = self._check_point("charge"), {}
         for name, stimulus in self._steps.items():
             sampler.apply(stimulus)
             standards = _standards(stimulus)
@@ -162,8 +169,8 @@ class Jt2002Calibration(Calibration):
         return self._check_points(sampler)
 
     def _check_points(self, sampler: Sampler) -> list[Measurement]:
-        loop = Loop(sampler, self._gauge.tracker, 1)
-        return [each for point in self._points for each in loop.check(self._stage(point))]
+        loop = CalibrationLoop(sampler, self._gauge.tracker, 1)
+        return [each for point in self._points for each in loop.check(self._check_point(point))]
 
     def check(self, sampler: Sampler) -> list[Measurement]:
         # The pack runs on its own cut-offs now, so the ends of the lines would have it open a FET.
@@ -182,8 +189,8 @@ class Jt2002Calibration(Calibration):
         return self._battery.bit("battery_status", "initialized")
 
     def _send(self, name: str) -> None:
-        """Each step only takes a sample or computes from those taken, so it is safe to repeat."""
-        retrying(lambda: self._gauge.order(name), self._clock)
+        """Send one calibration command. Each only samples or calculates, so it is safe to repeat."""
+        retrying(lambda: self._gauge.send_subcommand(name), self._clock)
         self._clock.sleep(self._step_time)
 
     def _restore(self, old: Values) -> None:
@@ -197,7 +204,7 @@ class Jt2002Calibration(Calibration):
         return limits.plausible + limits.plausible_share * abs(standard)
 
     def _require_standard(self, standards: Meters, meters: Meters) -> None:
-        """The chip takes the signals to be exact, so an error in one would be calibrated into the pack."""
+        """Refuse a signal that is off its standard value. The chip takes it as exact, and would store the error."""
         for quantity, standard in standards.items():
             found, allowed = meters[quantity], self._allowed(quantity, standard)
             if abs(found - standard) > allowed:
@@ -210,8 +217,8 @@ class Jt2002Calibration(Calibration):
                     hint=hint,
                 )
 
-    def _stage(self, point: str) -> Stage:
-        """The datasheet's accuracy is 1 % of the design voltage or capacity, unless the plan asks for another."""
+    def _check_point(self, point: str) -> CalibrationPoint:
+        """Return a point to check. The default tolerance is the datasheet's 1 % of the design voltage or capacity."""
         plan, channels, word = self._plan, self._profile.spec.channels, self._battery.word
         volts = (plan.voltage and plan.voltage.tolerance) or float(self._values.number("design_voltage")) / 100
         amps = (plan.current and plan.current.tolerance) or float(self._values.number("design_capacity")) / 100
@@ -224,11 +231,13 @@ class Jt2002Calibration(Calibration):
         probes.append(Probe("current", lambda: signed(word("current")), "current", channels["current"], amps))
         limits = channels["temperature"]
         probes.append(Probe("temperature", lambda: celsius(word("temperature")), "temperature", limits, degrees))
-        return Stage(self._points[point], [replace(probe, name=f"{probe.name}_in_{point}") for probe in probes])
+        return CalibrationPoint(
+            self._points[point], [replace(probe, name=f"{probe.name}_in_{point}") for probe in probes]
+        )
 
 
 def _standards(stimulus: Stimulus) -> Meters:
-    """What the chip samples in a step."""
+    """Return the quantities that the chip samples in a step, with their standard values."""
     if stimulus.current_ma and stimulus.temperature_c is not None:
         return {"current": stimulus.current_ma, "temperature": stimulus.temperature_c}
     return dict(zip(TAPS, stimulus.taps_mv or (), strict=False))

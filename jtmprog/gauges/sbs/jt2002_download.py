@@ -14,14 +14,20 @@ from jtmprog.profile.values import Values
 
 
 class DownloadSettings(Facts):
+    """The profile setting that gives the order of the download frame's parts."""
+
     download_frame: Texts
 
 
 class DownloadWaits(Facts):
+    """The profile's wait after each download, in seconds."""
+
     download: Seconds
 
 
-class Download:
+class DownloadCommand:
+    """Writes a JT2002's EEPROM over SMBus, with no read-back."""
+
     def __init__(self, profile: Profile, link: GaugeLink, battery: SbsCommands, tracker: PackStateTracker) -> None:
         self._profile, self._link, self._battery, self._tracker = profile, link, battery, tracker
         self._frame, self._wait = (
@@ -30,7 +36,7 @@ class Download:
         )
 
     def check(self) -> bytes:
-        """Returns the access code."""
+        """Refuse unless the command may be used. Returns the access code."""
         if self._link.keys is None or self._link.keys.access_code is None:
             raise Refused(
                 "Over SMBus a JT2002 takes data only with the vendor's access code, and cannot read it back.",
@@ -43,11 +49,11 @@ class Download:
         return self._link.keys.access_code
 
     def _marks(self, values: Values) -> Values:
-        """What tells the gauge that its EEPROM holds an image."""
+        """Return the values that tell the gauge that its EEPROM holds an image."""
         return self._profile.values({f.name: f.default or 0 for f in values.fields.values() if f.owner == "mark"})
 
     def write(self, values: Values, shown: Memory) -> list[str]:
-        """`shown` is what the running gauge shows of its EEPROM."""
+        """Download the values. `shown` is the part of the EEPROM that the running gauge shows."""
         profile = self._profile
         anchor = profile.plain_fields["cycle_count"]  # the one per-pack count that a command shows
         blank = anchor.get(shown) == 0xFFFF

@@ -4,6 +4,8 @@ from jtmprog.profile.settings import Boolean, Facts, Integer, Seconds
 
 
 class SbsSettings(Facts):
+    """The profile `settings` that the bq2060A and JT2002 share."""
+
     address: Integer
     pec: Boolean
     eeprom_address: Integer
@@ -13,6 +15,8 @@ class SbsSettings(Facts):
 
 
 class SbsWaits(Facts):
+    """The profile `waits` that the bq2060A and JT2002 share, in seconds."""
+
     reset: Seconds
     patience: Seconds
     update: Seconds

@@ -1,4 +1,4 @@
-"""Timing the ticks of a bq2060A's charge counter, which counts one for each while its gain in RAM is 1."""
+"""Measures the tick rate of a bq2060A's charge counter (VFC), to calibrate its gain."""
 
 import math
 from collections.abc import Callable
@@ -10,17 +10,21 @@ from jtmprog.gauges.readings import signed
 from jtmprog.gauges.sbs.battery import SbsCommands
 
 _POLL = 0.004
-_DOUBT = 0.003  # the most by which the time of a sample may be out, as a share of it
+_MAX_UNCERTAINTY = 0.003  # of a sample's duration, as a fraction
 _MOST_TICKS = 60
 
 
 class Tick(NamedTuple):
+    """The time of one change of the counter, and its new count."""
+
     moment: float
-    doubt: float  # it came no further than this from that moment
+    uncertainty: float  # of `moment`, either way, in seconds
     counted: int
 
 
 class TickTimer:
+    """Times ticks by polling the counter, which counts one for each while the gain in RAM is 1."""
+
     def __init__(self, battery: SbsCommands, clock: Clock, fewest: int, watch: Callable[[], None]) -> None:
         """`watch` is called before each wait for a tick, and when none comes."""
         self._watch = watch
@@ -28,19 +32,19 @@ class TickTimer:
         self._first: Tick | None = None
 
     def start(self, spacing: float) -> None:
-        """`spacing` is about how many seconds apart the ticks are."""
+        """Wait for the first tick. `spacing` is the expected time between ticks, in seconds."""
         self._first = self._next(spacing)
 
     def rate(self, spacing: float) -> float:
-        """Ticks a second since the start or the last call. A slow bus or a busy PC makes it wait for more of them."""
+        """Return the ticks per second since the start or the last call. With a slow bus or a busy PC it counts more."""
         first = self._first or self._next(spacing)
         self._clock.sleep(first.moment + (self._fewest - 0.25) * spacing - self._clock.now())
         while True:
             last = self._first = self._next(spacing)
             ticks, seconds = signed((last.counted - first.counted) & 0xFFFF), last.moment - first.moment
-            if first.doubt + last.doubt <= _DOUBT * seconds or abs(ticks) >= _MOST_TICKS:
+            if first.uncertainty + last.uncertainty <= _MAX_UNCERTAINTY * seconds or abs(ticks) >= _MOST_TICKS:
                 return ticks / seconds
-            if first.doubt > 4 * last.doubt + _POLL:  # the PC paused at the first tick, so start again
+            if first.uncertainty > 4 * last.uncertainty + _POLL:  # the PC paused at the first tick, so start again
                 first = last
             self._clock.sleep(0.75 * spacing)
 
@@ -51,10 +55,11 @@ class TickTimer:
         while self._clock.now() < deadline:
             self._clock.sleep(_POLL)
             before, asked = asked, self._clock.now()
-            seen, answered = self._battery.glimpse("charge_counter"), self._clock.now()
-            # The time that every reading takes is the same at both ends of a sample, so it adds no doubt.
+            seen, answered = self._battery.unchecked_word("charge_counter"), self._clock.now()
+            # The time that every reading takes is the same at both ends of a sample, so it adds no uncertainty.
             quickest = min(quickest, answered - asked, asked - before)
-            if seen != count and (now := self._battery.word("charge_counter")) != count:
+            now = self._battery.word("charge_counter") if seen != count else count
+            if now != count:
                 return Tick((before + answered) / 2, (answered - before - quickest) / 2, now)
         self._watch()
         message = "The charge counter does not tick, so no current flows or the VFC is faulty."

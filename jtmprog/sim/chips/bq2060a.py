@@ -28,6 +28,8 @@ def _signed(byte: int) -> int:
 
 
 class SimBq2060a(SimSmartGauge):
+    """A simulated bq2060A, on SMBus and HDQ16."""
+
     chip = "bq2060a"
     period = 2.25
     configuration_at = 0x3F
@@ -62,7 +64,7 @@ class SimBq2060a(SimSmartGauge):
         self._recent: list[tuple[int, int]] = []
         self._ticks, self._counter, self._offset_reading = self.random.random(), 0, 0
 
-    def _acting(self, name: str, count: float, nominal: float) -> float:
+    def _effective(self, name: str, count: float, nominal: float) -> float:
         return nominal + self._response[name] * (count - nominal)
 
     def sense(self, signals: Signals) -> tuple[list[float], float, float]:
@@ -74,13 +76,13 @@ class SimBq2060a(SimSmartGauge):
         for index, divider in enumerate((8, 8, 16, 16)):
             millivolts = true_taps[index] if lithium and index < len(true_taps) else true_taps[-1]
             count = millivolts / divider * 32768 / 1250 * e[f"tap{index + 1}_gain"] + offset + self.jitter(0.6)
-            gain = self._acting("voltage", ram[0x43] + 8 * factors[index], 20_000)
+            gain = self._effective("voltage", ram[0x43] + 8 * factors[index], 20_000)
             taps.append(min(count, 32767) * gain * divider / 8 / 65536)
         count = signals.current_ma * e["sense_milliohms"] * 16384 / 625_000 + offset + self.jitter(0.6)
         self._offset_reading = round(offset + self.jitter(0.6))
         celsius = self.battery.thermistor(signals) + e["temperature_c"] + self.jitter(0.06)
-        celsius += self._acting("temperature", _signed(ram[0x40] >> 8), 0) / 10
-        gain = self._acting("current", ram[0x44], 625_000 / self._nominal_milliohms)
+        celsius += self._effective("temperature", _signed(ram[0x40] >> 8), 0) / 10
+        gain = self._effective("current", ram[0x44], 625_000 / self._nominal_milliohms)
         return taps, count * gain / 16384 if abs(count) > 2 else 0, celsius
 
     def cut_offs(self, values: Values) -> CutOffs:
@@ -225,7 +227,7 @@ class SimBq2060a(SimSmartGauge):
         return {**status, "vfc_calibration": vfc, "storage_mode": storage}
 
     def dump(self) -> dict[str, Any]:
-        """Between two commands the pack is off the fixture for long enough to finish what it was told to do."""
+        """Return the state to save. Pending commands are finished first: the pack has time between two runs."""
         if self._command_due < math.inf:
             self._command_due = self.clock.now()
             self.catch_up()

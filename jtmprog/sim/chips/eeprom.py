@@ -1,4 +1,4 @@
-"""A simulated 24LC02B."""
+"""A simulated 24LC02B serial EEPROM."""
 
 from jtmprog.clock import Clock
 from jtmprog.sim.chips.unlike import Unlike
@@ -8,6 +8,8 @@ _WRITE_CYCLE = 0.004
 
 
 class SimEeprom:
+    """A 256-byte EEPROM with page writes, a write cycle and a write-protect pin."""
+
     def __init__(self, clock: Clock, *, write_protected: bool, unlike: Unlike) -> None:
         self._page = unlike.choice("eeprom_page", (2, 4), _PAGE)
         self._write_cycle = unlike.between("eeprom_patience", 0.03, 0.1, _WRITE_CYCLE)
@@ -51,7 +53,7 @@ class SimEeprom:
         return 0.0
 
     def lose_power(self, needed: float = 0) -> None:
-        """A write is lost if its cycle is not over, or if it began less than `needed` seconds ago."""
+        """Undo the last write if its cycle is not over, or if it began less than `needed` seconds ago."""
         if self._clock.now() - self.written_at < max(needed, self._write_cycle) - 1e-6:
             for address, byte in self._replaced.items():
                 self.data[address] = byte

@@ -35,6 +35,8 @@ _STANDARDS = {
 
 
 class SimJt2002(SimSmartGauge):
+    """A simulated JT2002, on SMBus."""
+
     chip = "jt2002"
     configuration_at = 0x1E
     strings: ClassVar = {0x20: (0x20, 9), 0x21: (0x30, 7), 0x22: (0x40, 5), 0x23: (0x50, 5)}
@@ -46,7 +48,7 @@ class SimJt2002(SimSmartGauge):
         super().__init__(battery, build)
 
     def draw_errors(self, build: Build) -> dict[str, float]:
-        """The four taps share one converter, and differ only by their dividers."""
+        """Draw the converter's errors. The four taps share one converter, and differ only by their dividers."""
         gains = {f"{channel}_gain": 1 + self.error(0.025, 0.05) for channel in _NOMINAL}
         gains |= {f"v{n}_gain": gains["v1_gain"] + self.error(0, 0.002) for n in (2, 3, 4)}
         return gains | {f"{channel}_offset": self.error(5, 30) for channel in _NOMINAL}

@@ -1,4 +1,4 @@
-"""A simulated JTM6002 as its buses see it: registers, subcommands and access modes (datasheet 4.4 and 5)."""
+"""The bus interface of a simulated JTM6002: registers, subcommands and access modes (datasheet 4.4 and 5)."""
 
 import hashlib
 import hmac
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from jtmprog.sim.battery import Battery
-from jtmprog.sim.chips.jtm6002_core import FULLSLEEP, HIBERNATE, SHUTDOWN, SWI_INTERRUPT, Core
+from jtmprog.sim.chips.jtm6002_core import FULLSLEEP, HIBERNATE, SHUTDOWN, SWI_INTERRUPT, Jtm6002Core
 from jtmprog.sim.chips.jtm6002_gauging import OTC, OTD, SOC1
 from jtmprog.sim.chips.simulator import Simulator
 from jtmprog.sim.options import Build
@@ -14,7 +14,7 @@ from jtmprog.sim.targets import I2cTarget
 
 _ADDRESS = 0x55
 _KEYS, _INFO, _NAME = 112 * 256, 58 * 256, 48 * 256 + 29
-# A hair under each stated time, so that a host which waits exactly that long is not failed by rounding.
+# Just under each stated time, so that a host which waits exactly that long is not failed by rounding.
 _WRITE_TIME, _SELECT_TIME, _DIGEST_TIME, _BOOT_TIME, _CALIBRATION_TIME = 0.11999, 0.01499, 0.04499, 0.25, 1.0
 _CALIBRATION_TIMEOUT, _WAKE_STRETCH = 300, 0.007
 _ACCESS_BITS = {"sealed": 0x6000, "unsealed": 0x4000, "full-access": 0}
@@ -31,10 +31,12 @@ _WHEN_SEALED = {0x0000, 0x0001, 0x0002, 0x0003, 0x0008, 0x000C, *range(0x0011, 0
 
 
 class SimJtm6002:
+    """A simulated JTM6002, on SMBus and SWI."""
+
     eeprom: I2cTarget | None = None
 
     def __init__(self, battery: Battery, build: Build) -> None:
-        self.core, self._build = Core(battery, build), build
+        self.core, self._build = Jtm6002Core(battery, build), build
         self._unlike = unlike = build.unlike
         self.device_type = 0x0612 if "device_types" in unlike else 0x3602
         self._address = unlike.choice("address", (0x36, 0x54, 0x5A), _ADDRESS)
@@ -155,7 +157,7 @@ class SimJtm6002:
         return self._answer if self._clock.now() >= self._answer_ready else self._stale_answer
 
     def _get_from_buffer(self, offset: int) -> int:
-        """The byte after the block is its checksum."""
+        """Return a byte of the block buffer. Offset 32 is its checksum."""
         now = self._clock.now()
         if self._digest and now >= self._digest[0]:
             self._buffer[:20], self._digest = self._digest[1], None
@@ -313,7 +315,7 @@ class SimJtm6002:
             name, reading = ("ext_temp_offset", external) if word == 0x0064 else ("int_temp_offset", internal)
             core.store_setting(name, core.setting(name) + reference - 2731.5 - reading)
 
-    # The simulator's own view
+    # Direct access, for tests and saved packs
 
     def stored(self) -> dict[int, int]:
         return dict(self.core.flash)

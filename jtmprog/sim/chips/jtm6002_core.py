@@ -1,4 +1,4 @@
-"""The inside of a simulated JTM6002: its flash, its imperfect converters, and its power modes (datasheet 6)."""
+"""The flash, converters and power modes of a simulated JTM6002 (datasheet 6)."""
 
 import random
 from collections.abc import Mapping
@@ -8,8 +8,8 @@ from functools import cache
 from jtmprog.profile import load_profile
 from jtmprog.profile.fields import Field, Integer
 from jtmprog.sim.battery import Battery, Signals
-from jtmprog.sim.chips.arithmetic import either_way
-from jtmprog.sim.chips.jtm6002_gauging import OCVTAKEN, Gauging
+from jtmprog.sim.chips.arithmetic import signed_error
+from jtmprog.sim.chips.jtm6002_gauging import OCVTAKEN, Jtm6002Gauging
 from jtmprog.sim.options import Build
 
 SHUTDOWN, HIBERNATE, FULLSLEEP, SWI_INTERRUPT = 0x80, 0x40, 0x20, 0x100
@@ -34,7 +34,7 @@ def _fields(numbers_reversed: bool, keys_reversed: bool) -> dict[str, Field]:
 
 @cache
 def _factory(*order: bool) -> tuple[dict[int, int], list[int]]:
-    """The documented bytes at their defaults, and the addresses of the other bytes in their blocks."""
+    """Return the documented bytes at their defaults, and the addresses of the other bytes in their blocks."""
     memory: dict[int, int] = {}
     for field in _fields(*order).values():
         field.put(memory, field.default or 0)
@@ -48,7 +48,9 @@ def _numbers_in(subclass: int | None, *order: bool) -> list[Integer]:
     return [field for field in numbers if subclass in (None, field.addresses[0] >> 8)]
 
 
-class Core:
+class Jtm6002Core:
+    """The state of a simulated JTM6002 behind its registers. Its converters have seeded errors."""
+
     def __init__(self, battery: Battery, build: Build) -> None:
         self.battery, self.clock = battery, battery.clock
         self._random = rng = random.Random(build.seed)
@@ -67,11 +69,11 @@ class Core:
         if "text_padding" in unlike:
             self.flash[_fields(*self._order)["device_name"].addresses[-1]] = 0x20
         self.errors = {
-            "voltage_gain": 1 + either_way(rng, 0.004, 0.015),
-            "current_gain": 1 + either_way(rng, 0.025, 0.05),
-            "current_offset_ma": either_way(rng, 4, 8),
-            "external_c": either_way(rng, 1.3, 3),
-            "internal_c": either_way(rng, 1.5, 5),
+            "voltage_gain": 1 + signed_error(rng, 0.004, 0.015),
+            "current_gain": 1 + signed_error(rng, 0.025, 0.05),
+            "current_offset_ma": signed_error(rng, 4, 8),
+            "external_c": signed_error(rng, 1.3, 3),
+            "internal_c": signed_error(rng, 1.5, 5),
         }
         far_out = {"voltage": {"voltage_gain": 1.04}, "current": {"current_gain": 1.25}}
         far_out |= {"offset": {"current_offset_ma": 20}, "temperature": {"internal_c": 10}}
@@ -96,7 +98,7 @@ class Core:
         self.at_rate = 0
         self._time = self._heard = self._updated = self._slept = now
         self._due = now + self._random.uniform(0.05, 1)
-        self.gauging = Gauging(self._settings, self.battery.voltage_mv)
+        self.gauging = Jtm6002Gauging(self._settings, self.battery.voltage_mv)
         self._measure(self.battery.now(), 0)
 
     def _read_settings(self, first: int | None = None) -> None:
@@ -111,7 +113,7 @@ class Core:
         return bytes(map(self.flash.__getitem__, range(first, first + 32))) if first in self.flash else bytes(32)
 
     def store(self, changes: Mapping[int, int]) -> bool:
-        """Below Flash Update OK Voltage nothing happens, and nothing says so (5.3.3.9)."""
+        """Write to the flash. Below Flash Update OK Voltage the write is ignored with no error (5.3.3.9)."""
         first = min(changes)
         if self.gauging.voltage < self._settings["flash_update_ok_voltage"] or first not in self.flash:
             return False
@@ -132,7 +134,7 @@ class Core:
         self.store(changes)
 
     def wander(self) -> None:
-        """The converter's offset moves as it starts, and the chip takes that out by itself."""
+        """Move the converter's offset, and the stored offset with it, as a chip that calibrates itself at start."""
         if self._wander:
             self._drift += self._wander * self._response["cc_offset"]
             _fields(*self._order)["cc_offset"].put(self.flash, self._settings["cc_offset"] + self._wander)
@@ -150,12 +152,12 @@ class Core:
     def current_count(self, milliamps: float) -> float:
         return 2 * (milliamps * self.errors["current_gain"] + self.errors["current_offset_ma"]) + self._drift
 
-    def _acting(self, name: str) -> float:
+    def _effective(self, name: str) -> float:
         return _NOMINAL[name] + self._response[name] * (self._settings[name] - _NOMINAL[name])
 
     def sensed(self, milliamps: float, seen: Signals | None = None) -> tuple[float, float, float, float]:
-        """Voltage, current, and the external and internal temperatures, through the stored constants."""
-        s, e, seen, acting = self._settings, self.errors, seen or self.battery.now(), self._acting
+        """Return the voltage, current, external and internal temperature, as read with the stored constants."""
+        s, e, seen, acting = self._settings, self.errors, seen or self.battery.now(), self._effective
         return (
             seen.taps_mv[-1] * e["voltage_gain"] * acting("pack_v_gain") / 20299 + s["pack_v_offset"],
             (self.current_count(milliamps) - acting("cc_offset") - s["board_offset"]) * acting("ccgain") / 16384,
@@ -201,7 +203,7 @@ class Core:
             if not current and now - self._due > _LONG_REST:
                 self._due += (now - self._due) / 2 // period * period
         self._time = now
-        self._doze(now)
+        self._sleep_deeper(now)
 
     def _wake(self, when: float) -> None:
         self.mode, self._updated, self._due = "normal", when, when + 1
@@ -212,9 +214,9 @@ class Core:
             self.mode = "normal"
         elif self.mode == "normal":
             self.mode, self._slept = "sleep", self._time
-        self._doze(self._time)
+        self._sleep_deeper(self._time)
 
-    def _doze(self, now: float) -> None:
+    def _sleep_deeper(self, now: float) -> None:
         if self.mode in ("normal", "hibernate") or now - self._heard < _DISCONNECTED_AFTER:
             return
         s, gauging = self._settings, self.gauging
@@ -225,7 +227,7 @@ class Core:
             self.mode = "hibernate"
 
     def hear(self) -> bool:
-        """Something happens on a bus. Returns whether that wakes the chip from a deep sleep."""
+        """Note bus activity. Returns whether it wakes the chip from full sleep or hibernation."""
         now = self.clock.now()
         if self.mode != "normal" or now >= self._due:
             self.catch_up()

@@ -1,4 +1,4 @@
-"""What a simulated JTM6002 works out from its measurements: charge, times and flags (datasheet 4.1 to 4.3)."""
+"""The gauging of a simulated JTM6002: charge, times and flags from its measurements (datasheet 4.1 to 4.3)."""
 
 from collections.abc import Mapping
 
@@ -8,8 +8,8 @@ OTC, OTD, CHG_INH, XCHG, FC, CHG, OCVTAKEN, SOC1, SOCF, DSG = (1 << bit for bit 
 _OCV_AFTER = 360
 
 
-class Gauging:
-    """`settings` are raw counts by field name. Temperatures are in 0.1 °C, as the settings have them."""
+class Jtm6002Gauging:
+    """The charge and flags of one chip. `settings` are raw counts by field name; temperatures are in 0.1 °C."""
 
     def __init__(self, settings: Mapping[str, int], millivolts: float) -> None:
         self.settings = settings
@@ -22,8 +22,8 @@ class Gauging:
         self._lasted: dict[str, float] = {}
         self._charged = False
 
-    def _for(self, name: str, holds: bool, seconds: float) -> float:
-        """How long a condition has lasted, or -1."""
+    def _duration(self, name: str, holds: bool, seconds: float) -> float:
+        """Return how long a condition has held, or -1 if it does not hold."""
         self._lasted[name] = max(self._lasted.get(name, -1), 0) + seconds if holds else -1
         return self._lasted[name]
 
@@ -46,32 +46,32 @@ class Gauging:
         if 2 * s["initial_standby"] <= current < -s["deadband"]:
             self.standby = 0.93 * self.standby + 0.07 * current
         self._latch(DSG, current < -s["dsg_current_threshold"], True)
-        resting = self._for("rest", abs(current) < s["quit_current"], seconds)
+        resting = self._duration("rest", abs(current) < s["quit_current"], seconds)
         self._latch(
             OCVTAKEN, resting >= s["dsg_relax_time"] + _OCV_AFTER, 0 <= resting < s["dsg_relax_time"] + _OCV_AFTER
         )
         self._latch(SOC1, self.remaining <= s["soc1_set_threshold"], self.remaining >= s["soc1_clear_threshold"])
         self._latch(SOCF, self.remaining <= s["socf_set_threshold"], self.remaining >= s["socf_clear_threshold"])
-        self._judge_temperature(seconds)
-        self._judge_charge(seconds)
+        self._update_temperature_flags(seconds)
+        self._update_charge_flags(seconds)
 
-    def _judge_temperature(self, seconds: float) -> None:
+    def _update_temperature_flags(self, seconds: float) -> None:
         s, t = self.settings, self.temperature
         for flag, side, flowing in (
             (OTC, "chg", self.current >= s["chg_current_threshold"]),
             (OTD, "dsg", self.current <= -s["dsg_current_threshold"]),
         ):
-            lasted = self._for(side, flowing and t >= s[f"ot_{side}"], seconds)
+            lasted = self._duration(side, flowing and t >= s[f"ot_{side}"], seconds)
             self._latch(flag, 0 < s[f"ot_{side}_time"] <= lasted, t <= s[f"ot_{side}_recovery"])
         low, high = s["chg_inhibit_temp_low"], s["chg_inhibit_temp_high"]
         mild = low + s["temp_hys"] <= t <= high - s["temp_hys"]
         self._latch(CHG_INH, not low < t < high, mild)
         self._latch(XCHG, not s["suspend_low_temp"] < t < s["suspend_high_temp"], mild)
 
-    def _judge_charge(self, seconds: float) -> None:
+    def _update_charge_flags(self, seconds: float) -> None:
         s = self.settings
         near_full = self.voltage > s["charging_voltage"] - s["taper_voltage"]
-        tapering = self._for("taper", near_full and 0 < self.current < s["taper_current"], seconds)
+        tapering = self._duration("taper", near_full and 0 < self.current < s["taper_current"], seconds)
         ended = tapering >= 2 * s["current_taper_window"] and self.current * tapering / 36 >= s["min_taper_capacity"]
         if ended and s["pack_configuration"] & 0x10:
             self.share = 1
@@ -81,7 +81,7 @@ class Gauging:
         self._latch(CHG, not self._charged and not self.flags & (OTC | CHG_INH | XCHG), True)
 
     def words(self, at_rate: int) -> dict[int, float]:
-        """What it works out for Table 6, by command code."""
+        """Return the values of the standard commands (datasheet table 6), by code."""
         s = self.settings
         left, full = (max(each - s["reserve_cap_mah"], 0) for each in (self.remaining, s["qmax0"]))
         energy, power = left * self.voltage / 1000, self.current * self.voltage / 1000

@@ -1,4 +1,4 @@
-"""What the simulated smart-battery gauges share: SMBus with PEC, and the SBS commands over a simple coulomb counter."""
+"""The base of the simulated bq2060A and JT2002: SBS commands, a coulomb counter, and FET control."""
 
 import random
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 from jtmprog.profile import load_profile
 from jtmprog.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
-from jtmprog.sim.chips.arithmetic import either_way, minutes
+from jtmprog.sim.chips.arithmetic import minutes, signed_error
 from jtmprog.sim.chips.eeprom import SimEeprom
 from jtmprog.sim.chips.smbus import ACCESS_DENIED, RESERVED, SmbusSlave
 from jtmprog.sim.options import Build
@@ -17,7 +17,7 @@ _ALARM_MODE_LAPSES = 45
 
 
 class CutOffs(NamedTuple):
-    """Beyond these, in mV and °C, the gauge opens a FET."""
+    """The limits, in mV and °C, beyond which the gauge opens a FET."""
 
     cell_high: float
     cell_low: float
@@ -31,6 +31,8 @@ def _flags(bits: dict[int, object]) -> int:
 
 
 class SimSmartGauge(SmbusSlave):
+    """A simulated smart-battery gauge with its EEPROM."""
+
     chip: ClassVar[str]
     period: float
     configuration_at: ClassVar[int]
@@ -50,7 +52,7 @@ class SimSmartGauge(SmbusSlave):
         self.preset({})
 
     def error(self, least: float, most: float) -> float:
-        return either_way(self.random, least, most)
+        return signed_error(self.random, least, most)
 
     def jitter(self, size: float) -> float:
         return self.random.uniform(-size, size) * self.noise
@@ -61,7 +63,7 @@ class SimSmartGauge(SmbusSlave):
         raise NotImplementedError
 
     def sense(self, signals: Signals) -> tuple[list[float], float, float]:
-        """The four taps in mV, the current in mA and the temperature in °C, through the loaded constants."""
+        """Return the four taps in mV, the current in mA and the temperature in °C, with the loaded constants."""
         raise NotImplementedError
 
     def cut_offs(self, values: Values) -> CutOffs:
@@ -71,7 +73,7 @@ class SimSmartGauge(SmbusSlave):
         raise NotImplementedError
 
     def accepts(self, code: int) -> bool:
-        """Whether a write to this command is taken now."""
+        """Return whether a write to this command is accepted now."""
         return code <= 0x04
 
     def receive(self, code: int, data: bytes) -> None:
@@ -87,7 +89,7 @@ class SimSmartGauge(SmbusSlave):
         self.restart()
 
     def restart(self, image: bytes | None = None) -> None:
-        """The one moment at which the EEPROM is read."""
+        """Restart the gauge and load the EEPROM, which is read at no other time."""
         self.resets += 1
         self.loaded = bytes(self.rom.data) if image is None else image
         values = load_profile(self.chip).decode(dict(enumerate(self.loaded)))
@@ -120,7 +122,7 @@ class SimSmartGauge(SmbusSlave):
         self._drive_fets()
 
     def _already_running(self) -> None:
-        """As if it had been started a while ago, so that nobody knows when its conversions end."""
+        """Put the gauge at a random point of its conversion cycle, as if it had started a while ago."""
         self.silent_until = self.clock.now()
         self._due = self.clock.now() + self.random.uniform(0.05, 1) * self.period
         self._convert(self.battery.now())
@@ -130,7 +132,8 @@ class SimSmartGauge(SmbusSlave):
 
     def _convert(self, signals: Signals) -> None:
         self.taps, self.current, self.celsius = self.sense(signals)
-        if limits := self._cut_offs:
+        limits = self._cut_offs
+        if limits:
             volts = self._cell_volts()
             cells = volts[: self._cells] if self._cells > 1 else []
             self._over = sum(volts) > limits.pack_high or any(mv > limits.cell_high for mv in cells)
@@ -256,7 +259,7 @@ class SimSmartGauge(SmbusSlave):
     def wire_interrupt(self) -> bool:
         return False
 
-    # The simulator's own view
+    # Direct access, for tests and saved packs
 
     def stored(self) -> dict[int, int]:
         return dict(enumerate(self.rom.data))

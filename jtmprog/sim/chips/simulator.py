@@ -1,4 +1,4 @@
-"""How a chip's simulator is found: it is `SIMULATOR`, in the module of this folder that has the chip's name."""
+"""Finds a chip's simulator: `SIMULATOR`, in the module of this folder that has the chip's name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ from jtmprog.sim.targets import SimulatedGauge
 
 @dataclass(frozen=True)
 class Simulator:
+    """How to build one kind of simulated chip, and the parameters of its single wire."""
+
     make: Callable[[Battery, Build], SimulatedGauge]
     example: str | None = None  # the golden image that its EEPROM holds, unless a blank one is wanted
     data_bits: int = 8  # on its single wire

@@ -14,6 +14,8 @@ def crc8(message: bytes) -> int:
 
 
 class SmbusSlave:
+    """The SMBus protocol of a smart battery. A subclass supplies the commands."""
+
     code = 0  # how the latest transaction went
 
     # What the chip supplies
@@ -22,11 +24,11 @@ class SmbusSlave:
         raise NotImplementedError
 
     def answer(self, code: int) -> bytes | None:
-        """None if this command cannot be read now."""
+        """Return the reply to a command, or None if it cannot be read now."""
         raise NotImplementedError
 
     def accepts(self, code: int) -> bool:
-        """Whether a write to this command is taken now."""
+        """Return whether a write to this command is accepted now."""
         raise NotImplementedError
 
     def receive(self, code: int, data: bytes) -> None:
@@ -36,7 +38,7 @@ class SmbusSlave:
         raise NotImplementedError
 
     def length(self, message: bytes) -> int:
-        """How many bytes this write has before its PEC, the command included."""
+        """Return the number of bytes in this write before its PEC, the command included."""
         return 3
 
     def refuses(self, message: bytes) -> bool:
@@ -47,23 +49,24 @@ class SmbusSlave:
     def forget_transaction(self) -> None:
         self._message = self._reply = b""
         self._answer: bytes | None = None
-        self._spoilt = False
+        self._rejected = False
 
     def start(self, address_byte: int) -> bool:
         if address_byte >> 1 != ADDRESS or not self.hears():
             return False
         self._reply = b""
-        if address_byte & 1 and len(self._message) == 1 and not self._spoilt:
+        if address_byte & 1 and len(self._message) == 1 and not self._rejected:
             data = self._answer or b"\xff\xff"
             self._reply = data + bytes([crc8(bytes([ADDRESS << 1, self._message[0], address_byte]) + data)])
             self.code = 0
-        self._message, self._spoilt = b"", False
+        self._message, self._rejected = b"", False
         return True
 
     def write(self, byte: int) -> bool:
         self._message += bytes([byte])
-        if error := self._error_in(self._message):
-            self.code, self._spoilt = error, True
+        error = self._error_in(self._message)
+        if error:
+            self.code, self._rejected = error, True
         return not error
 
     def _error_in(self, message: bytes) -> int:
@@ -84,7 +87,7 @@ class SmbusSlave:
 
     def stop(self) -> None:
         message, self._message = self._message, b""
-        if message and not self._spoilt:
+        if message and not self._rejected:
             self.code = BAD_SIZE if len(message) < self.length(message) else 0
             if not self.code and self.accepts(message[0]):
                 self.receive(message[0], message[1 : self.length(message)])

@@ -1,4 +1,4 @@
-"""The ways in which a simulated chip can differ from its profile, each named after the fact that it breaks."""
+"""The simulator option `unlike`: ways in which a chip can differ from its profile, named after the profile's facts."""
 
 import random
 from collections.abc import Sequence
@@ -11,14 +11,16 @@ T = TypeVar("T")
 _EEPROM = {
     "eeprom_page": "Its EEPROM has pages of 2 or 4 bytes",
     "eeprom_patience": "Its EEPROM takes 30 to 100 ms to write",
-    "reset_clears_at_rate": "AtRate outlasts a reset",
+    "reset_clears_at_rate": "AtRate survives a reset",
     "patience": "It is silent for 11 to 14 s after a reset",
 }
 _EEPROM_BEYOND = {
     "blank_starts_unsealed": "It obeys the SEAL bit of a blank EEPROM",
     "eeprom_map": "It takes the design voltage from another address",
 }
-_CHANNELS = dict.fromkeys(("offset", "voltage", "current", "temperature"), "New, it is further out than is corrected")
+_CHANNELS = dict.fromkeys(
+    ("offset", "voltage", "current", "temperature"), "Uncalibrated, its error is larger than may be corrected"
+)
 
 # Those that the job works round, or that a profile can describe. A seed draws from these.
 DESCRIBABLE = {
@@ -61,7 +63,7 @@ DESCRIBABLE = {
         "calibration_step": "A calibration step takes 3 to 8 s",
     },
 }
-# Those for which the job can only stop, or that few jobs meet. They are had by name alone.
+# Those for which the job can only stop, or that few jobs meet. They must be named.
 BEYOND = {
     "jtm6002": {
         **_CHANNELS,
@@ -94,21 +96,22 @@ BEYOND = {
 
 
 class Unlike:
-    """Which facts one chip breaks. How far it breaks each follows from the seed."""
+    """The facts in which one simulated chip differs from its profile. The seed sets by how much."""
 
     def __init__(self, names: Sequence[str] = (), seed: int = 0) -> None:
         self.names, self.seed = tuple(names), seed
 
     @classmethod
     def of(cls, chip: str, option: str, seed: int) -> "Unlike":
-        """`option` is names with commas between them, or a number from which half of the facts are drawn."""
+        """Parse the option: names separated by commas, or a seed from which half of the facts are drawn."""
         drawable = DESCRIBABLE.get(chip, {})
         if option.isdecimal():
             draw = random.Random(f"{chip}/{option}")
             return cls([name for name in drawable if draw.random() < 0.5], int(option))
         known = drawable | BEYOND.get(chip, {})
         names = [name.strip().rpartition(".")[2] for name in option.split(",") if name.strip()]
-        if unknown := [name for name in names if name not in known]:
+        unknown = [name for name in names if name not in known]
+        if unknown:
             raise BadInput(f"sim option unlike: The {chip} has no {unknown[0]!r}. Choose from {', '.join(known)}.")
         return cls(names, seed)
 
@@ -116,11 +119,12 @@ class Unlike:
         return name in self.names
 
     def between(self, name: str, least: float, most: float, usual: float) -> float:
+        """Return a value in the range if the chip differs in this fact, and otherwise the usual one."""
         return random.Random(f"{name}/{self.seed}").uniform(least, most) if name in self else usual
 
     def choice(self, name: str, choices: Sequence[T], usual: T, of: str = "") -> T:
         return random.Random(f"{name}/{of}/{self.seed}").choice(choices) if name in self else usual
 
     def response(self, constant: str) -> float:
-        """How strongly a calibration constant acts, beside what the profile's formula says."""
+        """Return the effect of a calibration constant, as a multiple of what the profile's formula says."""
         return self.choice("formulas", (0.5, 2.0, -1.0), 1.0, constant)
