@@ -136,8 +136,6 @@ class Sampler:
             return self.instruments("voltage", "current")
         return self.instruments(*self._at_rest)
 
-    witnesses = reference_meters
-
     def keep(self, meters: Meters) -> None:
         """Store the present readings as the observation at rest or under load. Call `await_fresh` first."""
         if self._image is None:
