@@ -105,6 +105,10 @@ class Gauge(ABC):
         """Surround the connection. An override waits for writes to be stored, and locks what `unlock` opened."""
         return nullcontext()
 
+    def shows_seal(self) -> bool | None:
+        """Return whether a finished pack is sealed, or None if these ports cannot tell."""
+        return self.access() == Access.SEALED
+
     def compare_as_found(self, expected: Values) -> Comparison:
         """Compare the values with all that can be read without unlocking. The other fields are `unchecked`."""
         if self.access() == Access.SEALED:

@@ -72,6 +72,12 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
             return False
         return self._known_sealed or not self.battery.answers(self.battery.code("voltage_gain"))
 
+    def shows_seal(self) -> bool | None:
+        if not self.battery.on_wire or self.access() == Access.SEALED:
+            return super().shows_seal()
+        # HDQ16 shows SEAL only after a reset has loaded it.
+        return self.seal_stored() if self._direct else None
+
     def vitals(self, expected: Values) -> Vitals | None:
         vitals = super().vitals(expected)
         return vitals if vitals and self.battery.bit("battery_status", "initialized") else None
