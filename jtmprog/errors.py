@@ -189,14 +189,15 @@ class Interrupted(JtmprogError):
         super().__init__("Interrupted.")
 
 
-def is_disk_full(error: BaseException) -> bool:
-    """Return whether a write failed for lack of space, or of quota."""
-    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+def _is_disk_full(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
 def os_reason(error: OSError) -> str:
     """Return why a file operation failed, for the end of a sentence."""
-    return f"the disk is full ({error.strerror})" if is_disk_full(error) else str(error.strerror or error)
+    if isinstance(error, BrokenPipeError):
+        return "its reader has closed the pipe"
+    return f"the disk is full ({error.strerror})" if _is_disk_full(error) else str(error.strerror or error)
 
 
 def as_error(error: BaseException) -> JtmprogError:
@@ -205,11 +206,13 @@ def as_error(error: BaseException) -> JtmprogError:
         return error
     if isinstance(error, KeyboardInterrupt):
         known: JtmprogError = Interrupted()
-    elif isinstance(error, OSError) and is_disk_full(error):
+    elif isinstance(error, OSError) and _is_disk_full(error):
         message = f"Cannot write {error.filename or 'the output'}: {os_reason(error)}."
         known = StationError(message, kind="disk-full", hint="Free some space, and run again.")
     elif isinstance(error, BrokenPipeError):
-        known = StationError("Cannot write the output: its reader has closed the pipe.", kind="closed-pipe")
+        known = StationError(f"Cannot write the output: {os_reason(error)}.", kind="closed-pipe")
+    elif isinstance(error, OSError) and error.filename:
+        known = StationError(f"Cannot use {error.filename}: {os_reason(error)}.")
     else:
         hint = "This is a bug in jtmprog. JTMPROG_DEBUG=1 shows where."
         # The exception's own text might quote a key.

@@ -10,7 +10,7 @@ from typer.core import TyperGroup
 
 from jtmprog import __version__
 from jtmprog.cli.help import PlainHelpCommand, PlainHelpGroup
-from jtmprog.cli.output import Output, survive_any_console
+from jtmprog.cli.output import Output, flush_output, output_error, survive_any_console
 from jtmprog.errors import BadInput
 
 
@@ -122,7 +122,27 @@ def _top(
 
 
 def invoke(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit code."""
     survive_any_console()
+    try:
+        code = _dispatch(arguments)
+    except (OSError, SystemExit) as raised:
+        # A command reports its own errors, so this is from --help or --version. Typer exits on a closed pipe.
+        cause = raised if isinstance(raised, OSError) else raised.__context__
+        if not isinstance(cause, OSError):
+            raise
+        code = _report_output_failure(cause)
+    failure = flush_output()
+    return _report_output_failure(failure) if failure and not code else code
+
+
+def _report_output_failure(failure: OSError) -> int:
+    error = output_error(failure)
+    Output(json_mode=False).fail(error, {}, show_state=False)
+    return error.exit_code
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
     try:
         code = app(list(arguments), prog_name="jtmprog", standalone_mode=False)
     except typer.TyperException as error:

@@ -4,9 +4,10 @@ import errno
 import functools
 import inspect
 import os
+import re
 import stat
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -14,9 +15,11 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from jtmprog.cli.help import PlainHelpCommand
-from jtmprog.cli.output import Output
+from jtmprog.cli.output import Output, flush_output, output_error
 from jtmprog.errors import BadInput, JtmprogError, PackState, Refused, as_error
-from jtmprog.files.disk import located, write_output
+from jtmprog.files.disk import located, read_input, write_output
+from jtmprog.files.key_redaction import hide_keys
+from jtmprog.files.size_limits import PIPED_LINE
 from jtmprog.interrupt import handling_signals
 
 T = TypeVar("T")
@@ -113,7 +116,8 @@ class Run:
 
 def _answer(prompt: str) -> str:
     print(prompt, end="", file=sys.stderr, flush=True)
-    line = sys.stdin.readline()
+    line = sys.stdin.readline(PIPED_LINE.most + 1)
+    PIPED_LINE.check(len(line), "The answer", "Give one answer on each line.")
     if not line:
         print(file=sys.stderr)
         hint = "Give --ref, or name instruments in a station file."
@@ -135,10 +139,11 @@ class Terminal:
 
     def ask(self, question: str, read: Callable[[str], T]) -> T:
         while True:
+            answer = _answer(f"{question}: ")
             try:
-                return read(_answer(f"{question}: "))
+                return read(answer)
             except ValueError as error:
-                self.tell(str(error))
+                self.tell(hide_keys(str(error), answer))
 
     def instruct(self, instruction: str) -> None:
         # A bare Enter will do, but a barcode will not.
@@ -204,11 +209,9 @@ def _finish(run: Run, function: Callable[..., None], arguments: dict[str, Any]) 
     except typer.Exit as ending:
         return ending.exit_code
     except (Exception, KeyboardInterrupt) as raised:
-        if _reader_has_gone(raised):
-            with suppress(OSError):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return JtmprogError.exit_code
-        error = as_error(raised)
+        error = _as_reported(raised)
+        if isinstance(error, BadInput):
+            _hide_keys_of_named_files(error, [*arguments.values(), *run.options.values()])
         if error.kind == "internal" and os.environ.get("JTMPROG_DEBUG"):
             raise
         if run.pack_state is not None:
@@ -218,11 +221,27 @@ def _finish(run: Run, function: Callable[..., None], arguments: dict[str, Any]) 
     return 0
 
 
-def _reader_has_gone(raised: BaseException) -> bool:
-    """As `head` does. Windows reports a closed pipe as EINVAL, which is stdout's only if stdout fails again."""
-    if isinstance(raised, OSError) and raised.errno == errno.EINVAL:
-        try:
-            sys.stdout.flush()
-        except OSError:
-            return True
-    return isinstance(raised, BrokenPipeError)
+def _as_reported(raised: BaseException) -> JtmprogError:
+    # EINVAL is a closed pipe on Windows, but only if the output fails again.
+    if isinstance(raised, OSError) and raised.errno == errno.EINVAL and flush_output():
+        return output_error(raised)
+    return as_error(raised)
+
+
+def _hide_keys_of_named_files(error: JtmprogError, arguments: Iterable[Any]) -> None:
+    """Hide what may be a key in any file that the command line names, whichever reader quoted it."""
+    for path in _named_paths(arguments):
+        with suppress(OSError, ValueError, BadInput):
+            if path.is_file():
+                text = read_input(path).decode("latin-1").replace("\0", "")  # hex digits survive in any encoding
+                error.message, error.hint = (hide_keys(each, text, str(path)) for each in (error.message, error.hint))
+
+
+def _named_paths(arguments: Iterable[Any]) -> Iterator[Path]:
+    for argument in arguments:
+        if isinstance(argument, list):
+            yield from _named_paths(argument)
+        elif isinstance(argument, Path):
+            yield argument
+        elif isinstance(argument, str):
+            yield Path(re.sub(r"^(?:sim|replay):|\?.*", "", argument))

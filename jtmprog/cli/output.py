@@ -1,15 +1,17 @@
 """Printing: for a person, or with --json one object for a script."""
 
 import codecs
+import errno
 import io
 import json
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from jtmprog.errors import JtmprogError, PackFailed, PackState
+from jtmprog.errors import JtmprogError, PackFailed, PackState, as_error
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -46,6 +48,27 @@ def survive_any_console() -> None:
         if isinstance(stream, io.TextIOWrapper):
             chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
             stream.reconfigure(encoding=stream.encoding if chosen else "utf-8", errors="jtmprog")
+
+
+def flush_output() -> OSError | None:
+    """Flush stdout and stderr, and return the first failure.
+
+    A stream that fails is redirected to the null device. Otherwise Python would fail on it again as it exits.
+    """
+    failure = None
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError as error:
+            failure = failure or error
+            with suppress(OSError), open(os.devnull, "wb") as null:  # noqa: PTH123
+                os.dup2(null.fileno(), stream.fileno())
+    return failure
+
+
+def output_error(raised: OSError) -> JtmprogError:
+    """Convert a failed write to stdout or stderr. Windows reports a closed pipe as EINVAL."""
+    return as_error(BrokenPipeError() if raised.errno == errno.EINVAL else raised)
 
 
 def error_json(error: JtmprogError) -> dict[str, str]:
@@ -153,19 +176,23 @@ class Output:
             print(json.dumps({"ok": True, **result, "warnings": self.warnings}), flush=True)
 
     def fail(self, error: JtmprogError, result: dict[str, Any], *, show_state: bool) -> None:
-        self.warn(*error.warnings)
-        if self.json_mode:
-            print(
-                json.dumps({**result, "ok": False, "warnings": self.warnings, "error": error_json(error)}), flush=True
-            )
-            return
+        """Report an error. If stdout cannot take the JSON, the error goes to stderr as text."""
         lines = [f"error: {line}" for line in error.message.splitlines()]
+        try:
+            self.warn(*error.warnings)
+            if self.json_mode:
+                failure = {**result, "ok": False, "warnings": self.warnings, "error": error_json(error)}
+                print(json.dumps(failure), flush=True)
+                return
+        except OSError as raised:
+            lines = list(dict.fromkeys([*lines, f"error: {output_error(raised).message}"]))
         if error.hint:
             lines.append(error.hint)
         if show_state:
-            # Running again does not mend a pack that is at fault.
+            # Running again does not fix a pack that is at fault.
             advice = STATES[error.pack_state]
             if isinstance(error, PackFailed) and error.pack_state == PackState.PARTLY_WRITTEN:
                 advice = "do not ship it"
             lines.append(f"Pack state: {error.pack_state} ({advice}).")
-        print(harmless("\n".join(lines)), file=sys.stderr)
+        with suppress(OSError):
+            print(harmless("\n".join(lines)), file=sys.stderr)

@@ -13,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import read_input
 from jtmprog.files.encodings import DAMAGED
+from jtmprog.files.key_redaction import hide_keys
 from jtmprog.files.size_limits import YAML_DEPTH, YAML_VALUES
 from jtmprog.files.text import decode, snake, squash, suggest
 
@@ -46,7 +47,7 @@ class Document:
 
     def __init__(self, text: str, source: str, *, secret: bool = False) -> None:
         self.source = source
-        self._secret = secret
+        self._text, self._secret = text, secret
         self._lines: dict[Where, int] = {}
         self._problems: list[tuple[int, str]] = []
         self._anchors: dict[str, tuple[Any, int]] = {}
@@ -118,10 +119,13 @@ class Document:
         """Raise `BadInput` with every problem noted so far, if there is any."""
         if self._problems:
             problems = sorted(dict.fromkeys(self._problems), key=lambda problem: problem[0])
-            raise BadInput("\n".join(f"{self.source}:{line}: {text}" for line, text in problems), kind="bad-file")
+            raise self._error("\n".join(f"{self.source}:{line}: {text}" for line, text in problems))
 
     def _fatal(self, line: int, message: str) -> BadInput:
-        return BadInput(f"{self.source}:{line}: {message}", kind="bad-file")
+        return self._error(f"{self.source}:{line}: {message}")
+
+    def _error(self, message: str) -> BadInput:
+        return BadInput(hide_keys(message, self._text, self.source), kind="bad-file")
 
     def _parse(self, text: str) -> dict[str, Any]:
         # Parse to events rather than nodes, so that the limits apply before any recursion or alias expansion.

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from jtmprog.errors import BadInput
+from jtmprog.files.size_limits import BARCODE
 from jtmprog.files.text import plain
 
 GS = "\x1d"
@@ -13,7 +14,6 @@ FUNCTION_KEYS = {
     **{f"F{number}": f"\x1b[{code}~" for number, code in enumerate((15, 17, 18, 19, 20, 21, 23, 24), 5)},
 }
 _KEYS = {"GS": GS, "TAB": "\t", "SPACE": " ", **FUNCTION_KEYS}
-_LONGEST = 128
 _FRAME = "\x00\x02\x03\x04 "  # some scanners put STX before a code, and ETX or EOT after it
 _INPUT_METHOD = str.maketrans("】【。、", "][./")  # what a Chinese input method makes of a scanner's keys
 _GS1_PREFIXES = ("]C1", "]e0", "]d2", "]Q3", "]J1")
@@ -70,8 +70,8 @@ def _unwrapped(text: str) -> str:
 
 
 def _require_characters(text: str, scanned: str) -> None:
-    if not text or len(text) > _LONGEST:
-        raise _refused(f"The scan {scanned[:40]!r} is empty, or longer than {_LONGEST} characters.")
+    if not text or len(text) > BARCODE.most:
+        raise _refused(f"The scan {scanned[:40]!r} is empty, or longer than {BARCODE}.")
     if re.search("[\r\n\t]", text):
         raise _refused(f"The scan {scanned[:40]!r} has several lines or fields.", "Scan the pack's own barcode.")
     if "\ufffd" in text or not text.replace(GS, "").isprintable():

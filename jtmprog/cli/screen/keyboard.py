@@ -10,6 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from jtmprog.errors import BadInput
+from jtmprog.files.key_redaction import has_key_line
+from jtmprog.files.size_limits import PIPED_LINE
+
 QUIET = 0.05
 _SCANNER_PACE = 0.03  # seconds a character: people are slower, and scanners much faster
 _STALL = 0.5  # after this long, what follows may be the rest of the code or another code
@@ -39,7 +43,7 @@ def _text(data: bytes) -> str:
 
 
 class PipedInput:
-    """A file or another program, whose timing means nothing."""
+    """Scans from a file or another program, whose timing means nothing."""
 
     typed = ""
 
@@ -50,11 +54,20 @@ class PipedInput:
         self._entries: list[KeyboardEntry] = []
 
     def feed(self, chunk: bytes, when: float) -> None:
-        *whole, rest = self._ending.split(self._pending + chunk)
-        self._pending = rest[:_LONGEST]
+        """Take more input. If it is clearly not a list of scans, end the input and raise `BadInput`."""
+        if self.ended:
+            return
+        data = self._pending + chunk
+        if has_key_line(_text(data)):
+            self.ended = True
+            raise BadInput("The input looks like a key file, so it is not read.", hint="Give a key file with --keys.")
+        *whole, self._pending = self._ending.split(data)
         self._entries += [
             KeyboardEntry(_text(each[:_LONGEST]), when) for each in whole if each.strip(_SUFFIXES + b"\x1a")
         ]
+        if len(self._pending) > PIPED_LINE.most:
+            self.ended = True
+            raise PIPED_LINE.error("A line of the input", "Give one scan on each line.")
 
     def close(self, when: float) -> None:
         self.feed(b"\n", when)

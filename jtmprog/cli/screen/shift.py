@@ -25,7 +25,10 @@ from jtmprog.station.station import Station
 _FRAME = 0.1
 _NOTICE_LASTS = 20.0  # or until the next scan
 
-Heard = queue.SimpleQueue[tuple[bytes | None, float]]  # None is the end of the input
+# A pipe is read only as fast as its scans are worked on, so that an endless one cannot fill the memory.
+_MOST_CHUNKS, _MOST_WAITING_SCANS = 1024, 1000
+
+Heard = queue.Queue[tuple[bytes | None, float]]  # None is the end of the input
 
 
 def is_on_screen(run: Run) -> bool:
@@ -77,6 +80,8 @@ def _entries(heard: Heard, keys: Keyboard | PipedInput) -> list[KeyboardEntry]:
             keys.close(when)
         else:
             keys.feed(chunk, when)
+        if isinstance(keys, PipedInput):
+            return keys.take(now)
         wait = 0
 
 
@@ -137,7 +142,7 @@ class Shift:
 
     def work(self, line: Line) -> None:
         endings = b"\r\n" if line.station.spec.scanner.gs == "\t" else b"\r\n\t"
-        heard = Heard()
+        heard = Heard(_MOST_CHUNKS)
         with ExitStack() as stack:
             stack.enter_context(line.running())
             self.simulated = line.simulated
@@ -149,10 +154,22 @@ class Shift:
             threading.Thread(target=_listen, args=(heard,), daemon=True, name="scanner").start()
             draw = self._open_screen(line, keys, stack) if self.on_screen else None
             while not line.stop.is_set() and not (keys.ended and line.drained()):
-                for entry in _entries(heard, keys):
-                    self._enter(line, entry)
+                self._take_input(line, heard, keys)
                 if draw:
                     draw()
+
+    def _take_input(self, line: Line, heard: Heard, keys: Keyboard | PipedInput) -> None:
+        waiting = sum(fixture.scans.qsize() for fixture in line.fixtures.values())
+        if waiting > _MOST_WAITING_SCANS and not line.drained():
+            time.sleep(_FRAME)
+            return
+        try:
+            entries = _entries(heard, keys)
+        except BadInput as error:
+            line.refuse("", error)
+            entries = keys.take(time.monotonic())
+        for entry in entries:
+            self._enter(line, entry)
 
     def _enter(self, line: Line, entry: KeyboardEntry) -> None:
         self._notice = ""
@@ -240,6 +257,5 @@ def work_shift(
     shift.sum_up(line)
     if line.failure:
         print(f"error: The line has stopped. {line.failure}", file=sys.stderr)
-        sys.stdout.flush()  # raises here, and not as Python exits, if its reader has gone
         return line.failure.exit_code
     return shift.exit_code

@@ -1,0 +1,68 @@
+"""Hide pack keys in an error message about a file, in case a key file was given in place of another.
+
+A hand-written key file can have any layout, so it cannot be recognised for certain. Instead, whatever could be a key
+in the file is hidden wherever a message repeats it, whole or in part.
+"""
+
+import re
+
+HIDDEN = "(hidden)"
+
+_HEX = "[0-9a-f]"
+_KEY_NAME = r"unseal|full[ _-]?access|auth|access[ _-]?code|master"
+_KEY_WORD = re.compile(rf"{_KEY_NAME}|key|secret|密[钥码]", re.IGNORECASE)
+_KEY_LINE = re.compile(
+    rf"""^[^\w\n]{{0,16}}(?:{_KEY_NAME})(?:[ _]?key)?["']?[ \t]{{0,40}}[:：=, \t][ \t"']{{0,40}}(?:0x)?{_HEX}{{2}}""",
+    re.IGNORECASE | re.MULTILINE,
+)
+# Hex digits in one run, as words, as bytes or as C literals; or the base64 line of a signing key.
+_KEY_SHAPE = re.compile(
+    rf"(?<![0-9a-f.])(?:{_HEX}{{8,}}|{_HEX}{{4}}(?:[ _:-]{_HEX}{{4}})+"
+    rf"|{_HEX}{{2}}([ ,_:-]){_HEX}{{2}}(?:\1{_HEX}{{2}}){{2,}})"
+    rf"|0x{_HEX}+(?:[ ,]{{1,4}}0x{_HEX}+)+|(?<![0-9a-z+/])[0-9a-z+/]{{100,}}",
+    re.IGNORECASE,
+)
+_SHORT_CODE = re.compile(rf"access[ _-]?code\W{{1,40}}(?:0x)?({_HEX}{{4,}})", re.IGNORECASE)
+_OTHER_FILE = re.compile(r"^[^\w\n]{0,16}(?:chip|fixtures)\b", re.IGNORECASE | re.MULTILINE)
+_DIGIT = re.compile(r"0[xX]|([0-9A-Za-z])")
+_SHORTEST_PIECE = 6  # digits. A shorter piece of a long key is as likely to be an ordinary number
+
+
+def has_key_line(text: str) -> bool:
+    """Return whether a line has a key's name and then hex digits. A bare key cannot be told from a barcode."""
+    return _KEY_LINE.search(text) is not None
+
+
+def hide_keys(message: str, file_text: str, source: str = "") -> str:
+    """Return `message` with anything that may be a key in `file_text` hidden. The file's name, `source`, is kept."""
+    pieces = _key_pieces(file_text)
+    if not pieces:
+        return message
+    parts = message.split(source) if source else [message]
+    return source.join(_hide(part, pieces) for part in parts)
+
+
+def _key_pieces(text: str) -> set[str]:
+    """Return every short stretch of each possible key, without separators and in lower case."""
+    lines = text.splitlines()
+    if _OTHER_FILE.search(text):
+        # An image or a station file has long numbers that its errors must be able to show.
+        lines = [line for line in lines if _KEY_WORD.search(line)]
+    keys = [found[0] for line in lines for found in _KEY_SHAPE.finditer(line)] + _SHORT_CODE.findall(text)
+    pieces = set()
+    for key in keys:
+        digits = "".join(_DIGIT.findall(key)).lower()
+        pieces.update(digits[at : at + _SHORTEST_PIECE] for at in range(max(len(digits) - _SHORTEST_PIECE, 0) + 1))
+    return {piece for piece in pieces if len(piece) >= 4}
+
+
+def _hide(message: str, pieces: set[str]) -> str:
+    places = [found.start() for found in _DIGIT.finditer(message) if found[1]]
+    digits = "".join(message[place] for place in places).lower()
+    characters = list(message)
+    for length in {len(piece) for piece in pieces}:
+        for at in range(len(digits) - length + 1):
+            if digits[at : at + length] in pieces:
+                start, end = places[at], places[at + length - 1] + 1
+                characters[start:end] = "\0" * (end - start)
+    return re.sub("\0+", HIDDEN, "".join(characters))
