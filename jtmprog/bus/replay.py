@@ -14,6 +14,7 @@ from jtmprog.bus.protocol import Frame, I2c, Transfer, Wire
 from jtmprog.bus.trace import FORMAT, MASK, describe_frames, describe_transfer
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import AdapterError, BadInput, BusError, StationError
+from jtmprog.files.size_limits import TRACE_FILE, TRACE_LINE, TRACE_LINES
 from jtmprog.measure import Quantity, Standing, Stimulus
 
 _KEY_BLOCK_BYTES = 24  # no other secret write is this long
@@ -21,12 +22,23 @@ _LONGEST_RUN = 31 * 86400  # in seconds; a replay simulates all the time that ha
 
 
 def _read_lines(path: Path) -> list[str]:
+    """Read a trace a line at a time, so that an endless file is refused as soon as it passes a limit."""
+    lines: list[str] = []
+    size = 0
     try:
-        return path.read_text(encoding="utf-8-sig").splitlines()
+        TRACE_FILE.check(path.stat().st_size, path)
+        with path.open(encoding="utf-8-sig") as file:
+            for line in iter(lambda: file.readline(TRACE_LINE.most + 1), ""):
+                lines.append(line)
+                size += len(line)
+                TRACE_LINE.check(len(line), f"Line {len(lines)} of {path}")
+                TRACE_LINES.check(len(lines), path)
+                TRACE_FILE.check(size, path)
     except OSError as error:
         raise BadInput(f"Cannot read {path}: {error.strerror}.") from error
     except UnicodeDecodeError:
         return []
+    return lines
 
 
 def _read_header(path: Path, line: str) -> tuple[dict[str, Any], datetime.date]:
@@ -38,6 +50,8 @@ def _read_header(path: Path, line: str) -> tuple[dict[str, Any], datetime.date]:
                 hint="Upgrade jtmprog to replay it.",
             )
         if [header["format"], *(type(header[name]) for name in ("chip", "bus", "wired"))] == [FORMAT, str, str, list]:
+            if not {"pack", "eeprom"} & set(header["wired"]):
+                raise ValueError(header)
             return header, datetime.date.fromisoformat(header["date"])
     except (ValueError, KeyError, TypeError, RecursionError):
         pass
@@ -54,7 +68,7 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
         elif "write" in entry:
             bytes.fromhex(entry["reply"].replace(MASK, "00"))
         elif "frames" in entry:
-            [int(value) for value in entry["reply"] if value != MASK]
+            _check_words(entry["reply"])
         elif "measure" in entry:
             float(entry["reply"])
         elif "standing" in entry:
@@ -64,6 +78,11 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
         return dict(entry)
     except (ValueError, KeyError, TypeError, AttributeError, SyntaxError, RecursionError, MemoryError, OverflowError):
         raise _invalid_line(path, number) from None
+
+
+def _check_words(reply: list[Any]) -> None:
+    if not all(value == MASK or (type(value) is int and 0 <= value <= 0xFFFF) for value in reply):
+        raise ValueError(reply)
 
 
 def _check_time(seconds: float) -> None:
@@ -162,7 +181,11 @@ class ReplayedI2c:
             return masked
         if MASK in reply:
             raise self._recording.damaged()
-        return bytes.fromhex(reply)
+        data = bytes.fromhex(reply)
+        counted = 1 + sum(data[:1]) if transfer.counted else 0
+        if len(data) != counted + transfer.read:
+            raise self._recording.damaged()
+        return data
 
 
 class ReplayedWire:
@@ -173,6 +196,10 @@ class ReplayedWire:
 
     def exchange(self, frames: Sequence[Frame]) -> list[int]:
         reply: list[Any] = self._recording.answer("pack", describe_frames(frames))
+        if len(reply) != sum(frame.value is None for frame in frames):
+            raise self._recording.damaged()
+        if self._recording.header["bus"] != "hdq16" and any(value != MASK and value > 0xFF for value in reply):
+            raise self._recording.damaged()
         masked = [0] * len(reply)
         with suppress(BusError):
             masked = self._stand_in.exchange(frames)

@@ -9,7 +9,7 @@ from typing import IO, Any, TypeVar
 from jtmprog.bus.protocol import Frame, I2c, Transfer, Wire
 from jtmprog.bus.waveform import pulses
 from jtmprog.clock import Clock
-from jtmprog.errors import BadInput, StationError
+from jtmprog.errors import BadInput, StationError, os_reason
 from jtmprog.interrupt import uninterrupted
 from jtmprog.measure import Bench, Quantity, Standing, Stimulus
 
@@ -41,13 +41,13 @@ class _LogFile:
         try:
             self._file: IO[str] = path.open("w", encoding="utf-8", newline="\n", buffering=1)
         except OSError as error:
-            raise BadInput(f"Cannot write the trace {path}: {error.strerror}.") from error
+            raise BadInput(f"Cannot write the trace {path}: {os_reason(error)}.") from error
 
     def write(self, text: str) -> None:
         try:
             self._file.write(text)
         except OSError as error:
-            self.failure = f"The trace {self._path} is incomplete: {error.strerror}."
+            self.failure = f"The trace {self._path} is incomplete: {os_reason(error)}."
 
     def flush(self) -> None:
         """Do nothing: the file is line-buffered."""

@@ -49,7 +49,7 @@ def _key_pieces(text: str) -> set[str]:
         # An image or a station file has long numbers that its errors must be able to show.
         lines = [line for line in lines if _KEY_WORD.search(line)]
     keys = [found[0] for line in lines for found in _KEY_SHAPE.finditer(line)] + _SHORT_CODE.findall(text)
-    pieces = set()
+    pieces: set[str] = set()
     for key in keys:
         digits = "".join(_DIGIT.findall(key)).lower()
         pieces.update(digits[at : at + _SHORTEST_PIECE] for at in range(max(len(digits) - _SHORTEST_PIECE, 0) + 1))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.protocol import Operator
-from jtmprog.errors import JtmprogError, StationError
+from jtmprog.errors import JtmprogError, StationError, os_reason
 from jtmprog.golden import Golden
 from jtmprog.job.step import StepList
 from jtmprog.job.step_lists import PROGRAM
@@ -47,7 +47,7 @@ class LineContext:
             try:
                 self.on_result(result)
             except OSError as error:
-                self._stop_for(StationError(f"Its results cannot be shown: {error.strerror}."))
+                self._stop_for(StationError(f"Its results cannot be shown: {os_reason(error)}."))
             if result.error and result.error.entry.stops_line:
                 self._stop_for(result.error)
 
