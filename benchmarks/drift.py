@@ -1,10 +1,10 @@
 """How often a report flags a thermometer that ramps by 2 °C over 100 packs, and how often it flags a healthy line."""
 
 import argparse
-import random
 import tempfile
 from pathlib import Path
-from statistics import stdev
+
+import numpy as np
 
 from jtmprog import api
 from jtmprog.files.disk import shipped
@@ -26,19 +26,46 @@ def errors_before_calibration(count):
     return found
 
 
-def is_flagged(draws, fixtures, packs, ramp):
-    """One report. The ramp is in the last packs of one fixture, and only that fixture's flag counts for it."""
+def is_flagged(rng, draws, fixtures, packs, ramp):
+    """Draw one report. The ramp is in the last packs of one fixture, and only that fixture's flag counts for it."""
     charts = len(draws) * fixtures
     for _ in range(1 if ramp else fixtures):
         for name, draw in draws.items():
-            values = draw(packs)
             if ramp and not name.startswith("temperature"):
                 continue
-            for step in range(OVER if ramp else 0):
-                values[packs - OVER + step] += ramp * (step + 1) / OVER
-            if control_chart(values, charts).movement:
+            values = draw(rng, packs)
+            values[-OVER:] += ramp * np.arange(1, OVER + 1) / OVER
+            if control_chart(values, charts).verdict == "drifting":
                 return True
     return False
+
+
+def resampled(values):
+    return lambda rng, count: rng.choice(values, count)
+
+
+def normal(sigma):
+    return lambda rng, count: rng.normal(0, sigma, count)
+
+
+def print_rates(pool, reports):
+    """Each report has its own seed, so two versions of the chart are compared on the same values."""
+    pool = {name: np.array(values, dtype=float) for name, values in pool.items()}
+    print("standard deviations:", ", ".join(f"{name} {values.std(ddof=1):.1f}" for name, values in pool.items()))
+    scatters = {
+        "simulated packs": {name: resampled(values) for name, values in pool.items()},
+        "normal, as wide": {name: normal(values.std(ddof=1)) for name, values in pool.items()},
+        "normal, 1 °C": {name: normal(1) for name in pool},
+    }
+    print(f"{'scatter':<18}{'fixtures':>9}{'packs each':>12}{'ramp flagged':>14}{'healthy flagged':>17}")
+    for row, (title, draws) in enumerate(scatters.items()):
+        for fixtures, packs in ((1, 100), (4, 100), (4, 500)):
+            seeds = [(row, fixtures, packs, number) for number in range(reports)]
+            found, false = (
+                np.mean([is_flagged(np.random.default_rng(seed), draws, fixtures, packs, ramp) for seed in seeds])
+                for ramp in (RAMP, 0)
+            )
+            print(f"{title:<18}{fixtures:>9}{packs:>12}{found:>14.1%}{false:>17.1%}", flush=True)
 
 
 def main():
@@ -46,26 +73,7 @@ def main():
     parser.add_argument("reports", type=int, nargs="?", default=1000)
     parser.add_argument("--packs", type=int, default=500, help="simulated packs that give the scatter")
     options = parser.parse_args()
-    reports, rng = options.reports, random.Random(1)
-    pool = errors_before_calibration(options.packs)
-    spreads = {name: stdev(values) for name, values in pool.items()}
-    print("standard deviations:", ", ".join(f"{name} {spread:.1f}" for name, spread in spreads.items()))
-
-    def normal(spread):
-        return lambda count: [rng.gauss(0, spread) for _ in range(count)]
-
-    scatters = {
-        "simulated packs": {name: lambda count, of=values: rng.choices(of, k=count) for name, values in pool.items()},
-        "normal, as wide": {name: normal(spread) for name, spread in spreads.items()},
-        "normal, 1 °C": {name: normal(1) for name in spreads},
-    }
-    print(f"{'scatter':<18}{'fixtures':>9}{'packs each':>12}{'ramp flagged':>14}{'healthy flagged':>17}")
-    for title, draws in scatters.items():
-        for fixtures, packs in ((1, 100), (4, 100), (4, 500)):
-            found, false = (
-                sum(is_flagged(draws, fixtures, packs, ramp) for _ in range(reports)) / reports for ramp in (RAMP, 0)
-            )
-            print(f"{title:<18}{fixtures:>9}{packs:>12}{found:>14.1%}{false:>17.1%}")
+    print_rates(errors_before_calibration(options.packs), options.reports)
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""Yield reports, control charts, certificates and exports, made from the records."""
+"""Yield reports, control charts, gauge studies, certificates and exports, and the kit that every HTML page uses."""

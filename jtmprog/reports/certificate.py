@@ -1,66 +1,59 @@
-"""One printable page that says, for a customer, what one pack was made from and how it measured."""
+"""The test certificate: one printable page for a customer, on what a shippable pack is and how it measured."""
 
 import segno
 from markupsafe import Markup
 
-from jtmprog.errors import PackState, Refused
+from jtmprog.errors import Refused
 from jtmprog.records import model
+from jtmprog.records.database import Database
 from jtmprog.records.model import Attempt
-from jtmprog.reports.pages import render, zoned
+from jtmprog.reports.pages import render_page
 
-_ROOM = 620  # points, under the heading
-_HINT = "`jtmprog records show BARCODE` has its history."
-
-
-def vouched_for(history: list[Attempt]) -> list[Attempt]:
-    """The pass of the job that made the pack, and that of a final test after it: either, or both."""
-    telling = [each for each in model.real_if_any(history) if _tells(each)]
-    if not telling:
-        raise Refused(
-            f"{history[-1].barcode} has no verdict, so it gets no certificate.", kind="not-passed", hint=_HINT
-        )
-    last = telling[-1]
-    if last.outcome != "pass":
-        message = f"{last.barcode} gets no certificate: its attempt of {zoned(last.started)} {_ending(last)}."
-        raise Refused(message, kind="not-passed", hint=_HINT)
-    made = [each for each in telling if each.job == "program"][-1:]
-    if last.job == "accept" and made and made[0].outcome == "pass":
-        return [made[0], last]
-    return [last]
+_PAGE_HEIGHT = 620  # points, under the heading
 
 
-def _tells(attempt: Attempt) -> bool:
-    """A verdict does, and so does a run that changed the pack and then stopped. A bare board's test does not."""
-    if attempt.job == "protect":
-        return False
-    return attempt.outcome in ("pass", "fail") or attempt.pack_state != PackState.UNTOUCHED
+def certified_records(database: Database, barcode: str) -> list[Attempt]:
+    """Return the pass of each stage, in route order. Raises `Refused` unless the pack is shippable."""
+    pack = database.disposition(barcode)
+    if pack.status != "shippable":
+        hint = "`jtmprog records show BARCODE` has its history."
+        if pack.replaced_by:
+            hint = f"Ask for the certificate of {pack.replaced_by}."
+        message = f"{barcode} gets no certificate: its status is {pack.status}. {pack.reason}"
+        raise Refused(message, kind="not-passed", hint=hint)
+    return database.attempts([event.id for event in pack.passes.values()])
 
 
-def _ending(attempt: Attempt) -> str:
-    if attempt.outcome == "fail":
-        return f"failed ({attempt.error_kind})"
-    if attempt.outcome == "running":
-        return "is still running"
-    return f"did not finish, and left the pack {attempt.pack_state}"
+def main_record(attempts: list[Attempt]) -> Attempt:
+    """Return the record that gives the pack's identity: that of its programming, or else of its final test."""
+    return next((each for each in attempts if each.stage == "pack"), attempts[-1])
 
 
 def _type_size(lines: float, *, two_columns: bool) -> float:
-    """In points: as large as fits one sheet, of A4 or of the shorter Letter."""
-    return max(min((_ROOM / lines - 1) / 1.6, 7.5 if two_columns else 9.5), 4.5)
+    """Return the largest type, in points, that fits one sheet of A4 or of the shorter Letter."""
+    return max(min((_PAGE_HEIGHT / lines - 1) / 1.6, 7.5 if two_columns else 9.5), 4.5)
 
 
 def render_certificate(attempts: list[Attempt]) -> str:
-    made = attempts[0]
-    # Said to be UTF-8 only where that matters, since older scanners stumble over the announcement.
+    """Return the page for the records that `certified_records` chose."""
+    made = main_record(attempts)
+    # The ECI marker for UTF-8 is added only where it is needed, because older scanners cannot read it.
     code = segno.make_qr(made.barcode, error="m", encoding="utf-8", eci=not made.barcode.isascii())
     instruments = list(dict.fromkeys(item for each in attempts for item in each.instruments.items()))
     versions = {name: text for each in attempts for name, text in each.versions.items()}
     waivers = {rule: reason for each in attempts for rule, reason in each.waivers.items()}
-    rows = sum(len(each.measurements) for each in attempts)
-    two_columns = rows > 16
-    lines = 9 + max(2 + len(versions) + len(made.identity), 5 + 2 * len(waivers)) + 4 * len(attempts) + len(instruments)
-    return render(
-        "certificate.html",
+    components = {name: codes for each in attempts for name, codes in each.components.items()}
+    measurements = [measurement for each in attempts for measurement in each.measurements]
+    two_columns = len(measurements) > 16
+    top_rows = max(2 + len(versions) + len(made.identity) + len(components), 5 + 2 * len(waivers))
+    lines = 10 + top_rows + 4 * len(attempts) + len(instruments) / 2
+    if two_columns:
+        # In half the width, a note or a reference makes its row wrap.
+        lines += sum(1.7 if each.note or each.reference is not None else 1 for each in measurements) / 2
+    else:
+        lines += len(measurements)
+    return render_page(
+        "reports/templates/certificate.html",
         made=made,
         attempts=attempts,
         simulated=made.simulated,
@@ -69,6 +62,7 @@ def render_certificate(attempts: list[Attempt]) -> str:
         instruments=instruments,
         versions=versions,
         waivers=waivers,
+        components=components,
         two_columns=two_columns,
-        type_size=_type_size(lines + (rows / 2 if two_columns else rows), two_columns=two_columns),
+        type_size=_type_size(lines, two_columns=two_columns),
     )

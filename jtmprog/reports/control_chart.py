@@ -1,187 +1,170 @@
-"""A control chart for one measurement on one fixture, and its verdict.
+"""An EWMA control chart, with a trend test, for one measurement on one fixture.
 
-Each rule's threshold comes from the number of charts and of points, so that a whole report on a steady line is
-flagged less often than `FALSE_ALARMS`, however large it is. docs/records.md has the method and what it can find.
+The thresholds depend on the number of charts and points, so that a whole report on a stable line is flagged with a
+probability below `FALSE_ALARMS`, however large it is. docs/reports.md has the method and the measured rates.
 """
 
 import math
-from bisect import bisect
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
-from operator import itemgetter, mul
-from statistics import NormalDist
+from functools import lru_cache
 
-from jtmprog.reports.distribution import Distribution
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+Floats = NDArray[np.float64]
 
 FALSE_ALARMS = 0.04
-FEWEST = 20
-WEIGHT = 0.05  # of the newest point in the moving average
-_SHARE_OF_TREND, _SHARE_OF_RECENT, _SHARE_OF_LIMITS = 0.4, 0.4, 0.2
-_RECENT = (30, 100, 300, 1000, 3000)
-# Among many thousands of packs, a movement far too small to matter is still no chance.
-_SMALLEST = 0.25  # standard deviations
-_SAMPLE = 2000
-_Ordering = Callable[[Sequence[float]], Sequence[float]]
+MIN_POINTS = 20
+WEIGHT = 0.05  # the EWMA's λ
+# How the probability of a false alarm is divided among the tests.
+_SHARE_OF_WHOLE_TREND, _SHARE_OF_RECENT_TRENDS, _SHARE_OF_EWMA = 0.4, 0.4, 0.2
+_RECENT_LENGTHS = (30, 100, 300, 1000, 3000)
+# In standard deviations. Among many thousands of packs, a trend that is too small to matter is still significant.
+_MIN_TREND = 0.25
+_POINTS_DRAWN = 100
 
 
 @dataclass(frozen=True)
-class Movement:
+class Drift:
+    """A change of `size`, in the measurement's unit, from the point `start` to the point `end`."""
+
     size: float
-    start: int  # the first point of those that moved
+    start: int
     end: int
 
 
 @dataclass(frozen=True)
-class Chart:
+class ControlChart:
+    """The centre line, control limits and EWMA of a series, and the drift that was found in it, if any."""
+
     count: int
     centre: float
-    reach: float  # from the centre to each control limit
-    average: list[tuple[int, float]]  # enough of its points to draw it, the highest and the lowest among them
-    movement: Movement | None
+    half_width: float  # from the centre line to each control limit
+    ewma: list[tuple[int, float]]  # enough points to draw it, with the highest and the lowest
+    drift: Drift | None
 
     @property
     def verdict(self) -> str:
-        if self.count < FEWEST:
+        if self.count < MIN_POINTS:
             return "too few"
-        return "steady" if self.movement is None else "drifting"
+        return "steady" if self.drift is None else "drifting"
 
 
-def control_chart(values: Sequence[float], charts: int, counted: Counter[float] | None = None) -> Chart:
-    """`values` are in order of time, and may have been `counted` already. `charts` is how many the report has."""
-    counted = counted or Counter(values)
-    tamed = Distribution(_tamed(values, counted), counted.values())
-    count, chance, centre, deviation = len(values), FALSE_ALARMS / charts, tamed.mean, tamed.deviation
-    if count < FEWEST or deviation < 1e-9:
-        return Chart(count, centre, 0, [(0, centre), (count - 1, centre)], None)
-    in_order = _ordering(values, counted)
-    offsets = in_order(tamed.offsets)
-    average = _moving_average(offsets)
-    reach = _reach(tamed, chance * _SHARE_OF_LIMITS)
-    top, bottom = average.index(max(average)), average.index(min(average))
-    furthest = max(top, bottom, key=lambda index: abs(average[index]))
-    movement = _ramp(Distribution(_normal_scores(values, counted), counted.values()), in_order, offsets, chance)
-    if movement is not None and abs(movement.size) < _SMALLEST * deviation:
-        movement = None
-    if movement is None and abs(average[furthest]) > reach:
-        movement = Movement(average[furthest], max(furthest - round(1 / WEIGHT), 0), furthest)
-    drawn = sorted({*range(0, count, count // 150 + 1), top, bottom, count - 1})
-    return Chart(count, centre, reach, [(index, centre + average[index]) for index in drawn], movement)
+def control_chart(series: ArrayLike, charts: int) -> ControlChart:
+    """Chart values that are in order of time. `charts` is how many charts the report has in all."""
+    values = np.asarray(series, dtype=float)
+    count = len(values)
+    order = values.argsort()
+    ordered = values[order]
+    clipped = winsorize(values, ordered)
+    centre = float(clipped.mean())
+    offsets = clipped - centre
+    sigma = math.sqrt(offsets @ offsets / max(count - 1, 1))
+    if count < MIN_POINTS or sigma < 1e-9:
+        return ControlChart(count, centre, 0, [(0, centre), (count - 1, centre)], None)
+
+    alpha = FALSE_ALARMS / charts
+    average = ewma(offsets)
+    half_width = _control_limit(offsets, alpha * _SHARE_OF_EWMA) * sigma
+    highest, lowest = int(average.argmax()), int(average.argmin())
+    furthest = highest if average[highest] >= -average[lowest] else lowest
+    drift = _trend(_normal_scores(order, ordered), offsets, alpha)
+    if drift is not None and abs(drift.size) < _MIN_TREND * sigma:
+        drift = None
+    if drift is None and abs(average[furthest]) > half_width:
+        drift = Drift(float(average[furthest]), max(furthest - round(1 / WEIGHT), 0), furthest)
+    drawn = sorted({*range(0, count, count // _POINTS_DRAWN + 1), highest, lowest, count - 1})
+    return ControlChart(
+        count, centre, half_width, list(zip(drawn, (centre + average[drawn]).tolist(), strict=True)), drift
+    )
 
 
-def _ordering(values: Sequence[float], levels: Iterable[float]) -> _Ordering:
-    """Turns a number for each level into a number for each value. There are at least two values."""
-    index_of = {level: index for index, level in enumerate(levels)}
-    return itemgetter(*map(index_of.__getitem__, values))
+def ewma(offsets: Floats) -> Floats:
+    """Calculate z[i] = λ x[i] + (1 - λ) z[i - 1], starting from 0.
+
+    Each pass doubles the number of terms that are summed. `scipy.signal.lfilter` gives the same, but loads slowly.
+    """
+    average = WEIGHT * offsets
+    lag = 1
+    while lag < len(average) and (1 - WEIGHT) ** lag > 1e-10:
+        average[lag:] += (1 - WEIGHT) ** lag * average[:-lag]
+        lag *= 2
+    return average
 
 
-def _moving_average(offsets: Sequence[float]) -> list[float]:
-    mean, averages = 0.0, []
-    for offset in offsets:
-        mean += WEIGHT * (offset - mean)
-        averages.append(mean)
-    return averages
-
-
-def _sample(values: Sequence[float]) -> Sequence[float]:
-    return values[:: len(values) // _SAMPLE + 1]
-
-
-def _tamed(values: Sequence[float], levels: Iterable[float]) -> list[float]:
-    """One dead cell is no drift, so what is far outside the bulk counts as if it were just outside."""
-    ordered = sorted(_sample(values))
+def winsorize(values: Floats, ordered: Floats) -> Floats:
+    """Clip values that lie far outside the bulk, so that one dead cell does not look like drift."""
     cut = len(ordered) // 20
     low, high = ordered[cut], ordered[-1 - cut]
-    low, high = low - (high - low) / 3, high + (high - low) / 3
     if low == high:
-        # Readings that nearly all agree still show a step to another value, once there are enough of those.
-        ordered = sorted(values)
-        cut = min(FEWEST, len(ordered) // 20)
-        low, high = ordered[cut], ordered[-1 - cut]
-    return [low if level < low else high if level > high else level for level in levels]
+        # Readings that nearly all agree must still show a step to another value, once it has lasted.
+        cut = min(MIN_POINTS, cut)
+        return values.clip(ordered[cut], ordered[-1 - cut])
+    margin = (high - low) / 3
+    clipped: Floats = values.clip(low - margin, high + margin)
+    return clipped
 
 
-def _threshold(chance: float) -> float:
-    return -NormalDist().inv_cdf(chance / 2)
+def _skewness(offsets: Floats) -> float:
+    """Return the size of the skewness of values whose mean is 0."""
+    squares = offsets * offsets
+    return abs(float(squares @ offsets)) / len(offsets) / math.pow(squares.sum() / (len(offsets) - 1), 1.5)
 
 
-def _widened(threshold: float, skew: float) -> float:
-    """A lopsided statistic strays further than a normal one (Cornish and Fisher's first term)."""
-    return threshold + skew * (threshold**2 - 1) / 6
+def _critical_value(alpha: float, skewness: float) -> float:
+    """Return the two-sided critical value, in standard deviations, of a skewed statistic (Pearson type III)."""
+    if skewness < 1e-3:
+        return float(-special.ndtri(alpha / 2))
+    shape = 4 / skewness**2
+    return float(special.gammainccinv(shape, alpha / 2) - shape) / math.sqrt(shape)
 
 
-def _reach(points: Distribution, chance: float) -> float:
+def _control_limit(offsets: Floats, alpha: float) -> float:
+    """Return the steady-state limit L √(λ / (2 - λ)), in standard deviations of the values."""
     spread = math.sqrt(WEIGHT / (2 - WEIGHT))
-    skew = points.skew * WEIGHT**3 / (1 - (1 - WEIGHT) ** 3) / spread**3
-    return _widened(_threshold(chance / points.count), skew) * spread * points.deviation
+    skewness = _skewness(offsets) * WEIGHT**3 / (1 - (1 - WEIGHT) ** 3) / spread**3
+    return _critical_value(alpha / len(offsets), skewness) * spread
 
 
-def _normal_scores(values: Sequence[float], wanted: Iterable[float]) -> list[float]:
-    """Each of `wanted` as the normal deviate of its rank among the values.
+def _normal_scores(order: NDArray[np.intp], ordered: Floats) -> Floats:
+    """Replace each value with the normal deviate of its mid-rank, centred on 0.
 
-    A test on these loses nothing when chips scatter normally, and gains much when they were trimmed, sorted into
-    bins or come from two lots.
+    A test on these loses nothing if chips scatter normally, and gains much if they were trimmed, were sorted into
+    bins, or come from two lots.
     """
-    sample = _sample(values)
-    counts = Counter(sample)
-    levels = sorted(counts)
-    up_to = accumulate(counts[level] for level in levels)
-    middles = [(rank - counts[level] / 2) / len(sample) for level, rank in zip(levels, up_to, strict=True)]
-    deviates = list(map(NormalDist().inv_cdf, middles))
-    between = [(below + above) / 2 for below, above in pairwise(levels)]
-    return [deviates[bisect(between, value)] for value in wanted]
+    count = len(ordered)
+    edges = np.concatenate(([0], np.flatnonzero(ordered[1:] != ordered[:-1]) + 1, [count]))
+    scores = np.empty(count)
+    scores[order] = special.ndtri((edges[:-1] + edges[1:]) / (2 * count)).repeat(edges[1:] - edges[:-1])
+    scores -= scores.mean()
+    return scores
 
 
-@dataclass(frozen=True)
-class _Ramp:
-    """0, 0, ... 0, 1, 2, ... length, over `count` points."""
-
-    length: int
-    count: int
-
-    @property
-    def _mean(self) -> float:
-        return self.length * (self.length + 1) / 2 / self.count
-
-    @property
-    def _squares(self) -> float:
-        return self.length * (self.length + 1) * (2 * self.length + 1) / 6
-
-    @property
-    def spread(self) -> float:
-        return self._squares - self.count * self._mean**2
-
-    @property
-    def skew(self) -> float:
-        cubes = (self._mean * self.count) ** 2
-        return float((cubes - 3 * self._mean * self._squares + 2 * self.count * self._mean**3) / self.spread**1.5)
-
-    def slope(self, offsets: Sequence[float]) -> float:
-        """By least squares."""
-        return float(sum(map(mul, offsets[-self.length :], range(1, self.length + 1))) / self.spread)
+def _trend(scores: Floats, offsets: Floats, alpha: float) -> Drift | None:
+    """Find the most significant linear ramp, over all the points or over the most recent, by a t-test of its slope."""
+    count = len(scores)
+    recent = [length for length in _RECENT_LENGTHS if length <= count * 2 / 3]
+    alphas = {length: alpha * _SHARE_OF_RECENT_TRENDS / len(recent) for length in recent}
+    alphas[count] = alpha * _SHARE_OF_WHOLE_TREND
+    total_squares, skewness = scores @ scores, _skewness(scores)
+    significant = []
+    for length, allowed in alphas.items():
+        ramp = np.arange(1.0, length + 1)
+        ramp_squares, ramp_skewness = _ramp_moments(length, count)
+        explained = min((scores[-length:] @ ramp) ** 2 / ramp_squares / total_squares, 1 - 1e-12)
+        t = math.sqrt((count - 2) * explained / (1 - explained))
+        deviate = -special.ndtri(special.stdtr(count - 2, -t))
+        if deviate > _critical_value(allowed, skewness * ramp_skewness):
+            size = float(length * (offsets[-length:] @ ramp) / ramp_squares)
+            significant.append((t, Drift(size, count - length, count - 1)))
+    return max(significant, key=lambda each: each[0])[1] if significant else None
 
 
-def _ramp(ranked: Distribution, in_order: _Ordering, offsets: Sequence[float], chance: float) -> Movement | None:
-    """The straight ramp that fits best, if it is no chance: over all the points, or over the last so many."""
-    count, squares = ranked.count, ranked.squares
-    if squares < 1e-9:
-        return None
-    scores, skew = in_order(ranked.offsets), ranked.skew
-    lengths = [length for length in _RECENT if length <= count * 2 / 3]
-    chances = {_Ramp(length, count): chance * _SHARE_OF_RECENT / len(lengths) for length in lengths}
-    chances[_Ramp(count, count)] = chance * _SHARE_OF_TREND
-    found = {}
-    for ramp, allowed in chances.items():
-        score = _score(ramp.slope(scores) ** 2 * ramp.spread / squares, count - 2)
-        if score > _widened(_threshold(allowed), skew * ramp.skew):
-            found[ramp] = score
-    if not found:
-        return None
-    best = max(found, key=found.__getitem__)
-    return Movement(best.length * best.slope(offsets), count - best.length, count - 1)
-
-
-def _score(explained: float, freedom: int) -> float:
-    """Student's t for a fit that explains this share of the variance, as a normal deviate (Wallace's formula)."""
-    return math.sqrt(-freedom * math.log(max(1 - explained, 1e-300))) * (8 * freedom + 1) / (8 * freedom + 3)
+@lru_cache(maxsize=1024)
+def _ramp_moments(length: int, count: int) -> tuple[float, float]:
+    """Return the centred sum of squares of 0, ... 0, 1, 2, ... `length`, and its factor in a slope's skewness."""
+    ramp = np.arange(length - count + 1.0, length + 1).clip(0)
+    ramp -= ramp.mean()
+    squares = float(ramp @ ramp)
+    return squares, abs(float((ramp * ramp) @ ramp)) / squares**1.5

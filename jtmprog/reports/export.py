@@ -1,4 +1,4 @@
-"""Attempts as a table for a spreadsheet, and as JSON Lines for an MES."""
+"""Export records as a table for a spreadsheet, or as JSON Lines for an MES."""
 
 import csv
 import io
@@ -49,7 +49,7 @@ _SHOWN_AS_WRITTEN = re.compile(r"[1-9][0-9]{0,10}|0\.\d+\.\d+")
 
 
 def as_text(value: str) -> str:
-    """A CSV cell that Excel neither runs nor converts."""
+    """Return a CSV cell that Excel neither runs nor converts."""
     if value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r"):
         return "'" + value
     numeric = re.search(r"\d", value) and _FIGURES.fullmatch(_WORDS.sub("", value))
@@ -59,7 +59,7 @@ def as_text(value: str) -> str:
 
 
 def _measured(database: Database, selection: Selection) -> dict[tuple[str, str], bool]:
-    """The name and unit of each measurement, and whether it is a calibration's error."""
+    """Return the name and unit of each measurement, and whether it is a calibration's error."""
     used = dict.fromkeys(row.layout for page in database.pages(selection, "layout") for row in page)
     layouts = database.layouts()
     found: dict[tuple[str, str], bool] = {}
@@ -82,14 +82,14 @@ def _listed(items: dict[str, str]) -> str:
 
 
 def table(database: Database, selection: Selection) -> Iterator[list[Cell]]:
-    """A heading, then a row for each attempt. New columns go last, since a user's sheet may count them."""
+    """Yield a heading, then a row for each attempt. New columns go last, since a user's sheet may count them."""
     measured = _measured(database, selection)
     errors = [key for key, is_error in measured.items() if is_error]
     yield [
         *("started_utc", *_TEXT, *_NUMBERS),
         *(_heading(*key) for key in measured),
         *(_heading(f"{name} {part}", unit) for part in ("before", "reference") for name, unit in errors),
-        *("started", "finished", "signer", *_VERSIONS, "waivers", "instruments"),
+        *("started", "finished", "signer", *_VERSIONS, "waivers", "instruments", "reason"),
     ]
     for attempt in database.select(selection):
         yield _row(attempt, list(measured), errors)
@@ -105,7 +105,7 @@ def _row(attempt: Attempt, measured: list[tuple[str, str]], errors: list[tuple[s
         *(getattr(found.get(key), part, None) for part in ("before", "reference") for key in errors),
         *(_zoned(attempt.started), _zoned(attempt.finished), attempt.signer),
         *(attempt.versions.get(name, "") for name in _VERSIONS),
-        *(_listed(attempt.waivers), _listed(attempt.instruments)),
+        *(_listed(attempt.waivers), _listed(attempt.instruments), attempt.reason),
     ]
 
 

@@ -1,107 +1,82 @@
-"""The figures of a report: yield, failures, cycle time, and each measurement's spread and drift."""
+"""The figures of a production report: yield, failures, cycle time, drift, outliers and duplicates."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime
-from operator import itemgetter
 from typing import Any, NamedTuple
 
-from jtmprog.records import index as facts
+import numpy as np
+
 from jtmprog.records.database import Database, SharedSerial, ambiguity
-from jtmprog.records.index import MeasurementLayout, Setup
+from jtmprog.records.index import Setup, moment_of
 from jtmprog.records.model import folded
 from jtmprog.records.selection import Selection
-from jtmprog.reports.control_chart import FEWEST, Chart, control_chart
-from jtmprog.reports.series import Collector, Series
+from jtmprog.reports.attempt_table import AttemptTable, Mask, read_attempts
+from jtmprog.reports.control_chart import MIN_POINTS, ControlChart, control_chart
+from jtmprog.reports.outliers import Components, Outlier, find_outliers, groups_of, revision_name
+from jtmprog.reports.pages import local_time
+from jtmprog.reports.series import Floats, OutOfLimits, Readings, Series, SeriesBuilder
+from jtmprog.reports.wording import readable_name
+from jtmprog.reports.yields import Yield, YieldCounter
 
-_IS_ERROR = itemgetter(2)
-GROUPS: dict[str, Callable[[Setup], str]] = {
-    "revision": lambda setup: f"{setup.image} {setup.revision}".strip(),
+_GROUPS: dict[str, Callable[[Setup], str]] = {
+    "revision": revision_name,
     "fixture": lambda setup: setup.place,
     "operator": lambda setup: setup.operator,
 }
 
 
-_Origin = tuple[str, str | None]  # a station and its file
+class FailureCause(NamedTuple):
+    """One row of the Pareto chart. The last two fields are empty if no measurement was out of limits."""
 
-
-class _Row(NamedTuple):
-    id: str
-    started: int
-    folded: str
-    barcode: str
-    store: str | None
     outcome: str
-    made: bool
-    series: str | None
-    serial: int | None
-    setup: int
-    layout: int
-    numbers: bytes
-
-
-@dataclass
-class Yield:
-    """A pack counts where it had its first verdict."""
-
-    packs: int = 0
-    first_time: int = 0
-    finally_passed: int = 0
-    outcomes: Counter[str] = field(default_factory=Counter)
-
-    @property
-    def first_pass_yield(self) -> float | None:
-        return self.first_time / self.packs if self.packs else None
-
-    @property
-    def final_yield(self) -> float | None:
-        return self.finally_passed / self.packs if self.packs else None
-
-    def add(self, other: "Yield") -> None:
-        self.packs += other.packs
-        self.first_time += other.first_time
-        self.finally_passed += other.finally_passed
-        self.outcomes += other.outcomes
-
-    def to_dict(self) -> dict[str, Any]:
-        shares = {"first_pass_yield": self.first_pass_yield, "final_yield": self.final_yield}
-        return {"packs": self.packs, "outcomes": self.outcomes, **shares}
+    kind: str
+    step: str
+    measurement: str
+    direction: str
 
 
 @dataclass(frozen=True)
 class FixtureChart:
+    """The control chart of one measurement on one fixture."""
+
     series: Series
     fixture: str
-    chart: Chart
+    chart: ControlChart
+    is_before_calibration: bool
     first: datetime
     last: datetime
-    since: datetime | None  # when the points that moved begin
+    since: datetime | None  # when the drift began
 
     @property
     def finding(self) -> str:
-        movement, series = self.chart.movement, self.series
-        if movement is None or self.since is None:
+        drift, series = self.chart.drift, self.series
+        if drift is None or self.since is None:
             return ""
-        what = f"{series.name} of {series.image}" if series.image else series.name
-        size = f"{movement.size:+.3g} {series.unit}"
-        when = f"{movement.end + 1 - movement.start} packs from {self.since.astimezone():%Y-%m-%d %H:%M}"
-        return f"Drift at {self.fixture}: {what} moved by about {size} over {when}."
+        what = readable_name(series.name) + (f" of {series.image}" if series.image else "")
+        when = f"{drift.end + 1 - drift.start} packs from {local_time(self.since)}"
+        return f"Drift at {self.fixture}: {what} moved by about {drift.size:+.3g} {series.unit} over {when}."
 
     def to_dict(self) -> dict[str, Any]:
         about = {"image": self.series.image, "measurement": self.series.name, "unit": self.series.unit}
-        size = self.chart.movement.size if self.chart.movement else None
+        size = self.chart.drift.size if self.chart.drift else None
         return about | {"fixture": self.fixture, "count": self.chart.count, "verdict": self.chart.verdict, "size": size}
 
 
 @dataclass
 class Figures:
+    """Everything that a production report shows."""
+
+    simulated: bool
     total: Yield
     by: dict[str, dict[str, Yield]]
-    failures: Counter[tuple[str, str, str]]  # by outcome, kind and step
-    numbers: Collector
+    failures: Counter[FailureCause]
+    cycle_seconds: Floats
+    step_seconds: dict[str, float]  # medians
     series: list[Series]
     controls: list[FixtureChart]
+    outliers: list[Outlier]
     setups: list[tuple[Setup, int]]  # each with its count of attempts
     first: datetime | None
     last: datetime | None
@@ -115,145 +90,118 @@ class Figures:
         return next((verdict for verdict in ("drifting", "steady") if verdict in verdicts), "too few")
 
 
-class _Tally:
-    """Errors and aborted runs are the station's, and say nothing of the pack, so they count in no yield."""
-
-    def __init__(self) -> None:
-        self.counts: Counter[tuple[int, int, str]] = Counter()  # by setup, layout and outcome
-        self.yields: dict[int, Yield] = defaultdict(Yield)  # by setup
-        self.numbers = Collector()
-        self.times: list[int] = []
-        self.twice: dict[str, str] = {}
-        self.shared: dict[tuple[str, int], set[str]] = defaultdict(set)
-        self._packs: dict[str, Yield] = {}  # where each counts
-        self._failed: set[str] = set()  # at their last verdict
-        self._calibrated: set[str] = set()
-        self._passed: dict[str, _Origin] = {}
-        self._spellings: dict[str, str] = {}
-        self._serials: dict[str, dict[int, str]] = defaultdict(dict)
-        self._origins: dict[_Origin, _Origin] = {}
-
-    def add(self, row: _Row, setup: Setup, place: str, layout: MeasurementLayout) -> None:
-        pack = row.folded or row.id
-        self.counts[row.setup, row.layout, row.outcome] += 1
-        if row.outcome in ("pass", "fail") and layout.job != "protect":
-            self._verdict(pack, row, layout)
-        if row.made:
-            self._pass(row, setup.station)
-        self._serial(row)
-        again = layout.rework or pack in self._calibrated
-        if layout.job == "program" and any(map(_IS_ERROR, layout.measurements)):
-            self._calibrated.add(pack)
-        self.numbers.add(setup.image, place, layout, row.numbers, row.started, again=again)
-
-    def span(self, times: list[int]) -> None:
-        if times:
-            self.times += (min(times), max(times))
-
-    def _verdict(self, pack: str, row: _Row, layout: MeasurementLayout) -> None:
-        """A final test changes the verdict on a pack, and never adds one."""
-        if pack not in self._packs:
-            if layout.job != "program":
-                return
-            counted = self._packs[pack] = self.yields[row.setup]
-            counted.packs += 1
-            if layout.passed and not layout.retest:
-                counted.first_time += 1
-        if layout.passed:
-            self._failed.discard(pack)
-        else:
-            self._failed.add(pack)
-
-    def _serial(self, row: _Row) -> None:
-        if row.series is not None and row.serial is not None:
-            other = self._serials[row.series].setdefault(row.serial, row.barcode)
-            if other != row.barcode and folded(other) != row.folded:
-                self.shared[row.series, row.serial] |= {other, row.barcode}
-
-    def _pass(self, row: _Row, station: str) -> None:
-        # One copy of each origin, not one for every pack.
-        origin = self._origins.setdefault((station, row.store), (station, row.store))
-        spelt = self._spellings.setdefault(row.folded, row.barcode)
-        first_station, first_store = self._passed.setdefault(row.folded, origin)
-        other_file = first_store and row.store and first_store != row.store
-        if spelt != row.barcode or first_station != station or other_file:
-            self.twice[row.folded] = min(spelt, row.barcode)
-
-    def finish(self) -> None:
-        self.numbers.finish()
-        for counted in self.yields.values():
-            counted.finally_passed = counted.packs
-        for pack in self._failed:
-            self._packs[pack].finally_passed -= 1
-        # Their memory is needed for the charts.
-        for each in (self._packs, self._calibrated, self._passed, self._spellings, self._serials):
-            each.clear()
+def figures_of(database: Database, selection: Selection) -> Figures:
+    """Calculate a report. By default it covers real runs, or simulated ones if there are no others."""
+    simulated = selection.simulated
+    if simulated is None:
+        simulated = not database.has_any(replace(selection, simulated=False)) and database.has_any(selection)
+    selection = replace(selection, simulated=simulated)
+    builder = SeriesBuilder()
+    table = read_attempts(database, selection, builder.add)
+    series = builder.take_series()
+    yields = YieldCounter(table, database.standings(selection))
+    return Figures(
+        simulated=simulated,
+        total=yields.total(),
+        by={"stage": yields.by_stage(), **{title: yields.by(name) for title, name in _GROUPS.items()}},
+        failures=_failures(table, builder.out_of_limits),
+        cycle_seconds=builder.cycle_seconds(),
+        step_seconds=builder.median_step_seconds(),
+        series=series,
+        controls=_fixture_charts(table, series),
+        outliers=find_outliers(table, series, _components(database, selection, table)),
+        setups=list(zip(table.setups, np.bincount(table.setup).tolist(), strict=True)),
+        first=moment_of(int(table.started.min())) if table.packs else None,
+        last=moment_of(int(table.started.max())) if table.packs else None,
+        duplicates=_duplicates(table),
+        shared_serials=_shared_serials(table),
+        ambiguities=_ambiguities(database, table.setups),
+    )
 
 
-def _tallied(database: Database, selection: Selection) -> tuple[_Tally, dict[int, Setup], dict[int, MeasurementLayout]]:
-    tally, running = _Tally(), set(database.running())
-    setups: dict[int, Setup] = {}
-    layouts: dict[int, MeasurementLayout] = {}
-    places: dict[int, str] = {}
-    for page in database.pages(selection, *_Row._fields):
-        for row in map(_Row._make, page):
-            if row.layout == facts.DAMAGED:
-                raise facts.damaged(database.name)
-            if row.setup not in setups or row.layout not in layouts:
-                setups, layouts = database.setups(), database.layouts()
-                places = {key: setup.place for key, setup in setups.items()}
-            if row.id in running and row.outcome == "aborted":
-                tally.counts[row.setup, row.layout, "running"] += 1
-            else:
-                tally.add(row, setups[row.setup], places[row.setup], layouts[row.layout])
-        tally.span([row[1] for row in page])
-    tally.finish()
-    return tally, setups, layouts
+def _components(database: Database, selection: Selection, table: AttemptTable) -> Components:
+    """Read each pack's components. They are not in the index, so records are read only for an image that has some."""
+    samples = {(setup.hash, setup.station): key for setup, key in zip(table.setups, table.latest_ids, strict=True)}
+    found: dict[str, dict[str, list[str]]] = defaultdict(dict)
+    for content_hash in {each.image_hash for each in database.attempts(list(samples.values())) if each.components}:
+        for attempt in database.select(replace(selection, hash=content_hash)):
+            found[folded(attempt.barcode)] |= attempt.components
+    return found
 
 
-def controls_of(series: list[Series]) -> list[FixtureChart]:
-    tracks = [(each, fixture, track) for each in series for fixture, track in each.watched.items()]
-    judged = max(sum(len(track.values) >= FEWEST for _, _, track in tracks), 1)
-    controls = []
-    for each, fixture, track in tracks:
-        chart = control_chart(track.values, judged, track.counted)
-        since = track.moment(chart.movement.start) if chart.movement else None
-        controls.append(FixtureChart(each, fixture, chart, track.moment(0), track.moment(-1), since))
-    return controls
+def _failures(table: AttemptTable, out_of_limits: dict[int, OutOfLimits]) -> Counter[FailureCause]:
+    causes: Counter[FailureCause] = Counter()
+    for row in np.flatnonzero(table.has_outcome("fail", "error", "aborted")).tolist():
+        outcome, layout = table.outcomes[table.outcome[row]], table.layouts[table.layout[row]]
+        causes[FailureCause(outcome, layout.error_kind, layout.failed_step, *out_of_limits.get(row, ("", "")))] += 1
+    return causes
 
 
-def _grouped(yields: dict[int, Yield], setups: dict[int, Setup], name: Callable[[Setup], str]) -> dict[str, Yield]:
-    groups: dict[str, Yield] = defaultdict(Yield)
-    for key, each in yields.items():
-        groups[name(setups[key])].add(each)
-    return dict(sorted(groups.items()))
+def _calibrated_before(table: AttemptTable) -> Mask:
+    """Mark the attempts on a pack that was already calibrated: its error is no longer the chip's own."""
+    calibrates = table.has_layout(
+        lambda layout: layout.job in ("board", "program") and any(is_error for *_, is_error in layout.measurements)
+    )
+    first = table.first_of_each_pack(np.flatnonzero(calibrates))
+    calibrated_at = np.full(len(table.packs), len(table.pack))
+    calibrated_at[table.pack[first]] = first
+    return table.has_layout(lambda layout: layout.rework) | (np.arange(len(table.pack)) > calibrated_at[table.pack])
+
+
+def _fixture_charts(table: AttemptTable, all_series: list[Series]) -> list[FixtureChart]:
+    fixture, fixtures = table.grouped(lambda setup: setup.place)
+    as_delivered = ~_calibrated_before(table)
+
+    def charted() -> Iterator[tuple[Series, Readings, bool]]:
+        for series in all_series:
+            # Calibration hides a drifting meter in its result, so the error before it is charted.
+            before = series.before.where(as_delivered[series.before.rows])
+            if series.unit:
+                yield (series, before, True) if len(before.rows) else (series, series.measured, False)
+
+    judged = sum(int((np.bincount(fixture[readings.rows]) >= MIN_POINTS).sum()) for _, readings, _ in charted())
+    charts = []
+    for series, readings, is_before in charted():
+        for code, positions in sorted(groups_of(fixture[readings.rows]), key=lambda group: fixtures[group[0]]):
+            rows, values = readings.where(positions)
+            chart = control_chart(values, max(judged, 1))
+            first, last = (moment_of(int(table.started[rows[at]])) for at in (0, -1))
+            since = moment_of(int(table.started[rows[chart.drift.start]])) if chart.drift else None
+            charts.append(FixtureChart(series, fixtures[code], chart, is_before, first, last, since))
+    return charts
+
+
+def _duplicates(table: AttemptTable) -> list[str]:
+    """List the barcodes that were made at more than one station, in more than one file, or in two spellings."""
+    made = np.flatnonzero(table.made)
+    times_made = np.bincount(table.pack[made], minlength=len(table.packs))
+    rows_of: dict[int, list[int]] = defaultdict(list)
+    for row in made[times_made[table.pack[made]] > 1].tolist():
+        rows_of[table.pack[row]].append(row)
+    found = []
+    for rows in rows_of.values():
+        spellings = {table.barcode[row] for row in rows}
+        stations = {table.setups[table.setup[row]].station for row in rows}
+        stores = {table.store[row] for row in rows} - {0}
+        if max(len(spellings), len(stations), len(stores)) > 1:
+            found.append(min(spellings))
+    return sorted(found)
+
+
+def _shared_serials(table: AttemptTable) -> list[SharedSerial]:
+    """List the allocated serial numbers that more than one pack was given."""
+    serial = np.array(table.serial, dtype=float)  # None becomes NaN, which equals nothing
+    order = np.lexsort((serial, table.series))
+    earlier, later = order[:-1], order[1:]
+    same_serial = (serial[earlier] == serial[later]) & (table.series[earlier] == table.series[later])
+    clashes = same_serial & (table.pack[earlier] != table.pack[later])
+    barcodes: dict[tuple[str, int], set[str]] = defaultdict(set)
+    for row in (*earlier[clashes], *later[clashes]):
+        barcodes[str(table.series_names[table.series[row]]), int(serial[row])].add(table.barcode[row])
+    return [SharedSerial(*key, sorted(found)) for key, found in sorted(barcodes.items()) if len(found) > 1]
 
 
 def _ambiguities(database: Database, setups: list[Setup]) -> list[str]:
-    """Against every image that is known, since the other may be from before the period."""
+    """Warn of each revision that has stood for two images, even if one of them is from outside the report."""
     known, used = database.image_names(), {(setup.image, setup.revision) for setup in setups}
     return [ambiguity(*name, known[name]) for name in sorted(used) if len(known.get(name, ())) > 1]
-
-
-def figures_of(database: Database, selection: Selection) -> Figures:
-    tally, setups, layouts = _tallied(database, selection)
-    failures: Counter[tuple[str, str, str]] = Counter()
-    for (setup, layout, outcome), count in tally.counts.items():
-        tally.yields[setup].outcomes[outcome] += count
-        if outcome not in ("pass", "running"):
-            failures[outcome, layouts[layout].error_kind, layouts[layout].failed_step] += count
-    series = list(tally.numbers.series.values())
-    return Figures(
-        total=_grouped(tally.yields, setups, lambda _setup: "").get("", Yield()),
-        by={title: _grouped(tally.yields, setups, name) for title, name in GROUPS.items()},
-        failures=failures,
-        numbers=tally.numbers,
-        series=series,
-        controls=controls_of(series),
-        setups=[(setups[key], each.outcomes.total()) for key, each in tally.yields.items()],
-        first=facts.moment_of(min(tally.times)) if tally.times else None,
-        last=facts.moment_of(max(tally.times)) if tally.times else None,
-        duplicates=sorted(tally.twice.values()),
-        shared_serials=[SharedSerial(*key, sorted(barcodes)) for key, barcodes in sorted(tally.shared.items())],
-        ambiguities=_ambiguities(database, [setups[key] for key in tally.yields]),
-    )

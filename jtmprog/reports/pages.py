@@ -1,50 +1,65 @@
-"""What the report and the certificate share: each is one HTML page that needs no other file, script or network."""
+"""The Jinja set-up for every HTML page. A page is one file that fetches nothing, and all text in it is escaped.
+
+A template extends `reports/templates/base.html`, and draws with `reports.charts`.
+"""
 
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from jtmprog import __version__
-from jtmprog.records.schema import storable
+from jtmprog.reports import wording
 
 
-def amount(value: float | None, unit: str = "", sign: str = "") -> str:
-    if value is None:
-        return "–"
+def _number(value: float | None, places: int = 2) -> str:
     # Adding zero turns -0 into 0.
-    return f"{value + 0:{sign if value else ''}.7g} {unit}".rstrip()
+    return "–" if value is None else f"{round(value, places) + 0:g}"
 
 
-def is_flag(unit: str, low: float | None, high: float | None) -> bool:
-    """Without a unit it is yes or no, unless its limits say that it counts something."""
-    return not unit and {low, high} <= {None, 0, 1}
+def _percent(share: float | None) -> str:
+    return "–" if share is None else f"{100 * share:.1f} %"
 
 
-def limits(unit: str, low: float | None, high: float | None) -> str:
-    if is_flag(unit, low, high) and (low == 1 or high == 0):
-        return "yes" if low else "no"
-    if low is None:
-        return "none" if high is None else f"at most {amount(high, unit)}"
-    if high is None:
-        return f"at least {amount(low, unit)}"
-    if low == high:
-        return amount(low, unit)
-    return f"±{amount(high, unit)}" if low == -high else f"{amount(low)} to {amount(high, unit)}"
+def local_time(moment: datetime) -> str:
+    """Format a time in the PC's time zone, to the minute."""
+    return f"{moment.astimezone():%Y-%m-%d %H:%M}"
 
 
-def zoned(moment: datetime) -> str:
-    local = moment.astimezone()
-    return f"{local:%Y-%m-%d %H:%M} UTC{local.isoformat(timespec='minutes')[16:]}"
+def zoned_time(moment: datetime) -> str:
+    """Format a time as `local_time` does, with its offset from UTC."""
+    return f"{local_time(moment)} UTC{moment.astimezone().isoformat(timespec='minutes')[16:]}"
 
 
-def render(template: str, **values: Any) -> str:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["number"] = lambda value, places=2: "–" if value is None else f"{round(value, places) + 0:g}"
-    environment.filters["percent"] = lambda value: "–" if value is None else f"{100 * value:.1f} %"
-    environment.filters["local"] = lambda moment: f"{moment.astimezone():%Y-%m-%d %H:%M}"
-    environment.filters["zoned"] = zoned
-    source = Path(__file__).with_name(template).read_text(encoding="utf-8")
-    shared = {"version": __version__, "amount": amount, "limits": limits, "is_flag": is_flag}
-    return storable(environment.from_string(source).render(**shared, **values))
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parents[1]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters |= {
+        "number": _number,
+        "percent": _percent,
+        "local": local_time,
+        "zoned": zoned_time,
+        "readable": wording.readable_name,
+        "for_customer": wording.without_commands,
+    }
+    environment.globals |= {
+        "version": __version__,
+        "amount": wording.amount,
+        "limits": wording.limits,
+        "is_flag": wording.is_flag,
+    }
+    return environment
+
+
+def render_page(template: str, **values: Any) -> str:
+    """Fill in a template, named by its path in the package, such as `fitting/plot.html`."""
+    page = _environment().get_template(template).render(**values)
+    # A scan or a file name can hold a NUL or half of a surrogate pair, which an HTML file cannot.
+    return page.replace("\0", "?").encode(errors="replace").decode()

@@ -1,79 +1,72 @@
-"""A report's figures, laid out for its page."""
+"""The production report's page: its histograms and control charts, and its reloading for a wall display."""
 
-from bisect import bisect_left
+import base64
+import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
-from statistics import median
+from datetime import timedelta
 from typing import Any
 
-from jtmprog.reports.control_chart import FALSE_ALARMS, FEWEST
+import numpy as np
+
+from jtmprog.records import model
+from jtmprog.reports import outliers
+from jtmprog.reports.charts import GREY, Axis, Chart
+from jtmprog.reports.control_chart import FALSE_ALARMS, MIN_POINTS
 from jtmprog.reports.figures import Figures, FixtureChart
-from jtmprog.reports.pages import render
-from jtmprog.reports.series import Series
+from jtmprog.reports.pages import local_time, render_page
+from jtmprog.reports.series import Floats, Series
+from jtmprog.reports.wording import is_screening
 
 _BINS = 25
+# A page that is no longer rewritten cannot say so itself, so the browser compares the time with this deadline.
+_STALE_SCRIPT = (
+    "const stale = document.getElementById('stale');"
+    "const check = () => { stale.hidden = Date.now() < Date.parse(stale.dataset.after) };"
+    "check(); setInterval(check, 1000);"
+)
 
 
-def _scale(*values: float | None) -> tuple[float, float]:
-    known = [value for value in values if value is not None]
-    margin = (max(known) - min(known)) * 0.08 or 1
-    return min(known) - margin, max(known) + margin
+def _histogram(values: Floats, unit: str, low: float | None = None, high: float | None = None) -> Chart:
+    x = Axis.around((float(values.min()), float(values.max()), low, high), 300, unit)
+    counts, edges = np.histogram(values, _BINS, (x.start, x.end))
+    chart = Chart("Histogram", x, Axis(0, int(counts.max()), 110, labels=()))
+    for at in np.flatnonzero(counts):
+        chart.bar(edges[at], edges[at + 1], counts[at], tip=str(counts[at]))
+    for limit in (low, high):
+        if limit is not None:
+            chart.vertical(limit, dashed=True)
+    return chart
 
 
-def _histogram(counted: Counter[float], low: float | None = None, high: float | None = None) -> dict[str, Any]:
-    """Positions and heights are shares of the chart."""
-    ordered = sorted(counted)
-    left, right = _scale(ordered[0], ordered[-1], low, high)
-    edges = [bisect_left(ordered, left + (right - left) * index / _BINS) for index in range(_BINS + 1)]
-    counts = [sum(counted[value] for value in ordered[start:end]) for start, end in pairwise(edges)]
-    marks = {limit for limit in (low, high) if limit is not None}
-    ticks = marks | _far_from(marks, (ordered[0], ordered[-1]), (right - left) / 4)
-    return {
-        "bars": [(index / _BINS, count / max(counts), count) for index, count in enumerate(counts) if count],
-        "width": 1 / _BINS,
-        "limits": [(limit - left) / (right - left) for limit in marks],
-        "ticks": [((value - left) / (right - left), value) for value in sorted(ticks)],
-    }
-
-
-def _far_from(taken: set[float], candidates: Sequence[float], gap: float) -> set[float]:
-    """Those whose labels would overlap no other's."""
-    chosen: set[float] = set()
-    for value in candidates:
-        if all(abs(value - other) > gap for other in taken | chosen):
-            chosen.add(value)
-    return chosen
-
-
-def _plotted(control: FixtureChart) -> dict[str, Any]:
-    chart = control.chart
-    low, high = chart.centre - chart.reach, chart.centre + chart.reach
-    bottom, top = _scale(low, high, *(value for _, value in chart.average))
-    last = max(chart.count - 1, 1)
-
-    def height(value: float) -> float:
-        return (value - bottom) / (top - bottom)
-
-    return {
-        "control": control,
-        "line": [(index / last, height(value)) for index, value in chart.average],
-        "levels": [(height(value), value) for value in dict.fromkeys((chart.centre, low, high))],
-        "moved": chart.movement and (chart.movement.start / last, chart.movement.end / last),
-    }
+def _ewma_chart(control: FixtureChart) -> Chart | None:
+    found = control.chart
+    if found.count < MIN_POINTS:
+        return None
+    limits = (found.centre - found.half_width, found.centre + found.half_width)
+    times = [(0, local_time(control.first)), (found.count - 1, local_time(control.last))]
+    y = Axis.around((*limits, *(value for _, value in found.ewma)), 100)
+    chart = Chart("EWMA chart", Axis(0, found.count - 1, 250, labels=times), y)
+    if found.drift:
+        chart.shade(found.drift.start, found.drift.end)
+    chart.horizontal(found.centre, GREY)
+    for limit in limits if found.half_width else ():
+        chart.horizontal(limit, dashed=True)
+    chart.line(found.ewma)
+    return chart
 
 
 def _card(series: Series, controls: list[FixtureChart]) -> dict[str, Any]:
+    values = series.measured.values
     return {
         "series": series,
-        "histogram": _histogram(series.counted, series.low, series.high) if series.count else None,
-        "before": any(track.values for track in series.before.values()),
-        "charts": [_plotted(control) for control in controls if control.series is series],
+        "histogram": _histogram(values, series.unit, series.low, series.high) if series.count else None,
+        "charts": [(control, _ewma_chart(control)) for control in controls if control.series is series],
     }
 
 
 def _provenance(figures: Figures) -> dict[str, Counter[Any]]:
-    """How many attempts had each image, chip version, waiver and instrument."""
+    """Count the attempts that had each image, chip version, waiver and instrument."""
     found: dict[str, Counter[Any]] = {name: Counter() for name in ("images", "versions", "waivers", "instruments")}
     for setup, count in figures.setups:
         if setup.hash:
@@ -84,18 +77,35 @@ def _provenance(figures: Figures) -> dict[str, Counter[Any]]:
     return found
 
 
-def render_report(figures: Figures, *, simulated: bool, scope: str, warnings: Sequence[str] = ()) -> str:
-    seconds = figures.numbers.seconds
-    return render(
-        "report.html",
+def _reloading(every: timedelta) -> dict[str, Any]:
+    now = model.utc_now()
+    return {
+        "seconds": round(every.total_seconds()),
+        "written": now,
+        # Two missed updates, and time for a slow one.
+        "stale_after": (now + 2 * every + timedelta(seconds=30)).isoformat(timespec="seconds"),
+        "script": _STALE_SCRIPT,
+        "script_hash": base64.b64encode(hashlib.sha256(_STALE_SCRIPT.encode()).digest()).decode(),
+    }
+
+
+def render_report(figures: Figures, *, scope: str, warnings: Sequence[str] = (), every: timedelta | None = None) -> str:
+    """Return the report's page. With `every`, it reloads itself that often, and shows when it has gone stale."""
+    seconds = figures.cycle_seconds
+    cards = [_card(series, figures.controls) for series in figures.series]
+    return render_page(
+        "reports/templates/report.html",
         figures=figures,
-        simulated=simulated,
         scope=scope,
         warnings=warnings,
-        cycle=seconds and {"median": median(seconds), "histogram": _histogram(Counter(seconds))},
-        steps={name: median(each) for name, each in figures.numbers.step_seconds.items()},
-        cards=[_card(series, figures.controls) for series in figures.series if series.watched],
+        reloading=every and _reloading(every),
+        cycle={"median": float(np.median(seconds)), "histogram": _histogram(seconds, "s")} if len(seconds) else None,
+        # The incoming check's limits are for safety, and its gauge is not calibrated, so a Cpk would mean nothing.
+        capability=[series for series in figures.series if not is_screening(series.name)],
+        cards=[card for card in cards if card["charts"]],
         provenance=_provenance(figures),
-        fewest=FEWEST,
+        min_points=MIN_POINTS,
         false_alarms=FALSE_ALARMS,
+        min_lot=outliers.MIN_PACKS,
+        outlier_sigmas=outliers.SIGMAS,
     )

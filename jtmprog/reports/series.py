@@ -1,217 +1,162 @@
-"""Each measurement's values across a report, kept as plain arrays so that a large one stays small."""
+"""Each measurement's values across a report, with its limits, mean, standard deviation and Cpk."""
 
 import math
-import sys
-from array import array
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections import defaultdict
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
-from operator import gt, lt
+from typing import NamedTuple
 
-from jtmprog.records.index import PER_MEASUREMENT, MeasurementLayout, moment_of
-from jtmprog.reports.distribution import Distribution
+import numpy as np
+from numpy.typing import NDArray
 
-_MOST_ROWS = 250
-_VALUE, _BEFORE, _LOW, _HIGH = map(PER_MEASUREMENT.index, ("value", "before", "low", "high"))
-_MINUTE = 60_000_000  # microseconds
+from jtmprog.records.index import PER_MEASUREMENT, MeasurementLayout
+from jtmprog.reports.wording import is_flag
 
-
-def doubles(data: bytes | bytearray = b"") -> "array[float]":
-    numbers = array("d", data)
-    if sys.byteorder == "big":
-        numbers.byteswap()
-    return numbers
+Floats = NDArray[np.float64]
+RowNumbers = NDArray[np.int32]
 
 
-@dataclass
-class Track:
-    """Values in order, each with its attempt's time in whole minutes, which take half the room."""
+class Readings(NamedTuple):
+    """Values, oldest first, each with its attempt's row in the `AttemptTable`."""
 
-    values: "array[float]" = field(default_factory=doubles)
-    times: "array[int]" = field(default_factory=lambda: array("I"))
-    _levels: "array[float]" = field(default_factory=doubles)
-    _counts: "array[int]" = field(default_factory=lambda: array("I"))
+    rows: RowNumbers
+    values: Floats
 
-    def moment(self, index: int) -> datetime:
-        return moment_of(self.times[index] * _MINUTE)
-
-    def extend(self, values: "array[float]", times: "array[int]") -> None:
-        self.values += values
-        self.times += times
-
-    def finish(self) -> None:
-        """Drops what was not measured, and counts the rest."""
-        if not math.isfinite(sum(self.values)):
-            known = list(map(math.isfinite, self.values))
-            self.values = array("d", compress(self.values, known))
-            self.times = array("I", compress(self.times, known))
-        counted = Counter(self.values)
-        self._levels.extend(counted)
-        self._counts.extend(counted.values())
-
-    @property
-    def counted(self) -> Counter[float]:
-        return Counter(dict(zip(self._levels, self._counts, strict=True)))
+    def where(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "Readings":
+        """Return the readings that a mask or an array of positions selects."""
+        return Readings(self.rows[chosen], self.values[chosen])
 
 
-def _limit(number: float) -> float | None:
-    return number if math.isfinite(number) else None
+class OutOfLimits(NamedTuple):
+    """The measurement that failed an attempt, and which way: `high`, `low`, or `yes` or `no` for a flag."""
 
-
-def _varies(numbers: "array[float]") -> bool:
-    """By their bytes, since NaN equals nothing."""
-    return numbers.tobytes() != numbers[:1].tobytes() * len(numbers)
+    measurement: str
+    direction: str
 
 
 @dataclass
 class Series:
-    """One measurement of one product in one kind of job. One with no unit has no chart, so it is only counted."""
+    """One measurement of one product in one kind of job."""
 
     image: str
     job: str
     name: str
     unit: str
-    is_error: bool = False
-    low: float | None = None  # the latest limits
-    high: float | None = None
-    limits_changed: bool = False
-    attempts: int = 0
-    outside: int = 0  # of the limits that each attempt had
-    counted: Counter[float] = field(default_factory=Counter)  # how often each value was measured
-    points: dict[str, Track] = field(default_factory=lambda: defaultdict(Track))  # both by fixture
-    before: dict[str, Track] = field(default_factory=lambda: defaultdict(Track))
-    _limits_at: int | None = None
-
-    def take_limits(self, values: "array[float]", lows: "array[float]", highs: "array[float]", when: int) -> None:
-        # NaN, for no value or no limit, is neither above nor below.
-        self.outside += sum(map(lt, values, lows)) + sum(map(gt, values, highs))
-        self.attempts += len(values)
-        low, high = _limit(lows[-1]), _limit(highs[-1])
-        if _varies(lows) or _varies(highs) or (self._limits_at is not None and (low, high) != (self.low, self.high)):
-            self.limits_changed = True
-        if self._limits_at is None or when >= self._limits_at:
-            self.low, self.high, self._limits_at = low, high, when
-
-    def finish(self) -> None:
-        for track in (*self.points.values(), *self.before.values()):
-            track.finish()
-        for track in self.points.values():
-            self.counted.update(track.counted)
+    is_error: bool  # a calibration's reading minus its reference
+    low: float | None  # the latest limits
+    high: float | None
+    limits_changed: bool
+    attempts: int
+    outside: int  # how many were outside the limits that their own attempt had
+    measured: Readings
+    before: Readings  # a calibration's errors before correction
 
     @property
     def count(self) -> int:
-        return self.counted.total()
+        return len(self.measured.values)
 
     @cached_property
-    def _mean_and_deviation(self) -> tuple[float, float]:
-        found = Distribution(list(self.counted), self.counted.values())
-        return found.mean, found.deviation
-
-    @property
     def mean(self) -> float:
-        return self._mean_and_deviation[0]
+        return float(self.measured.values.mean())
 
-    @property
+    @cached_property
     def deviation(self) -> float | None:
-        return self._mean_and_deviation[1] if self.count > 1 else None
+        return float(self.measured.values.std(ddof=1)) if self.count > 1 else None
 
     @property
     def cpk(self) -> float | None:
-        margins = [sign * (limit - self.mean) for sign, limit in ((-1, self.low), (1, self.high)) if limit is not None]
-        if not margins or self.deviation is None or self.deviation < 1e-9:
+        if self.deviation is None or self.deviation < 1e-9:
             return None
-        return min(margins) / (3 * self.deviation)
-
-    @property
-    def watched(self) -> dict[str, Track]:
-        """A closed loop hides a drifting fixture in its result, so drift is that of the error before it."""
-        tracks = self.before if any(track.values for track in self.before.values()) else self.points
-        return {fixture: track for fixture, track in sorted(tracks.items()) if track.values}
+        margins = [sign * (limit - self.mean) for sign, limit in ((-1, self.low), (1, self.high)) if limit is not None]
+        return min(margins) / (3 * self.deviation) if margins else None
 
 
-@dataclass
-class _Rows:
-    """Attempts whose numbers are laid out alike."""
+class _Block(NamedTuple):
+    """One measurement in some attempts that share a layout."""
 
-    layout: MeasurementLayout
-    again: bool = False
-    numbers: bytearray = field(default_factory=bytearray)
-    times: "array[int]" = field(default_factory=lambda: array("I"))
-    last: int = 0  # in microseconds, since limits can change within a minute
-
-    def add(self, numbers: bytes, when: int) -> None:
-        self.numbers += numbers
-        self.times.append(max(when // _MINUTE, 0))
-        self.last = when
+    rows: RowNumbers
+    values: Floats
+    before: Floats | None
+    limits: tuple[float | None, float | None]  # of the last attempt
+    limits_vary: bool
+    outside: int
 
 
-class Collector:
-    """Takes attempts' numbers a row at a time, and deals them out a column at a time, which is far quicker.
-
-    A track is in order of time, so it is dealt runs: one fixture's attempts, until one is laid out otherwise. Limits
-    and seconds need no order, so they are dealt batches, which a failed pack does not cut short.
-    """
+class SeriesBuilder:
+    """Splits the index's rows of numbers into measurements, cycle times, and the measurement that failed."""
 
     def __init__(self) -> None:
-        self.series: dict[tuple[str, ...], Series] = {}
-        self.step_seconds: dict[str, array[float]] = defaultdict(doubles)
-        self.seconds = doubles()
-        self._runs: dict[tuple[str, str, str], _Rows] = {}
-        self._batches: dict[tuple[str, int], _Rows] = {}
+        self.out_of_limits: dict[int, OutOfLimits] = {}  # by row
+        self._blocks: dict[tuple[str, str, str, str], list[_Block]] = defaultdict(list)
+        self._cycle_seconds: list[Floats] = [np.empty(0)]
+        self._step_seconds: dict[str, list[Floats]] = defaultdict(list)
 
-    def add(self, image: str, place: str, layout: MeasurementLayout, numbers: bytes, when: int, *, again: bool) -> None:
-        """`again` is for a pack that has been worked on before, whose error before calibration is not as delivered."""
-        key = (image, layout.job, place)
-        run = self._runs.get(key)
-        if run is None or run.layout is not layout or run.again != again or len(run.times) == _MOST_ROWS:
-            if run is not None:
-                self._deal_run(image, place, run)
-            run = self._runs[key] = _Rows(layout, again)
-        run.add(numbers, when)
-        alike = (image, id(layout))
-        batch = self._batches.get(alike) or self._batches.setdefault(alike, _Rows(layout))
-        batch.add(numbers, when)
-        if len(batch.times) == _MOST_ROWS:
-            self._deal_batch(image, self._batches.pop(alike))
-
-    def finish(self) -> None:
-        for (image, _, place), run in self._runs.items():
-            self._deal_run(image, place, run)
-        for (image, _), batch in self._batches.items():
-            self._deal_batch(image, batch)
-        self._runs.clear()
-        self._batches.clear()
-        for series in self.series.values():
-            series.finish()
-
-    def _columns(self, image: str, layout: MeasurementLayout) -> Iterator[tuple[Series, int, bool]]:
-        """Each measurement's series, its first column, and whether it is a calibration's error."""
-        firsts = range(1 + len(layout.steps), layout.width, len(PER_MEASUREMENT))
-        for (name, unit, is_error), first in zip(layout.measurements, firsts, strict=True):
-            named = (image, layout.job, name, unit)
-            yield self.series.get(named) or self.series.setdefault(named, Series(*named)), first, is_error
-
-    def _deal_run(self, image: str, place: str, run: _Rows) -> None:
-        numbers, width = doubles(run.numbers), run.layout.width
-        for series, first, is_error in self._columns(image, run.layout):
-            if not series.unit:
-                continue
-            series.points[place].extend(numbers[first + _VALUE :: width], run.times)
-            if is_error and not run.again:
-                series.before[place].extend(numbers[first + _BEFORE :: width], run.times)
-
-    def _deal_batch(self, image: str, batch: _Rows) -> None:
-        layout, numbers, width = batch.layout, doubles(batch.numbers), batch.layout.width
+    def add(self, row_numbers: NDArray[np.int64], layout: MeasurementLayout, image: str, numbers: Floats) -> None:
+        """Take some attempts that share a layout. `numbers` has a row for each."""
+        rows = row_numbers.astype(np.int32)
         if layout.job == "program" and layout.passed:
-            self.seconds += numbers[::width]
+            self._cycle_seconds.append(numbers[:, 0].copy())
             for column, name in enumerate(layout.steps, 1):
-                self.step_seconds[name] += numbers[column::width]
-        for series, first, is_error in self._columns(image, layout):
-            values, lows, highs = (numbers[first + column :: width] for column in (_VALUE, _LOW, _HIGH))
-            series.take_limits(values, lows, highs, batch.last)
-            series.is_error |= is_error
-            if not series.unit:
-                series.counted.update(filter(math.isfinite, values))
+                self._step_seconds[name].append(numbers[:, column].copy())
+        first, stride = 1 + len(layout.steps), len(PER_MEASUREMENT)
+        part = {name: numbers[:, first + offset :: stride] for offset, name in enumerate(PER_MEASUREMENT)}
+        # NaN, for no value or no limit, is neither above nor below.
+        too_high = part["value"] > part["high"]
+        outside = too_high | (part["value"] < part["low"])
+        counts = outside.sum(axis=0).tolist()
+        # Compared as bits, since NaN equals nothing.
+        low_bits, high_bits = part["low"].view("<i8"), part["high"].view("<i8")
+        vary = ((low_bits != low_bits[-1]) | (high_bits != high_bits[-1])).any(axis=0).tolist()
+        limits = [(_limit(low), _limit(high)) for low, high in zip(part["low"][-1], part["high"][-1], strict=True)]
+        for column, (name, unit, is_error) in enumerate(layout.measurements):
+            before = part["before"][:, column].copy() if is_error else None
+            block = _Block(rows, part["value"][:, column].copy(), before, limits[column], vary[column], counts[column])
+            self._blocks[image, layout.job, name, unit].append(block)
+        if layout.passed:
+            return
+        for position in np.flatnonzero(outside.any(axis=1)):
+            column = int(outside[position].argmax())
+            name, unit, _ = layout.measurements[column]
+            low, high = ("no", "yes") if is_flag(unit, *limits[column]) else ("low", "high")
+            self.out_of_limits[int(rows[position])] = OutOfLimits(name, high if too_high[position, column] else low)
+
+    def cycle_seconds(self) -> Floats:
+        """Return the time of each pass of programming."""
+        return np.concatenate(self._cycle_seconds)
+
+    def median_step_seconds(self) -> dict[str, float]:
+        """Return each step's median time in those passes."""
+        return {name: float(np.median(np.concatenate(parts))) for name, parts in self._step_seconds.items()}
+
+    def take_series(self) -> list[Series]:
+        """Return the series. The blocks are freed one series at a time, so that a large report stays small."""
+        return [_joined(key, self._blocks.pop(key)) for key in list(self._blocks)]
+
+
+def _limit(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
+
+
+def _joined(key: tuple[str, str, str, str], blocks: list[_Block]) -> Series:
+    low, high = max(blocks, key=lambda block: block.rows[-1]).limits
+    errors = [Readings(block.rows, block.before) for block in blocks if block.before is not None]
+    return Series(
+        *key,
+        is_error=bool(errors),
+        low=low,
+        high=high,
+        limits_changed=any(block.limits_vary or block.limits != (low, high) for block in blocks),
+        attempts=sum(len(block.rows) for block in blocks),
+        outside=sum(block.outside for block in blocks),
+        measured=_in_order([Readings(block.rows, block.values) for block in blocks]),
+        before=_in_order(errors),
+    )
+
+
+def _in_order(parts: list[Readings]) -> Readings:
+    """Join readings, oldest first, and drop what was not measured."""
+    if not parts:
+        return Readings(np.empty(0, np.int32), np.empty(0))
+    joined = Readings(np.concatenate([part.rows for part in parts]), np.concatenate([part.values for part in parts]))
+    order = joined.rows.argsort(kind="stable")
+    return joined.where(order[np.isfinite(joined.values)[order]])

@@ -1,4 +1,4 @@
-"""A table as an Excel workbook, in which text stays text."""
+"""Write a table as an Excel workbook, in which text stays text."""
 
 import io
 import math

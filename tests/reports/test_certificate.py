@@ -1,19 +1,14 @@
-import html
 import re
-import subprocess
-from dataclasses import replace
 
 import pytest
 import segno
 
 from jtmprog.errors import PackState
 from jtmprog.measure import Measurement
+from jtmprog.reports.wording import readable_name
 from tests.records.making import attempt
-from tests.support import BQ_LI, JTM, need_program
-
-
-def text_of(page):
-    return " ".join(html.unescape(re.sub("(?s)<style.*</style>|<[^>]*>", " ", page)).split())
+from tests.reports.pages import text_of
+from tests.support import BQ_LI, JTM
 
 
 @pytest.fixture
@@ -51,18 +46,18 @@ def test_it_has_what_a_customer_asks_for(certificate):
     page = certificate(made, attempt("<KX-1>", value=-2, minute=1, job="accept", image_hash="ab" * 32))
     for words in (
         "<KX-1> PASS",
-        "firmware 0x0104 serial_number 77",
-        f"handset Revision B SHA-256 {'ab' * 32} Signed by qa-key Waived hot: agreed",
-        "voltage error at 3800 mV +0.5 mV ±3 mV ok",
-        "imbalance 4 mV at most 30 mV ok",
+        "Firmware 0x0104 Serial number 77",
+        f"handset Revision B SHA-256 {'ab' * 32} Signed by qa-key Waived Hot: agreed",
+        "Voltage reading error at 3800 mV +0.5 mV ±3 mV ok",
+        "Cell imbalance 4 mV at most 30 mV ok",
         "(not measured: a known value) 0 °C ±1 °C –",
-        "fitted yes yes ok Final test",
+        "Fitted yes yes ok Final test",
         "-2 mV ±3 mV ok",
-        "voltage meter 34465A,MY57",
+        "Voltage meter 34465A,MY57",
     ):
         assert words in text_of(page)
     assert segno.make_qr("<KX-1>", error="m").svg_inline(omitsize=True, light="#fff") in page
-    assert not re.search("SIMULATED|<script|<KX|src=|href=", page)
+    assert not re.search("SIMULATED|covers only|<script|<KX|src=|href=", page)
 
 
 @pytest.mark.parametrize(
@@ -89,38 +84,45 @@ def test_an_unknown_barcode(cli, store, tmp_path):
     assert cli("records", "certificate", "A", "-o", tmp_path / "c.html", "--json").kind == (1, "no-record")
 
 
-PROBE = """<script>
-const box = each => each.getBoundingClientRect(), across = document.querySelector(".across");
-const drawn = [...document.querySelectorAll("svg")].filter(each => box(each).width > 99 && each.getBBox().width > 20);
-document.title = [document.documentElement.scrollWidth <= innerWidth, drawn.length, across && box(across).width > 400];
-</script>"""
+def test_a_final_test_does_not_rescue_a_pack_that_failed_programming(certificate):
+    assert certificate(attempt("A", "fail"), attempt("A", minute=1, job="accept")) == (4, "not-passed")
 
 
-def chromium(page, *options):
-    command = [need_program("chromium"), "--headless", "--no-sandbox", "--disable-gpu", "--window-size=1000,1200"]
-    command += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    command += [f"--user-data-dir={page.parent / 'browser'}", *options, page.as_uri()]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True, timeout=180).stdout
+def test_a_held_pack_gets_none(certificate):
+    assert certificate(attempt("A"), attempt("A", "noted", minute=1, job="hold", reason="why")) == (4, "not-passed")
 
 
-def laid_out(page, *options):
-    """Whether it fits the window, how many drawings show, and whether a word lies across it."""
-    probed = page.with_name("probed.html")
-    text = re.sub("<meta http-equiv[^>]*>", "", page.read_text(encoding="utf-8"))
-    probed.write_text(text + PROBE, encoding="utf-8")
-    return re.search("<title>(.*)</title>", chromium(probed, "--dump-dom", *options))[1].split(",")
+def test_with_no_record_of_the_making_it_covers_only_the_final_test(certificate):
+    assert "covers only the final test" in certificate(attempt("A", value=1, job="accept"))
 
 
-def test_both_pages_render_in_a_browser_and_the_certificate_prints_on_one_sheet(cli, store, tmp_path):
-    report, page, printed = tmp_path / "r.html", tmp_path / "c.html", tmp_path / "c.pdf"
-    cli("line", "run", JTM, "--port", "sim:", stdin="".join(f"P{number}\n" for number in range(22)))
-    # The longest page: a pack of four cells, and its final test.
-    made = cli("program", BQ_LI, "--port", "sim:", "--serial", "LI-1")
-    assert made.code == 0
-    store.save(replace(store.history("LI-1")[0], id="final", job="accept"))
-    assert cli("records", "report", "-o", report).code == cli("records", "certificate", "LI-1", "-o", page).code == 0
-    drawings = report.read_text(encoding="utf-8").count("<svg")
-    assert drawings > 10 and laid_out(report) == ["true", str(drawings), ""]
-    assert laid_out(page) == ["true", "1", "true"]
-    chromium(page, f"--print-to-pdf={printed}")
-    assert len(re.findall(rb"/Type\s*/Page\b", printed.read_bytes())) == 1
+def test_a_replaced_barcode_names_the_new_one(cli, tmp_path):
+    port = f"sim:{tmp_path / 'pack.json'}"
+    assert cli("program", JTM, "--port", port, "--serial", "OLD-1").code == 0
+    assert cli("program", JTM, "--port", port, "--serial", "NEW-1", "--rework").code == 0
+    old = cli("records", "certificate", "OLD-1", "-o", tmp_path / "c.html")
+    assert old.code == 4 and "replaced" in old.err and "certificate of NEW-1" in old.err
+    assert cli("records", "certificate", "NEW-1", "-o", tmp_path / "c.html").code == 0
+
+
+def test_a_customer_sees_no_internal_name_and_no_command(cli, tmp_path):
+    assert cli("program", BQ_LI, "--port", "sim:", "--serial", "LI-1").code == 0
+    assert cli("records", "certificate", "LI-1", "-o", tmp_path / "c.html").code == 0
+    text = text_of((tmp_path / "c.html").read_text(encoding="utf-8"))
+    assert not re.search(r"_|`|--\w|vfc", text) and "Cell 1 voltage, incoming check" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("cell_12", "Cell 12 voltage"),
+        ("tap2_in_discharge", "Tap 2 voltage reading in discharge"),
+        ("cell2_over_charge", "Cell 2 over-charge protection"),
+        ("cell1_over_discharge_release", "Cell 1 over-discharge release"),
+        ("cell_3_self_discharge", "Cell 3 self-discharge"),
+        ("screen_imbalance", "Cell imbalance, incoming check"),
+        ("pH of_the glue", "pH of_the glue"),
+    ],
+)
+def test_readable_names(name, words):
+    assert readable_name(name) == words

@@ -26,6 +26,7 @@ def test_excel_runs_no_barcode_and_ordinary_ones_are_left_alone():
 
 def test_csv_and_json_lines(cli, store, tmp_path):
     more = {"signer": "qa", "versions": {"firmware": "0x0104"}, "waivers": {"hot": "tested"}, "finished": START}
+    more["reason"] = "new cell"
     store.save(attempt('=cmd|"x",电', "pass", -1.5, **more))
     store.save(attempt("B", "fail", minute=1, simulated=True))
     assert cli("records", "export", "--format", "csv", "-o", tmp_path / "x.csv").code == 0
@@ -36,6 +37,7 @@ def test_csv_and_json_lines(cli, store, tmp_path):
     assert [first[name] for name in columns] == ['\'=cmd|"x",电', "-1.5", "10", "3800", "False"]
     assert [second[name] for name in columns] == ["B", "", "", "", "True"]
     assert (first["signer"], first["firmware"], first["waivers"]) == ("qa", "0x0104", "hot: tested")
+    assert list(first.items())[-1] == ("reason", "new cell")
     assert datetime.fromisoformat(first["started"]) == datetime.fromisoformat(first["finished"]) == START
     lines = cli("records", "export", "--format", "jsonl", "--real").out.splitlines()
     assert [json.loads(line)["barcode"] for line in lines] == ['=cmd|"x",电']

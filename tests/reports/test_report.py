@@ -1,14 +1,16 @@
 import random
 import re
-from collections import Counter
+from datetime import timedelta
 
 import pytest
 
+from jtmprog.errors import BadInput
 from jtmprog.measure import Measurement
+from jtmprog.records import model
 from jtmprog.records.selection import Selection
-from jtmprog.reports.control_chart import control_chart
 from jtmprog.reports.figures import figures_of
-from tests.records.making import attempt
+from tests.records.making import START, attempt
+from tests.reports.pages import text_of
 
 
 def figures(store, *attempts):
@@ -29,14 +31,15 @@ def test_the_figures(store):
     )
     (series,), total = found.series, found.total
     assert (total.packs, total.first_pass_yield, total.final_yield) == (4, 0.5, 0.75)
-    assert found.failures.most_common(1) == [(("fail", "mismatch", ""), 2)]
+    assert found.failures.most_common(1) == [(("fail", "mismatch", "", "", ""), 2)]
     assert series.cpk == pytest.approx((3 - 0.5) / (3 * (5 / 3) ** 0.5))
-    assert list(series.watched["s1/A"].values) == [10, 12, 14, 15]
+    assert [(each.fixture, each.chart.centre) for each in found.controls] == [("s1/A", (10 + 12 + 14 + 15) / 4)]
     counts = {
         title: {name: (each.packs, each.first_time, each.finally_passed) for name, each in groups.items()}
         for title, groups in found.by.items()
     }
     assert counts == {
+        "stage": {"pack": (4, 2, 3)},
         "revision": {"": (3, 2, 2), "2": (1, 0, 1)},
         "fixture": {"s1/A": (3, 2, 2), "s1/B": (1, 0, 1)},
         "operator": {"": (3, 1, 2), "day": (1, 1, 1)},
@@ -61,17 +64,19 @@ def test_the_latest_limits_are_the_last_attempts_even_within_one_minute(store):
     assert figures(store, *made).series[0].high == 40
 
 
-def test_a_long_track_keeps_its_order_among_failures_and_leaves_out_what_was_not_measured(store):
+def test_a_long_series_keeps_its_order_among_failures_and_leaves_out_what_was_not_measured(store, monkeypatch):
     values = [None if n % 7 == 0 else n % 5 for n in range(600)]
     outcomes = ["fail" if value == 4 and n > 400 else "pass" for n, value in enumerate(values)]
     made = [
         attempt(f"P{n}", outcomes[n], minute=n, measurements=[Measurement("imbalance", value, "mV", high=3)])
         for n, value in enumerate(values)
     ]
-    (series,), known = figures(store, *made).series, [value for value in values if value is not None]
-    assert list(series.watched["s1/A"].values) == known
-    assert series.watched["s1/A"].moment(0) == made[1].started
-    assert (series.attempts, series.outside, series.counted) == (600, known.count(4), Counter(known))
+    monkeypatch.setattr("jtmprog.reports.attempt_table._ROWS_PER_BLOCK", 100)
+    monkeypatch.setattr("jtmprog.records.database._SUMMARY_PAGE", 70)
+    found, known = figures(store, *made), [value for value in values if value is not None]
+    assert list(found.series[0].measured.values) == known
+    assert found.controls[0].first == made[1].started
+    assert (found.series[0].attempts, found.series[0].outside) == (600, known.count(4))
 
 
 def test_a_final_test_changes_a_verdict_and_adds_no_pack(store):
@@ -84,7 +89,7 @@ def test_a_final_test_changes_a_verdict_and_adds_no_pack(store):
 
 def test_a_pack_that_comes_again_already_calibrated_is_left_out_of_the_drift(store):
     found = figures(store, attempt("A", "fail", 0), attempt("A", "pass", 0, 1), attempt("B", "pass", 0, 2, rework=True))
-    assert list(found.series[0].watched["s1/A"].values) == [10] and found.series[0].count == 3
+    assert (found.controls[0].chart.count, found.controls[0].chart.centre, found.series[0].count) == (1, 10, 3)
 
 
 def test_every_kind_of_measurement_is_shown_with_its_limits(cli, store, tmp_path):
@@ -95,24 +100,26 @@ def test_every_kind_of_measurement_is_shown_with_its_limits(cli, store, tmp_path
         Measurement("thermistor_fitted", 1, "", 1, 1),
         Measurement("cells", 4, "", 4, 4),
         Measurement("temperature", None, "°C", -1, 1, note="not measured: a known value"),
+        Measurement("screen_cell_1", 3800, "mV", 2500, 4300),
         Measurement("broken", float("inf"), "mA"),
     ]
     used = {"signer": "qa-key", "waivers": {"hot": "agreed"}, "versions": {"firmware": "0x0104"}, "image_hash": "ab"}
     store.save(attempt("A", measurements=checks, **used))
     assert cli("records", "report", "-o", tmp_path / "r.html").code == 0
-    text = " ".join(re.sub("<[^>]*>", " ", (tmp_path / "r.html").read_text(encoding="utf-8")).split())
+    text = text_of((tmp_path / "r.html").read_text(encoding="utf-8"))
     for row in (
-        "imbalance at most 30 mV 1 0 1 31 mV",
-        "resistance at least 30 mΩ 1 0 0",
-        "cell_voltage 3600 to 3900 mV 1 0 0",
-        "thermistor_fitted yes 1 0 0 100.0 % yes",
-        "cells 4 1 0 0 4",
-        "temperature ±1 °C 0 1 0",
+        "Cell imbalance at most 30 mV 1 0 1 31 mV",
+        "Resistance at least 30 mΩ 1 0 0",
+        "Cell voltage 3600 to 3900 mV 1 0 0",
+        "Thermistor fitted yes 1 0 0 100.0 % yes",
+        "Cells 4 1 0 0 4",
+        "Temperature reading ±1 °C 0 1 0",
         "ab qa-key 1",
         "hot agreed 1",
         "firmware 0x0104 1",
     ):
         assert row in text
+    assert "incoming check" not in text.partition("Spread and drift")[0] and "screen_" not in text
     shown = cli("records", "show", "A").out
     assert "signer: qa-key" in shown and "firmware: 0x0104" in shown and "waived: hot: agreed" in shown
 
@@ -145,37 +152,103 @@ def test_a_ramp_is_flagged_on_its_own_fixture_beside_far_larger_noise(cli, store
     assert flagged["size"] == pytest.approx(2, abs=0.7) and "Drift at s1/A" in result["warnings"][0]
 
 
-SCATTERS = {
-    "normal": lambda rng: rng.gauss(0, 1),
-    "two lots": lambda rng: rng.choice((-1, 1)) * rng.uniform(1.5, 3),
-    "lopsided": lambda rng: rng.lognormvariate(0, 1),
-    "coarse": lambda rng: round(rng.gauss(0, 0.3)),
-    "with dead cells": lambda rng: rng.gauss(0, 1) if rng.random() > 0.02 else -3000,
-}
+def test_a_final_test_cannot_rescue_a_pack_and_a_filter_hides_no_failure(store):
+    final = {"job": "accept", "station": "end-of-line", "minute": 5}
+    made = [attempt("A", "fail"), attempt("B"), attempt("C"), attempt(""), attempt("", "fail")]
+    figures(store, *made, attempt("A", **final), attempt("B", "fail", **final))
+    total = figures_of(store, Selection(station="s1")).total
+    assert (total.packs, total.first_time, total.finally_passed, total.final_yield) == (5, 3, 2, 0.4)
 
 
-def test_healthy_reports_are_seldom_flagged_however_their_values_scatter():
-    rng = random.Random(1)
-    flagged = [
-        any(control_chart([draw(rng) for _ in range(count)], len(SCATTERS)).movement for draw in SCATTERS.values())
-        for count in [25, 100, 300] * 200
+def test_a_pack_that_awaits_its_final_test_is_in_process_and_in_no_final_yield(store):
+    route = {"stages": ["pack", "final"]}
+    tests = [attempt("A", job="accept", minute=5, **route), attempt("B", "fail", job="accept", minute=5, **route)]
+    found = figures(store, *(attempt(barcode, **route) for barcode in "ABC"), *tests)
+    assert (found.total.packs, found.total.in_process, found.total.final_yield) == (3, 1, 0.5)
+    assert {stage: each.final_yield for stage, each in found.by["stage"].items()} == {"pack": 1, "final": 0.5}
+
+
+def report(cli, tmp_path, *options):
+    result = cli("records", "report", "-o", tmp_path / "r.html", "--json", *options).json
+    return result, text_of((tmp_path / "r.html").read_text(encoding="utf-8"))
+
+
+def test_the_pareto_names_the_measurement_that_failed_and_its_direction(cli, store, tmp_path):
+    for number, (cell, flag) in enumerate([(3599, 0), (3500, 0), (3901, 0), (3900, 1), (3600, 0)]):
+        checks = [Measurement("cell_2", cell, "mV", 3600, 3900), Measurement("over_voltage_flag", flag, "", 0, 0)]
+        store.save(attempt(f"P{number}", "fail", minute=number, error_kind="not-accepted", measurements=checks))
+    result, text = report(cli, tmp_path)
+    assert [(each["measurement"], each["direction"], each["count"]) for each in result["pareto"]] == [
+        ("cell_2", "low", 2),
+        ("cell_2", "high", 1),
+        ("over_voltage_flag", "yes", 1),
+        ("", "", 1),
     ]
-    assert sum(flagged) / len(flagged) < 0.05
+    assert "Cell 2 voltage: too low not-accepted fail 2 40.0 %" in text and "Over-voltage flag: yes, expected" in text
 
 
-@pytest.mark.parametrize(("scatter", "healthy"), [("normal", 0), ("two lots", 0), ("two lots", 3000), ("coarse", 9000)])
-def test_a_ramp_of_two_degrees_is_flagged_within_100_packs(scatter, healthy):
-    rng, draw = random.Random(1), SCATTERS[scatter]
-    earlier = [draw(rng) for _ in range(healthy)]
-    charts = [control_chart(earlier + [draw(rng) + step / 50 for step in range(100)], 5) for _ in range(20)]
-    assert sum(chart.verdict == "drifting" for chart in charts) >= 18
+def lot(name, count, cell, odd=(), **more):
+    """Packs that all read alike, so the spread is its floor of 1 mV. Those in `odd` have another cell and imbalance."""
+    values = [*odd, *[(cell, 10)] * (count - len(odd))]
+    return [
+        attempt(
+            f"{name}{number}",
+            minute=number,
+            measurements=[Measurement("cell_1", mv, "mV", 3000, 4200), Measurement("imbalance", gap, "mV", high=50)],
+            **more,
+        )
+        for number, (mv, gap) in enumerate(values)
+    ]
 
 
-def test_an_excursion_that_has_ended_is_flagged_where_it_was():
-    rng = random.Random(1)
-    movement = control_chart([rng.gauss(2 if 950 < n < 1050 else 0, 1) for n in range(2000)], 20).movement
-    assert 950 < movement.end < 1060
+def test_outliers_are_judged_within_their_own_lot(cli, store, tmp_path):
+    odd = [(3793, 10), (3794, 16), (3800, 18), (3800, 0)]
+    packs = lot("A", 30, 3800, odd, components={"cell_lot": ["CL1"]})
+    packs += lot("B", 30, 3700, [(3800, 10)], components={"cell_lot": ["<CL2>"]})
+    packs += lot("small", 29, 3800, odd, image_revision="2")
+    packs += lot("failed", 1, 3100, outcome="fail", components={"cell_lot": ["CL1"]})
+    for pack in packs:
+        pack.components = {**pack.components, "cell": [f"S-{pack.barcode}"]}
+        store.save(pack)
+    result, text = report(cli, tmp_path)
+    found = [(each["serial"], each["measurement"], each["sigmas"]) for each in result["outliers"]]
+    assert found == [("B0", "cell_1", 100), ("A2", "imbalance", 8), ("A0", "cell_1", -7)]
+    assert "cell_lot <CL2> Cell 1 voltage 3800 mV 3700 mV +100.0 σ" in text
 
 
-def test_what_cannot_be_judged_is_not():
-    assert [control_chart(values, 1).verdict for values in ([1], range(19), [5] * 50)] == ["too few"] * 2 + ["steady"]
+def test_a_pack_is_an_outlier_only_by_its_latest_pass(store):
+    packs = lot("A", 30, 3800, [(3700, 10), (3700, 10)])
+    again = attempt("A0", minute=99, rework=True, measurements=packs[-1].measurements)
+    assert [each.barcode for each in figures(store, *packs, again).outliers] == ["A1"]
+
+
+def test_a_wall_display_moves_with_the_clock_and_outlives_a_failed_write(cli, store, tmp_path, monkeypatch):
+    from jtmprog.cli.commands import records_pages
+
+    page, seen, now = tmp_path / "r.html", [], [START + timedelta(minutes=30)]
+    monkeypatch.setattr(model, "utc_now", lambda: now[0])
+    store.save(attempt("old", "fail"))
+
+    def refuse(*_arguments, **_options):
+        raise BadInput("The file is in use.")
+
+    def wait(period):
+        seen.append(page.read_text(encoding="utf-8"))
+        if len(seen) == 3:
+            raise KeyboardInterrupt
+        store.save(attempt(f"new{len(seen)}", minute=60))
+        now[0] += timedelta(minutes=20)
+        monkeypatch.setattr(records_pages, "write_output", refuse if len(seen) == 1 else write_output)
+
+    write_output = records_pages.write_output
+    monkeypatch.setattr(records_pages, "_wait", wait)
+    result = cli("records", "report", "-o", page, "--since", "1h", "--every", "30s", "--json")
+    assert (result.code, result.json["packs"], result.json["final_yield"]) == (0, 2, 1)
+    assert seen[0] == seen[1] != seen[2] and "The file is in use." in result.json["warnings"][0]
+    assert '<meta http-equiv="refresh" content="30">' in seen[2] and 'data-after="2026-05-04T07:11:30+00:00"' in seen[2]
+
+
+@pytest.mark.parametrize("every", ["0.9s", "86401", "soon", "3 V"])
+def test_a_bad_period_is_refused(cli, store, tmp_path, every):
+    assert cli("records", "report", "-o", tmp_path / "r.html", "--every", every).code == 2
+    assert not (tmp_path / "r.html").exists()

@@ -104,7 +104,8 @@ def filtered(*, but: str = "", deciding: bool = False) -> Callable[[Callable[...
     return decorate
 
 
-def _moment(text: str | None) -> datetime | None:
+def parse_time(text: str | None) -> datetime | None:
+    """Read a local date or time, or an age such as `8h`."""
     if text is None:
         return None
     try:
@@ -126,7 +127,7 @@ def _selection(given: dict[str, Any]) -> Selection:
         raise BadInput("--serial-number is too large.")
     if given["barcode"] is not None:
         given["barcode"] = as_recorded(given["barcode"])
-    given["since"], given["until"] = _moment(given["since"]), _moment(given["until"])
+    given["since"], given["until"] = parse_time(given["since"]), parse_time(given["until"])
     return Selection(**given)
 
 

@@ -1,8 +1,10 @@
 """The `records` commands that write an HTML page: the production report and the certificate."""
 
+import time
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,16 +14,24 @@ from jtmprog.cli.commands.records_options import (
     filtered,
     history_of,
     opened,
+    parse_time,
     unknown_names,
 )
-from jtmprog.cli.common import Force, Run, command
+from jtmprog.cli.common import Force, Run, bad_input, command
+from jtmprog.errors import BadInput, JtmprogError
+from jtmprog.files import units
 from jtmprog.files.disk import check_output, write_output
 from jtmprog.records.selection import Selection
-from jtmprog.reports.figures import Figures, figures_of
+
+if TYPE_CHECKING:
+    from jtmprog.reports.figures import Figures
 
 app = typer.Typer()
 
 Page = Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="The page to write.")]
+Every = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Rewrite the page this often, such as 30s, until Ctrl-C.")
+]
 
 
 def _scope(selection: Selection) -> str:
@@ -30,10 +40,13 @@ def _scope(selection: Selection) -> str:
     return ", ".join([f"{selection.image or 'All products'} at {selection.station or 'all stations'}", *more])
 
 
-def _summary(figures: Figures) -> dict[str, Any]:
+def _summary(figures: "Figures") -> dict[str, Any]:
     return {
+        "simulated": figures.simulated,
         **figures.total.to_dict(),
         **{f"by_{title}": {name: each.to_dict() for name, each in by.items()} for title, by in figures.by.items()},
+        "pareto": [{**cause._asdict(), "count": count} for cause, count in figures.failures.most_common()],
+        "outliers": [outlier.to_dict() for outlier in figures.outliers],
         "duplicates": figures.duplicates,
         "duplicate_serials": [each._asdict() for each in figures.shared_serials],
         "drift": figures.drift,
@@ -41,43 +54,87 @@ def _summary(figures: Figures) -> dict[str, Any]:
     }
 
 
-@command(app, "report", example="records report --since 8h -o shift.html")
-@filtered(but="outcome")
-def report(run: Run, selection: Selection, output: Page, force: Force = False, records: Place = None) -> None:
-    """Write an HTML page of yield, failures, measurements and drift: of real runs, unless all are simulated."""
-    # Jinja is loaded only for a page, so that a query starts sooner.
+def _period(typed: str) -> timedelta:
+    with bad_input("--every"):
+        seconds = units.quantity(typed, "s", bare=True)
+    if not 1 <= seconds <= 86400:
+        raise BadInput("--every must be from 1 s to a day.")
+    return timedelta(seconds=float(seconds))
+
+
+def _wait(period: timedelta) -> None:
+    time.sleep(period.total_seconds())
+
+
+def _write_report(
+    run: Run, selection: Selection, output: Path, records: str | None, *, force: bool, every: timedelta | None
+) -> "Figures":
+    # NumPy, SciPy and Jinja are loaded only for a page, so that a query starts sooner.
+    from jtmprog.reports.figures import figures_of
     from jtmprog.reports.report import render_report
 
     with opened(run, records) as database:
         check_not_the_records(output, records)
         check_output(output, force=force)
-        simulated = selection.simulated
-        if simulated is None:
-            simulated = not database.has_any(replace(selection, simulated=False)) and database.has_any(selection)
         unknown = unknown_names(database, selection)
-        figures = figures_of(database, replace(selection, simulated=simulated))
-    write_output(
-        output, render_report(figures, simulated=simulated, scope=_scope(selection), warnings=unknown), force=force
-    )
-    run.result |= {"file": str(output), "simulated": simulated, **_summary(figures)}
+        figures = figures_of(database, selection)
+    write_output(output, render_report(figures, scope=_scope(selection), warnings=unknown, every=every), force=force)
+    run.result |= {"file": str(output), **_summary(figures)}
     run.out.warn(*unknown, *figures.ambiguities, *map(str, figures.shared_serials))
+    return figures
+
+
+@command(app, "report", example="records report --since 8h -o shift.html")
+@filtered(but="outcome")
+def report(
+    run: Run,
+    selection: Selection,
+    context: typer.Context,
+    output: Page,
+    every: Every = None,
+    force: Force = False,
+    records: Place = None,
+) -> None:
+    """Write an HTML page of yield, failures, outliers and drift: of real runs, unless all are simulated."""
+    period = None if every is None else _period(every)
+    figures = _write_report(run, selection, output, records, force=force, every=period)
     run.out.warn(*(control.finding for control in figures.controls))
-    run.out.say(f"Saved {output}: {figures.total.outcomes.total()} {'SIMULATED ' if simulated else ''}attempt(s).")
+    marked = "SIMULATED " if figures.simulated else ""
+    run.out.say(f"Saved {output}: {figures.total.outcomes.total()} {marked}attempt(s).")
+    if period is None:
+        return
+    del figures  # a large report must not be in memory twice
+    run.out.say(f"It is rewritten every {period.total_seconds():g} s. Press Ctrl-C to stop.")
+    try:
+        while True:
+            _wait(period)
+            # An age such as `--since 8h` moves with the clock.
+            since, until = parse_time(context.params["only_since"]), parse_time(context.params["only_until"])
+            try:
+                _write_report(
+                    run, replace(selection, since=since, until=until), output, records, force=True, every=period
+                )
+            except JtmprogError as error:
+                run.out.warn(f"The page was not updated, and will be tried again. {error.message}")
+    except KeyboardInterrupt:
+        run.out.say("Stopped.")
 
 
 @command(app, "certificate", example="records certificate DEMO-0001 -o DEMO-0001.html")
 def certificate(run: Run, barcode: str, output: Page, force: Force = False, records: Place = None) -> None:
-    """Write one printable page on a pack that has passed, for a customer."""
+    """Write one printable page on a shippable pack, for a customer."""
     # Jinja and segno are loaded only for a page, so that a query starts sooner.
-    from jtmprog.reports.certificate import render_certificate, vouched_for
+    from jtmprog.reports.certificate import certified_records, main_record, render_certificate
 
     with opened(run, records) as database:
         check_not_the_records(output, records)
-        attempts = vouched_for(history_of(database, barcode))
-        made = attempts[0]
+        attempts = certified_records(database, history_of(database, barcode)[-1].barcode)
+        made = main_record(attempts)
         if database.duplicates([made.barcode]):
             run.out.warn(f"More than one pack may have passed as {made.barcode}. This is the page of the last.")
     write_output(output, render_certificate(attempts), force=force)
     run.result |= {"file": str(output), "serial": made.barcode, "simulated": made.simulated}
     run.result["records"] = [attempt.id for attempt in attempts]
+    if made.stage != "pack":
+        run.out.warn(f"There is no record of how {made.barcode} was made, so this covers only its final test.")
     run.out.say(f"Saved {output}{', marked SIMULATED' if made.simulated else ''}.")
