@@ -66,7 +66,8 @@ def program(
     """
     check_scan(golden, None if serial is None else read_scan(serial), pack.today)
     step_list = with_custom_steps(PROGRAM, steps)
-    return _run(step_list, pack, golden, serial, records, Policy(rework), operator_name, on_step)
+    policy = Policy(rework, fresh_pack=pack.port.backend.fresh_each_time)
+    return _run(step_list, pack, golden, serial, records, policy, operator_name, on_step)
 
 
 def accept(

@@ -79,6 +79,13 @@ class Job:
         assert self.plan.calibration and isinstance(self.gauge, Calibratable)
         return self.gauge.calibration(self.plan.calibration, self.golden.values)
 
+    @cached_property
+    def making_record(self) -> Attempt | None:
+        """The record of the run that last programmed this barcode, at any station."""
+        if not self.attempt.barcode:
+            return None
+        return self.ledger.making_record(self.attempt.barcode, simulated=self.attempt.simulated)
+
     @property
     def expected(self) -> Values:
         """All that the pack must hold once it is written."""

@@ -52,7 +52,7 @@ def _admit(job: Job, step_list: StepList) -> None:
     job.needs = ready.needs
     attempt.signer = ready.signer
     job.warn(*ready.warnings)
-    admit(attempt, job.ledger, job.policy)
+    job.disposition = admit(attempt, job.ledger, job.policy)
     job.fixture.station.before(attempt)
 
 

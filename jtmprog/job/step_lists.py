@@ -8,10 +8,12 @@ from jtmprog.job.steps.identify import identify, identify_after_storage
 from jtmprog.job.steps.identity import assign_identity, check_identity
 from jtmprog.job.steps.keys import assign_keys
 from jtmprog.job.steps.protection import test_protection
+from jtmprog.job.steps.provenance import check_provenance
 from jtmprog.job.steps.read import read_pack
 from jtmprog.job.steps.reset import reset
 from jtmprog.job.steps.screen import screen
-from jtmprog.job.steps.seal import check_seal, seal
+from jtmprog.job.steps.seal import seal
+from jtmprog.job.steps.seal_check import check_seal
 from jtmprog.job.steps.ship import ship, vfc_calibration
 from jtmprog.job.steps.unlock import unlock
 from jtmprog.job.steps.verify import verify, verify_finished
@@ -44,6 +46,7 @@ FINAL_TEST = StepList(
     checks=(
         identify_after_storage,
         check_identity,
+        check_provenance,  # before the screen: another product's limits could condemn good cells as unsafe
         screen,
         verify_finished,
         accept_finished,

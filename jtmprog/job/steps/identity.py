@@ -5,6 +5,7 @@ from jtmprog.golden.identity import identity_values, parts_used
 from jtmprog.job import admission
 from jtmprog.job.job import Job
 from jtmprog.job.step import StepResult, step
+from jtmprog.job.steps.provenance import is_same_product
 from jtmprog.profile.values import Values
 
 
@@ -25,7 +26,8 @@ def assign_identity(job: Job) -> str:
 @step("identity", when=_has_identity)
 def check_identity(job: Job) -> StepResult | str:
     """Check that this is the pack that was scanned: against the barcode, and against the record of its making."""
-    expected = _from_barcode(job)
+    from_barcode = _from_barcode(job)
+    expected = from_barcode.with_raw({**_from_record(job).raw, **from_barcode.raw})
     found = job.gauge.compare_as_found(expected)
     if found.differences:
         # A serial number tells the operator more than a date does.
@@ -44,3 +46,13 @@ def _from_barcode(job: Job) -> Values:
     assert plan is not None
     names = [name for name, template in plan.fields.items() if parts_used(template) <= job.barcode_parts.keys()]
     return identity_values(plan, job.golden.values, job.barcode_parts, job.today, 0).only(names)
+
+
+def _from_record(job: Job) -> Values:
+    """Return the identity that the pack was given. Another product's record is left to `check_provenance`."""
+    record = job.making_record
+    layout = job.golden.values
+    if record is None or not is_same_product(record, job.golden):
+        return layout.with_raw({})
+    recorded = {name: text for name, text in record.identity.items() if name in layout.fields}
+    return layout.with_raw({name: layout.fields[name].parse(text) for name, text in recorded.items()})
