@@ -1,4 +1,4 @@
-"""Read and write EEPROM dumps: binary, Intel HEX, S-records and listings. The format is detected from the content."""
+"""Read and write EEPROM dumps: binary, Intel HEX, S-records, listings and TI's .gg. The content shows the format."""
 
 import re
 from typing import Any
@@ -33,6 +33,7 @@ def read_dump(data: bytes, source: str, encoding: str | None = None) -> bytes | 
     if text is None or (len(data) in SIZES and b"\xff\xff" in data):
         return _complete_bytes(dict(enumerate(data)), source, "a binary file")
     readers = (
+        (_read_gg, "a .gg file"),
         (_read_intel_hex, "an Intel HEX file"),
         (_read_s_records, "an S-record file"),
         (hex_listings.read_i2cdump, "an i2cdump listing"),
@@ -56,6 +57,24 @@ def _complete_bytes(memory: Memory, source: str, what: str) -> bytes:
         message = f"{source} has holes: {len(holes)} byte(s) are missing, the first at 0x{holes[0]:02X}."
         raise BadInput(message, kind="bad-dump", hint="Read the whole EEPROM again.")
     return bytes(memory[address] for address in range(size))
+
+
+def _read_gg(text: str, source: str) -> Memory | None:
+    """Read the file that TI's bq2060 evaluation software saves: `decimal address=hex byte` in an INI section."""
+    section = re.search(r"(?i)\[EEPROM Contents\]([^[]*)", text)
+    if section is None:
+        return None
+    if not re.search(r"(?i)\bName[ \t]*=[ \t]*BQ2060A?\b", text):
+        raise BadInput(f"{source} is a TI .gg file, but not of a bq2060.", kind="foreign-file")
+    memory: Memory = {}
+    first_line = text.count("\n", 0, section.start(1)) + 1
+    for number, line in enumerate(section[1].split("\n"), first_line):
+        for entry in "=".join(map(str.strip, re.split("[;#]", line)[0].split("="))).split():
+            match = re.fullmatch(r"([0-9]{1,5})=(?:0[xX])?([0-9A-Fa-f]{1,2})", entry)
+            if match is None or int(match[1]) in memory:
+                raise BadInput(f"{source}:{number}: This line of the .gg file is damaged or repeated.", kind="bad-dump")
+            memory[int(match[1])] = int(match[2], 16)
+    return memory
 
 
 def _hex_file() -> Any:
@@ -88,7 +107,9 @@ def _loaded(file: Any, add: Any, records: list[str], damaged: str) -> Memory:
     try:
         add("\n".join(records))
     except Exception as error:  # bincopy raises its own errors, and whatever its parsing meets
-        raise BadInput(f"{damaged}: {error}.", kind="bad-dump") from None
+        # Its messages quote the record, and a dump may hold keys.
+        cause = "a record has a wrong checksum" if "crc" in str(error) else "a record is malformed or repeated"
+        raise BadInput(f"{damaged}: {cause}.", kind="bad-dump") from None
     return {segment.address + offset: byte for segment in file.segments for offset, byte in enumerate(segment.data)}
 
 

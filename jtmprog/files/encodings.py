@@ -58,7 +58,7 @@ def likely_encodings(data: bytes) -> list[str]:
 def _is_utf8(data: bytes) -> bool:
     """Return whether the data is UTF-8, allowing for a stray byte that another editor left in a comment."""
     text = data.decode(errors="replace")
-    stray = text.count(DAMAGED)
+    stray = text.count(DAMAGED) - data.count(DAMAGED.encode())
     whole = len(text) - len(text.encode("ascii", "ignore")) - stray
     return stray == 0 or whole >= 4 * stray or (whole >= stray and bool(_UNIT_SIGN.search(text)))
 

@@ -1,6 +1,11 @@
-"""Fitting a golden image to discharge logs of its cells.
+"""Fit a golden image to discharge logs of its cells.
 
-A file is opened as `tables`, its heading is found by `columns`, and `logs` reads its rows with `numbers`. `signs` says
-which way the current flows, and `discharges` cuts out each whole discharge; `survey` does all that for a list of files.
-`fit` then chooses the fields' values with `thresholds`, `rewrite` puts them into the image's text, and `plot` draws.
+`log_survey` takes each file through these steps:
+
+1. `columns` finds the heading, `log_rows` parses the rows, and `logs` converts them to seconds, mV and mA.
+2. `unit_check` tests the units against the log's wall clock and charge counter.
+3. `discharge_finder` cuts out each discharge. `cross_check` verifies its charge, and `full_charge` its start.
+4. `outliers` compares the discharges of all logs.
+
+`fit` then chooses the values, `yaml_rewrite` puts them into the image, and `report` and `plot` show them.
 """

@@ -1,24 +1,27 @@
-"""What a fit leaves unknown, and what is wrong with the logs that it was given."""
+"""The notes and warnings on a fit: what it leaves unknown, and what is wrong with its logs."""
 
 from collections.abc import Iterator
 
 from jtmprog.fitting.discharges import Discharge
-from jtmprog.fitting.fit import OPEN_CIRCUIT_RATE, RATED_RATE, ROOM, Fit, from_room
+from jtmprog.fitting.fit import OPEN_CIRCUIT_RATE, RATED_RATE, ROOM, Fit, distance_from_room
+from jtmprog.fitting.outliers import is_no_harder
 from jtmprog.fitting.thresholds import MOST_EARLY, MOST_LATE
 
 _OVERLOAD = ("overload_current", "heavy_load_current")
 _LARGE_CHANGE = 1.25
 _SHORTFALL = 0.93
+_MOST_LIKELY_PARALLEL = 20  # a factor of 24 or 60 is more likely a wrong unit of time
 
 
 def conditions(discharge: Discharge) -> str:
+    """Describe a discharge's load and temperature."""
     if discharge.temperature is None:
         return f"{discharge.rate:.2f}C"
     return f"{discharge.rate:.2f}C, {round(discharge.temperature)} °C"
 
 
 def notes(fit: Fit) -> Iterator[str]:
-    """How far the result can be trusted. These hold of a good fit too."""
+    """Yield the limits of the result, which apply to a good fit too."""
     chip = fit.golden.profile.chip
     if fit.thresholds:
         yield f"The errors hold for cells like these, {_range(fit)}. They come from the logs, not from a gauge."
@@ -41,12 +44,14 @@ def notes(fit: Fit) -> Iterator[str]:
 def _range(fit: Fit) -> str:
     rates = [each.rate for each in fit.discharges]
     text = "at " + " to ".join(dict.fromkeys(f"{rate:.2f}C" for rate in (min(rates), max(rates))))
-    if known := [round(each.temperature) for each in fit.discharges if each.temperature is not None]:
+    known = [round(each.temperature) for each in fit.discharges if each.temperature is not None]
+    if known:
         text += " and " + " to ".join(map(str, dict.fromkeys((min(known), max(known))))) + " °C"
     return text
 
 
 def warnings(fit: Fit) -> Iterator[str]:
+    """Yield what the user should check before using the fitted image."""
     for check in (_spread, _overload, _reference, _open_circuit, _capacity, _shortfalls, _clamped):
         yield from check(fit)
 
@@ -77,7 +82,7 @@ def _overload(fit: Fit) -> Iterator[str]:
 
 
 def _reference(fit: Fit) -> Iterator[str]:
-    if from_room(fit.rated) > 0 or fit.rated.rate > 3 * RATED_RATE:
+    if distance_from_room(fit.rated) > 0 or fit.rated.rate > 3 * RATED_RATE:
         yield (
             f"The capacity is from {fit.rated.name} ({conditions(fit.rated)}). Cells are rated near {RATED_RATE}C, at "
             f"{ROOM[0]} to {ROOM[1]} °C: add such a log."
@@ -96,13 +101,16 @@ def _capacity(fit: Fit) -> Iterator[str]:
         return
     text = f"The capacity goes from {old:.0f} to {new:.0f} mAh, for a {fit.pack} pack."
     likely = round(old / fit.rated.capacity)
-    if fit.pack.parallel < likely < 100:
+    is_multiple = abs(likely * fit.rated.capacity - old) <= 0.15 * old
+    if not fit.rated.consistent or fit.rated.vouched:
+        text += f" Check {fit.rated.name} first: its capacity rests on an assumption or a correction."
+    elif fit.pack.parallel < likely <= _MOST_LIKELY_PARALLEL and is_multiple:
         text += f" If it has {likely} cells in parallel, give --parallel {likely}."
-    yield f"{text} The charging currents, the limits and the shipping charge are as they were: check them."
+    yield f"{text} The charging currents and the limits are as they were: check them."
 
 
 def _shortfalls(fit: Fit) -> Iterator[str]:
-    """A cell gives more when it is warmer or less loaded. One that gives less was not full, is worn, or is another."""
+    """Warn of a discharge that gives less under no harder conditions: its cell was not full, is worn, or differs."""
     best: dict[str, Discharge] = {}
     for each in fit.discharges:
         best[each.log] = max(best.get(each.log, each), each, key=lambda one: one.capacity)
@@ -116,11 +124,7 @@ def _shortfalls(fit: Fit) -> Iterator[str]:
 
 
 def _falls_short(one: Discharge, other: Discharge) -> bool:
-    if one.capacity >= other.capacity * _SHORTFALL or one.load > other.load * 1.1 or one.cools:
-        return False
-    if one.temperature is None or other.temperature is None:
-        return one.log == other.log
-    return one.temperature >= other.temperature - 3
+    return one.capacity < other.capacity * _SHORTFALL and is_no_harder(one, other)
 
 
 def _clamped(fit: Fit) -> Iterator[str]:

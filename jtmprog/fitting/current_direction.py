@@ -1,4 +1,4 @@
-"""Which way a log's current flows. Cyclers write a discharge as negative, as positive, or with no sign at all."""
+"""Find the sign of a log's current. Cyclers write a discharge as negative, as positive, or with no sign at all."""
 
 import re
 from array import array
@@ -16,7 +16,7 @@ _CHARGING = re.compile(r"c$|.*(?:cha|chg|充电)")
 
 @lru_cache(maxsize=256)
 def direction(state: str) -> float:
-    """1 for a cycler's word for discharging, -1 for charging, and 0 for any other."""
+    """Return 1 for a cycler's word for discharging, -1 for charging, and 0 for any other."""
     word = state.strip().lower()
     if _DISCHARGING.match(word):
         return 1
@@ -24,7 +24,7 @@ def direction(state: str) -> float:
 
 
 def orient(current: Series, voltage: Series, states: "Series | None") -> tuple[Series, str]:
-    """The current with a discharge as positive, and how the file had it."""
+    """Return the current with a discharge as positive, and a description of how the file marks one."""
     rest = _AT_REST * max(map(abs, current))
     if rest == 0:
         return current, "no current flows"
@@ -41,6 +41,7 @@ def orient(current: Series, voltage: Series, states: "Series | None") -> tuple[S
 
 
 def _by_voltage(current: Series, voltage: Series, rest: float) -> Series:
+    """Give a sign to a current that has none: it is a charge while the voltage rises."""
     signed = array("d", current)
     start = 0
     # Far below the share that shows a sign, so that the taper of a charge stays with it.
@@ -54,7 +55,7 @@ def _by_voltage(current: Series, voltage: Series, rest: float) -> Series:
 
 
 def _charging_rows(voltage: Series, resting: float | None) -> int:
-    """How many rows at the start of an unbroken current are a charge. A discharge may follow with no rest between."""
+    """Count the rows of charge that start an unbroken current. A discharge may follow with no rest between."""
     top = max(voltage)
     # With no rest to compare with, a lighter load or a warming cell explains a small rise.
     if top <= (voltage[0] * 1.05 if resting is None else resting * 1.002):

@@ -1,4 +1,4 @@
-"""From whole discharges of one cell to the fields of a pack."""
+"""Calculate a pack's capacity and threshold fields from whole discharges of one cell."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from jtmprog.errors import BadInput
-from jtmprog.fitting.discharges import CellSpec, Discharge
-from jtmprog.fitting.log_survey import CellLayout
+from jtmprog.fitting.discharges import CellLayout, CellSpec, Discharge
 from jtmprog.fitting.thresholds import Threshold, fit_threshold
 from jtmprog.golden import Golden
 from jtmprog.profile.fields import Number, Raw
@@ -16,6 +15,7 @@ from jtmprog.profile.values import Values
 RATED_RATE = 0.2  # C, at which makers rate a cell
 OPEN_CIRCUIT_RATE = 0.25  # C. Under more, the voltage is no stand-in for that at rest
 ROOM = (15, 35)  # °C
+SHIPPING_CHARGE = "shipping.remaining_capacity"  # the one fitted setting that is not a field
 _FINAL_WARNING = 3  # % left, which both smart gauges fix
 _ALIKE = 1.15  # loads within this ratio count as one
 
@@ -37,6 +37,8 @@ _SHARES_OF_CAPACITY = (
 
 @dataclass(frozen=True)
 class FieldChange:
+    """One fitted setting, with its old and new value as the image shows them."""
+
     field: str
     old: str
     new: str
@@ -47,6 +49,8 @@ class FieldChange:
 
 @dataclass(frozen=True)
 class Fit:
+    """The result of fitting an image to a set of discharges."""
+
     golden: Golden  # as it was
     pack: CellLayout
     cell: CellSpec
@@ -58,7 +62,7 @@ class Fit:
 
 
 def cell_of(golden: Golden, empty: float) -> CellSpec:
-    """Raises `ValueError` for an empty voltage that cannot be one cell's."""
+    """Describe the image's cell. Raises `ValueError` for an empty voltage that cannot be one cell's."""
     chemistry = golden.chemistry
     if not chemistry.ruined <= empty <= chemistry.nominal:
         raise ValueError(
@@ -69,6 +73,7 @@ def cell_of(golden: Golden, empty: float) -> CellSpec:
 
 
 def fit_image(golden: Golden, discharges: Sequence[Discharge], cell: CellSpec, pack: CellLayout) -> Fit:
+    """Fit every field that the image has. Raises `BadInput` if the chip cannot hold a measured value."""
     rated, slowest = _rated(discharges), _slowest(discharges)
     thresholds = list(_thresholds(golden.values, discharges, pack))
     measured = [
@@ -80,11 +85,12 @@ def fit_image(golden: Golden, discharges: Sequence[Discharge], cell: CellSpec, p
     values = golden.values
     changes = [_measured(values, name, value, source) for name, value, source in measured if name in values]
     changes += _shares(values, round(rated.capacity * pack.parallel))
+    changes += _shipping_charge(golden, changes)
     return Fit(golden, pack, cell, discharges, rated, slowest, thresholds, changes)
 
 
-def from_room(discharge: Discharge) -> float:
-    """How many kelvin outside room temperature it ran. One with no thermometer is taken to have been inside."""
+def distance_from_room(discharge: Discharge) -> float:
+    """Return how many kelvin outside room temperature a discharge ran. With no thermometer, 0 is assumed."""
     if discharge.temperature is None:
         return 0
     return max(0, ROOM[0] - discharge.temperature, discharge.temperature - ROOM[1])
@@ -92,10 +98,11 @@ def from_room(discharge: Discharge) -> float:
 
 def _nearest_room(discharges: Sequence[Discharge]) -> list[Discharge]:
     steady = [each for each in discharges if not each.cools] or discharges
-    if inside := [each for each in steady if from_room(each) == 0]:
+    inside = [each for each in steady if distance_from_room(each) == 0]
+    if inside:
         return _with_thermometer(inside) or inside
-    nearest = min(map(from_room, steady))
-    return [each for each in steady if from_room(each) <= nearest + 5]
+    nearest = min(map(distance_from_room, steady))
+    return [each for each in steady if distance_from_room(each) <= nearest + 5]
 
 
 def _with_thermometer(discharges: Sequence[Discharge]) -> list[Discharge]:
@@ -103,7 +110,7 @@ def _with_thermometer(discharges: Sequence[Discharge]) -> list[Discharge]:
 
 
 def _typical(discharges: Sequence[Discharge], like: Discharge) -> Discharge:
-    """The middle one, by capacity, of those at the same load."""
+    """Return the median discharge, by capacity, of those at the same load."""
     alike = [each for each in discharges if 1 / _ALIKE <= each.load / like.load <= _ALIKE]
     return sorted(alike, key=lambda each: each.capacity)[(len(alike) - 1) // 2]
 
@@ -119,7 +126,7 @@ def _slowest(discharges: Sequence[Discharge]) -> Discharge:
 
 
 def _thresholds(values: Values, discharges: Sequence[Discharge], pack: CellLayout) -> Iterator[Threshold]:
-    """With compensation on, a bq2060A has no `edv2`, and its `edv1` is not a threshold."""
+    """Fit the fixed thresholds. With compensation on, a bq2060A has no `edv2`, and its `edv1` is not a threshold."""
     for low, final in _LOW_AND_FINAL.items():
         if low in values:
             percent = float(values.number("battery_low"))
@@ -169,7 +176,24 @@ def _measured(values: Values, name: str, value: float, source: str) -> FieldChan
     return change
 
 
+def _shipping_charge(golden: Golden, changes: Sequence[FieldChange]) -> list[FieldChange]:
+    """Keep the shipping charge's share of the capacity. It is rounded down, since its limit is a maximum."""
+    charge = golden.plan.shipping.remaining_capacity if golden.plan.shipping else None
+    old = golden.values.number("design_capacity")
+    if not isinstance(charge, int | float) or not charge or old <= 0:
+        return []
+    fitted = golden.values.with_raw({**golden.values.raw, **{change.field: change.raw for change in changes}})
+    new = fitted.number("design_capacity")
+    if new == old:
+        return []
+    share = Fraction(charge) / old
+    scaled = math.floor(share * new)
+    source = f"{float(share) * 100:.3g} % of capacity, as before"
+    return [FieldChange(SHIPPING_CHARGE, f"{charge:g} mAh", f"{scaled} mAh", scaled, source)]
+
+
 def _shares(values: Values, capacity: int) -> Iterator[FieldChange]:
+    """Scale the fields that are a share of the capacity."""
     old = values.number("design_capacity")
     for name in _SHARES_OF_CAPACITY:
         if name in values and old > 0:

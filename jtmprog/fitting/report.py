@@ -1,8 +1,9 @@
-"""A fit in words and figures, for the terminal, the JSON and the plot's tables alike."""
+"""Format a fit and its logs as text, tables and JSON."""
 
 from collections.abc import Iterator
 from typing import Any
 
+from jtmprog.fitting.columns import is_ambient
 from jtmprog.fitting.discharges import Discharge
 from jtmprog.fitting.fit import Fit
 from jtmprog.fitting.log_survey import SurveyedLog
@@ -14,36 +15,47 @@ TextTable = tuple[list[str], list[list[str]]]  # the heading, and the rows
 
 
 def describe(found: SurveyedLog) -> Iterator[str]:
-    """A line that names the log, then lines about it."""
+    """Yield a line that names the log, then its columns and discharges."""
     if not found.kind:
         yield f"{found.name}: left out: {found.left_out}."
         return
     yield f"{found.name}: {found.kind}, {found.rows} rows, of {found.layout}"
-    columns = (f"{role.replace('_', ' ')} {label!r} in {unit}" for role, (label, unit) in found.columns.items())
-    yield f"  {', '.join(columns)}; {found.sign}"
+    yield f"  {', '.join(_describe_column(found, role) for role in found.columns)}; {found.sign}"
     lines = {each.number: _figures(each) for each in found.discharges}
     lines |= {number: f"left out: {reason}" for number, reason in found.partial.items()}
     for number in sorted(lines)[:_MOST_LISTED]:
         yield f"  #{number} {lines[number]}"
     if len(lines) > _MOST_LISTED:
         yield f"  and so on: {len(found.discharges)} whole and {len(found.partial)} left out, which --json lists"
-    if found.left_out:
+    if found.left_out and found.left_out not in found.partial.values():
         yield f"  left out: {found.left_out}."
+
+
+def _describe_column(found: SurveyedLog, role: str) -> str:
+    label, unit = found.columns[role]
+    text = f"{role.replace('_', ' ')} {label!r} in {unit}"
+    if role in found.assumed:
+        text += " (assumed)"
+    if role == "temperature" and is_ambient(label):
+        text += " (of the air, not the cell)"
+    return text
 
 
 def _figures(discharge: Discharge) -> str:
     text = (
         f"{discharge.capacity:.0f} mAh, {discharge.energy:.0f} mWh at {discharge.load:.0f} mA ({discharge.rate:.2f}C)"
     )
-    if discharge.temperature is None:
-        return f"{text}, temperature not logged"
-    return f"{text}, {round(discharge.temperature)} °C"
+    text += ", temperature not logged" if discharge.temperature is None else f", {discharge.temperature:.1f} °C"
+    return f"{text}, vouched for" if discharge.vouched else text
 
 
 def log_warnings(found: SurveyedLog) -> Iterator[str]:
+    """Yield the warnings about one log and its discharges."""
     if found.left_out:
         yield f"{found.name} is left out: {found.left_out}."
     yield from (f"{found.name}: {note}." for note in found.notes)
+    suspect = {number: found.partial[number] for number in found.suspect[:_MOST_LISTED]}
+    yield from (f"{found.name} #{n} is left out: {why}." for n, why in suspect.items() if why != found.left_out)
     noted = [f"{each.name}: {note}." for each in found.discharges for note in each.notes]
     yield from noted[:_MOST_LISTED]
 
@@ -71,6 +83,7 @@ def log_json(found: SurveyedLog) -> dict[str, Any]:
         "rows": found.rows,
         "of": str(found.layout),
         "columns": {role: {"heading": label, "unit": unit} for role, (label, unit) in found.columns.items()},
+        "assumed_units": sorted(found.assumed),
         "sign": found.sign or None,
         "discharges": [_discharge_json(each) for each in found.discharges],
         "discharges_left_out": [{"number": number, "reason": reason} for number, reason in found.partial.items()],

@@ -1,4 +1,4 @@
-"""Choosing one voltage to stand for one state of charge, and saying how wrong it will be.
+"""Choose the voltage threshold for a state of charge, and calculate its error on each discharge.
 
 An error is in points of state of charge: what is really left when the voltage is first reached, less what the gauge
 then reports. Above zero the warning is early. Below zero it is late, and the user has less than is shown.
@@ -17,6 +17,8 @@ _LATEST_SHARE = MOST_LATE / 7  # of the charge that a warning stands for
 
 @dataclass(frozen=True)
 class ThresholdErrors:
+    """One threshold's error on each discharge, in points."""
+
     points: dict[Discharge, float]
 
     @property
@@ -30,6 +32,8 @@ class ThresholdErrors:
 
 @dataclass(frozen=True)
 class Threshold:
+    """One threshold field, with its errors before and after the fit."""
+
     field: str
     percent: float
     old: float  # mV a cell
@@ -44,10 +48,10 @@ def errors(discharges: Iterable[Discharge], voltage: float, percent: float) -> T
 
 
 def choose(discharges: Sequence[Discharge], percent: float) -> float:
-    """The voltage at which the worst late and the worst early error are in proportion to their limits.
+    """Return the voltage at which the worst late and the worst early error are in proportion to their limits.
 
     A warning can be late by no more than the charge that it stands for, so over a wide range of loads that balance
-    would put it next to empty. It is held back from there, however early that makes it under other loads.
+    would put it next to empty. So lateness is capped, however early that makes the warning under other loads.
     """
     each_own = [each.curve.voltage_with(percent) for each in discharges]
     low, high = min(each_own), max(each_own)
@@ -62,8 +66,10 @@ def choose(discharges: Sequence[Discharge], percent: float) -> float:
 
 
 def fit_threshold(field: str, percent: float, old: float, discharges: Sequence[Discharge], series: int) -> Threshold:
+    """Fit one threshold, and predict its error on each log from the other logs."""
+
     def stored(voltage: float) -> float:
-        """The chip holds whole mV of the pack. Up is the side of early."""
+        """Round up, towards an early warning, to the whole mV of the pack that the chip holds."""
         return math.ceil(round(voltage * series, 6)) / series
 
     logs = dict.fromkeys(each.log for each in discharges)

@@ -42,6 +42,7 @@ class TimestampReader:
     def __init__(self) -> None:
         self._days: dict[str, int] = {}
         self._last: dict[str, int] = {}  # the latest date as a day's number, in each order that can read it
+        self._bad_date = ""
         self._day = 1  # not 0, so that a clock which is put back never looks like a step that starts again
         self._minute = ("?", "", 0.0)  # the latest stamp's text before and after its seconds, and that minute
 
@@ -58,6 +59,8 @@ class TimestampReader:
         stamp = _STAMP.fullmatch(cell)
         if stamp is None:
             raise ValueError(cell)
+        if stamp["date"] == self._bad_date:  # trying every order again for each row would be slow
+            raise ValueError(cell)
         if stamp["date"] not in self._days:
             self._days[stamp["date"]] = self._next_day(stamp["date"])
         start = self._days[stamp["date"]] * DAY + _minute_of_day(stamp) * 60
@@ -73,6 +76,7 @@ class TimestampReader:
                 readings[order] = datetime.datetime.strptime(re.sub("[-/.]", " ", date), order).toordinal()
         moves = [day - self._last[order] for order, day in readings.items() if order in self._last]
         if not readings or (self._last and not moves):
+            self._bad_date = date
             raise ValueError(date)
         self._day += min(moves, key=abs, default=0)
         self._last = readings

@@ -1,4 +1,4 @@
-"""Changing some fields in an image's text, and nothing else: comments, order and spelling stay."""
+"""Write fitted values into an image's YAML text, keeping its comments, order and spelling."""
 
 import codecs
 import re
@@ -7,8 +7,8 @@ from pathlib import Path
 
 from jtmprog.errors import BadInput
 from jtmprog.files.document import Document
-from jtmprog.files.text import decode
-from jtmprog.fitting.fit import FieldChange
+from jtmprog.files.text import decode, squash
+from jtmprog.fitting.fit import SHIPPING_CHARGE, FieldChange
 from jtmprog.golden import Golden, parse_golden
 
 # After a name: the colon, then the value in quotes, or up to a comment or the end of an entry within { }.
@@ -21,13 +21,14 @@ _ALIGNED = 4  # spaces before a comment, from which it is taken to stand in a co
 
 
 def rewrite(golden: Golden, changes: Sequence[FieldChange], profile: Path | None) -> tuple[bytes, Golden]:
-    """The file of `golden` with new values, in UTF-8, and the image that it then holds."""
+    """Return the image's file with the new values, in UTF-8, and the image that it then holds."""
     assert golden.file is not None
     data = golden.file.data
     text = decode(data, golden.source)
     text = _edited(text, golden, [change for change in changes if change.old != change.new])
     fitted = _checked(text, golden, changes, profile)
-    if errors := [finding.message for finding in fitted.findings if finding.level == "error"]:
+    errors = [finding.message for finding in fitted.findings if finding.level == "error"]
+    if errors:
         message = "\n".join(f"The fitted image would break a rule: {error}" for error in errors)
         raise BadInput(message, kind="bad-file", hint=f"FieldChange that in {golden.source}, and fit again.")
     if b"\r\n" in data:
@@ -38,17 +39,20 @@ def rewrite(golden: Golden, changes: Sequence[FieldChange], profile: Path | None
 def _edited(text: str, golden: Golden, changes: Sequence[FieldChange]) -> str:
     document = Document(text, golden.source)
     lines = text.split("\n")
-    typed = {golden.profile.field_name(name): name for name in document.get("fields") or ()}
+    places = {golden.profile.field_name(name): ("fields", name) for name in document.get("fields") or ()}
+    for name in document.get("shipping") or ():
+        if squash(name) == "remainingcapacity":
+            places[SHIPPING_CHARGE] = ("shipping", name)
     for change in changes:
-        if change.field in typed:
-            at = document.line(("fields", typed[change.field])) - 1
-            lines[at] = _replaced(lines[at], typed[change.field], change.new)
-    _add(lines, document, [change for change in changes if change.field not in typed])
+        if change.field in places:
+            at = document.line(places[change.field]) - 1
+            lines[at] = _replaced(lines[at], places[change.field][1], change.new)
+    _add(lines, document, [change for change in changes if change.field not in places])
     return "\n".join(lines)
 
 
 def _replaced(line: str, name: str, value: str) -> str:
-    match = re.search(r"(?<!\w)" + r"\s+".join(map(re.escape, name.split())) + _VALUE, line)
+    match = re.search(r"(?i)(?<!\w)" + r"[\s_-]+".join(map(re.escape, re.split(r"[\s_]+", name))) + _VALUE, line)
     if match is None:
         return line  # `_checked` will name it
     gap = match["gap"]
@@ -58,7 +62,7 @@ def _replaced(line: str, name: str, value: str) -> str:
 
 
 def _add(lines: list[str], document: Document, changes: Sequence[FieldChange]) -> None:
-    """A field that took its default now has to be named."""
+    """Add the fields that the image had left at their defaults."""
     entries = [f"{change.field}: {change.new}" for change in changes]
     if not entries:
         return
@@ -67,7 +71,8 @@ def _add(lines: list[str], document: Document, changes: Sequence[FieldChange]) -
         lines[end:end] = ["fields:", *(f"  {entry}" for entry in entries)]
         return
     at = document.line(("fields",)) - 1
-    if opening := re.match(r"""(?i)[^#]*?fields["']?\s*[:：]\s*[{｛]""", lines[at]):
+    opening = re.match(r"""(?i)[^#]*?fields["']?\s*[:：]\s*[{｛]""", lines[at])
+    if opening:
         lines[at] = opening[0] + "".join(f"{entry}, " for entry in entries) + lines[at][opening.end() :]
         return
     indent = "  "
@@ -78,8 +83,11 @@ def _add(lines: list[str], document: Document, changes: Sequence[FieldChange]) -
 
 
 def _checked(text: str, golden: Golden, changes: Sequence[FieldChange], profile: Path | None) -> Golden:
-    """The text was edited by pattern, so only reading it again shows that it means what it should."""
+    """Parse the edited text, and require that exactly the fitted values have changed."""
     wanted = {**golden.values.raw, **{change.field: change.raw for change in changes}}
+    steps = golden.steps()
+    if SHIPPING_CHARGE in wanted:
+        steps["shipping"]["remaining_capacity"] = wanted.pop(SHIPPING_CHARGE)
     hint = "Write each field on a line of its own, as `name: value`, with no & or *."
     try:
         fitted = parse_golden(Document(text, golden.source), profile, enforce_rules=False)
@@ -88,7 +96,7 @@ def _checked(text: str, golden: Golden, changes: Sequence[FieldChange], profile:
             f"The fields of {golden.source} cannot be changed in place.", kind="bad-file", hint=hint
         ) from None
     wrong = [name for name, raw in wanted.items() if fitted.values.raw.get(name) != raw]
-    if wrong or fitted.steps() != golden.steps() or fitted.pack.raw != golden.pack.raw:
+    if wrong or fitted.steps() != steps or fitted.pack.raw != golden.pack.raw:
         what = ", ".join(wrong) or "its fields"
         raise BadInput(f"In {golden.source}, {what} cannot be changed in place.", kind="bad-file", hint=hint)
     return fitted

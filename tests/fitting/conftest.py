@@ -3,8 +3,8 @@ import itertools
 import pytest
 
 from jtmprog.fitting.columns import parse_column_choices
-from jtmprog.fitting.discharges import CellSpec
-from jtmprog.fitting.log_survey import CellLayout, LogOptions, survey
+from jtmprog.fitting.discharges import CellLayout, CellSpec
+from jtmprog.fitting.log_survey import LogOptions, survey
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def read(saved):
     def found(content, *columns, cell=(4200, 3000), **more):
         path = saved(content) if isinstance(content, str | bytes) else content
         (only,) = survey(
-            [path], LogOptions(CellSpec(*cell), CellLayout(4, 2), named=parse_column_choices(columns), **more)
+            [path], LogOptions(CellSpec(*cell), CellLayout(4, 2), choices=parse_column_choices(columns), **more)
         )
         return only
 

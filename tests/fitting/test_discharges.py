@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from jtmprog.fitting.log_survey import CellLayout
+from jtmprog.fitting.discharges import CellLayout
 from tests.fitting import synthetic
-from tests.fitting.synthetic import bdf, bdf_machine, capacity, cycle, discharge, run, scaled
+from tests.fitting.synthetic import bdf, bdf_machine, capacity, cycle, discharge, lines, run, scaled
 
 
 def capacities(found):
@@ -43,6 +43,27 @@ def test_partial_discharges_are_left_out_with_their_reasons(read):
     assert ["too low for a cell charged to 4200" in found.partial[1], "above the empty" in found.partial[2]] == [
         True
     ] * 2
+
+
+@pytest.mark.parametrize(
+    ("taper", "rest", "full"),
+    [(200, 4060, True), (200, 3990, False), (400, 4155, True), (400, 4145, False), (4000, 4145, False)],
+)
+def test_a_full_cell_is_judged_by_how_its_charge_ended(read, taper, rest, full):
+    def row(s):
+        volts, amps = {2: (4.2, taper / 1000), 3: (rest / 1000, 0)}.get(s.step, (min(s.volts, rest / 1000), s.amps))
+        return f"{s.seconds},{s.step_seconds},{volts},{amps}"
+
+    assert bool(read(lines(["time/s,step time/s,U/V,I/A"], cycle(), row)).discharges) == full
+
+
+@pytest.mark.parametrize(
+    ("celsius", "start", "full"), [(25, 4.0, True), (25, 3.98, False), (-15, 3.72, True), (-15, 3.65, False)]
+)
+def test_a_cold_cell_may_begin_lower_under_load(read, celsius, start, full):
+    rows = lines([], range(102), lambda n: f"{n * 72},{start - (start - 3) * n / 100},-0.8,{celsius}")
+    found = read("time/s,U/V,I/A,T/C\n" + rows.replace(",4.0,", ",4.001,"))
+    assert capacities(found) == approx([1600] * full, abs=1)
 
 
 def test_rests_and_charge_pulses_do_not_end_a_discharge(read):

@@ -54,8 +54,9 @@ def test_every_example_passes_the_check_once_fitted(fit, cli, tmp_path, image, p
     result = fit(image, LOGS, "--parallel", parallel)
     assert result.number("design_capacity") == approx(capacity(240) * parallel, rel=0.006)
     assert cli("golden", "check", tmp_path / "out.yaml", "--strict", "--json").json["hash"] == result.json["hash"]
+    changeable = {part for name in result.json["fields"] for part in name.split(".")}
     before, after = image.read_text(encoding="utf-8").splitlines(), result.text.splitlines()
-    assert {line.split(":")[0].strip() for line in set(before) ^ set(after)} <= set(result.json["fields"])
+    assert {line.split(":")[0].strip() for line in set(before) ^ set(after)} <= changeable
 
 
 def test_a_smart_gauges_fields(fit, saved):
@@ -131,9 +132,42 @@ def test_cold_and_fast_logs_give_no_open_circuit_points(fit, saved):
 
 
 def test_a_likely_parallel_count_and_a_weak_cell_are_pointed_out(fit, saved):
-    worn = [replace(each, seconds=each.seconds * 0.8, step_seconds=each.step_seconds * 0.8) for each in discharge()]
+    worn = [replace(each, seconds=each.seconds * 0.88, step_seconds=each.step_seconds * 0.88) for each in discharge()]
     warned = fit(BQ_LI, LOGS, saved(bdf_machine(worn))).warned
     assert ["give --parallel 2" in warned, "one type and age" in warned] == [True, True]
+
+
+def test_parallel_cells_are_not_suggested_for_an_assumed_unit(fit, saved):
+    log = lines(["time,U/V,I/A"], discharge(every=5), lambda s: f"{s.seconds},{s.volts},{s.amps}")
+    warned = fit(BQ_LI, saved(log)).warned
+    assert ("--parallel" in warned, "rests on an assumption" in warned) == (False, True)
+
+
+@pytest.mark.parametrize(("share", "kept"), [(0.81, True), (0.78, False), (1.24, True), (1.3, False)])
+def test_a_discharge_far_from_the_others_moves_no_threshold(fit, saved, share, kept):
+    usual = [saved(bdf_machine(discharge(load))) for load in (1200, 1210)]
+    odd = saved(
+        lines(["time/s,U/V,I/A,T/C"], discharge(every=5), lambda s: f"{s.seconds * share},{s.volts},{s.amps},25")
+    )
+    result = fit(BQ_LI, *usual, odd)
+    assert ("log3.csv is left out: its" not in result.warned) == kept
+    assert (len(result.json["thresholds"]["edv2"]["fitted"]["each"]) == 3) == kept
+    assert len(fit(BQ_LI, *usual, odd, "--vouch", "log3.csv#1").json["thresholds"]["edv2"]["fitted"]["each"]) == 3
+
+
+def test_the_user_can_vouch_for_a_full_cell(fit, saved):
+    log = saved(bdf_machine(synthetic.run([(0, 60), (1200, None)], left=0.8)))
+    assert fit(JTM, log).kind == (2, "no-discharge")
+    assert fit(JTM, log, "--vouch", log).number("design_capacity") == approx(capacity(1200) - 480, abs=2)
+    assert "There is no discharge 'log1.csv#2'" in fit(JTM, log, "--vouch", "log1.csv#2").json["error"]["message"]
+
+
+@pytest.mark.parametrize("image", [GOLDEN / "bq2060a-liion-4s.yaml", GOLDEN / "jt2002-2s.yaml"])
+def test_the_shipping_charge_keeps_its_share(fit, tmp_path, image):
+    result = fit(image, LOGS)
+    charge = load_golden(tmp_path / "out.yaml").plan.shipping.remaining_capacity
+    assert charge == result.number("design_capacity") * 3 // 10
+    assert result.json["fields"]["shipping.remaining_capacity"]["fitted"] == f"{charge:g} mAh"
 
 
 def test_a_starting_capacity_is_fitted_only_if_it_is_set(fit, tmp_path):

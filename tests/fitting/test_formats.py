@@ -14,9 +14,10 @@ from pytest import approx
 from jtmprog.errors import BadInput
 from jtmprog.files.size_limits import SizeLimit
 from jtmprog.files.tables import delimited
-from jtmprog.fitting import log_survey, timestamps
-from jtmprog.fitting.discharges import CellSpec
-from jtmprog.fitting.log_survey import CellLayout, LogOptions, survey
+from jtmprog.fitting import log_survey, report, timestamps
+from jtmprog.fitting.discharges import CellLayout, CellSpec
+from jtmprog.fitting.log_survey import LogOptions, survey
+from tests.files.workbooks import empty_cell, far_right_rows, with_rows
 from tests.fitting import synthetic
 from tests.fitting.synthetic import bdf, cycle, discharge, lines
 from tests.support import sample
@@ -51,7 +52,8 @@ def assert_right(found, within=1.5):
 )
 def test_each_cyclers_export(read, layout, kind, encoding):
     found = read(layout(cycle()).replace("\n", "\r\n").encode(encoding))
-    assert (found.kind, found.rows, found.notes, found.partial) == (kind, len(cycle()), [], {})
+    assert (found.kind, found.rows, found.partial) == (kind, len(cycle()), {})
+    assert ["A is assumed" in note for note in found.notes] == [True] * (layout is synthetic.maccor_csv)
     assert found.discharges[0].temperature == approx(25)
     assert_right(found)
 
@@ -121,13 +123,13 @@ def test_columns_by_number(read, head):
     assert_right(found)
 
 
-def test_a_missing_unit_is_never_guessed_in_silence(read):
+def test_a_missing_unit_is_never_assumed_in_silence(read):
     def table(amps):
         return lines(["time,voltage,current"], discharge(every=5), lambda s: f"{s.seconds},{s.volts},{s.amps * amps}")
 
     found = read(table(1000))
     assert_right(found)
-    assert ["taken as s" in found.notes[0], "taken as mA" in found.notes[1]] == [True, True]
+    assert ["s is assumed" in found.notes[0], "mA is assumed" in found.notes[1]] == [True, True]
     assert "--column current=NAME:UNIT" in read(table(50)).left_out
 
 
@@ -135,7 +137,7 @@ def test_a_few_unreadable_rows_are_named_and_many_refuse_the_file(read):
     text = bdf(discharge(every=5))
     found = read(text.replace("\n600.0,", "\nOVER,") + "7300.0,3")
     assert_right(found)
-    assert found.notes == ["2 row(s) cannot be read and were passed over: line 121 has 'OVER' for the time"]
+    assert found.notes == ["2 row(s) cannot be read and were skipped: line 121 has 'OVER' for the time"]
     assert_right(read(text.replace("-1.2000", "9.9E37", 1)), within=3)
     assert "rows cannot be read" in read(text.replace("-1.2000", "nan")).left_out
 
@@ -213,6 +215,96 @@ def test_a_workbook_is_limited_by_its_unpacked_size(read, tmp_path, monkeypatch)
         archive.writestr("xl/worksheets/sheet1.xml", " " * 100_001)
     with pytest.raises(BadInput, match="unpacked workbook"):
         read(tmp_path / "x.xlsx")
+
+
+def test_a_workbook_is_limited_by_its_extent(read, tmp_path):
+    rows = [["time/s", "U/V", "I/A"], *([s.seconds, s.volts, s.amps] for s in discharge(every=5))]
+    path = workbook(tmp_path / "x.xlsx", {"log": rows})
+    assert_right(read(with_rows(path, far_right_rows(2000, 3000))))
+    with pytest.raises(BadInput, match="limit of 1,048,576 rows"):
+        read(with_rows(path, empty_cell("A", 2_000_000_000)))
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Minutes,Volts,mAmps",
+        "Time (min),PackVolts,AvgmAmps",
+        "Time (min),AvgCellVolts,milliamps",
+    ],
+)
+def test_a_unit_in_a_headings_name(read, heading):
+    found = read(lines([heading], discharge(every=5), lambda s: f"{s.seconds / 60},{s.volts},{s.amps * 1000}"))
+    assert_right(found)
+    assert found.assumed == set()
+
+
+@pytest.mark.parametrize(("name", "scale"), [("LoadAmps", 1), ("Load mAmps", 1000), ("LoadMilliAmps", 1000)])
+def test_a_unit_in_the_name_that_the_user_gives(read, name, scale):
+    text = lines([f"time/s,U/V,{name}"], discharge(every=5), lambda s: f"{s.seconds},{s.volts},{s.amps * scale}")
+    found = read(text, f"current={name}")
+    assert_right(found)
+    assert found.notes == []
+
+
+@pytest.mark.parametrize(
+    ("columns", "used"),
+    [
+        ("Ambient temperature (°C),Cell surface temperature (°C)", 1),
+        ("Temperature (C),Battery Temp (C)", 1),
+        ("Chamber Temp,Aux_Temperature_1 (C)", 1),
+        ("Aux_Temp_Chamber,T1", 1),
+        ("EVTemp (C),LogTemp001", 1),
+        ("Room temperature,Other", 0),
+    ],
+)
+def test_the_cells_thermometer_comes_before_the_airs(read, columns, used):
+    found = read(lines([f"time/s,U/V,I/A,{columns}"], discharge(), lambda s: f"{s.seconds},{s.volts},{s.amps},24,0.5"))
+    assert found.discharges[0].temperature == approx((24, 0.5)[used])
+    assert found.columns["temperature"][0] == columns.split(",")[used]
+    assert ("of the air" in "".join(report.describe(found))) == (used == 0)
+
+
+def test_rows_that_are_quoted_whole(read):
+    assert_right(read("".join(f'"{line}"\n' for line in synthetic.arbin(cycle()).splitlines())))
+
+
+@pytest.mark.parametrize("layout", [synthetic.novonix, synthetic.digatron, synthetic.bdf_machine])
+@pytest.mark.parametrize("restart", ["resumes", "writes its rows again", "starts from full"])
+def test_a_restarted_test_with_a_second_heading(read, layout, restart):
+    samples = discharge()
+    before = samples[:10]
+    if restart == "starts from full":
+        before = [replace(each, seconds=each.seconds + 7) for each in before]
+    found = read(layout(before) + layout(samples[10:] if restart == "resumes" else samples))
+    assert found.notes == []
+    assert_right(found)
+
+
+def test_a_second_heading_with_other_columns_is_refused(read):
+    samples = discharge()
+    rest = lines(["Test Time / s,Voltage / V,Current / mA"], samples[99:], lambda s: f"{s.seconds},{s.volts},-1200")
+    assert "line 101 is a heading with other columns" in read(bdf(samples[:99]) + rest).left_out
+
+
+def test_no_cell_of_a_key_file_is_quoted(read):
+    keys = "1 2 3\n" + "unseal 1234ABCD 5678ABCD\nABCD1234 ABCD5678 1\n" * 3
+    assert read(keys, "time=1:s", "voltage=2", "current=3:A").left_out.endswith("line 2 has no number for the time")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", "Время;Ток;Вольт"),
+        ("cp932", "時間;電流;電圧"),
+        ("big5", "時間;電流;電壓"),
+        ("cp949", "시간;전류;전압"),
+    ],
+)
+def test_a_named_column_is_found_in_any_usual_code_page(read, encoding, names):
+    text = lines([names], discharge(every=5), lambda s: f"{s.seconds};{s.amps};{s.volts}")
+    time, current, voltage = names.split(";")
+    assert_right(read(text.encode(encoding), f"time={time}:s", f"current={current}:A", f"voltage={voltage}"))
 
 
 def test_a_log_whose_heading_lies_past_the_first_batch(read, monkeypatch):

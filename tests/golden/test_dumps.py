@@ -13,6 +13,11 @@ from tests.support import edited, need_program, write
 CEDV = "pack_configuration: {chem: true, lcc: 3, cedv: true}, edv_r0: 700, edv_t0: 2861, edv1: 15123"
 
 
+def gg_file(data, name="BQ2060", between="\r\n"):
+    entries = (f"{address}={byte:02X}" for address, byte in enumerate(data))
+    return between.join(["[Device]", f"Name={name}", "[EEPROM Contents]", *entries, ""]).encode()
+
+
 @pytest.fixture
 def eeprom(cli, tmp_path):
     def exported(source=SHIPPED / BQ_LI):
@@ -162,3 +167,25 @@ def test_a_cedv_image_keeps_the_hash_that_it_had_in_0_1_0(cli, tmp_path):
 
 def test_import_states_the_chemistry_that_it_finds(eeprom, imported):
     assert load_golden(imported(eeprom(SHIPPED / BQ_FE))).plan.chemistry == "lifepo4"
+
+
+@pytest.mark.parametrize("between", ["\r\n", " "])
+def test_tis_gg_file_is_imported(eeprom, imported, between):
+    image = load_golden(imported(gg_file(eeprom(), between=between)))
+    assert image.content_hash == load_golden(imported(eeprom())).content_hash
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (gg_file(bytes(128), name="BQ2084"), "not of a bq2060"),
+        (gg_file(bytes(100)), "of 100 bytes"),
+        (gg_file(bytes(128)).replace(b"\n16=00\r", b""), "the first at 0x10"),
+        (gg_file(bytes(128)).replace(b"\n16=00", b"\n15=00"), "x:20: This line"),
+        (gg_file(bytes(128)).replace(b"\n16=00", b"\n16=255"), "x:20: This line"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_a_damaged_gg_file_is_refused(data, cause):
+    with pytest.raises(BadInput, match=cause):
+        read_dump(data, "x")

@@ -8,6 +8,7 @@ import pytest
 
 from jtmprog.api import load_golden
 from jtmprog.files.text import decode
+from tests.files.workbooks import empty_cell, far_right_rows, with_rows
 from tests.golden.examples import JTM, RELEASED, SHIPPED
 from tests.support import edited, write
 
@@ -42,7 +43,9 @@ def test_export_and_import_lose_nothing(cli, tmp_path, source, ending):
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
-@pytest.mark.parametrize("text", ["=1+1", "'x", "{}", " a ", "0104", "5 V", "json:x", "电芯，已认证；好", 'a,"b"'])
+@pytest.mark.parametrize(
+    "text", ["=1+1", "'x", "{}", " a ", "0104", "12e345", "5 V", "json:x", "电芯，已认证；好", 'a,"b"']
+)
 def test_no_text_in_a_section_is_changed_on_the_way(cli, tmp_path, ending, text):
     quoted = "'" + text.replace("'", "''") + "'"
     source = edited(SHIPPED / JTM, tmp_path, ("revision: C", f"revision: {quoted}"), ("0x0104 ", "[0x0104, 0x0105] "))
@@ -116,6 +119,39 @@ def test_of_two_tabs_one_must_be_named(cli, tmp_path):
     assert imported(cli, path, "--chip", "jtm6002", "--sheet", "New").values["deadband"] == "4 mA"
 
 
+def test_a_workbook_is_limited_by_its_extent(cli, tmp_path):
+    workbook(path := tmp_path / "s.xlsx", Only=[["name", "value"], ["chip", "jtm6002"], ["deadband", 4]])
+    distant = with_rows(path, far_right_rows(9, 3000) + empty_cell("A", 1_048_576))
+    assert imported(cli, distant).values["deadband"] == "4 mA"
+    for row in (1_048_577, 2_000_000_000):
+        result = cli("golden", "import", with_rows(path, empty_cell("A", row)))
+        assert result.code == 2 and "limit of 1,048,576 rows" in result.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "unseal 0414 3672 C0FFEE12\n",
+        "C0FFEE12C0FFEE12 is the key\n",
+        "name,value\nchip,jtm6002\n,C0FFEE12\n",
+        ":C0FFEE12C0FFEE12\n",
+        "S1C0FFEE12C0FFEE12\n",
+    ],
+)
+def test_no_line_that_could_hold_a_key_is_quoted(cli, tmp_path, text):
+    result = cli("golden", "import", write(tmp_path / "keys.txt", text))
+    assert result.code == 2 and "C0FFEE" not in result.err.upper()
+
+
+@pytest.mark.parametrize(
+    ("encoding", "heading"), [("big5", "名稱,數值"), ("cp932", "名前,値"), ("utf-8", '"name,value"')]
+)
+def test_the_heading_shows_the_code_page_and_the_quoting(cli, tmp_path, encoding, heading):
+    rows = '"deadband,4"' if '"' in heading else "deadband,4"
+    (path := tmp_path / "s.csv").write_bytes(f"{heading}\n{rows}\n".encode(encoding))
+    assert imported(cli, path, "--chip", "jtm6002").values["deadband"] == "4 mA"
+
+
 def zipped(name, content=b""):
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -161,6 +197,8 @@ def test_a_workbook_is_named_where_an_image_is_wanted(cli, tmp_path):
         ("gbk", "电池包"),
         ("gbk", "充电过温阈值，当温度超过该值时停止充电 45 ℃"),
         ("gbk", "20 mΩ"),
+        ("big5", "充電溫度 45 ℃"),
+        ("utf-8", "T1[\ufffdC]"),
         ("cp1252", "Größe für 45 °C, “naïve” – don’t"),
         ("cp1252", "50 µV"),
     ],

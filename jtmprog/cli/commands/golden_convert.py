@@ -51,7 +51,7 @@ def diff(
 @command(app, "import", "chip", "profile", example="golden import parameters.xlsx --chip jtm6002 -o product.yaml")
 def import_(
     run: PackRun,
-    file: Annotated[Path, typer.Argument(help="An EEPROM dump, or a parameter sheet as .xlsx or CSV.")],
+    file: Annotated[Path, typer.Argument(help="An EEPROM dump, TI's .gg file, or a parameter sheet as .xlsx or CSV.")],
     output: OutputFile = None,
     force: Force = False,
     encoding: Encoding = None,

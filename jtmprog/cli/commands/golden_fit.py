@@ -1,6 +1,7 @@
 """`golden fit`: fit an image's capacity and thresholds to cycler logs."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -10,11 +11,13 @@ from jtmprog.cli.common import Force, GoldenFile, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.files import units
-from jtmprog.files.disk import check_output, shipped, write_output
+from jtmprog.files.disk import check_output, expand_wildcards, shipped, write_output
+from jtmprog.files.text import check_encoding
 from jtmprog.fitting import caveats, report
 from jtmprog.fitting.columns import parse_column_choices
+from jtmprog.fitting.discharges import CellLayout
 from jtmprog.fitting.fit import Fit, cell_of, fit_image
-from jtmprog.fitting.log_survey import CellLayout, LogOptions, SurveyedLog, check_column_choices, parse_layout, survey
+from jtmprog.fitting.log_survey import LogOptions, SurveyedLog, check_options_used, parse_layout, survey
 from jtmprog.fitting.yaml_rewrite import rewrite
 from jtmprog.golden import Golden
 
@@ -34,10 +37,15 @@ Columns = Annotated[
     typer.Option(
         "--column",
         metavar="ROLE=NAME[:UNIT]",
-        help="The heading or number of the time, voltage, current, temperature, step_time or state. Repeat it.",
+        help="The heading or number of the time, voltage, current, temperature, counter, wall_clock, step_time or "
+        "state. Repeat it.",
     ),
 ]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of the logs, such as cp1251.")]
+Vouch = Annotated[
+    list[str] | None,
+    typer.Option(metavar="LOG[#N]", help="Use this log's discharges, or its Nth, as full and typical. Repeat it."),
+]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also draw the curves, thresholds and errors.")]
 
 
@@ -54,14 +62,16 @@ def fit(
     encoding: Encoding = None,
     plot: Plot = None,
     force: Force = False,
+    vouch: Vouch = None,
 ) -> None:
     """Fit capacity and end-of-discharge thresholds to logs of the cell."""
     golden = run.golden(path, enforce_rules=False, quiet=True)  # the fit may fix what it breaks
-    reading = _reading(golden, empty, parallel, log_of, columns or [], encoding)
+    options = _log_options(golden, empty, parallel, log_of, columns or [], encoding)
+    options = replace(options, vouched=vouch or ())
     files = _files(logs)
     _check_outputs(output, plot, files, Path(golden.source), force)
-    found = _survey(run, files, reading)
-    result = fit_image(golden, [one for each in found for one in each.discharges], reading.cell, reading.pack)
+    found = _survey(run, files, options)
+    result = fit_image(golden, [one for each in found for one in each.discharges], options.cell, options.pack)
     content, fitted = rewrite(golden, result.changes, run.options["profile"])
     _report(run, result, fitted)
     if plot is not None:
@@ -78,7 +88,7 @@ def fit(
         run.out.say(f"Saved {output}. Its name and revision are as they were.")
 
 
-def _reading(
+def _log_options(
     golden: Golden, empty: str, parallel: int, log_of: str | None, columns: list[str], encoding: str | None
 ) -> LogOptions:
     with bad_input("--empty"):
@@ -88,15 +98,13 @@ def _reading(
         layout = None if log_of is None else parse_layout(log_of, pack)
     with bad_input("--column"):
         named = parse_column_choices(columns)
-    try:
-        "".encode(encoding or "utf-8")
-    except (LookupError, ValueError):
-        raise BadInput(f"--encoding: There is no encoding {encoding!r}.") from None
+    if encoding:
+        check_encoding(encoding)
     return LogOptions(cell, pack, layout, named, encoding)
 
 
 def _files(logs: list[Path]) -> list[Path]:
-    """Each file once. A folder stands for its files, and a pattern is expanded, which Windows leaves undone."""
+    """List each file once, expanding folders and patterns. A Windows shell does not expand patterns."""
     files: dict[Path, Path] = {}
     for given in logs:
         matches = _matches(_located(given))
@@ -108,24 +116,21 @@ def _files(logs: list[Path]) -> list[Path]:
 
 
 def _matches(path: Path) -> list[Path]:
-    if path.is_dir():
-        folder, pattern = path, "[!.~]*"  # not hidden files, nor the lock of a workbook that is open
-    elif not path.exists() and re.search(r"[*?]", path.name):
-        folder, pattern = path.parent, re.sub(r"\*+", "*", path.name)
-    else:
-        return [path]
-    return sorted(each for each in folder.glob(pattern) if each.is_file())
+    if path.is_dir():  # without hidden files, or the lock file of a workbook that is open
+        return sorted(each for each in path.glob("[!.~]*") if each.is_file())
+    matches = expand_wildcards(path)
+    return [] if matches == [path] and not path.exists() and re.search(r"[*?]", path.name) else matches
 
 
 def _located(path: Path) -> Path:
-    """Like `files.located`, for the examples' folder and for a pattern too."""
+    """Find the shipped example logs outside a checkout, as `disk.located` does for one file."""
     if path.parts[:2] == ("golden", "logs") and not Path("golden").exists():
         return shipped("golden").joinpath(*path.parts[1:])
     return path
 
 
 def _check_outputs(output: Path | None, plot: Path | None, logs: list[Path], image: Path, force: bool) -> None:
-    """Not even --force lets one output replace a log, or the plot replace an image."""
+    """Refuse an output that would replace a log, or a plot that would replace an image, even with --force."""
     kept = {each.resolve() for each in logs}
     for target in (output, plot):
         if target is not None:
@@ -136,15 +141,15 @@ def _check_outputs(output: Path | None, plot: Path | None, logs: list[Path], ima
         kept.add(image.resolve())
 
 
-def _survey(run: PackRun, files: list[Path], reading: LogOptions) -> list[SurveyedLog]:
-    found = survey(files, reading)
+def _survey(run: PackRun, files: list[Path], options: LogOptions) -> list[SurveyedLog]:
+    found = survey(files, options)
     run.result["logs"] = [report.log_json(each) for each in found]
     for each in found:
         run.out.say("\n".join(report.describe(each)))
-    check_column_choices(found, reading.named)
+    check_options_used(found, options)
     run.out.warn(*(warning for each in found for warning in report.log_warnings(each)))
     if not any(each.discharges for each in found):
-        message = f"No log holds a whole discharge, from full to {reading.cell.empty:g} mV a cell."
+        message = f"No log holds a whole discharge, from full to {options.cell.empty:g} mV a cell."
         raise BadInput(message, kind="no-discharge", hint="The list of logs says what each one lacks.")
     return found
 

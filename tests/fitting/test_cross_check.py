@@ -1,0 +1,205 @@
+"""A log that states its charge or time twice is held to both. The fitted capacity is right, or nothing is fitted."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from jtmprog.fitting.discharges import CellLayout, CellSpec
+from jtmprog.fitting.log_survey import LogOptions, survey
+from tests.fitting.synthetic import CHARGE, STOP, capacity, left_at, voltage
+
+SECONDS = {"ms": 0.001, "s": 1, "min": 60, "h": 3600}
+MILLIAMPS = {"A": 1000, "mA": 1}
+FAULTS = ("rows lost", "load not logged", "pause", "pause with the clock stopped", "clock stopped", "all frozen")
+
+
+@dataclass(frozen=True)
+class Cycler:
+    """Logs a charge, a rest and a discharge of the synthetic cell. A `stated` unit of None is the true one."""
+
+    load: int = 1200
+    rows: int = 300  # in a whole discharge
+    charged_to: float = 1  # the share of its charge that the cell holds when the charge ends
+    time_unit: str = "s"
+    time_stated: str | None = None
+    current_unit: str = "A"
+    current_stated: str | None = None
+    counter: str = ""  # net, step or discharge
+    counter_unit: str = "Ah"
+    counter_error: float = 1
+    wall_clock: bool = False
+    fault: str = ""
+    fault_from: float = 0.3  # as shares of the discharge
+    fault_length: float = 0.05
+
+    def text(self):
+        time = self.time_unit if self.time_stated is None else self.time_stated
+        current = self.current_unit if self.current_stated is None else self.current_stated
+        heading = [
+            f"Test Time {time}",
+            "Voltage (V)",
+            f"Current {current}",
+            "Date Time",
+            f"Capacity {self.counter_unit}",
+        ]
+        rows = [heading, *(self._cells(*row) for row in self._rows())]
+        used = [True, True, True, self.wall_clock, self.counter]
+        return "".join(",".join(cell for cell, use in zip(row, used, strict=True) if use) + "\n" for row in rows)
+
+    def _cells(self, elapsed, wall, millivolts, load, counter):
+        return (
+            f"{elapsed / SECONDS[self.time_unit]:.6f}",
+            f"{millivolts / 1000:.4f}",
+            f"{-load / MILLIAMPS[self.current_unit]:.4f}",
+            f"{datetime(2026, 2, 28, 22) + timedelta(seconds=wall):%d/%m/%Y %H:%M:%S}",
+            f"{counter * self.counter_error / (1000 if self.counter_unit == 'Ah' else 1):.5f}",
+        )
+
+    def _rows(self):
+        """Yield the elapsed and wall time, mV, mA and the counter's mAh."""
+        for minute in range(31):
+            charged = 0 if self.counter == "discharge" else minute * 20
+            yield (
+                minute * 60,
+                minute * 60,
+                min(4200, voltage(self.charged_to - (30 - minute) / 120, -1200)),
+                -1200,
+                charged,
+            )
+        for second in (1800, 2100, 2400):
+            yield second, second, voltage(self.charged_to, 0), 0, charged
+        yield from self._discharge(charged if self.counter == "net" else 0)
+
+    def _discharge(self, counter):
+        elapsed = wall = 2400
+        step = CHARGE / self.rows
+        interval = step * 3600 / self.load
+        first = round(self.fault_from * self.rows)
+        faulty = range(first + 1, first + 1 + max(1, round(self.fault_length * self.rows)))
+        for row in range(int((self.charged_to - left_at(STOP, self.load)) * self.rows) + 2):
+            fault = self.fault if row in faulty else ""
+            millivolts = voltage(self.charged_to - row / self.rows, self.load)
+            if row:
+                wall += interval
+                elapsed += 0 if fault in ("clock stopped", "all frozen") else interval
+                counter += 0 if fault == "all frozen" else -step if self.counter == "net" else step
+            if self.fault == "load not logged" and row == faulty.stop:
+                yield elapsed, wall, millivolts, 0, counter
+            if fault not in ("rows lost", "load not logged"):
+                yield elapsed, wall, millivolts, self.load, counter
+            if row == first and self.fault == "load not logged":
+                yield elapsed, wall, millivolts, 0, counter
+            if row == first and self.fault.startswith("pause"):
+                wall += len(faulty) * interval
+                elapsed += len(faulty) * interval if self.fault == "pause" else 0
+                yield elapsed, wall, millivolts + 5, self.load, counter
+
+
+@st.composite
+def cyclers(draw):
+    counter = draw(st.sampled_from(["", "net", "step", "discharge"]))
+    wall_clock = draw(st.booleans())
+    time_unit = draw(st.sampled_from(list(SECONDS)))
+    current_unit = draw(st.sampled_from(list(MILLIAMPS)))
+    # A log that misstates a unit and has no other column to show it is consistent, and no reader could know.
+    time_stated = draw(st.sampled_from([None, None, "", *(SECONDS if counter or wall_clock else ())]))
+    current_stated = draw(st.sampled_from([None, None, "", *(MILLIAMPS if counter and time_stated is None else ())]))
+    return Cycler(
+        load=draw(st.sampled_from([240, 480, 1200, 2400])),
+        rows=draw(st.integers(120, 400)),
+        charged_to=draw(st.sampled_from([1, 1, 1, 1, 0.96, 0.9, 0.5])),
+        time_unit=time_unit,
+        time_stated=time_stated,
+        current_unit=current_unit,
+        current_stated=current_stated,
+        counter=counter,
+        counter_unit=draw(st.sampled_from(["Ah", "mAh"])),
+        wall_clock=wall_clock,
+        fault=draw(st.sampled_from(["", *FAULTS])),
+        # Without a counter, a load that is not logged before the first row looks like a cell that relaxes.
+        fault_from=draw(st.integers(0 if counter else 1, 95)) / 100,
+        fault_length=draw(st.sampled_from([0.01, 0.02, 0.05, 0.09, 0.3])),
+    )
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(cyclers())
+def test_the_capacity_is_within_one_percent_or_the_discharge_is_left_out(tmp_path_factory, cycler):
+    path = tmp_path_factory.getbasetemp() / "faulty.csv"
+    path.write_text(cycler.text())
+    (found,) = survey([path], LogOptions(CellSpec(4200, 3000), CellLayout()))
+    assert [each.capacity for each in found.discharges] in ([], approx([capacity(cycler.load)], rel=0.01))
+    if (cycler.fault, cycler.charged_to, cycler.time_stated, cycler.current_stated) == ("", 1, None, None):
+        assert found.discharges and not found.notes and not found.discharges[0].notes
+
+
+@pytest.mark.parametrize(
+    ("cycler", "said"),
+    [
+        (Cycler(time_unit="min", time_stated="", wall_clock=True), "read in min, not s, as its wall clock shows"),
+        (Cycler(time_unit="h", time_stated="", counter="step"), "read in h, not s, as its charge counter shows"),
+        (Cycler(time_unit="min", time_stated="s", counter="net", wall_clock=True), "counter both show"),
+        (Cycler(current_unit="mA", counter="net", counter_unit=""), ""),
+        (Cycler(time_stated="", current_stated="", counter="discharge"), ""),
+        (Cycler(fault="load not logged", counter="net"), "The counter is used: they differ only over 1 gap(s)"),
+        (Cycler(fault="load not logged", counter="step", fault_from=0), "over 1 gap(s)"),
+        (Cycler(fault="pause", counter="discharge"), "over 1 gap(s)"),
+        (Cycler(fault="clock stopped", counter="step", fault_length=0.5), "only where its clock stops"),
+        (Cycler(fault="pause with the clock stopped", counter="net", wall_clock=True), "confirms the elapsed time"),
+        (Cycler(counter="net", counter_error=1.009), ""),
+    ],
+)
+def test_evidence_that_settles_the_matter_is_used_and_named(read, cycler, said):
+    found = read(cycler.text())
+    (only,) = found.discharges
+    assert (only.capacity, only.load) == approx((capacity(1200), 1200), rel=0.002)
+    assert [said in note for note in (*found.notes, *only.notes)] == [True] * bool(said)
+
+
+@pytest.mark.parametrize(
+    ("cycler", "reason"),
+    [
+        (Cycler(counter="net", counter_error=1.011), "its current and time give 2328 mAh, and its counter 2354 mAh"),
+        (Cycler(current_unit="mA", current_stated="A", counter="net"), "give 2328000 mAh, and its counter 2328 mAh"),
+        (
+            Cycler(time_unit="min", time_stated="s", wall_clock=True),
+            "116 s by its elapsed time, and 6984 s by its wall",
+        ),
+        (Cycler(fault="clock stopped", wall_clock=True), "no charge counter shows which is right"),
+        (Cycler(fault="clock stopped"), "its clock stands still for 15 row(s)"),
+        (Cycler(fault="clock stopped", fault_from=0), "its clock stands still"),
+        (Cycler(fault="all frozen", counter="net"), "its clock stands still"),
+        (Cycler(fault="load not logged"), "1 gap(s) in which the voltage falls with no current logged"),
+        (Cycler(fault="pause"), "1 gap(s) in which the test seems paused"),
+        (Cycler(time_unit="min", time_stated=""), "its time has no unit, and 116 s is unlikely"),
+        (Cycler(load=2400, charged_to=0.9, fault="pause", fault_from=0, counter="net"), "the cell was not full"),
+        (Cycler(time_unit="ms", time_stated="s"), "it lasts 1940 h"),
+        (Cycler(charged_to=0.96), "the cell was not full"),
+    ],
+)
+def test_otherwise_the_discharge_is_left_out_with_the_figures(read, cycler, reason):
+    found = read(cycler.text())
+    assert not found.discharges
+    assert reason in found.partial[1]
+
+
+def test_a_column_that_is_no_counter_can_be_declined(read):
+    assert read(Cycler(counter="net", counter_error=0.5).text(), "counter=none").discharges
+
+
+@pytest.mark.parametrize("counter", ["", "net"])
+def test_clocks_that_show_only_minutes_do_not_count_as_stopped(read, counter):
+    heading, *rows = Cycler(load=240, rows=1800, counter=counter, wall_clock=True).text().splitlines()
+    cells = [row.split(",") for row in rows]
+    rounded = [[str(float(row[0]) // 60 * 60), *row[1:3], row[3][:-3], *row[4:]] for row in cells]
+    (only,) = read("\n".join([heading, *map(",".join, rounded)])).discharges
+    assert only.capacity == approx(capacity(240), rel=0.003)
+
+
+def test_daylight_saving_time_is_no_contradiction(read):
+    text = Cycler(wall_clock=True).text().replace("01/03/2026 00:", "01/03/2026 01:")
+    assert read(text).discharges[0].notes == ()
