@@ -5,7 +5,7 @@ Every array has a value for each row, which describes the interval since the row
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from jtmprog.fitting.logs import Log
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 
 HOUR = 3600
 TOLERANCE = 0.01  # of a discharge's charge: the most by which two figures for it may differ
@@ -252,7 +253,8 @@ def _floats(series: Series) -> Floats:
     return values if is_reading.all() else np.where(is_reading, values, np.nan)
 
 
-def _previous(values: NDArray[Any]) -> NDArray[Any]:
+def _previous(values: NDArray[_Scalar]) -> NDArray[_Scalar]:
+    """Return each row's value in the row before. The first row keeps its own."""
     return np.concatenate((values[:1], values[:-1]))
 
 

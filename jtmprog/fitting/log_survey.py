@@ -48,9 +48,6 @@ class SurveyedLog:
     options_used: set[str] = field(default_factory=set)  # the roles of --column, and the values of --vouch
 
 
-Found = SurveyedLog
-
-
 def parse_layout(typed: str, pack: CellLayout) -> CellLayout:
     """Parse `cell`, `pack`, `4S`, `2P` or `4S2P`. Raises `ValueError`."""
     text = typed.strip().lower()

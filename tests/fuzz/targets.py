@@ -11,6 +11,7 @@ from jtmprog.profile import load_profile
 from jtmprog.station.config import load_station
 from jtmprog.station.scanning import read_scan
 from tests.fuzz.harness import Target
+from tests.fuzz.table_targets import TABLE_TARGETS
 from tests.manual import blocks
 from tests.support import BQ_NI, GOLDEN, JTM, RELEASED
 
@@ -96,6 +97,7 @@ def _stations():
 
 _FORMULA_WORDS = tuple(b"min( max( round( abs( ) , * / ** - < not and if else lambda . 1j series.cells".split())
 TARGETS = {
+    **TABLE_TARGETS,
     "image": Target(_images, _read_image, ".yaml", (b"raw:", b"hex:", b"{next_serial:099}", b"(?P<a>", b"all")),
     "formula": Target(_formulas, _read_formula, ".yaml", _FORMULA_WORDS),
     "override": Target(_overrides, _read_override, ".yaml", (b"U4", b"S99", b"B1", b"D2", b"H3", b"when", b"part_of")),

@@ -14,7 +14,7 @@ from jtmprog.cli.common import Force, Yes, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import JtmprogError, StationError
 from jtmprog.files.disk import check_output, write_output
-from jtmprog.golden.formats import settings_files as exchange
+from jtmprog.golden.formats import settings_files
 from jtmprog.profile import Profile
 from jtmprog.profile.fields import Memory
 from jtmprog.profile.values import is_valid
@@ -93,9 +93,9 @@ def _back_up(run: PackRun, files: _Files, profile: Profile, memory: Memory) -> N
     write_output(files.bytes, json.dumps(content, indent=1) + "\n", force=files.force)
     saved = [files.bytes]
     if is_valid(profile.plain_fields, memory):
-        settings = exchange.Settings(profile, profile.decode(memory), {})
+        settings = settings_files.Settings(profile, profile.decode(memory), {})
         write_output(
-            files.pack, exchange.encode(settings, "yaml", "Before bring-up.", with_pack=True), force=files.force
+            files.pack, settings_files.encode(settings, "yaml", "Before bring-up.", with_pack=True), force=files.force
         )
         saved.append(files.pack)
     run.result["backup"] = list(map(str, saved))

@@ -10,7 +10,7 @@ from jtmprog.cli.comparisons import show_changes, show_comparison
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput, Refused
 from jtmprog.files.disk import check_output, write_output
-from jtmprog.golden.formats import settings_files as exchange
+from jtmprog.golden.formats import settings_files
 from jtmprog.service.pack import Pack, Written
 
 app = typer.Typer()
@@ -28,15 +28,15 @@ def read(
     force: Force = False,
 ) -> None:
     """Show every field, or save the pack to a file."""
-    form = output and exchange.form_of(output)
+    form = output and settings_files.form_of(output)
     if output:
         check_output(output, force=force)
     with run.open() as pack:
-        settings = pack.read(dump=form in exchange.DUMP_FORMS)
+        settings = pack.read(dump=form in settings_files.DUMP_FORMS)
         shown = settings.values.shown()
         if show_keys:
             shown |= _keys(pack)
-    if form and form not in exchange.DUMP_FORMS and settings.notes:
+    if form and form not in settings_files.DUMP_FORMS and settings.notes:
         raise Refused(
             f"{settings.notes[0]} That makes no golden image.",
             kind="no-image",
@@ -57,13 +57,13 @@ def _keys(pack: Pack) -> dict[str, str]:
     return pack.get(*names, show_keys=True) if names else {}
 
 
-def _save(run: PackRun, settings: exchange.Settings, output: Path, *, simulated: bool, force: bool) -> None:
-    form = exchange.form_of(output)
+def _save(run: PackRun, settings: settings_files.Settings, output: Path, *, simulated: bool, force: bool) -> None:
+    form = settings_files.form_of(output)
     comment = f"Read from a {'SIMULATED ' if simulated else ''}{settings.profile.spec.title} pack."
-    write_output(output, exchange.encode(settings, form, comment, with_pack=True), force=force)
+    write_output(output, settings_files.encode(settings, form, comment, with_pack=True), force=force)
     run.result["file"] = str(output)
     run.out.say(f"Saved {output}.")
-    if form in exchange.SHEET_FORMS:
+    if form in settings_files.SHEET_FORMS:
         run.out.warn("A sheet has no place for the pack's own calibration and identity. A backup needs .yaml.")
 
 

@@ -1,5 +1,0 @@
-"""The former name of `caveats`."""
-
-from jtmprog.fitting.caveats import conditions, notes
-
-__all__ = ["conditions", "notes"]
