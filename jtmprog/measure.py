@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 # `voltage` is the whole stack; `tapN` is the top of cell N, from the stack's negative end.
-Quantity = Literal["voltage", "current", "temperature", "tap1", "tap2", "tap3", "tap4"]
+Quantity = Literal["voltage", "current", "temperature", "tap1", "tap2", "tap3", "tap4", "ac_resistance"]
 TAPS: tuple[Quantity, ...] = ("tap1", "tap2", "tap3", "tap4")
 # Where a reference comes from: a meter that the tool reads; a person who reads one; a known value or a load's own
 # reading, neither of which is a measurement; or nowhere.
@@ -14,7 +14,12 @@ Standing = Literal["instrument", "typed", "unmeasured", "none"]
 
 def unit_of(quantity: Quantity) -> str:
     """Return the unit in which a quantity is measured."""
-    return {"current": "mA", "temperature": "°C"}.get(quantity, "mV")
+    return {"current": "mA", "temperature": "°C", "ac_resistance": "mΩ"}.get(quantity, "mV")
+
+
+def rounded(reading: float, decimals: int) -> float:
+    """Round a reading. One under 1 keeps six decimals, since a board's supply current is a few µA."""
+    return round(reading, decimals if abs(reading) >= 1 else 6)
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,15 @@ class Stimulus:
     temperature_c: float | None = None
     charger_mv: float | None = None  # the most that a charger may push the pack to; None is the bench's own limit
     wait: bool = True  # False: nothing is about to be measured, so it may settle in its own time
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """One load pulse that the load itself times. It starts from the holding current and falls back to it."""
+
+    load_ma: float  # positive, as is `holding_ma`
+    seconds: float
+    holding_ma: float
 
 
 @dataclass(frozen=True)
@@ -55,6 +69,15 @@ class Bench(Protocol):
 
     def standing(self, quantity: Quantity) -> Standing:
         """Return where `measure` would get its value. An `instrument` can be read even if the job did not name it."""
+
+    def resolution(self, quantity: Quantity) -> float | None:
+        """Return the smallest value that the meter can tell from zero, or None if that is not known."""
+
+    def pulse_refusal(self, pulse: Pulse) -> str:
+        """Return why the bench cannot give this pulse. Empty if it can."""
+
+    def pulse(self, pulse: Pulse) -> None:
+        """Give one pulse. The holding current then stays on until the next `apply` or `off`."""
 
     def off(self) -> None:
         """Switch every output off. Safe to call at any time, and more than once."""

@@ -1,4 +1,5 @@
-# SCPI presets. Each command is a list of lines, sent in order; a query's last line is the one that is answered.
+# Generic SCPI presets, which the models in instruments/ extend.
+# Each command is a list of lines, sent in order; a query's last line is the one that is answered.
 # docs/instruments.md says what each command is for. Replies are in V, A and °C.
 # No preset has been run against a real instrument.
 #
@@ -18,18 +19,21 @@ presets:
     noise:   # of one reading in mV (10 V range), mA (3 A range) and °C, by mains cycles
       voltage: {1: 0.1, 10: 0.03}
       current: {1: 0.03, 10: 0.01}
+      low_current: {1: 0.0001, 10: 0.00003}   # 10 mA range
       temperature: {1: 0.03, 10: 0.01}
     commands:
       remote: ["SYST:REM"]
       local: ["SYST:LOC"]
       identify: ["*IDN?"]
-      setup: ["*CLS", "UNIT:TEMP C"]
+      setup: ["*CLS"]
       error: ["SYST:ERR?"]
       events: ["*ESR?"]
       complete: ["*OPC?"]
+      relay_state: ["ROUT:CLOS? (@{relays})"]
       configure_voltage: ["CONF:VOLT:DC", "VOLT:DC:NPLC {cycles:g}"]
       configure_current: ["CONF:CURR:DC", "CURR:DC:NPLC {cycles:g}"]
       configure_temperature: ["CONF:TEMP FRTD", "TEMP:NPLC {cycles:g}"]
+      temperature_unit: ["UNIT:TEMP C"]
       read: ["READ?"]
       function: ["FUNC?"]
       voltage: ["MEAS:VOLT:DC?"]
@@ -50,6 +54,7 @@ presets:
       setup: ["*CLS"]
       error: ["SYST:ERR?"]
       events: ["*ESR?"]
+      relay_state: ["ROUT:CLOS? (@{relays})"]
       output: [":INST:NSEL {channel}", ":VOLT {volts}", ":CURR {amps}", ":OUTP CH{channel},ON"]
       voltage_level: [":VOLT?"]
       current_level: [":CURR?"]
@@ -72,6 +77,7 @@ presets:
       setup: ["*CLS", ":SOUR:FUNC CURR"]
       error: ["SYST:ERR?"]
       events: ["*ESR?"]
+      relay_state: ["ROUT:CLOS? (@{relays})"]
       # The mode is set again, since the front panel can change it between packs.
       output: [":SOUR:FUNC CURR", ":SOUR:CURR:LEV:IMM {amps}", ":SOUR:INP:STAT ON"]
       current_level: [":SOUR:CURR:LEV:IMM?"]
@@ -90,3 +96,4 @@ presets:
       error: ["SYST:ERR?"]
       events: ["*ESR?"]
       complete: ["*OPC?"]
+      relay_state: ["ROUT:CLOS? (@{relays})"]

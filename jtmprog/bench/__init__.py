@@ -1,1 +1,1 @@
-"""Meters and sources, and the protection-IC test."""
+"""Bench instruments: meters, sources and relays, and the protection-IC test that uses them."""

@@ -1,4 +1,4 @@
-"""An instrument's own calibration: it holds up to and including its `calibration_due`."""
+"""Warnings and refusals for instruments' calibration dates. The `calibration_due` day itself is still valid."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -10,15 +10,16 @@ _NOTICE_DAYS = 30
 
 
 def due_warnings(specs: Mapping[str, InstrumentSpec], today: date) -> list[str]:
-    """A sentence for each instrument whose calibration runs out soon, or has."""
+    """Return a warning for each instrument whose calibration is due soon or overdue."""
     return [
-        _sentence(name, spec.calibration_due, today)
+        _warning(name, spec.calibration_due, today)
         for name, spec in specs.items()
         if spec.calibration_due and (spec.calibration_due - today).days <= _NOTICE_DAYS
     ]
 
 
 def refuse_overdue(specs: Mapping[str, InstrumentSpec], today: date) -> None:
+    """Raise `Refused` if an instrument's calibration is overdue."""
     overdue = {name: spec for name, spec in specs.items() if spec.calibration_due and spec.calibration_due < today}
     if overdue:
         raise Refused(
@@ -28,7 +29,7 @@ def refuse_overdue(specs: Mapping[str, InstrumentSpec], today: date) -> None:
         )
 
 
-def _sentence(name: str, due: date, today: date) -> str:
+def _warning(name: str, due: date, today: date) -> str:
     days = (due - today).days
     if days < 0:
         return f"The calibration of {name} ran out on {due}."

@@ -1,11 +1,14 @@
-"""The bench as a station file describes it. docs/instruments.md describes each key."""
+"""Schema and validation of a fixture's meters and sources in a station file. docs/instruments.md has the keys."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from jtmprog.bench.instrument_spec import InstrumentSpec, Lines, check_lines
+from jtmprog.bench.commands import Lines, check_lines, has_command
+from jtmprog.bench.instrument_spec import InstrumentSpec
+from jtmprog.bench.models import InstrumentModel
 from jtmprog.files import units
 from jtmprog.files.document import Document, Section
 from jtmprog.files.text import snake, suggest
@@ -15,13 +18,12 @@ from jtmprog.measure import TAPS, Quantity, unit_of
 __all__ = ["BenchSpec", "InstrumentConnection", "InstrumentSpec", "MeterSpec", "Name", "SourceSpec", "check_benches"]
 
 Name = Annotated[str, AfterValidator(snake)]  # of an instrument, in any case
-Plain = Literal["prompt", "simulated", "fixed"]
 
 
 class InstrumentConnection(Section):
-    """`prompt`, `simulated`, or where on which instrument."""
+    """How a meter or source is connected: an instrument with its channel and relays, or a way that needs none."""
 
-    use: Plain | None = None
+    use: Literal["prompt", "simulated", "fixed"] | None = None
     instrument: Name = ""
     channel: Integer = 1
     select: Lines = ()  # what routes a shared instrument to this fixture
@@ -36,7 +38,7 @@ class InstrumentConnection(Section):
         return {"use": snake(data)} if snake(data) in ("prompt", "simulated", "fixed") else {"instrument": data}
 
     @model_validator(mode="after")
-    def _one_way(self) -> "InstrumentConnection":
+    def _check_consistent(self) -> "InstrumentConnection":
         check_lines((*self.select, *(self.deselect or ())))
         if bool(self.use) == bool(self.instrument):
             raise ValueError("Name an instrument, or write prompt, simulated or fixed.")
@@ -44,13 +46,22 @@ class InstrumentConnection(Section):
             raise ValueError("Give the `select` that routes it to this fixture.")
         return self
 
+    @property
+    def has_separate_switch(self) -> bool:
+        """Whether another instrument holds its relays."""
+        return self.switch not in ("", self.instrument)
+
 
 class MeterSpec(InstrumentConnection):
+    """One meter of a fixture."""
+
     value: float | None = None
     negate: Boolean | None = None  # by default only for a load, which shows a discharge as positive
 
 
 class SourceSpec(InstrumentConnection):
+    """One source of a fixture, with the limits that the station sets on it."""
+
     max_current: Milliamps | None = Field(default=None, gt=0)
     max_voltage: Millivolts | None = Field(default=None, gt=0)
     max_temperature: Celsius | None = None
@@ -58,10 +69,13 @@ class SourceSpec(InstrumentConnection):
 
     @property
     def settle_is_given(self) -> bool:
+        """Whether the station states a settling time."""
         return "settle" in self.model_fields_set
 
 
 class Meters(Section):
+    """A fixture's meters, by the quantity that each reads."""
+
     voltage: MeterSpec | None = None
     current: MeterSpec | None = None
     temperature: MeterSpec | None = None
@@ -69,6 +83,7 @@ class Meters(Section):
     tap2: MeterSpec | None = None
     tap3: MeterSpec | None = None
     tap4: MeterSpec | None = None
+    ac_resistance: MeterSpec | None = None
 
     @field_validator("*", mode="before")
     @classmethod
@@ -80,10 +95,13 @@ class Meters(Section):
         return data
 
     def given(self) -> dict[Quantity, MeterSpec]:
+        """Return the meters that the station names."""
         return {name: spec for name, spec in self if spec is not None}  # type: ignore[misc]
 
 
 class Sources(Section):
+    """A fixture's sources, by role."""
+
     load: SourceSpec | None = None
     charger: SourceSpec | None = None
     cells: tuple[SourceSpec, ...] = ()  # one for each cell, in series, lowest first
@@ -95,21 +113,25 @@ class Sources(Section):
         return value if isinstance(value, list) else [value]
 
     def given(self) -> list[tuple[str, SourceSpec]]:
+        """Return each source that the station names, with its role."""
         single = [(role, getattr(self, role)) for role in ("load", "charger", "temperature")]
         return [(role, spec) for role, spec in single if spec] + [("cells", spec) for spec in self.cells]
 
 
 class BenchSpec(Section):
+    """The instruments' part of a fixture's entry in a station file."""
+
     meters: Meters = Meters()
     sources: Sources = Sources()
     live_cells: Boolean = True
 
     def connections(self) -> list[InstrumentConnection]:
-        """Each meter and source that is on an instrument."""
+        """Return each meter and source that is on an instrument."""
         given = [*self.meters.given().values(), *(source for _, source in self.sources.given())]
         return [connection for connection in given if connection.instrument]
 
     def instrument_names(self) -> list[str]:
+        """Return the instruments that this fixture uses, switches included."""
         names = [name for each in self.connections() for name in (each.instrument, each.switch) if name]
         return list(dict.fromkeys(names))
 
@@ -123,13 +145,30 @@ _LIMITS = {
 
 
 def function_of(quantity: Quantity) -> str:
-    """The command that reads it."""
+    """Return the name of the command that reads a quantity."""
     return "voltage" if quantity in TAPS else quantity
 
 
+def preset_by_use(name: str, benches: Sequence[BenchSpec]) -> str:
+    """Return the generic preset that suits the way in which the fixtures use an instrument."""
+    roles = {role for bench in benches for role, source in bench.sources.given() if source.instrument == name}
+    if roles:
+        return "load" if "load" in roles else "supply"
+    connections = [each for bench in benches for each in bench.connections()]
+    is_switch = any(each.switch == name for each in connections)
+    return "switch" if is_switch and all(each.instrument != name for each in connections) else "multimeter"
+
+
 def check_benches(document: Document, instruments: Mapping[str, InstrumentSpec], benches: Sequence[BenchSpec]) -> None:
-    """Every instrument exists, every output has a limit, and no two fixtures could get each other's readings."""
-    claims = _Claims(instruments, {each.switch for bench in benches for each in bench.connections()})
+    """Check that every instrument and model exists, every output has limits, and no two uses can be mixed up."""
+    models = {}
+    for name, spec in instruments.items():
+        with document.at("instruments", name, "model"):
+            spec.named_model(Path(document.source).parent)
+            models[name] = spec.initial_model(preset_by_use(name, benches))
+    if len(models) < len(instruments):
+        return
+    claims = _Claims(instruments, models, {each.switch for bench in benches for each in bench.connections()})
     for index, bench in enumerate(benches):
         for quantity, meter in bench.meters.given().items():
             if meter.instrument:
@@ -143,7 +182,7 @@ def check_benches(document: Document, instruments: Mapping[str, InstrumentSpec],
 
 
 def _user(index: int, bench: BenchSpec, quantity: Quantity) -> object:
-    """One thermometer may serve the room, and the top tap is the stack's voltage."""
+    """Identify a use of a meter. One thermometer may serve every fixture, and the top tap may be the voltage."""
     if quantity == "temperature":
         return "room"
     if quantity in TAPS and getattr(bench.meters, quantity) == bench.meters.voltage:
@@ -152,7 +191,8 @@ def _user(index: int, bench: BenchSpec, quantity: Quantity) -> object:
 
 
 def _check_output(role: str, source: SourceSpec, bench: BenchSpec) -> None:
-    if missing := [name for name in _LIMITS[role] if getattr(source, name) is None]:
+    missing = [name for name in _LIMITS[role] if getattr(source, name) is None]
+    if missing:
         raise ValueError(f"An output needs its limit: give {' and '.join(missing)}.")
     if role == "cells" and bench.live_cells:
         raise ValueError("A cell simulator must never drive live cells. Without any, say `live_cells: false`.")
@@ -161,16 +201,25 @@ def _check_output(role: str, source: SourceSpec, bench: BenchSpec) -> None:
 class _Claims:
     """Who uses each input and output of the instruments, and by what routing."""
 
-    def __init__(self, instruments: Mapping[str, InstrumentSpec], switches: set[str]) -> None:
-        self._instruments, self._switches = instruments, switches
+    def __init__(
+        self, instruments: Mapping[str, InstrumentSpec], models: Mapping[str, InstrumentModel], switches: set[str]
+    ) -> None:
+        self._instruments = instruments
+        self._models = models
+        self._switches = switches
         self._users: dict[tuple[object, ...], dict[object, tuple[str, ...]]] = {}
 
     def add(self, spec: InstrumentConnection, commands: tuple[str, ...], user: object) -> None:
         instrument = self._named(spec.instrument)
         self._check_switch(spec)
-        if missing := [name for name in commands if name not in instrument.all_commands()]:
-            raise ValueError(f"{spec.instrument} has no `{missing[0]}` command. Give one under its `commands`.")
-        routes = self._users.setdefault((spec.instrument, instrument.channel(spec.channel), commands), {})
+        model = self._models[spec.instrument]
+        missing = [name for name in commands if not has_command(instrument.commands_for(model), name)]
+        if missing and not instrument.is_unspecified:  # else the model is known only once it answers
+            raise ValueError(
+                f"{spec.instrument} has no `{missing[0]}` command. Name a `model` that has one, "
+                "or give one under its `commands`."
+            )
+        routes = self._users.setdefault((spec.instrument, instrument.channel_key(model, spec.channel), commands), {})
         routes[user] = spec.select
         if len(routes) > 1 and len(set(routes.values()) - {()}) < len(routes):
             raise ValueError(
@@ -179,7 +228,7 @@ class _Claims:
             )
 
     def _check_switch(self, spec: InstrumentConnection) -> None:
-        if spec.switch in ("", spec.instrument):
+        if not spec.has_separate_switch:
             return
         self._named(spec.switch)
         # A switch is locked while the instrument behind it is, so two that route each other could deadlock.

@@ -1,4 +1,4 @@
-"""One SCPI instrument: its connection, which fixtures take turns at, and getting it back when it is lost."""
+"""One SCPI instrument: connection, model detection, locking between fixtures, error checks and reconnection."""
 
 import threading
 from collections import Counter
@@ -6,9 +6,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from jtmprog.bench import syntax
+from jtmprog.bench import scpi_syntax
+from jtmprog.bench.commands import fill
 from jtmprog.bench.instrument_spec import InstrumentSpec
-from jtmprog.bench.link import InstrumentLink, Lost, open_link
+from jtmprog.bench.link import InstrumentLink, LinkLost, open_link
+from jtmprog.bench.models import InstrumentModel
 from jtmprog.clock import Clock
 from jtmprog.errors import InstrumentError
 from jtmprog.interrupt import uninterrupted
@@ -16,225 +18,337 @@ from jtmprog.interrupt import uninterrupted
 T = TypeVar("T")
 
 _TRIES = 3
-_PAUSE = 0.5  # seconds between calls on an instrument that is starting up
-_BRIEF = 0.2  # of the time-out, for a query that may never be answered
+_RESTART_POLL = 0.5  # seconds between connection attempts while an instrument starts up
+_OPTIONAL_TIMEOUT = 0.2  # the share of the time-out that is given to a query that the instrument may not have
 _LONGEST_QUEUE = 32
-_POWER_ON = 0x80  # in IEEE 488.2's standard event register
+# Bits of IEEE 488.2's standard event register.
+_POWER_ON = 0x80
+_ERROR_BITS = {0x20: "command error", 0x10: "execution error", 0x08: "device error", 0x04: "query error"}
 
 
-class Rejected(InstrumentError):
-    """The instrument's error queue had an entry."""
+class CommandRejected(InstrumentError):
+    """The instrument reported an error after a command."""
 
 
-class _Unreachable(Lost):
-    """It could not even be greeted."""
+class _Unreachable(LinkLost):
+    """The connection could not be opened, or *IDN? was not answered."""
 
 
-class _Unanswered(Lost):
-    """A query that it has never answered, and may not have."""
+class _OptionalQueryFailed(LinkLost):
+    """A query failed that the instrument has never answered, and may not have."""
 
 
 class Instrument:
-    def __init__(self, name: str, spec: InstrumentSpec) -> None:
-        self.name, self.spec = name, spec
-        self.commands = spec.all_commands()
+    """One instrument of a station, which its fixtures share. All traffic happens inside `attempt`."""
+
+    def __init__(self, name: str, spec: InstrumentSpec, preset_by_use: str = "multimeter") -> None:
+        self.name = name
+        self.spec = spec
+        self._initial_model = spec.initial_model(preset_by_use)
+        self._use_model(self._initial_model)
         self.identity = ""
         self.lock = threading.RLock()
-        self.connections = 0  # what was set up over an earlier one cannot be relied on
+        self.connections = 0  # settings made over an earlier connection cannot be relied on
         self.restarts = 0
-        self.configured: list[str] = []  # the lines that a meter was last configured by
-        self.lacks: set[str] = set()  # the queries and commands that it has turned out not to have
+        self.configured: list[str] = []  # the lines that last configured a meter
+        self.lacks: set[str] = set()  # the queries and commands that it turned out not to have
         self._link: InstrumentLink | None = None
-        self._working = self._was_up = self._repeating = False
-        self._stranger = ""
-        self._answers: set[str] = set()
-        self._taken: set[str] = set()
-        self._missed: Counter[str] = Counter()
+        self._in_attempt = False
+        self._was_up = False
+        self._retrying = False
+        self._unconfirmed_identity = ""
+        self._answered: set[str] = set()  # the optional queries that have worked
+        self._accepted: set[str] = set()  # the lines that it has taken without an error on this connection
+        self._unchecked: list[str] = []  # the lines sent since it last had no error
+        self._error_bits = 0
+        self._failures: Counter[str] = Counter()
+
+    def _use_model(self, model: InstrumentModel) -> None:
+        self.model = model
+        self.commands = self.spec.commands_for(model)
+        self.has_channels = self.spec.has_channels(model)
+        self._settings = self.spec.with_link_of(model)
+
+    @property
+    def is_source(self) -> bool:
+        """Whether it is a load or a supply."""
+        return "output" in self.commands
+
+    # Connecting
 
     def attempt(self, clock: Clock, work: Callable[[], T]) -> T:
-        """Do `work` with no other fixture in between. If it is `Lost`, connect and set up again, and repeat it."""
+        """Run `work` under the instrument's lock. After `LinkLost`, reconnect, set up again and repeat it."""
         with self.lock:
-            if self._working:
+            if self._in_attempt:
                 return work()  # part of a larger piece of work, which must be repeated whole
-            self._missed.clear()
-            self._repeating = False
-            tries, patience = _TRIES, self.spec.restart_time
+            self._failures.clear()
+            self._retrying = False
+            tries = _TRIES
+            wait_left = self.spec.restart_time
             while True:
                 began = clock.now()
                 try:
-                    return self._once(work)
-                except _Unanswered:
+                    return self._try_once(work)
+                except _OptionalQueryFailed:
                     continue
-                except Lost as lost:
-                    self._repeating = True
-                    if isinstance(lost, _Unreachable) and self._was_up and patience > 0:
-                        clock.sleep(_PAUSE)
-                        patience -= clock.now() - began
+                except LinkLost as lost:
+                    self._retrying = True
+                    if isinstance(lost, _Unreachable) and self._was_up and wait_left > 0:
+                        clock.sleep(_RESTART_POLL)
+                        wait_left -= clock.now() - began
                         continue
                     tries -= 1
                     if not tries:
                         self._was_up = not isinstance(lost, _Unreachable)  # the next pack need not wait for it again
                         raise InstrumentError(f"{self.name} at {self.spec.resource} {lost}.") from None
 
-    def _once(self, work: Callable[[], T]) -> T:
+    def _try_once(self, work: Callable[[], T]) -> T:
         with uninterrupted():
-            self._working = True
+            self._in_attempt = True
             try:
                 if self._link is None:
                     self._connect()
                 return work()
             except Exception:
-                self._drop()  # or a late answer would be taken for the next reading
+                self._disconnect()  # or a late answer would be taken for the next reading
                 raise
             finally:
-                self._working = False
+                self._in_attempt = False
 
     def _connect(self) -> None:
-        try:
-            self._link = open_link(self.spec)
-            if self.spec.remote:
-                self.send(self.lines("remote"))
-            identity = self.send(self.lines("identify"))
-        except Lost as lost:
-            raise _Unreachable(*lost.args) from None
+        settings = self._settings
+        if (
+            self._retrying
+            and self.spec.detects_model
+            and not self.identity
+            and "write_termination" not in settings.given()
+        ):
+            settings = settings.model_copy(update={"write_termination": "\r\n"})  # a Hioki ignores a bare LF
+        identity = self._open(settings)
         self.connections += 1
         self.configured = []
-        self._taken.clear()
-        self._recognise(identity)
+        self._accepted.clear()
+        self._check_identity(identity)
+        if dict(settings) != dict(self._settings):  # the model that was just found needs other settings
+            self._disconnect()
+            self._open(self._settings)
         self._was_up = True
         self._has_restarted()
-        self._empty_queue()
-        self.send(self.lines("setup"))
-        self.check_queue()
+        self._clear_errors()
+        setup = self.lines("setup")
+        self.send(setup)
+        self.check_errors(repeatable=setup)
 
-    def _recognise(self, identity: str) -> None:
-        known, stranger, self._stranger = self.identity, self._stranger, ""
-        if known and identity not in (known, stranger):
+    def _open(self, settings: InstrumentSpec) -> str:
+        """Open the link, and return the instrument's identity."""
+        try:
+            self._link = open_link(settings)
+            if settings.remote:
+                self.send(self.lines("remote"))
+            return self.send(self.lines("identify"))
+        except LinkLost as lost:
+            raise _Unreachable(*lost.args) from None
+
+    def _check_identity(self, identity: str) -> None:
+        known = self.identity
+        seen_once = self._unconfirmed_identity
+        self._unconfirmed_identity = ""
+        if identity == known:
+            return
+        if known and identity != seen_once:
             # On a serial line, this can be the late answer to a query from before the connection.
-            self._stranger = identity
-            raise Lost(f"calls itself {identity!r}, and was {known!r}")
+            self._unconfirmed_identity = identity
+            raise LinkLost(f"identifies itself as {identity!r}, and was {known!r}")
         self.identity = identity
-        if known and identity != known:
+        self._use_model(self.spec.detected_model(identity) or self._initial_model)
+        if known:
+            self.lacks.clear()
+            self._answered.clear()
             raise InstrumentError(
                 f"{self.name} was {known}, and is now {identity}.",
                 hint="If it was replaced, check its `calibration_due`. Then run again.",
             )
 
-    def lines(self, command: str, **values: float) -> list[str]:
+    def ping(self, clock: Clock) -> None:
+        """Check that the instrument is connected and set up, and clear the errors that it queued while idle."""
+
+        def check_and_clear() -> None:
+            self.check_restart()
+            self._clear_errors()
+
+        self.attempt(clock, check_and_clear)
+
+    def identify(self, clock: Clock) -> str:
+        """Return the answer to *IDN?, connecting if necessary. After this, `model` is the detected one."""
+        if not self.connections:
+            self.ping(clock)
+        return self.identity
+
+    def require_channel(self, number: int) -> None:
+        """Raise an error if the model has no such channel."""
+        if self.model.limits and self.has_channels:
+            exists = number in self.model.limits
+        else:
+            exists = number == 1 or self.has_channels or not self.spec.is_unspecified
+        if not exists:
+            raise self.unsuited(f"has no channel {number}")
+
+    def unsuited(self, problem: str) -> InstrumentError:
+        """Return the error for a station file that asks what the model cannot do."""
+        return InstrumentError(f"{self.name} ({self.model.title}) {problem}.", hint="Check the station file.")
+
+    def close(self) -> None:
+        """Return the front panel to local control, and disconnect."""
+        with self.lock:
+            if self._link is not None and self._settings.remote:
+                with suppress(LinkLost):
+                    self.send(self.lines("local"))
+            self._disconnect()
+
+    def _disconnect(self) -> None:
+        link = self._link
+        self._link = None
+        if link is not None:
+            link.close()
+
+    # Sending
+
+    def lines(self, command: str, **values: float | str) -> list[str]:
+        """Return a named command's lines with these values filled in; none if the model lacks it."""
         return fill(self.commands.get(command, ()), **values)
 
     def send(self, lines: Sequence[str], timeout: float | None = None) -> str:
-        """Only inside `attempt`. Returns the last answer."""
+        """Send lines, and return the last answer."""
         assert self._link is not None
         answer = ""
         for line in lines:
+            if line not in self._unchecked:
+                self._unchecked.append(line)
             if "?" in line:
                 answer = self._link.query(line, timeout or self.spec.timeout).strip()
             else:
                 self._link.write(line)
         return answer
 
-    def order(self, lines: Sequence[str]) -> None:
-        """Send lines whose effect the caller reads back. The queue is asked only until they have been taken once."""
-        self.send(lines)
-        if not self._taken.issuperset(lines):
-            self.check_queue()
-            self._taken.update(lines)
+    def ask(self, lines: Sequence[str], parse: Callable[[str], T], timeout: float | None = None) -> T:
+        """Send lines, and parse the last answer. `parse` raises `ValueError` with what the answer should have been."""
+        answer = self.send(lines, timeout)
+        try:
+            return parse(answer)
+        except ValueError as error:
+            raise LinkLost(f"gave {answer!r} for {_quoted(lines[-1:])}, which is not {error}") from None
 
-    def ask_if_known(self, lines: Sequence[str], read: Callable[[str], T]) -> T | None:
-        """For a query that not every instrument has. One that fails twice running, and never worked, is given up."""
+    def ask_optional(self, lines: Sequence[str], parse: Callable[[str], T]) -> T | None:
+        """Send a query that not every instrument has. Return None if it has never worked and has failed twice."""
         header = lines[-1].partition(" ")[0] if lines else ""
         if not header or header in self.lacks:
             return None
-        proven = header in self._answers
-        timeout = self.spec.timeout if proven and self._repeating else _BRIEF * self.spec.timeout
+        has_worked = header in self._answered
+        timeout = self.spec.timeout if has_worked and self._retrying else _OPTIONAL_TIMEOUT * self.spec.timeout
         try:
-            value = read(self.send(lines, timeout))
-        except Lost:
-            if proven:
+            value = self.ask(lines, parse, timeout)
+        except LinkLost:
+            if has_worked:
                 raise
-            self._missed[header] += 1
-            if self._missed[header] > 1:
+            self._failures[header] += 1
+            if self._failures[header] > 1:
                 self.lacks.add(header)
-            raise _Unanswered from None
-        self._answers.add(header)
+            raise _OptionalQueryFailed from None
+        self._answered.add(header)
         return value
 
+    def send_checked(self, lines: Sequence[str]) -> None:
+        """Send settings whose effect the caller reads back. Errors are checked only on the lines' first use."""
+        self.send(lines)
+        if not self._accepted.issuperset(lines):
+            self.check_errors(repeatable=lines)
+            self._accepted.update(lines)
+
+    def send_optional(self, command: str, *, once: bool = False) -> None:
+        """Send a command that not every instrument has. One that is rejected twice is not sent again."""
+        lines = self.lines(command)
+        if not lines or command in self.lacks or (once and self._accepted.issuperset(lines)):
+            return
+        for _ in range(2):  # the first error may be about something else
+            self.send(lines)
+            if self._accepted.issuperset(lines) or not self.reported_error():
+                self._accepted.update(lines)
+                return
+        self.lacks.add(command)
+
     def address(self, lines: Sequence[str]) -> None:
-        """Send lines that may choose a channel. A level that went to the wrong one would read back rightly."""
+        """Send lines, and confirm any choice of channel: a level sent to the wrong one would still read back."""
         for line in lines:
             self.send([line])
-            if query := syntax.channel_query(line):
-                chosen = self.ask_if_known([query[0]], syntax.number)
-                if chosen not in (None, query[1]):
-                    raise Lost(f"stays on channel {chosen:g} when asked for {query[1]}")
+            confirmation = scpi_syntax.channel_query(line)
+            if confirmation:
+                query, wanted = confirmation
+                chosen = self.ask_optional([query], scpi_syntax.number)
+                if chosen not in (None, wanted):
+                    raise LinkLost(f"stays on channel {chosen:g} after `{line}`")
+
+    # Errors and restarts
 
     def check(self) -> None:
-        """That it has neither restarted nor complained since it was last asked."""
+        """Raise an error if the instrument has restarted or reported an error since the last check."""
         self.check_restart()
-        self.check_queue()
+        self.check_errors()
 
     def check_restart(self) -> None:
-        """A serial, USB or GPIB link outlives a restart, which loses the set-up all the same."""
+        """Raise `LinkLost` after a restart. A serial, USB or GPIB link stays up, but the settings are lost."""
         if self._has_restarted():
-            raise Lost("keeps restarting")
+            raise LinkLost("keeps restarting")
 
     def _has_restarted(self) -> bool:
-        events = self.ask_if_known(self.lines("events"), _register)
-        if events is None or not events & _POWER_ON:
+        events = self.ask_optional(self.lines("events"), scpi_syntax.event_register) or 0
+        self._error_bits |= events  # reading the register clears it
+        if not events & _POWER_ON:
             return False
         self.restarts += 1
         return True
 
-    def check_queue(self) -> None:
-        if entry := self.next_error():
-            raise Rejected(f"{self.name} reports the error {entry}.")
+    def check_errors(self, repeatable: Sequence[str] = ()) -> None:
+        """Raise `CommandRejected` if the instrument reports an error."""
+        problem = self.reported_error(repeatable)
+        if problem:
+            raise CommandRejected(f"{self.name} {problem}.")
 
-    def next_error(self) -> str:
-        entry = self.send(self.lines("error"))
-        return "" if syntax.is_no_error(entry) else entry
+    def reported_error(self, repeatable: Sequence[str] = ()) -> str:
+        """Describe the instrument's next error and the lines that may have caused it. Empty if it has none.
 
-    def _empty_queue(self) -> None:
+        `repeatable` lines are harmless to send again, and are tried one by one to find the cause.
+        """
+        suspects = self._unchecked
+        self._unchecked = []
+        entry = self._next_error()
+        if not entry:
+            return ""
+        status_queries = (*self.lines("events"), *self.lines("complete"))
+        suspects = [line for line in suspects if line not in status_queries]
+        for line in repeatable:
+            self._clear_errors()
+            self.send([line])
+            if self._next_error() == entry:
+                suspects = [line]
+                break
+        return f"reports the error {entry}" + (f" after {_quoted(suspects)}" if suspects else "")
+
+    def _next_error(self) -> str:
+        if self.model.errors == "event_register" and "error" not in self.spec.commands:
+            self.check_restart()
+            entry = " and ".join(name for bit, name in _ERROR_BITS.items() if self._error_bits & bit)
+            entry = entry and f'"{entry}" in its event register'
+        else:
+            entry = self.send(self.lines("error"))
+        self._error_bits = 0
+        self._unchecked = []
+        return "" if scpi_syntax.is_no_error(entry) else entry
+
+    def _clear_errors(self) -> None:
         for _ in range(_LONGEST_QUEUE):
-            if not self.next_error():
+            if not self._next_error():
                 return
 
-    def ping(self, clock: Clock) -> None:
-        """Make sure that it is there and set up, and forget the errors that it had while it stood idle."""
 
-        def greet() -> None:
-            self.check_restart()
-            self._empty_queue()
-
-        self.attempt(clock, greet)
-
-    def identify(self, clock: Clock) -> str:
-        if not self.connections:
-            self.ping(clock)
-        return self.identity
-
-    def close(self) -> None:
-        with self.lock:
-            if self._link is not None and self.spec.remote:
-                with suppress(Lost):
-                    self.send(self.lines("local"))
-            self._drop()
-
-    def _drop(self) -> None:
-        link, self._link = self._link, None
-        if link is not None:
-            link.close()
-
-
-def fill(lines: Sequence[str], **values: float) -> list[str]:
-    filled = {"channel": 1, "volts": 0, "amps": 0, "celsius": 0, "cycles": 1} | {
-        name: round(value, 6) for name, value in values.items()
-    }
-    return [line.format(**filled) for line in lines]
-
-
-def _register(answer: str) -> int:
-    value = syntax.number(answer)
-    if not (value.is_integer() and 0 <= value <= 0xFF):
-        raise Lost(f"gave {answer!r} for its event register")
-    return int(value)
+def _quoted(lines: Sequence[str]) -> str:
+    return ", ".join(f"`{line}`" for line in lines)

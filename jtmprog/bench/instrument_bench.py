@@ -1,4 +1,4 @@
-"""One fixture's meters and sources as a `Bench`, held to the limits of both the station and the job."""
+"""One fixture's meters and sources as a `Bench`, kept within the limits of both the station and the job."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,29 +8,32 @@ from datetime import date
 
 from jtmprog.bench.calibration_due import due_warnings, refuse_overdue
 from jtmprog.bench.config import BenchSpec, InstrumentConnection, SourceSpec
-from jtmprog.bench.instruments import Instruments
+from jtmprog.bench.fixture_outputs import FixtureOutputs
 from jtmprog.bench.manual import FixedMeter, FixedSource, PromptMeter, PromptSource
 from jtmprog.bench.meter import ScpiMeter
-from jtmprog.bench.outputs import Outputs
-from jtmprog.bench.protocol import Meter, Operator, Source, can_answer
-from jtmprog.bench.source import ScpiSource, each_regardless
-from jtmprog.bench.stimuli import NO_CURRENT, levels, sides
+from jtmprog.bench.protocol import Meter, Operator, PulseSource, Source, can_answer
+from jtmprog.bench.source import ScpiSource, run_all
+from jtmprog.bench.station_instruments import Instruments
+from jtmprog.bench.stimuli import NO_CURRENT, levels_by_role, split_by_role
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, InstrumentError, Refused
 from jtmprog.interrupt import uninterrupted
-from jtmprog.measure import Quantity, Standing, Stimulus
+from jtmprog.measure import Pulse, Quantity, Standing, Stimulus
 
 __all__ = ["InstrumentBench", "Instruments"]
 
 _CHARGER_HEADROOM_MV = 1000  # over a simulated stack: enough to pass a FET's body diode
+_LONGEST_PULSE = 1.0  # seconds; longer than any over-current delay
 _BY_HAND = (PromptMeter, PromptSource, FixedMeter, FixedSource)
 
 
-def _lacking(message: str, hint: str = "Check the station file.") -> BadInput:
+def _bench_error(message: str, hint: str = "Check the station file.") -> BadInput:
     return BadInput(message, kind="bench", hint=hint)
 
 
 class InstrumentBench:
+    """The `Bench` of one fixture for one job. Call `clear` and `permit` before `apply`, and `off` at the end."""
+
     def __init__(
         self,
         spec: BenchSpec,
@@ -39,17 +42,21 @@ class InstrumentBench:
         operator: Operator | None = None,
         simulated: tuple[Meter, Source] | None = None,
     ) -> None:
-        """What `spec` leaves out is simulated on a simulated pack, and otherwise asked of the operator."""
-        self._spec, self._instruments, self._clock = spec, instruments, clock
-        self._operator, self._simulated = operator, simulated
+        """Build the bench. What `spec` leaves out is simulated for a simulated pack, or else asked of the operator."""
+        self._spec = spec
+        self._instruments = instruments
+        self._clock = clock
+        self._operator = operator
+        self._simulated = simulated
         self.references: Mapping[Quantity, float] = {}  # true values that stand in for meters
         self.current_is_fixed = False  # the user has already applied it
         self._meter_specs = spec.meters.given()
         self._meters: dict[Quantity, Meter] = {}
         self._sources: dict[str, Source] = {}
-        self._outputs = Outputs(spec, instruments, clock)
+        self._outputs = FixtureOutputs(spec, instruments, clock)
         self._ceiling: dict[str, float] = {}
-        self._charging_mv = self._stack_mv = 0.0
+        self._charging_mv = 0.0
+        self._stack_mv = 0.0
         self._driven: set[str] = set()
         self._in_use = False
         for connection in spec.connections():
@@ -66,7 +73,7 @@ class InstrumentBench:
     # Before the job
 
     def check_due(self, today: date) -> list[str]:
-        """Warnings for this fixture's instruments. Refuses if the calibration of one has run out."""
+        """Return calibration warnings for this fixture's instruments, or refuse if one is overdue."""
         specs = {name: self._instruments.by_name[name].spec for name in self._spec.instrument_names()}
         refuse_overdue(specs, today)
         return due_warnings(specs, today)
@@ -96,11 +103,11 @@ class InstrumentBench:
             self._meter(quantity)
         self._permit_stimuli(stimuli)
         if "current" in quantities:
-            self._refuse_blind_meter()
+            self._refuse_meter_on_other_source()
         if unattended and any(isinstance(each, _BY_HAND) for each in (*self._meters.values(), *self._sources.values())):
             message = "This test needs cell sources, a load, a charger and a current meter that the tool can control."
-            raise _lacking(message, "Name them in the station file.")
-        self._suit_meters(tolerances or {}, stimuli)
+            raise _bench_error(message, "Name them in the station file.")
+        self._set_tolerances(tolerances or {}, stimuli)
         if self._in_use:
             self._ping_meters()
             self._try_load(stimuli)
@@ -119,59 +126,64 @@ class InstrumentBench:
             if stimulus.taps_mv:
                 # Against a cell simulator, a charger that falls short would look like a protector that has tripped.
                 charger_mv = stimulus.taps_mv[-1] + _CHARGER_HEADROOM_MV
-            for role, side in sides(replace(stimulus, charger_mv=charger_mv)):
-                self._permit_side(role, side)
-            for role, level in levels(stimulus).items():
+            for role, part in split_by_role(replace(stimulus, charger_mv=charger_mv)):
+                self._permit_part(role, part)
+            for role, level in levels_by_role(stimulus).items():
                 self._ceiling[role] = max(level, self._ceiling.get(role, -math.inf))
 
-    def _permit_side(self, role: str, side: Stimulus) -> None:
-        if side == NO_CURRENT and not self._source_specs(role) and self._simulated is None:
+    def _permit_part(self, role: str, part: Stimulus) -> None:
+        if part == NO_CURRENT and not self._source_specs(role) and self._simulated is None:
             return
         if role not in self._sources:
             self._sources[role] = self._new_source(role)
-        if refusal := self._sources[role].refusal(side):
-            raise _lacking(f"The bench cannot do this job: {refusal}.")
+        refusal = self._sources[role].refusal(part)
+        if refusal:
+            raise _bench_error(f"The bench cannot do this job: {refusal}.")
 
-    def _refuse_blind_meter(self) -> None:
+    def _refuse_meter_on_other_source(self) -> None:
         meter = self._meters["current"]
         if not isinstance(meter, ScpiMeter):
             return
         seen = {output.role for output in self._outputs.all if output.instrument is meter.instrument}
         for role, other in (("load", "charger"), ("charger", "load")):
             if role in self._ceiling and role not in seen and other in seen:
-                raise _lacking(f"The current is read by the {other} itself, which cannot see that of the {role}.")
+                raise _bench_error(f"The current is read by the {other} itself, which cannot see that of the {role}.")
 
-    def _suit_meters(self, tolerances: Mapping[Quantity, float], stimuli: Sequence[Stimulus]) -> None:
+    def _set_tolerances(self, tolerances: Mapping[Quantity, float], stimuli: Sequence[Stimulus]) -> None:
         highest_mv = max([self._charging_mv, *(each.taps_mv[-1] for each in stimuli if each.taps_mv)])
         for quantity, tolerance in tolerances.items():
             spec = self._meter_specs.get(quantity)
-            if spec and spec.instrument and isinstance(meter := self._meter(quantity), ScpiMeter):
-                meter.suit(quantity, tolerance, highest_mv)
+            meter = self._meter(quantity) if spec and spec.instrument else None
+            if isinstance(meter, ScpiMeter):
+                meter.set_tolerance(quantity, tolerance, highest_mv)
 
     def _ping_meters(self) -> None:
         meters = [meter for meter in self._meters.values() if isinstance(meter, ScpiMeter)]
         needed = [instrument for meter in meters for instrument in (meter.instrument, meter.route.switch.instrument)]
         for instrument in dict.fromkeys(needed):
             instrument.ping(self._clock)
+        for quantity, meter in self._meters.items():
+            if isinstance(meter, ScpiMeter):
+                meter.require(quantity)
 
     def _try_load(self, stimuli: Sequence[Stimulus]) -> None:
-        first = next((each["load"] for each in map(levels, stimuli) if "load" in each), 0)
+        first = next((each["load"] for each in map(levels_by_role, stimuli) if "load" in each), 0)
         if first and "load" not in self._driven:
             try:
                 self._outputs.try_load(first)
             finally:
-                self._finish_turn()
+                self._unlock_if_idle()
 
-    # What stands behind each meter and source
+    # Choosing each meter and source
 
     def _kind(self, spec: InstrumentConnection | None, what: str) -> str:
         default = "simulated" if self._simulated else "prompt"
         kind = (spec.use or "instrument") if spec else default
         if kind == "simulated" and self._simulated is None:
-            raise _lacking(f"The {what} is simulated, and the pack is real.")
+            raise _bench_error(f"The {what} is simulated, and the pack is real.")
         if kind == "prompt" and not can_answer(self._operator):
             hint = "Name an instrument or a known value in a station file, or run at a terminal."
-            raise _lacking(f"There is no {what}, and nobody to ask.", hint)
+            raise _bench_error(f"There is no {what}, and nobody to ask.", hint)
         return kind
 
     def _meter(self, quantity: Quantity) -> Meter:
@@ -213,21 +225,30 @@ class InstrumentBench:
         spec = self._meter_specs.get(quantity)
         if quantity in self.references or not spec or not spec.instrument:
             return False
-        return self._instruments.by_name[spec.instrument].spec.is_source
+        return self._instruments.by_name[spec.instrument].is_source
 
     def standing(self, quantity: Quantity) -> Standing:
+        """Return where a reading of this quantity would come from."""
         spec = self._meter_specs.get(quantity)
         use = spec.use if spec else "simulated"
         if quantity in self.references or use == "prompt":
             return "typed"
         if use == "fixed" or self._reads_through_source(quantity):
             return "unmeasured"
+        if quantity == "ac_resistance" and spec is None and quantity not in self._meters:
+            return "none"  # a simulated pack has a battery tester only when the job asks for one
         if use == "simulated" and self._simulated is None:
             return "typed" if quantity in self._meters else "none"  # with no meter named, the operator is asked
         return "instrument"
 
+    def resolution(self, quantity: Quantity) -> float | None:
+        """Return the smallest value that the meter can tell from zero. None if unknown, or if it is no instrument."""
+        if self.standing(quantity) != "instrument":
+            return None
+        return self._meter(quantity).resolution(quantity)
+
     def identities(self) -> dict[str, str]:
-        """Of every meter and source that the job has asked for or read so far."""
+        """Return the identity of every meter and source that the job has asked for or read so far."""
         found = {f"{quantity} meter": self._meter_identity(quantity) for quantity in self._meters}
         found |= {f"{role} source": source.identity for role, source in self._sources.items()}
         return found | {
@@ -247,22 +268,24 @@ class InstrumentBench:
     # During the job
 
     def apply(self, stimulus: Stimulus) -> None:
-        """Returns once the stimulus has settled."""
-        for role, level in levels(stimulus).items():
-            if level > self._ceiling.get(role, -math.inf) + 1e-6:
-                raise InstrumentError(
-                    f"The {role} was asked for {level:g}, more than this job allows.", kind="over-limit"
-                )
-        for role, side in sides(self._with_charger_limit(stimulus)):
-            if side != NO_CURRENT:
-                self._switch_on(role, side)
+        """Apply a stimulus, and return once it has settled."""
+        self._require_permitted(stimulus)
+        for role, part in split_by_role(self._with_charger_limit(stimulus)):
+            if part != NO_CURRENT:
+                self._switch_on(role, part)
             elif role in self._sources and (role in self._driven or not stimulus.current_ma):
-                self._sources[role].apply(side)
+                self._sources[role].apply(part)
                 self._driven.discard(role)
         if stimulus.wait:
             self._outputs.settle()
-        self._finish_turn()
+        self._unlock_if_idle()
         self._forget_answers()
+
+    def _require_permitted(self, stimulus: Stimulus) -> None:
+        for role, level in levels_by_role(stimulus).items():
+            if level > self._ceiling.get(role, -math.inf) + 1e-6:
+                message = f"The {role} was asked for {level:g}, more than this job allows."
+                raise InstrumentError(message, kind="over-limit")
 
     def _with_charger_limit(self, stimulus: Stimulus) -> Stimulus:
         if stimulus.taps_mv:
@@ -273,40 +296,84 @@ class InstrumentBench:
         limit = self._stack_mv + _CHARGER_HEADROOM_MV if self._stack_mv else self._charging_mv
         return replace(stimulus, charger_mv=limit)
 
-    def _switch_on(self, role: str, side: Stimulus) -> None:
-        self._outputs.take()
-        if side.current_ma:
+    def _switch_on(self, role: str, part: Stimulus) -> None:
+        self._outputs.lock()
+        if part.current_ma:
             self._outputs.settle()  # a current must meet the cells at their new voltage, and no opposite current
         self._driven.add(role)
-        self._sources[role].apply(side)
+        self._sources[role].apply(part)
 
-    def _finish_turn(self) -> None:
+    def _unlock_if_idle(self) -> None:
         if not self._driven:
-            self._outputs.give_back()
-        self._outputs.require_unbroken()
+            self._outputs.unlock()
+        self._outputs.require_no_restart()
 
     def _forget_answers(self) -> None:
         for meter in self._meters.values():
             if isinstance(meter, PromptMeter):
                 meter.forget()
 
+    def pulse_refusal(self, pulse: Pulse) -> str:
+        """Return why this bench cannot give a timed pulse. Empty if it can. It may connect to the instruments."""
+        if not self.bare_board:
+            return "a timed pulse needs a fixture with `live_cells: false`"
+        if not 0 < pulse.holding_ma < pulse.load_ma or not 0 < pulse.seconds <= _LONGEST_PULSE:
+            return f"a timed pulse must rise above its holding current, for at most {_LONGEST_PULSE:g} s"
+        for role in ("load", "cells"):
+            uses = {spec.use or "instrument" for spec in self._source_specs(role)} or {"simulated"}
+            if not uses <= ({"instrument", "simulated"} if self._simulated else {"instrument"}):
+                return f"a timed pulse needs a {role} source that the tool can control"
+        load = self._sources.get("load") or self._new_source("load")
+        refusals = [load.pulse_refusal(pulse) if isinstance(load, PulseSource) else "the load has no timed pulse"]
+        # A cell source that reaches its current limit sags, and the protector then trips on under-voltage.
+        for cell in self._outputs.of("cells"):
+            cell.connect()
+            refusals.append(cell.refusal(milliamps=pulse.load_ma))
+        return next(filter(None, refusals), "")
+
+    def pulse(self, pulse: Pulse) -> None:
+        """Have the load time one pulse. It then stays at the holding current, until the next `apply` or `off`."""
+        refusal = self.pulse_refusal(pulse)
+        if refusal:
+            raise Refused(f"The pulse is refused: {refusal}.", kind="bench" if self.bare_board else "live-cells")
+        self._require_permitted(Stimulus(current_ma=-pulse.holding_ma))
+        self.apply(NO_CURRENT)
+        load = self._sources["load"]
+        assert isinstance(load, PulseSource)
+        self._outputs.lock()
+        self._driven.add("load")
+        load.arm_pulse(pulse)
+        self._outputs.settle()
+        drawn = abs(self.measure("current"))
+        if not pulse.holding_ma / 2 < drawn < 2 * pulse.holding_ma:
+            load.off()
+            raise InstrumentError(
+                f"Before a timed pulse, {drawn:g} mA flows and not the holding current of {pulse.holding_ma:g} mA."
+            )
+        load.fire_pulse(pulse)
+        self._unlock_if_idle()
+
     def measure(self, quantity: Quantity) -> float:
+        """Return one reading, in `unit_of(quantity)`."""
         meter = self._meter(quantity)
         if self._reads_through_source(quantity):
-            self._outputs.take()
+            self._outputs.lock()
         try:
             return meter.read(quantity)
         finally:
-            self._finish_turn()
+            self._unlock_if_idle()
 
     def off(self) -> None:
+        """Switch every output off. It is safe to call this at any time."""
         others = [source for source in self._sources.values() if not isinstance(source, ScpiSource)]
         with uninterrupted():
             try:
-                each_regardless([*(output.off for output in self._outputs.all), *(source.off for source in others)])
-                with suppress(InstrumentError):  # they are confirmed off, whatever goes wrong in watching them fall
+                run_all([*(output.off for output in self._outputs.all), *(source.off for source in others)])
+                with suppress(
+                    InstrumentError
+                ):  # they are confirmed off, so a failure while they settle does not matter
                     self._outputs.settle()
             finally:
                 self._driven.clear()
                 self._stack_mv = 0
-                self._outputs.give_back()
+                self._outputs.unlock()

@@ -1,63 +1,21 @@
-"""One instrument as a station file describes it, and the presets that it starts from."""
+"""One entry under `instruments` in a station file, and the choice of its model."""
 
 import re
 from datetime import date
-from functools import cache
-from typing import Annotated, Any, Literal
+from pathlib import Path
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, field_validator
 
-from jtmprog.files.disk import shipped
-from jtmprog.files.document import Document, Section
-from jtmprog.files.text import plain, snake, squash, suggest
-from jtmprog.files.units import Boolean, Integer, OneOrMore, Seconds
-from jtmprog.profile.fields import Basis
-
-Lines = Annotated[tuple[str, ...], OneOrMore]
-
-_COMMANDS = (
-    *("remote", "local", "identify", "setup", "error", "events", "complete"),
-    *("voltage", "current", "temperature"),
-    *("configure_voltage", "configure_current", "configure_temperature", "read", "function"),
-    *("output", "off", "state", "voltage_level", "current_level", "temperature_level"),
-)
-# A station that replaces one of these has another kind of instrument, which the preset's companions may not suit.
-_COMPANIONS = {
-    "voltage": ("configure_voltage",),
-    "current": ("configure_current",),
-    "temperature": ("configure_temperature",),
-    "output": ("voltage_level", "current_level", "temperature_level"),
-    "off": ("state",),
-}
-_TERMINATORS = {"lf": "\n", "cr": "\r", "crlf": "\r\n", "lfcr": "\n\r", "none": ""}
+from jtmprog.bench.commands import Commands, Lines, override
+from jtmprog.bench.link_settings import LinkSettings
+from jtmprog.bench.models import InstrumentModel, load_model, model_with_identity, presets, shipped_model
+from jtmprog.files.text import plain, snake, suggest
+from jtmprog.files.units import Seconds
 
 
-class Preset(Section):
-    basis: Basis
-    source: str
-    commands: dict[str, Lines]
-    settle: Seconds = 0
-    noise: dict[str, dict[int, float]] = Field(default_factory=dict)  # by quantity, then by mains cycles
-
-
-@cache
-def presets() -> dict[str, Preset]:
-    data = Document.load(shipped("profiles") / "instruments.yaml").data
-    return {name: Preset.model_validate(preset) for name, preset in data["presets"].items()}
-
-
-def check_lines(lines: tuple[str, ...]) -> None:
-    for line in lines:
-        try:
-            line.format(channel=1, volts=0, amps=0, celsius=0, cycles=1).encode("ascii")
-        except (KeyError, IndexError, ValueError, AttributeError, TypeError):
-            raise ValueError(
-                f"{line!r} may hold only ASCII, and {{channel}}, {{volts}}, {{amps}}, {{celsius}} or {{cycles}}."
-            ) from None
-
-
-def _day(value: Any) -> Any:
-    """Only with the year first: 03/04/2027 is two different days."""
+def _parse_date(value: Any) -> Any:
+    """Read a date that has the year first. 03/04/2027 is refused, because it has two meanings."""
     if isinstance(value, date):
         return value
     match = re.fullmatch(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?", plain(str(value)).strip())
@@ -66,37 +24,19 @@ def _day(value: Any) -> Any:
     return date(*map(int, match.groups()))
 
 
-def _terminator(value: Any) -> str:
-    text = str(value).replace("\\r", "\r").replace("\\n", "\n")  # as typed without double quotes
-    if text in _TERMINATORS.values():
-        return text
-    name = squash(text.replace("+", ""))
-    if name not in _TERMINATORS:
-        raise ValueError("Write LF, CR, CRLF, LFCR or none.")
-    return _TERMINATORS[name]
+class InstrumentSpec(LinkSettings):
+    """An instrument's address, model and settings, as the station file gives them."""
 
-
-_Terminator = Annotated[str, BeforeValidator(_terminator)]
-_Word = BeforeValidator(lambda value: snake(value.replace("/", "_")) if isinstance(value, str) else value)
-
-
-class InstrumentSpec(Section):
     resource: str
-    preset: str
-    commands: dict[str, Lines] = Field(default_factory=dict)
+    model: str = ""  # a shipped model's name, or a model file
+    preset: str = ""
+    commands: Commands = Field(default_factory=dict)
     timeout: Seconds = Field(default=5, gt=0, le=600)
     restart_time: Seconds = Field(default=20, ge=0, le=600)
-    calibration_due: Annotated[date, BeforeValidator(_day)] | None = None
+    calibration_due: Annotated[date, BeforeValidator(_parse_date)] | None = None
     cycles: float | None = Field(default=None, gt=0, le=1000)
-    remote: Boolean = False
     visa_library: str = "@py"
-    read_termination: _Terminator = "\n"
-    write_termination: _Terminator = "\n"
-    baud_rate: Integer | None = Field(default=None, gt=0)
-    data_bits: Integer | None = Field(default=None, ge=5, le=8)
-    stop_bits: Integer | None = Field(default=None, ge=1, le=2)
-    parity: Annotated[Literal["none", "even", "odd"], _Word] | None = None
-    flow_control: Annotated[Literal["none", "xon_xoff", "rts_cts", "dtr_dsr"], _Word] | None = None
+    _named_model: InstrumentModel | None = PrivateAttr(default=None)
 
     @field_validator("preset")
     @classmethod
@@ -105,28 +45,51 @@ class InstrumentSpec(Section):
             raise ValueError(f"There is no such preset. {suggest(name, presets())}")
         return snake(name)
 
-    @field_validator("commands")
-    @classmethod
-    def _known_commands(cls, commands: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-        for name, lines in commands.items():
-            if snake(name) not in _COMMANDS:
-                raise ValueError(f"There is no command {name!r}. {suggest(name, _COMMANDS)}")
-            check_lines(lines)
-        return {snake(name): lines for name, lines in commands.items()}
+    def named_model(self, folder: Path = Path()) -> InstrumentModel | None:
+        """Return the model that the station names. A model file is read from `folder`, on the first call."""
+        if self.model and self._named_model is None:
+            is_file = self.model.lower().endswith((".yaml", ".yml"))
+            self._named_model = load_model(folder / self.model) if is_file else shipped_model(self.model)
+        return self._named_model
+
+    def initial_model(self, preset_by_use: str) -> InstrumentModel:
+        """Return the model to use until the instrument has identified itself."""
+        return self.named_model() or presets()[self.preset or preset_by_use]
 
     @property
-    def defaults(self) -> Preset:
-        return presets()[self.preset]
+    def detects_model(self) -> bool:
+        """Whether *IDN? chooses the model. Overrides of a preset were written for that preset, so they keep it."""
+        return not self.model and not (self.preset and self.commands)
 
     @property
-    def is_source(self) -> bool:
-        return "output" in self.commands or "output" in self.defaults.commands
+    def is_unspecified(self) -> bool:
+        """Whether the station gives neither a model nor a preset."""
+        return not self.model and not self.preset
 
-    def all_commands(self) -> dict[str, tuple[str, ...]]:
-        unsuited = {companion for name in self.commands for companion in _COMPANIONS.get(name, ())}
-        return {name: lines for name, lines in self.defaults.commands.items() if name not in unsuited} | self.commands
+    def detected_model(self, identity: str) -> InstrumentModel | None:
+        """Return the shipped model to use for this *IDN? answer, if any."""
+        found = model_with_identity(identity) if self.detects_model else None
+        return found if found and self.preset in ("", found.kind) else None
 
-    def channel(self, number: int) -> int:
-        """A channel that no command names is no channel of its own."""
-        named = any("{channel" in line for lines in self.all_commands().values() for line in lines)
-        return number if named else 1
+    def commands_for(self, model: InstrumentModel) -> dict[str, Lines]:
+        """Return a model's commands with the station's overrides."""
+        return override(model.commands, self.commands)
+
+    def with_link_of(self, model: InstrumentModel) -> "InstrumentSpec":
+        """Return this entry with the model's connection settings wherever the station gives none."""
+        settings = model.link.given()
+        if self.resource.upper().startswith(("ASRL", "COM")):
+            serial = model.serial.given()
+            if not self.model:  # it has just answered *IDN?, so the port's present settings are right
+                serial = {name: value for name, value in serial.items() if name == "remote"}
+            settings |= serial
+        return self.model_copy(update={name: value for name, value in settings.items() if name not in self.given()})
+
+    def has_channels(self, model: InstrumentModel) -> bool:
+        """Return whether a connection's `channel` reaches the instrument."""
+        lines = (line for lines in self.commands_for(model).values() for line in lines)
+        return model.routing != "relays" or any("{channel" in line for line in lines)
+
+    def channel_key(self, model: InstrumentModel, number: int) -> int:
+        """Return the channel that `number` really uses: on an instrument without channels, all numbers are one."""
+        return number if self.is_unspecified or self.has_channels(model) else 1

@@ -2,14 +2,21 @@
 
 from collections.abc import Mapping
 
-from jtmprog.bench.protocol import Operator
+from jtmprog.bench.protocol import Operator, is_possible
 from jtmprog.files import units
 from jtmprog.measure import Quantity, Stimulus, unit_of
 
-_NAMES = {"voltage": "pack voltage", "current": "current (negative in discharge)", "temperature": "temperature"}
+_NAMES = {
+    "voltage": "pack voltage",
+    "current": "current (negative in discharge)",
+    "temperature": "temperature",
+    "ac_resistance": "1 kHz resistance",
+}
 
 
 class FixedMeter:
+    """A known value in place of a measurement."""
+
     def __init__(self, values: Mapping[Quantity, float]) -> None:
         self._values = values
         self.identity = "fixed at " + ", ".join(f"{value:g} {unit_of(name)}" for name, value in values.items())
@@ -17,9 +24,12 @@ class FixedMeter:
     def read(self, quantity: Quantity) -> float:
         return self._values[quantity]
 
+    def resolution(self, quantity: Quantity) -> None:
+        return None
+
 
 class FixedSource:
-    """Whatever is needed is already on the pack."""
+    """A source that the user has already applied, and that the tool does not control."""
 
     identity = "fixed"
 
@@ -34,7 +44,7 @@ class FixedSource:
 
 
 class PromptMeter:
-    """Asks once for each value, until `forget` says that the stimulus has changed."""
+    """Readings that the operator types. Each is asked for once, until the stimulus changes."""
 
     identity = "typed by the operator"
 
@@ -43,25 +53,35 @@ class PromptMeter:
         self._answers: dict[Quantity, float] = {}
 
     def forget(self) -> None:
+        """Discard the answers, because the stimulus has changed."""
         self._answers.clear()
 
     def read(self, quantity: Quantity) -> float:
         if quantity not in self._answers:
-            unit, name = unit_of(quantity), _NAMES.get(quantity, f"voltage at the top of cell {quantity[-1]}")
+            name = _NAMES.get(quantity, f"voltage at the top of cell {quantity[-1]}")
             # The unit is required: it catches volts typed for millivolts, and no barcode has one.
             self._answers[quantity] = self._operator.ask(
-                f"True {name}, with its unit ({unit})", lambda typed: _with_unit(typed, unit)
+                f"True {name}, with its unit ({unit_of(quantity)})", lambda typed: _parse_reading(typed, quantity)
             )
         return self._answers[quantity]
 
+    def resolution(self, quantity: Quantity) -> None:
+        return None
 
-def _with_unit(typed: str, unit: str) -> float:
+
+def _parse_reading(typed: str, quantity: Quantity) -> float:
+    unit = unit_of(quantity)
     if not units.split(typed)[1]:
         raise ValueError(f"{typed!r} needs its unit, such as {unit}.")
-    return float(units.quantity(typed, unit))
+    value = float(units.quantity(typed, unit))
+    if not is_possible(quantity, value):
+        raise ValueError(f"No pack could give {typed!r}. Check the number and its unit.")
+    return value
 
 
 class PromptSource:
+    """A source that the operator sets by hand when told to."""
+
     identity = "set by the operator"
 
     def __init__(self, operator: Operator) -> None:

@@ -1,15 +1,16 @@
-"""The SCPI outputs that play one role: a load, a charger, the cells, or the thermistor."""
+"""A SCPI source: the outputs that serve as the load, the charger, the cell simulator or the thermistor."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise
 
 from jtmprog.bench.output import SourceOutput
+from jtmprog.bench.pulse import pulse_refusal
+from jtmprog.bench.stimuli import cells_of
 from jtmprog.errors import InstrumentError
-from jtmprog.measure import Stimulus
+from jtmprog.measure import Pulse, Stimulus
 
 
-def each_regardless(actions: Iterable[Callable[[], None]]) -> None:
-    """Do each of these, even if one before it fails."""
+def run_all(actions: Iterable[Callable[[], None]]) -> None:
+    """Run every action even if some fail, and then raise the first failure."""
     failures = []
     for action in actions:
         try:
@@ -20,11 +21,9 @@ def each_regardless(actions: Iterable[Callable[[], None]]) -> None:
         raise failures[0]
 
 
-def cells_of(taps: Sequence[float]) -> list[float]:
-    return [high - low for low, high in pairwise((0, *taps))]
-
-
 class ScpiSource:
+    """The `Source` for one role of a fixture. Only the cell simulator has more than one output."""
+
     def __init__(self, outputs: Sequence[SourceOutput]) -> None:
         self._outputs = outputs
 
@@ -49,18 +48,29 @@ class ScpiSource:
         return next(filter(None, refusals), "")
 
     def apply(self, stimulus: Stimulus) -> None:
-        """The bench then waits for all of its outputs to settle."""
+        """Set the outputs without waiting. The bench waits for all of its outputs to settle together."""
         first = self._outputs[0]
         if stimulus.taps_mv:
             for output, millivolts in zip(self._outputs, cells_of(stimulus.taps_mv), strict=False):
-                output.drive(volts=millivolts / 1000, amps=(output.spec.max_current or 0) / 1000)
+                output.drive(volts=millivolts / 1000, amps=output.max_ma / 1000)
         elif stimulus.temperature_c is not None:
             first.drive(celsius=stimulus.temperature_c)
         elif stimulus.current_ma:
-            ceiling = min(stimulus.charger_mv or 0, first.spec.max_voltage or 0)
+            ceiling = min(stimulus.charger_mv or 0, first.max_mv)
             first.drive(amps=abs(stimulus.current_ma) / 1000, volts=ceiling / 1000)
         else:
             self.off()
 
+    def pulse_refusal(self, pulse: Pulse) -> str:
+        load = self._outputs[0]
+        load.connect()
+        return pulse_refusal(load.instrument, pulse) or load.refusal(milliamps=pulse.load_ma)
+
+    def arm_pulse(self, pulse: Pulse) -> None:
+        self._outputs[0].arm_pulse(pulse)
+
+    def fire_pulse(self, pulse: Pulse) -> None:
+        self._outputs[0].fire_pulse(pulse)
+
     def off(self) -> None:
-        each_regardless(output.off for output in reversed(self._outputs))
+        run_all(output.off for output in reversed(self._outputs))

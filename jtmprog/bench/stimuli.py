@@ -1,13 +1,20 @@
-"""A stimulus as the part that each source plays in it."""
+"""Splitting a stimulus into the part that each source must apply."""
 
-from jtmprog.bench.source import cells_of
+from collections.abc import Sequence
+from itertools import pairwise
+
 from jtmprog.measure import Stimulus
 
 NO_CURRENT = Stimulus(current_ma=0)
 
 
-def sides(stimulus: Stimulus) -> list[tuple[str, Stimulus]]:
-    """What each role is to do, with whichever current is not wanted going off before the other comes on."""
+def cells_of(taps: Sequence[float]) -> list[float]:
+    """Convert tap voltages to cell voltages."""
+    return [high - low for low, high in pairwise((0, *taps))]
+
+
+def split_by_role(stimulus: Stimulus) -> list[tuple[str, Stimulus]]:
+    """Return each source's part, in order: a current that is not wanted goes off before the other comes on."""
     found = []
     current = stimulus.current_ma
     if current is not None and current >= 0:
@@ -24,14 +31,14 @@ def sides(stimulus: Stimulus) -> list[tuple[str, Stimulus]]:
     return found
 
 
-def levels(stimulus: Stimulus) -> dict[str, float]:
-    """How hard each role that is to be on must drive."""
-    return {role: _level(side) for role, side in sides(stimulus) if side != NO_CURRENT}
+def levels_by_role(stimulus: Stimulus) -> dict[str, float]:
+    """Return the level of each source that must be on, in mA, mV of the highest cell, or °C."""
+    return {role: _level(part) for role, part in split_by_role(stimulus) if part != NO_CURRENT}
 
 
-def _level(side: Stimulus) -> float:
-    if side.taps_mv:
-        return max(cells_of(side.taps_mv))
-    if side.temperature_c is not None:
-        return side.temperature_c
-    return abs(side.current_ma or 0)
+def _level(part: Stimulus) -> float:
+    if part.taps_mv:
+        return max(cells_of(part.taps_mv))
+    if part.temperature_c is not None:
+        return part.temperature_c
+    return abs(part.current_ma or 0)

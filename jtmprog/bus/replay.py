@@ -15,7 +15,7 @@ from jtmprog.bus.trace import FORMAT, MASK, describe_frames, describe_transfer
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import AdapterError, BadInput, BusError, StationError
 from jtmprog.files.size_limits import TRACE_FILE, TRACE_LINE, TRACE_LINES
-from jtmprog.measure import Quantity, Standing, Stimulus
+from jtmprog.measure import Pulse, Quantity, Standing, Stimulus
 
 _KEY_BLOCK_BYTES = 24  # no other secret write is this long
 _LONGEST_RUN = 31 * 86400  # in seconds; a replay simulates all the time that has passed
@@ -71,6 +71,10 @@ def _read_entry(path: Path, line: str, number: int) -> dict[str, Any]:
             _check_words(entry["reply"])
         elif "measure" in entry:
             float(entry["reply"])
+        elif "resolution" in entry:
+            entry["reply"] = None if entry["reply"] is None else float(entry["reply"])
+        elif "pulse_refusal" in entry:
+            str(entry["reply"] + "")
         elif "standing" in entry:
             get_args(Standing).index(entry["reply"])
         elif "apply" in entry:
@@ -147,6 +151,12 @@ class Recording:
             raise _logged_error(fault)
         return entry.get("reply")
 
+    def answer_if_logged(self, on: str, request: dict[str, Any], default: Any) -> Any:
+        """Answer a question that a trace may lack, as one from an earlier release does. `default` then stands in."""
+        entry = self._entries[self._next] if self._next < len(self._entries) else {}
+        is_logged = all(entry.get(key) == value for key, value in request.items())
+        return self.answer(on, request) if is_logged else default
+
     def damaged(self) -> BadInput:
         """Return the error for an invalid reply in the line that was just replayed."""
         return _invalid_line(self._path, self._line_numbers[self._next - 1])
@@ -219,7 +229,19 @@ class ReplayedBench:
         return float(self._recording.answer("bench", {"measure": quantity}))
 
     def standing(self, quantity: Quantity) -> Standing:
+        if quantity == "ac_resistance":
+            return cast(Standing, self._recording.answer_if_logged("bench", {"standing": quantity}, "none"))
         return cast(Standing, self._recording.answer("bench", {"standing": quantity}))
+
+    def resolution(self, quantity: Quantity) -> float | None:
+        return cast(float | None, self._recording.answer_if_logged("bench", {"resolution": quantity}, None))
+
+    def pulse_refusal(self, pulse: Pulse) -> str:
+        request = {"pulse_refusal": asdict(pulse)}
+        return str(self._recording.answer_if_logged("bench", request, "the trace holds no such pulse"))
+
+    def pulse(self, pulse: Pulse) -> None:
+        self._recording.answer("bench", {"pulse": asdict(pulse)})
 
     def off(self) -> None:
         """Do nothing: a trace has no outputs."""

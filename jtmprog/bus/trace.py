@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -11,7 +12,7 @@ from jtmprog.bus.waveform import pulses
 from jtmprog.clock import Clock
 from jtmprog.errors import BadInput, StationError, os_reason
 from jtmprog.interrupt import uninterrupted
-from jtmprog.measure import Bench, Quantity, Standing, Stimulus
+from jtmprog.measure import Bench, Pulse, Quantity, Standing, Stimulus
 
 FORMAT = 1
 MASK = "**"
@@ -130,8 +131,23 @@ class TracedBench:
 
     def standing(self, quantity: Quantity) -> Standing:
         standing = self._bench.standing(quantity)
-        self._log.note("bench", {"standing": quantity, "reply": standing})
+        if quantity != "ac_resistance" or standing != "none":  # a station without a battery tester logs nothing of it
+            self._log.note("bench", {"standing": quantity, "reply": standing})
         return standing
+
+    def resolution(self, quantity: Quantity) -> float | None:
+        resolution = self._bench.resolution(quantity)
+        self._log.note("bench", {"resolution": quantity, "reply": resolution})
+        return resolution
+
+    def pulse_refusal(self, pulse: Pulse) -> str:
+        refusal = self._bench.pulse_refusal(pulse)
+        self._log.note("bench", {"pulse_refusal": asdict(pulse), "reply": refusal})
+        return refusal
+
+    def pulse(self, pulse: Pulse) -> None:
+        self._bench.pulse(pulse)
+        self._log.note("bench", {"pulse": asdict(pulse), "reply": None})
 
     def off(self) -> None:
         self._bench.off()

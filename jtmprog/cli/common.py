@@ -5,7 +5,6 @@ import functools
 import inspect
 import os
 import re
-import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -16,6 +15,7 @@ import typer
 
 from jtmprog.cli.help import PlainHelpCommand
 from jtmprog.cli.output import Output, flush_output, output_error
+from jtmprog.cli.stdin import stdin_may_answer
 from jtmprog.errors import BadInput, JtmprogError, PackState, Refused, as_error
 from jtmprog.files.disk import located, read_input, write_output
 from jtmprog.files.key_redaction import hide_keys
@@ -128,14 +128,10 @@ def _answer(prompt: str) -> str:
 class Terminal:
     """Whoever runs the command, as the bench's operator. Questions go to stderr, so that --json stays clean."""
 
-    @property
+    @functools.cached_property
     def can_answer(self) -> bool:
-        """Answers may be piped in, but a script that has closed its input or given it an empty file has none."""
-        try:
-            status = os.fstat(sys.stdin.fileno())
-        except (OSError, ValueError, AttributeError):
-            return sys.stdin is not None and not sys.stdin.closed
-        return sys.stdin.isatty() or stat.S_ISFIFO(status.st_mode) or status.st_size > 0
+        """Whether stdin is a terminal, or a pipe or file that may hold answers."""
+        return stdin_may_answer()
 
     def ask(self, question: str, read: Callable[[str], T]) -> T:
         while True:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from jtmprog.bench.check import check_bench
 from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.protocol import Operator, can_answer
+from jtmprog.bench.self_test import check_bench
 from jtmprog.clock import SystemClock
 from jtmprog.errors import BadInput, JtmprogError, NoContact
 from jtmprog.golden import Golden
@@ -92,6 +92,8 @@ class StationCheck:
         contact = {True: "a pack is seated", False: "the fixture is empty", None: "no presence contact"}[seated]
         if seated is False:
             return f"open; {contact}"
+        if any(source.instrument for source in spec.sources.cells):
+            return f"open; {contact}; the gauge is not tried, since the bench powers it and stays off"
         if shipping and shipping.wants_silence:
             return f"open; {contact}; the bus is left to `jtmprog doctor`, which would wake a finished pack"
         return f"open; {contact}; {_describe_contact(port, seated)}"

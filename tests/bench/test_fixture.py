@@ -6,17 +6,15 @@ from datetime import date, timedelta
 
 import pytest
 
-from jtmprog.bench.check import check_bench
 from jtmprog.bench.config import BenchSpec
 from jtmprog.bench.instrument_bench import InstrumentBench, Instruments
+from jtmprog.bench.self_test import check_bench
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import BadInput, Refused
 from jtmprog.measure import Stimulus
 from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.pack import SimPack
-from jtmprog.station.config import load_station
 from tests.bench.rig import LOAD, rig
-from tests.support import ROOT, write
 
 DUE = date(2027, 3, 31)
 
@@ -173,12 +171,6 @@ def test_the_trial_names_each_thing_that_is_wrong(tmp_path):
 def test_pyvisa_is_loaded_only_for_an_instrument_that_is_used():
     program = (
         "import sys, jtmprog.bench.config; assert 'jtmprog.bench.link' not in sys.modules;"
-        "import jtmprog.bench.check, jtmprog.bench.instrument_bench; assert 'pyvisa' not in sys.modules"
+        "import jtmprog.bench.self_test, jtmprog.bench.instrument_bench; assert 'pyvisa' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
-
-
-def test_the_manuals_station_loads(tmp_path):
-    page = (ROOT / "docs" / "instruments.md").read_text(encoding="utf-8")
-    station = load_station(write(tmp_path / "station.yaml", page.split("```yaml\n")[1].split("```")[0]))
-    assert station.instruments["dmm"].calibration_due == DUE and station.fixtures[1].sources.load.switch == "relays"

@@ -114,7 +114,7 @@ def test_a_meter_that_was_lost_is_set_up_and_read_again(tmp_path, trouble):
         bench.measure("current")
         getattr(r.dmm, trouble)()
         assert bench.measure("current") == pytest.approx(-250, abs=0.1)
-        assert r.dmm.heard.count("UNIT:TEMP C") == 2
+        assert r.dmm.heard.count("*CLS") == 2 and "UNIT:TEMP C" not in r.dmm.heard
     assert r.dmm.heard[-1] == "SYST:LOC"
 
 

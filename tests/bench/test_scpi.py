@@ -150,7 +150,7 @@ def test_outputs_stay_within_the_job_and_a_charger_within_the_charging_voltage(b
     instruments, path = bench(SimPack("jtm6002"))
     station = load_station(path)
     with closing(Instruments(station.instruments)) as shared:
-        fixture = Fixture(Station(station), "1", station.fixture(None), shared).bench(VirtualClock(), None)
+        fixture = Fixture(Station(station), station.fixture(None), shared).bench(VirtualClock(), None)
         fixture.permit([Stimulus(current_ma=250)], [], 4200)
         fixture.apply(Stimulus(current_ma=250))
         with pytest.raises(InstrumentError, match="more than this job allows"):
@@ -174,7 +174,7 @@ def test_fixtures_share_instruments_without_mixing_readings(bench):
 
     def calibrate(n):
         with api.open_pack(packs[n]) as pack:
-            pack.workbench = Fixture(Station(station), f"F{n}", station.fixtures[n], shared)
+            pack.fixture = Fixture(Station(station), station.fixtures[n], shared)
             plan = api.CalibrationPlan(voltage={}, current={"stimulus": -200 - 20 * n})
             results[n] = [[each.reference for each in pack.calibrate(plan)] for _ in range(3)]
 

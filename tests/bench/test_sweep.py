@@ -21,7 +21,7 @@ STRIDE = 1 if os.environ.get("JTMPROG_FULL_SWEEP") else 4
 PACKS = 200 // STRIDE  # for each fixture, under random faults
 POINT = Stimulus(current_ma=100, taps_mv=(3000, 6100), temperature_c=40)
 # After these, nothing is left to doubt, so the pack must not be lost to them while no output is on.
-MENDED = ("drop", "drop_after", "mute", "late", "ignore", "wrong_level", "front_panel")
+RECOVERABLE = ("drop", "drop_after", "mute", "late", "ignore", "wrong_level", "front_panel")
 
 
 def leave_a_mess(sim):
@@ -80,7 +80,7 @@ def test_one_fault_at_every_operation(layout, kind):
     for at in range(1 + list(KINDS).index(kind) % STRIDE, operations + 1, STRIDE):
         try:
             _, errors = run(layout, kind, at)
-            assert not (errors and kind in MENDED), errors
+            assert not (errors and kind in RECOVERABLE), errors
         except BaseException as failure:
             failure.add_note(f"with {kind} at operation {at}")
             raise

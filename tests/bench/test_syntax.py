@@ -1,7 +1,8 @@
+"""Parsing SCPI answers and command lines."""
+
 import pytest
 
-from jtmprog.bench import syntax
-from jtmprog.bench.link import Lost
+from jtmprog.bench import scpi_syntax as syntax
 
 
 @pytest.mark.parametrize(
@@ -25,15 +26,38 @@ def test_an_error_is_not_taken_for_none(entry):
 
 
 @pytest.mark.parametrize(
-    ("answer", "value"), [("+3.80000000E+00", 3.8), ("0.250A", 0.25), ("-.5", -0.5), (":VOLT 4.2", 4.2), ("4 VDC", 4)]
+    ("answer", "value"),
+    [
+        ("+3.80000000E+00", 3.8),
+        ("0.250A", 0.25),
+        ("-.5", -0.5),
+        (":VOLT 4.2", 4.2),
+        ("4 VDC", 4),
+        ("-   7.51E+0", -7.51),
+        ("+3.80000000E+00VDC,+11.664SECS,+00236RDNG#", 3.8),
+        ("+9.9E37,+1.0SECS,101INTCHAN", 9.9e37),
+    ],
 )
 def test_numbers(answer, value):
     assert syntax.number(answer) == value
 
 
-@pytest.mark.parametrize("answer", ["", "250 mA", "3,8", "77 F", "3.8 3.9", '0,"No error"', "1_000"])
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "",
+        "250 mA",
+        "3,8",
+        "77 F",
+        "3.8 3.9",
+        '0,"No error"',
+        "1_000",
+        "288.02E-3,1.3921E+0",
+        "+4.2E+00,+2.5E-01,+9.91E+37,+1.2E+01,+2.1E+04",
+    ],
+)
 def test_what_could_be_misread_is_no_number(answer):
-    with pytest.raises(Lost):
+    with pytest.raises(ValueError, match="a reading"):
         syntax.number(answer)
 
 

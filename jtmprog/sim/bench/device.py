@@ -1,4 +1,4 @@
-"""What every simulated SCPI instrument has: the common commands, an error queue, relays, and a share of time."""
+"""The base class of simulated SCPI instruments: common commands, error queue, relays, faults and timing."""
 
 import random
 import re
@@ -14,12 +14,15 @@ Handler = Callable[..., str | None]
 
 UNDEFINED = '-113,"Undefined header"'
 OUT_OF_RANGE = '-222,"Data out of range"'
+SETTINGS_CONFLICT = '-221,"Settings conflict"'
 OVERLOAD = "+9.90000000E+37"
 NUMBER = r"([+-]?[\d.]+(?:E[+-]?\d+)?)"
 
 _RELAY_TIME = 0.01  # assumed, for an armature relay to open or to close
 _REMEMBERED = 2000  # lines
-_POWER_ON = 128
+_POWER_ON = 0x80
+_COMMAND_ERROR = 0x20
+_EXECUTION_ERROR = 0x10
 _REFUSED_WHILE_STARTING = 4  # connections
 
 
@@ -28,7 +31,13 @@ class Hangup(Exception):
 
 
 class SimInstrument:
+    """A simulated SCPI instrument. This class alone is a relay switch; subclasses add meters' and sources' commands."""
+
     command_time = 0.002  # assumed, for an instrument on a LAN
+    identity = ""
+    no_error = '+0,"No error"'
+    terminator = "\n"  # of the lines that it takes and gives
+    needs_remote = False
 
     def __init__(
         self,
@@ -40,28 +49,34 @@ class SimInstrument:
         faults: InstrumentFaults | None = None,
         switch: "SimInstrument | None" = None,
     ) -> None:
-        """`pack` is wired to it directly. `routes` are behind relays, which are its own or those of `switch`."""
-        self.role, self.pack, self.routes = role, pack, dict(routes or {})
+        """Wire it to `pack` directly, and to `routes` through relays: its own, or those of `switch`."""
+        self.role = role
+        self.pack = pack
+        self.routes = dict(routes or {})
         self.faults = faults or InstrumentFaults()
-        self.identity = f"jtmprog,simulated {role},0,1"
-        self.no_error = '+0,"No error"'
+        self.identity = self.identity or f"jtmprog,simulated {role},0,1"
         self.lacks: tuple[str, ...] = ()  # how the lines begin that this model does not know
-        self.needs_remote = self.overloaded = self.mute = self.unplugged = False
+        self.overloaded = False
+        self.mute = False
+        self.unplugged = False
         self.heard: list[str] = []
         self.errors: list[str] = []
-        self.violations: list[str] = []  # each harm that was ever done to a pack
+        self.refused: list[str] = []  # each command that it ever answered with -113
+        self.violations: list[str] = []  # each action that could have harmed a pack
         self.on: set[int] = set()  # a source's channels
         self.levels: dict[tuple[str, int], float] = {}  # a source's, in mV and mA, by function and channel
         self.closed: list[int] = []
         self.stuck: set[int] = set()  # relays that do not open
         self.busy = 0.0  # seconds, in all
         self.connection = 0  # which one it is listening to
-        self.fault = ""  # that strikes the line in hand
+        self.fault = ""  # the fault injected into the current line
         self._random = random.Random(f"{role} {seed}")
         self._switch = switch or self
         self._served = [self]
         self._remote = False
-        self._events, self._starting, self._owed = _POWER_ON, 0, 0.0
+        self._events = _POWER_ON
+        self._starting = 0  # how many more connections it will refuse
+        self._owed = 0.0  # seconds that are not yet on a pack's clock
         self._late: str | None = None
         self._handlers = [(re.compile(pattern), handler) for pattern, handler in self.commands().items()]
         if switch:
@@ -69,12 +84,13 @@ class SimInstrument:
             switch._served.append(self)
 
     def commands(self) -> dict[str, Handler]:
+        """Return a handler for each command, by a regular expression whose groups are the handler's arguments."""
         return {
             r"\*IDN\?": lambda: self.identity,
             r"\*OPC\?": lambda: "1",
             r"\*ESR\?": self._take_events,
             r"\*CLS": self._clear,
-            r"SYST:ERR\?": lambda: self.errors.pop(0) if self.errors else self.no_error,
+            r"SYST:ERR\?": self._take_error,
             r"SYST:(REM|LOC)": self._set_remote,
             r"ROUT:CLOS(:EXCL)? \(@([\d,]+)\)": self._close,
             r"ROUT:OPEN \(@([\d,]+)\)": self._open,
@@ -85,7 +101,7 @@ class SimInstrument:
     # The connection
 
     def accept(self) -> int:
-        """Take a new connection, and give its number."""
+        """Accept a new connection, and return its number."""
         if self.unplugged or self._starting:
             self._starting = max(self._starting - 1, 0)
             raise Hangup
@@ -93,20 +109,24 @@ class SimInstrument:
         return self.connection
 
     def hang_up(self) -> None:
+        """Drop the connection."""
         self.connection += 1
 
     def restart(self) -> None:
+        """Lose every setting, as in a power cut."""
         self.errors.clear()
-        self._events, self._remote = _POWER_ON, False
+        self._events = _POWER_ON
+        self._remote = False
         self._move_relays([])
 
     def handle(self, line: str) -> str | None:
+        """Execute one line, and return its answer if it has one."""
         if len(self.heard) > 2 * _REMEMBERED:
             del self.heard[:_REMEMBERED]
         self.heard.append(line)
         self.spend(self.command_time)
         self.fault = self.faults.next()
-        answer = self._obey(line) if self._arrives() else None
+        answer = self._execute(line) if self._arrives() else None
         return self._delivered(answer)
 
     def _arrives(self) -> bool:
@@ -118,7 +138,7 @@ class SimInstrument:
             self.hang_up()
             raise Hangup
         if self.fault in ("reject", "stale_error"):
-            self.errors.append('-200,"Execution error"')
+            self.reject('-200,"Execution error"')
         return self.fault not in ("quiet_restart", "ignore", "reject")
 
     def _delivered(self, answer: str | None) -> str | None:
@@ -133,23 +153,34 @@ class SimInstrument:
             answer, self._late = self._late, answer
         return answer
 
-    def _obey(self, line: str) -> str | None:
-        answers = [self._obey_part(part.strip().lstrip(":").upper()) for part in line.split(";")]
+    def _execute(self, line: str) -> str | None:
+        answers = [self._execute_part(part.strip().lstrip(":").upper()) for part in line.split(";")]
         return ";".join(answer for answer in answers if answer is not None) or None
 
-    def _obey_part(self, part: str) -> str | None:
+    def _execute_part(self, part: str) -> str | None:
         if self.needs_remote and not self._remote and not part.startswith(("SYST:", "*")):
-            self.errors.append('+550,"Command not allowed in local"')
+            self.reject('+550,"Command not allowed in local"')
             return None
         if not part.startswith(self.lacks):
             for pattern, handler in self._handlers:
-                if match := pattern.fullmatch(part):
+                match = pattern.fullmatch(part)
+                if match:
                     return handler(*match.groups())
-        self.errors.append(UNDEFINED)
+        self.refused.append(part)
+        self.reject(UNDEFINED)
         return None
 
+    def reject(self, entry: str) -> None:
+        """Queue an error, and set its bit in the event register."""
+        self.errors.append(entry)
+        self._events |= _COMMAND_ERROR if entry.startswith("-1") else _EXECUTION_ERROR
+
+    def _take_error(self) -> str:
+        return self.errors.pop(0) if self.errors else self.no_error
+
     def _take_events(self) -> str:
-        events, self._events = self._events, 0
+        events = self._events
+        self._events = 0
         return f"{events:+d}"
 
     def _clear(self) -> None:
@@ -164,7 +195,7 @@ class SimInstrument:
     def _close(self, exclusive: str | None, channels: str) -> None:
         numbers = _numbers(channels)
         if not self.routes.keys() >= set(numbers):
-            self.errors.append(OUT_OF_RANGE)
+            self.reject(OUT_OF_RANGE)
             return
         if exclusive:
             self._move_relays([])
@@ -186,20 +217,21 @@ class SimInstrument:
                 device.rewired(wires)
 
     def wires(self) -> list[Wire]:
-        """What its terminals are connected to now."""
+        """Return what its terminals are connected to now."""
         routed = [self.routes[number] for number in self._switch.closed if number in self.routes]
         if routed or self.pack is None:
             return list(dict.fromkeys(routed))
         return [(self.pack, None)]
 
     def rewired(self, before: list[Wire]) -> None:
+        """React to relays that have changed what it is connected to."""
         if self.role != "switch" and len(self.wires()) > 1:
             self.violations.append(f"the {self.role} joined the channels {self._switch.closed}")
 
     # Time
 
     def spend(self, seconds: float) -> None:
-        """On the clock of the pack that it is working for. Virtual time waits until a relay shows which that is."""
+        """Let time pass on the connected pack's clock. Virtual time is kept until a relay connects a pack."""
         self.busy += seconds
         self._owed += seconds
         wires = self.wires() or [wire for wire in self.routes.values() if not isinstance(wire[0].clock, VirtualClock)]

@@ -1,4 +1,4 @@
-"""What goes wrong with a real instrument, at a chosen operation or at random."""
+"""Fault injection for simulated instruments, at a chosen operation or at random."""
 
 import random
 import threading
@@ -12,7 +12,7 @@ KINDS = {
     "mute": "the line is obeyed, and no answer comes",
     "late": "the answer comes only when the next one is wanted",
     "garble": "the answer is mangled",
-    "ignore": "the line is lost without a word",
+    "ignore": "the line is lost with no error",
     "reject": "the line is refused, with an entry in the error queue",
     "stale_error": "the error queue gets an entry that is about something else",
     "overload": "a reading is out of range",
@@ -22,20 +22,23 @@ KINDS = {
 
 
 class InstrumentFaults:
-    """One of these may serve several instruments, whose operations are then counted together."""
+    """A schedule of faults. Several instruments may share one, and their operations are then counted together."""
 
     def __init__(self, kind: str = "", at: int = 0, *, lasting: bool = False, rate: float = 0, seed: int = 0) -> None:
-        """`kind` strikes operation `at`, counted from 1, and each later one if `lasting`. Any strikes at `rate`."""
+        """Inject `kind` at operation `at` (from 1), and at every later one if `lasting`. `rate` adds random faults."""
         if kind and kind not in KINDS:
             raise ValueError(f"There is no instrument fault {kind!r}. Choose from {', '.join(KINDS)}.")
-        self.kind, self.at, self.lasting, self.rate = kind, at, lasting, rate
+        self.kind = kind
+        self.at = at
+        self.lasting = lasting
+        self.rate = rate
         self.operations = 0
         self.struck: Counter[str] = Counter()
         self._random = random.Random(seed)
         self._lock = threading.Lock()
 
     def next(self) -> str:
-        """The fault that strikes this operation, if any."""
+        """Count one operation, and return the fault to inject into it, if any."""
         with self._lock:
             self.operations += 1
             kind = self._choose()

@@ -3,23 +3,35 @@
 import math
 from itertools import pairwise
 
-from jtmprog.measure import TAPS, Quantity, Stimulus
+from jtmprog.measure import TAPS, Pulse, Quantity, Stimulus, rounded
 from jtmprog.sim.battery import Battery
 from jtmprog.sim.pack import SimPack
 
 _READING_TIME = 0.005
+_RESOLUTION = 1e-5  # in any unit
+_OHMIC_SHARE = 0.6  # assumed: the share of a cell's DC resistance that shows at 1 kHz
 
 
 def truth(battery: Battery, quantity: Quantity) -> float:
+    """Return the true value of a quantity, in its usual unit."""
+    if quantity == "ac_resistance":
+        return _OHMIC_SHARE * sum(battery.milliohms) + battery.path_milliohms
     if quantity in TAPS:
         taps = battery.taps_mv
         return taps[min(TAPS.index(quantity), len(taps) - 1)]
-    return {"voltage": battery.terminal_mv, "current": battery.current_ma, "temperature": battery.temperature_c}[
-        quantity
-    ]
+    values = {"voltage": battery.terminal_mv, "current": battery.current_ma, "temperature": battery.temperature_c}
+    return values[quantity]
+
+
+def draw_pulse(battery: Battery, load_ma: float, seconds: float, holding_ma: float) -> None:
+    """Start a load pulse now. It ends by the battery's own clock, however late the program looks at it."""
+    battery.set(current_ma=-load_ma)
+    battery.set(current_ma=-holding_ma, after=seconds)
 
 
 class SimMeter:
+    """A meter without error, for every quantity."""
+
     identity = "simulated"
 
     def __init__(self, pack: SimPack) -> None:
@@ -27,10 +39,15 @@ class SimMeter:
 
     def read(self, quantity: Quantity) -> float:
         self._pack.clock.sleep(_READING_TIME)
-        return round(truth(self._pack.battery, quantity), 2)
+        return rounded(truth(self._pack.battery, quantity), 2)
+
+    def resolution(self, quantity: Quantity) -> float:
+        return _RESOLUTION
 
 
 class SimSource:
+    """A source for every role, without limits or settling time. `off` restores what it found."""
+
     identity = "simulated"
 
     def __init__(self, pack: SimPack) -> None:
@@ -51,7 +68,18 @@ class SimSource:
             temperature_c=stimulus.temperature_c,
         )
 
+    def pulse_refusal(self, pulse: Pulse) -> str:
+        return ""
+
+    def arm_pulse(self, pulse: Pulse) -> None:
+        self.apply(Stimulus(current_ma=-pulse.holding_ma))
+
+    def fire_pulse(self, pulse: Pulse) -> None:
+        draw_pulse(self._pack.battery, pulse.load_ma, pulse.seconds, pulse.holding_ma)
+        self._pack.clock.sleep(2 * pulse.seconds)
+
     def off(self) -> None:
         if self._found:
-            (battery, current, temperature), self._found = self._found, None
+            battery, current, temperature = self._found
+            self._found = None
             battery.set(current_ma=current, temperature_c=temperature, held_mv=())

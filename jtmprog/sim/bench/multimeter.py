@@ -7,19 +7,23 @@ from jtmprog.sim.bench.device import NUMBER, OUT_OF_RANGE, OVERLOAD, Handler, Si
 from jtmprog.sim.bench.ideal import truth
 
 _QUANTITIES: dict[str, Quantity] = {"VOLT": "voltage", "CURR": "current", "TEMP": "temperature"}
-_CYCLES = (0.02, 0.2, 1, 10, 100)
-_DEFAULT_CYCLES = 10.0
 _CYCLE_TIME = 0.04  # one mains cycle for the input, and one for the zero
 _FUNCTION_TIME = 0.02  # assumed, to change the function
 # Assumed: the noise at one cycle is this share of the range, and hum makes it so many times more under one cycle.
-_NOISE, _HUM = 1e-5, 30
-_RANGES = {"VOLT": (100, 1_000, 10_000, 100_000), "CURR": (10, 100, 1_000, 3_000), "TEMP": (3_000,)}
+_NOISE = 1e-5
+_HUM = 30
+_RANGES = {"VOLT": (100, 1_000, 10_000, 100_000), "CURR": (100, 1_000, 3_000), "TEMP": (3_000,)}
 _OVER_RANGE = 1.2
 
 
 class SimMultimeter(SimInstrument):
+    """A multimeter that knows the generic preset's commands, with noise that depends on its integration time."""
+
+    allowed_cycles: tuple[float, ...] = (0.02, 0.2, 1, 10, 100)
+    default_cycles = 10.0
+    lowest_range_ma = 10.0
     function = "VOLT"
-    cycles = _DEFAULT_CYCLES
+    cycles = default_cycles
 
     def commands(self) -> dict[str, Handler]:
         return super().commands() | {
@@ -33,16 +37,18 @@ class SimMultimeter(SimInstrument):
 
     def restart(self) -> None:
         super().restart()
-        self.function, self.cycles = "VOLT", _DEFAULT_CYCLES
+        self.function = "VOLT"
+        self.cycles = self.default_cycles
 
     def _configure(self, function: str) -> None:
         if function != self.function:
             self.spend(_FUNCTION_TIME)
-        self.function, self.cycles = function, _DEFAULT_CYCLES
+        self.function = function
+        self.cycles = self.default_cycles
 
     def _integrate(self, function: str, cycles: str) -> None:
-        if float(cycles) not in _CYCLES:
-            self.errors.append(OUT_OF_RANGE)
+        if float(cycles) not in self.allowed_cycles:
+            self.reject(OUT_OF_RANGE)
         elif function == self.function:
             self.cycles = float(cycles)
 
@@ -72,7 +78,9 @@ class SimMultimeter(SimInstrument):
         return truth(pack.battery, _QUANTITIES[self.function])
 
     def _noise(self, value: float) -> float:
-        ranges = _RANGES[self.function]
+        ranges: tuple[float, ...] = _RANGES[self.function]
+        if self.function == "CURR":
+            ranges = (self.lowest_range_ma, *ranges)
         noise = _NOISE * next((each for each in ranges if abs(value) <= _OVER_RANGE * each), ranges[-1])
         if self.cycles < 1:
             return _HUM * noise

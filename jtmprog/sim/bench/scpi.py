@@ -1,4 +1,4 @@
-"""Reaching a simulated SCPI instrument: in this process, or on loopback through a real VISA library."""
+"""Connections to a simulated SCPI instrument: in this process, or on loopback through a real VISA library."""
 
 import socketserver
 import threading
@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from typing import Any, Literal
 
-from jtmprog.bench.link import Lost, attached
+from jtmprog.bench.link import LinkLost, attached
 from jtmprog.sim.bench.device import Hangup, SimInstrument, Wire
 from jtmprog.sim.bench.multimeter import SimMultimeter
 from jtmprog.sim.bench.sources import SimChamber, SimSupply
@@ -21,7 +21,7 @@ _numbers = count(1)
 def sim_instrument(
     role: Role, pack: SimPack | None, routes: Mapping[int, Wire] | None = None, **more: Any
 ) -> SimInstrument:
-    """It knows the shipped presets' commands."""
+    """Return a simulated instrument that knows the generic presets' commands."""
     return _MODELS.get(role, SimSupply)(role, pack, routes, **more)
 
 
@@ -31,18 +31,18 @@ class _DirectLink:
         try:
             self._connection = instrument.accept()
         except Hangup:
-            raise Lost("does not answer (connection refused)") from None
+            raise LinkLost("does not answer (connection refused)") from None
 
     def write(self, line: str) -> None:
-        """As on a socket, a line that is sent into a closed connection is lost in silence."""
+        """Send a line. As on a socket, a line that is sent into a closed connection is lost with no error."""
         self._exchange(line)
 
     def query(self, line: str, timeout: float) -> str:
         answer = self._exchange(line)
         if answer is None:
             self._instrument.spend(timeout)
-            raise Lost("does not answer (timed out)")
-        return answer
+            raise LinkLost(f"does not answer `{line}` (timed out)")
+        return answer.partition("\n")[0]
 
     def _exchange(self, line: str) -> str | None:
         if self._connection == self._instrument.connection:
@@ -56,7 +56,7 @@ class _DirectLink:
 
 @contextmanager
 def in_process(instrument: SimInstrument) -> Iterator[str]:
-    """Yields a resource name for a station file. No socket is used, and a time-out passes on the pack's clock."""
+    """Yield a resource name for a station file. No socket is used, and a time-out passes on the pack's clock."""
     resource = f"SIM{next(_numbers)}::{instrument.role}"
     with attached(resource, lambda: _DirectLink(instrument)):
         yield resource
@@ -64,10 +64,10 @@ def in_process(instrument: SimInstrument) -> Iterator[str]:
 
 @contextmanager
 def serving(instrument: SimInstrument) -> Iterator[str]:
-    """Yields the VISA resource name."""
+    """Serve an instrument on a loopback socket, and yield its VISA resource name."""
     turn = threading.Lock()  # lines may still be arriving on a connection that the client has given up
 
-    class Handler(socketserver.StreamRequestHandler):
+    class LineHandler(socketserver.StreamRequestHandler):
         disable_nagle_algorithm = True
 
         def handle(self) -> None:
@@ -76,12 +76,14 @@ def serving(instrument: SimInstrument) -> Iterator[str]:
                 for line in self.rfile:
                     if connection != instrument.connection:
                         return
+                    if not line.endswith(instrument.terminator.encode()):
+                        continue
                     with turn:
                         answer = instrument.handle(line.decode().strip())
                     if answer is not None:
-                        self.wfile.write(answer.encode() + b"\n")
+                        self.wfile.write((answer + instrument.terminator).encode())
 
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), LineHandler) as server:
         server.daemon_threads = True
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:

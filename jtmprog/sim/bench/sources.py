@@ -6,7 +6,8 @@ from jtmprog.sim.bench.device import NUMBER, OUT_OF_RANGE, OVERLOAD, Handler, Si
 from jtmprog.sim.pack import SimPack
 
 _SETTLING = (0.2, 0.475)
-_MOSTLY, _MOSTLY_AFTER = 0.97, 0.6  # so much of a step in current is made after so much of the settling time
+_MOSTLY = 0.97  # this share of a step in current is made
+_MOSTLY_AFTER = 0.6  # after this share of the settling time
 _HIGHEST = {"VOLT": 30_000.0, "CURR": 20_000.0}
 _OWN_GAIN = 1.002  # a source's own meter is no reference
 
@@ -19,7 +20,7 @@ class _Source(SimInstrument):
 
 
 class SimChamber(_Source):
-    """Whatever stands in for the thermistor."""
+    """A temperature chamber, or any source that sets what the thermistor reads."""
 
     limit_c = math.inf
 
@@ -38,7 +39,7 @@ class SimChamber(_Source):
 
 
 class SimSupply(_Source):
-    """A load, a charger, or up to four cells in series."""
+    """A load, a charger, or up to four cell supplies in series. It knows the generic presets' commands."""
 
     limit_ma = limit_mv = math.inf  # beyond which an output that is on counts as a violation
     rating_ma = _HIGHEST["CURR"]  # beyond which it refuses a level
@@ -52,7 +53,7 @@ class SimSupply(_Source):
             r"INST:NSEL\?": lambda: str(self._channel),
             r"SOUR:FUNC (CURR|VOLT|RES)": self._set_mode,
             rf"(?:SOUR:)?(VOLT|CURR)(?::LEV:IMM)? {NUMBER}": self._set_level,
-            r"(?:SOUR:)?(VOLT|CURR)(?::LEV:IMM)?\?": lambda name: f"{self._level(name, self._channel) / 1000:.4f}",
+            r"(?:SOUR:)?(VOLT|CURR)(?::LEV:IMM)?\?": self._say_level,
             r"(?:OUTP CH([1-4]),|(?:SOUR:)?INP(?::STAT)? )(ON|OFF)": self._switch_output,
             r"(?:OUTP\? CH([1-4])|(?:SOUR:)?INP(?::STAT)?\?)": self._say_state,
             r"MEAS:(VOLT|CURR)\?(?: CH([1-4]))?": self._measure,
@@ -70,6 +71,9 @@ class SimSupply(_Source):
     def _level(self, name: str, channel: int) -> float:
         return self.levels.get((name, channel), 0)
 
+    def _say_level(self, name: str) -> str:
+        return f"{self._level(name, self._channel) / 1000:.4f}"
+
     def _choose(self, channel: str) -> None:
         self._channel = int(channel)
 
@@ -77,9 +81,10 @@ class SimSupply(_Source):
         self.mode = mode
 
     def _set_level(self, name: str, text: str) -> None:
-        level, is_on = 1000 * float(text), self._channel in self.on
+        level = 1000 * float(text)
+        is_on = self._channel in self.on
         if not 0 <= level <= (self.rating_ma if name == "CURR" else _HIGHEST[name]):
-            self.errors.append(OUT_OF_RANGE)
+            self.reject(OUT_OF_RANGE)
             return
         if self.fault == "wrong_level" and not is_on:
             level = _HIGHEST[name]
@@ -89,9 +94,11 @@ class SimSupply(_Source):
             self._drive(self.settling_time())
 
     def _switch_output(self, channel: str | None, state: str) -> None:
-        number = int(channel or 1)
-        if (number in self.on) != (state == "ON"):
-            self.on.symmetric_difference_update({number})
+        self._set_output(int(channel or 1), state == "ON")
+
+    def _set_output(self, channel: int, is_on: bool) -> None:
+        if (channel in self.on) != is_on:
+            self.on.symmetric_difference_update({channel})
             self._drive(self.settling_time())
 
     def _say_state(self, channel: str | None) -> str:
@@ -100,11 +107,11 @@ class SimSupply(_Source):
     def rewired(self, before: list[Wire]) -> None:
         super().rewired(before)
         for pack, _ in set(before) - set(self.wires()):
-            self._let_go(pack)
+            self._disconnect_from(pack)
         if self.on:
             self._drive(0)
 
-    def _let_go(self, pack: SimPack) -> None:
+    def _disconnect_from(self, pack: SimPack) -> None:
         if not self.on:
             return
         if self.role == "cells":
@@ -113,9 +120,10 @@ class SimSupply(_Source):
             pack.battery.set(current_ma=0)
 
     def _drive(self, seconds: float) -> None:
-        before, self._driven_ma = self._driven_ma, self._demand_ma()
+        before = self._driven_ma
+        self._driven_ma = self._demand_ma()
         for pack, _ in self.wires():
-            self._judge()
+            self._check_limits()
             if self.role == "cells":
                 pack.battery.set(held_mv=[self._level("VOLT", channel) for channel in sorted(self.on)], after=seconds)
                 continue
@@ -131,7 +139,7 @@ class SimSupply(_Source):
             return self._level("CURR", min(self.on))
         return -self._level("CURR", 1) if self.mode == "CURR" else -self.rating_ma
 
-    def _judge(self) -> None:
+    def _check_limits(self) -> None:
         for channel in self.on:
             milliamps = -self._demand_ma() if self.role == "load" else self._level("CURR", channel)
             millivolts = self._level("VOLT", channel)

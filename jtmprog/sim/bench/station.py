@@ -9,16 +9,21 @@ from typing import Any
 from jtmprog.measure import TAPS
 from jtmprog.sim.bench.device import SimInstrument, Wire
 from jtmprog.sim.bench.faults import InstrumentFaults
+from jtmprog.sim.bench.models import EMULATIONS
 from jtmprog.sim.bench.multimeter import SimMultimeter
 from jtmprog.sim.bench.scpi import in_process
 from jtmprog.sim.bench.sources import SimChamber, SimSupply
 from jtmprog.sim.pack import SimPack
 
-_CHARGER_MV, _CELL_MV, _CHAMBER_C = 20_000, 4_700, 65
+_CHARGER_MV = 20_000
+_CELL_MV = 4_700
+_CHAMBER_C = 65
 
 
 @dataclass
 class SimBench:
+    """The simulated instruments of a station, and the station file's sections for them."""
+
     faults: InstrumentFaults
     devices: dict[str, SimInstrument] = field(default_factory=dict)
     instruments: dict[str, dict[str, Any]] = field(default_factory=dict)  # the station file's section
@@ -35,7 +40,7 @@ class SimBench:
         return [name for name, each in self.devices.items() if each.closed or each.on]
 
     def station(self, name: str = "simulated") -> dict[str, Any]:
-        """A station file's content, without ports."""
+        """Return a station file's content, without ports."""
         return {"format": 1, "name": name, "instruments": self.instruments, "fixtures": self.fixtures}
 
 
@@ -47,19 +52,21 @@ def simulated_bench(
     shared_meter: bool = True,
     shared_load: bool = False,
     max_ma: float = 7000,
+    load_model: str = "",
     fault_rate: float = 0,
     seed: int = 0,
     connect: Callable[[SimInstrument], AbstractContextManager[str]] = in_process,
 ) -> Iterator[SimBench]:
-    """Each pack gets a load, and a multimeter's relays for its voltage, current, temperature and taps.
+    """Wire each pack to a load, and to a multimeter's relays for its voltage, current, temperature and taps.
 
     A `bare` board also gets a charger, four cell supplies and a temperature source. A `shared_load` is behind a
     separate switch. `fault_rate` is the share of lines that go wrong. The wiring follows `SimPack.swap`.
+    `load_model` names a real model for the loads, such as `siglent-sdl1020x`, which can time a pulse.
     """
     packs = [packs] if isinstance(packs, SimPack) else packs
     with ExitStack() as stack:
         bench = SimBench(InstrumentFaults(rate=fault_rate, seed=seed))
-        wiring = _Wiring(bench, lambda device: stack.enter_context(connect(device)), max_ma, seed)
+        wiring = _Wiring(bench, lambda device: stack.enter_context(connect(device)), max_ma, seed, load_model)
         for index, pack in enumerate(packs):
             name = ascii_uppercase[index]
             meters = wiring.meters("dmm" if shared_meter else f"dmm_{name.lower()}", pack, 100 * (index + 1))
@@ -76,11 +83,12 @@ class _Wiring:
     connect: Callable[[SimInstrument], str]
     max_ma: float
     seed: int
+    load_model: str
 
     def _add(
         self, name: str, preset: str, model: type[SimInstrument], role: str, pack: SimPack | None, **more: Any
     ) -> Any:
-        """The instrument of that name, which is made if it is new."""
+        """Return the instrument of that name, creating it if it is new."""
         bench = self.bench
         if name not in bench.devices:
             seed = 1000 * self.seed + len(bench.devices)
@@ -89,8 +97,11 @@ class _Wiring:
         return bench.devices[name]
 
     def _supply(self, name: str, role: str, pack: SimPack | None, max_mv: float = 0, **more: Any) -> dict[str, Any]:
-        supply = self._add(name, "load" if role == "load" else "supply", SimSupply, role, pack, **more)
-        supply.limit_ma, supply.limit_mv = self.max_ma, max_mv
+        model = EMULATIONS[self.load_model] if role == "load" and self.load_model else SimSupply
+        supply = self._add(name, "load" if role == "load" else "supply", model, role, pack, **more)
+        supply.limit_ma = self.max_ma
+        supply.limit_mv = max_mv
+        supply.rating_ma = max(supply.rating_ma, self.max_ma) if model is SimSupply else supply.rating_ma
         source = {"instrument": name, "max_current": f"{self.max_ma:g} mA"}
         if max_mv:
             source["max_voltage"] = f"{max_mv:g} mV"

@@ -1,31 +1,34 @@
-"""All of one fixture's SCPI outputs, and its turn at those that it shares."""
+"""All of one fixture's SCPI outputs, and the locks on those that it shares with other fixtures."""
 
 import threading
 
 from jtmprog.bench.config import BenchSpec
-from jtmprog.bench.instruments import Instruments
 from jtmprog.bench.output import SourceOutput
-from jtmprog.bench.source import each_regardless
+from jtmprog.bench.source import run_all
+from jtmprog.bench.station_instruments import Instruments
 from jtmprog.clock import Clock
 from jtmprog.interrupt import checkpoint, uninterrupted
 
 ROLES = ("load", "charger", "cells", "temperature")  # in the order in which they are switched off
 
 
-class Outputs:
+class FixtureOutputs:
+    """One fixture's outputs as a group."""
+
     def __init__(self, spec: BenchSpec, instruments: Instruments, clock: Clock) -> None:
         given = sorted(spec.sources.given(), key=lambda each: ROLES.index(each[0]))
         self.all = [SourceOutput(instruments, role, source, clock) for role, source in given if source.instrument]
-        # A meter that reads through a source is routed with its output, so it needs the turn too.
-        on_sources = [each for each in spec.connections() if instruments.by_name[each.instrument].spec.is_source]
+        # A meter that reads through a source is routed with its output, so it needs the lock too.
+        on_sources = [each for each in spec.connections() if instruments.by_name[each.instrument].is_source]
         self._channels = instruments.channels(on_sources)
         self._held: list[threading.Lock] = []
 
     def of(self, role: str) -> list[SourceOutput]:
+        """Return the outputs that have this role."""
         return [output for output in self.all if output.role == role]
 
-    def take(self) -> None:
-        """A shared output is one fixture's at a time."""
+    def lock(self) -> None:
+        """Wait until this fixture has sole use of all its outputs."""
         for channel in self._channels[len(self._held) :]:
             while not self._try_to_lock(channel.lock):
                 checkpoint()
@@ -37,28 +40,32 @@ class Outputs:
             self._held.append(lock)
             return True
 
-    def give_back(self) -> None:
+    def unlock(self) -> None:
+        """Let other fixtures use the shared outputs."""
         while self._held:
             self._held.pop().release()
 
     def clear(self) -> None:
-        self.take()
+        """Switch off every output that may have been left on."""
+        self.lock()
         try:
-            each_regardless(output.clear for output in self.all)
+            run_all(output.clear for output in self.all)
             self.settle()
         finally:
-            self.give_back()
+            self.unlock()
 
     def try_load(self, milliamps: float) -> None:
-        """A load that will not take its level is better found before the pack is written. It then holds it ready."""
+        """Set the load's level while it is off, so that a load that refuses it is found before the pack is written."""
         for output in self.of("load"):
-            self.take()
+            self.lock()
             output.try_level(amps=milliamps / 1000)
 
     def settle(self) -> None:
+        """Wait until every output has settled."""
         for output in self.all:
             output.settle()
 
-    def require_unbroken(self) -> None:
+    def require_no_restart(self) -> None:
+        """Raise an error if a source restarted while its output was on."""
         for output in self.all:
-            output.require_unbroken()
+            output.require_no_restart()
