@@ -6,7 +6,7 @@ ARGS ?=
 WORKERS ?= auto
 PYTEST := -m pytest -q -n $(WORKERS) $(ARGS)
 
-.PHONY: demo test test-windows test-lowest faults soak lots unlike docs lint
+.PHONY: demo test test-windows test-lowest faults soak lots unlike fuzz docs lint
 
 demo: .venv/.run
 	$(BIN)/jtmprog $(DEMO)
@@ -37,6 +37,9 @@ lots: .venv/.test
 
 unlike: .venv/.test
 	$(BIN)/python -m tests.unlike.run $(ARGS)
+
+fuzz: .venv/.test
+	$(BIN)/python -m tests.fuzz $(ARGS)
 
 docs: .venv/.run
 	$(BIN)/python -m docs.generate

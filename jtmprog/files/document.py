@@ -19,6 +19,7 @@ from jtmprog.files.text import decode, snake, squash, suggest
 
 Where = tuple[str | int, ...]
 AnyCase = BeforeValidator(lambda value: snake(value) if isinstance(value, str) else value)  # for a `Literal` choice
+_MOST_PROBLEMS = 200  # more would help nobody, and suggesting a name for each is slow
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -74,6 +75,9 @@ class Document:
         """Note an error, to be raised with the others by `finish`."""
         name = ".".join(str(part) for part in where) if quote else ""
         self._problems.append((self.line(where), f"{name}: {message}" if name else message))
+        if len(self._problems) >= _MOST_PROBLEMS:
+            self._problems.append((self.line(where), f"The check stopped after {_MOST_PROBLEMS} errors."))
+            self.finish()
 
     def line(self, where: Where) -> int:
         """Return the line of a place, or of the nearest enclosing place that the file has."""
@@ -218,6 +222,7 @@ def _key(where: Where) -> Where:
 
 
 _QUOTED_OR_NOT = re.compile(r"""((?<![^\s\[{,:：])(?:"(?:[^"\\]|\\.)*"|'[^']*'))|([^"']+|.)""")
+_CODE_FENCE = re.compile(r"```\w*\s*")  # around text that was copied from the manual or a chat
 _PUNCTUATION = str.maketrans({"：": ": ", "，": ", ", "｛": "{", "｝": "}", "＃": " #", "\t": " "})
 
 
@@ -225,6 +230,9 @@ def _normalise_punctuation(text: str) -> str:
     """Replace the tabs and full-width punctuation of editors and input methods. Keep line numbers and quoted text."""
     lines = []
     for line in text.split("\n"):
+        if _CODE_FENCE.fullmatch(line):
+            lines.append("")
+            continue
         body = line.lstrip(" \t\u3000\u00a0")
         indent = line[: len(line) - len(body)].replace("\u3000", "  ").replace("\u00a0", " ").expandtabs(4)
         if not body.isascii() or "\t" in body:

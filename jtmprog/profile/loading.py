@@ -6,7 +6,7 @@ from typing import Any
 from jtmprog.files import units
 from jtmprog.files.disk import SourceFile, shipped
 from jtmprog.files.document import Document
-from jtmprog.files.text import decode, squash, suggest
+from jtmprog.files.text import decode, snake, squash, suggest
 from jtmprog.profile.schema import Fact, ProfileSpec, Rule
 
 FORMAT = 1
@@ -96,7 +96,7 @@ def _check_override(fact: Fact, shipped_fact: Fact, name: str) -> None:
 
 
 def _check_value(typed: str, model: str, name: str) -> None:
-    if name in _CHOICES and typed not in _CHOICES[name]:
+    if name in _CHOICES and snake(typed) not in _CHOICES[name]:
         raise ValueError(f"Choose from {', '.join(_CHOICES[name])}.")
     if model in ("true", "false"):
         units.boolean(typed)

@@ -33,8 +33,8 @@ SHARED_TERMS = {
 class Provenance(Section):
     """Where a fact comes from, and what happens if it is wrong. The default `basis` is the profile's."""
 
-    basis: Basis | None = None
-    if_wrong: IfWrong = "copes"
+    basis: Annotated[Basis, AnyCase] | None = None
+    if_wrong: Annotated[IfWrong, AnyCase] = "copes"
     why: str = ""
     confirm: str = ""  # how to confirm it on a real pack
 
@@ -101,7 +101,7 @@ class FieldSpec(Provenance):
     bias: Formula = "0"
     reciprocal: Boolean = False
     decimals: Integer = 6
-    owner: Owner = "model"
+    owner: Annotated[Owner, AnyCase] = "model"
     when: Formula | None = None  # the field exists only then
     nominal: Formula | None = None  # for a per-pack field on a blank EEPROM, in place of `default`
     starts_as: str = ""  # for one that the chip learns: the field in which an image gives its first value

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict
 
 from jtmprog.files import units
+from jtmprog.files.document import AnyCase
 from jtmprog.files.units import Boolean, Celsius, Integer, MilliampHours, Milliamps, Millivolts, Percent, Seconds
 
 Texts = Annotated[tuple[str, ...], units.OneOrMore]
@@ -29,7 +30,7 @@ class Common(Facts):
     clock: Hertz = 80_000
     typical_capacity: MilliampHours
     typical_cells: Integer
-    byte_order: Literal["big", "little"] = "little"
+    byte_order: Annotated[Literal["big", "little"], AnyCase] = "little"
     text_padding: Integer = 0
     subcommand_register: str = ""
     shown_subcommands: Texts = ()

@@ -55,3 +55,9 @@ def test_endless_bytes_stop_the_line_after_the_scans_before_them(cli, monkeypatc
 def test_a_long_comment_does_not_hold_up_a_station_files_error(comment, tmp_path):
     with pytest.raises(BadInput, match="oops: Unknown name"):
         load_station(write(tmp_path / "x", f"oops: 1\n{STATION}{comment}"))
+
+
+def test_a_file_of_thousands_of_errors_gets_a_short_answer(tmp_path):
+    with pytest.raises(BadInput, match="stopped after 200 errors") as refusal:
+        load_station(write(tmp_path / "x", STATION + "".join(f"\nx{n}: 1" for n in range(5000))))
+    assert len(refusal.value.message.splitlines()) == 201

@@ -47,6 +47,12 @@ def test_a_level_may_be_in_any_case(tmp_path):
     assert "Because. [ours]" in load_golden(JTM, override(tmp_path, "0", "Warning")).warnings
 
 
+def test_an_override_may_be_copied_with_its_code_fence_and_in_any_case(tmp_path):
+    text = "```yaml\nsettings: {byte_order: Little}\nfields: {ot_chg: {basis: Assumed}}\n```\n"
+    profile = load_profile("jtm6002", write(tmp_path / "p.yaml", text))
+    assert (profile.common.byte_order, profile.plain_fields["ot_chg"].basis) == ("little", "assumed")
+
+
 DOUBLING = ", ".join(f"t{n}: t{n + 1} * t{n + 1}" for n in range(40))
 
 

@@ -37,7 +37,7 @@ def test_from_an_error_to_a_sealed_pack(cli):
 
 
 @pytest.mark.parametrize("chip", ["jtm6002", "bq2060a", "jt2002"])
-def test_a_chip_that_is_as_we_guessed_shortens_no_wait(cli, chip):
+def test_a_chip_that_matches_its_profile_shortens_no_wait(cli, chip):
     result = cli("bring-up", "--port", "sim:", "--chip", chip, "-o", "chip.yaml", "--yes", "--json")
     assert result.code == 0 and "differs" not in statuses(result).values()
     assert yaml.safe_load(Path("chip.yaml").read_text(encoding="utf-8")) == {"format": 1, "chip": chip}

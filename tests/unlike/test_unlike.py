@@ -1,4 +1,4 @@
-"""The job on a chip that is not as we guessed. It passes with a right pack, or stops before the seal as an ERROR."""
+"""The job on a chip that differs from its profile. It makes a right pack, or stops before the seal as an ERROR."""
 
 from dataclasses import replace
 from fnmatch import fnmatch
@@ -56,7 +56,7 @@ def unflipped():
                 yield f"{profile.chip}:{name}"
 
 
-def test_every_guess_is_flipped_or_listed_with_its_reason():
+def test_every_assumption_is_flipped_or_listed_with_its_reason():
     facts = list(unflipped())
     assert [fact for fact in facts if not any(fnmatch(fact, each) for each in NOT_FLIPPED)] == []
     assert [each for each in NOT_FLIPPED if not any(fnmatch(fact, each) for fact in facts)] == []
