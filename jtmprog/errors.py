@@ -93,7 +93,7 @@ class StationError(JtmprogError):
 
 
 class PackChanged(StationError):
-    """What the pack holds changed, and the tool did not change it."""
+    """The pack's data changed, and the tool did not change it."""
 
     kind = "pack-changed"
     hint = "Leave one pack on the fixture until it is done, and run again."
@@ -103,7 +103,7 @@ class PackChanged(StationError):
 
 
 class ChipDiffers(StationError):
-    """The chip does not behave as a fact in its profile says, and the job cannot work round that."""
+    """The chip does not behave as a fact in its profile says, and the job cannot adapt to that."""
 
     kind = "chip-differs"
 
@@ -120,7 +120,7 @@ class AdapterError(StationError):
 
 
 class BusError(StationError):
-    """One transaction failed. A write that fails so may or may not have taken effect."""
+    """One bus transaction failed. If it was a write, it may or may not have taken effect."""
 
     kind = "bus"
     hint = "Check that the pack is seated and the contacts are clean, then run again."
@@ -173,7 +173,7 @@ class Refused(JtmprogError):
 
 
 class Unsupported(Refused):
-    """The chip has no such thing."""
+    """The chip or the adapter does not have this feature."""
 
     kind = "unsupported"
 

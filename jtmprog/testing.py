@@ -21,13 +21,14 @@ def _number(value: float | str | None, unit: str) -> float | None:
 
 
 class SimulatedPack:
-    """It holds the image, is calibrated and is not sealed. `options` are those of the `sim:` port."""
+    """A simulated pack that holds an image, is calibrated and is not sealed. `options` are those of `sim:`."""
 
     def __init__(self, golden: Golden | Path | str, **options: Any) -> None:
         self.golden = golden if isinstance(golden, Golden) else api.load_golden(golden)
         self._sim = SimPack(self.golden.profile.chip, self.golden, **{"noise": 0, "resistance": 0, **options})
         self._sim.preset(self.golden)
-        protector, self._sim.battery.protector = self._sim.battery.protector, None
+        protector = self._sim.battery.protector
+        self._sim.battery.protector = None
         with self.open() as pack:
             pack.calibrate()
         self._sim.battery.protector = protector
@@ -36,7 +37,7 @@ class SimulatedPack:
         self.wait(1)
 
     def open(self, **options: Any) -> AbstractContextManager[api.Pack]:
-        """The pack through the ordinary API. `options` are those of `open_pack`."""
+        """Open the pack through the ordinary API. `options` are those of `open_pack`."""
         wired = {"eeprom_port": "sim:"} if self.golden.profile.common.has_eeprom else {}
         return api.open_pack(self._sim, golden=self.golden, **{**wired, **options})
 
@@ -47,7 +48,7 @@ class SimulatedPack:
         current: float | str | None = None,
         temperature: float | str | None = None,
     ) -> None:
-        """Text with a unit, or a number in mV, mA or °C. The gauge sees it once time has passed."""
+        """Set conditions, as text with a unit or in mV, mA or °C. The gauge sees them once time has passed."""
         self._sim.set(
             voltage_mv=_number(voltage, "mV"),
             current_ma=_number(current, "mA"),
@@ -59,12 +60,12 @@ class SimulatedPack:
         self._sim.wait(_number(time, "s") or 0)
 
     def read(self, command: str) -> float | str | None:
-        """A reading as `jtmprog info` names it, in its unit."""
+        """Return a reading, named as in `jtmprog info`, in its unit."""
         with self.open() as pack:
             return raw_read(pack, find_target(pack.profile, command)).value
 
     def flag(self, name: str) -> bool:
-        """A status bit, such as `otc`."""
+        """Return a status bit, such as `otc`."""
         with self.open() as pack:
             bits = {bit: value for reading in pack.info().readings.values() for bit, value in reading.bits.items()}
         if name.lower() not in bits:

@@ -1,4 +1,4 @@
-"""What every command shares: its options, its questions, and its way of ending."""
+"""What every command shares: its options, its prompts, and the handling of its errors and exit code."""
 
 import errno
 import functools
@@ -42,7 +42,8 @@ OperatorName = Annotated[
 
 
 def _option(name: str, kind: Any, metavar: str | None, text: str, *, lasting: bool = True) -> inspect.Parameter:
-    flag, variable = "--" + name.replace("_", "-"), f"JTMPROG_{name.upper()}" if lasting else None
+    flag = "--" + name.replace("_", "-")
+    variable = f"JTMPROG_{name.upper()}" if lasting else None
     option = typer.Option(flag, envvar=variable, metavar=metavar, help=text, show_default=False)
     default = False if kind is bool else None
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option])
@@ -91,21 +92,25 @@ class Run:
         return None
 
     def located(self, path: Path) -> Path:
-        """Outside a checkout, `golden/NAME` is the example that ships with the tool."""
-        if (found := located(path)) != path:
+        """Return the path to read. Outside a checkout, `golden/NAME` is the example that ships with the tool."""
+        found = located(path)
+        if found != path:
             self.out.warn(f"There is no folder golden here, so this is the shipped example {path.name}.")
         return found
 
     def announce(self, *, simulated: bool) -> None:
+        """Put `simulated` in the result, and print the SIMULATED notice if it applies."""
         self.result["simulated"] = simulated
         if simulated:
             self.out.say("SIMULATED: this is not a real pack.", "bold magenta")
 
     def verdict(self, outcome: str, *words: str) -> None:
+        """Print the outcome, marked SIMULATED if it is."""
         marks = ["SIMULATED"] if self.result.get("simulated") else []
         self.out.verdict(outcome, "  ".join(filter(None, (*words, *marks))))
 
     def confirm(self, question: str, yes: bool) -> None:
+        """Ask for a yes at the terminal, unless --yes was given. Anything else raises `Refused`."""
         if yes:
             return
         if not sys.stdin.isatty():

@@ -13,10 +13,14 @@ def _without_flag_types(parameters: list[Any]) -> list[Any]:
 
 
 class PlainHelpCommand(TyperCommand):
+    """A command whose flags show no type in `--help`."""
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_flag_types(super().get_params(ctx))
 
 
 class PlainHelpGroup(TyperGroup):
+    """A group whose flags show no type in `--help`."""
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_flag_types(super().get_params(ctx))

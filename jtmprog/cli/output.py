@@ -1,4 +1,4 @@
-"""Printing: for a person, or with --json one object for a script."""
+"""Prints a command's results: as text for a person, or with --json as one object for a script."""
 
 import codecs
 import errno
@@ -42,7 +42,7 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
 
 
 def survive_any_console() -> None:
-    """A GBK or cp1252 console gets a plainer spelling of what it cannot show. A pipe or a file gets UTF-8."""
+    """Make a GBK or cp1252 console substitute what it cannot show, and send UTF-8 to a pipe or file."""
     codecs.register_error("jtmprog", _plainer)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -72,11 +72,12 @@ def output_error(raised: OSError) -> JtmprogError:
 
 
 def error_json(error: JtmprogError) -> dict[str, str]:
+    """Return an error as `--json` prints it."""
     return {"kind": error.kind, "message": str(error), "pack_state": error.pack_state}
 
 
 def harmless(text: str) -> str:
-    """Text from a scanner, a file or a pack must not reach the terminal as control codes."""
+    """Replace control codes, which must not reach the terminal from a scanner, a file or a pack."""
     return text if text.isprintable() else "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
 
 
@@ -96,7 +97,8 @@ def _value_cells(m: "Measurement") -> list[str]:
 
 
 def _limits(m: "Measurement") -> str:
-    low, high = _amount(m.low, m.unit), _amount(m.high, m.unit)
+    low = _amount(m.low, m.unit)
+    high = _amount(m.high, m.unit)
     if low and high:
         return high if low == high else f"{m.low:g} to {high}"
     if low:
@@ -110,6 +112,8 @@ def _remark(m: "Measurement") -> str:
 
 
 class Output:
+    """One command's output. In JSON mode it prints nothing but the final object."""
+
     def __init__(self, *, json_mode: bool) -> None:
         self.json_mode = json_mode
         self.quiet = False  # stdout carries data, so nothing else may go there
@@ -123,6 +127,7 @@ class Output:
         return Console(markup=False, highlight=False, emoji=False)
 
     def say(self, text: str = "", style: str = "") -> None:
+        """Print a line for a person."""
         if self.json_mode or self.quiet:
             return
         if style and sys.stdout.isatty():
@@ -131,7 +136,7 @@ class Output:
             print(harmless(text), flush=True)
 
     def warn(self, *messages: str, defer: bool = False) -> None:
-        """Each is given once. One that is deferred is shown with the next that is not."""
+        """Print each warning once. A deferred one is printed with the next that is not."""
         self.warnings += [message for message in dict.fromkeys(messages) if message and message not in self.warnings]
         if not defer and not self.json_mode:
             for message in self.warnings[self._warned :]:
@@ -139,7 +144,7 @@ class Output:
             self._warned = len(self.warnings)
 
     def table(self, heading: Sequence[str], rows: Iterable[Sequence[str]], styles: Iterable[str] = ()) -> None:
-        """Plain columns that are never cut short, and that a script can split."""
+        """Print plain columns that are never cut short, and that a script can split."""
         lines = [heading, *rows]
         widths = [max(len(line[column]) for line in lines) for column in range(len(heading))]
         each_style = iter(["bold", *styles])
@@ -148,6 +153,7 @@ class Output:
             self.say(text.rstrip(), next(each_style, ""))
 
     def step(self, step: "Step", *, beginning: bool) -> None:
+        """Print a step as it ends, and on a terminal also as it begins."""
         if not beginning:
             line = f"  {step.name:<16}{_STATUS.get(step.status, step.status):<8}{step.seconds:6.2f} s  {step.detail}"
             self.say(line.rstrip(), "red" if step.status == "failed" else "")
@@ -155,7 +161,7 @@ class Output:
             print(f"  {step.name:<16}...", end="\r", flush=True)
 
     def measurements(self, measurements: "Sequence[Measurement]") -> None:
-        """Errors against a reference have a table of their own."""
+        """Print measurements. Errors against a reference get their own table."""
         errors = [each for each in measurements if each.reference is not None]
         others = [each for each in measurements if each.reference is None]
         for group, cells, heading in (
@@ -167,11 +173,13 @@ class Output:
                 self.table(heading, rows, ("red" if each.passed is False else "" for each in group))
 
     def verdict(self, outcome: str, text: str) -> None:
+        """Print the outcome, on a terminal as a coloured banner."""
         line = f"  {outcome.upper()}  {text}  "
         for each in (" " * len(line), line, " " * len(line)) if sys.stdout.isatty() else (line.strip(),):
             self.say(each, STYLES[outcome])
 
     def succeed(self, result: dict[str, Any]) -> None:
+        """In JSON mode, print the result."""
         if self.json_mode:
             print(json.dumps({"ok": True, **result, "warnings": self.warnings}), flush=True)
 

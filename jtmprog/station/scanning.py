@@ -1,4 +1,4 @@
-"""A barcode as a scanner really sends it, reduced to one spelling, or refused."""
+"""Normalises what a barcode scanner sends, GS1 codes included, and refuses a damaged scan."""
 
 import re
 from dataclasses import dataclass, field
@@ -28,13 +28,16 @@ _NAME_GS = "If the scanner sends another key for GS, name that key as `scanner: 
 
 @dataclass(frozen=True)
 class Scan:
+    """One barcode in its normal spelling, with its GS1 elements if it has any."""
+
     barcode: str  # a GS1 one as its label prints it: (01)...(21)...
     elements: dict[str, str] = field(default_factory=dict)
 
 
 def separator_named(name: str) -> str:
-    """What a scanner sends for GS, from the station file's word for it."""
-    if key := _KEYS.get(name.strip().upper()):
+    """Return what a scanner sends for GS, given the station file's name for it."""
+    key = _KEYS.get(name.strip().upper())
+    if key:
         return key
     if not name.isascii() or not name.isprintable() or not re.search(r"[^0-9A-Za-z ]", name):
         raise ValueError("Give a sign that is in no barcode, such as '~' or '<GS>'; or GS, TAB, SPACE or F1 to F12.")
@@ -42,7 +45,10 @@ def separator_named(name: str) -> str:
 
 
 def read_scan(scanned: str, gs: str = "") -> Scan:
-    """`gs` is what the scanner is known to send for GS. Without it, a code that may have lost its GS is refused."""
+    """Normalise a scan, or raise `BadInput`.
+
+    `gs` is what the scanner is known to send for GS. Without it, a code that may have lost its GS is refused.
+    """
     # `plain` would take these two for white space.
     text = plain(scanned.translate(_INPUT_METHOD).replace(GS, "\ue000").replace("\x1e", "\ue001"))
     text = text.replace("\ue000", GS).replace("\ue001", "\x1e").strip(_FRAME)
@@ -50,11 +56,13 @@ def read_scan(scanned: str, gs: str = "") -> Scan:
         raise _refused(
             f"The scan begins {text[:3]}, so its capitals and small letters are exchanged.", "Caps Lock is on."
         )
-    announced, text = text.startswith(_GS1_PREFIXES), _AIM_PREFIX.sub("", text)
+    announced = text.startswith(_GS1_PREFIXES)
+    text = _AIM_PREFIX.sub("", text)
     if gs and (announced or text.startswith((gs, _ENVELOPE)) or _BEGINS_WITH_GTIN.match(text)):
         text = text.replace(gs, GS)
     text = _unwrapped(text)
-    announced, text = announced or GS in text, text.strip(GS + " ")
+    announced = announced or GS in text
+    text = text.strip(GS + " ")
     _require_characters(text, scanned)
     if re.match(r"\(01\)\d{14}", text) or announced or _has_gtin(text):
         return _read_gs1(text, announced=announced, trust_gs=bool(gs))
@@ -64,7 +72,8 @@ def read_scan(scanned: str, gs: str = "") -> Scan:
 def _unwrapped(text: str) -> str:
     if not text.startswith(_ENVELOPE):
         return text
-    if found := _GS1_ENVELOPE.fullmatch(text):
+    found = _GS1_ENVELOPE.fullmatch(text)
+    if found:
         return found[1]
     raise _refused("This ISO 15434 label is not one whole message of format 05.", "Scan the pack's own barcode.")
 
@@ -79,7 +88,7 @@ def _require_characters(text: str, scanned: str) -> None:
 
 
 def _has_gtin(text: str) -> bool:
-    """Whether it begins as a GS1 code does, with the right check digit."""
+    """Return whether the text begins as a GS1 code does, with the right check digit."""
     found = _BEGINS_WITH_GTIN.match(text)
     if found is None:
         return False
@@ -93,7 +102,8 @@ def _read_gs1(text: str, *, announced: bool, trust_gs: bool) -> Scan:
 
     try:
         message = GS1Message.parse_hri(text) if text.startswith("(") else GS1Message.parse(text)
-        if problem := next((each.gtin_error for each in message.element_strings if each.gtin_error), None):
+        problem = next((each.gtin_error for each in message.element_strings if each.gtin_error), None)
+        if problem:
             raise ParseError(problem)
     except (ParseError, ValueError) as error:
         if text.isalnum() and not announced:  # a plain serial may begin like a GS1 code by chance
@@ -107,13 +117,13 @@ def _read_gs1(text: str, *, announced: bool, trust_gs: bool) -> Scan:
 
 
 def _require_whole(scan: Scan, text: str) -> None:
-    """The parser passes over what it does not understand."""
+    """Refuse a code that was only partly parsed: the parser skips what it does not understand."""
     if re.sub(r"[\x1d()]", "", text) != re.sub("[()]", "", scan.barcode):
         raise _refused(f"Only {scan.barcode} can be read of the GS1 barcode {text!r}.", _NAME_GS)
 
 
 def _require_separate(scan: Scan, text: str) -> None:
-    """Without its GS, an element swallows the next one and still reads as valid."""
+    """Refuse a code that seems to have lost a GS: one element then swallows the next, and still parses."""
     if GS in text or text.startswith("("):
         return
     for number, value in scan.elements.items():

@@ -5,7 +5,7 @@ import time
 from contextlib import ExitStack, contextmanager
 
 from jtmprog import api
-from jtmprog.line.runner import Line
+from jtmprog.line.dispatcher import Line
 from jtmprog.ports import PortSpec
 from jtmprog.records.ledger import open_ledger
 from jtmprog.sim.adapters.emulation import emulated

@@ -12,8 +12,8 @@ from jtmprog.cli.screen.words import LONGEST_ADVICE, WORDS, Words
 from jtmprog.error_kinds import Advice
 from jtmprog.errors import JtmprogError, PackFailed
 from jtmprog.job.step_lists import FINAL_TEST, PROGRAM
+from jtmprog.line.dispatcher import Line
 from jtmprog.line.results import Result
-from jtmprog.line.runner import Line
 from jtmprog.ports import PortSpec
 from jtmprog.records.ledger import open_ledger
 from jtmprog.station.config import StationSpec

@@ -12,7 +12,7 @@ from jtmprog import api
 from jtmprog.cli.screen.keyboard import Keyboard
 from jtmprog.errors import BadInput, StationError
 from jtmprog.gauges.chips import DRIVERS
-from jtmprog.line.runner import Line
+from jtmprog.line.dispatcher import Line
 from jtmprog.ports import PortSpec
 from jtmprog.profile import load_profile
 from jtmprog.records import model

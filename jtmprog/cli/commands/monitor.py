@@ -1,4 +1,4 @@
-"""`monitor`."""
+"""The `monitor` command: print a pack's readings at intervals, and log them to a CSV file."""
 
 import csv
 import itertools
@@ -39,7 +39,8 @@ def monitor(
 ) -> None:
     """Show readings as they change."""
 
-    seconds, to_stdout = _interval(interval), str(csv_path) == "-"
+    seconds = _interval(interval)
+    to_stdout = str(csv_path) == "-"
     if run.out.json_mode and (count is None or to_stdout):
         raise BadInput("--json prints one object at the end, so it needs --count, and --csv needs a file.")
     if csv_path and not to_stdout:
@@ -66,7 +67,7 @@ def _opened(path: Path, stack: ExitStack) -> TextIO:
 
 
 def _pace(pack: Pack, count: int | None, seconds: float) -> float:
-    """Time costs nothing on a simulated pack, which would otherwise scroll past unread."""
+    """Return the real pause between rows. A simulated pack takes no real time, and would scroll past unread."""
     return seconds if count is None and not isinstance(pack.port.clock, SystemClock) else 0
 
 

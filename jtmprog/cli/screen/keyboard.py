@@ -1,7 +1,7 @@
-"""From keys and their times to whole entries. A scanner is a keyboard that ends each code with CR, LF or Tab.
+"""Assembles timed keystrokes, or piped input, into whole scans and typed answers.
 
-A scanner and a person share that keyboard, and only timing tells them apart. Keys are judged a burst at a time: all
-that came with no gap of `QUIET` between them.
+A scanner is a keyboard that ends each code with CR, LF or Tab. Only timing tells it from a person. Keys are judged one
+burst at a time: all that came with no gap of `QUIET` between them.
 """
 
 import re
@@ -20,7 +20,8 @@ _STALL = 0.5  # after this long, what follows may be the rest of the code or ano
 _KNOCK = 0.1  # the same, after a single key
 _FORGOTTEN = 5.0  # the same, for what is typed by hand
 _LONGEST = 1024
-_CTRL_C, _CTRL_D = b"\x03", b"\x04"
+_CTRL_C = b"\x03"
+_CTRL_D = b"\x04"
 _BACKSPACES = (b"\b", b"\x7f")
 _SUFFIXES = b"\x00\x03\x04"
 _OPENINGS = (b"\x02", b"[)>")  # of codes that end in the bytes of Ctrl-C and Ctrl-D
@@ -29,6 +30,8 @@ _SPECIAL_KEYS = re.compile(rb"(?:\x1b(?:[\[O][0-9;]*[A-Za-z~])?)+")
 
 @dataclass(frozen=True)
 class KeyboardEntry:
+    """One scan or typed line."""
+
     text: str
     when: float
     by_hand: bool = False
@@ -74,14 +77,18 @@ class PipedInput:
         self.ended = True
 
     def take(self, now: float) -> list[KeyboardEntry]:
-        entries, self._entries = self._entries, []
+        entries = self._entries
+        self._entries = []
         return entries
 
 
 class Keyboard:
+    """A terminal's keystrokes, from a scanner and a person, split into entries by their timing."""
+
     def __init__(self, is_label: Callable[[str], bool] = lambda _text: False, endings: bytes = b"\r\n\t") -> None:
         self.ended = False
-        self._is_label, self._endings = is_label, endings
+        self._is_label = is_label
+        self._endings = endings
         self._burst: list[tuple[int, float]] = []
         self._pending: list[tuple[int, float]] = []  # since the last ending
         self._entries: list[KeyboardEntry] = []
@@ -100,43 +107,46 @@ class Keyboard:
         self._end(when)
 
     def take(self, now: float) -> list[KeyboardEntry]:
-        """Raises `KeyboardInterrupt` once a person has pressed Ctrl-C."""
+        """Return the finished entries. Raise `KeyboardInterrupt` once a person has pressed Ctrl-C."""
         self._settle(now)
         if self._interrupted:
             raise KeyboardInterrupt
-        entries, self._entries = self._entries, []
+        entries = self._entries
+        self._entries = []
         return entries
 
     def _end(self, when: float) -> None:
         if self._pending:
             self._entries.append(KeyboardEntry(self.typed, when, broken=True))
-        self._pending, self.ended = [], True
+        self._pending = []
+        self.ended = True
 
     def _settle(self, now: float) -> None:
         if self._burst and now - self._burst[-1][1] >= QUIET:
-            burst, self._burst = self._burst, []
-            if not self._obey(bytes(key for key, _ in burst), burst[0][1]):
+            burst = self._burst
+            self._burst = []
+            if not self._handle_control_key(bytes(key for key, _ in burst), burst[0][1]):
                 self._entries += self._joined(self._split(burst))
 
-    def _obey(self, keys: bytes, when: float) -> bool:
-        """A control key on its own is a person's. Among other keys it is a scanner's."""
+    def _handle_control_key(self, keys: bytes, when: float) -> bool:
+        """Act on a lone control key, and return whether it was one. Among other keys it is a scanner's."""
         if not keys.strip(_CTRL_C) and not self._awaits_suffix(when):
             self._interrupted = True
         elif not keys.strip(_CTRL_D) and not self._pending:
             self._end(when)
         elif all(bytes([key]) in _BACKSPACES for key in keys):
             for _ in keys:
-                self._rub_out()
+                self._backspace()
         else:
             return not self._pending and bool(_SPECIAL_KEYS.fullmatch(keys))  # an arrow or the like, in no code
         return True
 
     def _awaits_suffix(self, when: float) -> bool:
-        """Whether a framed code has stalled just short of its end."""
+        """Return whether a framed code has stalled just short of its end."""
         keys = bytes(key for key, _ in self._pending)
         return keys.startswith(_OPENINGS) and _CTRL_C not in keys and when - self._pending[-1][1] < _FORGOTTEN
 
-    def _rub_out(self) -> None:
+    def _backspace(self) -> None:
         while self._pending and self._pending.pop()[0] & 0xC0 == 0x80:  # the later bytes of a UTF-8 character
             pass
 
@@ -155,16 +165,17 @@ class Keyboard:
         return entries
 
     def _finish(self, when: float) -> KeyboardEntry:
-        text, times = self.typed, [at for key, at in self._pending if key & 0xC0 != 0x80]
+        text = self.typed
+        times = [at for key, at in self._pending if key & 0xC0 != 0x80]
         self._pending = []
         gaps = [later - earlier for earlier, later in pairwise(times)]
-        by_hand = not _is_a_scanners([*gaps, when - times[-1]]) if times else False
+        by_hand = not _has_scanner_pace([*gaps, when - times[-1]]) if times else False
         if by_hand:
             return KeyboardEntry(text, when, by_hand=True, broken=max(gaps, default=0) > _FORGOTTEN)
         return KeyboardEntry(text, when, broken=bool(gaps) and (max(gaps) > _STALL or gaps[0] > _KNOCK))
 
     def _joined(self, entries: list[KeyboardEntry]) -> list[KeyboardEntry]:
-        """Nobody scans two packs in one burst, so those are the lines or fields of one code."""
+        """Join the entries of one burst. Nobody scans two packs that fast, so they are parts of one code."""
         joined: list[KeyboardEntry] = []
         for entry in entries:
             last = joined[-1] if joined else None
@@ -175,8 +186,8 @@ class Keyboard:
         return joined
 
 
-def _is_a_scanners(gaps: list[float]) -> bool:
-    """Most of it came at a scanner's pace, or a longer run did than fingers manage."""
+def _has_scanner_pace(gaps: list[float]) -> bool:
+    """Return whether most keys came at a scanner's pace, or more in a row than a person could manage."""
     run = 0
     for gap in gaps:
         run = run + 1 if gap < _SCANNER_PACE else 0

@@ -16,8 +16,8 @@ from jtmprog.cli.output import harmless
 from jtmprog.cli.screen.tiles import as_row, as_tile, content_of, wrapped
 from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
 from jtmprog.error_kinds import Advice
+from jtmprog.line.dispatcher import Line
 from jtmprog.line.results import Tile
-from jtmprog.line.runner import Line
 
 _NARROWEST = 24
 _HEADING_ROWS = 2

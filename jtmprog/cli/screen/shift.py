@@ -1,4 +1,4 @@
-"""One shift of `line run`: on the operator's screen, or from a pipe with a line of output for each pack."""
+"""The main loop of `line run`: feeds scans to the line, and shows results on the screen or as lines of text."""
 
 import json
 import queue
@@ -17,8 +17,8 @@ from jtmprog.cli.screen.questions import OperatorAt, Questions
 from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
 from jtmprog.errors import BadInput, Interrupted, PackFailed
 from jtmprog.golden import Golden
+from jtmprog.line.dispatcher import Line
 from jtmprog.line.results import Result
-from jtmprog.line.runner import Line
 from jtmprog.ports import PortSpec
 from jtmprog.station.station import Station
 
@@ -26,12 +26,14 @@ _FRAME = 0.1
 _NOTICE_LASTS = 20.0  # or until the next scan
 
 # A pipe is read only as fast as its scans are worked on, so that an endless one cannot fill the memory.
-_MOST_CHUNKS, _MOST_WAITING_SCANS = 1024, 1000
+_MOST_CHUNKS = 1024
+_MOST_WAITING_SCANS = 1000
 
 Heard = queue.Queue[tuple[bytes | None, float]]  # None is the end of the input
 
 
 def is_on_screen(run: Run) -> bool:
+    """Return whether the operator's full screen can be shown."""
     return terminal.has_terminal() and sys.stdout.isatty() and not run.out.json_mode
 
 
@@ -43,6 +45,7 @@ def _warnings_of(result: Result) -> list[str]:
 
 
 def result_json(result: Result, simulated: bool) -> dict[str, Any]:
+    """Return one pack's result as `--json` prints it."""
     attempt = result.attempt
     found: dict[str, Any] = {
         "ok": result.outcome == "pass",
@@ -60,7 +63,7 @@ def result_json(result: Result, simulated: bool) -> dict[str, Any]:
 
 
 def _listen(heard: Heard) -> None:
-    """In a thread of its own, so that drawing the screen does not spoil the keys' times."""
+    """Timestamp the input in a separate thread, so that drawing the screen does not distort the keys' timing."""
     with suppress(OSError):
         for chunk in terminal.chunks():
             heard.put((chunk, time.monotonic()))
@@ -68,7 +71,7 @@ def _listen(heard: Heard) -> None:
 
 
 def _entries(heard: Heard, keys: Keyboard | PipedInput) -> list[KeyboardEntry]:
-    """Those that are whole after a short wait."""
+    """Wait briefly for input, and return the entries that are complete."""
     wait = QUIET / 2
     while True:
         now = time.monotonic()
@@ -86,17 +89,24 @@ def _entries(heard: Heard, keys: Keyboard | PipedInput) -> list[KeyboardEntry]:
 
 
 class Shift:
+    """The input and output of one `line run`, and its exit code so far."""
+
     def __init__(self, run: Run, words: Words) -> None:
-        self._run, self._words = run, words
+        self._run = run
+        self._words = words
         self.on_screen = is_on_screen(run)
         self.questions = Questions(words, self.notify)
         self.exit_code = 0
         self.simulated = False
-        self._notice, self._noticed = "", 0.0
+        self._notice = ""
+        self._noticed = 0.0
         self._bell = False
 
     def notify(self, text: str) -> None:
-        self._notice, self._noticed, self._bell = text, time.monotonic(), True
+        """Show a notice, with a bell."""
+        self._notice = text
+        self._noticed = time.monotonic()
+        self._bell = True
         if not self.on_screen:
             print(harmless(text), file=sys.stderr, flush=True)
 
@@ -104,6 +114,7 @@ class Shift:
         self.notify(self._words(kind, subject))
 
     def on_result(self, result: Result) -> None:
+        """Show a result, and update the exit code."""
         if result.outcome == "fail":
             self.exit_code = PackFailed.exit_code
         elif result.error and not self.exit_code:
@@ -129,7 +140,8 @@ class Shift:
             self.notify(f"{result.fixture}: {' '.join(result.error.warnings)}")
 
     def _line_for(self, result: Result) -> str:
-        error, words = result.error, self._words
+        error = result.error
+        words = self._words
         parts = [*dict.fromkeys((Words("en")(result.outcome), words(result.outcome))), result.barcode]
         if result.fixture:
             parts.append(f"[{result.fixture}]")
@@ -141,6 +153,7 @@ class Shift:
         return "  ".join(filter(None, parts)).replace("\n", " ")
 
     def work(self, line: Line) -> None:
+        """Feed the input to the line until it ends."""
         endings = b"\r\n" if line.station.spec.scanner.gs == "\t" else b"\r\n\t"
         heard = Heard(_MOST_CHUNKS)
         with ExitStack() as stack:
@@ -182,7 +195,7 @@ class Shift:
             line.scan(entry.text, entry.when)
 
     def _warn(self, warnings: list[str]) -> None:
-        """With --json, stdout has only the packs' objects, and what is no one pack's would be lost."""
+        """Print the line's own warnings. With --json they go to stderr, since stdout has only the packs' objects."""
         out = self._run.out
         if not out.json_mode:
             out.warn(*warnings)
@@ -195,7 +208,8 @@ class Shift:
     def _open_screen(self, line: Line, keys: Keyboard | PipedInput, stack: ExitStack) -> Callable[[], None]:
         from jtmprog.cli.screen.layout import Screen  # rich is slow to load, and a pipe has no use for it
 
-        console, screen = self._run.out.console, Screen(line, self._words)
+        console = self._run.out.console
+        screen = Screen(line, self._words)
         show = stack.enter_context(screen.shown_on(console))
         drawn = 0.0
 
@@ -213,6 +227,7 @@ class Shift:
         return draw
 
     def sum_up(self, line: Line) -> None:
+        """Print the unfinished business and the shift's counters."""
         for fixture in line.fixtures.values():
             result = fixture.tile.result
             if self.on_screen and result and result.error:  # the screen is gone, and the pack is still on its fixture
@@ -227,7 +242,8 @@ def _left_undone(line: Line) -> list[str]:
     found = [f"{barcode} has passed at more than one station." for barcode in ledger.duplicates]
     if ledger.backlog:
         found.append(f"{ledger.backlog} record(s) are yet to be forwarded. {ledger.outage}".rstrip())
-    if left := [scan.barcode for fixture in line.fixtures.values() for scan in fixture.waiting]:
+    left = [scan.barcode for fixture in line.fixtures.values() for scan in fixture.waiting]
+    if left:
         found.append(f"{len(left)} scan(s) were not worked on, such as {left[0]}.")
     return found
 
@@ -235,7 +251,7 @@ def _left_undone(line: Line) -> list[str]:
 def work_shift(
     run: Run, golden: Golden, station: Station, ports: PortSpec, records: str | None, operator: str, *, rework: bool
 ) -> int:
-    """Returns the exit code."""
+    """Run the line until its input ends or it is stopped, and return the exit code."""
     shift = Shift(run, Words(station.spec.language))
     with station.ledger(records) as ledger:
         line = Line(

@@ -1,4 +1,4 @@
-"""A station at work: scans go in, each is sent to its fixture, and results come out."""
+"""The `Line` class: starts a worker for each fixture, and sends each scan to the right one."""
 
 import datetime
 import time
@@ -35,6 +35,7 @@ class Line(LineContext):
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        """Open every fixture and start its worker. Stop them all afterwards."""
         self.station.approve(self.golden, self.golden.profile)
         self.ledger.check_clock()
         with ExitStack() as stack:
@@ -54,10 +55,11 @@ class Line(LineContext):
 
     @property
     def simulated(self) -> bool:
+        """Whether any fixture's pack is simulated."""
         return any(fixture.simulated for fixture in self.fixtures.values())
 
     def warnings(self) -> list[str]:
-        """Those that hold now, apart from the ledger's outage and duplicates."""
+        """Return the warnings that apply now, apart from the ledger's outage and duplicates."""
         found = [*self.ledger.notices, *self.instruments.due_warnings(datetime.date.today())]
         if self.station.outbox:
             found += self.station.outbox.warnings
@@ -78,11 +80,11 @@ class Line(LineContext):
                 fixture.thread.join(30)
 
     def drained(self) -> bool:
-        """Whether every scan has been dealt with, but for those of a fixture that hangs."""
+        """Return whether every scan has been dealt with, apart from those of a fixture that hangs."""
         return all(fixture.idle or fixture.gave_up() for fixture in self.fixtures.values())
 
     def is_label(self, text: str) -> bool:
-        """Whether a scan is a word to the line, and not a pack's barcode."""
+        """Return whether a scan is a fixture's label or RESUME, and not a pack's barcode."""
         try:
             word = read_scan(text).barcode.upper()
         except BadInput:
@@ -90,6 +92,7 @@ class Line(LineContext):
         return word == RESUME or word in self._labelled
 
     def scan(self, text: str, when: float) -> None:
+        """Act on one scan: a fixture's label, RESUME, or a pack's barcode. `when` is its monotonic time."""
         if not plain(text):
             return
         try:
@@ -133,9 +136,10 @@ class Line(LineContext):
         self.selected = self._only
 
     def refuse(self, text: str, error: JtmprogError) -> None:
-        """A scan that reaches no fixture may be of a pack that is on any of them.
+        """Report a scan that reached no fixture.
 
-        It may also have been another fixture's label, so the one that was chosen is chosen no longer.
+        Its pack may be on any fixture, so every PASS is taken off the screen. It may also have been another fixture's
+        label, so the selection is cleared.
         """
         with self.lock:
             for fixture in self.fixtures.values():
