@@ -44,7 +44,7 @@ class Event(NamedTuple):
     route: Route = Route()
     error_kind: str = ""
     pack_state: PackState = PackState.UNTOUCHED
-    reopened: bool = False  # it was a rework, or it found the pack sealed
+    reopened: bool = False  # it was a rework, or it may have found the pack sealed
     failed_checks: frozenset[str] = frozenset()  # the steps and measurements that a later pass must repeat
     passed_checks: frozenset[str] = frozenset()
     seen: frozenset[str] | None = None  # the ids of the records that its station knew of, if that was recorded
@@ -65,8 +65,8 @@ def event_of(attempt: Attempt) -> Event:
     if attempt.outcome in (None, "running"):
         outcome, error_kind, pack_state = "aborted", "unfinished", PackState.UNKNOWN
     if outcome == "pass" and any(warning.startswith(_PASSED_WHILE_OPEN) for warning in attempt.warnings):
-        outcome, error_kind = "fail", "not-sealed"
-    found_sealed = any(step.name == "unlock" and step.detail == "found sealed" for step in attempt.steps)
+        # It also gave the warning for a sealed bq2060A on HDQ16, so for that chip the test proves nothing either way.
+        outcome, error_kind = "error" if attempt.chip == "bq2060a" else "fail", "not-sealed"
     return Event(
         id=attempt.id,
         kind=_kind_of(attempt.job),
@@ -78,7 +78,7 @@ def event_of(attempt: Attempt) -> Event:
         route=route_of(attempt),
         error_kind=error_kind,
         pack_state=pack_state,
-        reopened=attempt.rework or found_sealed,
+        reopened=attempt.rework or _may_have_unsealed(attempt, pack_state),
         failed_checks=_failed_checks(attempt) if outcome == "fail" else frozenset(),
         passed_checks=_passed_checks(attempt) if outcome == "pass" else frozenset(),
         seen=None if attempt.seen is None else frozenset(attempt.seen),
@@ -92,6 +92,12 @@ def _kind_of(job: str) -> Kind:
     """A job that only a later release knows counts for nothing."""
     others: dict[str, Kind] = {"protect": "protect", "hold": "hold", "release": "release", "change": "change"}
     return STAGE_OF_JOB.get(job) or others.get(job, "measure")
+
+
+def _may_have_unsealed(attempt: Attempt, pack_state: PackState) -> bool:
+    """A run that stopped before it had noted the seal is in doubt, unless it left the pack untouched."""
+    found = [step.detail for step in attempt.steps if step.name == "unlock" and step.status == "passed"]
+    return "found sealed" in found if found else pack_state != PackState.UNTOUCHED
 
 
 def _failed_checks(attempt: Attempt) -> frozenset[str]:

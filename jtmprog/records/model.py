@@ -96,6 +96,7 @@ class Attempt:
     seen: list[str] | None = None
     stages: list[Stage] = field(default_factory=lambda: ["pack"])  # the stages that the image requires
     rest_seconds: float = 0.0  # the rest that it requires before the final test
+    simulated_rest: float = 0.0  # the seconds that a simulated pack had waited in all
     components: dict[str, list[str]] = field(default_factory=dict)  # the scanned codes, by component name
     reason: str = ""  # a person's reason for a hold, a release or a rework
     releases: list[str] = field(default_factory=list)  # the ids of the holds and `unsafe` failures that it lifts

@@ -1,5 +1,6 @@
 import json
 import re
+import signal
 import socket
 import sys
 import threading
@@ -10,6 +11,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from jtmprog import api, interrupt
+from jtmprog.records.ledger import Ledger
 from jtmprog.sim.pack import SimPack
 from jtmprog.station import outbox
 from jtmprog.station.config import Hook
@@ -166,3 +168,23 @@ def test_the_label_example_keeps_a_barcode_as_text(program, tmp_path):
     ]
     assert fields == [f"MA,{barcode}", barcode, "SIMULATED"]
     assert label.count("^XZ") == 1 and "~" not in label and "^BQ" in label
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_the_after_hook_gets_a_record_whose_last_save_was_interrupted(program, tmp_path, monkeypatch, killed):
+    save = Ledger.save
+
+    def interrupted(self, attempt):
+        save(self, attempt)
+        if attempt.outcome and killed:
+            raise SystemError("the process dies here")
+        if attempt.outcome:
+            signal.raise_signal(signal.SIGINT)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Ledger, "save", interrupted)
+        patch.delenv("JTMPROG_DEBUG")
+        assert program(after=python(KEEP)).code == (3 if killed else 130)
+    assert (tmp_path / "heard.jsonl").exists() != killed
+    program(serial="P2", after=python(KEEP))
+    assert sorted((each["barcode"], each["outcome"]) for each in heard(tmp_path)) == [("P1", "pass"), ("P2", "pass")]
