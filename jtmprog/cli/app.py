@@ -1,4 +1,4 @@
-"""The tree of commands. A command's file is imported only when it is used, so that `--help` loads almost nothing."""
+"""The tree of commands. A command's file is imported only when it is used, so that `--help` starts quickly."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -84,7 +84,7 @@ _ENTRIES = {entry.name: entry for entries in COMMANDS.values() for entry in entr
 
 
 class _Lazy(PlainHelpGroup):
-    """It lists stand-ins that have only a summary, and loads the one that is asked for."""
+    """The top group. It lists placeholders that have only a summary, and loads the command that is asked for."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
@@ -149,7 +149,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
         hint = f"See `{context.command_path if context else 'jtmprog'} --help`."
-        if message := error.format_message():
+        message = error.format_message()
+        if message:
             usage = BadInput(message.rstrip(".?") + ".", kind="usage", hint=hint)
             Output(json_mode="--json" in arguments).fail(usage, {}, show_state=False)
         return BadInput.exit_code
@@ -157,7 +158,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
 
 def every_command() -> dict[str, Any]:
-    """Each command by its full name, such as `df read`. This loads them all."""
+    """Load every command, and return them by full name, such as `df read`."""
     found: dict[str, Any] = {}
     for name, entry in _ENTRIES.items():
         loaded = entry.load()

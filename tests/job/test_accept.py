@@ -9,6 +9,7 @@ import pytest
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sampler import Observation
 from jtmprog.job.acceptance.failures import rejection
+from jtmprog.reports.wording import readable_name
 from jtmprog.job.acceptance.limits import judge_pack
 from jtmprog.measure import Measurement
 from jtmprog.sim.bench.station import simulated_bench
@@ -117,7 +118,7 @@ def test_each_check_is_in_the_output_the_record_and_the_report(cli, tmp_path):
     for name, (low, high) in limits.items():
         assert (kept[name]["low"], kept[name]["high"], kept[name]["passed"]) == (low, high, True), name
         assert re.search(rf"^{name} .*{high or 'no'}.* ok", shown, re.MULTILINE), name
-        assert name in report
+        assert readable_name(name) in report
     assert re.fullmatch(r"by the meter, after [\d.]+ s at -2000 mA", kept["resistance"]["note"])
     assert kept["resistance"]["note"] in shown
 
