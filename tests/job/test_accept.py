@@ -9,9 +9,9 @@ import pytest
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sampler import Observation
 from jtmprog.job.acceptance.failures import rejection
-from jtmprog.reports.wording import readable_name
 from jtmprog.job.acceptance.limits import judge_pack
 from jtmprog.measure import Measurement
+from jtmprog.reports.wording import readable_name
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.station.config import StationSpec
 from tests.job.rig import BQ, JT, JTM, LFP, NIMH, Seat, example, failed, measured, path_of, port_of, station
