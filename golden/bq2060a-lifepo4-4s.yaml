@@ -74,7 +74,7 @@ identity:   # takes LOT-4711 and KX2611-004417; make it take your own labels and
     manufacture_date: "{date}"
 
 shipping:   # the pack finishes its VFC calibration off the fixture, then goes to sleep
-  remaining_capacity: 1800 mAh   # 30 %, the most that may fly. It must be what the cells really hold
+  remaining_capacity: 1800 mAh   # what you charge the cells to: their flat curve does not show it
   storage_mode: true
   vfc_calibration: chip
 

@@ -3,7 +3,7 @@
 format: 1
 chip: bq2060a
 name: notebook-4s-4400
-revision: B
+revision: C
 chemistry: li-ion
 
 fields:
@@ -74,7 +74,7 @@ identity:   # takes LOT-4711 and KX2611-004417; make it take your own labels and
     manufacture_date: "{date}"
 
 shipping:   # the pack finishes its VFC calibration off the fixture, then goes to sleep
-  remaining_capacity: 1320 mAh   # 30 %, the most that may fly. It must be what the cells really hold
+  remaining_capacity: measured   # from the rest voltage. For air freight, add `charge: {max: 30 %}` to `accept`
   storage_mode: true
   vfc_calibration: chip
 

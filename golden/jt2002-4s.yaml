@@ -3,7 +3,7 @@
 format: 1
 chip: jt2002
 name: notebook-4s-3600
-revision: B
+revision: C
 chemistry: li-ion
 
 fields:
@@ -38,6 +38,6 @@ identity:   # takes LOT-4711 and KX2611-004417; make it take your own labels and
     serial_number: "{serial}"
     manufacture_date: "{date}"
 
-shipping: {remaining_capacity: 900 mAh, sleep: true}   # 30 % of the full capacity, the most that may fly
+shipping: {sleep: true}   # a bare module has no cells whose charge it could be told
 
 seal: true

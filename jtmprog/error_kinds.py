@@ -221,6 +221,7 @@ KINDS = {
     "replaced": ErrorKind((4,), Advice.OLD_LABEL, "The pack with this barcode was relabelled"),
     "stage-not-passed": ErrorKind((4,), Advice.SEND_BACK, "An earlier stage has not passed"),
     "not-due": ErrorKind((4,), Advice.REST, "The rest before the final test is not over"),
+    "no-rest-voltage": ErrorKind((4,), Advice.ENGINEER, "There is no earlier rest voltage to compare with here"),
     "cannot-tell": ErrorKind((4,), Advice.NETWORK, "The pack's history is in a central database that is out of reach"),
     "not-swapped": ErrorKind((4,), Advice.SWAP, "The last pack is still on the fixture"),
     "paused": ErrorKind((4,), Advice.RESUME, "The fixture waits for `RESUME`"),

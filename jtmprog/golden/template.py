@@ -180,6 +180,8 @@ def _accept(made: Draft) -> dict[str, Any]:
 def _shipping(made: Draft) -> dict[str, Any]:
     offered = made.profile.common.shipping
     shipping: dict[str, Any] = {}
-    if "remaining_capacity" in offered:
-        shipping["remaining_capacity"] = units.show(made.values.number("design_capacity") * 3 // 10, "mAh")
+    # A chip that is calibrated as a bare board has no cells to measure, until the image is given `stages`.
+    has_cells = not made.profile.common.calibrates_together
+    if "remaining_capacity" in offered and has_cells and not made.chemistry.has_flat_curve:
+        shipping["remaining_capacity"] = "measured"
     return shipping | {state: True for state in ("hibernate", "storage_mode", "sleep") if state in offered}

@@ -59,7 +59,7 @@ def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> Disposition | N
             attempt.serial = earlier.serial
 
     refusal = entry.status_refusal(barcode, found, rework=policy.rework)
-    refusal = refusal or entry.route_refusal(barcode, found, stage, model.utc_now())
+    refusal = refusal or entry.route_refusal(barcode, found, stage, _now(attempt, history.tests, found))
     if refusal and not policy.fresh_pack:
         raise _allowing_for_outage(refusal, ledger.outage)
     if refusal:
@@ -72,6 +72,13 @@ def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> Disposition | N
         serial = "" if attempt.serial is None else f" This pack gets its serial, {attempt.serial}."
         attempt.warnings.append(repeat.message + serial)
     return found
+
+
+def _now(attempt: Attempt, earlier: list[Attempt], found: Disposition) -> datetime.datetime:
+    """Return the time by which a rest is judged. What a simulated pack has waited since its pack stage counts."""
+    made = found.passes.get("pack")
+    waited_then = sum(each.simulated_rest for each in earlier if made and each.id == made.id)
+    return model.utc_now() + datetime.timedelta(seconds=max(attempt.simulated_rest - waited_then, 0))
 
 
 def _allowing_for_outage(refusal: Refused, outage: str) -> Refused:

@@ -44,6 +44,7 @@ def _admit(job: Job, step_list: StepList) -> None:
     attempt = job.attempt
     keys = job.port.link.keys
     attempt.simulated = job.port.simulated
+    attempt.simulated_rest = job.pack.simulated_rest
     attempt.rework = job.policy.rework
     attempt.key_fingerprint = keys.fingerprint if keys else ""
     if job.scan or not step_list.barcode_optional:
@@ -53,6 +54,8 @@ def _admit(job: Job, step_list: StepList) -> None:
     attempt.signer = ready.signer
     job.warn(*ready.warnings)
     job.disposition = admit(attempt, job.ledger, job.policy)
+    for step in step_list.steps:
+        step.admit(job)
     job.fixture.station.before(attempt)
 
 

@@ -44,6 +44,7 @@ class JobStep:
     run: Action
     applies: Callable[[Job], object]  # a step that does not apply is left out of the record
     preflight: Callable[[JobSetup], None]  # refuses a set-up on which the step could never pass
+    admit: Callable[[Job], None]  # refuses, by its records, a pack on which the step could not pass now
     saves_first: bool  # it changes the pack, so the record goes to disk before it begins
     completes_writing: bool  # once it has passed, the pack is `written`
 
@@ -53,11 +54,12 @@ def step(
     *,
     when: Callable[[Job], object] = lambda _job: True,
     preflight: Callable[[JobSetup], None] = lambda _setup: None,
+    admit: Callable[[Job], None] = lambda _job: None,
     saves_first: bool = False,
     completes_writing: bool = False,
 ) -> Callable[[Action], JobStep]:
     """Turn a function of the `Job` into a `JobStep`."""
-    return lambda run: JobStep(name, run, when, preflight, saves_first, completes_writing)
+    return lambda run: JobStep(name, run, when, preflight, admit, saves_first, completes_writing)
 
 
 @dataclass(frozen=True)

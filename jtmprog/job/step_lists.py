@@ -14,6 +14,7 @@ from jtmprog.job.steps.reset import reset
 from jtmprog.job.steps.screen import screen
 from jtmprog.job.steps.seal import seal
 from jtmprog.job.steps.seal_check import check_seal
+from jtmprog.job.steps.self_discharge import final_rest_voltage, first_rest_voltage, self_discharge
 from jtmprog.job.steps.ship import ship, vfc_calibration
 from jtmprog.job.steps.unlock import unlock
 from jtmprog.job.steps.verify import verify, verify_finished
@@ -28,10 +29,12 @@ PROGRAM = StepList(
         read_pack,
         assign_identity,
         screen,
+        first_rest_voltage,
         assign_keys,
         check_calibration,
         write,
         screen,  # again, for a gauge that gave no readings until it had its image
+        first_rest_voltage,
         calibrate,
         reset,
         verify,
@@ -48,9 +51,11 @@ FINAL_TEST = StepList(
         check_identity,
         check_provenance,  # before the screen: another product's limits could condemn good cells as unsafe
         screen,
+        final_rest_voltage,
         verify_finished,
         accept_finished,
         check_seal,
+        self_discharge,
     ),
     finish=(ship,),
     barcode_optional=True,

@@ -44,6 +44,11 @@ class Backend:
         """Return the full name of each open adapter."""
         return [each.url for each in self._connections.values()]
 
+    @property
+    def simulated_rest(self) -> float:
+        """The seconds that a simulated pack has waited in all, which no wall clock has seen."""
+        return 0
+
     def today(self) -> datetime.date:
         return datetime.date.today()
 

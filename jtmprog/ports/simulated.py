@@ -46,6 +46,10 @@ class SimulatedBackend(Backend):
     def engine(self) -> SingleWire | None:
         return self._engine or super().engine
 
+    @property
+    def simulated_rest(self) -> float:
+        return self.pack.waited
+
     def _plug_in(self, model: str) -> None:
         from jtmprog.sim.adapters.emulation import emulated  # imports every adapter's library
 

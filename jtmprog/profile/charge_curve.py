@@ -8,6 +8,7 @@ from jtmprog.profile.values import Values
 
 _CURVE_FIELDS = ("voc25", "voc50", "voc75")
 _PERCENTS = (0, 7, 25, 50, 75, 100)  # at the chemistry's `empty`, `low`, three `voc` points and `charge`
+_LEAST_UNCERTAINTY = 5  # points. Near empty, real cells differ by this much in the shape of their curves
 _CURVE_CELSIUS = 25  # the temperature at which a curve is taken to hold
 
 
@@ -40,7 +41,9 @@ class ChargeCurve:
         if celsius is not None:
             error_mv += chemistry.shift_per_kelvin * abs(celsius - _CURVE_CELSIUS)
         middle = self.percent(cell_mv)
-        return max(self.percent(cell_mv + error_mv) - middle, middle - self.percent(cell_mv - error_mv))
+        above = self.percent(cell_mv + error_mv) - middle
+        below = middle - self.percent(cell_mv - error_mv)
+        return max(above, below, _LEAST_UNCERTAINTY)
 
 
 def charge_curve(values: Values) -> ChargeCurve:

@@ -86,6 +86,11 @@ class Pack:
         return link.i2c is not None or link.wire is not None
 
     @property
+    def simulated_rest(self) -> float:
+        """The seconds that a simulated pack has waited in all; 0 for a real one."""
+        return self.port.backend.simulated_rest
+
+    @property
     def today(self) -> datetime.date:
         """Today's date, or that of the trace that is being replayed."""
         return self.port.backend.today()

@@ -16,7 +16,8 @@ FOLDERS = {"new": GOLDEN, "released": RELEASED}
 
 
 def path_of(name, age="new"):
-    return FOLDERS[age] / f"{name}.yaml"
+    """`age` is a key of `FOLDERS`, or a release's version."""
+    return FOLDERS.get(age, RELEASED.parents[2] / age / "files/golden") / f"{name}.yaml"
 
 
 def example(name, age="new", **sections):

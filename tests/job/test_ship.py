@@ -59,7 +59,7 @@ def test_programming_a_finished_pack_again_leaves_it_asleep():
 
 @pytest.mark.parametrize(("name", "charge"), [(BQ, 1320), (JT, 900)])
 def test_the_pack_leaves_with_the_charge_that_the_image_states(name, charge):
-    assert Seat(example(name)).finished().status["remaining_mah"] == pytest.approx(charge, abs=2)
+    assert Seat(example(name, "0.2.0")).finished().status["remaining_mah"] == pytest.approx(charge, abs=2)
 
 
 def test_a_pack_that_failed_is_not_put_to_sleep():

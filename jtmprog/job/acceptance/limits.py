@@ -4,10 +4,12 @@ from jtmprog.gauges.sampler import Observation
 from jtmprog.golden import Golden
 from jtmprog.golden.sections import AcceptPlan, ResistanceWindow, TemperatureWindow, VoltageWindow
 from jtmprog.job.acceptance import cell_voltages
+from jtmprog.job.acceptance.charge import judge_charge
 from jtmprog.measure import Measurement
 
 _METER_SHARE = 0.003  # between a good meter and a calibrated gauge, read moments apart
 _ROOM_C = 5  # between a pack and the thermometer beside it
+_CELL_LIMIT_UNITS = {"cell_voltage": "mV", "imbalance": "mV", "resistance": "mΩ", "temperature": "°C", "charge": "%"}
 
 Window = VoltageWindow | ResistanceWindow | TemperatureWindow | None
 
@@ -23,22 +25,26 @@ def _judged(
 
 
 def judge_pack(golden: Golden, rest: Observation) -> list[Measurement]:
-    """Return the checks of a pack at rest: its cells, its temperature, and its gauge against the meters."""
-    return [*_cells(golden, rest), *_temperature(golden, rest), *_against_meters(golden, rest)]
+    """Return the checks of a pack at rest: its cells, charge and temperature, and its gauge against the meters."""
+    return [
+        *_cells(golden, rest),
+        *judge_charge(golden, rest),
+        *_temperature(golden, rest),
+        *_against_meters(golden, rest),
+    ]
 
 
 def judge_board(golden: Golden, seen: Observation) -> list[Measurement]:
     """Return the checks of a bare board. Its cells and thermistor are the bench's, so only the gauge is judged."""
-    units = {"cell_voltage": "mV", "imbalance": "mV", "resistance": "mΩ", "temperature": "°C"}
     note = "a bare board; judge it at the final test"
-    unjudged = [Measurement(name, None, units[name], note=note) for name in cell_limit_names(golden)]
+    unjudged = [Measurement(name, None, _CELL_LIMIT_UNITS[name], note=note) for name in cell_limit_names(golden)]
     return [*_voltage_against_meter(golden, seen), *judge_flags(seen), *unjudged]
 
 
 def cell_limit_names(golden: Golden) -> list[str]:
     """Return the names of the image's limits that need a pack with its cells on."""
     accept = golden.plan.accept or AcceptPlan()
-    return [name for name in ("cell_voltage", "imbalance", "resistance", "temperature") if getattr(accept, name)]
+    return [name for name in _CELL_LIMIT_UNITS if getattr(accept, name)]
 
 
 def judge_supply(golden: Golden, seen: Observation) -> list[Measurement]:

@@ -1,8 +1,9 @@
 """The `seal` step: run the shipping sequence and seal the pack, or check the seal at the final test."""
 
-from jtmprog.errors import PackFailed, Refused, Unsupported
+from jtmprog.errors import BadInput, PackFailed, Refused, Unsupported
 from jtmprog.gauges.abilities import Keyed, Shippable
 from jtmprog.gauges.gauge import Access
+from jtmprog.job.acceptance.charge import shipping_plan, stated_charge_warning
 from jtmprog.job.job import Job
 from jtmprog.job.step import JobSetup, StepResult, step
 
@@ -24,6 +25,12 @@ def _check_setup(setup: JobSetup) -> None:
             kind="loses-power",
             hint="Leave `vfc_calibration` to the station that has the finished pack.",
         )
+    if plan.shipping and plan.shipping.remaining_capacity == "measured" and setup.fixture.has_bare_board:
+        raise BadInput(
+            "The image ships the measured charge, and this fixture is for a bare board, which has no cells.",
+            kind="bench",
+            hint="Give the image `stages`, so that the pack stage seals the pack once its cells are on.",
+        )
 
 
 @step("seal", when=lambda job: job.plan.seal or job.plan.shipping, preflight=_check_setup, saves_first=True)
@@ -34,7 +41,7 @@ def seal(job: Job) -> StepResult | str:
     job.shipped = plan.shipping is not None and gauge.access() != Access.SEALED
     _warn(job)
     if plan.shipping and job.shipped and isinstance(gauge, Shippable):
-        gauge.ship(plan.shipping, seal=plan.seal)
+        gauge.ship(shipping_plan(job.golden, job.attempt.measurements), seal=plan.seal)
     elif plan.seal:
         gauge.seal()
     return "confirmed" if plan.seal else StepResult("skipped", "the image leaves the pack open")
@@ -47,6 +54,9 @@ def _warn(job: Job) -> None:
             job.warn(f"Sealing with the factory's {factory} key(s), which anyone can look up. Give --keys.")
     if job.plan.shipping and not job.shipped:
         job.warn("The pack was already sealed, so its shipping sequence was not run, nor checked.")
+    wrong_charge = stated_charge_warning(job.golden, job.attempt.measurements)
+    if wrong_charge:
+        job.warn(wrong_charge)
 
 
 @step("seal", when=lambda job: job.plan.seal)

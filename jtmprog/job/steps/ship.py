@@ -1,6 +1,7 @@
 """The `ship` and `vfc_calibration` steps: leave the pack in its state for storage."""
 
 from jtmprog.gauges.abilities import Shippable
+from jtmprog.job.acceptance.charge import shipping_plan
 from jtmprog.job.job import Job
 from jtmprog.job.step import StepResult, step
 
@@ -8,8 +9,8 @@ from jtmprog.job.step import StepResult, step
 @step("ship", when=lambda job: job.plan.shipping and job.plan.shipping.wants_silence)
 def ship(job: Job) -> str:
     """Put the pack to sleep. Any bus traffic after this would wake it."""
-    assert job.plan.shipping and isinstance(job.gauge, Shippable)
-    return job.gauge.put_to_sleep(job.plan.shipping)
+    assert isinstance(job.gauge, Shippable)
+    return job.gauge.put_to_sleep(shipping_plan(job.golden, job.attempt.measurements))
 
 
 def _has_started_vfc(job: Job) -> bool:
