@@ -47,7 +47,8 @@ def test_a_stack_with_no_taps_is_judged_by_its_mean_and_says_so(tmp_path, record
 def test_the_loads_of_earlier_final_tests_are_allowed_for(tmp_path, records):
     seat = rested(limited(tmp_path, BQ), records, days=5)
     for _ in range(4):
-        assert abs(measured(seat.accept(records=records))["self_discharge_1"].value) < 0.12
+        found = measured(seat.accept(records=records))
+        assert abs(found["self_discharge_1"].value) < found["self_discharge_uncertainty"].value / 2
         seat.pack.wait(60)
 
 
