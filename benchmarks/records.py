@@ -82,7 +82,7 @@ def fill(url, template, count):
     with engine.begin() as connection:
         if sa.inspect(connection).get_table_names():
             sys.exit("The database must be empty.")
-        migrations.STEPS[0](connection)
+        migrations.apply_version(connection, 1)
         while batch := [row for _, row in zip(range(2000), source, strict=False)]:
             connection.execute(schema.attempts.insert(), batch)
     engine.dispose()

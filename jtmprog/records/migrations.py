@@ -42,7 +42,8 @@ _GRANTS = """SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::tex
     FROM pg_class, aclexplode(relacl) WHERE oid = 'attempts'::regclass AND privilege_type IN ('SELECT', 'INSERT')"""
 
 
-def _apply(connection: sa.Connection, version: int) -> None:
+def apply_version(connection: sa.Connection, version: int) -> None:
+    """Add the tables, triggers and rights of one schema version."""
     schema.metadata.create_all(connection, _TABLES[version], checkfirst=version == 1)
     if version == 1:
         connection.execute(meta.insert().values(schema_version=1))
@@ -96,7 +97,7 @@ def migrate(connection: sa.Connection, found: int) -> None:
     """Upgrade a database from the version that it has to the current one."""
     versions = range(found + 1, VERSION + 1)
     for version in versions:
-        _apply(connection, version)
+        apply_version(connection, version)
     schema.add_new(connection, migrations, [{"version": version} for version in versions])
 
 

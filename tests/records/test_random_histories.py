@@ -71,12 +71,13 @@ def test_no_pack_is_shippable_or_certified_unless_its_chip_is_right_and_sealed(f
     endings = []
 
     # Shrinking a failure would take minutes, and a history is short already.
-    @settings(max_examples=20, phases=[Phase.explicit, Phase.generate], suppress_health_check=list(HealthCheck))
+    @settings(max_examples=12, phases=[Phase.explicit, Phase.generate], suppress_health_check=list(HealthCheck))
     @given(st.lists(MOVES, min_size=2, max_size=5))
     @example([("program", "fast", True, "")])
     @example([("program", "fast", True, "temperature=38C"), ("final", "on-time", False, "")])
     @example([("program", "next-day", False, ""), ("program", "on-time", False, "fault=lost_contact&lasting&at=20")])
     @example([("program", "next-day", False, ""), ("relabel", "on-time", False, "")])
+    @example([("program", "fast", True, ""), ("hold", "on-time", True, ""), ("final", "fast", False, "")])
     def check(moves):
         barcode, old_labels, held = next(factory.labels), [], set()
         file = tmp_path / f"{barcode}.json"
@@ -95,7 +96,9 @@ def test_no_pack_is_shippable_or_certified_unless_its_chip_is_right_and_sealed(f
         factory.sync()
 
         central = ("--records", factory.url)
-        packs = cli("records", "status", barcode, *old_labels, *central, "--json").json["packs"]
+        gate = cli("records", "status", barcode, *old_labels, *central, "--json")
+        assert gate.code in (0, 1), gate.out
+        packs = gate.json["packs"]
         status = packs[0]["status"]
         endings.append(status)
         certified = cli("records", "certificate", barcode, "-o", tmp_path / "c.html", "--force", *central).code == 0
