@@ -230,7 +230,7 @@ KINDS = {
     "bad-signature": ErrorKind((4,), Advice.UNSIGNED, "The signature does not match the file"),
     "no-password": ErrorKind((4,), Advice.SET_UP, "A signing key needs its password"),
     "wrong-password": ErrorKind((4,), Advice.SET_UP, "A signing key's password is wrong"),
-    "not-passed": ErrorKind((4,), Advice.ENGINEER, "No certificate: the pack may not ship"),
+    "not-passed": ErrorKind((1, 4), Advice.ENGINEER, "The pack may not ship, and gets no certificate"),
     "refused": ErrorKind((4,), Advice.TECHNICIAN, "Any other refusal"),
     "interrupted": ErrorKind((130,), Advice.RESCAN, "Ctrl-C or SIGTERM", outcome="aborted"),
 }
