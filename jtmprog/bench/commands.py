@@ -42,7 +42,7 @@ _PLACEHOLDERS = {
 def fill(lines: Sequence[str], **values: float | str) -> list[str]:
     """Replace the placeholders in command lines with these values."""
     rounded = {name: value if isinstance(value, str) else round(value, 6) for name, value in values.items()}
-    return [line.format(**_PLACEHOLDERS | rounded) for line in lines]
+    return [line.format_map(_PLACEHOLDERS | rounded) if "{" in line else line for line in lines]
 
 
 def check_lines(lines: Sequence[str]) -> None:

@@ -89,6 +89,8 @@ class Meters(Section):
     @classmethod
     def _known_value(cls, data: Any, info: Any) -> Any:
         if isinstance(data, str) and (snake(data)[:1].isdigit() or snake(data) == "fixed"):
+            if info.field_name == "ac_resistance":
+                raise ValueError("A known value would pass every pack. Name a battery tester, or write prompt.")
             return {"use": "fixed", "value": float(units.quantity(data, unit_of(info.field_name)))}
         if isinstance(data, dict) and ("value" in data or data.get("use") == "fixed"):
             raise ValueError("Write a known value on its own, with its unit: `temperature: 25 °C`.")

@@ -11,7 +11,7 @@ from jtmprog.bench.config import BenchSpec, InstrumentConnection, SourceSpec
 from jtmprog.bench.fixture_outputs import FixtureOutputs
 from jtmprog.bench.manual import FixedMeter, FixedSource, PromptMeter, PromptSource
 from jtmprog.bench.meter import ScpiMeter
-from jtmprog.bench.protocol import Meter, Operator, PulseSource, Source, can_answer
+from jtmprog.bench.protocol import Meter, Operator, PulseSource, Source, can_answer, expect_questions
 from jtmprog.bench.source import ScpiSource, run_all
 from jtmprog.bench.station_instruments import Instruments
 from jtmprog.bench.stimuli import NO_CURRENT, levels_by_role, split_by_role
@@ -184,6 +184,8 @@ class InstrumentBench:
         if kind == "prompt" and not can_answer(self._operator):
             hint = "Name an instrument or a known value in a station file, or run at a terminal."
             raise _bench_error(f"There is no {what}, and nobody to ask.", hint)
+        if kind == "prompt":
+            expect_questions(self._operator)
         return kind
 
     def _meter(self, quantity: Quantity) -> Meter:

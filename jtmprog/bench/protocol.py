@@ -61,7 +61,8 @@ class PulseSource(Protocol):
 class Operator(Protocol):
     """The person who types readings and sets sources by hand. Only the command line has one.
 
-    It may have a `can_answer` attribute, which is false while there is no input to read.
+    Two members are optional: `can_answer`, which is false if there is no input to read, and `expect_questions()`,
+    which is called before a job that will ask something, and raises an error if the input has ended.
     """
 
     def ask(self, question: str, read: Callable[[str], T]) -> T:
@@ -71,6 +72,11 @@ class Operator(Protocol):
         """Show an instruction, and return once it has been carried out."""
 
     def tell(self, message: str) -> None: ...
+
+
+def expect_questions(operator: Operator | None) -> None:
+    """Tell the operator that questions will come, so that one who could not answer refuses the job now."""
+    getattr(operator, "expect_questions", lambda: None)()
 
 
 def can_answer(operator: Operator | None) -> bool:

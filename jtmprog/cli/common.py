@@ -15,7 +15,7 @@ import typer
 
 from jtmprog.cli.help import PlainHelpCommand
 from jtmprog.cli.output import Output, flush_output, output_error
-from jtmprog.cli.stdin import stdin_may_answer
+from jtmprog.cli.stdin import stdin_exists, stdin_has_ended
 from jtmprog.errors import BadInput, JtmprogError, PackState, Refused, as_error
 from jtmprog.files.disk import located, read_input, write_output
 from jtmprog.files.key_redaction import hide_keys
@@ -125,18 +125,31 @@ def _answer(prompt: str) -> str:
     PIPED_LINE.check(len(line), "The answer", "Give one answer on each line.")
     if not line:
         print(file=sys.stderr)
-        hint = "Give --ref, or name instruments in a station file."
-        raise Refused("There is nobody to answer.", kind="not-confirmed", hint=hint)
+        raise _nobody_to_answer()
     return line.strip()
+
+
+def _nobody_to_answer() -> Refused:
+    hint = "Give --ref, or name instruments in a station file."
+    return Refused("There is nobody to answer.", kind="not-confirmed", hint=hint)
 
 
 class Terminal:
     """Whoever runs the command, as the bench's operator. Questions go to stderr, so that --json stays clean."""
 
-    @functools.cached_property
+    @property
     def can_answer(self) -> bool:
         """Whether stdin is a terminal, or a pipe or file that may hold answers."""
-        return stdin_may_answer()
+        return stdin_exists()
+
+    @functools.cached_property
+    def _ended_before_first_question(self) -> bool:
+        return stdin_has_ended()
+
+    def expect_questions(self) -> None:
+        """Refuse now, before the pack is touched, if the input has already ended with no answer in it."""
+        if self._ended_before_first_question:
+            raise _nobody_to_answer()
 
     def ask(self, question: str, read: Callable[[str], T]) -> T:
         while True:

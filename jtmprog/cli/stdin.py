@@ -4,34 +4,35 @@ import os
 import select
 import stat
 import sys
+from contextlib import suppress
 
 
-def stdin_may_answer() -> bool:
-    """Return False if stdin is closed or at its end. Call it before the first read, and it consumes nothing.
-
-    A pipe that is still open counts as able to answer, since its writer may be waiting to see the question.
-    """
-    if sys.stdin is None or sys.stdin.closed:
-        return False
-    if sys.stdin.isatty():
-        return True
+def stdin_exists() -> bool:
+    """Return whether stdin is a terminal, a pipe or a file with content. A closed one or the null device is not."""
     try:
+        status = os.fstat(sys.stdin.fileno())
+    except (OSError, ValueError, AttributeError):
+        return sys.stdin is not None and not sys.stdin.closed
+    return sys.stdin.isatty() or stat.S_ISFIFO(status.st_mode) or status.st_size > 0
+
+
+def stdin_has_ended() -> bool:
+    """Return whether an existing stdin is at its end. Call it before the first read, and it consumes nothing.
+
+    A pipe that is empty but still open has not ended: its writer may be waiting to see the question.
+    """
+    if sys.stdin.isatty():
+        return False
+    with suppress(OSError):  # a stream in memory has no descriptor
         descriptor = sys.stdin.fileno()
-    except (OSError, AttributeError):
-        return _stream_has_data()
-    status = os.fstat(descriptor)
-    if stat.S_ISFIFO(status.st_mode) or stat.S_ISSOCK(status.st_mode):
-        return not _pipe_has_ended(descriptor)
-    return status.st_size > 0 and _stream_has_data()
-
-
-def _stream_has_data() -> bool:
+        if stat.S_ISFIFO(os.fstat(descriptor).st_mode):
+            return _pipe_has_ended(descriptor)
     if not sys.stdin.seekable():
-        return True
+        return False
     position = sys.stdin.tell()
     end = sys.stdin.seek(0, os.SEEK_END)
     sys.stdin.seek(position)
-    return position < end
+    return position >= end
 
 
 def _pipe_has_ended(descriptor: int) -> bool:

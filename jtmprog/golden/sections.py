@@ -224,6 +224,7 @@ class AcceptPlan(Section):
     cell_voltage: VoltageWindow | None = None
     imbalance: VoltageWindow | None = None
     resistance: ResistanceWindow | None = None
+    ac_resistance: ResistanceWindow | None = None  # at 1 kHz, by a battery tester
     load: Milliamps | None = None  # the pulse for `resistance`, where calibration gives none
     temperature: TemperatureWindow | None = None
     charge: ChargeWindow | None = None

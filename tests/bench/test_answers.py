@@ -13,7 +13,7 @@ from jtmprog.bench.config import InstrumentSpec, MeterSpec
 from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.manual import PromptMeter
 from jtmprog.bench.meter import ScpiMeter
-from jtmprog.cli.stdin import stdin_may_answer
+from jtmprog.cli.stdin import stdin_exists, stdin_has_ended
 from jtmprog.clock import VirtualClock
 from jtmprog.errors import InstrumentError
 from jtmprog.sim.bench.models import emulate
@@ -219,7 +219,7 @@ def test_a_pipe_can_answer_unless_it_has_ended_empty(monkeypatch, piped, still_o
         if not still_open:
             writer.close()
         monkeypatch.setattr("sys.stdin", stdin)
-        assert stdin_may_answer() == verdict
+        assert stdin_exists() and stdin_has_ended() != verdict
         writer.close()
         assert stdin.read() == piped
 
@@ -228,4 +228,4 @@ def test_a_job_that_needs_a_typed_reading_is_refused_untouched_when_stdin_is_emp
     pack = ftdi.use("bq2060a", BQ_LI)
     pack.disguised = True
     result = ftdi("program", BQ_LI, "--serial", "LOT-4711", "--json", stdin="")
-    assert result.kind == (2, "bench") and result.json["error"]["pack_state"] == "untouched"
+    assert result.kind == (4, "not-confirmed") and result.json["error"]["pack_state"] == "untouched"

@@ -15,6 +15,7 @@ from jtmprog.clock import VirtualClock
 from jtmprog.errors import BadInput, InstrumentError
 from jtmprog.measure import Stimulus
 from jtmprog.sim.bench.device import UNDEFINED
+from jtmprog.sim.bench.ideal import truth
 from jtmprog.sim.bench.models import EMULATIONS, emulate
 from jtmprog.sim.bench.scpi import in_process, serving, sim_instrument
 from jtmprog.sim.pack import SimPack
@@ -151,8 +152,45 @@ def scanner_bench(pack, serve, folder):
 def test_the_manuals_scanner_bench(ftdi, cli, serve, tmp_path):
     devices, options = scanner_bench(ftdi.use("jtm6002", JTM), serve, tmp_path)
     record = record_of(cli, ftdi("program", JTM, "--serial", "LOT-4711", *options))
-    assert record["instruments"]["load source"] == devices["load"].identity
+    assert record["instruments"]["ac_resistance meter"] == devices["tester"].identity
+    found = {each["name"]: each for each in record["measurements"]}
+    ac, dc = found["ac_resistance"], found["resistance"]
+    assert ac["value"] == pytest.approx(truth(ftdi.pack.battery, "ac_resistance"), abs=0.01)
+    assert ac["high"] is None and ac["value"] < dc["value"] - 5
     assert_unharmed(devices)
+
+
+def limiting_ac_resistance(folder, milliohms):
+    return write(
+        folder / "image.yaml", f"{JTM.read_text('utf-8')}\naccept: {{ac_resistance: {{max: {milliohms} mohm}}}}"
+    )
+
+
+@pytest.mark.parametrize(("margin", "code"), [(0.02, 0), (-0.02, 1)])
+def test_an_image_limits_the_1_khz_resistance(ftdi, serve, tmp_path, margin, code):
+    _, options = scanner_bench(ftdi.use("jtm6002", JTM), serve, tmp_path)
+    image = limiting_ac_resistance(tmp_path, round(truth(ftdi.pack.battery, "ac_resistance") + margin, 2))
+    result = ftdi("program", image, "--serial", "LOT-4711", *options)
+    assert result.code == code and (not code or "ac_resistance is" in result.json["error"]["message"])
+
+
+def test_a_limit_on_the_1_khz_resistance_needs_a_tester(ftdi, serve, tmp_path):
+    _, options = scanner_bench(ftdi.use("jtm6002", JTM), serve, tmp_path)
+    station = json.loads(options[1].read_text())
+    del station["fixtures"][1]["meters"]["ac_resistance"]
+    write(options[1], json.dumps(station))
+    result = ftdi("program", limiting_ac_resistance(tmp_path, 90), "--serial", "LOT-4711", *options)
+    assert result.kind == (2, "bench") and "no ac_resistance meter" in result.json["error"]["message"]
+    station["fixtures"][1]["meters"]["ac_resistance"] = "40 mohm"
+    with pytest.raises(BadInput, match="would pass every pack"):
+        load_station(write(options[1], json.dumps(station)))
+
+
+def test_a_simulated_run_with_a_1_khz_limit_is_replayed(cli, tmp_path):
+    image, trace = limiting_ac_resistance(tmp_path, 1), tmp_path / "run.jsonl"
+    logged = cli("program", image, "--port", "sim:", "--serial", "LOT-4711", "--trace", trace, "--json")
+    replayed = cli("program", image, "--port", f"replay:{trace}", "--serial", "LOT-4711", "--json")
+    assert logged.kind == (1, "not-accepted") and replayed.json["error"] == logged.json["error"]
 
 
 def test_every_model_has_an_emulation_evidence_and_a_row_in_the_manual():

@@ -9,7 +9,14 @@ from jtmprog.measure import Measurement
 
 _METER_SHARE = 0.003  # between a good meter and a calibrated gauge, read moments apart
 _ROOM_C = 5  # between a pack and the thermometer beside it
-_CELL_LIMIT_UNITS = {"cell_voltage": "mV", "imbalance": "mV", "resistance": "mΩ", "temperature": "°C", "charge": "%"}
+_CELL_LIMIT_UNITS = {
+    "cell_voltage": "mV",
+    "imbalance": "mV",
+    "resistance": "mΩ",
+    "ac_resistance": "mΩ",
+    "temperature": "°C",
+    "charge": "%",
+}
 
 Window = VoltageWindow | ResistanceWindow | TemperatureWindow | None
 

@@ -9,6 +9,7 @@ from jtmprog.gauges.sampler import Observation
 from jtmprog.golden.rules import pulse_current
 from jtmprog.golden.sections import AcceptPlan
 from jtmprog.job.acceptance import cell_voltages, limits
+from jtmprog.job.acceptance.ac_resistance import ac_resistance_needs, judge_ac_resistance
 from jtmprog.job.acceptance.failures import image_not_loaded, rejection
 from jtmprog.job.job import Job
 from jtmprog.job.step import JobSetup, StepResult, step
@@ -26,6 +27,7 @@ def _check_bench(setup: JobSetup) -> None:
     plan = golden.plan.accept or AcceptPlan()
     if plan.imbalance and not cell_voltages.gauge_tells_cells_apart(golden):
         _require_tap_meters(setup)
+    setup.needs += ac_resistance_needs(golden, setup.bench)
     pulsed = any(each.current_ma and not each.taps_mv for each in setup.needs.stimuli)
     if plan.resistance and not pulsed:
         setup.needs += Needs((REST, Stimulus(current_ma=pulse_current(golden.profile, golden.plan, golden.values))))
@@ -98,6 +100,7 @@ def _judge_board(job: Job, seen: Observation) -> list[Measurement]:
 def _judge_pack(job: Job, rest: Observation, earlier: list[Measurement]) -> list[Measurement]:
     """Judge the pack at rest, and then under load. No load is put on a pack that has already failed."""
     found = earlier + _note_unmeasured_reference(job, rest, limits.judge_pack(job.golden, rest))
+    found += judge_ac_resistance(job.golden, job.sampler.bench)
     load = job.sampler.load
     passed_so_far = all(each.passed is not False for each in found + limits.judge_flags(rest))
     if load is None and job.accept.resistance and passed_so_far:
