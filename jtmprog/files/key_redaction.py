@@ -6,6 +6,8 @@ in the file is hidden wherever a message repeats it, whole or in part.
 
 import re
 
+from jtmprog.errors import BadInput
+
 HIDDEN = "(hidden)"
 
 _HEX = "[0-9a-f]"
@@ -28,9 +30,10 @@ _DIGIT = re.compile(r"0[xX]|([0-9A-Za-z])")
 _SHORTEST_PIECE = 6  # digits. A shorter piece of a long key is as likely to be an ordinary number
 
 
-def has_key_line(text: str) -> bool:
-    """Return whether a line has a key's name and then hex digits. A bare key cannot be told from a barcode."""
-    return _KEY_LINE.search(text) is not None
+def refuse_key_lines(piped: str) -> None:
+    """Raise `BadInput` if a piped line has a key's name and then hex digits. A bare key looks like any barcode."""
+    if _KEY_LINE.search(piped):
+        raise BadInput("The input looks like a key file, so it is not read.", hint="Give one scan on each line.")
 
 
 def hide_keys(message: str, file_text: str, source: str = "") -> str:

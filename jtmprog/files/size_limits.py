@@ -49,6 +49,7 @@ TRACE_FILE = SizeLimit("A trace to replay", 100 * _MB, "bytes")
 TRACE_LINES = SizeLimit("A trace to replay", 1_000_000, "lines")
 TRACE_LINE = SizeLimit("One line of a trace", 100_000, "bytes")
 BARCODE = SizeLimit("A barcode", 128, "characters")
+STATUS_SCANS = SizeLimit("Scans piped into `records status`", 1_000_000, "lines")
 PIPED_LINE = SizeLimit("One line of piped scans or answers", 100_000, "bytes")
 
 

@@ -61,3 +61,10 @@ def test_a_file_of_thousands_of_errors_gets_a_short_answer(tmp_path):
     with pytest.raises(BadInput, match="stopped after 200 errors") as refusal:
         load_station(write(tmp_path / "x", STATION + "".join(f"\nx{n}: 1" for n in range(5000))))
     assert len(refusal.value.message.splitlines()) == 201
+
+
+def test_the_scans_for_a_status_are_limited(cli, monkeypatch):
+    monkeypatch.setattr("jtmprog.cli.commands.records_status.STATUS_SCANS", SizeLimit("", 2, "lines"))
+    cli("program", JTM, "--port", "sim:", "--serial", "A-1")
+    assert cli("records", "status", stdin="A-1\n" * 2).code == 0
+    assert "limit of 2 lines" in cli("records", "status", stdin="A-1\n" * 3).err

@@ -8,8 +8,9 @@ import shutil
 import pytest
 
 from jtmprog.cli.app import every_command
+from jtmprog.cli.screen.keyboard import PipedInput
 from jtmprog.errors import BadInput
-from jtmprog.files.key_redaction import has_key_line, hide_keys
+from jtmprog.files.key_redaction import hide_keys
 from jtmprog.golden import load_golden
 from jtmprog.profile import load_profile
 from jtmprog.station.config import load_station
@@ -87,12 +88,15 @@ def test_the_library_shows_no_key_either(tmp_path, load, layout):
 def test_a_key_file_is_not_taken_for_scans(cli, layout):
     result = cli("line", "run", JTM, "--port", "sim:", stdin=layout)
     assert result.code == 2 and "looks like a key file" in result.out
-    assert_no_key(result.out + result.err)
+    status = cli("records", "status", stdin=layout)
+    assert status.code == 2 and "looks like a key file" in status.err
+    assert_no_key(result.out + result.err + status.out + status.err)
 
 
-@pytest.mark.parametrize("barcode", ["MASTER-20260101", "AUTH12345678", "KEY 12345678", "12345678"])
-def test_a_barcode_is_not_taken_for_a_key(barcode):
-    assert not has_key_line(barcode)
+def test_a_barcode_is_not_taken_for_a_key():
+    keys = PipedInput()
+    keys.feed(b"MASTER-20260101\nAUTH12345678\nKEY 12345678\n12345678\n", 0)
+    assert len(keys.take(0)) == 4
 
 
 def test_a_part_of_a_key_is_hidden_and_an_images_own_numbers_are_not():

@@ -19,6 +19,8 @@ from jtmprog.cli.commands.records_options import (
 )
 from jtmprog.cli.common import Run, command
 from jtmprog.errors import BadInput, PackFailed, StoreError
+from jtmprog.files.key_redaction import refuse_key_lines
+from jtmprog.files.size_limits import PIPED_LINE, STATUS_SCANS
 from jtmprog.records import history, holds
 from jtmprog.records.database import Database
 from jtmprog.records.ledger import Ledger
@@ -35,7 +37,6 @@ Barcodes = Annotated[list[str] | None, typer.Argument(metavar="[BARCODE]...", sh
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is recorded.")]
 Person = Annotated[str, typer.Option("--operator", metavar="NAME", help="Who decides. It is recorded.")]
 
-_LONGEST_LINE = 1000
 _MOST_NAMED = 5
 
 
@@ -96,9 +97,10 @@ def _scans_from_stdin() -> Iterator[list[str]]:
     if sys.stdin is None:
         return
     scans = []
-    for line in iter(lambda: sys.stdin.readline(_LONGEST_LINE), ""):
-        if len(line) == _LONGEST_LINE and not line.endswith("\n"):
-            raise BadInput(f"A line of the input has over {_LONGEST_LINE} characters, so it is not a barcode.")
+    for number, line in enumerate(iter(lambda: sys.stdin.readline(PIPED_LINE.most + 1), ""), 1):
+        PIPED_LINE.check(len(line), "A line of the input", "Give one scan on each line.")
+        STATUS_SCANS.check(number, "The input", "Split the list.")
+        refuse_key_lines(line)
         scan = line.strip().lstrip("\ufeff")
         if scan and sys.stdin.isatty():
             yield [scan]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from jtmprog.errors import BadInput
-from jtmprog.files.key_redaction import has_key_line
+from jtmprog.files.key_redaction import refuse_key_lines
 from jtmprog.files.size_limits import PIPED_LINE
 
 QUIET = 0.05
@@ -61,9 +61,11 @@ class PipedInput:
         if self.ended:
             return
         data = self._pending + chunk
-        if has_key_line(_text(data)):
+        try:
+            refuse_key_lines(_text(data))
+        except BadInput:
             self.ended = True
-            raise BadInput("The input looks like a key file, so it is not read.", hint="Give a key file with --keys.")
+            raise
         *whole, self._pending = self._ending.split(data)
         self._entries += [
             KeyboardEntry(_text(each[:_LONGEST]), when) for each in whole if each.strip(_SUFFIXES + b"\x1a")
