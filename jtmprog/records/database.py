@@ -143,8 +143,7 @@ class Database(ABC):
 
     def standings(self, selection: Selection) -> dict[str, Standing]:
         """Return the status of each pack that has a selected attempt, by folded barcode, from its whole history."""
-        packs = standings.of_packs(self, self._conditions(selection), simulated=bool(selection.simulated))
-        return {pack.folded: pack.standing for pack in packs}
+        return standings.of_packs(self, self._conditions(selection), simulated=bool(selection.simulated)).of_pack
 
     def barcodes(self, selection: Selection) -> list[str]:
         """Return the barcodes that have a selected attempt."""
@@ -209,9 +208,10 @@ class Database(ABC):
         every = numbered.where(*conditions).subquery()
         marks = sa.select(every.c.position).where((every.c.number - 1) % _SUMMARY_PAGE == 0)
         starts = sorted({row.position for row in self.rows(marks)})
-        query = (
-            sa.select(*(summaries.c[name] for name in columns)).where(*conditions).order_by(position, summaries.c.id)
-        )
+        query = sa.select(*(summaries.c[name] for name in columns)).where(*conditions).order_by(position)
+        # In SQLite a position is a row id, so there are no ties, and a second key would only slow the query.
+        if self._engine.dialect.name != "sqlite":
+            query = query.order_by(summaries.c.id)
         for start, end in pairwise([*starts, _LAST]):
             yield self.rows(query.where(position >= start, position < end))
 

@@ -1,7 +1,7 @@
 """Applies the disposition to many packs at once, from the index alone, for reports and the `--status` filter."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Hashable, Iterator
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -25,36 +25,58 @@ class Standing(NamedTuple):
     next_stage: Stage | None
 
 
-class PackStanding(NamedTuple):
-    """One pack's standing, and the ids of its attempts that a later programming has superseded."""
+class Standings(NamedTuple):
+    """By folded barcode: each pack's standing, and the ids of the attempts that a later programming superseded."""
+
+    of_pack: dict[str, Standing]
+    superseded: dict[str, list[str]]
+
+
+class _Test(NamedTuple):
+    """The columns of `events` that the disposition needs."""
 
     folded: str
-    standing: Standing
-    superseded: Sequence[str]
+    shape: int
+    id: str = ""
+    seen: str | None = None
+    rank: int = 0
 
 
-def of_packs(
-    source: RecordSource, conditions: list[sa.ColumnElement[bool]], *, simulated: bool
-) -> Iterator[PackStanding]:
-    """Yield the standing of each pack that has an attempt which meets the conditions."""
+def of_packs(source: RecordSource, conditions: list[sa.ColumnElement[bool]], *, simulated: bool) -> Standings:
+    """Return the standing of each pack that has an attempt which meets the conditions."""
     others = history.other_events([source])
-    query = sa.select(events.c.folded, events.c.shape, events.c.id, events.c.seen, events.c.rank)
-    query = query.where(events.c.simulated == simulated, events.c.folded != "")
+    packs = [events.c.folded != ""]
     if any(not each.compare(summaries.c.simulated == simulated) for each in conditions):
-        query = query.where(events.c.folded.in_(sa.select(summaries.c.folded).where(*conditions)))
-    query = query.order_by(events.c.folded, events.c.position).execution_options(yield_per=_ROWS_AT_ONCE)
-    # Most packs have one of a few histories, so each of those is judged once.
-    judged: dict[Hashable, tuple[Standing, int]] = {}
+        packs.append(events.c.folded.in_(sa.select(summaries.c.folded).where(*conditions)))
+    selected = (*packs, events.c.simulated == simulated)
+    repeated = sa.select(events.c.folded).where(*packs).group_by(events.c.folded).having(sa.func.count() > 1)
+    has_history = events.c.folded.in_(repeated.correlate(None)) | events.c.folded.in_(_literals(list(others)))
+    histories = sa.select(*(events.c[name] for name in _Test._fields)).where(*selected, has_history)
     with source.transaction("read") as connection:
         shapes = _Shapes(connection)
-        rows = (row for page in connection.execute(query).partitions() for row in page)
-        for barcode, group in groupby(rows, itemgetter(0)):
+        # A pack with one record is judged by that record's shape, which needs no sorting.
+        shape_of = {
+            row[0]: row[1] for row in _rows(connection, sa.select(events.c.folded, events.c.shape).where(*selected))
+        }
+        alone = {shape: _judge([_Test("", shape)], shapes, [], simulated)[0] for shape in set(shape_of.values())}
+        found = Standings({barcode: alone[shape] for barcode, shape in shape_of.items()}, {})
+        # Most other packs have one of a few histories, so each of those is judged once.
+        judged: dict[Hashable, tuple[Standing, int]] = {}
+        for barcode, group in groupby(
+            _rows(connection, histories.order_by(events.c.folded, events.c.position)), itemgetter(0)
+        ):
             tests = list(group)
             pattern = barcode if barcode in others else _pattern(tests)
             if pattern not in judged:
                 judged[pattern] = _judge(tests, shapes, others.get(barcode, []), simulated)
-            standing, superseded = judged[pattern]
-            yield PackStanding(barcode, standing, [row.id for row in tests[:superseded]] if superseded else ())
+            found.of_pack[barcode], superseded = judged[pattern]
+            if superseded:
+                found.superseded[barcode] = [row.id for row in tests[:superseded]]
+    return found
+
+
+def _rows(connection: sa.Connection, query: sa.Select[Any]) -> Iterator[Any]:
+    return chain.from_iterable(connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)).partitions())
 
 
 def has_status(
@@ -64,12 +86,13 @@ def has_status(
     either = []
     for kind in (False, True) if simulated is None else (simulated,):
         wanted, unwanted, superseded = [], [""], list[str]()
-        for pack in of_packs(source, conditions, simulated=kind):
-            if pack.standing.status == status:
-                wanted.append(pack.folded)
-                superseded += pack.superseded
+        found = of_packs(source, conditions, simulated=kind)
+        for barcode, standing in found.of_pack.items():
+            if standing.status == status:
+                wanted.append(barcode)
+                superseded += found.superseded.get(barcode, ())
             else:
-                unwanted.append(pack.folded)
+                unwanted.append(barcode)
         packs = summaries.c.folded.in_(_literals(wanted))
         if len(unwanted) < len(wanted):
             packs = summaries.c.folded.not_in(_literals(unwanted))
@@ -99,8 +122,6 @@ class _Shapes:
 
 def _pattern(tests: list[Any]) -> Hashable:
     """Return a key that is equal for histories that differ only in ids, names and times."""
-    if len(tests) == 1:
-        return int(tests[0][1])
     ids = [row[2] for row in tests]
     return tuple((shape, seen is None or tuple(each in seen for each in ids)) for _, shape, _, seen, _ in tests)
 

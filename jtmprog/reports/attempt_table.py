@@ -99,7 +99,9 @@ class _Reader:
         if self._running:
             pairs = zip(column["id"], column["outcome"], strict=True)
             column["outcome"] = ["running" if key in self._running and was == "aborted" else was for key, was in pairs]
-        column["pack"] = [folded or key for folded, key in zip(column["folded"], column["id"], strict=True)]
+        column["pack"] = column["folded"]
+        if "" in column["folded"]:
+            column["pack"] = [folded or key for folded, key in zip(column["folded"], column["id"], strict=True)]
         for name in ("store", "series", "pack", "outcome", "setup", "layout"):
             self._arrays[name].append(self._categories[name].codes(column[name]))
         for name in ("started", "made"):

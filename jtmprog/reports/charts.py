@@ -72,7 +72,8 @@ class Chart:
         self, points: Iterable[tuple[float, float]], colour: str = BLUE, *, dashed: bool = False, tip: str = ""
     ) -> None:
         """Join points with a line. `tip` is shown when the mouse rests on it."""
-        path = " ".join(f"{self._across(x)},{self._down(y)}" for x, y in points)
+        across, up, height = self.x.pixel, self.y.pixel, self.y.length
+        path = " ".join([f"{across(x):.1f},{height - up(y):.1f}" for x, y in points])
         self._shapes.append(f'<polyline points="{path}" {_stroke(colour, dashed)}>{_tip(tip)}</polyline>')
 
     def point(

@@ -98,7 +98,7 @@ def figures_of(database: Database, selection: Selection) -> Figures:
     selection = replace(selection, simulated=simulated)
     builder = SeriesBuilder()
     table = read_attempts(database, selection, builder.add)
-    series = builder.take_series()
+    step_seconds, series = builder.take_step_seconds(), builder.take_series()
     yields = YieldCounter(table, database.standings(selection))
     return Figures(
         simulated=simulated,
@@ -106,7 +106,7 @@ def figures_of(database: Database, selection: Selection) -> Figures:
         by={"stage": yields.by_stage(), **{title: yields.by(name) for title, name in _GROUPS.items()}},
         failures=_failures(table, builder.out_of_limits),
         cycle_seconds=builder.cycle_seconds(),
-        step_seconds=builder.median_step_seconds(),
+        step_seconds=step_seconds,
         series=series,
         controls=_fixture_charts(table, series),
         outliers=find_outliers(table, series, _components(database, selection, table)),

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -71,15 +71,27 @@ class Series:
         return min(margins) / (3 * self.deviation) if margins else None
 
 
-class _Block(NamedTuple):
-    """One measurement in some attempts that share a layout."""
+@dataclass
+class _Column:
+    """Values as they arrive, a block at a time. One growing buffer, unlike many small arrays, is freed whole."""
 
-    rows: RowNumbers
-    values: Floats
-    before: Floats | None
-    limits: tuple[float | None, float | None]  # of the last attempt
-    limits_vary: bool
-    outside: int
+    blocks: list[int] = field(default_factory=list)
+    values: bytearray = field(default_factory=bytearray)
+
+    def add(self, block: int, values: Floats) -> None:
+        self.blocks.append(block)
+        self.values += values.tobytes()
+
+
+@dataclass
+class _Collected:
+    """What has arrived of one series."""
+
+    measured: _Column = field(default_factory=_Column)
+    before: _Column = field(default_factory=_Column)
+    limits: dict[int, tuple[float | None, float | None]] = field(default_factory=dict)  # by each block's last row
+    limits_vary: bool = False  # within a block
+    outside: int = 0
 
 
 class SeriesBuilder:
@@ -87,17 +99,20 @@ class SeriesBuilder:
 
     def __init__(self) -> None:
         self.out_of_limits: dict[int, OutOfLimits] = {}  # by row
-        self._blocks: dict[tuple[str, str, str, str], list[_Block]] = defaultdict(list)
-        self._cycle_seconds: list[Floats] = [np.empty(0)]
-        self._step_seconds: dict[str, list[Floats]] = defaultdict(list)
+        self._collected: dict[tuple[str, str, str, str], _Collected] = defaultdict(_Collected)
+        self._rows: list[RowNumbers] = []  # of each block
+        self._sorted: dict[tuple[int, ...], tuple[RowNumbers, NDArray[np.int32]]] = {}
+        self._cycle_seconds = bytearray()
+        self._step_seconds: dict[str, bytearray] = defaultdict(bytearray)
 
     def add(self, row_numbers: NDArray[np.int64], layout: MeasurementLayout, image: str, numbers: Floats) -> None:
-        """Take some attempts that share a layout. `numbers` has a row for each."""
-        rows = row_numbers.astype(np.int32)
+        """Take a block of attempts that share a layout. `numbers` has a row for each."""
+        rows, block = row_numbers.astype(np.int32), len(self._rows)
+        self._rows.append(rows)
         if layout.job == "program" and layout.passed:
-            self._cycle_seconds.append(numbers[:, 0].copy())
+            self._cycle_seconds += numbers[:, 0].tobytes()
             for column, name in enumerate(layout.steps, 1):
-                self._step_seconds[name].append(numbers[:, column].copy())
+                self._step_seconds[name] += numbers[:, column].tobytes()
         first, stride = 1 + len(layout.steps), len(PER_MEASUREMENT)
         part = {name: numbers[:, first + offset :: stride] for offset, name in enumerate(PER_MEASUREMENT)}
         # NaN, for no value or no limit, is neither above nor below.
@@ -109,9 +124,13 @@ class SeriesBuilder:
         vary = ((low_bits != low_bits[-1]) | (high_bits != high_bits[-1])).any(axis=0).tolist()
         limits = [(_limit(low), _limit(high)) for low, high in zip(part["low"][-1], part["high"][-1], strict=True)]
         for column, (name, unit, is_error) in enumerate(layout.measurements):
-            before = part["before"][:, column].copy() if is_error else None
-            block = _Block(rows, part["value"][:, column].copy(), before, limits[column], vary[column], counts[column])
-            self._blocks[image, layout.job, name, unit].append(block)
+            collected = self._collected[image, layout.job, name, unit]
+            collected.measured.add(block, part["value"][:, column])
+            if is_error:
+                collected.before.add(block, part["before"][:, column])
+            collected.limits[int(rows[-1])] = limits[column]
+            collected.limits_vary |= vary[column]
+            collected.outside += counts[column]
         if layout.passed:
             return
         for position in np.flatnonzero(outside.any(axis=1)):
@@ -122,41 +141,43 @@ class SeriesBuilder:
 
     def cycle_seconds(self) -> Floats:
         """Return the time of each pass of programming."""
-        return np.concatenate(self._cycle_seconds)
+        return np.frombuffer(self._cycle_seconds, "<f8")
 
-    def median_step_seconds(self) -> dict[str, float]:
-        """Return each step's median time in those passes."""
-        return {name: float(np.median(np.concatenate(parts))) for name, parts in self._step_seconds.items()}
+    def take_step_seconds(self) -> dict[str, float]:
+        """Return each step's median time in those passes, and free the times."""
+        steps = self._step_seconds
+        return {name: float(np.median(np.frombuffer(steps.pop(name), "<f8"))) for name in list(steps)}
 
     def take_series(self) -> list[Series]:
-        """Return the series. The blocks are freed one series at a time, so that a large report stays small."""
-        return [_joined(key, self._blocks.pop(key)) for key in list(self._blocks)]
+        """Return the series. Each one's buffers are freed in turn, so that a large report stays small."""
+        return [self._series(key, self._collected.pop(key)) for key in list(self._collected)]
+
+    def _series(self, key: tuple[str, str, str, str], collected: _Collected) -> Series:
+        low, high = collected.limits[max(collected.limits)]
+        return Series(
+            *key,
+            is_error=bool(collected.before.blocks),
+            low=low,
+            high=high,
+            limits_changed=collected.limits_vary or len(set(collected.limits.values())) > 1,
+            attempts=sum(len(self._rows[block]) for block in collected.measured.blocks),
+            outside=collected.outside,
+            measured=self._in_order(collected.measured),
+            before=self._in_order(collected.before),
+        )
+
+    def _in_order(self, column: _Column) -> Readings:
+        """Sort readings oldest first, and drop what was not measured. Series of the same attempts share their rows."""
+        blocks = tuple(column.blocks)
+        if blocks not in self._sorted:
+            rows = np.concatenate([np.empty(0, np.int32), *(self._rows[block] for block in blocks)])
+            order = rows.argsort(kind="stable").astype(np.int32)
+            self._sorted[blocks] = rows[order], order
+        rows, order = self._sorted[blocks]
+        readings = Readings(rows, np.frombuffer(column.values, "<f8")[order])
+        measured = np.isfinite(readings.values)
+        return readings if measured.all() else readings.where(measured)
 
 
 def _limit(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
-
-
-def _joined(key: tuple[str, str, str, str], blocks: list[_Block]) -> Series:
-    low, high = max(blocks, key=lambda block: block.rows[-1]).limits
-    errors = [Readings(block.rows, block.before) for block in blocks if block.before is not None]
-    return Series(
-        *key,
-        is_error=bool(errors),
-        low=low,
-        high=high,
-        limits_changed=any(block.limits_vary or block.limits != (low, high) for block in blocks),
-        attempts=sum(len(block.rows) for block in blocks),
-        outside=sum(block.outside for block in blocks),
-        measured=_in_order([Readings(block.rows, block.values) for block in blocks]),
-        before=_in_order(errors),
-    )
-
-
-def _in_order(parts: list[Readings]) -> Readings:
-    """Join readings, oldest first, and drop what was not measured."""
-    if not parts:
-        return Readings(np.empty(0, np.int32), np.empty(0))
-    joined = Readings(np.concatenate([part.rows for part in parts]), np.concatenate([part.values for part in parts]))
-    order = joined.rows.argsort(kind="stable")
-    return joined.where(order[np.isfinite(joined.values)[order]])

@@ -10,7 +10,7 @@ import numpy as np
 from jtmprog.records.index import Setup
 from jtmprog.records.model import JOB_OF_STAGE, STAGES, Stage
 from jtmprog.records.standings import Standing
-from jtmprog.reports.attempt_table import AttemptTable, Integers, Mask
+from jtmprog.reports.attempt_table import AttemptTable, Categories, Integers, Mask
 
 
 @dataclass
@@ -41,7 +41,9 @@ class YieldCounter:
     """Counts the yield of a table of attempts: in all, by group, or by stage."""
 
     def __init__(self, table: AttemptTable, standings: Mapping[str, Standing]) -> None:
-        self._table, self._standings = table, standings
+        self._table = table
+        self._standings: Categories[Standing | None] = Categories()
+        self._standing = self._standings.codes(map(standings.get, table.packs))[table.pack]
         # Errors and aborted runs are the station's, and say nothing about the pack.
         self._has_verdict = table.has_outcome("pass", "fail")
         self._first_time = table.has_layout(lambda layout: layout.passed and not layout.retest)
@@ -57,10 +59,7 @@ class YieldCounter:
 
     def _packs_that(self, test: Callable[[Standing], bool], outcome: str) -> Mask:
         """Mark the rows whose pack passes a test. A pack with no barcode has no history, so its outcome decides."""
-        answers: dict[Standing | None, int] = {each: test(each) for each in set(self._standings.values())}
-        answers[None] = -1
-        of_packs = np.fromiter(map(answers.__getitem__, map(self._standings.get, self._table.packs)), np.int8)
-        of_rows = of_packs[self._table.pack]
+        of_rows = np.array([-1 if each is None else test(each) for each in self._standings], np.int8)[self._standing]
         return np.where(of_rows < 0, self._table.has_outcome(outcome), of_rows > 0)
 
     def _count(self, attempts: Mask, counted: Integers, passed: Mask, failed: Mask) -> Yield:

@@ -1,5 +1,6 @@
 """The `records` commands that write an HTML page: the production report and the certificate."""
 
+import os
 import time
 from dataclasses import replace
 from datetime import timedelta
@@ -69,6 +70,8 @@ def _wait(period: timedelta) -> None:
 def _write_report(
     run: Run, selection: Selection, output: Path, records: str | None, *, force: bool, every: timedelta | None
 ) -> "Figures":
+    # The arrays are too small for threads to pay, and the line may need the other cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # NumPy, SciPy and Jinja are loaded only for a page, so that a query starts sooner.
     from jtmprog.reports.figures import figures_of
     from jtmprog.reports.report import render_report
