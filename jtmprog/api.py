@@ -11,9 +11,9 @@ from jtmprog.job.attempts import keep_image, new_attempt, recorded
 from jtmprog.job.dry_run import planned_changes
 from jtmprog.job.job import Job
 from jtmprog.job.runner import run_job
+from jtmprog.job.stage_choice import choose_stage, step_list_for
 from jtmprog.job.step import StepList
-from jtmprog.job.step_lists import FINAL_TEST, PROGRAM
-from jtmprog.job.steps.custom import CustomStep, StepContext, with_custom_steps
+from jtmprog.job.steps.custom import CustomStep, StepContext
 from jtmprog.measure import Measurement
 from jtmprog.profile.values import Comparison
 from jtmprog.records.model import Attempt, Step
@@ -54,18 +54,22 @@ def program(
     golden: Golden,
     serial: str | None = None,
     *,
+    stage: str | None = None,
     records: Path | str | None = None,
     rework: bool = False,
     operator_name: str = "",
     on_step: Callable[[Step], None] = lambda _step: None,
     steps: Iterable[CustomStep] = (),
 ) -> Attempt:
-    """Program, calibrate, verify and seal one pack. Any custom `steps` run just before the seal.
+    """Program, calibrate, verify and seal one pack, or run one `stage` of that: "board", "pack" or "final".
 
+    Any custom `steps` run after the stage's checks, before the seal.
     Returns the record of a pack that passed. Otherwise the error has the record, as `attempt`.
     """
-    check_scan(golden, None if serial is None else read_scan(serial), pack.today)
-    step_list = with_custom_steps(PROGRAM, steps)
+    chosen = choose_stage(golden, stage, pack.fixture.spec)
+    if serial is not None or chosen != "final":
+        check_scan(golden, None if serial is None else read_scan(serial), pack.today, chosen)
+    step_list = step_list_for(golden, chosen, pack.fixture, steps)
     policy = Policy(rework, fresh_pack=pack.port.backend.fresh_each_time)
     return _run(step_list, pack, golden, serial, records, policy, operator_name, on_step)
 
@@ -78,9 +82,11 @@ def accept(
     records: Path | str | None = None,
     operator_name: str = "",
     on_step: Callable[[Step], None] = lambda _step: None,
+    steps: Iterable[CustomStep] = (),
 ) -> Attempt:
     """Run the final test on a finished pack, without unlocking it. Returns and raises as `program` does."""
-    return _run(FINAL_TEST, pack, golden, serial, records, Policy(), operator_name, on_step)
+    step_list = step_list_for(golden, choose_stage(golden, "final", pack.fixture.spec), pack.fixture, steps)
+    return _run(step_list, pack, golden, serial, records, Policy(), operator_name, on_step)
 
 
 def _run(
@@ -95,8 +101,7 @@ def _run(
 ) -> Attempt:
     scan = None if serial is None else read_scan(serial)
     station = pack.fixture.station
-    attempt = new_attempt(golden, scan, pack.fixture, operator_name)
-    attempt.job = step_list.job
+    attempt = new_attempt(golden, step_list.stage, scan, pack.fixture, operator_name)
     attempt.simulated = pack.simulated
     pack.forget()
     with station.ledger(records) as ledger, recorded(attempt, ledger, station, lambda: pack.state):
@@ -105,6 +110,7 @@ def _run(
     return attempt
 
 
-def dry_run(pack: Pack, golden: Golden, serial: str | None = None) -> Comparison:
+def dry_run(pack: Pack, golden: Golden, serial: str | None = None, *, stage: str | None = None) -> Comparison:
     """Return what `program` would change. Nothing is written or recorded."""
-    return planned_changes(pack, golden, None if serial is None else read_scan(serial))
+    scan = None if serial is None else read_scan(serial)
+    return planned_changes(pack, golden, scan, choose_stage(golden, stage, pack.fixture.spec))

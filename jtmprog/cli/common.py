@@ -36,6 +36,10 @@ Junit = Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Als
 Rework = Annotated[
     bool, typer.Option("--rework", help="Allow a barcode that has passed, or a pack with another identity.")
 ]
+StageName = Annotated[
+    str | None,
+    typer.Option("--stage", metavar="board|pack|final", help="The stage to run. By default, the fixture's."),
+]
 OperatorName = Annotated[
     str, typer.Option("--operator", envvar="JTMPROG_OPERATOR", metavar="NAME", help="Who, for the record.")
 ]

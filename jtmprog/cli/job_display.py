@@ -7,7 +7,7 @@ from jtmprog.api import Attempt, Golden, Pack, Step
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import PackState, StationError
 from jtmprog.job.attempts import new_attempt, recorded
-from jtmprog.job.step import StepList
+from jtmprog.job.stage_choice import choose_stage
 from jtmprog.station.fixture import open_fixture
 from jtmprog.station.scanning import read_scan
 
@@ -50,7 +50,7 @@ def run_and_show(run: PackRun, job: Callable[[], Attempt]) -> None:
 def run_on_pack(
     run: PackRun,
     golden: Golden,
-    step_list: StepList,
+    stage: str | None,
     operator: str,
     records: str | None,
     job: Callable[[Pack], Attempt],
@@ -62,7 +62,7 @@ def run_on_pack(
             try:
                 pack = stack.enter_context(run.open(golden, bench=True))
             except StationError as error:
-                _record_unopened(run, golden, step_list, operator, records, error)
+                _record_unopened(run, golden, stage, operator, records, error)
                 raise
             run.out.say(f"Image {golden.name} {golden.plan.revision}".rstrip() + f" ({golden.content_hash[:12]})")
             return job(pack)
@@ -71,13 +71,13 @@ def run_on_pack(
 
 
 def _record_unopened(
-    run: PackRun, golden: Golden, step_list: StepList, operator: str, records: str | None, error: StationError
+    run: PackRun, golden: Golden, stage: str | None, operator: str, records: str | None, error: StationError
 ) -> None:
     """Record the error of a port that did not open, and raise it."""
     serial = run.options["serial"]
     with open_fixture(run.options["station"], run.options["fixture"], None) as fixture:
-        attempt = new_attempt(golden, read_scan(serial) if serial else None, fixture, operator)
-        attempt.job = step_list.job
+        scan = read_scan(serial) if serial else None
+        attempt = new_attempt(golden, choose_stage(golden, stage, fixture.spec), scan, fixture, operator)
         station = fixture.station
         with station.ledger(records) as ledger, recorded(attempt, ledger, station, lambda: PackState.UNTOUCHED):
             raise error

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from jtmprog.errors import BadInput
 from jtmprog.files.disk import SourceFile, located
@@ -16,7 +16,7 @@ from jtmprog.files.text import decode
 from jtmprog.golden import identity, waivers
 from jtmprog.golden.field_values import model_values, pack_values
 from jtmprog.golden.rules import RuleFinding, check_fields, check_plan
-from jtmprog.golden.sections import ImagePlan
+from jtmprog.golden.sections import ImagePlan, StagesPlan
 from jtmprog.profile import Profile, chip_name, load_profile
 from jtmprog.profile.chemistry import Chemistry, chemistry_of, find_chemistry
 from jtmprog.profile.protection import find_part
@@ -55,6 +55,26 @@ class Golden:
     def cells(self) -> int:
         """The number of cells in series. Where the image allows two counts, this is the lower."""
         return max(int(self.values.number("cells")), 1)
+
+    @property
+    def stages(self) -> tuple[Literal["board", "pack", "final"], ...]:
+        """The stages that every pack must pass, in order."""
+        plan = self.plan.stages or StagesPlan()
+        if plan.board:
+            return ("board", "pack", "final") if plan.final else ("board", "pack")
+        return ("pack", "final") if plan.final else ("pack",)
+
+    @property
+    def rest_seconds(self) -> float:
+        """The rest that a pack must have between its pack stage and its final test."""
+        plan = self.plan.stages
+        return plan.final.rest if plan and plan.final else 0.0
+
+    @property
+    def board_pattern(self) -> str | None:
+        """The pattern of the board's own label, if it has one."""
+        plan = self.plan.stages
+        return plan.board.pattern if plan and plan.board else None
 
     @property
     def waivers(self) -> dict[str, str]:

@@ -70,6 +70,8 @@ def golden_schema(profiles: Sequence[Profile]) -> dict[str, Any]:
     properties["calibration"]["anyOf"].append({"const": "all"})
     for channel in definitions["CalibrationPlan"]["properties"].values():
         channel.get("anyOf", []).append({"const": True})
+    for stage in definitions["StagesPlan"]["properties"].values():
+        stage["anyOf"].append({"const": True})
     properties |= {"format": {"const": 1}, "chip": {"enum": [profile.chip for profile in profiles]}}
     properties["padding"]["additionalProperties"] = {"type": ["string", "integer"]}
     properties["chemistry"] = {"enum": list(chemistries())}

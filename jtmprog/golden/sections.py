@@ -6,7 +6,7 @@ Give a new key the default None: `Golden.steps` then leaves it out of the hash o
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
 
 from jtmprog.files.document import AnyCase, Section
 from jtmprog.files.durations import DAY, Duration, MillivoltsADay
@@ -43,34 +43,45 @@ Versions = Annotated[
 ]
 
 
-class _Channel(Section):
+def _compiles(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise ValueError(f"This is not a regular expression: {error}.") from None
+    return pattern
+
+
+Pattern = Annotated[str, AfterValidator(_compiles)]
+
+
+class _DefaultsAllowed(Section):
     @model_validator(mode="before")
     @classmethod
     def _name_alone_means_defaults(cls, data: Any) -> Any:
         return {} if isinstance(data, str) and snake(data) in ("", "true", "yes") else data
 
 
-class OffsetPlan(_Channel):
+class OffsetPlan(_DefaultsAllowed):
     """Calibration of the current offset."""
 
     tolerance: Milliamps | None = Field(default=None, gt=0)
 
 
-class CurrentPlan(_Channel):
+class CurrentPlan(_DefaultsAllowed):
     """Calibration of the current gain."""
 
     stimulus: Milliamps | None = None
     tolerance: Milliamps | None = Field(default=None, gt=0)
 
 
-class VoltagePlan(_Channel):
+class VoltagePlan(_DefaultsAllowed):
     """Calibration of the pack and cell voltages."""
 
     tolerance: Millivolts | None = Field(default=None, gt=0)
     cells: Boolean = True  # each cell's tap too, on a gauge that measures them
 
 
-class TemperaturePlan(_Channel):
+class TemperaturePlan(_DefaultsAllowed):
     """Calibration of the temperature sensors."""
 
     tolerance: Celsius | None = Field(default=None, gt=0)
@@ -106,18 +117,9 @@ class CalibrationPlan(Section):
 class IdentityPlan(Section):
     """The `identity` section: the barcode pattern, and a template for each identity field."""
 
-    pattern: str = ".+"
+    pattern: Pattern = ".+"
     fields: dict[str, str] = {}  # noqa: RUF012
     first_serial: Integer = Field(default=1, ge=0)
-
-    @field_validator("pattern")
-    @classmethod
-    def _compiles(cls, pattern: str) -> str:
-        try:
-            re.compile(pattern)
-        except (re.error, OverflowError, RecursionError) as error:
-            raise ValueError(f"This is not a regular expression: {error}.") from None
-        return pattern
 
 
 class ProtectionPlan(Section):
@@ -233,20 +235,37 @@ class AcceptPlan(Section):
     chem_id: Versions = ()
 
 
-class BoardStagePlan(Section):
+class BoardStagePlan(_DefaultsAllowed):
     """The `board` stage: the bare board is tested, programmed and calibrated on cell simulators."""
 
+    pattern: Pattern | None = None  # of the board's own label. None: the board already has the pack's label
 
-class FinalStagePlan(Section):
+
+class ComponentPlan(Section):
+    """One kind of component that is scanned at the pack stage."""
+
+    pattern: Pattern
+    lot: Boolean = False  # its code is a lot, which holds until another is scanned. Otherwise each code is used once
+    count: Integer = Field(default=1, ge=1, le=256)  # how many each pack has
+
+
+class PackStagePlan(_DefaultsAllowed):
+    """The `pack` stage: with its cells on, the pack gets its identity and keys, and is judged and sealed."""
+
+    components: dict[str, ComponentPlan] = {}  # noqa: RUF012
+
+
+class FinalStagePlan(_DefaultsAllowed):
     """The `final` stage: the final test, after the pack has rested."""
 
     rest: Duration = Field(default=0, ge=0, le=365 * DAY)  # in seconds
 
 
 class StagesPlan(Section):
-    """The `stages` section: the stations that a pack passes, from bare board to carton."""
+    """The `stages` section: the stations that a pack passes, from bare board to carton. Every pack passes `pack`."""
 
     board: BoardStagePlan | None = None
+    pack: PackStagePlan | None = None
     final: FinalStagePlan | None = None
 
 

@@ -1,6 +1,7 @@
 """Admits or refuses a scanned barcode by its history, and assigns the pack its identity."""
 
 import datetime
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from jtmprog.profile.values import Values
 from jtmprog.records import entry, model
 from jtmprog.records.disposition import Disposition
 from jtmprog.records.events import route_of
-from jtmprog.records.model import Attempt
+from jtmprog.records.model import Attempt, Stage
 from jtmprog.station.scanning import Scan
 
 if TYPE_CHECKING:
@@ -29,12 +30,20 @@ class Policy:
     fresh_pack: bool = False  # a simulated pack that is new each time, so that its barcode's history only warns
 
 
-def check_scan(golden: Golden, scan: Scan | None, today: datetime.date) -> dict[str, str]:
-    """Return the barcode's parts, after checking that they fit the identity fields."""
+def check_scan(golden: Golden, scan: Scan | None, today: datetime.date, stage: Stage = "pack") -> dict[str, str]:
+    """Return the barcode's parts, after checking that they fit the identity fields. A board's own label has none."""
     plan = golden.plan.identity
     if scan is None:
+        if len(golden.stages) > 1:
+            message = "This image is made in stages, which follow each pack by its label."
+            raise BadInput(message, hint="Give the label with --serial.")
         if plan and plan.fields:
             raise BadInput("This image gives each pack an identity.", hint="Give the pack's barcode with --serial.")
+        return {}
+    if stage == "board" and golden.board_pattern is not None:
+        if not re.fullmatch(golden.board_pattern, scan.barcode, re.ASCII):
+            message = f"The label {scan.barcode} does not fit this product's boards, {golden.board_pattern}."
+            raise BadInput(message, kind="bad-barcode", hint="Scan the board's own label.")
         return {}
     parts = identity.barcode_parts(plan, scan.barcode, scan.elements)
     identity.identity_values(plan, golden.values, parts, today, plan.first_serial if plan else 0)
@@ -59,11 +68,13 @@ def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> Disposition | N
             attempt.serial = earlier.serial
 
     refusal = entry.status_refusal(barcode, found, rework=policy.rework)
-    refusal = refusal or entry.route_refusal(barcode, found, stage, _now(attempt, history.tests, found))
     if refusal and not policy.fresh_pack:
-        raise _allowing_for_outage(refusal, ledger.outage)
+        raise refusal
     if refusal:
         attempt.warnings.append(f"{refusal.message} This simulated pack is new, so it is not refused.")
+    out_of_turn = entry.route_refusal(barcode, found, stage, _now(attempt, history.tests, found))
+    if out_of_turn:
+        raise _allowing_for_outage(out_of_turn, ledger.outage)
 
     repeat = None if policy.rework else entry.repeat_refusal(barcode, found, stage, policy.retests)
     if repeat and policy.retests is not None:

@@ -13,7 +13,7 @@ from jtmprog.interrupt import uninterrupted
 from jtmprog.records import model
 from jtmprog.records.disposition import disposition
 from jtmprog.records.events import event_of
-from jtmprog.records.model import Attempt, Step
+from jtmprog.records.model import JOB_OF_STAGE, Attempt, Stage, Step
 from jtmprog.station.fixture import Fixture
 from jtmprog.station.scanning import Scan
 from jtmprog.station.station import Station
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from jtmprog.records.ledger import Ledger
 
 
-def new_attempt(golden: Golden, scan: Scan | None, fixture: Fixture, operator: str) -> Attempt:
-    """Return the open record of a run of this image."""
+def new_attempt(golden: Golden, stage: Stage, scan: Scan | None, fixture: Fixture, operator: str) -> Attempt:
+    """Return the open record of a run of one stage of this image."""
     return Attempt(
         barcode=scan.barcode if scan else "",
         station=fixture.station.name,
@@ -33,6 +33,9 @@ def new_attempt(golden: Golden, scan: Scan | None, fixture: Fixture, operator: s
         image_name=golden.name,
         image_revision=golden.plan.revision,
         image_hash=golden.content_hash,
+        job=JOB_OF_STAGE[stage],
+        stages=list(golden.stages),
+        rest_seconds=golden.rest_seconds,
         waivers=dict(golden.waivers),
         warnings=golden.warnings,
     )

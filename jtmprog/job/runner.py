@@ -47,8 +47,8 @@ def _admit(job: Job, step_list: StepList) -> None:
     attempt.simulated_rest = job.pack.simulated_rest
     attempt.rework = job.policy.rework
     attempt.key_fingerprint = keys.fingerprint if keys else ""
-    if job.scan or not step_list.barcode_optional:
-        job.barcode_parts = check_scan(job.golden, job.scan, job.today)
+    if job.scan or len(job.golden.stages) > 1 or not step_list.barcode_optional:
+        job.barcode_parts = check_scan(job.golden, job.scan, job.today, step_list.stage)
     ready = preflight(job.pack, job.golden, step_list)
     job.needs = ready.needs
     attempt.signer = ready.signer

@@ -9,7 +9,7 @@ from jtmprog.golden import Golden
 from jtmprog.job.job import Job
 from jtmprog.measure import Needs
 from jtmprog.ports import Port
-from jtmprog.records.model import JobName, StepStatus
+from jtmprog.records.model import STAGE_OF_JOB, JobName, Stage, StepStatus
 from jtmprog.station.fixture import Fixture
 
 
@@ -70,6 +70,10 @@ class StepList:
     checks: tuple[JobStep, ...]  # up to the point where the pack is known to be good
     finish: tuple[JobStep, ...]  # what is then done to a good pack. Custom steps come before these
     barcode_optional: bool = False  # it runs without a barcode even if the image gives each pack an identity
+
+    @property
+    def stage(self) -> Stage:
+        return STAGE_OF_JOB[self.job]
 
     @property
     def steps(self) -> tuple[JobStep, ...]:

@@ -20,6 +20,7 @@ from jtmprog.job.steps.unlock import unlock
 from jtmprog.job.steps.verify import verify, verify_finished
 from jtmprog.job.steps.write import write
 
+# The pack stage of an image that has no board stage: the whole job.
 PROGRAM = StepList(
     "program",
     checks=(
@@ -43,6 +44,15 @@ PROGRAM = StepList(
     ),
     finish=(seal, ship, vfc_calibration),
 )
+
+BOARD = StepList(
+    "board",
+    checks=(test_protection, identify, unlock, read_pack, check_calibration, write, calibrate, reset, verify, accept),
+    finish=(),
+)
+
+# The pack stage, on a board that has passed the board stage.
+PACK_ON_BOARD = PROGRAM
 
 FINAL_TEST = StepList(
     "accept",

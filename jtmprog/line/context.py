@@ -8,8 +8,7 @@ from jtmprog.bench.instrument_bench import Instruments
 from jtmprog.bench.protocol import Operator
 from jtmprog.errors import JtmprogError, StationError, os_reason
 from jtmprog.golden import Golden
-from jtmprog.job.step import StepList
-from jtmprog.job.step_lists import PROGRAM
+from jtmprog.job.stage_choice import line_stages
 from jtmprog.line.results import Result, ShiftCounters
 from jtmprog.ports import Port, PortSpec
 from jtmprog.records.ledger import Ledger
@@ -28,11 +27,12 @@ class LineContext:
     on_notice: Callable[[str, str], None] = lambda _kind, _subject: None
     operator_at: Callable[[str], Operator | None] = lambda _fixture: None
     operator_name: str = ""
-    step_list: StepList = PROGRAM
+    stage: str | None = None  # of the fixtures that have none of their own
     rework: bool = False
     queue_scans: bool = False  # a scan for a busy fixture waits, as suits a pipe; an operator is told instead
 
     def __post_init__(self) -> None:
+        self.stages = line_stages(self.golden, self.stage, self.station.spec)  # by fixture name
         self.shift = ShiftCounters()
         self.stop = threading.Event()
         self.lock = threading.RLock()

@@ -17,6 +17,7 @@ from jtmprog.job.attempts import new_attempt, recorded
 from jtmprog.job.job import Job
 from jtmprog.job.preflight import preflight
 from jtmprog.job.runner import run_job
+from jtmprog.job.stage_choice import step_list_for
 from jtmprog.line.context import LineContext
 from jtmprog.line.presence import POLL, PackPresence
 from jtmprog.line.results import Phase, Result, Tile
@@ -79,6 +80,8 @@ class FixtureWorker:
         self.simulated = False
         self.port: Port | None = None
         self._fixture = Fixture(line.station, spec, line.instruments, line.operator_at(spec.name))
+        self.stage = line.stages[spec.name]
+        self._step_list = step_list_for(line.golden, self.stage, self._fixture)
         self._stack = ExitStack()
         self._presence: PackPresence | None = None
         self._pack: Pack | None = None
@@ -115,9 +118,9 @@ class FixtureWorker:
         golden = self._line.golden
         try:
             port, _ = self._open()
-            ready = preflight(Pack(port, self._fixture), golden, self._line.step_list)
+            ready = preflight(Pack(port, self._fixture), golden, self._step_list)
             self.warnings = ready.warnings
-            self.key_warnings = key_warnings(port, golden.plan.seal)
+            self.key_warnings = key_warnings(port, golden.plan.seal and self.stage == "pack")
         except AdapterError as error:
             self.tile.phase = "done"
             self.tile.result = Result("", self.tile.name, "error", error)
@@ -178,8 +181,7 @@ class FixtureWorker:
         self._pack = None
         try:
             self._admit(scan)
-            attempt = new_attempt(line.golden, scan, self._fixture, line.operator_name)
-            attempt.job = line.step_list.job
+            attempt = new_attempt(line.golden, self.stage, scan, self._fixture, line.operator_name)
             attempt.simulated = self._is_simulated()
             with recorded(attempt, line.ledger, line.station, self._state):
                 self._make(scan, attempt)
@@ -200,7 +202,7 @@ class FixtureWorker:
         if self.tile.paused:
             message = f"Fixture {self.tile.name} is paused after {self._failures} failures in a row."
             raise Refused(message, kind="paused", hint=f"Have it checked, then scan {RESUME}.")
-        check_scan(self._line.golden, scan, datetime.date.today())
+        check_scan(self._line.golden, scan, datetime.date.today(), self.stage)
 
     def _is_simulated(self) -> bool:
         """Return whether the pack is simulated, for the barcode's claim. The job will record a missing adapter."""
@@ -235,7 +237,7 @@ class FixtureWorker:
         job = Job(self._pack, line.golden, scan, attempt, line.ledger, Policy(line.rework, line.station.spec.retests))
         run_job(
             job,
-            line.step_list,
+            self._step_list,
             on_step=self._on_step,
             await_contact=lambda: presence.await_pack(scan.barcode, self._on_phase),
         )
@@ -246,4 +248,4 @@ class FixtureWorker:
     def _on_step(self, step: Step) -> None:
         self._active_at = time.monotonic()
         self.tile.step = step.name
-        self.tile.progress = max(self.tile.progress, self._line.step_list.progress(step.name))
+        self.tile.progress = max(self.tile.progress, self._step_list.progress(step.name))

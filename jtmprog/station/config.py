@@ -12,6 +12,8 @@ from jtmprog.files.disk import read_input
 from jtmprog.files.document import AnyCase, Document, Section
 from jtmprog.files.text import decode, plain, squash
 from jtmprog.files.units import Integer, Seconds
+from jtmprog.records.model import Stage
+from jtmprog.station.custom_steps import split_step_name
 from jtmprog.station.redaction import without_passwords
 from jtmprog.station.scanning import separator_named
 
@@ -33,6 +35,7 @@ class FixtureSpec(BenchSpec):
     port: _Plain | None = None
     bus: Annotated[Literal["smbus", "swi", "hdq16"], AnyCase] | None = None
     eeprom_port: _Plain | None = None
+    stage: Annotated[Stage, AnyCase] | None = None
 
 
 DEFAULT_FIXTURE = FixtureSpec(name="1")  # the only fixture of a station that has no file
@@ -70,6 +73,11 @@ def _as_list(value: Any) -> Any:
     return value
 
 
+def _names_a_step(text: str) -> str:
+    split_step_name(text)
+    return text
+
+
 class StationSpec(Section):
     """The contents of a station file."""
 
@@ -87,11 +95,12 @@ class StationSpec(Section):
     scanner: Scanner = Field(default_factory=Scanner)
     trusted: Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_as_list)] | None = None
     hooks: Hooks = Field(default_factory=Hooks)
+    steps: Annotated[tuple[Annotated[str, AfterValidator(_names_a_step)], ...], BeforeValidator(_as_list)] = ()
     _folder: Path = PrivateAttr(default_factory=Path)
 
     @property
     def folder(self) -> Path:
-        """The station file's folder. Trusted keys are found from there, and hooks run there."""
+        """The station file's folder. Trusted keys and steps are found from there, and hooks run there."""
         return self._folder
 
     def fixture(self, name: str | None) -> FixtureSpec:

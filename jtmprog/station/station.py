@@ -1,10 +1,10 @@
 """A test station: its name, record store, trusted keys and hooks, from a station file or by default."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jtmprog.errors import Refused
 from jtmprog.golden import Golden
@@ -12,6 +12,7 @@ from jtmprog.profile import Profile
 from jtmprog.records.model import Attempt
 from jtmprog.security.signing import PublicKey, load_public_key, signer_of
 from jtmprog.station.config import DEFAULT_FIXTURE, StationSpec, load_station
+from jtmprog.station.custom_steps import load_steps
 from jtmprog.station.hooks import ask_before
 from jtmprog.station.outbox import Outbox
 
@@ -40,6 +41,11 @@ class Station:
             if self.outbox:
                 self.outbox.attach(ledger.store, self.name)
             yield ledger
+
+    @cached_property
+    def steps(self) -> list[Callable[..., Any]]:
+        """The factory's own steps, which run in every job of this station."""
+        return load_steps(self.spec.steps, self.spec.folder)
 
     @cached_property
     def _trusted_keys(self) -> list[PublicKey]:

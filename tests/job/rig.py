@@ -95,7 +95,7 @@ class Seat:
         return self._run(api.accept, golden or self.golden, serial, {"eeprom_port": None, **options})
 
     def _run(self, job, golden, serial, options):
-        more = {name: options.pop(name) for name in ("records", "on_step", "rework") if name in options}
+        more = {name: options.pop(name) for name in ("records", "on_step", "rework", "stage") if name in options}
         self.error = None
         with self.open(golden, **options) as pack:
             try:

@@ -19,7 +19,7 @@ def records(tmp_path):
 
 
 def rested(golden, records, days=3, kelvin=0, **options):
-    seat = Seat(golden, **options).finished(records=records)
+    seat = Seat(golden, **options).finished(records=records, stage="pack")
     seat.pack.set(temperature_c=25 + kelvin)
     seat.pack.wait(days * DAY)
     return seat

@@ -69,7 +69,7 @@ def final_test(lot, seed, leaking):
                 opened.calibrate(plain.plan.calibration)
             pack.wait(600)
         with api.open_pack(pack, golden=golden, station=station, **ports) as opened:
-            api.program(opened, golden, SERIAL, records=records)
+            api.program(opened, golden, SERIAL, stage="pack", records=records)
         pack.set(temperature_c=room + draw.choice((-1, 1, draw.uniform(-1, 1))) * ROOM_CHANGE)
         pack.wait(days * DAY)
         with api.open_pack(pack, golden=golden, station=station) as opened:

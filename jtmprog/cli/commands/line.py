@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, Terminal, command
+from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, StageName, Terminal, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.cli.screen.shift import is_on_screen, work_shift
 from jtmprog.errors import BadInput, StationError
@@ -35,6 +35,7 @@ def _station_and_ports(run: PackRun, golden: Golden) -> tuple[Station, PortSpec]
 def run_line(
     run: PackRun,
     path: GoldenFile,
+    stage: StageName = None,
     language: Annotated[
         str | None,
         typer.Option(
@@ -45,13 +46,13 @@ def run_line(
     operator: OperatorName = "",
     records: Records = None,
 ) -> None:
-    """Program a pack for each barcode that is scanned or piped in, until Ctrl-C or the end of the pipe."""
+    """Program or test a pack for each barcode that is scanned or piped in, until Ctrl-C or the end of the pipe."""
     golden = run.golden(path)
     station, ports = _station_and_ports(run, golden)
     if language:
         spelt = validate_options(StationSpec, {"fixtures": station.spec.fixtures, "language": language}).language
         station = Station(station.spec.model_copy(update={"language": spelt}))
-    raise typer.Exit(work_shift(run, golden, station, ports, records, operator, rework=rework))
+    raise typer.Exit(work_shift(run, golden, station, ports, records, operator, rework=rework, stage=stage))
 
 
 @command(

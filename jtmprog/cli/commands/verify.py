@@ -11,7 +11,6 @@ from jtmprog.cli.comparisons import JunitCase, check_junit, show_comparison, wri
 from jtmprog.cli.job_display import run_on_pack, step_printer
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import JtmprogError, PackFailed
-from jtmprog.job.step_lists import FINAL_TEST
 from jtmprog.profile.values import FieldComparison
 
 app = typer.Typer()
@@ -76,7 +75,7 @@ def _final_test(run: PackRun, golden: api.Golden, operator: str, records: str | 
         return api.accept(pack, golden, serial, records=records, operator_name=operator, on_step=step_printer(run))
 
     try:
-        run_on_pack(run, golden, FINAL_TEST, operator, records, job)
+        run_on_pack(run, golden, "final", operator, records, job)
     finally:
         cases += map(_measurement_case, run.result.get("measurements", ()))
 

@@ -249,7 +249,15 @@ def _left_undone(line: Line) -> list[str]:
 
 
 def work_shift(
-    run: Run, golden: Golden, station: Station, ports: PortSpec, records: str | None, operator: str, *, rework: bool
+    run: Run,
+    golden: Golden,
+    station: Station,
+    ports: PortSpec,
+    records: str | None,
+    operator: str,
+    *,
+    rework: bool,
+    stage: str | None = None,
 ) -> int:
     """Run the line until its input ends or it is stopped, and return the exit code."""
     shift = Shift(run, Words(station.spec.language))
@@ -262,6 +270,7 @@ def work_shift(
             shift.on_result,
             shift.on_notice,
             operator_name=operator,
+            stage=stage,
             rework=rework,
             queue_scans=not terminal.has_terminal(),
             operator_at=lambda fixture: OperatorAt(fixture, shift.questions) if shift.on_screen else None,

@@ -1,4 +1,4 @@
-"""Custom steps: a factory's own Python functions, which `api.program` runs just before the seal."""
+"""Custom steps: a factory's own Python functions, which run after a stage's checks and before any seal."""
 
 import inspect
 import math
@@ -20,6 +20,7 @@ class StepContext:
     def __init__(self, job: Job) -> None:
         self._job = job
         self.barcode: str = job.attempt.barcode
+        self.stage: str = job.attempt.stage or ""
         self.golden: Golden = job.golden
         self.simulated: bool = job.attempt.simulated
 
