@@ -36,5 +36,5 @@ def test_board(
         recorded(attempt, ledger, fixture.station, lambda: PackState.UNTOUCHED),
         Timer(attempt, clock)("protection"),
     ):
-        attempt.instruments = run_protection_test(plan, bench, clock, attempt.measurements.append)
+        attempt.instruments = run_protection_test(plan, fixture, bench, clock, attempt.measurements.append)
     return attempt

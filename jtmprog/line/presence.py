@@ -38,7 +38,7 @@ class PackPresence:
 
     def __init__(self, port: Port, fixture: Fixture, golden: Golden) -> None:
         self._port = port
-        self._fixture = fixture
+        self._fixture = fixture.for_port(port)
         self._golden = golden
         self._station = fixture.station.spec
         shipping = golden.plan.shipping

@@ -1,4 +1,4 @@
-"""`line check`: tests a whole station before a shift, with no write to a pack and no output switched on."""
+"""`line check`: tests a whole station before a shift. It writes to no pack, and puts no load or charger on."""
 
 import datetime
 from collections.abc import Callable, Iterator
@@ -69,8 +69,9 @@ class StationCheck:
             instruments = Instruments(self.station.spec.instruments, self.station.spec.fixtures)
             stack.callback(instruments.close)
             for spec in self.station.spec.fixtures:
-                yield _run_check(spec.name, "adapter", partial(self._adapter, spec, stack))
-                yield from self._bench(spec, Fixture(self.station, spec, instruments, self.operator))
+                fixture = Fixture(self.station, spec, instruments, self.operator)
+                yield _run_check(spec.name, "adapter", partial(self._adapter, fixture, stack))
+                yield from self._bench(spec, fixture)
         for name, hook in self.station.spec.hooks:
             if hook:
                 yield _run_check("", f"{name} hook", partial(self._hook, name, hook))
@@ -82,18 +83,22 @@ class StationCheck:
         name = f"{golden.name} {golden.plan.revision}".rstrip() + f" ({golden.content_hash[:12]})"
         return f"{name}, signed by {signer}" if signer else f"{name}; this station asks for no signature"
 
-    def _adapter(self, spec: FixtureSpec, stack: ExitStack) -> str:
+    def _adapter(self, fixture: Fixture, stack: ExitStack) -> str:
+        spec = fixture.spec
         port = stack.enter_context(open_port(replace(ports_at(spec, self.station.spec, self.ports), trace=None)))
         refuse_shared_adapter(port, self.opened)
         self.opened[spec.name] = port
-        require_idle(port.backend.lines())
+        fixture = fixture.for_port(port)
         seated = port.pack_present()
         shipping = self.golden.plan.shipping
         contact = {True: "a pack is seated", False: "the fixture is empty", None: "no presence contact"}[seated]
+        if fixture.powers_board and seated is not False:
+            with fixture.powered(port):
+                require_idle(port.backend.lines())
+                return f"open; {contact}; with the cell sources on, {_describe_contact(port, seated)}"
+        require_idle(port.backend.lines())
         if seated is False:
             return f"open; {contact}"
-        if any(source.instrument for source in spec.sources.cells):
-            return f"open; {contact}; the gauge is not tried, since the bench powers it and stays off"
         if shipping and shipping.wants_silence:
             return f"open; {contact}; the bus is left to `jtmprog doctor`, which would wake a finished pack"
         return f"open; {contact}; {_describe_contact(port, seated)}"

@@ -25,6 +25,7 @@ class Backend:
     simulated = False
     replayed = False
     fresh_each_time = False  # each scan gets a new pack
+    bare_board = False  # a simulated board that has no power until the bench gives it some
     standing_current = False  # the user has put a load of their own on a simulated pack
 
     def __init__(self, spec: PortSpec, stack: ExitStack) -> None:

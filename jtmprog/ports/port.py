@@ -1,8 +1,8 @@
 """Opens a port: connects its buses, detects the chip, and starts the trace."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from jtmprog.measure import Bench
 from jtmprog.ports.backend import Backend
 from jtmprog.ports.spec import PortSpec, wire_timing
 from jtmprog.profile import Profile, load_profile
+
+Power = Callable[["Port"], AbstractContextManager[object]]  # powers a bare board for the length of a block
 
 
 def _backend(spec: PortSpec, stack: ExitStack) -> Backend:
@@ -37,7 +39,7 @@ def _backend(spec: PortSpec, stack: ExitStack) -> Backend:
 class Port:
     """An open port, with its buses and the chip's profile. It stays open while packs come and go."""
 
-    def __init__(self, spec: PortSpec, stack: ExitStack, *, detect: bool) -> None:
+    def __init__(self, spec: PortSpec, stack: ExitStack, *, detect: bool, power: Power = nullcontext) -> None:
         self.spec = spec
         self.backend = backend = _backend(spec, stack)
         self.clock, self.simulated, self.bus = backend.clock, backend.simulated, backend.bus
@@ -45,16 +47,25 @@ class Port:
         # Until the chip is known, the first candidate's bus settings are used. They suit the others too.
         self.profile = self._profile(backend.chip) if backend.chip else load_profile(next(spec.candidates()))
         self.link = self._connect()
-        if detect and backend.chip is None:
-            chip = self.detect()
+        self.chip_known = backend.chip is not None
+        if detect and not self.chip_known:
+            with power(self):
+                chip = self.detect()
             if chip is None:
                 raise BadInput("Something answers, but reads alone cannot tell which chip it is.", hint="Give --chip.")
             self.profile = self._profile(chip)
+            self.chip_known = True
             if spec.profile:  # which may change the bus settings
                 self.link = self._connect()
         if spec.trace:
             self._log = self._start_trace(spec.trace)
             stack.callback(self._log.close)
+
+    @property
+    def start_up_time(self) -> float:
+        """The seconds that the gauge needs after power-on. Until the chip is known, those of the slowest."""
+        profiles = [self.profile] if self.chip_known else map(load_profile, self.spec.candidates())
+        return max(profile.common_waits.reset for profile in profiles)
 
     def _profile(self, chip: str) -> Profile:
         golden, override = self.spec.golden, self.spec.profile
@@ -140,7 +151,7 @@ class Port:
 
 
 @contextmanager
-def open_port(spec: PortSpec, *, detect: bool = True) -> Iterator[Port]:
+def open_port(spec: PortSpec, *, detect: bool = True, power: Power = nullcontext) -> Iterator[Port]:
     """Open a port for the length of the block. With `detect`, identify the chip if `spec` names none."""
     with ExitStack() as stack:
-        yield Port(spec, stack, detect=detect)
+        yield Port(spec, stack, detect=detect, power=power)

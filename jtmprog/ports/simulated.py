@@ -1,15 +1,18 @@
 """The backend for `sim:` ports and emulated adapters, and functions that create and describe simulated packs."""
 
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from jtmprog.bus.adapters.adapter import Unavailable
 from jtmprog.bus.protocol import I2c, Wire
 from jtmprog.bus.single_wire import SingleWire
 from jtmprog.bus.waveform import Timing
 from jtmprog.clock import Clock, SystemClock
 from jtmprog.errors import BadInput
+from jtmprog.files.disk import check_output
+from jtmprog.files.lock import locked
 from jtmprog.gauges.abilities import key_values
 from jtmprog.gauges.chips import make_gauge
 from jtmprog.gauges.gauge import GaugeLink
@@ -34,6 +37,7 @@ class SimulatedBackend(Backend):
         super().__init__(spec, stack)
         self.pack = pack = emulated or self._pack()
         self.clock, self.simulated = pack.clock, not pack.disguised
+        self.bare_board = pack.options.bare_board
         self.standing_current = pack.battery.demand_ma != 0
         self._through_adapter = bool(emulated or pack.options.adapter)
         self._engine: SingleWire | None = None
@@ -66,6 +70,8 @@ class SimulatedBackend(Backend):
         file, options = split_port(first)
         if split_port(str(last))[0] not in ("", file):
             raise BadInput("--eeprom-port names another simulated pack than --port.", hint="Give it as `sim:`.")
+        if file:
+            self.stack.enter_context(_exclusive(Path(file)))
         if file and Path(file).exists():
             pack = SimPack.load(Path(file), options)
         else:
@@ -113,6 +119,12 @@ class SimulatedBackend(Backend):
         self.pack.swap(self.pack.options.seed + seed)
 
 
+def _exclusive(path: Path) -> AbstractContextManager[None]:
+    """Lock a saved pack. Two runs at once would each save their own copy, and one would be lost."""
+    check_output(path, force=True)
+    return locked(path, Unavailable(f"The port is in use: another program has sim:{path} open. Run again after it."))
+
+
 def bare_board(
     spec: PortSpec, part: str, fet_milliohms: float | None
 ) -> tuple[Clock, tuple[SimMeter, SimSource] | None, float | None]:
@@ -138,7 +150,8 @@ def new_simulated_pack(path: Path, spec: PortSpec, options: Options, *, sealed: 
         pack.preset(spec.golden)
     gauge = make_gauge(profile, GaugeLink(pack.clock, DirectI2c(pack.pins, pack.clock), keys=spec.keys))
     pack.gauge.preset(key_values(gauge).applied_to({}), sealed=sealed)
-    pack.save(path, force=force)
+    with _exclusive(path):
+        pack.save(path, force=force)
     return pack.describe()
 
 

@@ -18,10 +18,11 @@ from jtmprog.gauges.bring_up import MARGIN, BringUpExperiments, BringUpFinding, 
 from jtmprog.gauges.chips import experiments_of
 from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import Measurement
-from jtmprog.ports import PortSpec, open_port
+from jtmprog.ports import PortSpec
 from jtmprog.profile import Profile, load_profile
 from jtmprog.profile.fields import Memory
 from jtmprog.service.doctor import SURVEYED
+from jtmprog.service.opening import pack_on
 from jtmprog.service.pack import Pack
 from jtmprog.station.fixture import Fixture
 from jtmprog.station.station import Station
@@ -102,15 +103,17 @@ class BringUp:
         trace = self.scratch / "trace.jsonl"
         override.write_text(self.override(), encoding="utf-8")
         chip = self.profile.chip if self.profile else self.spec.chip
+        unsigned = replace(self.fixture, station=Station())
         try:
-            with open_port(replace(self.spec, chip=chip, profile=override, trace=trace)) as port:
+            with pack_on(unsigned, replace(self.spec, chip=chip, profile=override, trace=trace)) as pack:
+                port = pack.port
                 # The station approves the user's own override. Nobody could sign what the experiments add to it.
                 self.fixture.station.approve(None, load_profile(port.profile.chip, self.spec.profile))
                 self.profile = port.profile
                 self.simulated = port.simulated
                 began = port.clock.now()
                 try:
-                    yield Pack(port, replace(self.fixture, station=Station()))
+                    yield pack
                 finally:
                     self.seconds += port.clock.now() - began
         finally:
@@ -128,7 +131,7 @@ class BringUp:
 
     def _measure_wire(self) -> None:
         """Measure the single wire's timing. This comes first, since a chip that is out of limits cannot be read."""
-        with self._pack() as pack:
+        with self._pack() as pack, pack.fixture.powered(pack.port):
             engine = pack.port.backend.engine
             if engine:
                 self._note(map(_pulse_finding, engine.survey(SURVEYED)))

@@ -10,6 +10,7 @@ from jtmprog.bus.protocol import Transfer, retrying
 from jtmprog.bus.single_wire import MeasuredTiming, SingleWire
 from jtmprog.errors import BusError, BusStuck, NoContact, PackFailed
 from jtmprog.ports import Port, PortSpec, open_port
+from jtmprog.station.fixture import Fixture
 
 _ADDRESSES = {0x0B: "a smart battery", 0x50: "a 24xx EEPROM", 0x55: "a JTM6002 or its like"}
 SURVEYED = (0x06, 0x08, 0x09, 0x0A, 0x16)  # read-only on every gauge, and sure to hold both ones and zeros
@@ -50,9 +51,9 @@ def inventory() -> Inventory:
     return found
 
 
-def examine(spec: PortSpec, found: PortFindings) -> None:
-    """Examine a port, and fill in `found`."""
-    with open_port(spec, detect=False) as port:
+def examine(spec: PortSpec, found: PortFindings, fixture: Fixture) -> None:
+    """Examine a port, and fill in `found`. The fixture's bench powers a bare board meanwhile."""
+    with open_port(spec, detect=False) as port, fixture.for_port(port).powered(port):
         found.simulated = port.simulated
         found.lines = port.backend.lines()
         found.seated = port.pack_present()

@@ -11,7 +11,7 @@ from jtmprog.ports.spec import PortName
 from jtmprog.security.keys import Keys, load_keys
 from jtmprog.service.pack import Pack
 from jtmprog.station.config import StationSpec
-from jtmprog.station.fixture import open_fixture
+from jtmprog.station.fixture import Fixture, open_fixture
 from jtmprog.station.scanning import read_scan
 
 
@@ -37,5 +37,12 @@ def open_pack(
     profile, trace = (Path(each) if each else None for each in (profile, trace))
     spec = PortSpec(port, chip, bus, eeprom_port, keys, profile, trace, allow_assumed, golden)
     barcode = read_scan(serial).barcode if serial else ""
-    with open_fixture(station, fixture, operator) as chosen, open_port(chosen.ports(spec)) as opened:
-        yield Pack(opened, chosen, barcode)
+    with open_fixture(station, fixture, operator) as chosen, pack_on(chosen, chosen.ports(spec), barcode) as pack:
+        yield pack
+
+
+@contextmanager
+def pack_on(fixture: Fixture, spec: PortSpec, barcode: str = "") -> Iterator[Pack]:
+    """Open the pack on a fixture. The bench powers a bare board from its first use to the end of the block."""
+    with open_port(spec, power=fixture.powered) as port, fixture.keeping_power():
+        yield Pack(port, fixture, barcode)

@@ -70,7 +70,7 @@ class Pack:
         """`barcode` opens a pack whose keys follow from it."""
         self.port = port
         self.profile = port.profile
-        self.fixture = fixture or Fixture()
+        self.fixture = (fixture or Fixture()).for_port(port)
         self.tracker = PackStateTracker()  # of the latest visit
         self._barcode = barcode
         self._reserved = False
@@ -113,7 +113,7 @@ class Pack:
         self.tracker = gauge.tracker
         connected = False
         try:
-            with gauge.session():
+            with self.fixture.powered(self.port), gauge.session():
                 if identify:
                     gauge.identify()
                 connected = True

@@ -52,6 +52,9 @@ _Microseconds = Annotated[
     Field(gt=0, le=5000),
 ]
 
+# The options that say what is wrong with a board. A saved pack keeps them.
+BOARD_DEFECTS = ("off_limits",)
+
 
 class Options(Section):
     """The options that follow `sim:FILE?`."""

@@ -17,7 +17,7 @@ from jtmprog.sim.chips.simulator import simulator_of
 from jtmprog.sim.chips.unlike import Unlike
 from jtmprog.sim.contacts import Contacts
 from jtmprog.sim.faults import Faults
-from jtmprog.sim.options import Build, Options, read_options
+from jtmprog.sim.options import BOARD_DEFECTS, Build, Options, read_options
 from jtmprog.sim.targets import SimulatedGauge
 
 FORMAT = 1
@@ -176,9 +176,16 @@ class SimPack:
             "chem_id": self.build.chem_id,
             "protector": self.protector and self.protector.part.name,
             "fet_milliohms": self.protector and self.protector.fet_milliohms,
+            "board_defects": self._board_defects(),
             "gauge": self.gauge.dump(),
         }
         write_output(path, json.dumps(state, indent=1) + "\n", force=force)
+
+    def _board_defects(self) -> dict[str, Any]:
+        defects = self.options.model_dump(include=set(BOARD_DEFECTS), exclude_defaults=True)
+        if self.protector and self.protector.locked_out:
+            defects["locked_out"] = True
+        return defects
 
     @classmethod
     def load(cls, path: Path, options: Options | None = None) -> "SimPack":
@@ -202,6 +209,9 @@ class SimPack:
 
     @classmethod
     def _from_state(cls, state: dict[str, Any], options: Options) -> "SimPack":
+        saved = Options.model_validate(state.get("board_defects", {}))
+        unchanged = saved.model_fields_set & {*BOARD_DEFECTS, "locked_out"} - options.model_fields_set
+        options = options.model_copy(update={name: getattr(saved, name) for name in unchanged})
         own: dict[str, Any] = {"seed": int(state["seed"]), "blank": True, "wait": 0, "bad": None}
         own["protector"] = options.protector or state["protector"]
         own["fet_resistance"] = options.fet_resistance or state["fet_milliohms"]

@@ -1,7 +1,7 @@
 """One fixture of a station: its ports, and the bench that is switched on for one job and off after it."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from pathlib import Path
@@ -30,6 +30,15 @@ def permit(bench: InstrumentBench, needs: Needs, values: Values) -> None:
     bench.permit(needs.stimuli, needs.quantities, charging, tolerances=needs.tolerances)
 
 
+@dataclass
+class _BenchState:
+    """Who has a fixture's bench now."""
+
+    in_use: bool = False
+    keep_power: bool = False  # a bare board stays powered from one visit to the next
+    standby: ExitStack = field(default_factory=ExitStack)  # closing it switches that power off
+
+
 @dataclass(frozen=True)
 class Fixture:
     """One position of a station that holds a pack, with the meters and sources wired to it."""
@@ -38,6 +47,8 @@ class Fixture:
     spec: FixtureSpec = DEFAULT_FIXTURE
     instruments: Instruments = field(default_factory=Instruments)
     operator: Operator | None = None
+    simulated_board: bool = False  # the port is `sim:?bare_board`, and the simulated bench stands in for its cells
+    _state: _BenchState = field(default_factory=_BenchState, repr=False, compare=False)
 
     @property
     def name(self) -> str:
@@ -50,15 +61,22 @@ class Fixture:
         own = self.spec
         return replace(given, port=own.port, bus=given.bus or own.bus, eeprom_port=given.eeprom_port or own.eeprom_port)
 
+    def for_port(self, port: Port) -> "Fixture":
+        """Return this fixture, knowing whether the simulated bench must power what is on the port."""
+        simulated_cells = all(source.use == "simulated" for source in self.spec.sources.cells)
+        if port.backend.bare_board and simulated_cells and self.bench_for(port).bare_board:
+            return replace(self, simulated_board=True)
+        return self
+
     @property
     def has_bare_board(self) -> bool:
-        """Whether the station says that what is on this fixture has no cells of its own."""
-        return not self.spec.live_cells
+        """Whether what is on this fixture has no cells of its own."""
+        return self.simulated_board or not self.spec.live_cells
 
     @property
     def powers_board(self) -> bool:
         """Whether the gauge runs from the bench's cell simulator, and so is dead until that is on."""
-        return any(source.instrument for source in self.spec.sources.cells)
+        return self.simulated_board or any(source.instrument for source in self.spec.sources.cells)
 
     def bench(self, clock: Clock, simulated: Simulated) -> InstrumentBench:
         """Return the fixture's bench. `simulated` stands in for instruments that the station file does not name."""
@@ -69,6 +87,19 @@ class Fixture:
         return self.bench(port.clock, port.backend.instruments())
 
     @contextmanager
+    def using(self, bench: InstrumentBench) -> Iterator[InstrumentBench]:
+        """Yield the bench with every output off, and switch them all off again afterwards."""
+        state = self._state
+        state.standby.close()
+        state.in_use = True
+        try:
+            with cleaning_up(bench.off, "switch the bench off"):
+                bench.clear()
+                yield bench
+        finally:
+            state.in_use = False
+
+    @contextmanager
     def opened(
         self,
         port: Port,
@@ -77,23 +108,51 @@ class Fixture:
         needs: Needs | None = None,
     ) -> Iterator[InstrumentBench]:
         """Yield the bench, with a bare board powered. Every output is switched off afterwards."""
-        bench = self.bench_for(port)
-        bench.references = references or {}
-        with cleaning_up(bench.off, "switch the bench off"):
-            bench.clear()
+        with self.using(self.bench_for(port)) as bench:
+            bench.references = references or {}
             if self.powers_board:
-                self._power(bench, port, golden or port.spec.golden, needs or Needs())
+                first_taps = next((each.taps_mv for each in (needs or Needs()).stimuli if each.taps_mv), None)
+                power = Stimulus(taps_mv=first_taps or self._nominal_taps(port, golden or port.spec.golden))
+                bench.permit([power], [])
+                bench.apply(power)
+                port.clock.sleep(port.start_up_time)
             yield bench
 
-    def _power(self, bench: InstrumentBench, port: Port, golden: Golden | None, needs: Needs) -> None:
-        """Power a bare board, at the first tap voltages that the job asks for, or else at nominal ones."""
-        cells = golden.cells if golden else port.profile.common.typical_cells
-        each = min(NOMINAL_MV, golden.chemistry.charge_min) if golden else NOMINAL_MV
-        usual = tuple(accumulate([each] * min(cells, len(self.spec.sources.cells))))
-        power = Stimulus(taps_mv=next((each.taps_mv for each in needs.stimuli if each.taps_mv), usual))
-        bench.permit([power], [])
-        bench.apply(power)
-        port.clock.sleep(port.profile.common_waits.reset)
+    @contextmanager
+    def powered(self, port: Port) -> Iterator[None]:
+        """Power a bare board for the length of the block, unless the bench is in use and so does that already."""
+        state = self._state
+        if state.in_use or not self.powers_board or port.backend.replayed:
+            yield
+            return
+        with ExitStack() as stack:
+            stack.enter_context(self.opened(port))
+            if state.keep_power:
+                state.standby = stack.pop_all()
+            yield
+
+    @contextmanager
+    def keeping_power(self) -> Iterator[None]:
+        """Keep a bare board powered from its first visit to the end of the block, since it restarts if it is not."""
+        state = self._state
+        state.keep_power = True
+        try:
+            with ExitStack() as stack:
+                stack.push(lambda *error: state.standby.__exit__(*error))
+                yield
+        finally:
+            state.keep_power = False
+
+    def _nominal_taps(self, port: Port, golden: Golden | None) -> tuple[float, ...]:
+        """Return tap voltages at which the board runs normally."""
+        sources = len(self.spec.sources.cells)
+        if golden:
+            # A stack with more cells than sources, such as ten NiMH cells, is shared equally among them.
+            stack_mv = golden.cells * min(NOMINAL_MV, golden.chemistry.charge_min)
+            count = min(golden.cells, sources or golden.cells)
+            return tuple(accumulate([stack_mv / count] * count))
+        cells = port.profile.common.typical_cells if port.chip_known else sources
+        return tuple(accumulate([NOMINAL_MV] * min(cells, sources or cells)))
 
 
 @contextmanager
@@ -124,12 +183,16 @@ def prepare_protection_test(plan: ProtectionPlan, bench: InstrumentBench) -> Pro
 
 
 def run_protection_test(
-    plan: ProtectionPlan, bench: InstrumentBench, clock: Clock, report: Report, port: Port | None = None
+    plan: ProtectionPlan,
+    fixture: Fixture,
+    bench: InstrumentBench,
+    clock: Clock,
+    report: Report,
+    port: Port | None = None,
 ) -> dict[str, str]:
     """Run the test, and return the instruments' identities. With `port`, its trace records the bench."""
     test = prepare_protection_test(plan, bench)
-    with cleaning_up(bench.off, "switch the bench off"):
-        bench.clear()
+    with fixture.using(bench):
         identities = bench.identities()
         test.run(port.observed(bench) if port else bench, clock, report)
     return identities

@@ -11,25 +11,27 @@ from jtmprog.cli.common import command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import AdapterError
 from jtmprog.service.doctor import Inventory, PortFindings, examine, inventory
+from jtmprog.station.fixture import open_fixture
 
 app = typer.Typer()
-_OPTIONS = ("port", "bus", "chip", "eeprom_port", "profile", "trace", "allow_assumed")
+_OPTIONS = ("port", "bus", "chip", "eeprom_port", "profile", "trace", "allow_assumed", "station", "fixture")
 
 
 @command(app, "doctor", *_OPTIONS, example="doctor --port ftdi://ftdi:232h/1 --bus swi")
 def doctor(run: PackRun) -> None:
     """List the adapters, check the idle lines, and say what answers. On a single wire, measure its timing."""
-    spec = run.port_spec()
-    if not spec.names:
-        only = _list_adapters(run)
-        if only is None:
-            return
-        spec = replace(spec, port=only)
-    found = PortFindings()
-    try:
-        examine(spec, found)
-    finally:
-        _show(run, found)
+    with open_fixture(run.options["station"], run.options["fixture"], None) as fixture:
+        spec = fixture.ports(run.port_spec())
+        if not spec.names:
+            only = _list_adapters(run)
+            if only is None:
+                return
+            spec = replace(spec, port=only)
+        found = PortFindings()
+        try:
+            examine(spec, found, fixture)
+        finally:
+            _show(run, found)
 
 
 def _list_adapters(run: PackRun) -> str | None:

@@ -23,4 +23,5 @@ def test_protection(job: Job) -> None:
     """Drive the board past each limit, and check that its protector trips and releases."""
     assert job.plan.protection is not None
     bench = job.fixture.bench_for(job.port)
-    job.attempt.instruments = run_protection_test(job.plan.protection, bench, job.port.clock, job.report, job.port)
+    port = job.port
+    job.attempt.instruments = run_protection_test(job.plan.protection, job.fixture, bench, port.clock, job.report, port)

@@ -19,13 +19,13 @@ def _check_setup(setup: JobSetup) -> None:
         )
     if plan.shipping and not isinstance(gauge, Shippable):
         raise Unsupported(f"The {gauge.title} has no shipping sequence.", hint="Leave `shipping` out of the image.")
-    if plan.shipping and plan.shipping.vfc_calibration != "none" and setup.fixture.has_bare_board:
+    if plan.shipping and plan.shipping.vfc_calibration != "none" and not setup.fixture.spec.live_cells:
         raise Refused(
             "The VFC calibration needs power for ten minutes, and this bare board loses it when the job ends.",
             kind="loses-power",
             hint="Leave `vfc_calibration` to the station that has the finished pack.",
         )
-    if plan.shipping and plan.shipping.remaining_capacity == "measured" and setup.fixture.has_bare_board:
+    if plan.shipping and plan.shipping.remaining_capacity == "measured" and not setup.fixture.spec.live_cells:
         raise BadInput(
             "The image ships the measured charge, and this fixture is for a bare board, which has no cells.",
             kind="bench",
@@ -38,7 +38,7 @@ def seal(job: Job) -> StepResult | str:
     """Seal the pack, after the part of its shipping sequence that needs it open."""
     gauge = job.gauge
     plan = job.plan
-    job.shipped = plan.shipping is not None and gauge.access() != Access.SEALED
+    job.shipped = plan.shipping is not None and not job.fixture.simulated_board and gauge.access() != Access.SEALED
     _warn(job)
     if plan.shipping and job.shipped and isinstance(gauge, Shippable):
         gauge.ship(shipping_plan(job.golden, job.attempt.measurements), seal=plan.seal)
@@ -52,7 +52,9 @@ def _warn(job: Job) -> None:
         factory = ", ".join(job.gauge.factory_keys(job.memory))
         if factory:
             job.warn(f"Sealing with the factory's {factory} key(s), which anyone can look up. Give --keys.")
-    if job.plan.shipping and not job.shipped:
+    if job.plan.shipping and job.fixture.simulated_board:
+        job.warn("A simulated bare board loses its power with the bench, so the shipping sequence was not run.")
+    elif job.plan.shipping and not job.shipped:
         job.warn("The pack was already sealed, so its shipping sequence was not run, nor checked.")
     wrong_charge = stated_charge_warning(job.golden, job.attempt.measurements)
     if wrong_charge:

@@ -6,7 +6,11 @@ from jtmprog.job.job import Job
 from jtmprog.job.step import StepResult, step
 
 
-@step("ship", when=lambda job: job.plan.shipping and job.plan.shipping.wants_silence)
+def _goes_to_sleep(job: Job) -> bool:
+    return job.plan.shipping is not None and job.plan.shipping.wants_silence and not job.fixture.simulated_board
+
+
+@step("ship", when=_goes_to_sleep)
 def ship(job: Job) -> str:
     """Put the pack to sleep. Any bus traffic after this would wake it."""
     assert isinstance(job.gauge, Shippable)

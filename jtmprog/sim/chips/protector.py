@@ -37,6 +37,11 @@ class SimProtector:
         self._charger_works = True
         self._calm_at: float | None = None
 
+    @property
+    def locked_out(self) -> bool:
+        """Whether it is in the lock-out that may follow the first connection of the cells."""
+        return "first_connection" in self.faults
+
     def short_sense_pin(self) -> None:
         """The datasheets' other way out of the first-connection lock-out."""
         self.faults.discard("first_connection")
