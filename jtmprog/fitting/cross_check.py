@@ -116,7 +116,9 @@ class CrossCheck:
         high = np.maximum(self._current, _previous(self._current))
         hours = self._intervals / HOUR
         load_changed = (high > 1.02 * low) & (self._counted >= low * hours) & (self._counted <= 1.02 * high * hours)
-        return load_changed | self._is_stopped | (self._is_gap & (self._counted <= self._most_possible()))
+        possible_gap = self._is_gap & (self._counted <= self._most_possible())
+        explained: Flags = load_changed | self._is_stopped | possible_gap
+        return explained
 
     def clock_ratio(self) -> float | None:
         """Return the wall clock's time over the elapsed time, without pauses. None if the log cannot tell."""

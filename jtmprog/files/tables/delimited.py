@@ -8,11 +8,10 @@ from typing import IO
 
 from jtmprog.files.encodings import CODE_PAGES, likely_encodings, whole_lines
 from jtmprog.files.file_types import UnreadableFile
-from jtmprog.files.size_limits import SizeLimit
+from jtmprog.files.size_limits import TABLE_LINE
 from jtmprog.files.tables.base import PREVIEW_ROWS, Dialect, NumberedRow, Row
 from jtmprog.files.text import decode, plain
 
-TABLE_LINE = SizeLimit("One line of a cycler log", 1 << 20, "characters")
 BLOCK = TABLE_LINE.most  # also how far into a file its heading may be
 _BATCH_CHARACTERS = 1 << 15  # small enough for the processor's cache
 _SEPARATORS = ",;\t| "
@@ -36,9 +35,11 @@ class DelimitedText:
         self._head = whole_lines(head) if len(head) == BLOCK else head
 
     def dialects(self) -> Iterator[Dialect]:
+        # Commas and semicolons are always tried, since they may be full-width.
+        separators = [each for each in _SEPARATORS if each in ",;" or each.encode() in self._head]
         for quoted_rows in (False, True) if b'"' in self._head else (False,):
             for encoding in self._encodings():
-                for separator in _SEPARATORS:
+                for separator in separators:
                     yield Dialect(encoding, separator, quoted_rows)
 
     def _encodings(self) -> list[str]:

@@ -13,12 +13,9 @@ from typing import IO, Any
 from jtmprog.errors import BadInput
 from jtmprog.files.encodings import DAMAGED
 from jtmprog.files.file_types import UnreadableFile
-from jtmprog.files.size_limits import SizeLimit
+from jtmprog.files.size_limits import WORKBOOK_ROWS, WORKBOOK_TAB_ROWS, WORKBOOK_TABS
 from jtmprog.files.tables.base import PREVIEW_ROWS, Dialect, NumberedRow, Row, Table, TableLimits
 
-WORKBOOK_TABS = SizeLimit("Any workbook", 256, "tabs")
-WORKBOOK_TAB_ROWS = SizeLimit("One tab of a workbook, down to its last cell, even an empty one", 1_048_576, "rows")
-WORKBOOK_ROWS = SizeLimit("All tabs of a workbook together, counted the same way", 8 * 1_048_576, "rows")
 _BATCH_ROWS = 4096
 
 
