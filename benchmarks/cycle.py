@@ -1,6 +1,7 @@
 """A whole `program` for each gauge, bus and adapter, with instruments that take real time, beside its floor."""
 
 import argparse
+import random
 import tempfile
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -25,6 +26,7 @@ class Route:
     eeprom_port: str | None = None
     stack_only: bool = False  # the bench has no meter on each tap
     instant: bool = False  # its meters and sources take no time
+    asleep: bool = False  # it arrives asleep, and notices a cleared SLEEP bit only at its next update
 
     def golden(self):
         golden = api.load_golden(shipped("golden") / self.image)
@@ -39,8 +41,8 @@ class Route:
 
 
 ROUTES = [
-    Route("JTM6002, SMBus", "jtm6002-1s.yaml"),
-    Route("JTM6002, SWI", "jtm6002-1s.yaml", "swi"),
+    Route("JTM6002, SMBus", "jtm6002-1s.yaml", asleep=True),
+    Route("JTM6002, SWI", "jtm6002-1s.yaml", "swi", asleep=True),
     Route("bq2060A, SMBus, stack voltage", "bq2060a-liion-4s.yaml", stack_only=True),
     Route("bq2060A, SMBus, each tap", "bq2060a-liion-4s.yaml"),
     Route("bq2060A, HDQ16, each tap", "bq2060a-liion-4s.yaml", "hdq16", "sim:"),
@@ -53,7 +55,16 @@ def measure(route, seed, adapter, records):
     """The seed decides the gauge's errors, the phase of its conversions, and how long each source takes to settle."""
     golden = route.golden()
     bare = golden.profile.common.calibrates_together
-    pack = SimPack(golden.profile.chip, golden, adapter=adapter, seed=seed, bare_board=bare and not route.instant)
+    pack = SimPack(
+        golden.profile.chip,
+        golden,
+        adapter=adapter,
+        seed=seed,
+        unlike="sleep_update" if route.asleep else "",
+        bare_board=bare and not route.instant,
+    )
+    if route.asleep:
+        pack.wait(20 * random.Random(seed).random())  # to any point between two updates
     before = pack.gauge.stored()
     with simulated_bench(pack, bare=bare, seed=seed) as bench:
         content = bench.station()

@@ -71,7 +71,8 @@ class Jtm6002:
             "unlock": self.ask,
             "check": everything,
             # SLEEP and the deadband must be off while the offset is measured, and on again afterwards.
-            "write": self.write("model", "identity", "secret") + 2 * self.commit(1),
+            # The chip arrives asleep, and with no load only a reset is sure to wake it.
+            "write": self.waits.reset + self.write("model", "identity", "secret") + 2 * self.commit(1),
             "calibrate": 4 * self.PERIOD + self.write("calibration") + 2 * self.commit(1),
             # The last conversion can run while the last write is being stored.
             "reset": self.waits.flash_settle - self.waits.flash_write - self.PERIOD + self.waits.reset + self.ask,

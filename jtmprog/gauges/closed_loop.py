@@ -77,6 +77,8 @@ class CalibrationPoint:
     probes: Sequence[Probe]
     # Methods of correction. If one has no effect, the next is tried.
     methods: Sequence[Callable[[Samples], None]] = ()
+    # Called when a reading looks wrong, to wait for any that is still settling.
+    await_settled: Callable[[], None] = lambda: None
 
 
 def bench_needs(points: Sequence[CalibrationPoint]) -> Needs:
@@ -134,14 +136,14 @@ class CalibrationLoop:
     ) -> None:
         """Calibrate one point. `earlier_readings`, taken under the same stimulus, can save one conversion."""
         self._sampler.apply(point.stimulus)
-        before = samples = self._first_samples(point.probes, earlier_readings or {})
+        before = samples = self._first_samples(point, earlier_readings or {})
         methods, responses = list(point.methods), dict.fromkeys(samples, 1.0)
         for _ in range(_ROUNDS):
             targets = {name: _target(sample, responses[name]) for name, sample in samples.items()}
             methods[0](targets)
             earlier, samples = samples, self._window(point.probes, 1, for_acceptance=True)
             if not _within(point.probes, samples):
-                samples = self._slow_window(point.probes)
+                samples = self._slow_window(point)
             if _within(point.probes, samples):
                 break
             responses = self._responses(point.probes, earlier, targets, samples, responses)
@@ -176,8 +178,9 @@ class CalibrationLoop:
                 self._tracker.note_deviation("settings.formulas")
         return responses
 
-    def _first_samples(self, probes: Sequence[Probe], earlier_readings: Mapping[str, float]) -> Samples:
+    def _first_samples(self, point: CalibrationPoint, earlier_readings: Mapping[str, float]) -> Samples:
         """Measure before the first correction. Two readings must agree, unless the gauge was already found steady."""
+        probes = point.probes
         try:
             compared = [probe for probe in probes if probe.name in earlier_readings]
             samples = self._window(probes, 1 if self._shown_steady or compared else 2)
@@ -185,15 +188,16 @@ class CalibrationLoop:
                 samples = self._window(probes, self._most)
             self._require_plausible(probes, samples)
         except Refused:
-            samples = self._slow_window(probes)
+            samples = self._slow_window(point)
             self._require_plausible(probes, samples)
         self._shown_steady = True
         return samples
 
-    def _slow_window(self, probes: Sequence[Probe]) -> Samples:
+    def _slow_window(self, point: CalibrationPoint) -> Samples:
         """Wait longer and take more readings, in case the chip converts more slowly than its profile says."""
         self._sampler.hold(self._sampler.clock.now() + _RETRY_PERIODS * self._sampler.period)
-        return self._window(probes, self._most, for_acceptance=True)
+        point.await_settled()
+        return self._window(point.probes, self._most, for_acceptance=True)
 
     def _window(self, probes: Sequence[Probe], count: int, *, for_acceptance: bool = False) -> Samples:
         for probe in probes:

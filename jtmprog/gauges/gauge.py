@@ -50,6 +50,7 @@ class Gauge(ABC):
     """One connection to one pack's gauge. A driver implements the abstract methods, and may override the others."""
 
     period = 1.0  # the longest that a conversion takes, in seconds
+    current_settle = 0.0  # how long its current reading takes to follow a step, if that is filtered, in seconds
     reads_back = True  # whether every field can be read over the ports that are wired
 
     def __init__(self, profile: Profile, link: GaugeLink) -> None:
@@ -156,3 +157,7 @@ class Watchable(ABC):
     @abstractmethod
     def latest(self) -> Hashable:
         """Return a few readings that are quick to read, and that change only when a conversion ends."""
+
+    def has_converted(self, before: Hashable, now: Hashable) -> bool:
+        """Return whether two results of `latest` show that a conversion has ended between them."""
+        return now != before

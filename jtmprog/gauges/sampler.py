@@ -74,6 +74,12 @@ class Sampler:
         self._cells_simulated |= stimulus.taps_mv is not None
         if not was_at_rest:
             self.disturb()
+            self.hold(self._applied_at + self._gauge.current_settle)
+
+    @property
+    def applied_for(self) -> float:
+        """The seconds since the stimulus last changed."""
+        return self.clock.now() - self._applied_at
 
     def finish(self) -> None:
         """Switch the load off, without waiting for the current to fall."""
@@ -172,7 +178,7 @@ class Sampler:
         with suppress(Corrupt):
             while before is not None and self.clock.now() + pause < deadline:
                 # Some buses have no checksum, so a change must be read twice.
-                if gauge.latest() != before and gauge.latest() != before:
+                if all(gauge.has_converted(before, gauge.latest()) for _ in range(2)):
                     return self.clock.now()
                 self.clock.sleep(pause)
         return deadline

@@ -69,6 +69,13 @@ settings:
     why: The datasheet says only SHA-1. TI's gauges answer SHA1(key + SHA1(key + challenge)), which is not the HMAC of
       RFC 2104.
     confirm: "`auth` passes on a new chip."
+  auth_key_order:
+    value: key3_first
+    basis: related
+    if_wrong: override
+    why: TI's gauges hash Key3 first, each word high byte first. This datasheet calls Key0 bytes 1 to 4, which may mean
+      `key0_first`. With `_swapped` after either name, each word is hashed low byte first.
+    confirm: "`auth` passes on a new chip."
   challenge_reversed:
     value: true
     basis: related
@@ -88,6 +95,18 @@ settings:
         drivers also send subcommand 0x55FF to store it. This datasheet has no such subcommand, so it is sent only if
         `force_update` is true.
       confirm: "`program` passes, since it verifies after a reset. Power-cycle one pack and `verify` again."
+  wake_by_reset:
+    value: true
+    basis: assumed
+    why: A pack arrives asleep, and may notice a cleared SLEEP bit only at its next 20 s update. So `program` resets it
+      first, and clears the bit while it is awake. If it has slept again by then, it is reset once more. False saves
+      0.3 s on a chip that wakes as soon as the bit is cleared.
+    confirm: "`program` takes no longer on a pack that has rested than on one that has just been loaded."
+  channels_in_turn:
+    basis: assumed
+    why: Nothing says that current and voltage are converted together. The tool waits until both have changed, or for a
+      whole period.
+    confirm: "`monitor` shows whether they change together."
   reference_register:
     value: 0x40
     basis: assumed
@@ -173,8 +192,16 @@ waits:
       restart if all of its standard commands are read more than twice a second; this is under half as many reads.
       A longer pause only makes the job slower.
     confirm: "`program` never reports `pack-changed` on a well-seated pack."
-  update: {value: 1015 ms, why: "Readings update once a second, on a clock good to 1.5 %."}
-  sleep_update: {value: 20.3 s}
+  update: {value: 1045 ms, why: "Readings update once a second, on a clock that may be 4.5 % slow (7.3)."}
+  sleep_update: {value: 20.9 s}
+  current_settle:
+    value: 0 s
+    basis: assumed
+    if_wrong: override
+    why: How long AverageCurrent takes to follow a step, if it is filtered over several conversions. The datasheet gives
+      no window. Calibration detects a filter under its load, and waits up to 45 s for it. Everything else that reads
+      the current needs the override.
+    confirm: "`monitor` shows the current reach its new value within two readings of a change of load."
   chip_calibration:
     value: 1015 ms
     basis: assumed

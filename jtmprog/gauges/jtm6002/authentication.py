@@ -20,6 +20,7 @@ class Authentication:
 
     def __init__(self, chip: Jtm6002Chip, flash: DataFlash) -> None:
         self._chip, self._flash = chip, flash
+        self._last_exchange = b"", b""
 
     def holds(self, key: bytes, challenge: bytes) -> bool:
         """Return whether the pack holds this key. A lost challenge looks like a slow one, so early tries are short."""
@@ -36,7 +37,18 @@ class Authentication:
             return True
         # The digest may have arrived in the middle of that read. Any wrong answer is read again, whatever its
         # bytes: traffic that depended on the random challenge would not replay.
-        return self._is_digest(self._answer(), key, sent)
+        answer = self._answer()
+        self._last_exchange = sent, answer
+        return self._is_digest(answer, key, sent)
+
+    def other_key_order(self, key: bytes) -> str | None:
+        """After `holds` has failed, return the order of the key's words that gives the pack's answer, if one does."""
+        sent, answer = self._last_exchange
+        stored = security.reordered(key, security.key_order(self._chip.profile))
+        for order in security.KEY_ORDERS:
+            if self._is_digest(answer, security.reordered(stored, order), sent):
+                return str(order)
+        return None
 
     def _is_digest(self, answer: bytes, key: bytes, sent: bytes) -> bool:
         """Return whether the answer is the right digest in any byte order, and keep the order that matches."""

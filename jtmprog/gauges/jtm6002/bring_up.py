@@ -20,6 +20,7 @@ from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.jtm6002 import security
 from jtmprog.gauges.jtm6002.authentication import Authentication
 from jtmprog.gauges.jtm6002.chip import LONGEST_TRANSFER
+from jtmprog.gauges.jtm6002.current_filter import step_response_time
 from jtmprog.gauges.jtm6002.driver import Jtm6002
 from jtmprog.gauges.jtm6002.flash import SHORTER_TRANSFERS, Place, places_of
 from jtmprog.gauges.jtm6002.guards import swapped
@@ -29,6 +30,7 @@ from jtmprog.profile.fields import Memory
 
 _LONG_PAUSE = 0.2  # seconds; these two should be enough for any chip
 _LONG_TIMEOUT = 120.0
+_OFFSET_STEP = 500  # counts: 250 mA at the default gain, as large as the calibration's load
 _ADDRESSES = range(0x08, 0x78)
 
 
@@ -150,18 +152,46 @@ class Jtm6002Experiments(BringUpExperiments):
         yield from self._reset()
         yield from self._write_retention()
         yield from self._own_calibration()
-        self._keep_awake()
+        yield from self._waking()
         yield conversion_period(self._all_readings, self._clock, self._waits.update, self._waits.poll)
+        yield self._current_filter()
         allowed = self._gauge.profile.spec.fields["cc_offset"].wander
         detail = f"A reset moves cc_offset by up to {self._wander} counts."
         yield held("settings.offset_wanders", self._wander <= allowed, detail, detail, needed=False)
         if self._wander > allowed:
             yield BringUpFinding("fields.cc_offset.wander", "differs", detail, 2 * self._wander)
 
-    def _keep_awake(self) -> None:
-        profile, field = self._gauge.profile, self._fields["pack_configuration"]
-        awake = int(field.get(self._flash.memory([field])) or 0) & ~profile.bits[field.name]["sleep"].mask
-        self._flash.store(profile.values({field.name: awake}))
+    def _stored(self, name: str) -> int:
+        field = self._fields[name]
+        return int(field.get(self._flash.memory([field])) or 0)
+
+    def _store(self, **counts: int) -> None:
+        self._flash.store(self._gauge.profile.values(dict(counts)))
+
+    def _waking(self) -> Iterator[BringUpFinding]:
+        """Wake the chip as a job does, and leave it awake."""
+        configuration = self._stored("pack_configuration")
+        sleep = self._gauge.profile.bits["pack_configuration"]["sleep"].mask
+        self._restart()
+        self._store(pack_configuration=configuration & ~sleep)
+        awake = not self._control.status("sleep")[0]
+        if not awake:
+            self._restart()
+        if configuration & sleep:
+            if_not = "It sleeps again before SLEEP is cleared. The job resets it twice."
+            yield held("settings.wake_by_reset", awake, "It is awake after a reset.", if_not, needed=False)
+
+    def _current_filter(self) -> BringUpFinding:
+        """Step the stored offset, and time how long AverageCurrent takes to follow. This needs no load."""
+        fact, offset = "waits.current_settle", self._stored("cc_offset")
+        with cleaning_up(lambda: self._store(cc_offset=offset), "put the current offset back"):
+            self._store(cc_offset=offset + _OFFSET_STEP)
+            seconds = step_response_time(self._chip)
+        if seconds is None:
+            return BringUpFinding(fact, "differs", "AverageCurrent does not settle.", stops_the_job=True)
+        if seconds <= self._waits.flash_settle + self._waits.update:
+            return BringUpFinding(fact, "confirmed", "AverageCurrent follows a step at once.")
+        return timed(fact, seconds, self._waits.current_settle, "AverageCurrent follows a step within")
 
     def _all_readings(self) -> tuple[int, ...]:
         return tuple(map(self._chip.word, ("voltage", "temperature", "internal_temp")))
@@ -191,7 +221,12 @@ class Jtm6002Experiments(BringUpExperiments):
         yield timed(
             "waits.digest", self._time_of_digest(authentication), self._waits.digest, "A digest is ready within"
         )
-        right = authentication.holds(security.stored_key(self._gauge.profile, stored, "auth"), secrets.token_bytes(20))
+        key = security.stored_key(self._gauge.profile, stored, "auth")
+        usual = security.key_order(self._gauge.profile)
+        order = usual if authentication.holds(key, secrets.token_bytes(20)) else authentication.other_key_order(key)
+        right = order is not None
+        if right:
+            yield compared("settings.auth_key_order", order, usual)
         yield held("settings.digest_form", right, "The digest is right.", "No byte order gives the right digest.")
         for name in ("challenge_reversed", "digest_reversed") if right else ():
             yield compared(f"settings.{name}", getattr(self._chip.settings, name), getattr(self._settings, name))

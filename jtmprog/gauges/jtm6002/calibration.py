@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import Protocol
 
 from jtmprog.bus.protocol import retrying
 from jtmprog.errors import ChipDiffers, Refused
@@ -11,6 +12,7 @@ from jtmprog.gauges.abilities import Calibration
 from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Samples, bench_needs, constants
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
+from jtmprog.gauges.jtm6002.current_filter import require_no_drift, settling_time
 from jtmprog.gauges.jtm6002.flash import DataFlash, places_of
 from jtmprog.gauges.polling import polls
 from jtmprog.gauges.readings import ZERO_CELSIUS, celsius, signed
@@ -60,23 +62,34 @@ class CalibrationOverlay:
         self.held = {}
 
 
+class _Driver(Protocol):
+    """The parts of the JTM6002's driver that its calibration uses."""
+
+    chip: Jtm6002Chip
+    control: Control
+    flash: DataFlash
+    current_settle: float
+
+    def wake_by_reset(self) -> bool: ...
+
+
+class _FilterFound(Exception):
+    """AverageCurrent has turned out to be filtered, so the readings so far were taken too early."""
+
+
 class Jtm6002Calibration(Calibration):
     """Calibrates a JTM6002, by the host's formulas or by the chip's own subcommands."""
 
-    def __init__(
-        self,
-        chip: Jtm6002Chip,
-        control: Control,
-        flash: DataFlash,
-        overlay: CalibrationOverlay,
-        plan: CalibrationPlan,
-        values: Values,
-    ) -> None:
+    def __init__(self, gauge: _Driver, overlay: CalibrationOverlay, plan: CalibrationPlan, values: Values) -> None:
+        self._gauge = gauge
+        chip = gauge.chip
         self._chip, self._profile, self._clock = chip, chip.profile, chip.clock
-        self._control, self._flash, self._overlay = control, flash, overlay
+        self._control, self._flash, self._overlay = gauge.control, gauge.flash, overlay
         self._plan, self._values = plan, values
         self._constants = [field for field in self._profile.plain_fields.values() if field.owner == "calibration"]
         self._earlier_readings: dict[str, float] = {}  # at rest, before any write
+        self._may_reset = True
+        self._offset_corrections = 0
 
     def needs(self) -> Needs:
         plan = self._plan
@@ -115,14 +128,20 @@ class Jtm6002Calibration(Calibration):
 
     @contextmanager
     def _preparation(self, sampler: Sampler) -> Iterator[None]:
-        wanted = self._values.only(("pack_configuration", "deadband") if self._plan.offset else ("pack_configuration",))
+        wanted = self._overlaid()
         summary = " and ".join(f"{name}={wanted[name]}" for name in wanted.raw)
         with cleaning_up(self._overlay.remove, f"put back {summary} after calibrating"):
             first = self._points()[0]
             if first.stimulus == REST:
                 self._earlier_readings = {probe.name: probe.read() for probe in first.probes if probe.quantity}
             sampler.apply(first.stimulus)
+            # The chip may notice a cleared SLEEP bit only at its next update, up to 20 s away. After a reset it
+            # is awake for one conversion, which is long enough to clear the bit.
+            was_reset = self._may_reset and self._gauge.wake_by_reset()
             self._overlay.apply(wanted)
+            if was_reset and self._gauge.wake_by_reset():  # it slept again first. This reset follows the stored bit
+                self._chip.tracker.note_deviation("settings.wake_by_reset")
+                sampler.restarted()
             self._await_effect(sampler)
             self._await_awake(sampler)
             yield
@@ -130,7 +149,7 @@ class Jtm6002Calibration(Calibration):
     def _await_effect(self, sampler: Sampler) -> None:
         """Accept no reading until the last write has taken effect, and one conversion has followed it."""
         written = self._flash.last_commit or self._clock.now()
-        sampler.hold(written + max(self._chip.waits.flash_settle, sampler.period))
+        sampler.hold(written + max(self._chip.waits.flash_settle, sampler.period, self._gauge.current_settle))
 
     def _await_awake(self, sampler: Sampler) -> None:
         deadline = self._clock.now() + self._chip.waits.sleep_update
@@ -139,21 +158,67 @@ class Jtm6002Calibration(Calibration):
             sampler.hold(self._clock.now() + sampler.period)
 
     def run(self, sampler: Sampler, report: Report) -> None:
-        old, loop = self._stored(), CalibrationLoop(sampler, self._chip.tracker, self._chip.settings.samples)
-        # Each way of correcting is the other's fallback. Only the offset needs no reference to be passed to the chip.
-        by_chip = frozenset(_SUBCOMMANDS)
-        ways = (by_chip, frozenset[str]()) if self._plan.method == "chip" else (frozenset(), frozenset({"offset"}))
-        methods = [partial(self._correct, sampler, channels) for channels in ways]
+        # A job has prepared already. On its own, calibration does not reset the chip, since that could seal it.
+        self._may_reset = False
+        old = self._stored()
         with (
             self.prepared(sampler),
             cleaning_up(lambda: self._flash.store(old), "put the old calibration back", on_success=False),
         ):
-            for point in self._points():
-                sampler.apply(point.stimulus)
-                if abs(point.stimulus.current_ma or 0) > 2 * self._sleep_or_deadband_current():
-                    self._overlay.remove()  # this load keeps the chip awake by itself, and has to settle anyway
-                loop.calibrate(replace(point, methods=methods), report, self._earlier_readings)
-            sampler.finish()
+            results: list[Measurement] = []
+            try:
+                self._calibrate(sampler, results.append)
+            except _FilterFound:
+                results.clear()
+                self._start_again(sampler, old)
+                self._calibrate(sampler, results.append)
+            finally:
+                for result in results:
+                    report(result)
+
+    def _start_again(self, sampler: Sampler, old: Values) -> None:
+        """Undo the corrections so far. They came from readings that had not settled."""
+        self._flash.store(old)
+        self._overlay.apply(self._overlaid())
+        self._await_effect(sampler)
+        self._offset_corrections = 0
+
+    def _overlaid(self) -> Values:
+        return self._values.only(("pack_configuration", "deadband") if self._plan.offset else ("pack_configuration",))
+
+    def _calibrate(self, sampler: Sampler, report: Report) -> None:
+        loop = CalibrationLoop(sampler, self._chip.tracker, self._chip.settings.samples)
+        # Each way of correcting is the other's fallback. Only the offset needs no reference to be passed to the chip.
+        by_chip = frozenset(_SUBCOMMANDS)
+        ways = (by_chip, frozenset[str]()) if self._plan.method == "chip" else (frozenset(), frozenset({"offset"}))
+        methods = [partial(self._correct, sampler, channels) for channels in ways]
+        for point in self._points():
+            sampler.apply(point.stimulus)
+            if self._keeps_awake(point):
+                self._overlay.remove()  # the load has to settle anyway, so this costs no time
+            await_settled = partial(self._restart_if_filtered, sampler)
+            loop.calibrate(replace(point, methods=methods, await_settled=await_settled), report, self._earlier_readings)
+        sampler.finish()
+
+    def _keeps_awake(self, point: CalibrationPoint) -> bool:
+        """Return whether the point's load keeps the chip awake and out of its deadband, with no overlay."""
+        load = abs(point.stimulus.current_ma or 0)
+        return load > 2 * self._sleep_or_deadband_current() and not self._gauge.current_settle
+
+    def _restart_if_filtered(self, sampler: Sampler) -> None:
+        known = self._gauge.current_settle
+        if self._await_filter(sampler) and not known:
+            raise _FilterFound
+
+    def _await_filter(self, sampler: Sampler) -> bool:
+        """Wait while AverageCurrent is still following the last change of load. Returns whether it was."""
+        load = sampler.stimulus.current_ma if sampler.stimulus else None
+        seconds = settling_time(self._chip, sampler, load or 0)
+        if not load or not seconds:  # at rest the step's time is not known, so its settling time is not either
+            return False
+        self._gauge.current_settle = max(seconds, self._gauge.current_settle)
+        self._chip.tracker.note_longer_wait("waits.current_settle", self._gauge.current_settle)
+        return True
 
     def _sleep_or_deadband_current(self) -> int:
         """Return the current below which the chip sleeps or reads zero, once the overlay is removed."""
@@ -167,6 +232,8 @@ class Jtm6002Calibration(Calibration):
             sampler.disturb()
             self._await_awake(sampler)
             found = loop.check(point)
+            if any(each.passed is False for each in found) and self._await_filter(sampler):
+                found = loop.check(point)
             if any(each.passed is False for each in found) and self._control.status("sleep")[0]:
                 # It may have gone to sleep after a conversion that still included some of the load.
                 sampler.hold(self._clock.now() + self._chip.waits.sleep_update)
@@ -185,6 +252,10 @@ class Jtm6002Calibration(Calibration):
                 kind="low-voltage",
                 hint="Charge the cell first.",
             )
+        if "offset" in samples and abs(samples["offset"].error) > self._profile.spec.channels["offset"].tolerance:
+            self._offset_corrections += 1
+            if self._offset_corrections == 2:  # either the formula is wrong, or the reading is still on its way
+                require_no_drift(self._chip)
         self._flash.store(self._computed({name: samples[name] for name in samples if name not in by_chip}))
         for_chip = {name: samples[name] for name in samples if name in by_chip}
         if for_chip:

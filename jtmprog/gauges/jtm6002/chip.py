@@ -22,6 +22,7 @@ class Jtm6002Settings(Facts):
     challenge_reversed: Boolean
     digest_reversed: Boolean
     force_update: Boolean
+    wake_by_reset: Boolean
     reference_register: Integer
     samples: Integer
 
@@ -39,6 +40,7 @@ class Jtm6002Waits(Facts):
     poll: Seconds
     update: Seconds
     sleep_update: Seconds
+    current_settle: Seconds
     chip_calibration: Seconds
     digest: Seconds
 

@@ -42,6 +42,7 @@ class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Wat
         self.control, self.flash = Control(self.chip), DataFlash(self.chip)
         self.guards = WriteGuards(self.chip, self.flash, self.median_word)
         self.period, self.least_pause = self.chip.waits.update, self.chip.waits.poll
+        self.current_settle = self.chip.waits.current_settle
         self._overlay = CalibrationOverlay(profile, self.flash)
         self._found: Access | None = None
         self._access: Access | None = None
@@ -104,6 +105,11 @@ class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Wat
 
     def latest(self) -> Hashable:
         return self.chip.word("average_current"), self.chip.word("voltage")
+
+    def has_converted(self, before: Hashable, now: Hashable) -> bool:
+        """Require both readings to have changed, since the chip may convert its channels in turn."""
+        assert isinstance(before, tuple) and isinstance(now, tuple)
+        return all(old != new for old, new in zip(before, now, strict=True))
 
     # Access (datasheet 4.4)
 
@@ -179,13 +185,17 @@ class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Wat
             raise Unsupported("The JTM6002 has only one kind of reset.", hint="Leave --soft out.")
         if self.access() == Access.SEALED:
             raise Refused("A sealed JTM6002 ignores RESET.", kind="sealed", hint="Give --keys, or unseal it first.")
+        self._send_reset()
+        return ""
+
+    def _send_reset(self, *changed: Place) -> None:
+        """Reset the chip, and drop these blocks from the cache, or by default all."""
         self.settle()
         self._access = None  # unknown, should this fail
         self._access = self.control.reset()
-        self.flash.forget()
+        self.flash.forget(*changed)
         if self.access() == Access.SEALED:
             self.tracker.cancel_reseal()
-        return ""
 
     def restart(self) -> str:
         last = self.flash.last_write()
@@ -198,6 +208,22 @@ class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Wat
                 hint="Check that the pack was not swapped, and run again.",
             )
         return ""
+
+    def wake_by_reset(self) -> bool:
+        """Reset a sleeping chip, which wakes it with no load on the cell. Returns whether it was reset.
+
+        A reset seals a chip that has ever been sealed, so it is sent only if we know the keys that the chip holds.
+        """
+        if not self.chip.settings.wake_by_reset or self.access() != Access.FULL or not self.control.status("sleep")[0]:
+            return False
+        memory = self.flash.memory(field for field in self.profile.plain_fields.values() if field.owner == "secret")
+        for key in ("unseal", "full_access"):
+            if security.stored_key(self.profile, memory, key) not in self.known_keys(key):
+                return False
+        # Only the calibration block is read again: the rest of the cache is what detects a swapped pack.
+        self._send_reset(*places_of([self.profile.plain_fields["cc_offset"]]))
+        self.unlock(full=True, factory_keys=True)
+        return True
 
     # Keys
 
@@ -229,7 +255,11 @@ class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Wat
         own = self.link.keys and self.link.keys.auth
         key = own or security.factory_key(self.profile, "auth")
         self.access()
-        if not Authentication(self.chip, self.flash).holds(key, challenge):
+        authentication = Authentication(self.chip, self.flash)
+        if not authentication.holds(key, challenge):
+            order = authentication.other_key_order(key)
+            if order:
+                raise ChipDiffers(f"The chip hashes its SHA-1 key as {order}.", "settings.auth_key_order")
             message = f"The pack's SHA-1 digest is not the one that the {'given' if own else 'factory'} key gives."
             raise PackFailed(message, kind="wrong-digest", hint="Check --keys.")
         return security.digest(key, challenge)
@@ -320,7 +350,7 @@ class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Wat
     # Calibration
 
     def calibration(self, plan: CalibrationPlan, values: Values) -> Jtm6002Calibration:
-        return Jtm6002Calibration(self.chip, self.control, self.flash, self._overlay, plan, values)
+        return Jtm6002Calibration(self, self._overlay, plan, values)
 
     def require_calibratable(self) -> Memory:
         self.check_writable(self.profile.values({}))

@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Iterable
+from typing import Literal, get_args
 
 from jtmprog.errors import BadInput
 from jtmprog.profile import Profile
 from jtmprog.profile.fields import Memory
+from jtmprog.profile.settings import Facts
 from jtmprog.profile.values import Values
 from jtmprog.security.keys import Keys
 
@@ -17,13 +19,41 @@ _FIELDS = {
 }
 
 
+# Which stored word is hashed first. `swapped` means that each word is hashed low byte first.
+KeyOrder = Literal["key3_first", "key0_first", "key3_first_swapped", "key0_first_swapped"]
+KEY_ORDERS = get_args(KeyOrder)
+
+
+class Jtm6002KeySettings(Facts):
+    """The profile setting that says how the chip forms its SHA-1 key from the four stored words."""
+
+    auth_key_order: KeyOrder
+
+
+def key_order(profile: Profile) -> KeyOrder:
+    return profile.settings(Jtm6002KeySettings).auth_key_order
+
+
+def reordered(key: bytes, order: str) -> bytes:
+    """Convert a SHA-1 key from its stored form to its hashed form, or back: each order is its own inverse."""
+    words = [key[at : at + 4] for at in range(0, len(key), 4)]
+    if order.startswith("key0"):
+        words.reverse()
+    return b"".join(word[::-1] if order.endswith("swapped") else word for word in words)
+
+
+def _as_used(profile: Profile, name: str, key: bytes) -> bytes:
+    return reordered(key, key_order(profile)) if name == "auth" else key
+
+
 def digest(key: bytes, challenge: bytes) -> bytes:
     """Calculate the digest as TI's gauges do. This is not the HMAC of RFC 2104."""
     return hashlib.sha1(key + hashlib.sha1(key + challenge).digest()).digest()
 
 
 def factory_key(profile: Profile, name: str) -> bytes:
-    return b"".join(int(profile.plain_fields[field].default or 0).to_bytes(4, "big") for field in _FIELDS[name])
+    words = (int(profile.plain_fields[field].default or 0) for field in _FIELDS[name])
+    return _as_used(profile, name, b"".join(word.to_bytes(4, "big") for word in words))
 
 
 def candidates(profile: Profile, keys: Iterable[Keys], name: str) -> list[bytes]:
@@ -33,7 +63,8 @@ def candidates(profile: Profile, keys: Iterable[Keys], name: str) -> list[bytes]
 
 
 def stored_key(profile: Profile, memory: Memory, name: str) -> bytes:
-    return b"".join(int(profile.plain_fields[field].get(memory) or 0).to_bytes(4, "big") for field in _FIELDS[name])
+    words = (int(profile.plain_fields[field].get(memory) or 0) for field in _FIELDS[name])
+    return _as_used(profile, name, b"".join(word.to_bytes(4, "big") for word in words))
 
 
 def stored_in_another_order(profile: Profile, memory: Memory, known: list[bytes]) -> bool:
@@ -52,7 +83,7 @@ def as_values(profile: Profile, keys: Keys | None) -> Values:
     """Return the keys as values of the fields that store them."""
     given = keys.given() if keys else {}
     words = {
-        field: int.from_bytes(given[key][4 * index : 4 * index + 4], "big")
+        field: int.from_bytes(_as_used(profile, key, given[key])[4 * index : 4 * index + 4], "big")
         for key, fields in _FIELDS.items()
         for index, field in enumerate(fields)
         if key in given

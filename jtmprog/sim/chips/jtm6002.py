@@ -3,7 +3,7 @@
 import hashlib
 import hmac
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from jtmprog.sim.battery import Battery
 from jtmprog.sim.chips.jtm6002_core import FULLSLEEP, HIBERNATE, SHUTDOWN, SWI_INTERRUPT, Jtm6002Core
@@ -27,6 +27,11 @@ _SWITCHES = {
     0x0015: (SWI_INTERRUPT, True),
     0x0016: (SWI_INTERRUPT, False),
 }
+_OTHER_KEY_ORDERS: tuple[tuple[str, Literal["big", "little"]], ...] = (
+    ("0123", "big"),
+    ("3210", "little"),
+    ("0123", "little"),
+)
 _WHEN_SEALED = {0x0000, 0x0001, 0x0002, 0x0003, 0x0008, 0x000C, *range(0x0011, 0x0017)}
 
 
@@ -82,6 +87,7 @@ class SimJtm6002:
     def power_cycle(self) -> None:
         self.resets += 1
         self.core.restart()
+        self.core.stay_awake_for_one_update()
         self.core.wander()
         self._boot(self._boot_time)
 
@@ -231,7 +237,8 @@ class SimJtm6002:
         challenge = bytes(self._buffer[:20])
         if self._buffer[20] != 0xFF - sum(challenge) % 256:
             return
-        key = b"".join(self.core.setting(f"authen_key{n}").to_bytes(4, "big") for n in (3, 2, 1, 0))
+        words, order = self._unlike.choice("auth_key_order", _OTHER_KEY_ORDERS, ("3210", "big"))
+        key = b"".join(self.core.setting(f"authen_key{n}").to_bytes(4, order) for n in words)
         message = challenge if "challenge_reversed" in self._unlike else challenge[::-1]
         digest = hashlib.sha1(key + hashlib.sha1(key + message).digest()).digest()
         if "digest_form" in self._unlike:

@@ -1,5 +1,6 @@
 """The flash, converters and power modes of a simulated JTM6002 (datasheet 6)."""
 
+import math
 import random
 from collections.abc import Mapping
 from dataclasses import replace
@@ -59,6 +60,11 @@ class Jtm6002Core:
         self._stored_after = unlike.between("flash_settle", 2, 5, _STORED_AFTER)
         self._needs_forcing = "force_update" in unlike
         self._wander = round(unlike.between("offset_wanders", 6, 12, 0))
+        self._period = 1.04 if "update" in unlike else 1.0
+        self._sleeps_after_reset = "wake_by_reset" in unlike
+        self._wakes_late = "sleep_update" in unlike or self._sleeps_after_reset
+        self._in_turn = "channels_in_turn" in unlike
+        self.filter_seconds = unlike.between("slow_current_settle", 8, 20, unlike.between("current_settle", 1, 4, 0))
         self._drift = 0.0  # in counts, until its constants are next written
         self._response = {name: unlike.response(name) for name in _NOMINAL}
 
@@ -98,8 +104,17 @@ class Jtm6002Core:
         self.at_rate = 0
         self._time = self._heard = self._updated = self._slept = now
         self._due = now + self._random.uniform(0.05, 1)
+        self._turns: list[tuple[float, str]] = []  # the channels still to be converted in this period, and when
+        self._average_ma = 0.0
         self.gauging = Jtm6002Gauging(self._settings, self.battery.voltage_mv)
         self._measure(self.battery.now(), 0)
+
+    def stay_awake_for_one_update(self) -> None:
+        """After a reset, make the first AverageCurrent take a whole conversion. Only then can the chip sleep."""
+        if self._wakes_late and not self._sleeps_after_reset:
+            self._due = self.clock.now() + self._period
+        elif self._sleeps_after_reset:
+            self._due = self.clock.now()
 
     def _read_settings(self, first: int | None = None) -> None:
         self._settings.update(
@@ -166,18 +181,38 @@ class Jtm6002Core:
         )
 
     def _measure(self, seen: Signals, seconds: float) -> None:
-        noise, gauging = 0.6 * self._noise, self.gauging
-        voltage, current, external, gauging.internal = (
-            v + self._random.uniform(-noise, noise) for v in self.sensed(seen.current_ma, seen)
-        )
-        gauging.voltage = min(max(round(voltage), 0), 6000)
-        gauging.current = 0 if abs(round(current)) < self._settings["deadband"] else round(current)
-        gauging.temperature = external if self._settings["pack_configuration"] & 0x01 else gauging.internal
+        gauging = self.gauging
+        if self._in_turn and seconds and self.mode == "normal":
+            self._convert(seen, seconds, "current")
+            self._turns = [(self._due + self._period / 3, "voltage"), (self._due + 2 * self._period / 3, "temperature")]
+        else:
+            self._convert(seen, seconds, "current", "voltage", "temperature")
         gauging.update(seconds)
         if gauging.cycle_mah >= self._settings["cc_threshold"] > 0:
             gauging.cycle_mah = 0
             self.store_setting("cycle_count", self._settings["cycle_count"] + 1)
+
+    def _convert(self, seen: Signals, seconds: float, *channels: str) -> None:
+        noise, gauging = 0.6 * self._noise, self.gauging
+        voltage, current, external, internal = (
+            v + self._random.uniform(-noise, noise) for v in self.sensed(seen.current_ma, seen)
+        )
+        if "current" in channels:
+            kept = math.exp(-seconds / self.filter_seconds) if self.filter_seconds and seconds else 0
+            self._average_ma = kept * self._average_ma + (1 - kept) * current
+            whole = round(self._average_ma)
+            gauging.current = 0 if abs(whole) < self._settings["deadband"] else whole
+        if "voltage" in channels:
+            gauging.voltage = min(max(round(voltage), 0), 6000)
+        if "temperature" in channels:
+            gauging.internal = internal
+            gauging.temperature = external if self._settings["pack_configuration"] & 0x01 else internal
         self._words: dict[int, float] = {}
+
+    def _convert_in_turn(self, until: float) -> None:
+        while self._turns and self._turns[0][0] <= until:
+            due, channel = self._turns.pop(0)
+            self._convert(self.battery.mean(due - self._period / 3, due), 0, channel)
 
     def word(self, code: int) -> int:
         self._words = self._words or self.gauging.words(self.at_rate)
@@ -186,27 +221,29 @@ class Jtm6002Core:
 
     def catch_up(self) -> None:
         now, current, configuration = self.clock.now(), self.battery.current_ma, self._settings["pack_configuration"]
-        woken = 0 < _WAKE_MA[configuration >> 8 & 7] < abs(current) or not configuration & 0x20
+        woken = 0 < _WAKE_MA[configuration >> 8 & 7] < abs(current) or not (configuration & 0x20 or self._wakes_late)
         if woken and self.mode in ("sleep", "fullsleep"):
             self._wake(self._time)
         while self._due <= now and self.mode != "hibernate":
+            self._convert_in_turn(self._due)
             # Asleep, it counts charge all the time, and wakes for a second to measure the rest.
-            seen = self.battery.mean(max(self._updated, self._due - 1), self._due)
-            if self._due - self._updated > 1.001:
+            seen = self.battery.mean(max(self._updated, self._due - self._period), self._due)
+            if self._due - self._updated > 1.001 * self._period:
                 seen = seen._replace(current_ma=self.battery.mean(self._updated, self._due).current_ma)
             self._measure(seen, self._due - self._updated)
             self._time = self._updated = self._due
             self._choose_mode()
-            period = 1 if self.mode == "normal" else 20
+            period = self._period * (1 if self.mode == "normal" else 20)
             self._due += period
             # A rest of days is taken in long steps: with no current, nothing happens in between.
             if not current and now - self._due > _LONG_REST:
                 self._due += (now - self._due) / 2 // period * period
+        self._convert_in_turn(now)
         self._time = now
         self._sleep_deeper(now)
 
     def _wake(self, when: float) -> None:
-        self.mode, self._updated, self._due = "normal", when, when + 1
+        self.mode, self._updated, self._due = "normal", when, when + self._period
 
     def _choose_mode(self) -> None:
         s, gauging = self._settings, self.gauging
@@ -229,7 +266,7 @@ class Jtm6002Core:
     def hear(self) -> bool:
         """Note bus activity. Returns whether it wakes the chip from full sleep or hibernation."""
         now = self.clock.now()
-        if self.mode != "normal" or now >= self._due:
+        if self.mode != "normal" or now >= self._due or self._turns:
             self.catch_up()
         self._heard, was = now, self.mode
         if was == "fullsleep":

@@ -45,6 +45,11 @@ DESCRIBABLE = {
         "patience": "It is silent for 11 to 14 s after a reset",
         "chip_calibration": "Its own calibration takes 16 s",
         "digest": "Its SHA-1 takes 0.2 to 2 s",
+        "sleep_update": "Asleep, it notices a cleared SLEEP bit only at its next 20 s update",
+        "update": "Its clock is 4 % slow",
+        "channels_in_turn": "It converts current, voltage and temperature one after the other",
+        "current_settle": "Its AverageCurrent is filtered, with a time constant of 1 to 4 s",
+        "auth_key_order": "It hashes the words or bytes of its SHA-1 key in another order",
     },
     "bq2060a": {
         **_EEPROM,
@@ -67,6 +72,8 @@ DESCRIBABLE = {
 BEYOND = {
     "jtm6002": {
         **_CHANNELS,
+        "wake_by_reset": "As `sleep_update`, and it goes back to sleep straight after a reset",
+        "slow_current_settle": "Its AverageCurrent is filtered, with a time constant of 8 to 20 s",
         "key_layout": "It stores its keys low byte first",
         "digest_form": "Its digest is the HMAC of RFC 2104",
         "calibration_patience": "Its own calibration takes a minute",
