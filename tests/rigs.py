@@ -7,6 +7,7 @@ from jtmprog import api
 from jtmprog.job.job import Job
 from jtmprog.job.runner import run_job
 from jtmprog.job.step_lists import PROGRAM
+from jtmprog.records.history import History
 from jtmprog.station.scanning import Scan
 from tests.support import GOLDEN, KEYS
 
@@ -41,11 +42,16 @@ ROUTES = {
 class NoRecords:
     """Records are tested elsewhere, and would double the time."""
 
+    outage = ""
+
     def save(self, attempt):
         return
 
-    def history(self, barcode, simulated):
-        return [], ""
+    def history_before(self, attempt):
+        return History([], [])
+
+    def making_record(self, barcode, *, simulated):
+        return None
 
     def next_serial(self, series, first):
         return first
