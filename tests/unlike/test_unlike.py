@@ -16,7 +16,7 @@ from tests.unlike.run import bring_up_then_program, new_chip, passes_or_stops
 _CHANNELS = {"offset", "voltage", "current", "temperature"}
 _JTM = {
     *("device_types", "byte_order", "force_update", "offset_wanders", "flash_settle", "patience"),
-    *("key_layout", "digest_form", *_CHANNELS),
+    *("key_layout", "digest_form", "auth_key_order", "slow_current_settle", *_CHANNELS),
 }
 _BQ = {
     *("patience", "eeprom_map", "reset_writes", "vcell1", "vcell2", "vcell3", "vcell4"),
@@ -68,7 +68,7 @@ def test_every_assumption_is_flipped_or_listed_with_its_reason():
 def test_each_fact_on_its_own(route, fact):
     suspects = passes_or_stops(route, new_chip(route, fact))
     assert bool(suspects) == (fact in STOPS[route])
-    assert not suspects or any(each.endswith(fact) or each == "wire" for each in suspects)
+    assert not suspects or any(each.endswith(fact.removeprefix("slow_")) or each == "wire" for each in suspects)
 
 
 @pytest.mark.parametrize("route", ROUTES)
