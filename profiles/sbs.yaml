@@ -10,7 +10,7 @@ settings:
     value: 8
     basis: related
     why: The page of a 24LC01B or 24LC02B. Some old parts have 2 or 4 bytes; the tool sees a write wrap round there,
-      mends it, and goes on in smaller ones.
+      repairs it, and goes on in smaller ones.
     confirm: Check the fitted EEPROM's datasheet.
   blank_starts_unsealed:
     basis: assumed

@@ -67,8 +67,8 @@ def wrong_with(gauge, golden, barcode, keys):
     problems = [row.field for row in compare(golden.values, stored).differences]
     found = golden.profile.decode(stored)
     if gauge.eeprom is None:
-        words = ("sealed_to_unsealed", "unsealed_to_full", *(f"authen_key{n}" for n in (3, 2, 1, 0)))
-        held = b"".join(gauge.core.setting(name).to_bytes(4, "big") for name in words)
+        words = ("sealed_to_unsealed", "unsealed_to_full")
+        held = b"".join(gauge.core.setting(name).to_bytes(4, "big") for name in words) + gauge.auth_key
         if held != keys.unseal + keys.full_access + keys.auth:
             problems.append("keys")
         if found["block_a"] != barcode:

@@ -1,14 +1,14 @@
 """The base class of every gauge driver. Optional features are in `abilities`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from enum import StrEnum
 
 from jtmprog.bus.protocol import I2c, Wire
 from jtmprog.clock import Clock
-from jtmprog.errors import Refused
+from jtmprog.errors import BusError, Corrupt, JtmprogError, Nack, Refused
 from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.gauges.readings import Reading, Vitals
 from jtmprog.profile import Profile
@@ -105,6 +105,31 @@ class Gauge(ABC):
     def session(self) -> AbstractContextManager[None]:
         """Surround the connection. An override waits for writes to be stored, and locks what `unlock` opened."""
         return nullcontext()
+
+    def require_clean_bus(self) -> None:
+        """Raise a `BusError` if a test write to a scratch register is lost or corrupted."""
+        return
+
+    @contextmanager
+    def ruling_out_bus_fault(self) -> Iterator[None]:
+        """Test the bus before a pack that we have written to is failed. A faulty bus makes the outcome an error."""
+        try:
+            yield
+        except JtmprogError as failure:
+            # A pack that may be unsafe is quarantined even on doubtful readings.
+            if failure.outcome == "fail" and failure.kind != "unsafe" and self.tracker.has_written:
+                self._blame_faulty_bus(failure)
+            raise
+
+    def _blame_faulty_bus(self, failure: JtmprogError) -> None:
+        try:
+            self.require_clean_bus()
+        except (Corrupt, Nack) as fault:
+            error = Corrupt(f"The bus loses or corrupts data, so this result is not trusted: {failure.message}")
+            error.warnings = failure.warnings
+            raise error from fault
+        except BusError:
+            return  # the pack has been taken away, which says nothing of the result
 
     def shows_seal(self) -> bool | None:
         """Return whether a finished pack is sealed, or None if these ports cannot tell."""

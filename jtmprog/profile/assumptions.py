@@ -28,7 +28,7 @@ def assumptions_of(profile: Profile) -> list[Assumption]:
     groups: dict[tuple[Basis, IfWrong, str, str], dict[str, Provenance]] = {}
     for name, fact in profile.facts():
         basis = profile.basis(fact)
-        if basis != "datasheet":
+        if basis in ("related", "assumed"):
             groups.setdefault((basis, fact.if_wrong, fact.why, fact.confirm), {})[name] = fact
     return [Assumption(profile.chip, facts, *shared) for shared, facts in groups.items()]
 

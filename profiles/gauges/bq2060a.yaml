@@ -40,9 +40,9 @@ settings:
       would undo. It matters only for a pack that something else has sealed, since the tool always stores the bit first.
     confirm: After `raw write seal --yes` on an open pack, `raw read pack_status` does not show SEAL.
   reset_writes:
-    basis: related
+    basis: confirmed
     if_wrong: stops
-    why: "The full reset is that of the bq2060's datasheet: 0xFF5A to command 0x4F, then 0x0000 and 0x0080 to 0x7D."
+    why: "TI's forum quotes page 18 of this chip's datasheet: 0xFF5A to command 0x4F, then 0x0000 and 0x0080 to 0x7D."
     confirm: "`reset` succeeds."
   bridge_ignores_data:
     basis: related
@@ -50,6 +50,18 @@ settings:
     why: The gauge's bridge to its EEPROM closes when it sees its own bus address, 0x16. A data byte 0x16 is taken not
       to count, since Setec's program sends one. If it does count, use `--eeprom-port`.
     confirm: "`df set manufacture_date=...` succeeds."
+  fet_pins:
+    value: [charge, discharge]
+    basis: assumed
+    if_wrong: override
+    why: The FET pins (CFC and DFC) that the board uses. COK and DOK are their real levels, so a pin that is not
+      connected may read as a FET that is off. List only those that are connected, or `none`.
+    confirm: "`raw read pack_status` shows COK and DOK on a good pack at rest."
+  restart_clears_charge:
+    basis: related
+    why: With its RBI pin backed up, the gauge may keep its remaining capacity through a short loss of power. So while
+      it ships a pack, the tool also watches for a restart with a marker in AtRate.
+    confirm: "`info` after a short power cycle shows a remaining capacity of 0."
   wire_strings:
     basis: related
     why: Over HDQ16 a string's words are taken to hold its EEPROM bytes in order, length first, as the datasheet's
@@ -111,9 +123,9 @@ waits:
 wire:
   data_bits:
     value: 16
-    basis: related
+    basis: confirmed
     if_wrong: stops
-    why: Only on HDQ16. Bit 7 of the command is taken to be set for a write, as on the bq2016.
+    why: "TI's note SLUA408A gives HDQ16's frame: seven address bits, a bit that is set for a write, and 16 data bits."
     confirm: "`info --bus hdq16` succeeds."
   sample: {value: 4 µs}
   send_break: {value: 216 µs}
@@ -123,20 +135,20 @@ wire:
   send_cycle: {value: 200 µs}
   host_break:
     value: [190 µs]
-    <<: &bq2013h
-      basis: related
+    <<: &slua408a
+      basis: confirmed
       if_wrong: override
-      why: Only on HDQ16. These times are the bq2013H's. `bring-up` measures the gauge's own; what the tool sends
+      why: TI's note SLUA408A gives these times for HDQ16. `bring-up` measures the gauge's own; what the tool sends
         (`wire.send_*`) is overridden by hand.
       confirm: "`doctor --bus hdq16`."
-  host_recovery: {value: [40 µs], <<: *bq2013h}
+  host_recovery: {value: [40 µs], <<: *slua408a}
   host_one: {value: [0.005 µs, 50 µs]}
-  host_zero: {value: [100 µs, 145 µs], <<: *bq2013h}
+  host_zero: {value: [100 µs, 145 µs], <<: *slua408a}
   host_cycle: {value: [190 µs]}
   gauge_one: {value: [32 µs, 50 µs]}
-  gauge_zero: {value: [80 µs, 145 µs], <<: *bq2013h}
+  gauge_zero: {value: [80 µs, 145 µs], <<: *slua408a}
   gauge_cycle: {value: [190 µs, 250 µs]}
-  gauge_response: {value: [190 µs, 320 µs], <<: *bq2013h}
+  gauge_response: {value: [190 µs, 320 µs], <<: *slua408a}
 
 channels:
   offset: {unit: counts, tolerance: 1, steady: 4, plausible: 20, <<: *uncalibrated}
@@ -147,10 +159,9 @@ channels:
 
 commands:
   vcell4: &cells
-    basis: related
+    basis: confirmed
     if_wrong: stops
-    why: The commands for the cell voltages, 0x3C to 0x3F, are the JT2002's and the bq2063's. An override can give
-      others (`code`).
+    why: A public driver for this chip reads cells 4 to 1 at 0x3C to 0x3F. An override can give others (`code`).
     confirm: "`info` shows each cell."
   vcell3: *cells
   vcell2: *cells
@@ -215,12 +226,12 @@ bits:
     edv2: {bit: 6, description: At or below EDV2}
     eint: {bit: 5, description: A VFC pulse has been seen}
     vdq: {bit: 4, description: This discharge counts for learning}
-    cok: {bit: 3, description: The charge FET is on}
-    dok: {bit: 2, description: The discharge FET is on}
+    cok: {bit: 3, description: "The CFC pin is high: the charge FET is on"}
+    dok: {bit: 2, description: "The DFC pin is high: the discharge FET is on"}
     cvov: {bit: 1, description: Over-voltage or over-temperature}
     cvuv: {bit: 0, description: A cell is under-voltage}
   misc_options:
-    charge_fet_stays_on: {bit: 6, description: The gauge never opens the charge FET}
+    charge_fet_stays_on: {bit: 6, description: Only the safety temperature opens the charge FET}
   control_mode:
     ndf:
       bit: 7
@@ -264,7 +275,7 @@ fields:
     {at: 0x09, type: U1, scale: -0.1, bias: 94.5, unit: °C, start: 70,
      basis: assumed, if_wrong: unseen, confirm: "Compare with TI's datasheet, or warm a pack until the output trips.",
      why: "Stored as (94.5 - °C) x 10. No document that we have seen says so; a real pack's byte then means 80 °C.",
-     label: Safety Overtemperature, description: The safety output trips here}
+     label: Safety Overtemperature, description: The charge FET opens here whatever Misc Options says}
   charging_voltage:
     {at: 0x0A, type: U2, unit: mV, start: cells * chemistry.charge,
      label: Charging Voltage, description: What the pack asks of a charger}
@@ -472,7 +483,7 @@ fields:
     {at: 0x72, type: U2, unit: mV, start: cells * chemistry.empty,
      basis: related, if_wrong: unseen, confirm: See at what voltage a discharging pack reads empty.,
      why: "Taken to be in mV, like its neighbours. Real packs' values fit that.",
-     label: EDVF / EDV0, description: The voltage that counts as empty}
+     label: EDVF / EDV0, description: "The voltage that counts as empty; with cedv, where pre-charge ends"}
   edv1:
     {at: 0x74, type: U2, unit: mV, start: cells * chemistry.very_low,
      label: EMF / EDV1, description: The voltage at 3 % charge; with cedv the no-load voltage}
@@ -579,7 +590,7 @@ rules:
     why: a full nickel cell warms by about 1 °C a minute, so a charge that waits for over 2 °C would end late or never.
   - name: charge-fet-off
     require: not misc_options.charge_fet_stays_on
-    why: the gauge would not open the charge FET on a fault, so something else must guard the cells.
+    why: only the safety temperature would open the charge FET, so something else must guard the cells.
   - name: safety-temperature
     require: safety_overtemperature <= chemistry.discharge_temperature_max + 15
     why: the last defence would act far above the {discharge_temperature_max} °C that a {title} cell can take.
@@ -609,7 +620,7 @@ rules:
     require: cell_under_voltage >= chemistry.empty_min - 300
     why: the discharge FET would stay on far below the {empty_min} mV at which a {title} cell is empty.
   - name: under-voltage-high
-    when: watches_cells
+    when: watches_cells and not pack_configuration.cedv
     require: cell_under_voltage * cells < edv0
     why: the discharge FET would open before the pack reads empty.
   - name: taps-on-nickel

@@ -138,6 +138,8 @@ class Trial:
             assert not not_shipped(now, self.golden), f"passed without {not_shipped(now, self.golden)}"
         else:
             self._judge_error(error, wrong)
+            # The pack is good. Of the lasting faults, only `volatile` is the pack's own.
+            assert error.outcome != "fail" or not case[3] or case[1] == "volatile", f"FAIL {error.kind}: {error}"
         for gauge, problems in wrong.items():
             if problems and self.sealed(gauge) and not (gauge is first and self.was_sealed):
                 assert error is not None and unpreventable(case), f"sealed with {problems}"

@@ -6,15 +6,17 @@ from tests.support import write
 
 
 @pytest.mark.parametrize("chip", chip_names())
-def test_every_fact_that_is_not_the_datasheets_is_in_one_assumption(chip):
+def test_every_unconfirmed_fact_is_in_one_assumption(chip):
     profile = load_profile(chip)
     listed = [name for assumption in assumptions_of(profile) for name in assumption.facts]
-    assert sorted(listed) == sorted(name for name, fact in profile.facts() if profile.basis(fact) != "datasheet")
+    assert sorted(listed) == sorted(
+        name for name, fact in profile.facts() if profile.basis(fact) in ("related", "assumed")
+    )
 
 
 def test_facts_with_one_reason_are_one_assumption():
-    (cells,) = [assumption for assumption in must_be_confirmed() if "commands.vcell1" in assumption.facts]
-    assert (cells.chip, cells.if_wrong, len(cells.facts)) == ("bq2060a", "stops", 4)
+    (ram,) = [assumption for assumption in must_be_confirmed() if "commands.vfc_gain" in assumption.facts]
+    assert (ram.chip, ram.if_wrong, len(ram.facts)) == ("bq2060a", "stops", 6)
 
 
 def test_a_hint_need_not_be_confirmed():

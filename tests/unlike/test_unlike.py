@@ -1,4 +1,4 @@
-"""The job on a chip that differs from its profile. It makes a right pack, or stops before the seal as an ERROR."""
+"""The job on a chip that differs from our assumptions. It passes with a right pack, or is an ERROR before the seal."""
 
 from dataclasses import replace
 from fnmatch import fnmatch
@@ -20,7 +20,7 @@ _JTM = {
 }
 _BQ = {
     *("patience", "eeprom_map", "reset_writes", "vcell1", "vcell2", "vcell3", "vcell4"),
-    *("vfc_gain", "charge_counter", *_CHANNELS),
+    *("vfc_gain", "charge_counter", "fet_pins", *_CHANNELS),
 }
 # With any other fact flipped, the job must pass.
 STOPS = {
@@ -35,6 +35,7 @@ NOT_FLIPPED = {
     "*:settings.least_calibration_current": "our own choice, not a fact of the chip",
     "*:settings.vfc_ticks": "our own choice, not a fact of the chip",
     "*:settings.*_error": "it only widens `screen`; `accept` judges the same cells on calibrated readings",
+    "*:settings.voltage_noise": "it only sets a rest time; the option `noise` varies it",
     "jtm6002:waits.poll": "a chip that restarts when it is polled is the sweep's `power_loss`",
     "jt2002:channels.*": "only tolerances, our own choice: the chip calibrates itself",
     "bq2060a:settings.text_padding": "the chip goes by a string's length byte, so padding has no effect",

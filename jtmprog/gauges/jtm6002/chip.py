@@ -2,6 +2,7 @@
 
 from jtmprog.bus.protocol import Registers
 from jtmprog.bus.registers import I2cRegisters, WireLine, WireRegisters
+from jtmprog.errors import Corrupt
 from jtmprog.gauges.gauge import GaugeLink
 from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.profile import Profile
@@ -68,6 +69,15 @@ class Jtm6002Chip:
 
     def word(self, command: str) -> int:
         return self.registers.read_word(self.code(command))
+
+    def require_clean_bus(self) -> None:
+        """Raise a `BusError` unless test values that are written to AtRate read back."""
+        code = self.code("at_rate")
+        for pattern in (b"\x55\xaa", b"\xaa\x55", bytes(2)):
+            self.registers.write(code, pattern)
+            self.clock.sleep(self.waits.step)
+            if self.registers.read(code, 2) != pattern:
+                raise Corrupt("The bus loses or corrupts writes: AtRate does not keep a test value.")
 
     def slow_steps(self) -> bool:
         """Lengthen the pause after each write. Returns False if it was already lengthened."""

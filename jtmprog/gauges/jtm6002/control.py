@@ -135,6 +135,7 @@ class Control:
             access = self.access()
             if access == Access.SEALED or self.ask("reset_data") != before:
                 return access
+        self._chip.require_clean_bus()
         raise PackFailed("The pack does not restart after RESET.", kind="reset-failed")
 
     def await_answer(self) -> None:

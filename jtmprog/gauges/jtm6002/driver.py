@@ -53,12 +53,15 @@ class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Wat
     @contextmanager
     def session(self) -> Iterator[None]:
         try:
-            with cleaning_up(self._leave, "seal the pack again"):
+            with cleaning_up(self._leave, "seal the pack again"), self.ruling_out_bus_fault():
                 yield
         except Corrupt:
             # Control has no checksum, and CONTROL_STATUS is one bit from SEALED.
             self.tracker.suspect_stray_seal()
             raise
+
+    def require_clean_bus(self) -> None:
+        self.chip.require_clean_bus()
 
     def _leave(self) -> None:
         if not self.tracker.swapped:

@@ -2,8 +2,8 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from typing import ClassVar
 
 from jtmprog.bus.protocol import TRIES
@@ -55,6 +55,10 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     @abstractmethod
     def _reset_failure(self) -> JtmprogError: ...
 
+    def uses_fet(self, fet: str) -> bool:
+        """Return whether the board connects the gauge's `charge` or `discharge` FET pin."""
+        return True
+
     def _before_gauge_access(self) -> None:
         return
 
@@ -74,8 +78,15 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     def holds_valid(self, memory: Memory) -> bool:
         return is_valid(self.profile.plain_fields, memory)
 
-    def session(self) -> AbstractContextManager[None]:
-        return self.battery.quiet() if self.has_gauge else nullcontext()
+    @contextmanager
+    def session(self) -> Iterator[None]:
+        with self.battery.quiet() if self.has_gauge else nullcontext(), self.ruling_out_bus_fault():
+            yield
+
+    def require_clean_bus(self) -> None:
+        # A write-protected EEPROM and a lost write look alike, so the test is made on the gauge.
+        if self.has_gauge:
+            self.battery.require_writes_arrive()
 
     def present(self) -> bool:
         if not self.has_gauge:

@@ -1,15 +1,17 @@
 """The bq2060A's `Gauge` driver, over SMBus or HDQ16."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Literal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Annotated, Literal
 
 from jtmprog.bus.protocol import TRIES, Transfer
 from jtmprog.errors import BadInput, BusError, ChipDiffers, Corrupt, JtmprogError, Nack, NoContact, Refused, Unsupported
+from jtmprog.files.units import OneOrMore
 from jtmprog.gauges.abilities import CountsCharge, Shippable
 from jtmprog.gauges.gauge import Access, GaugeLink
 from jtmprog.gauges.readings import Vitals
-from jtmprog.gauges.sbs.base import ERASED, SmartGauge
+from jtmprog.gauges.sbs.base import ERASED, RESET_MARKERS, SmartGauge
 from jtmprog.gauges.sbs.bq2060a_calibration import Bq2060aCalibration
 from jtmprog.gauges.sbs.eeprom import Eeprom
 from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
@@ -28,6 +30,7 @@ class Bq2060aSettings(Facts):
     """The profile `settings` that only the bq2060A has."""
 
     command_echo: Boolean
+    fet_pins: Annotated[tuple[Literal["charge", "discharge", "none"], ...], OneOrMore]
     manufacturer_data_fields: Texts
 
 
@@ -54,6 +57,7 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
             self._bridge = Eeprom(link.i2c, profile, link.clock, self.tracker, "settings.bridge_ignores_data")
         self._bridge_open = self._known_sealed = self._storage_sent = False
         self._shipping_charge = 0
+        self._shipped_configuration: int | None = None
         self._echoes: bool | None = None  # until a command has shown it
 
     def _gauge_recognised(self) -> bool:
@@ -80,7 +84,17 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
 
     def vitals(self, expected: Values) -> Vitals | None:
         vitals = super().vitals(expected)
-        return vitals if vitals and self.battery.bit("battery_status", "initialized") else None
+        if vitals is None or not self.battery.bit("battery_status", "initialized"):
+            return None
+        unused = {f"{fet}_fet_off" for fet in ("charge", "discharge") if not self.uses_fet(fet)}
+        faults = {name: is_set for name, is_set in vitals.faults.items() if name not in unused}
+        if {name for name, is_set in faults.items() if is_set} == {"charge_fet_off", "discharge_fet_off"}:
+            message = "Both FET pins read low, and no flag gives a reason. The board may not use them."
+            raise ChipDiffers(message, "settings.fet_pins")
+        return replace(vitals, faults=faults)
+
+    def uses_fet(self, fet: str) -> bool:
+        return fet in self.settings.fet_pins
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
         super().unlock()
@@ -211,12 +225,29 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         if seal:
             self._begin_seal()
         if self.has_gauge and (plan != ShippingPlan() or self.access() != Access.SEALED):
-            self._prepare_to_ship(plan)
-            if seal:
-                self._seal_by_command()
+            with self._watching_for_restart(plan):
+                self._prepare_to_ship(plan)
+                if seal:
+                    self._seal_by_command()
         if seal:
             self._sealed()
         self._confirm_no_restart()
+
+    @contextmanager
+    def _watching_for_restart(self, plan: ShippingPlan) -> Iterator[None]:
+        """Keep a marker in AtRate meanwhile. A gauge whose RBI pin is backed up may restart and keep its charge."""
+        if plan == ShippingPlan():
+            yield
+            return
+        code = self.battery.code("at_rate")
+        self.battery.set_word(code, RESET_MARKERS["at_rate"])
+        yield
+        # From here on a restart shows in this byte, since it loads the stored SEAL bit.
+        self._shipped_configuration = self.loaded_configuration()
+        if self.battery.read_word(code) != RESET_MARKERS["at_rate"]:
+            raise self.tracker.pack_changed()
+        with suppress(Nack):  # a gauge that is calibrating its VFC may refuse, and -1 mA does no harm
+            self.battery.send_word(code, 0)
 
     def _prepare_to_ship(self, plan: ShippingPlan) -> None:
         if plan.stated_charge is not None:
@@ -248,6 +279,8 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
 
     def _confirm_no_restart(self) -> None:
         """Check that the gauge has not lost power, which would end a VFC calibration and the wait for storage mode."""
+        if self._shipped_configuration is not None and self.loaded_configuration() != self._shipped_configuration:
+            raise self.tracker.pack_changed()
         if self._shipping_charge and not self.battery.word("remaining_capacity"):
             raise self.tracker.pack_changed()
 

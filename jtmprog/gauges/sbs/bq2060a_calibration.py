@@ -80,7 +80,8 @@ class Bq2060aCalibration(Calibration):
 
     def _require_fet_on(self) -> None:
         """Fail a pack that has switched the load off, so that the bench is not blamed for the missing current."""
-        if not self._battery.bit("pack_status", "dok" if self._load < 0 else "cok"):
+        fet, bit = ("discharge", "dok") if self._load < 0 else ("charge", "cok")
+        if self._gauge.uses_fet(fet) and not self._battery.bit("pack_status", bit):
             message = f"The pack has its FET off at {self._load:g} mA: a weld or a cell is bad, or the FET is."
             raise PackFailed(message, kind="not-accepted")
 

@@ -145,12 +145,24 @@ class Bq2060aExperiments(SbsExperiments):
 
     def _map(self) -> Iterator[BringUpFinding]:
         yield from super()._map()
+        yield from self._fet_pins()
         memory, name = self._gauge.read(), self._gauge.profile.plain_fields["manufacturer_name"]
         assert isinstance(name, Text)
         if self._battery.on_wire and self._gauge.holds_valid(memory):
             shown = self._battery.read(self._gauge.profile.commands["manufacturer_name"])
             right = shown == name.content(name.get(memory) or b"\0")
             yield held("settings.wire_strings", right, "The name is right.", "`info` garbles names.", needed=False)
+
+    def _fet_pins(self) -> Iterator[BringUpFinding]:
+        """Check the FET pins. One low pin could be a fault of this board, so only two count as not connected."""
+        status, bits = self._battery.word("pack_status"), self._gauge.profile.bits["pack_status"]
+        high = {name for name in ("cok", "dok", "cvov", "cvuv") if bits[name].of(status)}
+        if not self._gauge.holds_valid(self._gauge.read()) or self._battery.bit("battery_status", "over_temp_alarm"):
+            return
+        if high == {"cok", "dok"}:
+            yield BringUpFinding("settings.fet_pins", "confirmed", "Both pins read high.")
+        elif not high:
+            yield BringUpFinding("settings.fet_pins", "differs", "Both pins read low, with no fault.", ["none"])
 
     def _bridge(self) -> BringUpFinding:
         memory, span = self._gauge.read(), _SCRATCH[:1]

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 Raw = int | bytes
 Memory = dict[int, int]  # bytes by address. A data-flash address is subclass x 256 + offset
-Basis = Literal["datasheet", "related", "assumed"]
+Basis = Literal["datasheet", "confirmed", "related", "assumed"]
 # `calibration`, `identity` and `usage` belong to one pack. A `mark` is a constant that says the data is valid.
 Owner = Literal["model", "mark", "calibration", "identity", "usage", "secret"]
 

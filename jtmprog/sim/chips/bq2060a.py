@@ -58,7 +58,7 @@ class SimBq2060a(SimSmartGauge):
 
     def after_restart(self) -> None:
         self.ram.update((code, int.from_bytes(self.loaded[at : at + 2], "little")) for code, at in _SHADOWS.items())
-        self.bridged = self.in_storage = self._to_eeprom = False
+        self.bridged = self.in_storage = self._to_eeprom = self._opened_by_charge = False
         self.vfc_done = self.valid and self.loaded[0x5E:0x61] != bytes(3)
         self._command_due = self._storage_due = self._vfc_due = math.inf
         self._recent: list[tuple[int, int]] = []
@@ -90,7 +90,20 @@ class SimBq2060a(SimSmartGauge):
             float(values.number(name)) if name in values else 0
             for name in ("cell_over_voltage", "cell_under_voltage", "charging_voltage", "max_temperature")
         )
-        return CutOffs(high or math.inf, low, pack + float(values.number("overvoltage_margin")), 0, hottest)
+        pack_high = pack + float(values.number("overvoltage_margin"))
+        return CutOffs(high or math.inf, low, pack_high, 0, hottest, float(values.number("safety_overtemperature")))
+
+    def charge_fet_on(self) -> bool:
+        """With Misc Options bit 6 set, only the safety temperature opens it. Over-voltage does only under charge."""
+        self._opened_by_charge = self._over and (self._opened_by_charge or self.current > 0)
+        fault = (self._opened_by_charge or self._hot) and not self.loaded[0x08] & 0x40
+        return not (fault or self._above_safety)
+
+    def power_cycle(self) -> None:
+        remaining = self.remaining
+        super().power_cycle()
+        if "restart_clears_charge" in self.unlike:
+            self.remaining = remaining
 
     def count(self, milliamp_hours: float) -> None:
         self._ticks += milliamp_hours * self.errors["sense_milliohms"] * self.errors["vfc_gain"] / _TICK_MICROVOLT_HOURS
@@ -103,7 +116,9 @@ class SimBq2060a(SimSmartGauge):
         status = self.pack_status() | (0x80 if self.vfc_done else 0)
         if self.sealed and "status_shows_stored_seal" in self.unlike:
             status |= 0x4000
+        below_edvf = sum(self._cell_volts()) < self.settings["edv0"]
         return {
+            **({0x14: self.settings["pre_charge_current"]} if below_edvf and not self._hot else {}),
             0x00: 0 if "command_echo" in self.unlike else self.ram[0x00],
             0x26: self.remaining,
             0x2F: status,

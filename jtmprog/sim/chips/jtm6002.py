@@ -233,12 +233,17 @@ class SimJtm6002:
             if "stretch" in self._unlike:
                 self._stretch += 0.3
 
+    @property
+    def auth_key(self) -> bytes:
+        """The SHA-1 key, as the chip hashes it."""
+        words, order = self._unlike.choice("auth_key_order", _OTHER_KEY_ORDERS, ("3210", "big"))
+        return b"".join(self.core.setting(f"authen_key{n}").to_bytes(4, order) for n in words)
+
     def _authenticate(self) -> None:
         challenge = bytes(self._buffer[:20])
         if self._buffer[20] != 0xFF - sum(challenge) % 256:
             return
-        words, order = self._unlike.choice("auth_key_order", _OTHER_KEY_ORDERS, ("3210", "big"))
-        key = b"".join(self.core.setting(f"authen_key{n}").to_bytes(4, order) for n in words)
+        key = self.auth_key
         message = challenge if "challenge_reversed" in self._unlike else challenge[::-1]
         digest = hashlib.sha1(key + hashlib.sha1(key + message).digest()).digest()
         if "digest_form" in self._unlike:

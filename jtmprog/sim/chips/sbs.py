@@ -1,5 +1,6 @@
 """The base of the simulated bq2060A and JT2002: SBS commands, a coulomb counter, and FET control."""
 
+import math
 import random
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
@@ -24,6 +25,7 @@ class CutOffs(NamedTuple):
     pack_high: float
     pack_low: float
     hottest: float
+    safety: float = math.inf
 
 
 def _flags(bits: dict[int, object]) -> int:
@@ -118,7 +120,7 @@ class SimSmartGauge(SmbusSlave):
         self.after_restart()
         # Until its first conversion ends, every reading is zero.
         self.taps, self.current, self.celsius = [0.0] * 4, 0.0, -273.15
-        self._over = self._under = self._hot = False
+        self._over = self._under = self._hot = self._above_safety = False
         self._drive_fets()
 
     def _already_running(self) -> None:
@@ -139,11 +141,18 @@ class SimSmartGauge(SmbusSlave):
             self._over = sum(volts) > limits.pack_high or any(mv > limits.cell_high for mv in cells)
             self._under = sum(volts) < limits.pack_low or any(mv < limits.cell_low for mv in cells)
             self._hot = self.celsius >= limits.hottest
+            self._above_safety = self.celsius >= limits.safety
             self._drive_fets()
 
+    def charge_fet_on(self) -> bool:
+        """Return the level that the gauge gives its charge FET pin."""
+        return not (self._over or self._hot)
+
     def _drive_fets(self) -> None:
+        if "fet_pins" in self.unlike:
+            return
         if self.battery.protector is None:  # a board that has a protector leaves its FETs to that
-            self.battery.switch_fets(charge=not (self._over or self._hot), discharge=not self._under)
+            self.battery.switch_fets(charge=self.charge_fet_on(), discharge=not self._under)
 
     @property
     def _cells(self) -> int:
@@ -157,9 +166,10 @@ class SimSmartGauge(SmbusSlave):
 
     def pack_status(self) -> int:
         stuck = self.battery.fet_off
+        connected = "fet_pins" not in self.unlike
         bits = {
-            0x08: not (self._over or self._hot or stuck == "charge"),
-            0x04: not (self._under or stuck == "discharge"),
+            0x08: connected and self.charge_fet_on() and stuck != "charge",
+            0x04: connected and not self._under and stuck != "discharge",
             0x02: self._over,
             0x01: self._under,
         }

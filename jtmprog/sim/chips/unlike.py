@@ -59,6 +59,7 @@ DESCRIBABLE = {
         "wire_strings": "Over HDQ16 a string's words are high byte first",
         "formulas": "Its constants act half as much, twice as much or backwards",
         "gauge_response": "Over HDQ16 it answers after 400 to 700 µs",
+        "restart_clears_charge": "It keeps its remaining capacity through a loss of power",
     },
     "jt2002": {
         **_EEPROM,
@@ -83,6 +84,7 @@ BEYOND = {
     "bq2060a": {
         **_EEPROM_BEYOND,
         **_CHANNELS,
+        "fet_pins": "Its FET pins are not connected, and read 0",
         "reset_writes": "It ignores our reset",
         "bridge_ignores_data": "Any byte 0x16 ends the bridge to its EEPROM",
         "data_bits": "It does not understand our HDQ16 frames",
