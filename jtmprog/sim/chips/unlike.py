@@ -22,7 +22,7 @@ _CHANNELS = dict.fromkeys(
     ("offset", "voltage", "current", "temperature"), "Uncalibrated, its error is larger than may be corrected"
 )
 
-# Those that the job works round, or that a profile can describe. A seed draws from these.
+# Those that a seed draws from. The job works round each of them, or a profile can describe it.
 DESCRIBABLE = {
     "jtm6002": {
         "address": "It answers at another address",
@@ -45,11 +45,6 @@ DESCRIBABLE = {
         "patience": "It is silent for 11 to 14 s after a reset",
         "chip_calibration": "Its own calibration takes 16 s",
         "digest": "Its SHA-1 takes 0.2 to 2 s",
-        "sleep_update": "Asleep, it notices a cleared SLEEP bit only at its next 20 s update",
-        "update": "Its clock is 4 % slow",
-        "channels_in_turn": "It converts current, voltage and temperature one after the other",
-        "current_settle": "Its AverageCurrent is filtered, with a time constant of 1 to 4 s",
-        "auth_key_order": "It hashes the words or bytes of its SHA-1 key in another order",
     },
     "bq2060a": {
         **_EEPROM,
@@ -59,7 +54,6 @@ DESCRIBABLE = {
         "wire_strings": "Over HDQ16 a string's words are high byte first",
         "formulas": "Its constants act half as much, twice as much or backwards",
         "gauge_response": "Over HDQ16 it answers after 400 to 700 µs",
-        "restart_clears_charge": "It keeps its remaining capacity through a loss of power",
     },
     "jt2002": {
         **_EEPROM,
@@ -69,10 +63,15 @@ DESCRIBABLE = {
         "calibration_step": "A calibration step takes 3 to 8 s",
     },
 }
-# Those for which the job can only stop, or that few jobs meet. They must be named.
+# Those that must be named. A new one goes here, so that a seed keeps giving the chip that it gave in earlier releases.
 BEYOND = {
     "jtm6002": {
         **_CHANNELS,
+        "sleep_update": "Asleep, it notices a cleared SLEEP bit only at its next 20 s update",
+        "update": "Its clock is 4 % slow",
+        "channels_in_turn": "It converts current, voltage and temperature one after the other",
+        "current_settle": "Its AverageCurrent is filtered, with a time constant of 1 to 4 s",
+        "auth_key_order": "It hashes the words or bytes of its SHA-1 key in another order",
         "wake_by_reset": "As `sleep_update`, and it goes back to sleep straight after a reset",
         "slow_current_settle": "Its AverageCurrent is filtered, with a time constant of 8 to 20 s",
         "key_layout": "It stores its keys low byte first",
@@ -84,6 +83,7 @@ BEYOND = {
     "bq2060a": {
         **_EEPROM_BEYOND,
         **_CHANNELS,
+        "restart_clears_charge": "It keeps its remaining capacity through a loss of power",
         "fet_pins": "Its FET pins are not connected, and read 0",
         "reset_writes": "It ignores our reset",
         "bridge_ignores_data": "Any byte 0x16 ends the bridge to its EEPROM",
