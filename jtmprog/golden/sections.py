@@ -128,6 +128,7 @@ class ProtectionPlan(Section):
     part: str
     fet_resistance: Milliohms | None = Field(default=None, gt=0)  # of both FETs in series
     fet_tolerance: Percent = Field(default=0, ge=0, lt=100)
+    max_path_resistance: Milliohms | None = Field(default=None, gt=0)  # from the cells to the terminals
     expected_load: Milliamps | None = None
     test: Annotated[Literal["none", "quick", "full"], AnyCase] = "none"
 
@@ -200,6 +201,13 @@ class ResistanceWindow(Window):
     max: Milliohms | None = Field(default=None, gt=0)
 
 
+class CurrentWindow(Window):
+    """Limits in mA."""
+
+    min: Milliamps | None = Field(default=None, ge=0)
+    max: Milliamps | None = Field(default=None, gt=0)
+
+
 class TemperatureWindow(Window):
     """Limits in °C."""
 
@@ -231,6 +239,7 @@ class AcceptPlan(Section):
     temperature: TemperatureWindow | None = None
     charge: ChargeWindow | None = None
     self_discharge: SelfDischargeLimit | None = None
+    supply_current: CurrentWindow | None = None  # of the bare board, at rest
     firmware: Versions = ()
     chem_id: Versions = ()
 

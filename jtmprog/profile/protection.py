@@ -71,8 +71,11 @@ class Part(Section):
     discharge_over_current: _Limit
     charge_over_current: _Limit
     short_circuit: _Limit
+    assumed_short_circuit: _Limit | None = None  # the test's limits, where the datasheet gives only a typical value
     discharge_over_current_2: _Limit | None = None
     charger_detection: _Limit | None = None  # None: the charge over-current threshold serves
+    supply_current: _Limit  # with both FETs on, and no load
+    supply_current_at: units.Millivolts  # of each cell
     delays: dict[str, _Limit]
     release_kind: Literal["A", "B"]  # A: over-charge lasts for as long as the charger stays connected
     recovery: Literal["sleep", "self"]  # sleep: over-discharge lasts until a charger is connected
@@ -81,7 +84,19 @@ class Part(Section):
 
     @property
     def needs_fet_resistance(self) -> bool:
+        """Whether its over-current thresholds are voltages across the board's own FETs."""
         return self.discharge_over_current.unit == "mV"
+
+    @property
+    def discharge_levels(self) -> list[str]:
+        """The names of its discharge over-current levels, from the lowest and slowest."""
+        names = ("discharge_over_current", "discharge_over_current_2", "short_circuit")
+        return [name for name in names if getattr(self, name)]
+
+    def tested_limit(self, name: str) -> Limit:
+        """Return the limits to which the protection test holds a figure."""
+        limit: Limit = getattr(self, f"assumed_{name}", None) or getattr(self, name)
+        return limit
 
     def trip_current(self, threshold: Limit, fet_milliohms: float | None, fet_percent: float = 0) -> Limit:
         """Convert an over-current threshold to mA."""
@@ -95,6 +110,7 @@ class Part(Section):
 
 @cache
 def parts() -> dict[str, Part]:
+    """Return every known protection IC, by name."""
     found = {}
     for path in sorted((shipped("profiles") / "protection").glob("*.yaml"), reverse=True):
         data = Document.load(path).data

@@ -10,6 +10,9 @@ from jtmprog.clock import Clock
 from jtmprog.files.durations import DAY
 
 _HISTORY_SECONDS = 45.0  # seconds; longer than any chip's conversion
+# Assumed: a cell simulator past its current limit sags to the first voltage, and past twice its limit to the second.
+_SAGGED_MV, _COLLAPSED_MV = 1600.0, 500.0
+_SAG_STEP = 0.001  # seconds
 
 
 class Protector(Protocol):
@@ -49,6 +52,8 @@ class Battery:
         self.thermistor_c: float | None = None  # what a broken thermistor reads
         self.fet_off = ""  # `charge` or `discharge`: one that stays off whatever it is told
         self.bench_through_fets = False  # or else a cell simulator's bench drives the sense resistor itself
+        self.source_limit_ma = math.inf  # the most that a cell simulator can really carry
+        self.supply_ma = 0.0  # what the board itself draws
         self.power_changes = 0  # how often a cell simulator has come or gone
         self.charge_fet = self.discharge_fet = True  # as the gauge drives them
         self._cells_mv = list(cells_mv)
@@ -122,6 +127,11 @@ class Battery:
         return self._flowing()
 
     @property
+    def metered_ma(self) -> float:
+        """The current in the cells' lead. The board's own is counted only on a cell simulator, and at rest."""
+        return self.current_ma or (-self.supply_ma if self._held_mv else 0.0)
+
+    @property
     def cells_mv(self) -> list[float]:
         self._advance()
         return self._voltages()
@@ -183,17 +193,26 @@ class Battery:
 
     def _voltages(self) -> list[float]:
         if self._held_mv:
+            if self._overloaded() and self._flowing() < 0:
+                sagged = _COLLAPSED_MV if -self.demand_ma > 2 * self.source_limit_ma else _SAGGED_MV
+                return [min(mv, sagged) for mv in self._held_mv]
             return list(self._held_mv)
         amps = self._flowing() / 1000
         shift = self.mv_per_kelvin * (self.temperature_c - 25)
         return [mv + shift + amps * milliohms for mv, milliohms in zip(self.resting_mv, self.milliohms, strict=True)]
+
+    def _overloaded(self) -> bool:
+        return self._held_mv is not None and abs(self.demand_ma) > self.source_limit_ma
+
+    def _available(self) -> float:
+        return math.copysign(self.source_limit_ma, self.demand_ma) if self._overloaded() else self.demand_ma
 
     def _flowing(self) -> float:
         fet, is_on = ("charge", self.charge_fet) if self.demand_ma > 0 else ("discharge", self.discharge_fet)
         bypassed = self._held_mv is not None and not self.bench_through_fets
         if (not is_on or fet == self.fet_off) and not bypassed:
             return 0.0
-        return self.demand_ma if self.protector is None or self.protector.conducts(self.demand_ma) else 0.0
+        return self._available() if self.protector is None or self.protector.conducts(self.demand_ma) else 0.0
 
     def _advance(self) -> None:
         now = self.clock.now()
@@ -207,7 +226,10 @@ class Battery:
     def _run_until(self, moment: float) -> None:
         seconds, self._time = max(moment - self._time, 0), max(moment, self._time)
         if self.protector is not None:
-            self.protector.advance(seconds, self._voltages(), self.demand_ma, self.charger_mv)
+            # The voltage recovers as soon as the FET opens, so a sag is followed in small steps.
+            steps = max(math.ceil(seconds / _SAG_STEP), 1) if self._overloaded() else 1
+            for _ in range(steps):
+                self.protector.advance(seconds / steps, self._voltages(), self._available(), self.charger_mv)
         if not self._held_mv:
             self._passed_mah += self._flowing() * seconds / 3600
         if self.leak_mv_a_day:

@@ -45,6 +45,17 @@ Defect = Literal[
     "wrong_firmware",
     "wrong_chem_id",
 ]
+ProtectorFigure = Literal[
+    "over_current_2",
+    "discharge_over_current_2",
+    "short_circuit",
+    "supply_current",
+    "over_charge_delay",
+    "over_discharge_delay",
+    "discharge_over_current_delay",
+    "discharge_over_current_2_delay",
+    "short_circuit_delay",
+]
 _Voltages = Annotated[tuple[Millivolts, ...], BeforeValidator(lambda v: v.split(",") if isinstance(v, str) else v)]
 _Microseconds = Annotated[
     float,
@@ -53,7 +64,7 @@ _Microseconds = Annotated[
 ]
 
 # The options that say what is wrong with a board. A saved pack keeps them.
-BOARD_DEFECTS = ("off_limits",)
+BOARD_DEFECTS = ("off_limits", "off_below", "off_cell", "supply_current")
 
 
 class Options(Section):
@@ -90,7 +101,11 @@ class Options(Section):
     # Its protector
     protector: str | None = None
     fet_resistance: Milliohms | None = Field(default=None, gt=0)
-    off_limits: Annotated[Literal["", Threshold], AnyCase] = ""
+    off_limits: Annotated[Literal["", Threshold, ProtectorFigure], AnyCase] = ""
+    off_below: Boolean = False
+    off_cell: Integer = Field(default=0, ge=0, le=2)
+    supply_current: Milliamps | None = Field(default=None, ge=0, le=1000)
+    source_limit: Milliamps | None = Field(default=None, gt=0)
     locked_out: Boolean = False
     # Its single wire
     pulses: Boolean = True

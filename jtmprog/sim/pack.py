@@ -1,6 +1,7 @@
 """A simulated pack on its fixture, and the file in which it is saved."""
 
 import json
+import math
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from jtmprog.golden import Golden, load_golden
 from jtmprog.profile.protection import find_part
 from jtmprog.sim.adapters.wire_line import GaugePulses
 from jtmprog.sim.cells import apply_conditions, cells_state, new_battery, restore_cells, with_defect
-from jtmprog.sim.chips.protector import SimProtector
+from jtmprog.sim.chips.protector import OffLimits, SimProtector
 from jtmprog.sim.chips.simulator import simulator_of
 from jtmprog.sim.chips.unlike import Unlike
 from jtmprog.sim.contacts import Contacts
@@ -22,6 +23,8 @@ from jtmprog.sim.targets import SimulatedGauge
 
 FORMAT = 1
 _FET_MILLIOHMS = 50
+_GAUGE_SUPPLY_MA = 0.1  # assumed
+_LEAKY_GAUGE_SUPPLY_MA = 0.5
 
 
 class SimPack:
@@ -63,6 +66,10 @@ class SimPack:
         options = with_defect(self.options, model, cells, seed)
         self.battery = new_battery(self.clock, options, model, cells, seed)
         self.battery.protector = self.protector
+        self.battery.supply_ma = self._supply_ma()
+        self.battery.source_limit_ma = options.source_limit or math.inf
+        if self.protector and not self.chip and options.resistance is None:
+            self.battery.path_milliohms = self.protector.fet_milliohms
         self._gauge: SimulatedGauge | None = None
         self._power_changes = 0
         if self.chip:
@@ -71,6 +78,13 @@ class SimPack:
             if example and model and not blank:
                 self.preset(model)
             self._rest(1.0)
+
+    def _supply_ma(self) -> float:
+        """Return what the board draws at rest."""
+        if self.options.supply_current is not None:
+            return self.options.supply_current
+        gauge = _LEAKY_GAUGE_SUPPLY_MA if self.options.off_limits == "supply_current" else _GAUGE_SUPPLY_MA
+        return (gauge if self.chip else 0) + (self.protector.truth["supply_current"] if self.protector else 0)
 
     def _cells(self, model: Golden | None) -> int:
         if model:
@@ -107,7 +121,9 @@ class SimPack:
         except ValueError as error:
             raise BadInput(f"sim option protector: {error}") from None
         fets = options.fet_resistance or (plan.fet_resistance if plan else None) or _FET_MILLIOHMS
-        return SimProtector(part, self.seed, fets, off_limits=options.off_limits, locked=options.locked_out)
+        figure = "discharge_over_current_2" if options.off_limits == "over_current_2" else options.off_limits
+        defect = OffLimits(figure, options.off_below, options.off_cell)
+        return SimProtector(part, self.seed, fets, defect=defect, locked=options.locked_out)
 
     def _rest(self, seconds: float) -> None:
         """Let the pack run before it reaches the fixture. This takes no real time."""

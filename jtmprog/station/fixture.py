@@ -7,16 +7,13 @@ from itertools import accumulate
 from pathlib import Path
 
 from jtmprog.bench.instrument_bench import InstrumentBench, Instruments
-from jtmprog.bench.protection_test import NOMINAL_MV, ProtectionTest
+from jtmprog.bench.protection.board import NOMINAL_MV
 from jtmprog.bench.protocol import Meter, Operator, Source
 from jtmprog.clock import Clock
-from jtmprog.errors import BadInput, Refused
 from jtmprog.golden import Golden
-from jtmprog.golden.sections import ProtectionPlan
 from jtmprog.interrupt import cleaning_up
-from jtmprog.measure import Needs, Quantity, Report, Stimulus
+from jtmprog.measure import Needs, Quantity, Stimulus
 from jtmprog.ports import Port, PortSpec
-from jtmprog.profile.protection import find_part
 from jtmprog.profile.values import Values
 from jtmprog.station.config import DEFAULT_FIXTURE, FixtureSpec, StationSpec
 from jtmprog.station.station import Station
@@ -164,35 +161,3 @@ def open_fixture(
     spec = station.spec.fixture(None if station_file is None else name)
     with closing(Instruments(station.spec.instruments, station.spec.fixtures)) as instruments:
         yield Fixture(station, spec, instruments, operator)
-
-
-def prepare_protection_test(plan: ProtectionPlan, bench: InstrumentBench) -> ProtectionTest:
-    """Return the test, once the bench is known to be safe for it and able to do it."""
-    part = find_part(plan.part)
-    if not bench.bare_board:
-        raise Refused(
-            "The protection test drives cells past their limits, so it runs only on a bare board.",
-            kind="live-cells",
-            hint="If this fixture never has a live cell on it, say `live_cells: false` in the station file.",
-        )
-    if part.needs_fet_resistance and plan.fet_resistance is None:
-        raise BadInput(f"The {part.name}'s trip currents follow from the board's FETs.", hint="Give --fet-resistance.")
-    test = ProtectionTest(part, plan.fet_resistance, plan.fet_tolerance, quick=plan.test == "quick")
-    bench.permit(test.stimuli(), ["current"], unattended=True)
-    return test
-
-
-def run_protection_test(
-    plan: ProtectionPlan,
-    fixture: Fixture,
-    bench: InstrumentBench,
-    clock: Clock,
-    report: Report,
-    port: Port | None = None,
-) -> dict[str, str]:
-    """Run the test, and return the instruments' identities. With `port`, its trace records the bench."""
-    test = prepare_protection_test(plan, bench)
-    with fixture.using(bench):
-        identities = bench.identities()
-        test.run(port.observed(bench) if port else bench, clock, report)
-    return identities

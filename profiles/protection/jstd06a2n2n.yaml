@@ -13,6 +13,10 @@ parts:
     discharge_over_current: [0.3 A, 0.7 A, 1 A]
     discharge_over_current_2: [3 A, 4.5 A, 6 A]
     short_circuit: 15 A
+    # Basis: assumed. The datasheet gives no limits. These span the widest ratios that it gives for the other levels.
+    assumed_short_circuit: [6.4 A, 15 A, 21.5 A]
+    supply_current: [1.5 µA, 3 µA, 6 µA]
+    supply_current_at: 3.6 V
     delays:
       over_charge: [125 ms, 155 ms, 185 ms]
       over_discharge: [30 ms, 40 ms, 50 ms]

@@ -5,6 +5,8 @@ basis: datasheet
 common:
   cells: 2
   short_circuit: 1.0 V ± 0.4 V
+  supply_current: [0 µA, 5 µA, 9 µA]   # no minimum is given
+  supply_current_at: 3.9 V
   zero_volt_charging: true
   delays:
     over_charge: [700 ms, 1000 ms, 1300 ms]

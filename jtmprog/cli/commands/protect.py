@@ -9,6 +9,7 @@ from jtmprog.cli.common import OperatorName, Records, bad_input, command
 from jtmprog.cli.job_display import run_and_show
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.files.document import validate_options
+from jtmprog.files.units import quantity
 from jtmprog.golden.sections import ProtectionPlan
 from jtmprog.job.protection_test import test_board
 from jtmprog.profile import protection
@@ -68,6 +69,12 @@ def test(
         str | None, typer.Option(metavar="VALUE", help="Of the board's two FETs in series (JTM5420).")
     ] = None,
     fet_tolerance: Annotated[str, typer.Option(metavar="PERCENT", help="How far that may be out.")] = "0 %",
+    max_path_resistance: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="From the cells to the terminals. Else it is only recorded.")
+    ] = None,
+    max_supply_current: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="For a board with other parts on it. Else the datasheet's.")
+    ] = None,
     serial: Annotated[
         str | None, typer.Option("--serial", metavar="BARCODE", help="The board's barcode, for the record.")
     ] = None,
@@ -75,10 +82,14 @@ def test(
     records: Records = None,
 ) -> None:
     """Find a bare board's trip and release points. No live cell may be attached."""
-
     with bad_input("--part"):
         given = {"part": find_part(part).name, "fet_resistance": fet_resistance, "fet_tolerance": fet_tolerance}
-    plan = validate_options(ProtectionPlan, given | {"test": "quick" if quick else "full"})
+    given |= {"max_path_resistance": max_path_resistance, "test": "quick" if quick else "full"}
+    plan = validate_options(ProtectionPlan, given)
+    with bad_input("--max-supply-current"):
+        most_supply_ma = None if max_supply_current is None else float(quantity(max_supply_current, "mA"))
+        if most_supply_ma is not None and most_supply_ma <= 0:
+            raise ValueError("It must be above 0.")
     with open_fixture(run.options["station"], run.options["fixture"], None) as fixture:
         ports = fixture.ports(run.port_spec())
-        run_and_show(run, lambda: test_board(plan, ports, fixture, serial, operator, records))
+        run_and_show(run, lambda: test_board(plan, ports, fixture, serial, operator, records, most_supply_ma))

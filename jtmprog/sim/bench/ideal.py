@@ -19,7 +19,7 @@ def truth(battery: Battery, quantity: Quantity) -> float:
     if quantity in TAPS:
         taps = battery.taps_mv
         return taps[min(TAPS.index(quantity), len(taps) - 1)]
-    values = {"voltage": battery.terminal_mv, "current": battery.current_ma, "temperature": battery.temperature_c}
+    values = {"voltage": battery.terminal_mv, "current": battery.metered_ma, "temperature": battery.temperature_c}
     return values[quantity]
 
 
