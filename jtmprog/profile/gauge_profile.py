@@ -198,7 +198,9 @@ def _shipped_profile(chip: str) -> Profile:
 def _overridden_profile(chip: str, file: SourceFile) -> Profile:
     profile = Profile(overridden_spec(_shipped_profile(chip).spec, file), file)
     try:
-        profile.plain_fields  # noqa: B018
+        for field in profile.plain_fields.values():
+            if isinstance(field, Number) and not field.scale:
+                raise ValueError(f"{field.name} has a scale of 0.")
     except (ValueError, KeyError) as error:
         raise BadInput(f"{file.path}: A field cannot be built: {error}", kind="bad-file") from None
     return profile

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, StringConstraints, field_validator
+from pydantic import AfterValidator, Field, FiniteFloat, StringConstraints, field_validator
 
 from jtmprog.files.document import AnyCase, Section
 from jtmprog.files.units import Boolean, Integer
@@ -15,6 +15,8 @@ def _valid_formula(text: str) -> str:
     return text
 
 
+Byte = Annotated[Integer, Field(ge=0, le=0xFF)]
+Word = Annotated[Integer, Field(ge=0, le=0xFFFF)]
 Formula = Annotated[str, AfterValidator(_valid_formula)]
 Level = Literal["error", "warning", "note"]  # a note says what a chip cannot do, and never fails a check
 # What the job does on a chip that differs from a fact. `copes`: it works all the same. `override`: it stops until
@@ -48,8 +50,8 @@ class Fact(Provenance):
 class BitsSpec(Provenance):
     """One named bit, or group of bits, in a register."""
 
-    bit: Integer
-    width: Integer = 1
+    bit: Integer = Field(ge=0, le=31)
+    width: Integer = Field(default=1, ge=1, le=32)
     description: str
     choices: tuple[str, ...] = ()
 
@@ -57,24 +59,24 @@ class BitsSpec(Provenance):
 class Command(Provenance):
     """One register that the gauge answers on the bus."""
 
-    code: Integer
+    code: Byte
     description: str
     kind: Literal["unsigned", "signed", "hex", "kelvin", "minutes", "date", "text", "bytes", "action"] = "unsigned"
     unit: str = ""
-    size: Integer = 2
+    size: Byte = 2
     bits: str = ""  # the table under `bits` that names them
     writable: Boolean = False
     shown: Boolean = True  # by `info`
     live: Boolean = False  # by `monitor`, by default
     scaled: Literal["", "voltage", "current", "capacity", "rate"] = ""  # by SpecificationInfo and BatteryMode
-    wire_code: Integer | None = None  # where HDQ16 has it elsewhere
-    wire_size: Integer | None = None  # where HDQ16 shows only the start of it
+    wire_code: Byte | None = None  # where HDQ16 has it elsewhere
+    wire_size: Byte | None = None  # where HDQ16 shows only the start of it
 
 
 class Subcommand(Provenance):
     """One code that is written to the gauge's control register."""
 
-    code: Integer
+    code: Word
     description: str
     answers: Boolean = False
     when_sealed: Boolean = False
@@ -88,10 +90,10 @@ class FieldSpec(Provenance):
     description: str
     # U unsigned, I signed, N negated, H hex, S counted text, B bytes, D date; then the size in bytes.
     type: Annotated[str, StringConstraints(pattern=r"^([UINH][124]|H3|D2|[SB][1-9]\d?)$")]
-    subclass: Integer | None = None
-    at: Integer | None = None  # the offset in the subclass, or the EEPROM address. None: no byte stores it
-    high_at: Integer | None = None  # where the high byte is not next to the low one
-    mask: Integer | None = None
+    subclass: Byte | None = None
+    at: Word | None = None  # the offset in the subclass, or the EEPROM address. None: no byte stores it
+    high_at: Word | None = None  # where the high byte is not next to the low one
+    mask: Integer | None = Field(default=None, ge=0, le=0xFFFFFFFF)
     bits: str = ""
     min: Integer | None = None  # these three are raw counts, as datasheets print them
     max: Integer | None = None
@@ -100,7 +102,7 @@ class FieldSpec(Provenance):
     scale: Formula = "1"
     bias: Formula = "0"
     reciprocal: Boolean = False
-    decimals: Integer = 6
+    decimals: Integer = Field(default=6, ge=0, le=15)
     owner: Annotated[Owner, AnyCase] = "model"
     when: Formula | None = None  # the field exists only then
     nominal: Formula | None = None  # for a per-pack field on a blank EEPROM, in place of `default`
@@ -119,11 +121,11 @@ class Channel(Provenance):
     """The calibration limits of one channel, in its own unit."""
 
     unit: str
-    tolerance: float
-    steady: float  # the largest spread of readings
-    plausible: float  # the largest error that is corrected, plus `plausible_share` of the reference
-    plausible_share: float = 0
-    stimulus: float = 0
+    tolerance: FiniteFloat
+    steady: FiniteFloat  # the largest spread of readings
+    plausible: FiniteFloat  # the largest error that is corrected, plus `plausible_share` of the reference
+    plausible_share: FiniteFloat = 0
+    stimulus: FiniteFloat = 0
 
 
 class Rule(Section):
@@ -140,7 +142,7 @@ class Rule(Section):
 class ProfileSpec(Section):
     """A whole profile file, validated."""
 
-    format: Integer
+    format: Word
     chip: str
     title: str
     basis: Basis

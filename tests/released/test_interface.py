@@ -21,6 +21,9 @@ def broken_calls(released, today):
     """As `lost`, for commands and functions: needing less than before breaks nobody, but needing more does."""
     found = lost({name: {**call, "required": ANY} for name, call in released.items()}, today)
     for name in released.keys() & today.keys():
+        # A last argument that now takes several values still takes one.
+        widened = f"/{name}/arguments/{len(released[name].get('arguments', ()))} was 'one', and is 'many'"
+        found = [each for each in found if each != widened]
         found += [
             f"{name} now needs {each}" for each in today[name]["required"] if each not in released[name]["required"]
         ]
@@ -94,3 +97,5 @@ def test_a_pin_fails_on_a_loss_and_not_on_an_addition():
     assert lost(released, shape([{**more, "ok": "yes"}])) == ["/ok was 'boolean', and is 'text'"]
     assert lost({"cells": [1, 2]}, {"cells": [1]}) == ["/cells was [1, 2], and is [1]"]
     assert broken_calls({"f": {"required": ["a"]}}, {"f": {"required": ["b"]}}) == ["f now needs b"]
+    one, many = ({"f": {"arguments": {1: count}, "required": []}} for count in ("one", "many"))
+    assert (broken_calls(one, many), len(broken_calls(many, one))) == ([], 1)
