@@ -101,7 +101,8 @@ def export(
         hint = "Export it as .csv, .xlsx, .bin, .hex, .srec, .i2cdump or .txt."
         raise BadInput("An image is YAML already.", hint=hint)
     deliver(run, encode(Settings.of_golden(golden), form), output, force)
-    if left := _left_out(golden, form):
+    left = _left_out(golden, form)
+    if left:
         run.out.warn(f"This format has no place for: {', '.join(left)}.")
 
 
