@@ -17,6 +17,8 @@ from jtmprog.records import sqlite_file
 from jtmprog.records.model import Attempt, folded
 from jtmprog.records.schema import claims, storable
 
+_DUPLICATE = "Check for a duplicate label."
+
 
 class Claims:
     """The claims of one process. Call `take` and `give_up` with the store's write lock held."""
@@ -49,23 +51,32 @@ class Claims:
         if self._lock is None:
             self._lock_holder_file(connection)
         # An attempt with no barcode blocks nothing, and is claimed only so that it shows as running.
-        barcode = folded(storable(attempt.barcode)) or attempt.id
+        busy = Refused(f"{attempt.barcode} is on another fixture now.", kind="already-passed", hint=_DUPLICATE)
+        self._claim(connection, attempt, folded(storable(attempt.barcode)) or attempt.id, busy)
+        self.held.add(attempt.id)
+
+    def take_components(self, connection: sa.Connection, attempt: Attempt) -> None:
+        """Also reserve the serialised components of an attempt that has its claim."""
+        for code in attempt.serialised:
+            busy = Refused(f"{code} is on another fixture now.", kind="component-used", hint=_DUPLICATE)
+            self._claim(connection, attempt, folded(storable(code)), busy)
+
+    def _claim(self, connection: sa.Connection, attempt: Attempt, barcode: str, busy: Refused) -> None:
         same = (claims.c.barcode == barcode, claims.c.simulated == attempt.simulated)
         other = connection.execute(sa.select(claims).where(*same)).first()
         if other:
             if self._is_live(other):
-                message = f"{attempt.barcode} is on another fixture now."
-                raise Refused(message, kind="already-passed", hint="Check for a duplicate label.")
+                raise busy
             connection.execute(claims.delete().where(*same))
         claim = {"barcode": barcode, "simulated": attempt.simulated, "attempt": attempt.id, "holder": self._name}
         connection.execute(claims.insert(), claim)
-        self.held.add(attempt.id)
 
     def give_up(self, connection: sa.Connection) -> None:
         connection.execute(claims.delete().where(claims.c.holder == self._name, claims.c.attempt.not_in([*self.held])))
 
     def live(self, connection: sa.Connection) -> list[str]:
-        return [row.attempt for row in connection.execute(sa.select(claims)).all() if self._is_live(row)]
+        rows = connection.execute(sa.select(claims)).all()
+        return list(dict.fromkeys(row.attempt for row in rows if self._is_live(row)))
 
     def close(self) -> None:
         if self._lock is not None:

@@ -154,7 +154,7 @@ class Database(ABC):
 
     def _conditions(self, selection: Selection) -> list[sa.ColumnElement[bool]]:
         self.catch_up()
-        conditions = selection.conditions(self.setups, self.running())
+        conditions = selection.conditions(self.setups, self.layouts, self.running())
         if selection.status is not None:
             conditions.append(standings.has_status(self, conditions, selection.status, selection.simulated))
         return conditions
@@ -164,6 +164,7 @@ class Database(ABC):
         found = [note for note in notes.read(self) if selection.accepts_note(note)] if selection.with_notes else []
         if found and selection.pack_filters:
             packs = set(map(folded, self.barcodes(Selection(**selection.pack_filters))))
+            packs.add(folded(selection.component or ""))  # a hold on the code itself
             found = [note for note in found if folded(note.barcode) in packs]
         return found
 

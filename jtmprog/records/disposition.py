@@ -174,6 +174,8 @@ def _describe_failure(failure: Event) -> str:
 
 
 def _describe_change(fault: Event) -> str:
+    if fault.error_kind == "component-elsewhere":
+        return f"{fault.reason} {_where(fault)}. It needs a rework, with its components scanned again."
     if fault.kind in STAGES:
         return f"A run of {_TEST_NAMES[fault.kind]} {_where(fault)} did not finish. Pack state: {fault.pack_state}."
     return f"It was changed {_where(fault)}, and must pass programming again."

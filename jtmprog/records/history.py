@@ -1,17 +1,17 @@
-"""Gathers a barcode's whole history from one or more databases: its tests, holds, releases and relabelling."""
+"""Gathers a barcode's whole history from one or more databases: its tests, holds, relabelling and components."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import accumulate
 from typing import TypeVar
 
-from jtmprog.records import notes, relabelling
+from jtmprog.records import components, notes, relabelling
 from jtmprog.records.disposition import Disposition, disposition
 from jtmprog.records.events import Event, Route, event_of
 from jtmprog.records.index import identity_hash
-from jtmprog.records.model import Attempt, folded
+from jtmprog.records.model import BOARD, Attempt, Components, Stage, folded
 from jtmprog.records.schema import storable
 from jtmprog.records.source import RecordSource, chunks
 
@@ -21,10 +21,12 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class History:
-    """Everything that bears on one pack, oldest first."""
+    """Everything that bears on one pack, oldest first: its own records, its board's, and its components' holds."""
 
     tests: list[Attempt]
     ranked: list[Ranked]
+    components: Components = field(default_factory=dict)  # what is in it now, with what is on its board
+    simulated: bool = False
 
     @property
     def events(self) -> list[Event]:
@@ -36,14 +38,55 @@ class History:
 
     def without(self, record_id: str) -> "History":
         tests = [each for each in self.tests if each.id != record_id]
-        return History(tests, [(rank, event) for rank, event in self.ranked if event.id != record_id])
+        return replace(self, tests=tests, ranked=[each for each in self.ranked if each[1].id != record_id])
 
     def disposition(self, route: Route | None = None) -> Disposition:
         return disposition(self.events, route)
 
 
-def read(sources: Sequence[RecordSource], barcodes: Sequence[str], simulated: bool | None) -> dict[str, History]:
-    """Return each barcode's history. With `simulated` None, that is the real pack's if it has real tests."""
+def read(
+    sources: Sequence[RecordSource],
+    barcodes: Sequence[str],
+    simulated: bool | None,
+    fitting: Mapping[Stage, Components] | None = None,
+) -> dict[str, History]:
+    """Return each barcode's history. With `simulated` None, that is the real pack's if it has real tests.
+
+    `fitting` has the components of a run that is about to begin, which replace those on record for its stage.
+    """
+    packs = _read_own(sources, barcodes, simulated, fitting or {})
+    for kind in (False, True):
+        labels = {
+            barcode: found.components[BOARD][0]
+            for barcode, found in packs.items()
+            if found.simulated == kind and found.components.get(BOARD)
+        }
+        boards = _read_own(sources, list(set(labels.values())), kind, {})
+        packs |= {barcode: _with_board(packs[barcode], boards[label]) for barcode, label in labels.items()}
+    return packs
+
+
+def is_of_board(event: Event) -> bool:
+    """Whether an event under a board's label is the board's. A label may also have been used, wrongly, for a pack."""
+    return event.kind not in ("pack", "final", "replaced")
+
+
+def _with_board(pack: History, board: History) -> History:
+    known = {event.id for event in pack.events}
+    added = [(rank, event) for rank, event in board.ranked if is_of_board(event) and event.id not in known]
+    ranked = sorted([*added, *pack.ranked], key=lambda each: each[0])
+    tests = {each.id: each for each in (*board.tests, *pack.tests)}
+    in_order = [tests[event.id] for _rank, event in ranked if event.id in tests]
+    return History(in_order, ranked, board.components | pack.components, pack.simulated)
+
+
+def _read_own(
+    sources: Sequence[RecordSource],
+    barcodes: Sequence[str],
+    simulated: bool | None,
+    fitting: Mapping[Stage, Components],
+) -> dict[str, History]:
+    """Return each barcode's history, without the tests of its board."""
     histories = {}
     for chunk in chunks(barcodes):
         tests = [_by_barcode(source.tests_of(chunk)) for source in sources]
@@ -52,18 +95,46 @@ def read(sources: Sequence[RecordSource], barcodes: Sequence[str], simulated: bo
         for barcode in chunk:
             key = folded(storable(barcode))
             histories[barcode] = _history([found[key] for found in tests], others.get(key, []), simulated)
-    return histories
+    for barcode, found in histories.items():
+        stages = {**components.fitted_by_stage(found.tests), **fitting}
+        histories[barcode] = replace(found, components={n: c for each in stages.values() for n, c in each.items()})
+    return _with_component_events(sources, histories)
+
+
+def _with_component_events(sources: Sequence[RecordSource], histories: dict[str, History]) -> dict[str, History]:
+    """Add the holds on each pack's components, and a fault for each component that is in another pack."""
+    codes = {code for found in histories.values() for each in found.components.values() for code in each}
+    if not codes:
+        return histories
+    on_codes: dict[str, list[Ranked]] = {}
+    for chunk in chunks(sorted(codes)):
+        on_codes |= _note_events(sources, chunk)
+    faults = defaultdict(list)
+    for key, rank, event in components.Uses(sources, codes).events():
+        faults[key].append((rank, event))
+    extended = {}
+    for barcode, found in histories.items():
+        keys = {components.key_of(code) for each in found.components.values() for code in each}
+        added = [each for key in keys for each in on_codes.get(key, ()) if each[1].kind in ("hold", "release")]
+        added += faults.get(components.key_of(barcode), ())
+        extended[barcode] = replace(found, ranked=merge(found.ranked, added, simulated=found.simulated))
+    return extended
+
+
+def _note_events(sources: Sequence[RecordSource], barcodes: Sequence[str] | None) -> dict[str, list[Ranked]]:
+    found = defaultdict(list)
+    for note in {note.id: note for source in sources for note in notes.read(source, barcodes)}.values():
+        found[folded(storable(note.barcode))].append((note.rank, event_of(note)))
+    return found
 
 
 def other_events(
     sources: Sequence[RecordSource], barcodes: Sequence[str] | None = None, identities: set[int] | None = None
 ) -> dict[str, list[Ranked]]:
     """Return the events that are not tests, by folded barcode: of some barcodes and identities, or of all."""
-    found = defaultdict(list)
-    for note in {note.id: note for source in sources for note in notes.read(source, barcodes)}.values():
-        found[folded(storable(note.barcode))].append((note.rank, event_of(note)))
+    found = _note_events(sources, barcodes)
     for each in relabelling.find(sources, identities):
-        found[each.old_barcode].append((each.rank, each.event))
+        found.setdefault(each.old_barcode, []).append((each.rank, each.event))
     return dict(found)
 
 
@@ -100,4 +171,4 @@ def _history(by_source: list[list[Attempt]], others: list[Ranked], simulated: bo
                 found[test.id] = (rank, test)
     ordered = sorted(found.values(), key=lambda each: each[0])
     ranked = [(rank, event_of(test)) for rank, test in ordered]
-    return History([test for _rank, test in ordered], merge(ranked, others, simulated=simulated))
+    return History([test for _rank, test in ordered], merge(ranked, others, simulated=simulated), {}, simulated)

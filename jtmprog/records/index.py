@@ -170,12 +170,23 @@ def _serial_number(attempt: Attempt) -> int | None:
     return int(written) if written.isdecimal() else attempt.serial
 
 
+def component_rows(attempt: Attempt) -> list[dict[str, Any]]:
+    """Return the rows of `schema.components` for a run."""
+    if not attempt.fits_components or not attempt.barcode or attempt.stage is None:
+        return []
+    run = {"id": attempt.id, "folded": folded(storable(attempt.barcode)), "simulated": attempt.simulated}
+    run |= {"stage": attempt.stage, "rank": microseconds(attempt.rank), "rework": attempt.rework}
+    names = {folded(storable(code)): name for name, codes in attempt.components.items() for code in codes}
+    return [run | {"code": code, "name": storable(name), "lot": name in attempt.lots} for code, name in names.items()]
+
+
 class _Batch:
     """Index rows that are written together."""
 
     def __init__(self) -> None:
         self.rows: list[dict[str, Any]] = []
         self.events: list[dict[str, Any]] = []
+        self.components: list[dict[str, Any]] = []
         self.shapes: dict[int, str] = {}
         self.setups: dict[int, str] = {}
         self.layouts: dict[int, str] = {}
@@ -197,6 +208,7 @@ class _Batch:
             attempt = parse_record(row.body, "")
             known |= self._summary(attempt)
             event |= self._event(attempt)
+            self.components += component_rows(attempt)
         except (StoreError, ValueError, TypeError, AttributeError, struct.error):
             # It is reported to whoever reads it, and must not hold up the attempts behind it.
             known |= {"position": 0, "started": 0, "store": None, "series": None, "serial": None}
@@ -239,6 +251,7 @@ class _Batch:
         if self.rows:
             connection.execute(summaries.insert(), self.rows)
             connection.execute(schema.events.insert(), self.events)
+        schema.add_new(connection, schema.components, self.components)
 
 
 def _shared(bodies: dict[int, str], value: object) -> int:
@@ -264,7 +277,7 @@ def index_pending(connection: sa.Connection, count: int, among: list[str] | None
     batch = _Batch()
     for row in connection.execute(sa.select(attempts, arrival.label("arrival")).where(attempts.c.id.in_(ids))):
         batch.add(row)
-    for table in (summaries, schema.events):
+    for table in (summaries, schema.events, schema.components):
         connection.execute(table.delete().where(table.c.id.in_(ids)))
     batch.write(connection)
     # By revision too, so that a change made meanwhile stays pending.

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from jtmprog.errors import JtmprogError, StoreError, as_error
-from jtmprog.records import history, model, serials, wall_clock
-from jtmprog.records.database import PAGE, ambiguity
+from jtmprog.records import components, history, model, serials, wall_clock
+from jtmprog.records.database import PAGE, Database, ambiguity
 from jtmprog.records.history import History
-from jtmprog.records.model import Attempt
+from jtmprog.records.model import Attempt, Components, Stage
 from jtmprog.records.store import Store
 from jtmprog.records.sync.central import Central
 from jtmprog.records.sync.sync import Sync
@@ -85,19 +85,36 @@ class Ledger:
             self._refresh()
         self._wake.set()
 
-    def history(self, barcode: str, *, simulated: bool) -> History:
+    def history(self, barcode: str, *, simulated: bool, fitting: dict[Stage, Components] | None = None) -> History:
         """Return a barcode's history at every station. In an outage, return what this station has."""
         # Read first, so that a fault in the station's own file is not taken for an outage.
-        own = history.read([self.store], [barcode], simulated)
-        both = self._if_reachable(lambda central: history.read([self.store, central], [barcode], simulated))
+        own = history.read([self.store], [barcode], simulated, fitting)
+        both = self._if_reachable(lambda central: history.read([self.store, central], [barcode], simulated, fitting))
         return (both or own)[barcode]
 
     def history_before(self, attempt: Attempt) -> History:
         """Return the history that an open attempt follows, and note in the attempt that it has seen it."""
-        earlier = self.history(attempt.barcode, simulated=attempt.simulated).without(attempt.id)
+        fitting = {attempt.stage: attempt.components} if attempt.stage and attempt.components else None
+        earlier = self.history(attempt.barcode, simulated=attempt.simulated, fitting=fitting).without(attempt.id)
         attempt.seen = [event.id for event in earlier.events]
         attempt.follow(earlier.ranks)
         return earlier
+
+    def other_holders(self, attempt: Attempt) -> dict[str, Attempt]:
+        """Claim an open attempt's serialised components. Return those that another pack has, with its run."""
+        self.store.claim_components(attempt)
+        codes = {components.key_of(code): code for code in attempt.serialised}
+        own = components.key_of(attempt.barcode)
+
+        def holders(*sources: Database) -> dict[str, Attempt]:
+            uses = components.Uses(sources, codes)
+            found = [each for each in uses.holders() if each.simulated == attempt.simulated and each.folded != own]
+            return {codes[each.code]: uses.run_of(each) for each in found}
+
+        self.store.index_pending(_INDEX_BATCH)  # a run that was killed has not been indexed
+        here = holders(self.store)
+        everywhere = self._if_reachable(lambda central: holders(self.store, central))
+        return here if everywhere is None else everywhere
 
     def making_record(self, barcode: str, *, simulated: bool) -> Attempt | None:
         """Return the latest pass of the barcode's programming, at any station."""

@@ -11,7 +11,7 @@ from jtmprog.records import schema
 from jtmprog.records.schema import attempts, meta, migrations, pending, summaries_pending
 
 _INDEX_2 = (schema.summaries, schema.setups, schema.layouts, schema.image_names, summaries_pending)
-_INDEX_3 = (schema.events, schema.shapes, pending)
+_INDEX_3 = (schema.events, schema.shapes, schema.components, pending)
 # The tables that each version adds.
 _TABLES = {
     1: (meta, attempts, schema.counters, schema.leases),

@@ -25,6 +25,8 @@ STAGE_OF_JOB: dict[str, Stage] = {job: stage for stage, job in JOB_OF_STAGE.item
 TEST_JOBS = frozenset({*STAGE_OF_JOB, "protect"})
 # `started`: the chip finishes the step on its own, off the fixture. `partial`: not everything could be checked.
 StepStatus = Literal["running", "passed", "started", "partial", "skipped", "failed"]
+Components = dict[str, list[str]]  # the scanned codes, by component name
+BOARD = "board"  # the component whose code is a board's own label, under which the board has records of its own
 
 
 def utc_now() -> datetime:
@@ -97,7 +99,8 @@ class Attempt:
     stages: list[Stage] = field(default_factory=lambda: ["pack"])  # the stages that the image requires
     rest_seconds: float = 0.0  # the rest that it requires before the final test
     simulated_rest: float = 0.0  # the seconds that a simulated pack had waited in all
-    components: dict[str, list[str]] = field(default_factory=dict)  # the scanned codes, by component name
+    components: Components = field(default_factory=dict)
+    lots: list[str] = field(default_factory=list)  # the names of the components that are lots. The rest are serialised
     reason: str = ""  # a person's reason for a hold, a release or a rework
     releases: list[str] = field(default_factory=list)  # the ids of the holds and `unsafe` failures that it lifts
 
@@ -105,6 +108,17 @@ class Attempt:
     def stage(self) -> Stage | None:
         """The stage that this record is a run of, if it is one."""
         return STAGE_OF_JOB.get(self.job)
+
+    @property
+    def fits_components(self) -> bool:
+        """Whether this run shows that its components are in the pack: it reached a verdict, or changed the pack."""
+        had_effect = self.outcome in ("pass", "fail") or self.pack_state != PackState.UNTOUCHED
+        return bool(self.components) and had_effect and self.stage != "final"  # which only lists them
+
+    @property
+    def serialised(self) -> list[str]:
+        """The codes of its components that are not lots."""
+        return [code for name, codes in self.components.items() if name not in self.lots for code in codes]
 
     @property
     def rank(self) -> datetime:

@@ -109,6 +109,21 @@ sa.Index("ix_attempt_events_folded", events.c.folded, events.c.position)
 for _column in (events.c.serial_number, events.c.identity, events.c.old_identity):
     _is_set = _column.is_not(None)
     sa.Index(f"ix_attempt_events_{_column.name}", _column, sqlite_where=_is_set, postgresql_where=_is_set)
+# One row for each component of each run that fitted it. See `components`.
+components = sa.Table(
+    "attempt_components",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("code", sa.Text, primary_key=True, index=True),  # folded
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("lot", sa.Boolean, nullable=False),
+    sa.Column("folded", sa.Text, nullable=False),  # the pack's barcode, or the board's at the board stage
+    sa.Column("simulated", sa.Boolean, nullable=False),
+    sa.Column("stage", sa.Text, nullable=False),
+    sa.Column("rank", sa.BigInteger, nullable=False),  # microseconds since 1970
+    sa.Column("rework", sa.Boolean, nullable=False),
+)
+sa.Index("ix_attempt_components_folded", components.c.folded, components.c.rank)
 # Attempts that are not indexed yet. Triggers fill these queues, so they include what earlier releases write.
 # A 0.2.0 station empties `summaries_pending` without filling `events`, so `pending` is the queue for both.
 pending, summaries_pending = (

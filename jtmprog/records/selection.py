@@ -9,8 +9,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from jtmprog.records.index import Setup, microseconds, setup_of
-from jtmprog.records.model import Attempt, folded
+from jtmprog.records import components
+from jtmprog.records.index import MeasurementLayout, Setup, microseconds, setup_of
+from jtmprog.records.model import JOB_OF_STAGE, Attempt, Stage, folded
 from jtmprog.records.schema import events, storable, summaries
 
 _MOST_NAMED = 8
@@ -59,12 +60,14 @@ class Selection:
     barcode: str | None = None  # with * and ?
     serial_number: int | None = None  # allocated to the pack, or written to it
     status: str | None = None  # the pack's, now. Records from before its latest programming are left out
+    component: str | None = None  # a code or lot that the pack has now, in itself or in its board
+    stage: Stage | None = None
     with_notes: bool = False  # also holds, releases and bench changes
 
     @property
     def pack_filters(self) -> dict[str, Any]:
         """The given filters that depend on a pack's other records."""
-        given = {"serial_number": self.serial_number, "status": self.status}
+        given = {"serial_number": self.serial_number, "status": self.status, "component": self.component}
         return {name: value for name, value in given.items() if value is not None}
 
     @property
@@ -72,7 +75,12 @@ class Selection:
         """The filters on the setup that are given."""
         return {name: getattr(self, name) for name in _FILTERS if getattr(self, name) is not None}
 
-    def conditions(self, setups: Callable[[], dict[int, Setup]], running: list[str]) -> list[sa.ColumnElement[bool]]:
+    def conditions(
+        self,
+        setups: Callable[[], dict[int, Setup]],
+        layouts: Callable[[], dict[int, MeasurementLayout]],
+        running: list[str],
+    ) -> list[sa.ColumnElement[bool]]:
         """Return the conditions on the index for every filter but `status`."""
         found = self._outcome(running)
         if self.since:
@@ -86,11 +94,18 @@ class Selection:
         if self.serial_number is not None:
             packs = sa.select(events.c.folded, events.c.simulated).where(events.c.serial_number == self.serial_number)
             found.append(sa.tuple_(summaries.c.folded, summaries.c.simulated).in_(packs))
+        if self.component is not None:
+            with_it = components.packs_with(self.component).subquery()
+            # The first condition is the one that lets the database use its index.
+            found.append(summaries.c.folded.in_(sa.select(with_it.c.folded)))
+            found.append(sa.tuple_(summaries.c.folded, summaries.c.simulated).in_(sa.select(with_it)))
+        if self.stage is not None:
+            keys = [key for key, layout in layouts().items() if layout.job == JOB_OF_STAGE[self.stage]]
+            found.append(_among(summaries.c.layout, keys))
         named = self.named.items()
         if named:
             keys = [key for key, setup in setups().items() if all(_fits(setup, *each) for each in named)]
-            # Written into the statement, since there can be more than a statement has parameters.
-            found.append(summaries.c.setup.in_(sa.bindparam(None, keys, sa.BigInteger, literal_execute=True)))
+            found.append(_among(summaries.c.setup, keys))
         return found
 
     def accepts_note(self, note: Attempt) -> bool:
@@ -98,6 +113,7 @@ class Selection:
         pattern = re.escape(folded(self.barcode or "*")).replace(r"\*", ".*").replace(r"\?", ".")
         return (
             self.outcome is None
+            and self.stage is None
             and self.simulated in (None, note.simulated)
             and (self.since is None or note.started >= self.since)
             and (self.until is None or note.started < self.until)
@@ -128,6 +144,11 @@ class Selection:
             for name, wanted in self.named.items()
             if not any(_fits(setup, name, wanted) for setup in setups)
         ]
+
+
+def _among(column: sa.ColumnElement[int], keys: list[int]) -> sa.ColumnElement[bool]:
+    """Write the keys into the statement, since there can be more of them than it may have parameters."""
+    return column.in_(sa.bindparam(None, keys, sa.BigInteger, literal_execute=True))
 
 
 def _fits(setup: Setup, name: str, wanted: str) -> bool:

@@ -222,6 +222,11 @@ class Store(Database):
                 with suppress(StoreError), self.transaction("update", "light") as connection:
                     self._claims.give_up(connection)
 
+    def claim_components(self, attempt: Attempt) -> None:
+        """Reserve the serialised components of a `claimed` attempt, for as long as its barcode is."""
+        with self.transaction("claim the components in", "light") as connection:
+            self._claims.take_components(connection, attempt)
+
     def running(self) -> list[str]:
         with self.transaction("read", "read") as connection:
             return self._claims.live(connection)

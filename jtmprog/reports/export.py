@@ -89,7 +89,7 @@ def table(database: Database, selection: Selection) -> Iterator[list[Cell]]:
         *("started_utc", *_TEXT, *_NUMBERS),
         *(_heading(*key) for key in measured),
         *(_heading(f"{name} {part}", unit) for part in ("before", "reference") for name, unit in errors),
-        *("started", "finished", "signer", *_VERSIONS, "waivers", "instruments", "reason"),
+        *("started", "finished", "signer", *_VERSIONS, "waivers", "instruments", "reason", "stage", "components"),
     ]
     for attempt in database.select(selection):
         yield _row(attempt, list(measured), errors)
@@ -106,6 +106,7 @@ def _row(attempt: Attempt, measured: list[tuple[str, str]], errors: list[tuple[s
         *(_zoned(attempt.started), _zoned(attempt.finished), attempt.signer),
         *(attempt.versions.get(name, "") for name in _VERSIONS),
         *(_listed(attempt.waivers), _listed(attempt.instruments), attempt.reason),
+        *(attempt.stage or "", _listed({name: ", ".join(codes) for name, codes in attempt.components.items()})),
     ]
 
 

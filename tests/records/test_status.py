@@ -4,6 +4,7 @@ import sqlite3
 
 import pytest
 
+from jtmprog.files.size_limits import PIPED_LINE
 from jtmprog.line.results import Result, ShiftCounters
 from jtmprog.records.selection import Selection
 from jtmprog.records.store import Store
@@ -45,7 +46,9 @@ def test_the_gate_names_each_pack_that_may_not_ship(cli, store):
     assert "repeat a barcode" in cli("records", "status", "GOOD", "good").err
 
 
-@pytest.mark.parametrize("stdin", ["", "\n \n", "A" * 5000, b"\xff\xfe\n"], ids=["empty", "blank", "endless", "binary"])
+@pytest.mark.parametrize(
+    "stdin", ["", "\n \n", "A" * (PIPED_LINE.most + 1), b"\xff\xfe\n"], ids=["empty", "blank", "endless", "binary"]
+)
 def test_the_gate_passes_no_input_that_is_not_barcodes(cli, store, stdin):
     assert cli("records", "status", stdin=stdin).code == 2
 

@@ -1,14 +1,24 @@
 """The `records` command group, with `records list` and `records show`."""
 
+import heapq
 from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from jtmprog.cli.commands import records_files, records_maintenance, records_pages, records_status
-from jtmprog.cli.commands.records_options import Place, WithNotes, filtered, history_of, opened, unknown_names
+from jtmprog.cli.commands.records_options import (
+    Place,
+    WithNotes,
+    as_recorded,
+    filtered,
+    history_of,
+    opened,
+    unknown_names,
+)
 from jtmprog.cli.common import Run, command
-from jtmprog.records.model import TEST_JOBS, Attempt
+from jtmprog.records import history
+from jtmprog.records.model import BOARD, TEST_JOBS, Attempt
 from jtmprog.records.selection import Selection
 
 app = typer.Typer()
@@ -18,7 +28,7 @@ app.add_typer(records_pages.app)
 app.add_typer(records_maintenance.app)
 
 _HEADING = ("started", "barcode", "outcome", "cause", "image", "where", "revision", "hash", "operator", "")
-_JOBS = {"accept": "final test", "protect": "bare board"}
+_JOBS = {"board": "board stage", "accept": "final test", "protect": "bare board"}
 
 
 def _started(attempt: Attempt) -> str:
@@ -61,16 +71,24 @@ def list_(
 
 @command(app, "show", example="records show DEMO-0001")
 def show(run: Run, barcode: str, records: Place = None) -> None:
-    """Show every attempt, hold and release of one barcode, and its status."""
+    """Show every attempt, hold and release of one barcode and its board, its components, and its status."""
     with opened(run, records) as database:
         run.result["records"] = []
         attempts = history_of(database, barcode)
-        found = database.disposition(attempts[0].barcode)
+        (whole,) = history.read([database], [attempts[0].barcode], None).values()
+        for label in whole.components.get(BOARD, ()):
+            attempts = list(heapq.merge(database.history(label), attempts, key=lambda each: each.rank))
+        holders = database.barcodes(Selection(component=as_recorded(barcode)))
+    found = whole.disposition()
     run.result["records"] = [attempt.to_dict() for attempt in attempts]
     for attempt in attempts:
         _show_attempt(run, attempt)
         run.out.say()
-    run.result |= {"status": found.status, "reason": found.reason}
+    run.result |= {"status": found.status, "reason": found.reason, "components": whole.components}
+    for name, codes in whole.components.items():
+        run.out.say(f"Component {name}: {', '.join(codes)}")
+    if holders:
+        run.out.say(f"It is a component of {len(holders)} pack(s), such as {holders[0]}.")
     run.out.say(f"Status: {found.status}. {found.reason}", "bold")
 
 
@@ -87,6 +105,7 @@ def _details(a: Attempt) -> list[tuple[str, str]]:
         ("retest", str(a.retest or "")),
         ("error", a.error_message),
         *a.identity.items(),
+        *((name, ", ".join(codes)) for name, codes in a.components.items()),
         *a.instruments.items(),
         *(("waived", f"{rule}: {reason}") for rule, reason in a.waivers.items()),
         *(("warning", each) for each in a.warnings),

@@ -14,10 +14,10 @@ import typer
 
 from jtmprog.cli.common import Run
 from jtmprog.errors import BadInput, PackFailed
-from jtmprog.records import model
+from jtmprog.records import components, model
 from jtmprog.records.database import Database
 from jtmprog.records.disposition import STATUSES
-from jtmprog.records.model import Attempt
+from jtmprog.records.model import STAGES, Attempt
 from jtmprog.records.selection import Selection
 from jtmprog.records.store import Store, path_of
 from jtmprog.records.sync.central import Central, is_url
@@ -61,6 +61,8 @@ _FILTERS = {
     "operator": _text("--operator", "NAME", "This operator."),
     "instrument": _text("--instrument", "TEXT", "Any part of an instrument's identity, such as its serial number."),
     "outcome": _text("--outcome", "OUTCOME", "pass, fail, error, aborted or running."),
+    "stage": _text("--stage", "STAGE", "Runs of this stage: board, pack or final."),
+    "component": _text("--component", "CODE", "Packs that have this component or lot, in them or on their board."),
     "status": _text("--status", "STATUS", f"Packs that are now {', '.join(STATUSES[:-1])} or {STATUSES[-1]}."),
     "serial_number": Annotated[
         int | None,
@@ -123,6 +125,12 @@ def _selection(given: dict[str, Any]) -> Selection:
         raise BadInput(f"There is no outcome {given['outcome']!r}. Choose from {', '.join(_OUTCOMES)}.")
     if given.get("status") not in (None, *STATUSES):
         raise BadInput(f"There is no status {given['status']!r}. Choose from {', '.join(STATUSES)}.")
+    if given["stage"] is not None:
+        given["stage"] = given["stage"].lower()
+        if given["stage"] not in STAGES:
+            raise BadInput(f"There is no stage {given['stage']!r}. Choose from {', '.join(STAGES)}.")
+    if given["component"] is not None:
+        given["component"] = read_scan(given["component"]).barcode
     if (given["serial_number"] or 0) >= 2**63:
         raise BadInput("--serial-number is too large.")
     if given["barcode"] is not None:
@@ -175,6 +183,8 @@ def unknown_names(database: Database, selection: Selection) -> list[str]:
     found = selection.unknown(database.setups().values()) if selection.named else []
     if selection.barcode is not None and not database.has_any(Selection(barcode=selection.barcode)):
         found.append(f"No record has a barcode like {selection.barcode!r}.")
+    if selection.component is not None and not components.is_known(database, selection.component):
+        found.append(f"No record has the component {selection.component!r}.")
     return found
 
 
@@ -183,6 +193,8 @@ def history_of(database: Database, barcode: str) -> list[Attempt]:
     if not attempts:
         read_scan(barcode)  # says so if it is no barcode at all
         hint = "`jtmprog records list` shows the latest."
+        if components.is_known(database, as_recorded(barcode)):
+            hint = f"It is a component: `jtmprog records list --component {barcode}` finds its packs."
         raise PackFailed(f"There is no record of {barcode}.", kind="no-record", hint=hint)
     return attempts
 

@@ -36,7 +36,7 @@ Every = Annotated[
 
 
 def _scope(selection: Selection) -> str:
-    narrower = {"barcode": selection.barcode, **selection.named}
+    narrower = {"barcode": selection.barcode, "stage": selection.stage, **selection.named, **selection.pack_filters}
     more = [f"{name} {text}" for name, text in narrower.items() if text and name not in ("image", "station")]
     return ", ".join([f"{selection.image or 'All products'} at {selection.station or 'all stations'}", *more])
 

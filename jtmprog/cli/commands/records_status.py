@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from itertools import count
 from typing import Annotated
 
 import typer
@@ -18,10 +19,10 @@ from jtmprog.cli.commands.records_options import (
     unknown_names,
 )
 from jtmprog.cli.common import Run, command
+from jtmprog.cli.screen.keyboard import PipedInput
 from jtmprog.errors import BadInput, PackFailed, StoreError
-from jtmprog.files.key_redaction import refuse_key_lines
 from jtmprog.files.size_limits import PIPED_LINE, STATUS_SCANS
-from jtmprog.records import history, holds
+from jtmprog.records import components, history, holds, notes
 from jtmprog.records.database import Database
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt, folded
@@ -65,6 +66,13 @@ class _Gate:
             run.out.warn("These records are one station's, and others may hold or have failed a pack. Give --station.")
         self.simulated = _only_simulated(self._databases)
 
+    def chosen(self, named: list[str], selection: Selection) -> list[str]:
+        """Return the barcodes that match the filters in any of the databases, and are named if any are."""
+        found = [each for database in self._databases for each in _matching(database, selection, self.simulated)]
+        if not found and self._databases:
+            self._run.out.warn(*unknown_names(self._databases[-1], selection))
+        return _only_named(list({folded(each): each for each in found}.values()), named)
+
     def judge(self, scans: list[str]) -> list[dict[str, str]]:
         """Return each scan's barcode, status and reason."""
         barcodes = [_barcode_of(scan) for scan in scans]
@@ -96,27 +104,40 @@ def _scans_from_stdin() -> Iterator[list[str]]:
     """Yield a pipe's scans all together, and a terminal's one at a time so that each is answered at once."""
     if sys.stdin is None:
         return
-    scans = []
-    for number, line in enumerate(iter(lambda: sys.stdin.readline(PIPED_LINE.most + 1), ""), 1):
-        PIPED_LINE.check(len(line), "A line of the input", "Give one scan on each line.")
-        STATUS_SCANS.check(number, "The input", "Split the list.")
-        refuse_key_lines(line)
-        scan = line.strip().lstrip("\ufeff")
-        if scan and sys.stdin.isatty():
-            yield [scan]
-        elif scan:
-            scans.append(scan)
-    yield scans
+    piped = PipedInput(b"\r\n")
+    scans: list[str] = []
+    for number in count(1):
+        line = sys.stdin.readline(PIPED_LINE.most + 1)
+        if line:
+            STATUS_SCANS.check(number, "The input", "Split the list.")
+            piped.feed(line.encode(errors="replace"), 0)
+        else:
+            piped.close(0)
+        scans += filter(None, (entry.text.strip().lstrip("\ufeff") for entry in piped.take(0)))
+        if piped.ended or sys.stdin.isatty():
+            yield scans
+            scans = []
+        if piped.ended:
+            return
 
 
 @command(app, "status", "station", example="records status DEMO-0001 DEMO-0002")
-def status(run: Run, barcodes: Barcodes = None, central: CentralUrl = None, records: Place = None) -> None:
-    """Say whether each pack may ship, and why not. With no barcode, read scans from stdin."""
+@filtered()
+def status(
+    run: Run, selection: Selection, barcodes: Barcodes = None, central: CentralUrl = None, records: Place = None
+) -> None:
+    """Say whether each pack may ship, and why not. With no barcode and no filter, read scans from stdin."""
     packs: list[dict[str, str]] = []
     run.result["packs"] = packs
     with ExitStack() as stack:
         gate = _Gate(run, stack, records, central_and_station(run, central)[0])
+        if selection.simulated is not None:
+            gate.simulated = selection.simulated
         run.result["simulated"] = gate.simulated
+        if _has_filters(selection):
+            barcodes = gate.chosen(list(map(_barcode_of, barcodes or [])), selection)
+            if not barcodes:
+                raise PackFailed("No pack matches the filters.", kind="no-record", hint="Check their spelling.")
         try:
             for scans in [barcodes] if barcodes else _scans_from_stdin():
                 packs += gate.judge(scans)
@@ -172,14 +193,45 @@ def _synced(run: Run, ledger: Ledger) -> bool:
 
 def _chosen(run: Run, database: Database, named: list[str], selection: Selection) -> list[str]:
     """Return the named barcodes, or those that match the filters, or with both the named ones that match."""
-    if selection == Selection(simulated=selection.simulated):
+    if not _has_filters(selection):
         return named
     run.out.warn(*unknown_names(database, selection))
+    return _only_named(_matching(database, selection, _only_simulated([database])), named)
+
+
+def _has_filters(selection: Selection) -> bool:
+    return selection != Selection(simulated=selection.simulated)
+
+
+def _matching(database: Database, selection: Selection, simulated_by_default: bool) -> list[str]:
     if selection.simulated is None:
-        selection = replace(selection, simulated=_only_simulated([database]))
-    matching = database.barcodes(selection)
+        selection = replace(selection, simulated=simulated_by_default)
+    return database.barcodes(selection)
+
+
+def _only_named(barcodes: list[str], named: list[str]) -> list[str]:
     wanted = set(map(folded, named))
-    return [barcode for barcode in matching if not named or folded(barcode) in wanted]
+    return [barcode for barcode in barcodes if not named or folded(barcode) in wanted]
+
+
+def _packs_under(run: Run, database: Database, record: Attempt, selection: Selection) -> list[str]:
+    """Return the packs that a hold or release applies to: its barcode's, or all that have it as a component."""
+    code = record.barcode
+    if not components.is_known(database, code):
+        return [] if selection.component and folded(code) == folded(selection.component) else [code]
+    only = Selection(simulated=selection.simulated, component=code)
+    packs = _matching(database, only, _only_simulated([database]))
+    run.out.say(f"{code} is a component of {len(packs)} pack(s). The {record.job} also applies to packs to come.")
+    return packs
+
+
+def _warn_of_lifted_components(run: Run, database: Database, releases: list[Attempt]) -> None:
+    """Warn where a pack's release also lifts, for that pack only, the hold on one of its components."""
+    held = {note.id: note.barcode for note in notes.read(database)} if any(r.releases for r in releases) else {}
+    for record in releases:
+        for code in (held[each] for each in record.releases if each in held):
+            if folded(code) != folded(record.barcode):
+                run.out.warn(f"{code} stays on hold, but that no longer stops the released packs that have it.")
 
 
 def _decide(
@@ -194,7 +246,7 @@ def _decide(
     """Apply a hold or a release to the chosen packs, and return how many it applied to."""
     if not decision.operator or not decision.reason:
         raise BadInput("--operator and --reason must not be empty.")
-    if not scans and selection == Selection(simulated=selection.simulated):
+    if not scans and not _has_filters(selection):
         raise BadInput("No pack was named.", hint="Give barcodes, or a filter such as --revision.")
     barcodes = [read_scan(scan).barcode for scan in scans]
     named = list({folded(barcode): barcode for barcode in barcodes}.values())
@@ -203,15 +255,23 @@ def _decide(
     with _opened_for_notes(run, place, url, station) as databases:
         for database in databases:
             database.catch_up()
-        done = action(databases, _chosen(run, databases[-1], named, selection), decision)
+        database = databases[-1]
+        if selection.component and not named and not _has_filters(replace(selection, component=None)):
+            # The decision is on the code itself, so that it also covers packs that are not made yet.
+            named = chosen = [selection.component]
+        else:
+            chosen = _chosen(run, database, named, selection)
+        done = action(databases, chosen, decision)
         applied = {folded(record.barcode) for record in done}
         for barcode in named:
             if folded(barcode) not in applied:
                 run.out.warn(f"{barcode} is left as it is: it is not held or quarantined, or a filter leaves it out.")
-            elif not databases[-1].tests_of([barcode]):
-                run.out.warn(f"No test of {barcode} is on record. Check the barcode.")
-    run.result |= {"count": len(done), "barcodes": [record.barcode for record in done]}
-    return len(done)
+            elif not database.tests_of([barcode]) and not components.is_known(database, barcode):
+                run.out.warn(f"No test of {barcode} is on record, and no pack has it. Check the barcode.")
+        _warn_of_lifted_components(run, database, done)
+        packs = list(dict.fromkeys(each for record in done for each in _packs_under(run, database, record, selection)))
+    run.result |= {"count": len(packs), "barcodes": packs}
+    return len(packs)
 
 
 @command(app, "hold", "station", example='records hold --revision B --reason "Weld audit" --operator QA-12')
@@ -225,10 +285,10 @@ def hold(
     central: CentralUrl = None,
     records: Place = None,
 ) -> None:
-    """Stop packs from being worked on or shipped, by barcode or by filter."""
+    """Stop packs from being worked on or shipped: by barcode, by a component's code or lot, or by filter."""
     decision = holds.Decision(person.strip(), reason.strip())
-    count = _decide(run, holds.hold, barcodes or [], selection, decision, central, records)
-    run.out.say(f"Held {count} pack(s).")
+    total = _decide(run, holds.hold, barcodes or [], selection, decision, central, records)
+    run.out.say(f"Held {total} pack(s).")
 
 
 @command(app, "release", "station", example='records release DEMO-0001 --reason "Cell replaced" --operator QA-12')
@@ -244,5 +304,5 @@ def release(
 ) -> None:
     """Lift the holds and the quarantine of packs. A pack that has failed must still pass again."""
     decision = holds.Decision(person.strip(), reason.strip())
-    count = _decide(run, holds.release, barcodes or [], selection, decision, central, records)
-    run.out.say(f"Released {count} pack(s).")
+    total = _decide(run, holds.release, barcodes or [], selection, decision, central, records)
+    run.out.say(f"Released {total} pack(s).")
