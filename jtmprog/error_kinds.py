@@ -104,6 +104,7 @@ KINDS = {
     "step-failed": ErrorKind((1,), Advice.REJECT, "A custom step failed the pack"),
     "different": ErrorKind((1,), Advice.ENGINEER, "`golden diff` found differences"),
     "no-record": ErrorKind((1,), Advice.ENGINEER, "There is no such record or stored image"),
+    "other-board": ErrorKind((1,), Advice.ENGINEER, "The board is not the one that passed the board stage"),
     "pack-failed": ErrorKind((1,), Advice.REJECT, "Any other fault of the pack"),
     "write-ignored": ErrorKind(
         (1, 3), Advice.RESEAT, "A write was acknowledged and not kept: 3 if the bus may have lost it"

@@ -100,14 +100,22 @@ class RawAccess(ABC):
     def subcommand(self, subcommand: Subcommand) -> int | None: ...
 
 
-class Calibration(ABC):
-    """The calibration of one pack by one plan. Creating it causes no bus traffic."""
-
-    _prepared = False
+class CalibrationCheck(ABC):
+    """The check of one pack's stored calibration. Creating it causes no bus traffic."""
 
     @abstractmethod
     def needs(self) -> Needs:
         """Return the stimuli and meters that the bench must have."""
+
+    @abstractmethod
+    def check(self, sampler: Sampler) -> list[Measurement]:
+        """Measure the errors with the stored constants. Stores no new ones."""
+
+
+class Calibration(CalibrationCheck):
+    """The calibration of one pack by one plan. Creating it causes no bus traffic."""
+
+    _prepared = False
 
     @contextmanager
     def prepared(self, sampler: Sampler) -> Iterator[None]:
@@ -127,10 +135,6 @@ class Calibration(ABC):
     def run(self, sampler: Sampler, report: Report) -> None:
         """Calibrate, and report each result. On any failure the old constants are restored."""
 
-    @abstractmethod
-    def check(self, sampler: Sampler) -> list[Measurement]:
-        """Measure the errors with the stored constants. Stores no new ones."""
-
 
 class Calibratable(ABC):
     """A gauge that can be calibrated."""
@@ -138,6 +142,10 @@ class Calibratable(ABC):
     @abstractmethod
     def calibration(self, plan: CalibrationPlan, values: Values) -> Calibration:
         """Create the calibration. `values` are what the pack holds, or is about to hold."""
+
+    def check_with_cells(self, plan: CalibrationPlan, values: Values, load_ma: float) -> CalibrationCheck:
+        """Create a check that is safe with the cells on. `load_ma` is for a gauge whose plan states no load."""
+        return self.calibration(plan, values)
 
     @abstractmethod
     def require_calibratable(self) -> Memory:

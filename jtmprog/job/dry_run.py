@@ -17,6 +17,7 @@ def planned_changes(pack: Pack, golden: Golden, scan: Scan | None, stage: Stage)
     pack.check_image(golden)
     if stage == "final":
         raise BadInput("The final test writes nothing, so it has no dry run.", hint="`jtmprog verify` compares only.")
+    pack.enter_stage(stage)
     parts = check_scan(golden, scan, pack.today, stage) if scan else {}
     if stage == "pack":
         check_keys(pack.port.gauge(), golden)

@@ -56,6 +56,7 @@ class Job:
     calibrating: ExitStack = field(init=False, default_factory=ExitStack)  # undoes the preparation for calibration
 
     def __post_init__(self) -> None:
+        self.pack.enter_stage(self.attempt.stage)
         self.port = self.pack.port
         self.fixture = self.pack.fixture
         self.profile = self.golden.profile

@@ -3,9 +3,11 @@
 from jtmprog.job.step import StepList
 from jtmprog.job.steps.accept import accept, accept_finished
 from jtmprog.job.steps.authenticate import authenticate
+from jtmprog.job.steps.board_record import check_board
 from jtmprog.job.steps.calibrate import calibrate, check_calibration
 from jtmprog.job.steps.identify import identify, identify_after_storage
 from jtmprog.job.steps.identity import assign_identity, check_identity
+from jtmprog.job.steps.kept_calibration import check_kept_calibration
 from jtmprog.job.steps.keys import assign_keys
 from jtmprog.job.steps.protection import test_protection
 from jtmprog.job.steps.provenance import check_provenance
@@ -18,7 +20,7 @@ from jtmprog.job.steps.self_discharge import final_rest_voltage, first_rest_volt
 from jtmprog.job.steps.ship import ship, vfc_calibration
 from jtmprog.job.steps.unlock import unlock
 from jtmprog.job.steps.verify import verify, verify_finished
-from jtmprog.job.steps.write import write
+from jtmprog.job.steps.write import write, write_keeping_calibration
 
 # The pack stage of an image that has no board stage: the whole job.
 PROGRAM = StepList(
@@ -52,7 +54,28 @@ BOARD = StepList(
 )
 
 # The pack stage, on a board that has passed the board stage.
-PACK_ON_BOARD = PROGRAM
+PACK_ON_BOARD = StepList(
+    "program",
+    checks=(
+        identify,
+        unlock,
+        read_pack,
+        check_board,
+        assign_identity,
+        screen,
+        first_rest_voltage,
+        assign_keys,
+        write_keeping_calibration,
+        screen,  # again, for a gauge that had not loaded its image
+        first_rest_voltage,
+        reset,
+        verify,
+        check_kept_calibration,
+        accept,
+        authenticate,
+    ),
+    finish=PROGRAM.finish,
+)
 
 FINAL_TEST = StepList(
     "accept",

@@ -12,7 +12,7 @@ from jtmprog.interrupt import cleaning_up
 from jtmprog.line.results import Phase
 from jtmprog.ports import Port
 from jtmprog.profile.values import compare
-from jtmprog.records.model import Attempt, folded
+from jtmprog.records.model import Attempt, Stage, folded
 from jtmprog.service.pack import Pack
 from jtmprog.station.fixture import Fixture
 
@@ -36,12 +36,13 @@ class _Occupant:
 class PackPresence:
     """Detects packs coming and going on one fixture, by its presence contact or else by the bus."""
 
-    def __init__(self, port: Port, fixture: Fixture, golden: Golden) -> None:
+    def __init__(self, port: Port, fixture: Fixture, golden: Golden, stage: Stage = "pack") -> None:
         self._port = port
         self._fixture = fixture.for_port(port)
         self._golden = golden
         self._station = fixture.station.spec
-        shipping = golden.plan.shipping
+        self._seals = golden.plan.seal and stage != "board"
+        shipping = None if stage == "board" else golden.plan.shipping
         self._sleep_plan = shipping if shipping and shipping.wants_silence else None
         self._occupant: _Occupant | None = None
 
@@ -158,7 +159,7 @@ class PackPresence:
     def _resembles(self, gauge: Gauge, passed: Attempt) -> bool:
         values = self._golden.values
         sealed = gauge.access() == Access.SEALED
-        if sealed != (self._golden.plan.seal or passed.pack_state == PackState.SEALED):
+        if sealed != (self._seals or passed.pack_state == PackState.SEALED):
             return False
         if not sealed:
             gauge.unlock()
@@ -171,6 +172,11 @@ class PackPresence:
         marks = passed.identity.keys() & held.keys()
         if marks:
             return all(held[name] == passed.identity[name] for name in marks)
+        # Boards that have the same image differ in their constants.
+        specs = self._golden.profile.spec.fields
+        constants = [name for name in held if specs[name].owner == "calibration" and not specs[name].wander]
+        if any(held[name] != passed.after.get(name, held[name]) for name in constants):
+            return False
         return sealed or not compare(values, memory).differences
 
     def _pack(self) -> Pack:

@@ -15,8 +15,7 @@ from jtmprog.errors import BadInput, JtmprogError, NoContact
 from jtmprog.golden import Golden
 from jtmprog.job.attempts import keep_image
 from jtmprog.job.preflight import preflight
-from jtmprog.job.step import StepList
-from jtmprog.job.step_lists import PROGRAM
+from jtmprog.job.stage_choice import line_stages, step_list_for
 from jtmprog.line.labels import pattern_warnings
 from jtmprog.line.worker import key_warnings, ports_at, refuse_shared_adapter
 from jtmprog.ports import Port, PortSpec, open_port
@@ -57,9 +56,12 @@ class StationCheck:
     ports: PortSpec
     records: Path | str | None
     operator: Operator | None  # whoever would answer a prompt
-    step_list: StepList = PROGRAM
+    stage: str | None = None  # of the fixtures that have none of their own
     warnings: list[str] = field(default_factory=list)
     opened: dict[str, Port] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.stages = line_stages(self.golden, self.stage, self.station.spec)  # by fixture name
 
     def run(self) -> Iterator[CheckResult]:
         """Yield the result of every check. A failure does not stop the later ones."""
@@ -88,6 +90,7 @@ class StationCheck:
         port = stack.enter_context(open_port(replace(ports_at(spec, self.station.spec, self.ports), trace=None)))
         refuse_shared_adapter(port, self.opened)
         self.opened[spec.name] = port
+        port.backend.enter_stage(self.stages[spec.name])
         fixture = fixture.for_port(port)
         seated = port.pack_present()
         shipping = self.golden.plan.shipping
@@ -113,9 +116,11 @@ class StationCheck:
             yield _run_check(spec.name, "job", partial(self._job, port, fixture))
 
     def _job(self, port: Port, fixture: Fixture) -> str:
-        ready = preflight(Pack(port, fixture), self.golden, self.step_list)
-        self.warnings += [*key_warnings(port, self.golden.plan.seal), *ready.warnings]
-        return "the fixture has all that the image needs"
+        stage = self.stages[fixture.name]
+        ready = preflight(Pack(port, fixture), self.golden, step_list_for(self.golden, stage, fixture))
+        self.warnings += [*key_warnings(port, self.golden.plan.seal and stage == "pack"), *ready.warnings]
+        needs = "the image" if self.golden.plan.stages is None and stage == "pack" else f"the {stage} stage"
+        return f"the fixture has all that {needs} needs"
 
     def _hook(self, name: str, hook: Hook) -> str:
         """Check that a hook exists. It is not run: it might print a label, or book a pack that does not exist."""

@@ -130,11 +130,12 @@ class FixtureWorker:
         line = self._line
         if self.port is None:
             self.port = self._stack.enter_context(open_port(ports_at(self._spec, line.station.spec, line.ports)))
+            self.port.backend.enter_stage(self.stage)
             self.simulated = self.port.simulated
             line.open_ports[self.tile.name] = self.port
         if self._presence is None:
             refuse_shared_adapter(self.port, dict(line.open_ports))
-            self._presence = PackPresence(self.port, self._fixture, line.golden)
+            self._presence = PackPresence(self.port, self._fixture, line.golden, self.stage)
         return self.port, self._presence
 
     def close(self) -> None:

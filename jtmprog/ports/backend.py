@@ -102,6 +102,9 @@ class Backend:
         """Return the bench that readings come from. A replay replaces it with the trace."""
         return bench
 
+    def enter_stage(self, stage: str | None) -> None:
+        """Make a simulated pack a bare board for the board stage, and give it its cells for any other."""
+
     def next_pack(self, seed: int) -> None:
         """Put a new pack on a simulated fixture."""
         return

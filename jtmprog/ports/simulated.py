@@ -37,7 +37,8 @@ class SimulatedBackend(Backend):
         super().__init__(spec, stack)
         self.pack = pack = emulated or self._pack()
         self.clock, self.simulated = pack.clock, not pack.disguised
-        self.bare_board = pack.options.bare_board
+        self.bare_board = self._always_bare = pack.options.bare_board
+        stack.callback(self.enter_stage, None)
         self.standing_current = pack.battery.demand_ma != 0
         self._through_adapter = bool(emulated or pack.options.adapter)
         self._engine: SingleWire | None = None
@@ -114,6 +115,13 @@ class SimulatedBackend(Backend):
 
     def instruments(self) -> tuple[SimMeter, SimSource] | None:
         return (SimMeter(self.pack), SimSource(self.pack)) if self.simulated else None
+
+    def enter_stage(self, stage: str | None) -> None:
+        bare = self._always_bare or stage == "board"
+        if bare != self.bare_board:
+            self.pack.answers()  # a board that has lost the bench's power starts again on its cells
+            self.pack.options = self.pack.options.model_copy(update={"bare_board": bare})
+            self.bare_board = self.pack.battery.bench_through_fets = bare
 
     def next_pack(self, seed: int) -> None:
         self.pack.swap(self.pack.options.seed + seed)

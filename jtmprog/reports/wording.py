@@ -14,6 +14,9 @@ _NAMES = {
     "imbalance": "cell imbalance",
     "cell_count": "cells in series",
     "charge": "state of charge",
+    "charge_uncertainty": "uncertainty of the state of charge",
+    "charge_drawn": "charge used by the test",
+    "self_discharge_uncertainty": "uncertainty of the self-discharge",
     "charge_fet_off": "charge switch (FET) off",
     "discharge_fet_off": "discharge switch (FET) off",
     "load_flows": "load current flows",
@@ -26,6 +29,9 @@ _NAMES = {
 }
 # Tried in order. The first that matches the whole name rewrites it.
 _PATTERNS = (
+    (r"rest_(meter|gauge)_cell_(\d+)", r"cell \2 rest voltage, by the \1"),
+    (r"rest_(meter|gauge)_cell_voltage", r"cell rest voltage, by the \1"),
+    (r"self_discharge_(\d+)", r"cell \1 self-discharge"),
     (r"cell_?(\d+)", r"cell \1 voltage"),
     (r"tap(\d+)", r"tap \1 voltage reading"),
     (r"cell_?(\d+)_supply", r"cell \1 supply voltage"),

@@ -4,7 +4,7 @@ import datetime
 import secrets
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from jtmprog.errors import BadInput, JtmprogError, NoContact, PackFailed, PackState, Refused, Unsupported
@@ -99,6 +99,11 @@ class Pack:
     def state(self) -> PackState:
         """The state in which the latest method left the pack."""
         return self.tracker.state
+
+    def enter_stage(self, stage: str | None) -> None:
+        """Tell a simulated pack which stage it is at, since it has no cells at the board stage."""
+        self.port.backend.enter_stage(stage)
+        self.fixture = replace(self.fixture, simulated_board=False).for_port(self.port)
 
     def forget(self) -> None:
         """Discard the latest visit's state, since another pack may be on the port now."""

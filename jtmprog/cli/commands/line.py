@@ -61,11 +61,11 @@ def run_line(
     *(name for name in _SHARED if name != "trace"),
     example="line check product.yaml --station station.yaml",
 )
-def check_line(run: PackRun, path: GoldenFile, records: Records = None) -> None:
+def check_line(run: PackRun, path: GoldenFile, stage: StageName = None, records: Records = None) -> None:
     """Try the station before a shift: adapters, instruments, routing, outputs, hooks, records, clock and database."""
     golden = run.golden(path)
     station, ports = _station_and_ports(run, golden)
-    trial = StationCheck(golden, station, ports, records, Terminal() if is_on_screen(run) else None)
+    trial = StationCheck(golden, station, ports, records, Terminal() if is_on_screen(run) else None, stage)
     checks = list(trial.run())
     run.announce(simulated=any(port.simulated for port in trial.opened.values()))
     run.result |= {"station": station.name, "checks": [_check_json(each) for each in checks]}

@@ -44,6 +44,8 @@ WORDS = {
     "step:unlock": ("Unlocking", "解锁"),
     "step:check": ("Checking", "检查"),
     "step:screen": ("Screening the cells", "电芯初检"),
+    "step:rest_voltage": ("Reading the rest voltage", "测量静置电压"),
+    "step:self_discharge": ("Judging the self-discharge", "自放电判定"),
     "step:accept": ("Judging the cells", "电芯判定"),
     "step:write": ("Writing", "写入"),
     "step:calibrate": ("Calibrating", "校准"),

@@ -8,7 +8,7 @@ from jtmprog.gauges.abilities import Shippable
 from jtmprog.gauges.gauge import Access, GaugeLink
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sbs.base import ERASED, SmartGauge
-from jtmprog.gauges.sbs.jt2002_calibration import Jt2002Calibration
+from jtmprog.gauges.sbs.jt2002_calibration import Jt2002Calibration, Jt2002CheckWithCells
 from jtmprog.gauges.sbs.jt2002_download import DownloadCommand
 from jtmprog.golden.sections import CalibrationPlan, ShippingPlan
 from jtmprog.profile import Profile
@@ -158,3 +158,6 @@ class Jt2002(SmartGauge, Shippable):
 
     def calibration(self, plan: CalibrationPlan, values: Values) -> Jt2002Calibration:
         return Jt2002Calibration(self, self._overlay, plan, values)
+
+    def check_with_cells(self, plan: CalibrationPlan, values: Values, load_ma: float) -> Jt2002CheckWithCells:
+        return Jt2002CheckWithCells(self, plan, values, load_ma)

@@ -8,7 +8,7 @@ from functools import partial
 from jtmprog.bus.protocol import retrying
 from jtmprog.errors import ChipDiffers, Refused
 from jtmprog.files.units import Celsius, Millivolts
-from jtmprog.gauges.abilities import Calibration
+from jtmprog.gauges.abilities import Calibration, CalibrationCheck
 from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Sample, bench_needs, require_passed
 from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.readings import celsius, signed
@@ -17,12 +17,13 @@ from jtmprog.gauges.sbs.base import SmartGauge
 from jtmprog.golden.rules import check_calibration
 from jtmprog.golden.sections import CalibrationPlan
 from jtmprog.interrupt import cleaning_up
-from jtmprog.measure import TAPS, Measurement, Needs, Quantity, Report, Stimulus, unit_of
+from jtmprog.measure import REST, TAPS, Measurement, Needs, Quantity, Report, Stimulus, unit_of
 from jtmprog.profile.fields import Raw
 from jtmprog.profile.settings import Facts, Seconds
 from jtmprog.profile.values import Values
 
 _CALIBRATED = ord("T")
+_NOT_MARKED = Measurement("calibrated_mark", 0, "", 1, 1)
 _SLOW_PERIOD, _SLOW_STEP = 5.0, 10.0  # seconds, for a second try
 # Cut-offs that the standard signals stay clear of, even on a module that is not yet calibrated.
 _HIGH_CELL_MV, _LOW_CELL_MV, _HOTTEST = 4600, 2500, 0
@@ -125,9 +126,9 @@ class Jt2002Calibration(Calibration):
         before = self._sample_standards(sampler)
         with cleaning_up(lambda: self._restore(old), "put the old calibration back", on_success=False):
             results = self._compute(sampler)
-            if any(result.passed is False for result in results) or not self._marked():
+            if any(result.passed is False for result in results) or not _is_marked(self._gauge):
                 results = self._retry_slowly(sampler, old)
-            if not self._marked():
+            if not _is_marked(self._gauge):
                 raise ChipDiffers("The gauge did not mark itself calibrated.", "waits.calibration_step")
             for result in results:
                 report(replace(result, before=before.get(result.name)))
@@ -180,13 +181,7 @@ class Jt2002Calibration(Calibration):
             sampler.restarted()
         results = self._check_points(sampler)
         sampler.finish()
-        return results if self._marked() else [*results, Measurement("calibrated_mark", 0, "", 1, 1)]
-
-    def _marked(self) -> bool:
-        if self._gauge.reads_back:
-            memory = self._gauge.read()
-            return self._profile.plain_fields["calibrated_mark"].get(memory) == _CALIBRATED
-        return self._battery.bit("battery_status", "initialized")
+        return results if _is_marked(self._gauge) else [*results, _NOT_MARKED]
 
     def _send(self, name: str) -> None:
         """Send one calibration command. Each only samples or calculates, so it is safe to repeat."""
@@ -218,22 +213,62 @@ class Jt2002Calibration(Calibration):
                 )
 
     def _check_point(self, point: str) -> CalibrationPoint:
-        """Return a point to check. The default tolerance is the datasheet's 1 % of the design voltage or capacity."""
-        plan, channels, word = self._plan, self._profile.spec.channels, self._battery.word
-        volts = (plan.voltage and plan.voltage.tolerance) or float(self._values.number("design_voltage")) / 100
-        amps = (plan.current and plan.current.tolerance) or float(self._values.number("design_capacity")) / 100
-        degrees = plan.temperature.tolerance if plan.temperature else None
-        cells = int(self._values.number("pack_configuration.lcc")) + 1
-        readers: dict[Quantity, Callable[[], float]] = {"tap4": partial(word, "voltage")}
-        if cells > 1:
-            readers = {name: partial(self._battery.tap, count) for count, name in enumerate(TAPS[:cells], 1)}
-        probes = [Probe(name, read, name, channels["voltage"], volts) for name, read in readers.items()]
-        probes.append(Probe("current", lambda: signed(word("current")), "current", channels["current"], amps))
-        limits = channels["temperature"]
-        probes.append(Probe("temperature", lambda: celsius(word("temperature")), "temperature", limits, degrees))
+        probes = _probes(self._gauge, self._plan, self._values)
+        taps = [probes[tap] for tap in TAPS if tap in probes]
+        stack = replace(probes["voltage"], name="tap4", quantity="tap4")
+        checked = [*(taps or [stack]), probes["current"], probes["temperature"]]
         return CalibrationPoint(
-            self._points[point], [replace(probe, name=f"{probe.name}_in_{point}") for probe in probes]
+            self._points[point], [replace(each, name=f"{each.name}_in_{point}") for each in checked]
         )
+
+
+class Jt2002CheckWithCells(CalibrationCheck):
+    """Checks a JT2002 at its cells' own voltage and under one load, since the standard signals cannot be applied."""
+
+    def __init__(self, gauge: SmartGauge, plan: CalibrationPlan, values: Values, load_ma: float) -> None:
+        self._gauge = gauge
+        probes = _probes(gauge, plan, values)
+        at_rest = [probes["voltage"]]
+        if plan.voltage and plan.voltage.cells:
+            at_rest += [probes[tap] for tap in TAPS if tap in probes]
+        if plan.temperature:
+            at_rest.append(probes["temperature"])
+        self._points = [CalibrationPoint(REST, at_rest)]
+        if plan.current:
+            self._points.append(CalibrationPoint(Stimulus(current_ma=load_ma), [probes["current"]]))
+
+    def needs(self) -> Needs:
+        return bench_needs(self._points)
+
+    def check(self, sampler: Sampler) -> list[Measurement]:
+        loop = CalibrationLoop(sampler, self._gauge.tracker, 1)
+        results = [each for point in self._points for each in loop.check(point)]
+        sampler.finish()
+        return results if _is_marked(self._gauge) else [*results, _NOT_MARKED]
+
+
+def _probes(gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> dict[Quantity, Probe]:
+    """Return a probe for each reading. The default tolerance is the datasheet's 1 % of design voltage or capacity."""
+    channels, word = gauge.profile.spec.channels, gauge.battery.word
+    volts = (plan.voltage and plan.voltage.tolerance) or float(values.number("design_voltage")) / 100
+    amps = (plan.current and plan.current.tolerance) or float(values.number("design_capacity")) / 100
+    degrees = plan.temperature.tolerance if plan.temperature else None
+    cells = int(values.number("pack_configuration.lcc")) + 1
+    readers: dict[Quantity, Callable[[], float]] = {"voltage": partial(word, "voltage")}
+    if cells > 1:
+        readers |= {name: partial(gauge.battery.tap, count) for count, name in enumerate(TAPS[:cells], 1)}
+    probes = {name: Probe(name, read, name, channels["voltage"], volts) for name, read in readers.items()}
+    probes["current"] = Probe("current", lambda: signed(word("current")), "current", channels["current"], amps)
+    limits = channels["temperature"]
+    probes["temperature"] = Probe("temperature", lambda: celsius(word("temperature")), "temperature", limits, degrees)
+    return probes
+
+
+def _is_marked(gauge: SmartGauge) -> bool:
+    """Return whether the gauge has marked itself as calibrated."""
+    if gauge.reads_back:
+        return gauge.profile.plain_fields["calibrated_mark"].get(gauge.read()) == _CALIBRATED
+    return gauge.battery.bit("battery_status", "initialized")
 
 
 def _standards(stimulus: Stimulus) -> Meters:

@@ -37,7 +37,7 @@ def check_provenance(job: Job) -> StepResult | str:
         text = recorded.get(field.name)
         if text is None:
             unknown.append(field.name)
-        elif not _spells(field, text, wanted):
+        elif not spells(field, text, wanted):
             message = (
                 f"{record.barcode} was made with other field values ({made_with}, {record.image_hash[:12]}): "
                 f"{field.name} is {text}, not {field.show(wanted)}."
@@ -63,7 +63,7 @@ def _recorded_fields(job: Job, record: Attempt) -> dict[str, str]:
     return image.values.shown() | record.after
 
 
-def _spells(field: Field, text: str, raw: Raw) -> bool:
+def spells(field: Field, text: str, raw: Raw) -> bool:
     """Return whether the text stands for this value. Another release may have spelt it differently."""
     try:
         return text == field.show(raw) or field.parse(text) == raw

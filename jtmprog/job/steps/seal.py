@@ -1,6 +1,6 @@
 """The `seal` step: run the shipping sequence and seal the pack, or check the seal at the final test."""
 
-from jtmprog.errors import BadInput, PackFailed, Refused, Unsupported
+from jtmprog.errors import BadInput, Refused, Unsupported
 from jtmprog.gauges.abilities import Keyed, Shippable
 from jtmprog.gauges.gauge import Access
 from jtmprog.job.acceptance.charge import shipping_plan, stated_charge_warning
@@ -59,12 +59,3 @@ def _warn(job: Job) -> None:
     wrong_charge = stated_charge_warning(job.golden, job.attempt.measurements)
     if wrong_charge:
         job.warn(wrong_charge)
-
-
-@step("seal", when=lambda job: job.plan.seal)
-def check_seal(job: Job) -> str:
-    """Fail a pack that is open though its image seals. The final test never seals one."""
-    if job.gauge.access() != Access.SEALED:
-        message = "The pack is not sealed, and its image requires the seal."
-        raise PackFailed(message, kind="not-sealed", hint="Run `jtmprog program` on it.")
-    return "found sealed"

@@ -12,10 +12,21 @@ def _is_unfinished(job: Job) -> bool:
 @step("write", when=_is_unfinished, saves_first=True)
 def write(job: Job) -> str:
     """Write and activate the wanted values. Calibration is prepared first, so that readings settle meanwhile."""
-    gauge = job.gauge
-    gauge.check_writable(job.wanted)
+    job.gauge.check_writable(job.wanted)
     if job.plan.calibration:
         job.resources.enter_context(job.calibrating).enter_context(job.calibration.prepared(job.sampler))
+    return _write(job)
+
+
+@step("write", when=lambda job: not job.holds_wanted(), saves_first=True)
+def write_keeping_calibration(job: Job) -> str:
+    """Write the identity and keys to a calibrated board, and any field that a later revision has changed."""
+    job.gauge.check_writable(job.wanted)
+    return _write(job)
+
+
+def _write(job: Job) -> str:
+    gauge = job.gauge
     places = gauge.write(job.wanted)
     job.written = True
     # A blank EEPROM has just been given nominal constants. One that was half-written has kept whatever it had.

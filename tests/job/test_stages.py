@@ -1,0 +1,203 @@
+"""A product that is made in stages: board, pack and final."""
+
+import pytest
+
+from jtmprog import api
+from jtmprog.files.durations import DAY, HOUR
+from tests.job.rig import BQ, JTM, Seat, example, failed, measured, path_of, station
+from tests.support import edited
+
+JT = "jt2002-2s"
+ROUTE = "stages: {board: {}, final: {rest: 72 h}}\n"
+A, B = "DEMO-0001", "DEMO-0002"
+
+
+def staged(folder, name=JTM, *changes, stages=ROUTE):
+    return api.load_golden(edited(path_of(name), folder, *changes, add=stages))
+
+
+def without_calibration(name=JTM):
+    text = path_of(name).read_text(encoding="utf-8")
+    return text[text.index("\ncalibration:") : text.index("\naccept:")], ""
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(seat, stage, serial=A, golden=None, **options):
+        seat.transactions = 0
+        return seat.program(golden, serial, stage=stage, records=tmp_path / "records.sqlite", **options)
+
+    return run
+
+
+def steps(attempt):
+    return [step.name for step in attempt.steps]
+
+
+def constants(seat):
+    held = seat.golden.profile.decode(seat.stored())
+    return {field.name: raw for field, raw in held.stored() if field.owner == "calibration"}
+
+
+@pytest.mark.parametrize("adapter", ["", "ft232h"])
+@pytest.mark.parametrize("name", [JTM, BQ, JT])
+def test_each_gauge_goes_from_board_to_carton(name, adapter, tmp_path, run):
+    seat = Seat(staged(tmp_path, name), adapter=adapter)
+    board = run(seat, "board")
+    assert (board.outcome, board.job, board.pack_state) == ("pass", "board", "written"), seat.error
+    assert seat.forced and not seat.sealed and not board.identity and board.serial is None
+    assert (board.stages, board.rest_seconds) == (["board", "pack", "final"], 72 * HOUR)
+    assert not {"cell_voltage", "resistance"} & measured(board).keys()
+    calibrated = constants(seat)
+
+    seat.forced.clear()
+    pack = run(seat, "pack")
+    assert (pack.outcome, pack.pack_state) == ("pass", "sealed"), seat.error
+    assert seat.sealed and pack.identity and not seat.forced and "protection" not in steps(pack)
+    assert constants(seat) == calibrated
+    assert measured(pack)["current"].passed and measured(pack)["resistance"].passed
+
+    seat.pack.wait(3 * DAY)
+    final = run(seat, "final")
+    assert (final.outcome, final.job) == ("pass", "accept"), seat.error
+
+
+def test_a_board_that_was_never_calibrated_is_refused_under_an_image_with_no_calibration(tmp_path, run):
+    seat = Seat(staged(tmp_path, JTM, without_calibration()))
+    assert (run(seat, "pack").error_kind, seat.error.exit_code) == ("stage-not-passed", 4)
+    assert seat.transactions == 0 and not seat.sealed
+
+
+def test_a_stage_is_refused_out_of_turn_and_the_final_test_says_when_it_is_due(tmp_path, run):
+    seat = Seat(staged(tmp_path))
+    assert run(seat, "final").error_kind == "stage-not-passed"
+    run(seat, "board")
+    assert run(seat, "final").error_kind == "stage-not-passed" and "pack stage" in seat.error.message
+    run(seat, "pack")
+    seat.pack.wait(71.9 * HOUR)
+    assert (run(seat, "final").error_kind, seat.transactions) == ("not-due", 0) and "due at" in seat.error.message
+    seat.pack.wait(0.1 * HOUR)
+    assert run(seat, "final").outcome == "pass"
+
+
+def test_a_failed_board_is_refused_at_the_pack_stage(tmp_path, run):
+    seat = Seat(staged(tmp_path, JT), off_limits="over_charge")
+    assert run(seat, "board").outcome == "fail"
+    assert run(seat, "pack").error_kind == "stage-not-passed"
+
+
+@pytest.mark.parametrize("tested", [True, False])
+@pytest.mark.parametrize("name", [JTM, BQ, JT])
+def test_a_swapped_or_untested_board_fails_unwritten(name, tested, tmp_path, run):
+    golden = staged(tmp_path, name)
+    right, wrong = Seat(golden, seed=1), Seat(golden, seed=2)
+    run(right, "board", A)
+    if tested:
+        run(wrong, "board", B)
+    before = wrong.stored()
+    attempt = run(wrong, "pack", A)
+    assert (attempt.outcome, attempt.error_kind, attempt.pack_state) == ("fail", "other-board", "untouched")
+    assert wrong.stored() == before
+    retest = run(right, "pack", A)
+    assert retest.outcome == "pass" and not any("may not ship" in each for each in retest.warnings)
+
+
+def test_an_untested_board_is_caught_by_its_fields_where_nothing_is_calibrated(tmp_path, run):
+    golden = staged(tmp_path, JTM, without_calibration())
+    assert run(Seat(golden, seed=1), "board").outcome == "pass"
+    untested = Seat(golden, seed=2)
+    assert [run(untested, "pack", rework=rework).error_kind for rework in (False, False, True)] == ["other-board"] * 3
+
+
+def test_a_board_that_passed_without_a_test_of_this_revision_goes_back(tmp_path, run):
+    seat = Seat(staged(tmp_path, JTM, without_calibration()))
+    run(seat, "board")
+    assert run(seat, "pack", golden=staged(tmp_path)).error_kind == "stage-not-passed"
+    assert "calibrate" in seat.error.message and seat.transactions == 0
+
+
+def test_a_later_revision_is_written_at_the_pack_stage(tmp_path, run):
+    seat = Seat(staged(tmp_path, BQ))
+    run(seat, "board")
+    later = staged(tmp_path, BQ, ("remaining_time_alarm: 10 min", "remaining_time_alarm: 12 min"))
+    assert run(seat, "pack", golden=later).outcome == "pass" and seat.field("remaining_time_alarm") == 12
+
+
+@pytest.mark.parametrize(("meter_error", "passes"), [(1, True), (5, False)])
+def test_the_kept_calibration_is_held_to_the_images_tolerance(meter_error, passes, tmp_path, run, monkeypatch):
+    seat = Seat(staged(tmp_path), noise=0)
+    run(seat, "board")
+    terminals = property(lambda battery: battery.voltage_mv + meter_error)
+    monkeypatch.setattr(type(seat.pack.battery), "terminal_mv", terminals)
+    attempt = run(seat, "pack")
+    assert measured(attempt)["voltage"].high == 3
+    assert (failed(attempt), seat.sealed) == ((set(), True) if passes else ({"voltage"}, False))
+
+
+def test_a_channel_with_no_meter_at_the_pack_stage_is_recorded_as_not_measured(tmp_path, run):
+    seat = Seat(staged(tmp_path))
+    run(seat, "board")
+    assert run(seat, "pack", station=station(meters={"voltage": "3800 mV"})).error_kind == "bench"
+    attempt = run(seat, "pack", station=station(meters={"temperature": "25 °C"}))
+    assert attempt.outcome == "pass" and measured(attempt)["temperature"].value is None
+
+
+def test_each_stage_needs_a_fixture_that_suits_it(tmp_path, run):
+    seat = Seat(staged(tmp_path))
+    assert run(seat, "board", station=station(live_cells=True)).error_kind == "bench"
+    assert run(seat, "board", station=station(live_cells=False)).outcome == "pass"
+    assert (run(seat, "pack", station=station(live_cells=False)).error_kind, seat.transactions) == ("bench", 0)
+
+
+@pytest.mark.parametrize("stage", ["board", "pack"])
+def test_rework_makes_the_later_stages_due_again(stage, tmp_path, run):
+    seat = Seat(staged(tmp_path))
+    run(seat, "board")
+    run(seat, "pack")
+    seat.pack.wait(3 * DAY)
+    assert run(seat, "final").outcome == "pass"
+    assert run(seat, stage, rework=True).outcome == "pass", seat.error
+    if stage == "board":
+        assert run(seat, "final").error_kind == "stage-not-passed"
+        assert run(seat, "pack").outcome == "pass", seat.error
+    assert run(seat, "final").error_kind == "not-due"
+    seat.pack.wait(3 * DAY)
+    assert run(seat, "final").outcome == "pass" and seat.sealed
+
+
+def test_with_no_board_stage_the_pack_stage_does_the_whole_job(tmp_path, run):
+    staged_steps = steps(run(Seat(staged(tmp_path, stages="stages: {final: {rest: 1 h}}\n")), "pack"))
+    assert staged_steps == steps(run(Seat(example(JTM)), None, B))
+
+
+@pytest.mark.parametrize(
+    ("stages", "stage", "fixture", "serial", "message"),
+    [
+        (ROUTE, None, None, A, "no stage is given"),
+        (ROUTE, "weld", None, A, "no stage 'weld'"),
+        (ROUTE, "board", "final", A, "is for the final stage"),
+        (ROUTE, "board", None, None, "by its label"),
+        (ROUTE, "final", None, None, "by its label"),
+        ("", "board", None, A, "has no board stage"),
+        ("stages: {board: {pattern: 'PCB-[0-9]{6}'}}\n", "board", None, A, "does not fit this product's boards"),
+    ],
+)
+def test_a_stage_that_cannot_be_run_is_refused(stages, stage, fixture, serial, message, tmp_path):
+    seat = Seat(staged(tmp_path, stages=stages))
+    with seat.open(station=station(stage=fixture)) as pack, pytest.raises(api.BadInput, match=message):
+        api.program(pack, seat.golden, serial, stage=stage, records=":memory:")
+    assert seat.transactions == 0
+
+
+def test_a_dry_run_shows_what_each_stage_would_write(tmp_path, run):
+    seat = Seat(staged(tmp_path))
+
+    def changes(stage):
+        with seat.open() as pack:
+            return {row.field for row in api.dry_run(pack, seat.golden, A, stage=stage).differences}
+
+    assert "design_capacity" in changes("board") and "block_a" not in changes("board") and seat.unchanged
+    run(seat, "board")
+    assert (changes("board"), changes("pack")) == (set(), {"block_a"})
+    with pytest.raises(api.BadInput, match="no dry run"):
+        changes("final")
