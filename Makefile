@@ -34,6 +34,7 @@ soak: .venv/.test
 
 lots: .venv/.test
 	$(BIN)/python -m tests.lots.run $(ARGS)
+	$(BIN)/python -m tests.lots.boards
 
 unlike: .venv/.test
 	$(BIN)/python -m tests.unlike.run $(ARGS)

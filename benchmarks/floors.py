@@ -4,6 +4,7 @@ A floor is the sum of the chip's mandatory waits, the wire time of the bytes tha
 for each stimulus before correcting and one after. It has no instruments, no second readings and no settling.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 from jtmprog.gauges.jtm6002.chip import Jtm6002Waits
@@ -118,3 +119,16 @@ class SmartGauge:
             "verify": bridge + self.read,
             "seal": len(commands) * command,
         }
+
+
+def protection_floor(protector):
+    """Return the least seconds of any test that shows each protection to hold off and to trip.
+
+    Holding off takes the datasheet's longest delay, once for all cells. Tripping takes the chip's own delay, for each
+    cell. A release has no stated time, and how finely a threshold is found is the tool's choice, so neither counts.
+    """
+    part, floor = protector.part, Counter()
+    for name, limit in part.delays.items():
+        trips = part.cells if name in ("over_charge", "over_discharge") else 1
+        floor["over_current" if "over_current" in name else name] += limit.high / 1000 + trips * protector.delays[name]
+    return floor

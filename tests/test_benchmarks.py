@@ -10,7 +10,12 @@ from tests.support import ROOT
 
 @pytest.mark.parametrize(
     ("command", "last_line"),
-    [("df_write", "SWI"), ("drift 2 --packs 5", "normal, 1"), ("records 200", "report on the last tenth")],
+    [
+        ("protection --boards 1", "  total"),
+        ("df_write", "SWI"),
+        ("drift 2 --packs 5", "normal, 1"),
+        ("records 200", "report on the last tenth"),
+    ],
 )
 def test_a_small_run_reaches_its_last_line(command, last_line):
     done = subprocess.run(
