@@ -21,7 +21,12 @@ def failed(found):
 def with_leaky_load(pack):
     """Make the load leak while it is off, so that only a charger releases over-current."""
     advance = pack.protector.advance
-    pack.protector.advance = lambda seconds, cells, demand, charger: advance(seconds, cells, demand or -0.02, charger)
+
+    def leaking(seconds, cells, demand, charger):
+        latched = any("discharge_over_current" in fault or fault == "short_circuit" for fault in pack.protector.faults)
+        advance(seconds, cells, demand or (-0.02 if latched else 0), charger)
+
+    pack.protector.advance = leaking
     return pack
 
 

@@ -11,6 +11,7 @@ from jtmprog.golden.sections import AcceptPlan
 from jtmprog.job.acceptance import cell_voltages, limits
 from jtmprog.job.acceptance.ac_resistance import ac_resistance_needs, judge_ac_resistance
 from jtmprog.job.acceptance.failures import image_not_loaded, rejection
+from jtmprog.job.acceptance.supply_current import judge_supply_current
 from jtmprog.job.job import Job
 from jtmprog.job.step import JobSetup, StepResult, step
 from jtmprog.measure import REST, TAPS, Measurement, Needs, Stimulus
@@ -74,10 +75,12 @@ def _judge(job: Job, earlier: list[Measurement], *, after_reset: bool) -> StepRe
     sampler = job.sampler
     if job.fixture.has_bare_board:
         seen = sampler.rest or sampler.load or _observe_at_rest(job, after_reset)
-        found = earlier + _judge_board(job, seen)
+        found = earlier + _judge_board(job, seen) + judge_supply_current(job.accept, sampler)
     else:
         sampler.release_cells()
         found = _judge_pack(job, sampler.rest or _observe_at_rest(job, after_reset), earlier)
+        if job.accept.supply_current and after_reset and not job.attempt.stage:  # no board stage has measured it
+            found.append(Measurement("supply_current", None, "µA", note="not measured: it needs a bare board"))
     job.report(*found)
     failed = [each for each in found if each.passed is False]
     if failed:

@@ -11,6 +11,7 @@ _DISCHARGE_FAULTS = ("discharge_over_current", "discharge_over_current_2", "shor
 _BODY_DIODE_MV = 700
 _LEAST_CHARGER_MV = 1200
 _LEAST_SUPPLY_MV = 1500  # assumed: after its supply has collapsed below this, it starts as at the first connection
+_LEAST_HYSTERESIS_MV = 5
 _BEYOND_LIMIT = 0.15  # how far out a defect is, as a share of the range between the limits
 
 
@@ -46,7 +47,7 @@ class SimProtector:
         names = (*THRESHOLDS, "discharge_over_current_2", "short_circuit", "charger_detection")
         self.truth = {name: draw(part.tested_limit(name)) for name in names if getattr(part, name)}
         self.truth["over_discharge_release"] = max(
-            self.truth["over_discharge_release"], self.truth["over_discharge"] + 5
+            self.truth["over_discharge_release"], self.truth["over_discharge"] + _LEAST_HYSTERESIS_MV
         )
         self.delays = {name: draw(limit) / 1000 for name, limit in part.delays.items()}
         self.truth["supply_current"] = draw(part.supply_current)
@@ -65,10 +66,14 @@ class SimProtector:
             raise BadInput(f"sim option off_cell: The {self.part.name} has {self.part.cells} cell(s).")
         if name != defect.name:
             self.delays[name] = defect.value(self.part.delays[name]) / 1000
-        elif defect.cell and name.startswith(("over_charge", "over_discharge")):
-            self._one_cell[name] = (defect.cell - 1, defect.value(self.part.tested_limit(name)))
+            return
+        value = max(defect.value(self.part.tested_limit(name)), 0)
+        if defect.cell and name.startswith(("over_charge", "over_discharge")):
+            self._one_cell[name] = (defect.cell - 1, value)
         else:
-            self.truth[name] = max(defect.value(self.part.tested_limit(name)), 0)
+            self.truth[name] = value
+        if name == "over_discharge_release":  # which cannot be below the trip point
+            self.truth["over_discharge"] = min(self.truth["over_discharge"], value - _LEAST_HYSTERESIS_MV)
 
     @property
     def locked_out(self) -> bool:
