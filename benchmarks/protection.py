@@ -46,9 +46,8 @@ def report(part, test, boards):
     for name, seconds in times.items():
         print(f"  {name:16}{seconds / boards:7.2f} s{floor[name] / boards:7.2f} s")
     mean, least = sum(totals) / boards, floor.total() / boards
-    print(
-        f"  {'total':16}{mean:7.2f} s{least:7.2f} s   ratio {mean / least:.2f}; {min(totals):.1f} to {max(totals):.1f} s"
-    )
+    spread = f"{min(totals):.1f} to {max(totals):.1f} s"
+    print(f"  {'total':16}{mean:7.2f} s{least:7.2f} s   ratio {mean / least:.2f}; {spread}")
 
 
 def main():

@@ -24,6 +24,9 @@ _NAMES = {
     "vfc_calibrated": "charge counter offset calibrated",
     "vfc_calibration": "charge counter offset calibration",
     "over_current_2": "second over-current protection",
+    "discharge_over_current_2": "second over-current protection",
+    "discharge_over_current_2_delay": "second over-current delay",
+    "fet_path_resistance": "FET path resistance",
     "chem_id": "chemistry ID",
     "screen_temperature": "temperature, incoming check",
 }

@@ -47,7 +47,7 @@ def test_the_meter_must_resolve_a_tenth_of_the_limit(tmp_path, limit, measured):
     board = SimPack("jtm6002", golden, bare_board=True, pulses=False, supply_current=0.003)
     with simulated_bench(board, bare=True) as bench:
         with api.open_pack(board, golden=golden, station=StationSpec.model_validate(bench.station())) as pack:
-            attempt = api.program(pack, golden, "PCB-0001")
+            attempt = api.program(pack, golden, "PCB-0001", records=tmp_path / "records.sqlite")
         assert not bench.left_on
     (found,) = (each for each in attempt.measurements if each.name == "supply_current")
     assert found.value == (pytest.approx(3, abs=0.3) if measured else None)

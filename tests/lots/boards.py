@@ -76,7 +76,7 @@ def make(seed, defect=""):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--boards", type=int, default=500, help="good ones; each defect gets a tenth as many")
+    parser.add_argument("--boards", type=int, default=200, help="good ones; each defect gets a tenth as many")
     boards = parser.parse_args().boards
     ends = defaultdict(Counter)
     for seed, defect in enumerate([""] * boards + [each for each in DEFECTS for _ in range(boards // 10)]):

@@ -70,14 +70,14 @@ def test_cell_simulators_stay_on_between_visits_and_go_off_at_the_end(name):
         assert not bench.violations
 
 
-def test_a_job_takes_the_bench_over_and_an_error_leaves_it_off():
+def test_a_job_takes_the_bench_over_and_an_error_leaves_it_off(tmp_path):
     golden = example(GAUGES[0])
     board = SimPack("jtm6002", golden, bare_board=True, pulses=False)
     with simulated_bench(board, bare=True) as bench:
         station = StationSpec.model_validate(bench.station())
         with pytest.raises(ZeroDivisionError), api.open_pack(board, golden=golden, station=station) as pack:
             pack.info()
-            assert api.program(pack, golden, "PCB-0001").outcome == "pass"
+            assert api.program(pack, golden, "PCB-0001", records=tmp_path / "records.sqlite").outcome == "pass"
             assert not bench.left_on
             assert pack.info().access.name == "SEALED"
             raise ZeroDivisionError

@@ -79,7 +79,7 @@ def _judge(job: Job, earlier: list[Measurement], *, after_reset: bool) -> StepRe
     else:
         sampler.release_cells()
         found = _judge_pack(job, sampler.rest or _observe_at_rest(job, after_reset), earlier)
-        if job.accept.supply_current and after_reset and not job.attempt.stage:  # no board stage has measured it
+        if job.accept.supply_current and after_reset and "board" not in job.golden.stages:
             found.append(Measurement("supply_current", None, "µA", note="not measured: it needs a bare board"))
     job.report(*found)
     failed = [each for each in found if each.passed is False]
