@@ -1,5 +1,6 @@
 """A job's access to the records: it saves to the station's file, and also asks the central database when it can."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +15,7 @@ from jtmprog.records.history import History
 from jtmprog.records.model import Attempt, Components, Stage
 from jtmprog.records.store import Store
 from jtmprog.records.sync.central import Central
+from jtmprog.records.sync.learning import Learner, LearntRecords
 from jtmprog.records.sync.sync import Sync
 from jtmprog.records.sync.timeout import within
 
@@ -21,6 +23,7 @@ _BATCH = 200
 _INDEX_BATCH = 100  # older records that are indexed with each pack, after an upgrade
 _TIMEOUT = 4.0  # the longest that a pack waits for the central database
 _RETRY_AFTER = 5.0
+_LEARNING_TIME = 1.0  # in each round, so that a long copy does not hold up the forwarding
 _MOST_SHOWN = 5
 
 T = TypeVar("T")
@@ -35,6 +38,7 @@ class Ledger:
         self.duplicates: list[str] = []
         self.backlog = 0  # records that the central database lacks
         self._sync = Sync(store, central, station, lease_size) if central else None
+        self._learner = Learner(store, central) if central else None
         self._lease_size = lease_size
         self._series: dict[str, int] = {}
         self._shared_serials: dict[tuple[str, int], str] = {}
@@ -86,10 +90,12 @@ class Ledger:
         self._wake.set()
 
     def history(self, barcode: str, *, simulated: bool, fitting: dict[Stage, Components] | None = None) -> History:
-        """Return a barcode's history at every station. In an outage, return what this station has."""
+        """Return a barcode's history at every station. In an outage, return what this station has made or learnt."""
         # Read first, so that a fault in the station's own file is not taken for an outage.
         own = history.read([self.store], [barcode], simulated, fitting)
         both = self._if_reachable(lambda central: history.read([self.store, central], [barcode], simulated, fitting))
+        if both is None and self.central is not None:
+            both = history.read([self.store, LearntRecords(self.store)], [barcode], simulated, fitting)
         return (both or own)[barcode]
 
     def history_before(self, attempt: Attempt) -> History:
@@ -203,6 +209,11 @@ class Ledger:
         self.outage = ""
         return sent
 
+    def learn(self, seconds: float = math.inf) -> bool:
+        """Copy other stations' records of work in process, for use in an outage. Return whether more is waiting."""
+        assert self._learner is not None
+        return self._learner.learn(seconds)
+
     def _send(self, sync: Sync) -> int:
         sent = 0
         while True:
@@ -225,13 +236,15 @@ class Ledger:
 
     def _forward_in_background(self) -> bool:
         """Do one round of forwarding and indexing, and return whether more is waiting."""
-        assert self.central is not None
+        assert self.central is not None and self._learner is not None
         try:
             self.forward()
             # Stations of earlier releases do not index their records fully.
-            return self.central.index_pending() == PAGE
+            more_to_index = self.central.index_pending() == PAGE
+            return self.learn(_LEARNING_TIME) or more_to_index
         except Exception as error:  # whatever it is, forwarding must not end in silence
             self.outage = as_error(error).message
+            self._learner.restart()
             return False
 
     @contextmanager

@@ -16,7 +16,7 @@ _INDEX_3 = (schema.events, schema.shapes, schema.components, pending)
 _TABLES = {
     1: (meta, attempts, schema.counters, schema.leases),
     2: (migrations, *_INDEX_2, schema.images, schema.state, schema.claims, schema.stores),
-    3: (*_INDEX_3, schema.notes, schema.hook_queue),
+    3: (*_INDEX_3, schema.notes, schema.hook_queue, schema.learnt_histories, schema.learnt_revisions),
 }
 # The queue of unindexed attempts that a version adds, with the prefix of its triggers' names.
 _QUEUES = {2: (summaries_pending, "attempts"), 3: (pending, "attempt_events")}

@@ -155,6 +155,22 @@ hook_queue = sa.Table(
     sa.Column("tried", sa.Float, nullable=False),  # seconds since 1970
     sa.Column("sending", sa.Boolean, nullable=False),
 )
+# In a station's file: other stations' tests of each barcode that is in process, and which records those cover.
+# See `sync.learning`.
+learnt_histories = sa.Table(
+    "learnt_histories",
+    metadata,
+    sa.Column("barcode", sa.Text, primary_key=True),  # folded, and escaped to ASCII
+    sa.Column("started", sa.BigInteger, nullable=False, index=True),  # of its latest test
+    sa.Column("body", sa.LargeBinary, nullable=False),  # a JSON list of attempts, compressed with zlib
+)
+learnt_revisions = sa.Table(
+    "learnt_revisions",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("started", sa.BigInteger, nullable=False, index=True),
+)
 images = sa.Table(
     "images",
     metadata,

@@ -15,7 +15,7 @@ from tests.support import JTM
 
 
 @contextmanager
-def running(tmp_path, packs, image=JTM, *, contact=True, rework=False, eeprom=False, **settings):
+def running(tmp_path, packs, image=JTM, *, contact=True, rework=False, eeprom=False, stage=None, **settings):
     results = queue.SimpleQueue()
     with ExitStack() as stack:
         wirings = [
@@ -27,7 +27,7 @@ def running(tmp_path, packs, image=JTM, *, contact=True, rework=False, eeprom=Fa
         ]
         golden, ledger = api.load_golden(image), stack.enter_context(open_ledger(tmp_path / "r"))
         station = Station(StationSpec(fixtures=fixtures, **settings))
-        line = Line(golden, station, PortSpec(golden=golden), ledger, results.put, rework=rework)
+        line = Line(golden, station, PortSpec(golden=golden), ledger, results.put, stage=stage, rework=rework)
         stack.enter_context(line.running())
 
         def scan(*texts):

@@ -39,6 +39,7 @@ def sync(
         ledger.request_audit()
         run.result["forwarded"] = count = within(ledger.forward)
         database.timeout = QUERY_TIMEOUT
+        within(ledger.learn)
         run.result["duplicates"] = duplicates = within(database.duplicates)
         shared = within(database.shared_serials)
     run.result |= {"duplicate_serials": [each._asdict() for each in shared], "backlog": ledger.backlog}
