@@ -3,8 +3,14 @@
 import pytest
 
 from jtmprog.bench.protection.search import Search
+from jtmprog.golden.sections import ProtectionPlan
+from jtmprog.job import protection_test
+from jtmprog.ports import PortSpec
 from jtmprog.profile.protection import Limit
+from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.pack import SimPack
+from jtmprog.station.config import StationSpec
+from jtmprog.station.fixture import open_fixture
 from tests.lots.boards import run_test
 
 JTM, JSTD = "JTM5420-DB", "JSTD06A2N2N"
@@ -151,3 +157,15 @@ def test_a_load_that_leaks_while_off_still_tests_the_first_level(part):
 def test_where_a_leak_cannot_be_told_from_a_sag_it_is_an_error():
     error, _ = run_test(with_leaky_load(board("JTM5420-CB")), "JTM5420-CB")
     assert (error.outcome, "relay" in error.hint) == ("error", True)
+
+
+def test_a_load_with_no_timed_pulse_still_runs_the_rest(tmp_path):
+    pack = board(JSTD)
+    with simulated_bench(pack, bare=True) as sim, open_fixture(StationSpec(**sim.station()), None, None) as fixture:
+        attempt = protection_test.test_board(
+            ProtectionPlan(part=JSTD, test="quick"), PortSpec(pack), fixture, None, "", tmp_path / "records.sqlite"
+        )
+    found = {each.name: each for each in attempt.measurements}
+    assert (attempt.outcome, found["discharge_over_current"].passed) == ("pass", True)
+    for name in ("discharge_over_current_2", "short_circuit"):
+        assert (found[name].value, "has no timed pulse" in found[name].note) == (None, True)
