@@ -61,6 +61,22 @@ def test_a_bad_cell_gets_no_load_and_no_reset(unlike):
     assert not any([*loads, pack.battery.demand_ma]) and pack.gauge.resets == resets
 
 
+@pytest.mark.parametrize(("change", "kind"), [(45, None), (55, "pack-changed")])
+def test_another_cell_after_a_long_silence_gets_no_load(monkeypatch, change, kind):
+    pack = new_chip(SMBUS, "reset", voltage="3.7 V")
+    restart = pack.gauge.power_cycle
+
+    def restart_with_another_cell():
+        monkeypatch.undo()
+        pack.set(voltage_mv=3700 + change)
+        restart()
+
+    monkeypatch.setattr(pack.gauge, "power_cycle", restart_with_another_cell)
+    error = program(ROUTES[SMBUS], pack)
+    assert (error and error.kind) == kind
+    assert not error or pack.battery.resting_mv == [3700 + change]
+
+
 @pytest.mark.parametrize("time_constant", [0.35, 0.7, 2, 5, 8, 14.5, 60])
 def test_a_filter_is_waited_out_or_named(time_constant):
     for seed in range(2):

@@ -34,6 +34,8 @@ _SUBCOMMANDS = {
 }
 _TEMPERATURE_OFFSETS = {"temperature_external": "ext_temp_offset", "temperature_internal": "int_temp_offset"}
 _UNIT_GAIN = 16384
+_QUICKEST_SWAP = 0.8  # seconds of silence in which an operator could change the pack
+_SAME_CELL_MV, _SAME_CELL_C = 50, 5
 
 
 class CalibrationOverlay:
@@ -69,6 +71,8 @@ class _Driver(Protocol):
     control: Control
     flash: DataFlash
     current_settle: float
+
+    def median_word(self, command: str) -> int: ...
 
     def wake_by_reset(self) -> bool: ...
 
@@ -137,14 +141,28 @@ class Jtm6002Calibration(Calibration):
             sampler.apply(first.stimulus)
             # The chip may notice a cleared SLEEP bit only at its next update, up to 20 s away. After a reset it
             # is awake for one conversion, which is long enough to clear the bit.
+            screened = self._cell()
             was_reset = self._may_reset and self._gauge.wake_by_reset()
+            was_slow = was_reset and self._control.silent_for > _QUICKEST_SWAP
             self._overlay.apply(wanted)
             if was_reset and self._gauge.wake_by_reset():  # it slept again first. This reset follows the stored bit
                 self._chip.tracker.note_deviation("settings.wake_by_reset")
                 sampler.restarted()
             self._await_effect(sampler)
             self._await_awake(sampler)
+            if was_slow:
+                self._require_same_cell(sampler, screened)
             yield
+
+    def _cell(self) -> tuple[int, float]:
+        return self._gauge.median_word("voltage"), celsius(self._gauge.median_word("internal_temp"))
+
+    def _require_same_cell(self, sampler: Sampler, screened: tuple[int, float]) -> None:
+        """Stop if the pack was swapped while it was silent, since an unscreened cell must get no load."""
+        sampler.await_fresh()
+        millivolts, degrees = self._cell()
+        if abs(millivolts - screened[0]) > _SAME_CELL_MV or abs(degrees - screened[1]) > _SAME_CELL_C:
+            raise self._chip.tracker.pack_changed()
 
     def _await_effect(self, sampler: Sampler) -> None:
         """Accept no reading until the last write has taken effect, and one conversion has followed it."""

@@ -73,7 +73,8 @@ class Jtm6002Chip:
     def require_clean_bus(self) -> None:
         """Raise a `BusError` unless test values that are written to AtRate read back."""
         code = self.code("at_rate")
-        for pattern in (b"\x55\xaa", b"\xaa\x55", bytes(2)):
+        found = self.registers.read(code, 2)
+        for pattern in (b"\x55\xaa", b"\xaa\x55", found):
             self.registers.write(code, pattern)
             self.clock.sleep(self.waits.step)
             if self.registers.read(code, 2) != pattern:

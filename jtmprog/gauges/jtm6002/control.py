@@ -96,6 +96,7 @@ class Control:
                     return True
         if fault:
             raise fault
+        self._chip.require_clean_bus()
         return False
 
     def require_writes_arrive(self, doubt: str) -> None:
