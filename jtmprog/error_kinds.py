@@ -39,6 +39,14 @@ class Advice(Enum):
     CHECK_LABEL = ("Wrong barcode. Check the label and scan again.", "条码不符，请检查标签后重新扫码。")
     BROKEN_SCAN = ("The scan was broken. Scan again.", "扫码不完整，请重新扫码。")
     SCAN_FIXTURE = ("Scan the fixture's label first.", "请先扫治具标签。")
+    SCAN_COMPONENTS = ("Scan the missing components, then the pack.", "请先扫缺少的物料，再扫电池包。")
+    EXTRA_COMPONENT = ("Too many components. Scan this pack's again.", "物料数量过多，请重新扫本电池包的物料。")
+    COMPONENT_HELD = ("This material is on hold. Do not use it.", "该物料已被冻结，请勿使用。")
+    COMPONENT_USED = (
+        "A component is in another pack. Give this to an engineer.",
+        "物料已用于其他电池包，请交工程师处理。",
+    )
+    SCAN_BADGE = ("Scan your badge first.", "请先扫工牌。")
     SWAP = ("The pack was not swapped. Swap it and scan again.", "电池包未更换，请更换后重新扫码。")
     RESUME = (
         "Too many failures. Have the fixture checked, then scan RESUME.",
@@ -128,6 +136,9 @@ KINDS = {
     "bad-barcode": ErrorKind((2,), Advice.CHECK_LABEL, "A barcode cannot be read, does not fit or is not known"),
     "broken-scan": ErrorKind((2,), Advice.BROKEN_SCAN, "Only part of a scan arrived"),
     "no-fixture": ErrorKind((2,), Advice.SCAN_FIXTURE, "A pack was scanned with no fixture's label"),
+    "no-component": ErrorKind((2,), Advice.SCAN_COMPONENTS, "A pack was scanned before all of its components"),
+    "extra-component": ErrorKind((2,), Advice.EXTRA_COMPONENT, "More components were scanned than a pack has"),
+    "ambiguous-scan": ErrorKind((2,), Advice.SET_UP, "A scan fits, or could fit, the patterns of two kinds of label"),
     "no-barcode": ErrorKind((2,), Advice.SET_UP, "Keys are per pack, and the image does not store the barcode"),
     "key-collision": ErrorKind((2,), Advice.SET_UP, "Half of a key is one of the chip's commands"),
     "bench": ErrorKind((2,), Advice.SET_UP, "The fixture lacks a meter or source that the job needs"),
@@ -220,6 +231,9 @@ KINDS = {
     "quarantined": ErrorKind((4,), Advice.QUARANTINE, "The pack was found unsafe, and has not been released"),
     "held": ErrorKind((4,), Advice.HELD, "The pack is on hold"),
     "replaced": ErrorKind((4,), Advice.OLD_LABEL, "The pack with this barcode was relabelled"),
+    "component-held": ErrorKind((4,), Advice.COMPONENT_HELD, "A component, lot or board is on hold"),
+    "component-used": ErrorKind((4,), Advice.COMPONENT_USED, "A serialised component is in another pack"),
+    "no-operator": ErrorKind((4,), Advice.SCAN_BADGE, "The station requires an operator's badge"),
     "stage-not-passed": ErrorKind((4,), Advice.SEND_BACK, "An earlier stage has not passed"),
     "not-due": ErrorKind((4,), Advice.REST, "The rest before the final test is not over"),
     "no-rest-voltage": ErrorKind((4,), Advice.ENGINEER, "There is no earlier rest voltage to compare with here"),

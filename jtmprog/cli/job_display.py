@@ -26,7 +26,7 @@ def show_attempt(run: PackRun, attempt: Attempt) -> None:
     record = attempt.to_dict()
     run.result |= {name: record[name] for name in _KEYS}
     run.result |= {"serial": attempt.barcode, "record": attempt.id}
-    run.result |= {"image": attempt.image_name, "image_hash": attempt.image_hash}
+    run.result |= {"image": attempt.image_name, "image_hash": attempt.image_hash, "components": attempt.components}
     run.out.measurements(attempt.measurements)
     run.out.warn(*attempt.warnings)
     words = [attempt.barcode, attempt.pack_state, f"{attempt.seconds:.1f} s"]

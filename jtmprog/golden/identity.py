@@ -1,8 +1,8 @@
-"""Calculate a pack's identity fields from its barcode, the date and an allocated serial number."""
+"""Calculate a pack's identity fields from its barcode, its components, the date and an allocated serial number."""
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from jtmprog.errors import BadInput
 from jtmprog.files.document import Document
@@ -31,9 +31,19 @@ def uses(plan: IdentityPlan | None, part: str) -> bool:
     return plan is not None and any(part in parts_used(template) for template in plan.fields.values())
 
 
-def validated(document: Document, plan: IdentityPlan, profile: Profile, values: Values) -> IdentityPlan:
+def without_parts(plan: IdentityPlan | None, parts: Collection[str]) -> IdentityPlan | None:
+    """Return the plan without the fields that use any of these parts."""
+    if plan is None:
+        return None
+    fields = {name: template for name, template in plan.fields.items() if parts_used(template).isdisjoint(parts)}
+    return plan.model_copy(update={"fields": fields})
+
+
+def validated(
+    document: Document, plan: IdentityPlan, profile: Profile, values: Values, component_parts: Sequence[str] = ()
+) -> IdentityPlan:
     """Check the `identity` section against the chip, and return it with standard field names."""
-    known = [*_BUILT_IN, *re.compile(plan.pattern).groupindex]
+    known = [*_BUILT_IN, *re.compile(plan.pattern).groupindex, *component_parts]
     fields = {}
     for typed_name, template in plan.fields.items():
         with document.at("identity", "fields", typed_name):
@@ -42,6 +52,8 @@ def validated(document: Document, plan: IdentityPlan, profile: Profile, values: 
                 choices = ", ".join(each.name for each in values.fields.values() if each.owner == "identity")
                 raise ValueError(f"This field holds no identity. Choose from {choices}.")
             for part in parts_used(template):
+                if part in component_parts and known.count(part) > 1:
+                    raise ValueError(f"Two parts are called {{{part}}}. Rename a component, or a pattern's group.")
                 if part not in known and not re.fullmatch(r"gs1_\d{2,4}", part):
                     raise ValueError(f"The pattern has no part {{{part}}}. {suggest(part, known)}")
             if re.search("[{}]", _PART.sub("", template)):

@@ -13,10 +13,11 @@ from jtmprog.files.disk import SourceFile, located
 from jtmprog.files.document import Document
 from jtmprog.files.settings_types import refuse_as_image
 from jtmprog.files.text import decode
-from jtmprog.golden import identity, waivers
+from jtmprog.golden import components, identity, waivers
 from jtmprog.golden.field_values import model_values, pack_values
+from jtmprog.golden.pattern_overlap import fits
 from jtmprog.golden.rules import RuleFinding, check_fields, check_plan
-from jtmprog.golden.sections import ImagePlan, StagesPlan
+from jtmprog.golden.sections import ComponentPlan, ImagePlan, StagesPlan
 from jtmprog.profile import Profile, chip_name, load_profile
 from jtmprog.profile.chemistry import Chemistry, chemistry_of, find_chemistry
 from jtmprog.profile.protection import find_part
@@ -75,6 +76,15 @@ class Golden:
         """The pattern of the board's own label, if it has one."""
         plan = self.plan.stages
         return plan.board.pattern if plan and plan.board else None
+
+    def components(self, stage: str) -> dict[str, ComponentPlan]:
+        """Return the components that are scanned at a stage, by name. The board's own label is one, at `pack`."""
+        return components.of_stage(self.plan, stage)
+
+    def kinds_of_label(self, code: str) -> list[str]:
+        """Return the name of each kind of label whose pattern this code fits."""
+        patterns = [*components.pack_pattern(self.plan), *components.component_patterns(self.plan)]
+        return [each.name for each in patterns if fits(each.pattern, code)]
 
     @property
     def waivers(self) -> dict[str, str]:
@@ -184,6 +194,7 @@ def _findings(
     if plan is None:
         return check_fields(profile, values), []
     found = check_fields(profile, values, shipping=plan.shipping) + check_plan(profile, values, plan)
+    found += components.check_patterns(plan)
     active, waived = (
         [replace(finding, line=document.line(finding.where)) for finding in group]
         for group in waivers.partition(found, plan.waive)
@@ -195,8 +206,9 @@ def _normalised(document: Document, plan: ImagePlan, profile: Profile, values: V
     """Check the sections against the chip, and give the names in them their standard spelling."""
     changes: dict[str, Any] = {"chip": profile.chip, "chemistry": values.chemistry}
     changes["waive"] = waivers.validated(document, plan.waive, profile)
+    components.check_names(document, plan)
     if plan.identity:
-        changes["identity"] = identity.validated(document, plan.identity, profile, values)
+        changes["identity"] = identity.validated(document, plan.identity, profile, values, components.part_names(plan))
     if plan.protection:
         changes["protection"] = None
         with document.at("protection", "part"):

@@ -244,18 +244,19 @@ class AcceptPlan(Section):
     chem_id: Versions = ()
 
 
-class BoardStagePlan(_DefaultsAllowed):
-    """The `board` stage: the bare board is tested, programmed and calibrated on cell simulators."""
-
-    pattern: Pattern | None = None  # of the board's own label. None: the board already has the pack's label
-
-
 class ComponentPlan(Section):
-    """One kind of component that is scanned at the pack stage."""
+    """One kind of component that is scanned before the barcode."""
 
     pattern: Pattern
     lot: Boolean = False  # its code is a lot, which holds until another is scanned. Otherwise each code is used once
     count: Integer = Field(default=1, ge=1, le=256)  # how many each pack has
+
+
+class BoardStagePlan(_DefaultsAllowed):
+    """The `board` stage: the bare board is tested, programmed and calibrated on cell simulators."""
+
+    pattern: Pattern | None = None  # of the board's own label. None: the board already has the pack's label
+    components: dict[str, ComponentPlan] = {}  # noqa: RUF012
 
 
 class PackStagePlan(_DefaultsAllowed):

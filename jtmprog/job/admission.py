@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from jtmprog.errors import BadInput, Refused, StoreError
-from jtmprog.golden import Golden, identity
+from jtmprog.golden import Golden, components, identity
 from jtmprog.profile.fields import Memory
 from jtmprog.profile.values import Values
 from jtmprog.records import entry, model
 from jtmprog.records.disposition import Disposition
 from jtmprog.records.events import route_of
-from jtmprog.records.model import Attempt, Stage
+from jtmprog.records.model import Attempt, Components, Stage
 from jtmprog.station.scanning import Scan
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def check_scan(golden: Golden, scan: Scan | None, today: datetime.date, stage: S
     """Return the barcode's parts, after checking that they fit the identity fields. A board's own label has none."""
     plan = golden.plan.identity
     if scan is None:
-        if len(golden.stages) > 1:
+        if len(golden.stages) > 1 or golden.components(stage):
             message = "This image is made in stages, which follow each pack by its label."
             raise BadInput(message, hint="Give the label with --serial.")
         if plan and plan.fields:
@@ -46,6 +46,15 @@ def check_scan(golden: Golden, scan: Scan | None, today: datetime.date, stage: S
             raise BadInput(message, kind="bad-barcode", hint="Scan the board's own label.")
         return {}
     parts = identity.barcode_parts(plan, scan.barcode, scan.elements)
+    return with_components(golden, parts, {}, today)
+
+
+def with_components(golden: Golden, parts: dict[str, str], codes: Components, today: datetime.date) -> dict[str, str]:
+    """Add the components' parts to a barcode's, after checking that they fit the identity fields that use them."""
+    if not parts:
+        return parts
+    parts = parts | components.parts(golden.plan, codes)
+    plan = identity.without_parts(golden.plan.identity, set(components.part_names(golden.plan)) - parts.keys())
     identity.identity_values(plan, golden.values, parts, today, plan.first_serial if plan else 0)
     return parts
 
@@ -62,6 +71,9 @@ def admit(attempt: Attempt, ledger: "Ledger", policy: Policy) -> Disposition | N
     found = history.disposition(route_of(attempt))
     if ledger.outage:
         attempt.warnings.append(f"Other stations' records of this barcode could not be checked. {ledger.outage}")
+    if stage == "final":  # it fits none, but its record and its hooks list what the pack has
+        attempt.components = history.components
+        attempt.lots = sorted({name for each in history.tests for name in each.lots if name in history.components})
     attempt.retest = found.failures[stage]
     for earlier in history.tests:
         if earlier.serial is not None and (earlier.job, earlier.image_name) == (attempt.job, attempt.image_name):
@@ -105,6 +117,8 @@ def assign_identity(
 ) -> Values:
     """Return the pack's identity fields. Without a ledger, as in a dry run, no serial is used up."""
     plan = golden.plan.identity
+    if ledger is None:  # a dry run need not be given the components
+        plan = identity.without_parts(plan, set(components.part_names(golden.plan)) - parts.keys())
     first = plan.first_serial if plan else 0
     if identity.uses(plan, "next_serial") and attempt.serial is None and ledger:
         attempt.serial = ledger.next_serial(attempt.series, first)

@@ -4,7 +4,7 @@ from jtmprog.errors import BadInput
 from jtmprog.gauges.abilities import Versioned, key_values
 from jtmprog.golden import Golden
 from jtmprog.job.acceptance.failures import require_versions
-from jtmprog.job.admission import assign_identity, check_scan
+from jtmprog.job.admission import assign_identity, check_scan, with_components
 from jtmprog.job.steps.keys import check_keys
 from jtmprog.profile.values import Comparison, compare
 from jtmprog.records.model import Attempt, Stage
@@ -19,6 +19,7 @@ def planned_changes(pack: Pack, golden: Golden, scan: Scan | None, stage: Stage)
         raise BadInput("The final test writes nothing, so it has no dry run.", hint="`jtmprog verify` compares only.")
     pack.enter_stage(stage)
     parts = check_scan(golden, scan, pack.today, stage) if scan else {}
+    parts = with_components(golden, parts, scan.components if scan else {}, pack.today)
     if stage == "pack":
         check_keys(pack.port.gauge(), golden)
     identity = assign_identity(golden, parts if stage == "pack" else {}, pack.today, Attempt(), None)

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from contextlib import closing
 
-from jtmprog.job.admission import admit, check_scan
+from jtmprog.job.admission import admit, check_scan, with_components
 from jtmprog.job.attempts import Timer
+from jtmprog.job.components import admit_components
 from jtmprog.job.job import Job
 from jtmprog.job.preflight import preflight
 from jtmprog.job.step import JobStep, StepList, StepResult
-from jtmprog.records.model import Step
+from jtmprog.records.model import Components, Stage, Step
 
 
 def run_job(
@@ -53,10 +54,23 @@ def _admit(job: Job, step_list: StepList) -> None:
     job.needs = ready.needs
     attempt.signer = ready.signer
     job.warn(*ready.warnings)
+    job.fixture.station.require_badge(attempt.operator)
+    admit_components(attempt, job.golden, job.scan.components if job.scan else {}, job.ledger, job.policy)
     job.disposition = admit(attempt, job.ledger, job.policy)
+    if attempt.stage == "pack":
+        job.barcode_parts = with_components(job.golden, job.barcode_parts, _all_components(job), job.today)
     for step in step_list.steps:
         step.admit(job)
     job.fixture.station.before(attempt)
+
+
+def _all_components(job: Job) -> Components:
+    """Return the pack's components with those on its board, since identity fields can take either."""
+    attempt = job.attempt
+    if not job.golden.components("board"):
+        return attempt.components
+    fitting: dict[Stage, Components] = {"pack": attempt.components}
+    return job.ledger.history(attempt.barcode, simulated=attempt.simulated, fitting=fitting).components
 
 
 def _run_step(job: Job, step: JobStep, record: Step) -> None:

@@ -13,10 +13,12 @@ from jtmprog.bench.self_test import check_bench
 from jtmprog.clock import SystemClock
 from jtmprog.errors import BadInput, JtmprogError, NoContact
 from jtmprog.golden import Golden
+from jtmprog.golden.components import component_patterns
 from jtmprog.job.attempts import keep_image
 from jtmprog.job.preflight import preflight
 from jtmprog.job.stage_choice import line_stages, step_list_for
-from jtmprog.line.labels import pattern_warnings
+from jtmprog.line.key_change import key_change_warnings
+from jtmprog.line.labels import check_labels, pattern_warnings
 from jtmprog.line.worker import key_warnings, ports_at, refuse_shared_adapter
 from jtmprog.ports import Port, PortSpec, open_port
 from jtmprog.service.doctor import require_idle
@@ -67,6 +69,8 @@ class StationCheck:
         """Yield the result of every check. A failure does not stop the later ones."""
         self.warnings += pattern_warnings(self.golden)
         yield _run_check("", "image", self._image)
+        if self.station.spec.operator or component_patterns(self.golden.plan):
+            yield _run_check("", "labels", self._labels)
         with ExitStack() as stack:
             instruments = Instruments(self.station.spec.instruments, self.station.spec.fixtures)
             stack.callback(instruments.close)
@@ -78,6 +82,10 @@ class StationCheck:
             if hook:
                 yield _run_check("", f"{name} hook", partial(self._hook, name, hook))
         yield from self._records()
+
+    def _labels(self) -> str:
+        self.warnings += check_labels(self.golden, self.station.spec)
+        return "components, badges and fixture labels can be told apart"
 
     def _image(self) -> str:
         golden = self.golden
@@ -135,6 +143,9 @@ class StationCheck:
             with self.station.ledger(self.records) as ledger:
                 checks = [CheckResult("", *row) for row in ledger.check()]
                 self.warnings += keep_image(self.golden, ledger)
+                if "pack" in self.stages.values():
+                    simulated = any(port.simulated for port in self.opened.values())
+                    self.warnings += key_change_warnings(self.golden, self.ports, ledger, simulated=simulated)
         except JtmprogError as error:
             checks = [CheckResult("", "records", False, str(error), error)]
         yield from checks

@@ -182,7 +182,7 @@ class FixtureWorker:
         self._pack = None
         try:
             self._admit(scan)
-            attempt = new_attempt(line.golden, self.stage, scan, self._fixture, line.operator_name)
+            attempt = new_attempt(line.golden, self.stage, scan, self._fixture, scan.operator)
             attempt.simulated = self._is_simulated()
             with recorded(attempt, line.ledger, line.station, self._state):
                 self._make(scan, attempt)

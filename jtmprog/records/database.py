@@ -221,6 +221,12 @@ class Database(ABC):
         tests = (each for rows in self.pages(selection, "id") for each in self._paged([row.id for row in rows]))
         yield from heapq.merge(tests, self._notes(selection), key=_by_rank)
 
+    def last_made(self, image: str, *, simulated: bool) -> list[Attempt]:
+        """Return the latest pass of a product's programming, if there is one. It indexes nothing."""
+        conditions = Selection(image=image, simulated=simulated).conditions(self.setups, self.layouts, [])
+        query = sa.select(summaries.c.id).where(*conditions, summaries.c.made).order_by(summaries.c.position.desc())
+        return self.attempts([row.id for row in self.rows(query.limit(1))])
+
     def duplicates(self, barcodes: list[str] | None = None) -> list[str]:
         """Return the barcodes that passed at more than one station or in more than one case, rework aside."""
         differs = [

@@ -128,6 +128,12 @@ class Ledger:
         made = found.disposition().passes.get("pack")
         return next((each for each in found.tests if made and each.id == made.id), None)
 
+    def last_made(self, image: str, *, simulated: bool) -> Attempt | None:
+        """Return the record of the last pack that was made of a product, at any station."""
+        elsewhere = self._if_reachable(lambda central: central.last_made(image, simulated=simulated)) or []
+        found = [*self.store.last_made(image, simulated=simulated), *elsewhere]
+        return max(found, key=lambda each: each.rank, default=None)
+
     def keep_image(self, name: str, revision: str, content_hash: str, text: str) -> list[str]:
         """Store an image's text. Return a warning if another image has used the same name and revision."""
         self.store.keep_image(name, revision, content_hash, text)

@@ -11,7 +11,8 @@ from jtmprog.errors import BadInput
 from jtmprog.files.disk import read_input
 from jtmprog.files.document import AnyCase, Document, Section
 from jtmprog.files.text import decode, plain, squash
-from jtmprog.files.units import Integer, Seconds
+from jtmprog.files.units import Boolean, Integer, Seconds
+from jtmprog.golden.sections import Pattern
 from jtmprog.records.model import Stage
 from jtmprog.station.custom_steps import split_step_name
 from jtmprog.station.redaction import without_passwords
@@ -19,6 +20,7 @@ from jtmprog.station.scanning import separator_named
 
 FORMAT = 1
 RESUME = "RESUME"
+CLEAR = "CLEAR"  # forgets the components that were scanned for the next pack
 _LANGUAGES = {"english": "en", "chinese": "zh", "zhcn": "zh", "zhhans": "zh", "中文": "zh"}
 Language = Annotated[
     Literal["en", "zh"], BeforeValidator(lambda v: _LANGUAGES.get(squash(v), squash(v)) if isinstance(v, str) else v)
@@ -67,6 +69,13 @@ class Scanner(Section):
     gs: Annotated[str, AfterValidator(separator_named)] = ""  # what it sends for GS, if the station says
 
 
+class Badges(Section):
+    """The `operator` section: the pattern of an operator's badge, and whether every pack needs one."""
+
+    pattern: Pattern
+    required: Boolean = False
+
+
 def _as_list(value: Any) -> Any:
     if isinstance(value, str):
         return [value] if value else []
@@ -93,6 +102,7 @@ class StationSpec(Section):
     contact_timeout: Seconds = Field(default=30, gt=0)
     pass_shown: Seconds = Field(default=5, gt=0)
     scanner: Scanner = Field(default_factory=Scanner)
+    operator: Badges | None = None
     trusted: Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_as_list)] | None = None
     hooks: Hooks = Field(default_factory=Hooks)
     steps: Annotated[tuple[Annotated[str, AfterValidator(_names_a_step)], ...], BeforeValidator(_as_list)] = ()

@@ -28,10 +28,12 @@ _NAME_GS = "If the scanner sends another key for GS, name that key as `scanner: 
 
 @dataclass(frozen=True)
 class Scan:
-    """One barcode in its normal spelling, with its GS1 elements if it has any."""
+    """One barcode in its normal spelling, with its GS1 elements if it has any, and what was scanned before it."""
 
     barcode: str  # a GS1 one as its label prints it: (01)...(21)...
     elements: dict[str, str] = field(default_factory=dict)
+    components: dict[str, list[str]] = field(default_factory=dict)  # the codes, by component name
+    operator: str = ""  # on a line: who was at work when it was scanned
 
 
 def separator_named(name: str) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from jtmprog.errors import Refused
 from jtmprog.golden import Golden
+from jtmprog.golden.pattern_overlap import fits
 from jtmprog.profile import Profile
 from jtmprog.records.model import Attempt
 from jtmprog.security.signing import PublicKey, load_public_key, signer_of
@@ -66,6 +67,21 @@ class Station:
             message = f"The image {golden.name} was not read from a file, so it has no signature."
             raise Refused(message, kind="unsigned", hint="Only signed files run at this station.")
         return signer_of(golden.file, self._trusted_keys)
+
+    def is_badge(self, code: str) -> bool:
+        """Return whether a code is an operator's badge."""
+        return self.spec.operator is not None and fits(self.spec.operator.pattern, code)
+
+    def lacks_badge(self, operator: str) -> bool:
+        """Return whether the station requires a badge, and this operator's name is not one."""
+        return self.spec.operator is not None and self.spec.operator.required and not self.is_badge(operator)
+
+    def require_badge(self, operator: str) -> None:
+        """Refuse to work for an operator without a badge, at a station that requires one."""
+        if self.lacks_badge(operator):
+            who = f"{operator!r} is not one" if operator else "none has been scanned"
+            message = f"This station requires an operator's badge, and {who}."
+            raise Refused(message, kind="no-operator", hint="Scan the badge, or give its code with --operator.")
 
     def before(self, attempt: Attempt) -> None:
         """Run the `before` hook, which may refuse a pack that has not yet been touched."""

@@ -37,7 +37,7 @@ def test_csv_and_json_lines(cli, store, tmp_path):
     assert [first[name] for name in columns] == ['\'=cmd|"x",电', "-1.5", "10", "3800", "False"]
     assert [second[name] for name in columns] == ["B", "", "", "", "True"]
     assert (first["signer"], first["firmware"], first["waivers"]) == ("qa", "0x0104", "hot: tested")
-    assert list(first.items())[-1] == ("reason", "new cell")
+    assert list(first.items())[-3:] == [("reason", "new cell"), ("stage", "pack"), ("components", "")]
     assert datetime.fromisoformat(first["started"]) == datetime.fromisoformat(first["finished"]) == START
     lines = cli("records", "export", "--format", "jsonl", "--real").out.splitlines()
     assert [json.loads(line)["barcode"] for line in lines] == ['=cmd|"x",电']

@@ -13,10 +13,12 @@ from rich.table import Table
 from rich.text import Text
 
 from jtmprog.cli.output import harmless
-from jtmprog.cli.screen.tiles import as_row, as_tile, content_of, wrapped
+from jtmprog.cli.screen.tiles import TileContent, as_row, as_tile, content_of, wrapped
 from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
 from jtmprog.error_kinds import Advice
+from jtmprog.job.components import describe_shortfall
 from jtmprog.line.dispatcher import Line
+from jtmprog.line.kit import Kit
 from jtmprog.line.results import Tile
 
 _NARROWEST = 24
@@ -47,12 +49,14 @@ class Screen:
         with self._line.lock:
             tiles = [replace(fixture.tile) for fixture in self._line.fixtures.values()]
         prompt = wrapped(f"{question or self._next_scan()} > {typed[-width:]}", width)[-3:]
-        room = height - _HEADING_ROWS - len(prompt)
+        kits = [row for each in self._line.kits.values() for row in wrapped(self._kit_line(each), width)[:2]]
+        room = height - _HEADING_ROWS - len(kits) - len(prompt)
         fixtures, used = self._fixtures(tiles, width, max(room - _WARNING_ROWS, 1))
         warnings = self._warning_lines(width, max(room - used, 1))
         return Group(
             self._title(),
             Text(self._words.count(self._line.shift), "bold", no_wrap=True),
+            *(Text(each, "bold", no_wrap=True) for each in kits),
             fixtures,
             *(Text(each, _YELLOW, no_wrap=True) for each in warnings),
             *(Text(each, "bold", no_wrap=True) for each in prompt),
@@ -65,7 +69,29 @@ class Screen:
         for mark, applies in (("simulated", line.simulated), ("rework", line.rework)):
             if applies:
                 title.append(f" {self._words(mark)} ", "bold white on magenta").append(" ")
-        return title.append(harmless(f"{line.station.name}   {line.golden.name} {line.golden.plan.revision}"), "bold")
+        names = [line.station.name, f"{line.golden.name} {line.golden.plan.revision}".rstrip()]
+        if line.operator_name:
+            names.insert(0, self._words("operator", line.operator_name))
+        return title.append(harmless("   ".join(names)), "bold")
+
+    def _kit_line(self, kit: Kit) -> str:
+        """Return the lots in use, then how far the next pack's other components have been scanned."""
+        shown = []
+        for name, plan in sorted(kit.plans.items(), key=lambda each: not each[1].lot):
+            codes = kit.codes.get(name, [])
+            text = ", ".join(codes) or "-"
+            shown.append(f"{name}: {text if plan.lot or plan.count == 1 else f'{len(codes)}/{plan.count}'}")
+        return " | ".join([*shown, *([self._words("clear")] if kit.begun else [])])
+
+    def _content(self, tile: Tile) -> TileContent:
+        line = self._line
+        kit = line.kits.get(line.stages[tile.name])
+        to_scan = ""
+        if line.station.lacks_badge(line.operator_name):
+            to_scan = self._words.instruction(Advice.SCAN_BADGE)
+        elif kit and kit.missing:
+            to_scan = self._words("scan-components", describe_shortfall(kit.missing))
+        return content_of(tile, self._words, to_scan)
 
     def _next_scan(self) -> str:
         if self._line.selected is None:
@@ -90,7 +116,7 @@ class Screen:
         cells = []
         for tile in tiles:
             name = f">> {tile.name} <<" if self._is_chosen(tile) else f" {tile.name} "
-            cells.append(as_tile(content_of(tile, self._words), name, across, down))
+            cells.append(as_tile(self._content(tile), name, across, down))
         return _grid(cells, columns), rows * down
 
     def _rows(self, tiles: list[Tile], width: int, height: int) -> tuple[RenderableType, int]:
@@ -98,7 +124,7 @@ class Screen:
         longest = max(cell_len(tile.name) for tile in tiles)
         cells = []
         for tile in tiles:
-            content = content_of(tile, self._words)
+            content = self._content(tile)
             if tile.paused:
                 content = replace(content, status=self._words("paused"), detail="")
             name = (">" if self._is_chosen(tile) else " ") + tile.name + " " * (longest - cell_len(tile.name))

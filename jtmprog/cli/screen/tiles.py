@@ -38,8 +38,8 @@ class TileContent:
     progress: float | None = None
 
 
-def content_of(tile: Tile, words: Words) -> TileContent:
-    """Return what to show for a fixture's present state."""
+def content_of(tile: Tile, words: Words, to_scan: str = "") -> TileContent:
+    """Return what to show for a fixture's present state. `to_scan` asks for what the next pack still lacks."""
     result = tile.result
     if tile.phase == "done" and result:
         word = _BANNERS.get(result.outcome, result.outcome.upper())
@@ -54,7 +54,7 @@ def content_of(tile: Tile, words: Words) -> TileContent:
         content = TileContent(_BANNERS[tile.phase], _WORKING, words("waiting"), tile.barcode, words(tile.phase))
     else:
         detail = words("last-good", tile.last_good) if tile.last_good else ""
-        content = TileContent("IDLE", _IDLE, words("waiting"), "", words("scan"), detail)
+        content = TileContent("IDLE", _IDLE, words("waiting"), "", to_scan or words("scan"), detail)
     if tile.paused:  # the last pack's advice may be that it is unsafe, so it stays
         return replace(content, status=f"{content.status} {words('paused')}", detail=words.instruction(Advice.RESUME))
     return content

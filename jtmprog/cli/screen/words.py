@@ -30,6 +30,10 @@ WORDS = {
     "scan": ("Put a pack on and scan it.", "放上电池包并扫码。"),
     "scan-fixture": ("Scan a fixture's label, then its pack.", "先扫治具标签，再扫电池包。"),
     "scan-pack": ("Fixture {}: scan the pack.", "治具 {}：请扫电池包。"),
+    "scan-components": ("Still to scan: {}", "还需扫码：{}"),
+    "clear": ("wrong scan? Scan CLEAR", "扫错请扫 CLEAR"),
+    "cleared": ("The scanned components are cleared. The lots stay.", "已清除已扫物料，批次保留。"),
+    "operator": ("Operator: {}", "操作员：{}"),
     "contact": ("Seat the pack on the fixture.", "请把电池包放到治具上。"),
     "swap": ("Take the last pack off, and put this one on.", "请取下上一个电池包，再放上新的。"),
     "working": ("Do not touch the pack.", "请勿移动电池包。"),
@@ -58,10 +62,12 @@ WORDS = {
     "step:ship": ("Preparing to ship", "出货设置"),
     "step:vfc_calibration": ("Starting VFC calibration", "启动 VFC 校准"),
 }
-# Warnings are written for an engineer, in English. These two can last a whole shift, so they are translated.
+# Warnings are written for an engineer, in English. These can last a whole shift, so they are translated.
 # Any other is put after "Tell a technician".
 _WARNINGS_IN_CHINESE = {
     "Sealing with the factory's": "正在用出厂默认密钥加锁，任何人都能解锁。请通知工程师（--keys）。",
+    "The keys differ from last time": "密钥与上次生产时不同，请通知工程师（--keys）。",
+    "A pack's barcode could fit": "工牌规则与电池包条码规则重叠，请通知工程师（operator.pattern）。",
     "The image's barcode pattern": "条码规则过宽，错码或残码也可能通过。请通知工程师（identity.pattern）。",
 }
 

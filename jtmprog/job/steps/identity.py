@@ -45,7 +45,8 @@ def _from_barcode(job: Job) -> Values:
     plan = job.plan.identity
     assert plan is not None
     names = [name for name, template in plan.fields.items() if parts_used(template) <= job.barcode_parts.keys()]
-    return identity_values(plan, job.golden.values, job.barcode_parts, job.today, 0).only(names)
+    known = plan.model_copy(update={"fields": {name: plan.fields[name] for name in names}})
+    return identity_values(known, job.golden.values, job.barcode_parts, job.today, 0)
 
 
 def _from_record(job: Job) -> Values:
