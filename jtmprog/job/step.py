@@ -73,7 +73,8 @@ class StepList:
 
     @property
     def stage(self) -> Stage:
-        return STAGE_OF_JOB[self.job]
+        """The stage whose fixture it needs. A job that only measures needs the final test's."""
+        return "final" if self.job == "measure" else STAGE_OF_JOB[self.job]
 
     @property
     def steps(self) -> tuple[JobStep, ...]:

@@ -126,6 +126,9 @@ class SimulatedBackend(Backend):
     def next_pack(self, seed: int) -> None:
         self.pack.swap(self.pack.options.seed + seed)
 
+    def finished_pack(self, seed: int, seating: int) -> None:
+        self.pack.swap_finished(seed, self.pack.options.seed + seating)
+
 
 def _exclusive(path: Path) -> AbstractContextManager[None]:
     """Lock a saved pack. Two runs at once would each save their own copy, and one would be lost."""

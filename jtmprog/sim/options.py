@@ -107,6 +107,11 @@ class Options(Section):
     supply_current: Milliamps | None = Field(default=None, ge=0, le=1000)
     source_limit: Milliamps | None = Field(default=None, gt=0)
     locked_out: Boolean = False
+    # Its fixture
+    meter_bias: Millivolts = Field(default=0, ge=-1000, le=1000)
+    meter_noise: Millivolts | None = Field(default=None, ge=0, le=1000)
+    contact_resistance: Milliohms = Field(default=0, ge=0, le=10_000)
+    contact_noise: Milliohms = Field(default=0, ge=0, le=10_000)
     # Its single wire
     pulses: Boolean = True
     one: _Microseconds = 41

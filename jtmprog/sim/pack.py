@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ FORMAT = 1
 _FET_MILLIOHMS = 50
 _GAUGE_SUPPLY_MA = 0.1  # assumed
 _LEAKY_GAUGE_SUPPLY_MA = 0.5
+_FINISHED_SPREAD_MV = 30  # assumed: the cells of finished packs are within this of the usual voltage
+_METER_NOISE_MV = 0.05  # assumed: σ of a 6½-digit meter, with its leads and relays
 
 
 class SimPack:
@@ -55,9 +58,14 @@ class SimPack:
                 self, self.options.fault, self.options.at, lasting=self.options.lasting, seed=self.seed
             )
 
-    def swap(self, seed: int) -> None:
-        """Put another factory-fresh pack on the fixture."""
+    def swap(self, seed: int, seating: int | None = None) -> None:
+        """Put another factory-fresh pack on the fixture. A `seating` seeds its chip and the fixture apart."""
         self.seed, golden = seed, self._golden
+        self._seating = seed if seating is None else seating
+        self._fixture_random = random.Random(f"fixture/{self._seating}")
+        self._meter_noise_mv = self.options.meter_noise or 0
+        self.contact_milliohms = self.options.contact_resistance
+        self.contact_milliohms += abs(self._fixture_random.gauss(0, self.options.contact_noise))
         self.waited = 0.0  # the seconds of simulated rest since it was made, which no wall clock has seen
         example = simulator_of(self.chip).example if self.chip else None
         model = golden or (_example(example) if example else None)
@@ -79,6 +87,32 @@ class SimPack:
                 self.preset(model)
             self._rest(1.0)
 
+    def swap_finished(self, seed: int, seating: int) -> None:
+        """Put on a pack that has been programmed, calibrated and sealed. The same seed is the same pack.
+
+        Each `seating` has its own noise and contact resistance, as when a pack is lifted off and put back.
+        """
+        assert self._golden is not None
+        self.swap(seed, seating)
+        if self.options.meter_noise is None:
+            self._meter_noise_mv = _METER_NOISE_MV
+        if self.options.voltage is None and not self.options.cell_voltages and self.options.bad is None:
+            shift = random.Random(f"finished/{seed}").uniform(-_FINISHED_SPREAD_MV, _FINISHED_SPREAD_MV)
+            self.battery.set(cells_mv=[mv + shift for mv in self.battery.resting_mv])
+            self.battery.forget_past()
+        # A chip without errors and with the nominal constants reads as a calibrated one does.
+        state = self.gauge.dump()
+        exact = {name: float(name.endswith("_gain")) for name in state["errors"]}
+        if "sense_milliohms" in exact:
+            exact["sense_milliohms"] = self.build.sense_milliohms
+        self.gauge.load(state | {"errors": exact})
+        self.preset(self._golden, sealed=self._golden.plan.seal)
+        self.clock.sleep(0 if self.options.realtime else 1.0)
+
+    def voltmeter_error_mv(self) -> float:
+        """Return what the fixture's voltmeter adds to one reading."""
+        return self.options.meter_bias + self._fixture_random.gauss(0, self._meter_noise_mv)
+
     def _supply_ma(self) -> float:
         """Return what the board draws at rest."""
         if self.options.supply_current is not None:
@@ -95,7 +129,7 @@ class SimPack:
         sense = float(model.values.number("sense_resistor")) if model and "sense_resistor" in model.values else 20
         unlike = self._kept_unlike or Unlike.of(chip, options.unlike, self.seed)
         self.build = Build(
-            self.seed, options.noise, sense, options.write_protect, unlike, options.firmware, options.chem_id
+            self._seating, options.noise, sense, options.write_protect, unlike, options.firmware, options.chem_id
         )
         self._gauge = simulator_of(chip).make(self.battery, self.build)
         self.battery.before_change(self.gauge.catch_up)

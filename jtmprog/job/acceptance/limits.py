@@ -121,7 +121,7 @@ def _difference(name: str, reading: float, reference: float, unit: str, limit: f
     return Measurement(name, error, unit, -limit, limit, reference=round(reference, 2))
 
 
-def _voltage_tolerance(golden: Golden) -> float:
+def voltage_tolerance(golden: Golden) -> float:
     """Return the voltage calibration's tolerance, or 0 for a chip that cannot be calibrated."""
     plan = golden.plan.calibration
     channel = golden.profile.spec.channels.get("voltage")
@@ -136,7 +136,7 @@ def _voltage_against_meter(golden: Golden, seen: Observation) -> list[Measuremen
         return []
     common = golden.profile.common
     meter = seen.meters["voltage"]
-    limit = max(2 * _voltage_tolerance(golden), _METER_SHARE * meter)
+    limit = max(2 * voltage_tolerance(golden), _METER_SHARE * meter)
     if not cell_voltages.calibrates_voltage(golden) and not seen.vitals.calibrated:
         limit = max(limit, (common.gain_error + common.tap_error) / 100 * meter)
     return [_difference("voltage_against_meter", seen.vitals.voltage_mv, meter, "mV", limit)]

@@ -12,6 +12,7 @@ from jtmprog.files.disk import read_input
 from jtmprog.files.numbers import NumberReader, decimal_mark, number_reader
 from jtmprog.files.size_limits import STUDY_FILE, STUDY_ROWS, STUDY_WORKBOOK
 from jtmprog.files.tables import ColumnNames, NamedTable, Row, TableLimits, read_table
+from jtmprog.files.tables.base import NumberedRow
 from jtmprog.files.text import plain
 
 _NAMES = {
@@ -29,6 +30,7 @@ _NAMES = {
 _FALLBACKS = {"part": "barcode serial", "appraiser": "fixture operator inspector", "value": "measurement"}
 _LIMITS = TableLimits(STUDY_FILE, STUDY_WORKBOOK, STUDY_ROWS, 100, "Split it by measurement.")
 _MAX_VALUE = 1e15
+_MARKED_AS_TEXT = re.compile(r'="(.+)"|\'([=+@-].*)')
 _UNIT_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 
 
@@ -71,6 +73,9 @@ class StudyFile:
     measurements: list[Readings]
     simulated: bool
     warnings: tuple[str, ...]
+    table: NamedTable
+    rows: list[NumberedRow]  # those of the table that are readings
+    read_number: NumberReader
 
 
 def read_study(path: Path, *, one_part: bool = False, encoding: str | None = None, tab: str | None = None) -> StudyFile:
@@ -86,13 +91,21 @@ def read_study(path: Path, *, one_part: bool = False, encoding: str | None = Non
         raise _bad_file(f"{source} has a heading, and no readings.")
     if table.unclosed_quote:
         raise _bad_file(f"{source}, line {rows[-1][0]}: a quotation mark is never closed.")
-    reader = _RowReader(table, _number_reader(table, [row for _, row in rows], source), unit)
+    read_number = _number_reader(table, [row for _, row in rows], source)
+    reader = _RowReader(table, read_number, unit)
     for line, row in rows:
         try:
             reader.add(row)
         except ValueError as error:
             raise _bad_file(f"{source}, line {line}: {error}") from None
-    return StudyFile(list(reader.measurements.values()), reader.simulated, table.notes)
+    return StudyFile(list(reader.measurements.values()), reader.simulated, table.notes, table, rows, read_number)
+
+
+def cell_text(cell: str) -> str:
+    """Return a cell's text without extra spaces, and without the marks that keep a spreadsheet from converting it."""
+    text = " ".join(cell.split())
+    marked = _MARKED_AS_TEXT.fullmatch(text)
+    return marked[1] or marked[2] if marked else text
 
 
 def _bad_file(message: str, hint: str | None = None) -> BadInput:
@@ -181,7 +194,7 @@ class _RowReader:
                 raise ValueError(f"`low` ({readings.low:g}) must be below `high` ({readings.high:g}).")
 
     def _text(self, row: Row, role: str) -> str:
-        return " ".join(self._table.cell(row, role).split())
+        return cell_text(self._table.cell(row, role))
 
     def _label(self, row: Row, role: str) -> str:
         label = self._text(row, role)

@@ -1,4 +1,4 @@
-"""Ideal meters and sources on a simulated pack."""
+"""Meters and sources on a simulated pack. They are ideal, apart from the faults of its fixture."""
 
 import math
 from itertools import pairwise
@@ -23,6 +23,16 @@ def truth(battery: Battery, quantity: Quantity) -> float:
     return values[quantity]
 
 
+def at_fixture(pack: SimPack, quantity: Quantity) -> float:
+    """Return a quantity as the pack's fixture measures it: through its contacts, and with its voltmeter's error."""
+    value = truth(pack.battery, quantity)
+    if quantity == "voltage":
+        value += pack.battery.current_ma * pack.contact_milliohms / 1000
+    if quantity in ("voltage", *TAPS):
+        value += pack.voltmeter_error_mv()
+    return value
+
+
 def draw_pulse(battery: Battery, load_ma: float, seconds: float, holding_ma: float) -> None:
     """Start a load pulse now. It ends by the battery's own clock, however late the program looks at it."""
     battery.set(current_ma=-load_ma)
@@ -30,7 +40,7 @@ def draw_pulse(battery: Battery, load_ma: float, seconds: float, holding_ma: flo
 
 
 class SimMeter:
-    """A meter without error, for every quantity."""
+    """A meter for every quantity, with no error of its own."""
 
     identity = "simulated"
 
@@ -39,7 +49,7 @@ class SimMeter:
 
     def read(self, quantity: Quantity) -> float:
         self._pack.clock.sleep(_READING_TIME)
-        return rounded(truth(self._pack.battery, quantity), 2)
+        return rounded(at_fixture(self._pack, quantity), 2)
 
     def resolution(self, quantity: Quantity) -> float:
         return _RESOLUTION

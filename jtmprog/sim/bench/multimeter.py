@@ -4,7 +4,7 @@ import math
 
 from jtmprog.measure import Quantity
 from jtmprog.sim.bench.device import NUMBER, OUT_OF_RANGE, OVERLOAD, Handler, SimInstrument
-from jtmprog.sim.bench.ideal import truth
+from jtmprog.sim.bench.ideal import at_fixture
 
 _QUANTITIES: dict[str, Quantity] = {"VOLT": "voltage", "CURR": "current", "TEMP": "temperature"}
 _CYCLE_TIME = 0.04  # one mains cycle for the input, and one for the zero
@@ -74,8 +74,8 @@ class SimMultimeter(SimInstrument):
             return math.inf if self.function == "TEMP" else 0.0
         pack, tap = wires[0]
         if tap and self.function == "VOLT":
-            return truth(pack.battery, tap)
-        return truth(pack.battery, _QUANTITIES[self.function])
+            return at_fixture(pack, tap)
+        return at_fixture(pack, _QUANTITIES[self.function])
 
     def _noise(self, value: float) -> float:
         ranges: tuple[float, ...] = _RANGES[self.function]
