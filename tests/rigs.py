@@ -1,12 +1,16 @@
 """The whole job on a simulated pack, with no records, for the tests that run it thousands of times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from jtmprog import api
+from jtmprog.golden.sections import StagesPlan
+from jtmprog.job.attempts import new_attempt
 from jtmprog.job.job import Job
 from jtmprog.job.runner import run_job
+from jtmprog.job.stage_choice import step_list_for
 from jtmprog.job.step_lists import PROGRAM
+from jtmprog.records.events import event_of
 from jtmprog.records.history import History
 from jtmprog.station.scanning import Scan
 from tests.support import GOLDEN, KEYS
@@ -17,6 +21,12 @@ JTM, BQ, JT = (GOLDEN / f"{name}.yaml" for name in ("jtm6002-1s", "bq2060a-liion
 golden_of = cache(api.load_golden)
 
 
+@cache
+def with_board_stage(image):
+    golden = golden_of(image)
+    return replace(golden, plan=golden.plan.model_copy(update={"stages": StagesPlan(board={})}))
+
+
 @dataclass(frozen=True)
 class Route:
     image: object
@@ -24,6 +34,11 @@ class Route:
     eeprom: bool = False
     used: bool = False  # it has been through another line: other settings, its own history, and on a JTM6002 a seal
     keys: api.Keys = PRODUCT_KEYS
+    stage: str | None = None  # the image is given a board stage, and this stage is run
+
+    @property
+    def golden(self):
+        return with_board_stage(self.image) if self.stage else golden_of(self.image)
 
     @property
     def ports(self):
@@ -44,11 +59,18 @@ class NoRecords:
 
     outage = ""
 
+    def __init__(self, *earlier):
+        """`earlier` are the only records that it knows of."""
+        self._history = History(list(earlier), [(each.rank, event_of(each)) for each in earlier])
+
+    def history(self, barcode, *, simulated):
+        return self._history
+
     def save(self, attempt):
         return
 
     def history_before(self, attempt):
-        return History([], [])
+        return self._history
 
     def making_record(self, barcode, *, simulated):
         return None
@@ -68,3 +90,19 @@ def program(route, pack, golden=None, *, steps=PROGRAM, policy=None, attempt=Non
             assert error.pack_state == opened.state
             return error
     return None
+
+
+def run_stage(route, pack, *earlier):
+    """The record of one run of the route's stage, and its error or None."""
+    golden, scan = route.golden, Scan(SERIAL)
+    with api.open_pack(pack, golden=golden, keys=route.keys, **route.ports) as opened:
+        attempt = new_attempt(golden, route.stage, scan, opened.fixture, "")
+        job = Job(opened, golden, scan, attempt, NoRecords(*earlier))
+        error = None
+        try:
+            run_job(job, step_list_for(golden, route.stage, opened.fixture))
+        except api.JtmprogError as raised:
+            assert raised.pack_state == opened.state
+            error = raised
+        attempt.outcome, attempt.pack_state = error.outcome if error else "pass", opened.state
+    return attempt, error

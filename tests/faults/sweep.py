@@ -28,14 +28,36 @@ ROUTES = {
     **{f"{name}-used": replace(route, used=True) for name, route in rigs.ROUTES.items() if name.endswith("smbus")},
     # A sealed pack with keys of its own is given another barcode, and so other keys.
     "jtm6002-rekeyed": replace(rigs.ROUTES["jtm6002-smbus"], used=True, keys=PER_PACK_KEYS),
+    **{
+        f"{name}-{stage}": replace(route, stage=stage)
+        for name, route in rigs.ROUTES.items()
+        for stage in ("board", "pack")
+        if name.endswith("smbus")
+    },
 }
 _EARLIER = "OLD-0001"
 _second_runs = {}
 
 
+@cache
+def passed_board(route):
+    """The record of the board stage that comes before a route's pack stage, and the bytes that it left."""
+    board = replace(route, stage="board")
+    pack = new_pack(board)
+    attempt, error = rigs.run_stage(board, pack)
+    assert error is None
+    return attempt, pack.gauge.stored()
+
+
 def new_pack(route):
     golden = golden_of(route.image)
     pack = SimPack(golden.profile.chip, golden, pulses=False)
+    pack.records = []  # of its runs at a stage
+    if route.stage == "pack":
+        attempt, stored = passed_board(route)
+        pack.gauge.preset(stored)
+        pack.records.append(attempt)
+        pack.wait(2)
     if route.used:
         pack.preset(golden)
         fields = golden.values.fields
@@ -54,6 +76,10 @@ def new_pack(route):
 
 
 def program(route, pack):
+    if route.stage:
+        attempt, error = rigs.run_stage(route, pack, *pack.records)
+        pack.records.append(attempt)
+        return error
     return rigs.program(route, pack, policy=Policy(rework=route.keys.per_pack))
 
 
@@ -111,7 +137,7 @@ def not_shipped(gauge, golden):
 class Trial:
     def __init__(self, name):
         self.name, self.route, self.golden = name, ROUTES[name], golden_of(ROUTES[name].image)
-        self.pack = new_pack(self.route)
+        self.pack, self.seals = new_pack(self.route), self.route.stage != "board"
         self.first = self.pack.gauge
         self.before, self.kept = self.first.stored(), not_the_images(self.first, self.golden)
         self.was_sealed = self.sealed(self.first)
@@ -120,7 +146,8 @@ class Trial:
         return truth.is_sealed(gauge, self.golden)
 
     def wrong(self, gauge):
-        return truth.wrong_with(gauge, self.golden, SERIAL, self.route.keys.for_pack(SERIAL))
+        problems = truth.wrong_with(gauge, self.golden, SERIAL, self.route.keys.for_pack(SERIAL))
+        return [each for each in problems if self.seals or each not in ("keys", "identity")]
 
     def judge(self, case, error):
         """Returns how the run ended, and how a second one does. Raises AssertionError on a broken promise."""
@@ -131,11 +158,12 @@ class Trial:
         wrong = {gauge: self.wrong(gauge) for gauge in {first, now}}
         if error is None and case[1] in ("swap", "power_loss") and case[2] == len(transactions(self.name)):
             # Nothing may follow the last command, so nobody can see that it went to another pack or to none.
-            assert not wrong[first] and self.sealed(first), f"passed with {wrong[first]}"
+            assert not wrong[first] and self.sealed(first) == self.seals, f"passed with {wrong[first]}"
         elif error is None:
             assert not wrong[now], f"passed with {wrong[now]}"
-            assert self.sealed(now), "passed, and not sealed"
-            assert not not_shipped(now, self.golden), f"passed without {not_shipped(now, self.golden)}"
+            assert self.sealed(now) == self.seals, "passed, and not sealed" if self.seals else "a board was sealed"
+            missing = self.seals and not_shipped(now, self.golden)
+            assert not missing, f"passed without {missing}"
         else:
             self._judge_error(error, wrong)
             # The pack is good. Of the lasting faults, only `volatile` is the pack's own.
@@ -143,6 +171,7 @@ class Trial:
         for gauge, problems in wrong.items():
             if problems and self.sealed(gauge) and not (gauge is first and self.was_sealed):
                 assert error is not None and unpreventable(case), f"sealed with {problems}"
+        assert self.seals or not self.sealed(first) or unpreventable(case), "a board was sealed"
         assert self.kept.items() <= first.stored().items(), "undocumented or usage bytes changed"
         state = self._state(wrong[now])
         if state not in _second_runs:
@@ -174,9 +203,13 @@ class Trial:
         return hash(repr((self.name, gauge is self.first, held, status, ram, modes, problems)))
 
     def _second_run(self):
+        sealed = self.seals or self.sealed(self.pack.gauge)  # the board stage leaves a seal as it finds it
         second, now = program(self.route, self.pack), self.pack.gauge
         if second is None:
-            assert not self.wrong(now) and self.sealed(now), f"second run passed with {self.wrong(now)}"
+            assert not self.wrong(now) and self.sealed(now) == sealed, f"second run passed with {self.wrong(now)}"
+            assert self.route.stage != "pack" or now is self.first, "second run passed an untested board"
+        elif self.route.stage == "pack" and now is not self.first:
+            assert second.kind == "other-board" or isinstance(second, api.Refused), f"second run: {second}"
         else:
             assert isinstance(second, api.Refused) or "VFC" in second.hint, f"second run: {second}"
             assert second.kind != "wrong-key", "the same command can no longer open the pack"

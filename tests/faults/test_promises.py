@@ -29,7 +29,8 @@ from tests.support import JT_4S, JTM, KEYS, block, edited, key_file
 def test_a_seeded_share_of_the_sweep(route, kind):
     cases = [case for case in sweep.cases(route) if case[1] == kind]
     assert cases or kind in ("volatile", "nack", "stretch")
-    for case in random.Random(route + kind).sample(cases, min(len(cases), 4)):
+    count = 1 if sweep.ROUTES[route].stage else 4
+    for case in random.Random(route + kind).sample(cases, min(len(cases), count)):
         sweep.run_case(case)
 
 
