@@ -1,4 +1,4 @@
-"""A whole `program` for each gauge, bus and adapter, with instruments that take real time, beside its floor."""
+"""A whole `program` and each stage, by gauge, bus and adapter, on instruments that take time, beside the floor."""
 
 import argparse
 import random
@@ -10,6 +10,8 @@ from pathlib import Path
 from benchmarks import floors
 from jtmprog import api
 from jtmprog.files.disk import shipped
+from jtmprog.golden.sections import StagesPlan
+from jtmprog.records.model import STAGES
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.pack import SimPack
 from jtmprog.station.config import StationSpec
@@ -51,6 +53,37 @@ ROUTES = [
 ]
 
 
+STAGED_ROUTES = [
+    Route("JTM6002, SMBus", "jtm6002-1s.yaml"),
+    Route("bq2060A, SMBus, each tap", "bq2060a-liion-4s.yaml"),
+    Route("JT2002, SMBus", "jt2002-4s.yaml", "smbus", "sim:"),
+]
+
+
+def floor_of(route, golden, pack, before):
+    after = pack.gauge.stored()
+    if pack.gauge.eeprom is None:
+        return floors.Jtm6002(golden, route.bus, before, after)
+    return floors.SmartGauge(golden, before, after, pack.gauge.period, bridged=not route.eeprom_port)
+
+
+def measure_stages(route, seed, records):
+    """Take one pack through the three stages, each on its own bench. Yield each record with its floor."""
+    golden = route.golden()
+    golden = replace(golden, plan=golden.plan.model_copy(update={"stages": StagesPlan(board={}, final={})}))
+    pack = SimPack(golden.profile.chip, golden, adapter="ft232h", seed=seed)
+    for stage in STAGES:
+        before = pack.gauge.stored()
+        with simulated_bench(pack, bare=stage == "board", seed=seed) as bench:
+            station = StationSpec.model_validate(bench.station())
+            with api.open_pack(
+                pack, golden=golden, keys=KEYS, station=station, eeprom_port=route.eeprom_port
+            ) as opened:
+                attempt = api.program(opened, golden, "DEMO-0002", stage=stage, records=records, rework=True)
+        yield attempt, floor_of(route, golden, pack, before).stage_steps(stage)
+        pack.wait(900 + 20 * random.Random(seed).random())  # a bq2060A finishes its VFC calibration meanwhile
+
+
 def measure(route, seed, adapter, records):
     """The seed decides the gauge's errors, the phase of its conversions, and how long each source takes to settle."""
     golden = route.golden()
@@ -78,21 +111,17 @@ def measure(route, seed, adapter, records):
             pack, golden=golden, keys=KEYS, station=StationSpec.model_validate(content), **ports
         ) as opened:
             attempt = api.program(opened, golden, "DEMO-0001", records=records, rework=True)
-    after = pack.gauge.stored()
-    if pack.gauge.eeprom is None:
-        return attempt, floors.Jtm6002(golden, route.bus, before, after).steps()
-    return attempt, floors.SmartGauge(golden, before, after, pack.gauge.period, bridged=not route.eeprom_port).steps()
+    return attempt, floor_of(route, golden, pack, before).steps()
 
 
-def report(route, packs, records):
-    times, floor, totals = Counter(), Counter(), []
-    for seed in range(packs):
-        attempt, least = measure(route, seed, "ft232h", records)
+def report(title, runs):
+    times, floor, totals, packs = Counter(), Counter(), [], len(runs)
+    for attempt, least in runs:
         totals.append(attempt.seconds)
         floor.update(least)
         for step in attempt.steps:
             times[step.name] += step.seconds
-    print(f"\n{route.title}\n  {'step':16}{'time':>9}{'floor':>9}")
+    print(f"\n{title}\n  {'step':16}{'time':>9}{'floor':>9}")
     for name, seconds in times.items():
         print(f"  {name:16}{seconds / packs:7.2f} s{floor[name] / packs:7.2f} s")
     mean, least = sum(totals) / packs, floor.total() / packs
@@ -104,11 +133,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--packs", type=int, default=20, help="seeded packs for each mean")
     parser.add_argument("--adapters", type=int, default=5, help="the same, on each other adapter")
+    parser.add_argument("--stages", action="store_true", help="only the three stages")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         records = Path(folder) / "records.sqlite"
-        for route in ROUTES:
-            report(route, arguments.packs, records)
+        for route in STAGED_ROUTES:
+            packs = [list(measure_stages(route, seed, records)) for seed in range(arguments.packs)]
+            for stage, runs in zip(STAGES, zip(*packs, strict=True), strict=True):
+                report(f"{route.title}: the {stage} stage", runs)
+        for route in () if arguments.stages else ROUTES:
+            report(route.title, [measure(route, seed, "ft232h", records) for seed in range(arguments.packs)])
             for adapter in ADAPTERS[route.bus] if arguments.adapters else ():
                 times = [measure(route, seed, adapter, records)[0].seconds for seed in range(arguments.adapters)]
                 print(f"  {'on ' + adapter:16}{sum(times) / len(times):7.2f} s", flush=True)

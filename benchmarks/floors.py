@@ -83,6 +83,15 @@ class Jtm6002:
             "ship": self.wire.write(2),
         }
 
+    def stage_steps(self, stage):
+        whole = self.steps()
+        if stage == "board":
+            return _without(whole, "authenticate", "seal", "ship")
+        # The pack is read at rest and under one load, and nothing is corrected.
+        if stage == "pack":
+            return whole | {"write": self.write("model", "identity", "secret"), "calibrate": 2 * self.PERIOD}
+        return {"identify": self.ask, "accept": 2 * self.PERIOD, "seal": self.ask, "ship": whole["ship"]}
+
 
 class SmartGauge:
     _WRITE_CYCLE = 0.004  # of the simulated EEPROM, where the profile leaves it to polling
@@ -119,6 +128,18 @@ class SmartGauge:
             "verify": bridge + self.read,
             "seal": len(commands) * command,
         }
+
+    def stage_steps(self, stage):
+        whole = self.steps()
+        if stage == "board":
+            return _without(whole, "seal")
+        if stage == "pack":
+            return whole | {"write": self.written("model", "identity"), "calibrate": 2 * self.period}
+        return {"accept": 2 * self.period}
+
+
+def _without(steps, *names):
+    return {name: seconds for name, seconds in steps.items() if name not in names}
 
 
 def protection_floor(protector):

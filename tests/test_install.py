@@ -1,6 +1,7 @@
 """The tool as it is installed, and as a Windows console or a shell meets it."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -94,6 +95,16 @@ def test_the_engineer_gets_from_cell_logs_to_a_signed_image(user, tmp_path):
     # The only error is `golden diff` saying that there are differences.
     assert [line for line in output.splitlines() if line.startswith("error:") and "differ" not in line] == []
     assert "different images" not in output
+
+
+def test_a_pack_gets_from_bare_board_to_carton(user, tmp_path):
+    output = run_page(user, "docs/route.md")
+    for words in ("PASS  PCB-000001  written", "PASS  LOT-0001  sealed", "Not shippable yet", "is due at", "Too early"):
+        assert words in output
+    certificate = (tmp_path / "LOT-0001.html").read_text(encoding="utf-8")
+    for words in ("Board test", "Programming and test", "Final test", "Cell 2 self-discharge", "CL0007"):
+        assert words in certificate
+    assert not re.search(r"[a-z]_[a-z0-9]|`", re.sub(r"<style.*?</style>|<[^>]*>", "", certificate, flags=re.S))
 
 
 @pytest.mark.parametrize("page", ["docs/acceptance.md", "docs/ci.md", "docs/operator.md"])

@@ -139,7 +139,7 @@ def test_a_write_that_goes_astray_in_the_eeprom_is_mended():
 
 @pytest.mark.parametrize("kind", sweep.KINDS)
 def test_users_reach_every_fault_from_the_port(cli, kind):
-    result = cli("program", JTM, "--serial", "A1", "--port", f"sim:?fault={kind}&at=150&lasting=true", "--json").json
+    result = cli("program", JTM, "--serial", "A1", "--port", f"sim:?fault={kind}&at=200&lasting=true", "--json").json
     assert result["ok"] == (kind == "stretch")
     assert result["ok"] or result["error"]["pack_state"] in ("partly-written", "unknown")
 

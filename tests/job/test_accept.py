@@ -22,7 +22,9 @@ CELLS = {f"cell_{number}" for number in range(1, 5)}
 
 
 @pytest.mark.parametrize(
-    "path", [*sorted(GOLDEN.glob("*.yaml")), *sorted(RELEASED.glob("*.yaml"))], ids=lambda path: path.stem
+    "path",
+    [path for folder in (GOLDEN, RELEASED) for path in sorted(folder.glob("*.yaml")) if "route" not in path.stem],
+    ids=lambda path: path.stem,
 )
 def test_every_example_passes_a_good_pack(cli, path):
     result = cli("program", path, *port_of(path.stem), "--serial", "LOT-4711", "--json")

@@ -12,7 +12,7 @@ from jtmprog.station.config import StationSpec
 from jtmprog.station.fixture import open_fixture
 from tests.support import ROOT, write
 
-EXAMPLES = sorted(path.name for path in (ROOT / "golden").glob("*.yaml"))
+EXAMPLES = sorted(path.name for path in (ROOT / "golden").glob("*.yaml") if "route" not in path.stem)
 GAUGES = ["jtm6002-1s.yaml", "bq2060a-liion-4s.yaml", "jt2002-4s.yaml"]
 JTM = ROOT / "golden" / GAUGES[0]
 

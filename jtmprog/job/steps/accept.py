@@ -94,7 +94,7 @@ def _judge(job: Job, earlier: list[Measurement], *, after_reset: bool) -> StepRe
 
 def _judge_board(job: Job, seen: Observation) -> list[Measurement]:
     found = limits.judge_board(job.golden, seen)
-    if job.attempt.stage == "board":  # the pack stage will judge the cells
+    if "board" in job.golden.stages:  # the pack stage will judge the cells
         found = [each for each in found if each.name not in limits.cell_limit_names(job.golden)]
     if job.fixture.powers_board or any(each.taps_mv for each in job.needs.stimuli):
         return found

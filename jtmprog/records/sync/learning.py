@@ -136,7 +136,7 @@ def _key(barcode: str) -> str:
     return as_ascii(folded(schema.storable(barcode)))
 
 
-def _fingerprint(query: sa.Select[Any]) -> sa.Select[Any]:
+def _fingerprint(query: sa.SelectBase) -> sa.Executable:
     rows = query.subquery()
     return sa.select(sa.func.count(), sa.func.sum(rows.c.revision), sa.func.sum(rows.c.started % 1_000_000))
 
