@@ -10,7 +10,7 @@ import numpy as np
 
 from jtmprog.records.database import Database, SharedSerial, ambiguity
 from jtmprog.records.index import Setup, moment_of
-from jtmprog.records.model import folded
+from jtmprog.records.model import Stage, folded
 from jtmprog.records.selection import Selection
 from jtmprog.reports.attempt_table import AttemptTable, Mask, read_attempts
 from jtmprog.reports.control_chart import MIN_POINTS, ControlChart, control_chart
@@ -71,6 +71,7 @@ class Figures:
     simulated: bool
     total: Yield
     by: dict[str, dict[str, Yield]]
+    work_in_process: dict[Stage, int]  # by the stage that is next
     failures: Counter[FailureCause]
     cycle_seconds: Floats
     step_seconds: dict[str, float]  # medians
@@ -104,6 +105,7 @@ def figures_of(database: Database, selection: Selection) -> Figures:
         simulated=simulated,
         total=yields.total(),
         by={"stage": yields.by_stage(), **{title: yields.by(name) for title, name in _GROUPS.items()}},
+        work_in_process=yields.work_in_process(),
         failures=_failures(table, builder.out_of_limits),
         cycle_seconds=builder.cycle_seconds(),
         step_seconds=step_seconds,

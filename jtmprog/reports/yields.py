@@ -37,13 +37,18 @@ class Yield:
         return {"packs": self.packs, "in_process": self.in_process, "outcomes": self.outcomes, **shares}
 
 
+def _is_waiting(standing: Standing) -> bool:
+    return standing.status == "in-process" and not standing.mounted
+
+
 class YieldCounter:
     """Counts the yield of a table of attempts: in all, by group, or by stage."""
 
     def __init__(self, table: AttemptTable, standings: Mapping[str, Standing]) -> None:
         self._table = table
         self._standings: Categories[Standing | None] = Categories()
-        self._standing = self._standings.codes(map(standings.get, table.packs))[table.pack]
+        self._of_packs = list(map(standings.get, table.packs))
+        self._standing = self._standings.codes(self._of_packs)[table.pack]
         # Errors and aborted runs are the station's, and say nothing about the pack.
         self._has_verdict = table.has_outcome("pass", "fail")
         self._first_time = table.has_layout(lambda layout: layout.passed and not layout.retest)
@@ -87,6 +92,11 @@ class YieldCounter:
     def by_stage(self) -> dict[str, Yield]:
         """Count each stage that was run. A pack has passed a stage unless that stage, or an earlier one, is due."""
         return {stage: self._of_stage(stage) for stage in STAGES if self._at(stage).any()}
+
+    def work_in_process(self) -> dict[Stage, int]:
+        """Count the boards and packs that are between stages, by the stage that each must enter next."""
+        waiting = Counter(each.next_stage for each in self._of_packs if each and _is_waiting(each))
+        return {stage: waiting[stage] for stage in STAGES if waiting[stage]}
 
     def _of_stage(self, stage: Stage) -> Yield:
         later = (None, *STAGES[STAGES.index(stage) + 1 :])

@@ -4,6 +4,8 @@ import pytest
 
 from jtmprog import api
 from jtmprog.files.durations import DAY, HOUR
+from jtmprog.sim.bench.station import simulated_bench
+from jtmprog.station.config import StationSpec
 from tests.job.rig import BQ, JTM, Seat, example, failed, measured, path_of, station
 from tests.support import edited
 
@@ -201,3 +203,25 @@ def test_a_dry_run_shows_what_each_stage_would_write(tmp_path, run):
     assert (changes("board"), changes("pack")) == (set(), {"block_a"})
     with pytest.raises(api.BadInput, match="no dry run"):
         changes("final")
+
+
+def test_the_pack_stage_leaves_no_load_on_a_bench_of_instruments(tmp_path, run):
+    seat = Seat(staged(tmp_path), seed=2)
+    run(seat, "board")
+    with simulated_bench(seat.pack) as bench:
+        assert run(seat, "pack", station=StationSpec.model_validate(bench.station())).outcome == "pass"
+    assert seat.pack.battery.current_ma == 0
+
+
+def test_the_report_gives_the_yield_by_stage_and_the_work_in_process(tmp_path, run, cli):
+    golden = staged(tmp_path)
+    seats = {f"DEMO-000{seed}": Seat(golden, seed=seed) for seed in (1, 2, 3, 4)}
+    for serial, seat in seats.items():
+        run(seat, "board", serial)
+    run(seats[A], "pack", A)
+    run(seats[A], "pack", B)
+    records = ("--records", tmp_path / "records.sqlite")
+    report = cli("records", "report", *records, "-o", tmp_path / "report.html", "--json").json
+    assert report["work_in_process"] == {"pack": 2, "final": 1}
+    assert {stage: each["first_pass_yield"] for stage, each in report["by_stage"].items()} == {"board": 1, "pack": 0.5}
+    assert "<b>2</b> waiting for the pack stage" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -46,6 +46,7 @@ def _summary(figures: "Figures") -> dict[str, Any]:
         "simulated": figures.simulated,
         **figures.total.to_dict(),
         **{f"by_{title}": {name: each.to_dict() for name, each in by.items()} for title, by in figures.by.items()},
+        "work_in_process": figures.work_in_process,
         "pareto": [{**cause._asdict(), "count": count} for cause, count in figures.failures.most_common()],
         "outliers": [outlier.to_dict() for outlier in figures.outliers],
         "duplicates": figures.duplicates,
