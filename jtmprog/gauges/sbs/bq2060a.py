@@ -329,6 +329,10 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
     def calibration(self, plan: CalibrationPlan, values: Values) -> Bq2060aCalibration:
         return Bq2060aCalibration(self, plan, values)
 
+    def check_with_cells(self, plan: CalibrationPlan, values: Values, load_ma: float) -> Bq2060aCalibration:
+        """Leave out the converter's offset: its limit is one count of noise, and the other readings include it."""
+        return self.calibration(plan.model_copy(update={"offset": None}), values)
+
     def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> None:
         self._one_block(block)
         names = self.settings.manufacturer_data_fields
