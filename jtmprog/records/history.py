@@ -12,6 +12,7 @@ from jtmprog.records.disposition import Disposition, disposition
 from jtmprog.records.events import Event, Route, event_of
 from jtmprog.records.index import identity_hash
 from jtmprog.records.model import BOARD, Attempt, Components, Stage, folded
+from jtmprog.records.relabelling import Relabelling
 from jtmprog.records.schema import storable
 from jtmprog.records.source import RecordSource, chunks
 
@@ -87,18 +88,55 @@ def _read_own(
     fitting: Mapping[Stage, Components],
 ) -> dict[str, History]:
     """Return each barcode's history, without the tests of its board."""
-    histories = {}
-    for chunk in chunks(barcodes):
-        tests = [_by_barcode(source.tests_of(chunk)) for source in sources]
-        identities = {identity_hash(test) for found in tests for group in found.values() for test in group}
-        others = other_events(sources, chunk, {each for each in identities if each is not None})
-        for barcode in chunk:
-            key = folded(storable(barcode))
-            histories[barcode] = _history([found[key] for found in tests], others.get(key, []), simulated)
+    histories = _read_labels(sources, barcodes, simulated)
     for barcode, found in histories.items():
         stages = {**components.fitted_by_stage(found.tests), **fitting}
         histories[barcode] = replace(found, components={n: c for each in stages.values() for n, c in each.items()})
     return _with_component_events(sources, histories)
+
+
+def _read_labels(
+    sources: Sequence[RecordSource],
+    barcodes: Sequence[str],
+    simulated: bool | None,
+    followed: frozenset[str] = frozenset(),
+) -> dict[str, History]:
+    """Return each barcode's own records, with what it carries over from the pack's earlier barcodes.
+
+    `followed` has the ids of the relabellings that led here, since a pack can be given an old barcode again.
+    """
+    histories = {}
+    for chunk in chunks(barcodes):
+        tests = [_by_barcode(source.tests_of(chunk)) for source in sources]
+        every_test = [test for found in tests for group in found.values() for test in group]
+        identities = {each for each in map(identity_hash, every_test) if each is not None}
+        reworks = {test.id for test in every_test if test.rework} - followed
+        others = _own_events(sources, chunk, relabelling.find(sources, identities))
+        _add_carried_over(others, sources, relabelling.among(sources, reworks), followed)
+        for barcode in chunk:
+            key = folded(storable(barcode))
+            histories[barcode] = _history([found[key] for found in tests], others.get(key, []), simulated)
+    return histories
+
+
+def _add_carried_over(
+    others: dict[str, list[Ranked]],
+    sources: Sequence[RecordSource],
+    relabellings: list[Relabelling],
+    followed: frozenset[str] = frozenset(),
+) -> None:
+    """Add to each new barcode's events what stood against the pack under its old one."""
+    for each in relabellings:
+        old = _read_labels(sources, [each.old_barcode], each.event.simulated, followed | {each.event.id})
+        key = folded(storable(each.event.barcode))
+        carried = relabelling.carried_over(each, old[each.old_barcode].ranked)
+        own = others.setdefault(key, [])
+        known = {event.id for _rank, event in own}
+        own += [(rank, event) for rank, event in carried if event.id not in known and not _is_under(event, key)]
+
+
+def _is_under(event: Event, key: str) -> bool:
+    return folded(storable(event.barcode)) == key
 
 
 def _with_component_events(sources: Sequence[RecordSource], histories: dict[str, History]) -> dict[str, History]:
@@ -128,12 +166,20 @@ def _note_events(sources: Sequence[RecordSource], barcodes: Sequence[str] | None
     return found
 
 
-def other_events(
-    sources: Sequence[RecordSource], barcodes: Sequence[str] | None = None, identities: set[int] | None = None
+def other_events(sources: Sequence[RecordSource]) -> dict[str, list[Ranked]]:
+    """Return every barcode's events that are not its own tests, by folded barcode."""
+    relabellings = relabelling.find(sources)
+    found = _own_events(sources, None, relabellings)
+    _add_carried_over(found, sources, relabellings)
+    return found
+
+
+def _own_events(
+    sources: Sequence[RecordSource], barcodes: Sequence[str] | None, relabellings: list[Relabelling]
 ) -> dict[str, list[Ranked]]:
-    """Return the events that are not tests, by folded barcode: of some barcodes and identities, or of all."""
+    """Return the notes of some barcodes or of all, and each relabelling under the barcode that it replaced."""
     found = _note_events(sources, barcodes)
-    for each in relabelling.find(sources, identities):
+    for each in relabellings:
         found.setdefault(each.old_barcode, []).append((each.rank, each.event))
     return dict(found)
 

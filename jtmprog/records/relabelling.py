@@ -6,12 +6,13 @@ number, where the station was out of touch, and in the records of earlier releas
 
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from jtmprog.records.disposition import disposition
 from jtmprog.records.events import Event, event_of
-from jtmprog.records.model import Attempt, folded
+from jtmprog.records.model import STAGES, Attempt, folded
 from jtmprog.records.schema import events
 from jtmprog.records.source import RecordSource, chunks
 
@@ -29,10 +30,47 @@ class Relabelling(NamedTuple):
 
 def find(sources: Sequence[RecordSource], identities: Collection[int] | None = None) -> list[Relabelling]:
     """Return the relabellings of packs that had one of these identity hashes, or all relabellings."""
+    return _find(sources, events.c.old_identity, identities)
+
+
+def among(sources: Sequence[RecordSource], record_ids: Collection[str]) -> list[Relabelling]:
+    """Return those of these runs that were relabellings."""
+    return _find(sources, events.c.id, record_ids)
+
+
+def carried_over(relabelling: Relabelling, old: Sequence[tuple[datetime, Event]]) -> list[tuple[datetime, Event]]:
+    """Return the events of the old barcode that still stand against the pack under its new one.
+
+    They are its holds, its quarantine, their releases, and the failed checks that the rework did not repeat.
+    """
+    rework = relabelling.event
+    reused = [(rank, event) for rank, event in old if _is_of_next_pack(rank, event, relabelling)]
+    reused_at = min((rank for rank, event in reused if event.outcome == "pass"), default=None)
+    reused_ids = {event.id for _rank, event in reused}
+    own = [(rank, event) for rank, event in old if event.id not in reused_ids]
+    faults = disposition([event for _rank, event in own]).faults
+    unrepeated = {fault.id for fault in faults if not fault.failed_checks <= rework.passed_checks}
+    carried = []
+    for rank, event in own:
+        is_own_hold = event.kind == "hold" and (reused_at is None or rank < reused_at)
+        if is_own_hold or event.kind == "release" or event.id in unrepeated:
+            carried.append((rank, event))
+        elif event.error_kind == "unsafe":
+            # Only the quarantine is carried over: the rework has repeated the test itself.
+            carried.append((rank, event._replace(kind="measure", outcome="noted")))
+    return [(rank, event._replace(simulated=rework.simulated)) for rank, event in carried]
+
+
+def _is_of_next_pack(rank: datetime, event: Event, relabelling: Relabelling) -> bool:
+    """Whether a test under the old barcode was run after the relabelling, and so on a pack that reuses the label."""
+    if event.kind not in (*STAGES, "protect"):
+        return False
+    return rank > relabelling.rank if event.seen is None else relabelling.event.id in event.seen
+
+
+def _find(sources: Sequence[RecordSource], column: sa.Column[Any], values: Collection[Any] | None) -> list[Relabelling]:
     query = sa.select(events.c.id, events.c.old_identity).where(events.c.old_identity.is_not(None))
-    queries = [query]
-    if identities is not None:
-        queries = [query.where(events.c.old_identity.in_(chunk)) for chunk in chunks(list(identities))]
+    queries = [query] if values is None else [query.where(column.in_(chunk)) for chunk in chunks(list(values))]
     found = {}
     for source in sources:
         overwritten = {row.id: row.old_identity for each in queries for row in source.rows(each)}
