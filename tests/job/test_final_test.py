@@ -93,3 +93,11 @@ def test_at_the_command_line_each_verdict_has_its_record(cli, tmp_path):
     assert junit.read_text(encoding="utf-8").count("<failure") == 1
     records = cli("records", "export", "--format", "jsonl", "--simulated").lines
     assert sorted((each["job"], each["outcome"]) for each in records) == [("accept", "fail"), ("accept", "pass")]
+
+
+@pytest.mark.parametrize("name", [JTM, BQ, JT])
+def test_a_final_test_straight_after_another_is_not_misled_by_its_load(name):
+    seat = Seat(example(name)).finished()
+    for pause in (0, 0, 1):
+        seat.pack.wait(pause)
+        assert seat.accept().outcome == "pass", seat.error

@@ -104,6 +104,9 @@ def test_with_no_record_a_matching_pack_passes_and_a_visible_difference_fails(na
     attempt = seat.accept(with_other(seat.golden, "design_capacity"), bus=bus)
     assert (attempt.outcome, attempt.error_kind, seat.currents) == ("fail", "mismatch", [])
     assert "design_capacity" in attempt.error_message
+    if bus == "hdq16":  # which shows the seal only after a reset
+        seat.pack.gauge.power_cycle()
+        seat.pack.wait(60)
     assert seat.accept(bus=bus).outcome == "pass", seat.error
 
 
@@ -169,5 +172,23 @@ def test_hdq16_cannot_see_a_new_seal_so_the_record_or_the_eeprom_decides(records
             ("", "passed") if sealed else ("not-sealed", "failed")
         )
     attempt = seat.accept(example(BQ), bus="hdq16")
-    assert step_of(attempt, "seal").status == "partial"
-    assert any("seal was not checked" in warning for warning in attempt.warnings)
+    assert (attempt.outcome, attempt.error_kind) == ("error", "no-port")
+
+
+def test_a_pack_that_was_found_open_is_not_passed_by_its_record(records):
+    seat = Seat(example(BQ)).finished(records=records)
+    seat.pack.gauge.rom.data[0x3F] &= ~0x40  # SEAL
+    seat.pack.gauge.power_cycle()
+    seat.pack.wait(60)
+    assert seat.accept(records=records).error_kind == "not-sealed"
+    assert (seat.accept(records=records, bus="hdq16").error_kind, status(records)) == ("no-port", "failed")
+
+
+def test_a_wrong_field_stands_until_a_test_reads_it_again(records):
+    seat = Seat(example(JT)).finished(records=records)
+    address = seat.golden.values.fields[HIDDEN_FIELD[JT]].addresses[-1]
+    seat.pack.gauge.rom.data[address] ^= 1
+    assert seat.accept(records=records, eeprom_port="sim:").error_kind == "mismatch"
+    assert (seat.accept(records=records).error_kind, status(records)) == ("no-port", "failed")
+    seat.pack.gauge.rom.data[address] ^= 1
+    assert (seat.accept(records=records, eeprom_port="sim:").outcome, status(records)) == ("pass", "shippable")

@@ -11,6 +11,8 @@ from jtmprog.job.step import JobSetup, step
 from jtmprog.measure import Quantity
 from jtmprog.station.fixture import permit
 
+_RESTING_CURRENT = 50  # mA: more than a calibrated gauge reads at rest, and less than a test's load
+
 
 def _require_gauge(setup: JobSetup) -> None:
     link = setup.gauge.link
@@ -39,7 +41,15 @@ def identify_after_storage(job: Job) -> str:
     """Connect to a finished pack. It may have slept for months, so its readings are stale."""
     _connect(job)
     job.sampler.restarted()
+    if _shows_load(job):  # a test has only just ended, so the conversion under way is partly of its load
+        job.sampler.disturb()
     return _check_versions(job)
+
+
+def _shows_load(job: Job) -> bool:
+    name = "current" if "current" in job.profile.commands else "average_current"
+    current = job.gauge.readings([name])[0].value
+    return isinstance(current, int | float) and abs(current) > _RESTING_CURRENT
 
 
 def _connect(job: Job) -> None:

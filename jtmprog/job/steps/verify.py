@@ -1,6 +1,6 @@
 """The `verify` step: read the pack's fields back, and compare them with the image."""
 
-from jtmprog.errors import ChipDiffers, PackFailed
+from jtmprog.errors import ChipDiffers, PackFailed, Refused
 from jtmprog.job.job import Job
 from jtmprog.job.step import StepResult, step
 from jtmprog.profile.values import Comparison, Values, compare
@@ -30,7 +30,9 @@ def verify_finished(job: Job) -> str:
     values = job.golden.values
     learnt = job.gauge.learnt_fields()
     found = job.gauge.compare_as_found(values.only(name for name in values.raw if name not in learnt))
+    job.attempt.before = {row.field: str(row.found) for row in found.differences}
     require_match(found, "The pack does not match the image")
+    _require_wrong_fields_read(job, found)
     return f"{len(found.rows) - len(found.unchecked)} readable fields match"
 
 
@@ -39,6 +41,19 @@ def _require_made(job: Job) -> None:
     if job.disposition and any(fault.kind != "final" for fault in job.disposition.faults):
         message = f"{job.attempt.barcode} has not been made successfully. {job.disposition.reason}"
         raise PackFailed(message, kind="not-made", hint="Send it back to the station that it has to pass.")
+
+
+def _require_wrong_fields_read(job: Job, found: Comparison) -> None:
+    """A test that cannot read a field must not clear an earlier test's finding that the field is wrong."""
+    faults = job.disposition.faults if job.disposition else ()
+    mismatches = {fault.id for fault in faults if fault.error_kind == "mismatch"}
+    if not mismatches:
+        return
+    earlier = job.ledger.history(job.attempt.barcode, simulated=job.attempt.simulated).tests
+    unread = [name for test in earlier if test.id in mismatches for name in test.before if name in found.unchecked]
+    if unread:
+        message = f"An earlier final test found {unread[0]} wrong, and this one cannot read it."
+        raise Refused(message, kind="no-port", hint="Test it with the same ports as then, or program it with --rework.")
 
 
 def _allowing_wander(job: Job) -> Values:
