@@ -180,7 +180,9 @@ def test_a_limit_on_the_1_khz_resistance_needs_a_tester(ftdi, serve, tmp_path):
     del station["fixtures"][1]["meters"]["ac_resistance"]
     write(options[1], json.dumps(station))
     result = ftdi("program", limiting_ac_resistance(tmp_path, 90), "--serial", "LOT-4711", *options)
-    assert result.kind == (2, "bench") and "no ac_resistance meter" in result.json["error"]["message"]
+    # The operator could type the reading, but stdin is an empty pipe.
+    assert (result.kind, result.json["error"]["pack_state"]) == ((4, "not-confirmed"), "untouched")
+    assert "no ac_resistance meter" in result.json["error"]["message"]
     station["fixtures"][1]["meters"]["ac_resistance"] = "40 mohm"
     with pytest.raises(BadInput, match="would pass every pack"):
         load_station(write(options[1], json.dumps(station)))

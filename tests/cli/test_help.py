@@ -32,7 +32,7 @@ def test_commands_are_grouped_by_who_uses_them(cli):
     panels = re.findall(r"^[╭┌]─ ([^─]+) ─.*\n((?:│.*\n)+)", help_of(cli), re.M)
     shown = {title: re.findall(r"^│ (\S+)", body, re.M) for title, body in panels if title != "Options"}
     assert shown == {title: [entry.name for entry in entries] for title, entries in COMMANDS.items()}
-    assert next(iter(shown.items())) == ("On the line", ["line", "program", "verify", "records"])
+    assert next(iter(shown.items())) == ("On the line", ["line", "program", "verify", "records", "study"])
     assert "golden" in shown["Writing golden images"] and "doctor" in shown["Setting up and finding faults"]
 
 

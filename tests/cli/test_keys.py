@@ -127,7 +127,7 @@ def test_a_full_disk_leaves_no_part_of_a_key(cli, monkeypatch, kind):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr("os.fsync", full)
-    assert "Cannot write k: No space left" in cli("keys", "new", *kind, "-o", "k").err
+    assert "Cannot write k: the disk is full" in cli("keys", "new", *kind, "-o", "k").err
     assert files() == []
 
 

@@ -45,7 +45,8 @@ def test_each_command_powers_a_simulated_bare_board(cli, chip, command):
 
 
 @pytest.mark.parametrize("bus", ["smbus", "swi"])
-def test_bring_up_powers_it(cli, bus):
+def test_bring_up_powers_it(cli, bus, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # its backup goes into the current folder
     result = cli("bring-up", "--chip", "jtm6002", "--bus", bus, "--port", "sim:?bare_board", "--yes", "--json")
     assert result.code == 0, result.json["error"]
 
