@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 
 from jtmprog.gauges.bring_up import BringUpExperiments
 from jtmprog.gauges.gauge import Gauge, GaugeLink
-from jtmprog.profile import Profile
+from jtmprog.profile import READ_ONLY_CHIP, Profile
 
 
 @dataclass(frozen=True)
@@ -24,15 +24,17 @@ DRIVERS = {
     "bq2060a": ChipDriver("jtmprog.gauges.sbs.bq2060a:Bq2060a", "jtmprog.gauges.sbs.bring_up:Bq2060aExperiments"),
     "jt2002": ChipDriver("jtmprog.gauges.sbs.jt2002:Jt2002", "jtmprog.gauges.sbs.bring_up:SbsExperiments"),
 }
+# Never detected, and never programmed.
+_WITH_READ_ONLY = DRIVERS | {READ_ONLY_CHIP: ChipDriver("jtmprog.gauges.sbs.generic:GenericSmartBattery")}
 
 
 def make_gauge(profile: Profile, link: GaugeLink) -> Gauge:
     """Create the driver for the profile's chip."""
-    gauge: Gauge = resolve_name(DRIVERS[profile.chip].driver)(profile, link)
+    gauge: Gauge = resolve_name(_WITH_READ_ONLY[profile.chip].driver)(profile, link)
     return gauge
 
 
 def experiments_of(gauge: Gauge) -> BringUpExperiments | None:
     """Create the gauge's bring-up experiments, if it has any."""
-    name = DRIVERS[gauge.profile.chip].experiments
+    name = _WITH_READ_ONLY[gauge.profile.chip].experiments
     return resolve_name(name)(gauge) if name else None

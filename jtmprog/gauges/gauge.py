@@ -23,6 +23,7 @@ class Access(StrEnum):
     SEALED = "sealed"
     UNSEALED = "unsealed"
     FULL = "full-access"
+    READ_ONLY = "read-only"  # a generic smart battery, whose seal no standard command shows
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,10 @@ class Gauge(ABC):
     def session(self) -> AbstractContextManager[None]:
         """Surround the connection. An override waits for writes to be stored, and locks what `unlock` opened."""
         return nullcontext()
+
+    def reading_session(self) -> AbstractContextManager[None]:
+        """Surround a connection that only reads. An override leaves out the writes that `session` makes."""
+        return self.session()
 
     def require_clean_bus(self) -> None:
         """Raise a `BusError` if a test write to a scratch register is lost or corrupted."""

@@ -52,7 +52,8 @@ class Port:
             with power(self):
                 chip = self.detect()
             if chip is None:
-                raise BadInput("Something answers, but reads alone cannot tell which chip it is.", hint="Give --chip.")
+                hint = "Give --chip. Another maker's smart battery can be read with --chip sbs."
+                raise BadInput("Something answers, but reads alone cannot tell which chip it is.", hint=hint)
             self.profile = self._profile(chip)
             self.chip_known = True
             if spec.profile:  # which may change the bus settings

@@ -6,6 +6,8 @@ from itertools import pairwise
 from jtmprog.profile.chemistry import Chemistry, chemistry_of
 from jtmprog.profile.values import Values
 
+# The field in which each gauge keeps the capacity that it has learnt.
+LEARNT_CAPACITY = ("full_charge_capacity", "last_measured_discharge", "qmax0")
 _CURVE_FIELDS = ("voc25", "voc50", "voc75")
 _PERCENTS = (0, 7, 25, 50, 75, 100)  # at the chemistry's `empty`, `low`, three `voc` points and `charge`
 _LEAST_UNCERTAINTY = 5  # points. Near empty, real cells differ by this much in the shape of their curves

@@ -16,7 +16,7 @@ from jtmprog.files.text import squash, suggest
 from jtmprog.profile import formula
 from jtmprog.profile.field_builder import build_field
 from jtmprog.profile.fields import Basis, Bits, Field, Number, Raw
-from jtmprog.profile.loading import overridden_spec, shipped_data
+from jtmprog.profile.loading import READ_ONLY_CHIP, READ_ONLY_REASON, overridden_spec, shipped_data
 from jtmprog.profile.schema import FieldSpec, ProfileSpec, Provenance
 from jtmprog.profile.settings import Common, CommonWaits, Facts, WireFacts
 from jtmprog.profile.values import Values
@@ -33,6 +33,8 @@ def chip_name(typed: str) -> str:
     """Return the standard spelling of a chip's name. Raise `ValueError` for an unknown chip."""
     if typed in chip_names():
         return typed
+    if squash(typed) == READ_ONLY_CHIP:
+        raise ValueError(READ_ONLY_REASON)
     if squash(typed) not in chip_names():
         raise ValueError(f"There is no chip {typed!r}. Choose from {', '.join(chip_names())}.")
     return squash(typed)
@@ -184,7 +186,7 @@ def _read_fields(fields: Mapping[str, Field], memory: Mapping[int, int]) -> dict
 def load_profile(chip: str, override: Path | None = None) -> Profile:
     """Return a chip's profile, with an override file applied if one is given."""
     try:
-        chip = chip_name(chip)
+        chip = READ_ONLY_CHIP if squash(chip) == READ_ONLY_CHIP else chip_name(chip)
     except ValueError as error:
         raise BadInput(str(error)) from None
     return _shipped_profile(chip) if override is None else _overridden_profile(chip, SourceFile.read(override))

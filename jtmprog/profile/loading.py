@@ -10,6 +10,11 @@ from jtmprog.files.text import decode, snake, squash, suggest
 from jtmprog.profile.schema import Fact, ProfileSpec, Rule
 
 FORMAT = 1
+READ_ONLY_CHIP = "sbs"  # any smart battery. It is not among `chip_names`, which can be programmed
+READ_ONLY_REASON = (
+    "The chip sbs stands for any smart battery, and is read-only: only info, monitor and diagnose take it."
+)
+_STANDARD_CODES = range(0x01, 0x24)  # SBS 1.1 leaves the meaning of the others to the maker
 _FACT_TABLES = ("settings", "waits", "wire")
 _CHOICES = {"byte_order": ("big", "little")}
 
@@ -18,6 +23,10 @@ _CHOICES = {"byte_order": ("big", "little")}
 def shipped_data(chip: str) -> dict[str, Any]:
     """Return a chip's profile file, merged with the file that it extends and with the common rules."""
     folder = shipped("profiles")
+    if chip == READ_ONLY_CHIP:
+        sbs = Document.load(folder / "sbs.yaml").data
+        commands = {name: each for name, each in sbs["commands"].items() if int(each["code"], 16) in _STANDARD_CODES}
+        return {**Document.load(folder / "smart-battery.yaml").data, "commands": commands, "bits": sbs["bits"]}
     data = dict(Document.load(folder / "gauges" / f"{chip}.yaml").data)
     base = data.pop("extends", None)
     if base:

@@ -3,7 +3,7 @@
 import re
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import ClassVar
 
 from jtmprog.bus.protocol import TRIES
@@ -82,6 +82,10 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     def session(self) -> Iterator[None]:
         with self.battery.quiet() if self.has_gauge else nullcontext(), self.ruling_out_bus_fault():
             yield
+
+    def reading_session(self) -> AbstractContextManager[None]:
+        """Leave the broadcasts on. A read that collides with one fails its PEC, and is repeated."""
+        return nullcontext()
 
     def require_clean_bus(self) -> None:
         # A write-protected EEPROM and a lost write look alike, so the test is made on the gauge.

@@ -24,6 +24,22 @@ _RENEW_AFTER = 30.0  # ALARM_MODE lapses after 45 s
 T = TypeVar("T")
 
 
+def unit_scales(profile: Profile, specification: int, mode: int) -> dict[str, tuple[int, str]]:
+    """Return the factor, and any other unit, that SpecificationInfo and BatteryMode give each kind of reading."""
+    bits = profile.bits["specification_info"]
+    # SBS allows powers of ten up to 3; anything more is a blank EEPROM.
+    powers = (bits[bit].of(specification) for bit in ("vscale", "ipscale"))
+    volts, amps = (10**power if power <= 3 else 1 for power in powers)
+    energy = bool(mode & _IN_10_MWH)
+    return {
+        "": (1, ""),
+        "voltage": (volts, ""),
+        "current": (amps, ""),
+        "capacity": (10 * amps * volts, "mWh") if energy else (amps, ""),
+        "rate": (10 * amps * volts, "mW") if energy else (amps, ""),
+    }
+
+
 class SbsCommands:
     """Reads and writes one gauge's SBS commands, and keeps its broadcasts off meanwhile."""
 
@@ -220,18 +236,7 @@ class SbsCommands:
             yield
 
     def readings(self, names: Iterable[str]) -> list[Reading]:
-        specification, bits = self.word("specification_info"), self._profile.bits["specification_info"]
-        # SBS allows powers of ten up to 3; anything more is a blank EEPROM.
-        powers = (bits[bit].of(specification) for bit in ("vscale", "ipscale"))
-        volts, amps = (10**power if power <= 3 else 1 for power in powers)
-        energy = bool(self.word("battery_mode") & _IN_10_MWH)
-        scales = {
-            "": (1, ""),
-            "voltage": (volts, ""),
-            "current": (amps, ""),
-            "capacity": (10 * amps * volts, "mWh") if energy else (amps, ""),
-            "rate": (10 * amps * volts, "mW") if energy else (amps, ""),
-        }
+        scales = unit_scales(self._profile, self.word("specification_info"), self.word("battery_mode"))
         commands = {name: self._profile.commands[name] for name in names}
         return [
             decode(self._profile, name, each, self.read(each), *scales[each.scaled]) for name, each in commands.items()
