@@ -4,6 +4,8 @@ import pytest
 
 from jtmprog import api
 from jtmprog.files.durations import DAY, HOUR
+from jtmprog.sim.bench.station import simulated_bench
+from jtmprog.station.config import StationSpec
 from tests.job.rig import BQ, JTM, Seat, example, failed, measured, path_of, station
 from tests.support import edited
 
@@ -201,6 +203,14 @@ def test_a_dry_run_shows_what_each_stage_would_write(tmp_path, run):
     assert (changes("board"), changes("pack")) == (set(), {"block_a"})
     with pytest.raises(api.BadInput, match="no dry run"):
         changes("final")
+
+
+def test_the_pack_stage_leaves_no_load_on_a_bench_of_instruments(tmp_path, run):
+    seat = Seat(staged(tmp_path), seed=2)
+    run(seat, "board")
+    with simulated_bench(seat.pack) as bench:
+        assert run(seat, "pack", station=StationSpec.model_validate(bench.station())).outcome == "pass"
+    assert seat.pack.battery.current_ma == 0
 
 
 def test_the_report_gives_the_yield_by_stage_and_the_work_in_process(tmp_path, run, cli):

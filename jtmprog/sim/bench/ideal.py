@@ -63,13 +63,15 @@ class SimSource:
     def __init__(self, pack: SimPack) -> None:
         self._pack = pack
         self._found: tuple[Battery, float, float] | None = None
+        self._was_at_rest = pack.battery.demand_ma == 0
 
     def refusal(self, stimulus: Stimulus) -> str:
         return ""
 
     def apply(self, stimulus: Stimulus) -> None:
         battery = self._pack.battery
-        self._found = self._found or (battery, battery.demand_ma, battery.temperature_c)
+        # A current that has begun since is another source's, and must not be put back when that one is off.
+        self._found = self._found or (battery, 0 if self._was_at_rest else battery.demand_ma, battery.temperature_c)
         cells = [high - low for low, high in pairwise((0, *stimulus.taps_mv))] if stimulus.taps_mv else None
         battery.set(
             current_ma=stimulus.current_ma,
