@@ -1,6 +1,7 @@
 """A million whole records, in SQLite or in PostgreSQL: recall queries, and a report on 100,000. It needs 14 GB of disk.
 
-The records are written as the first release wrote them, so the upgrade is timed too.
+The records are written as the first release wrote them, so the upgrade is timed too. With --components they are
+of packs made in three stages, and a recall by component and the shipping gate are timed.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import contextlib
 import io
 import json
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,6 +20,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from benchmarks import route_records
 from jtmprog import api, cli
 from jtmprog.files.disk import shipped
 from jtmprog.records import migrations, schema
@@ -126,6 +129,33 @@ def measure(place, folder, since):
     timed("report on the last tenth", place, *report, "--since", since.isoformat())
 
 
+def timed_alone(title, place, *arguments, key, expected, runs=5):
+    """The median wall and CPU time of a command in this process, after a first run that loads its modules."""
+    times = []
+    for _ in range(1 + runs):
+        began, cpu = time.perf_counter(), time.process_time()
+        with contextlib.redirect_stdout(io.StringIO()) as out:
+            assert cli.run(["records", *arguments, "--records", place, "--json"]) == 0, out.getvalue()
+        times.append((time.perf_counter() - began, time.process_time() - cpu))
+        found = json.loads(out.getvalue())[key]
+        assert (len(found) if isinstance(found, list) else found) == expected, found
+    wall, cpu = (statistics.median(each) for each in zip(*times[1:], strict=True))
+    print(
+        f"{title:<42}{expected:>6} {key:<6}{wall:6.2f} s, {cpu:.2f} s of CPU (first run {times[0][0]:.2f} s)",
+        flush=True,
+    )
+
+
+def measure_components(place, packs):
+    code = route_records.code
+    recalls = (("a cell", code("S", packs // 2) + "3", 1), ("a cell lot", code("CL", 0), route_records.CELL_LOT))
+    for title, component, size in (*recalls, ("a lot on the boards", code("FL", 0), route_records.BOARD_LOT)):
+        records = 2 * min(size, packs)  # of each pack's own two stages
+        timed_alone(f"recall by {title}", place, "list", "--component", component, key="total", expected=records)
+    carton = [code("P", number) for number in random.Random(1).sample(range(packs), min(100, packs))]
+    timed_alone("status of a carton", place, "status", *carton, key="packs", expected=len(carton))
+
+
 def record_of(example):
     golden = api.load_golden(shipped("golden") / example)
     with api.open_pack("sim:", golden=golden, eeprom_port="sim:" if golden.profile.common.has_eeprom else None) as pack:
@@ -137,12 +167,19 @@ def main():
     parser.add_argument("count", type=int, nargs="?", default=1_000_000)
     parser.add_argument("--central", metavar="URL", help="an empty PostgreSQL database, in place of a SQLite file")
     parser.add_argument("--example", default="jtm6002-1s.yaml", help="the shipped image that the records are of")
+    parser.add_argument("--components", action="store_true", help="time a recall by component, and `records status`")
     options = parser.parse_args()
-    template = record_of(options.example)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         place = options.central or str(folder / "records.sqlite")
-        fill(parse_url(place) if options.central else f"sqlite:///{place}", template, options.count)
+        url = parse_url(place) if options.central else f"sqlite:///{place}"
+        if options.components:
+            packs = route_records.fill(url, folder, options.count)
+            print(f"{3 * packs} records of {packs} packs, after {time.process_time():.0f} s of CPU", flush=True)
+            measure_components(place, packs)
+            return
+        template = record_of(options.example)
+        fill(url, template, options.count)
         print(f"{options.count} records of {len(template.measurements)} measurements", flush=True)
         measure(place, folder, template.started - APART * (options.count // 10))
 
