@@ -64,7 +64,7 @@ def describe_shortfall(missing: Mapping[str, int]) -> str:
 
 def missing_error(barcode: str, missing: Mapping[str, int]) -> BadInput:
     """Return the refusal of a barcode whose components have not all been given."""
-    hint = "Scan the components before the barcode, or give --component NAME=CODE."
+    hint = "Scan them first, or give --component."
     return BadInput(f"{barcode} lacks components: {describe_shortfall(missing)}.", kind="no-component", hint=hint)
 
 
@@ -98,6 +98,9 @@ def admit_components(attempt: Attempt, golden: Golden, scanned: Components, ledg
         message = f"{attempt.barcode} has already passed, with the {changed[0]} {', '.join(recorded[changed[0]])}."
         hint = "Check for a duplicate label. If the component was replaced, give --rework."
         raise Refused(message, kind="already-passed", hint=hint)
+    for name in changed:
+        was, now = ", ".join(recorded[name]), ", ".join(components[name])
+        attempt.warnings.append(f"The {name} of {attempt.barcode} was {was}, and is now {now}.")
     for name, codes in scanned.items():
         if _keys(codes) != _keys(components[name]):
             kept = ", ".join(components[name])

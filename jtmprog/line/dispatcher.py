@@ -180,6 +180,8 @@ class Line(LineContext):
         if kit is None:
             return scan
         check_scan(self.golden, scan, datetime.date.today(), fixture.stage)  # it may be a misread component
+        if self.rework and not kit.touched:  # the lot in use was another pack's, and nothing of this one is replaced
+            return scan
         codes = kit.codes_for(scan.barcode)
         # A rework replaces the components that are scanned, and keeps the others.
         missing = {name: count for name, count in kit.missing.items() if name in codes or not self.rework}

@@ -15,6 +15,7 @@ class Kit:
     def __init__(self, plans: Plans) -> None:
         self.plans = plans
         self._codes: Components = {name: [] for name in plans}
+        self.touched = False  # whether anything has been scanned since the last barcode
         self._in_doubt: set[str] = set()
         self._refused_barcode = ""  # folded. The only barcode that may take the codes in doubt, if it is known
 
@@ -36,6 +37,7 @@ class Kit:
     def add(self, name: str, code: str) -> bool:
         """Add a code, and return whether it is new. A lot replaces the one that has been in use the longest."""
         plan = self.plans[name]
+        self.touched = True
         self._in_doubt.discard(folded(code))
         if folded(code) in map(folded, self._codes[name]):
             return False
@@ -57,6 +59,7 @@ class Kit:
         """Forget the serialised components. The lots stay."""
         self._codes = {name: codes if self.plans[name].lot else [] for name, codes in self._codes.items()}
         self._in_doubt, self._refused_barcode = set(), ""
+        self.touched = False
 
     def doubt(self, barcode: str = "") -> None:
         """Note that a scan was refused. `barcode` is the pack's, if that is what the scan was."""

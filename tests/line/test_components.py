@@ -89,6 +89,12 @@ def test_a_cell_goes_into_a_second_pack_only_by_rework(cli, line):
     assert cli("records", "status", P1, P2).code == 0
 
 
+def test_a_rework_with_no_scans_keeps_its_lot(cli, line):
+    line(f"CL0001 S01 S02 {P1}")
+    assert line(f"CL0002 S03 S04 {P2} {P1}", "--rework") == [(P1, "pass"), (P2, "pass")]
+    assert fitted(cli, P1) == "CL0001 S01 S02"
+
+
 def test_a_cell_on_another_fixture_is_refused(tmp_path):
     one, other = (attempt(each, None, components={"cell": ["S01"]}) for each in (P1, P2))
     with ledger_of(tmp_path / "r") as ledger, ledger.claimed(other):

@@ -84,19 +84,24 @@ class Screen:
         return " | ".join([*shown, *([self._words("clear")] if kit.begun else [])])
 
     def _content(self, tile: Tile) -> TileContent:
+        return content_of(tile, self._words, self._to_scan(tile.name))
+
+    def _to_scan(self, fixture: str) -> str:
+        """Return the request for what must be scanned before this fixture's next barcode, if anything must."""
         line = self._line
-        kit = line.kits.get(line.stages[tile.name])
-        to_scan = ""
+        kit = line.kits.get(line.stages[fixture])
         if line.station.lacks_badge(line.operator_name):
-            to_scan = self._words.instruction(Advice.SCAN_BADGE)
-        elif kit and kit.missing:
-            to_scan = self._words("scan-components", describe_shortfall(kit.missing))
-        return content_of(tile, self._words, to_scan)
+            return self._words.instruction(Advice.SCAN_BADGE)
+        return self._words("scan-components", describe_shortfall(kit.missing)) if kit and kit.missing else ""
 
     def _next_scan(self) -> str:
         if self._line.selected is None:
             return self._words("scan-fixture")
-        return self._words("scan-pack", self._line.selected.tile.name) if len(self._line.fixtures) > 1 else ""
+        if len(self._line.fixtures) == 1:
+            return ""
+        name = self._line.selected.tile.name
+        to_scan = self._to_scan(name)
+        return f"{name}: {to_scan}" if to_scan else self._words("scan-pack", name)
 
     def _is_chosen(self, tile: Tile) -> bool:
         selected = self._line.selected
