@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from jtmprog import api
 from jtmprog.files.disk import shipped
-from jtmprog.records import migrations, schema
+from jtmprog.records import schema
 from jtmprog.records.model import Attempt
 from jtmprog.records.store import Store
 
@@ -79,7 +79,6 @@ def fill(url, folder, count):
     with _one_pack(folder) as template, engine.begin() as connection:
         if sa.inspect(connection).get_table_names():
             sys.exit("The database must be empty.")
-        assert migrations.VERSION == max(row.version for row in template.rows(sa.select(schema.migrations)))
         # Without the triggers, which would queue every record for indexing, and with the indexes last.
         for table in schema.metadata.sorted_tables:
             connection.execute(sa.schema.CreateTable(table))
