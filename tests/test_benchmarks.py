@@ -15,6 +15,7 @@ from tests.support import ROOT
         ("df_write", "SWI"),
         ("drift 2 --packs 5", "normal, 1"),
         ("records 200", "report on the last tenth"),
+        ("records 60 --components", "status of a carton"),
     ],
 )
 def test_a_small_run_reaches_its_last_line(command, last_line):

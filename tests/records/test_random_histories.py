@@ -75,7 +75,7 @@ def test_no_pack_is_shippable_or_certified_unless_its_chip_is_right_and_sealed(f
     @given(st.lists(MOVES, min_size=2, max_size=5))
     @example([("program", "fast", True, "")])
     @example([("program", "fast", True, "temperature=38C"), ("final", "on-time", False, "")])
-    @example([("program", "next-day", False, ""), ("program", "on-time", False, "fault=lost_contact&lasting&at=20")])
+    @example([("program", "next-day", False, ""), ("program", "on-time", False, "fault=lost_contact&lasting&at=32")])
     @example([("program", "next-day", False, ""), ("relabel", "on-time", False, "")])
     @example([("program", "fast", True, ""), ("hold", "on-time", True, ""), ("final", "fast", False, "")])
     def check(moves):
