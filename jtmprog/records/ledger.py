@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from jtmprog.errors import JtmprogError, StoreError, as_error
-from jtmprog.records import components, history, model, serials, wall_clock
+from jtmprog.records import components, history, model, relabelling, serials, wall_clock
 from jtmprog.records.database import PAGE, Database, ambiguity
 from jtmprog.records.history import History
 from jtmprog.records.model import Attempt, Components, Stage
@@ -105,6 +105,11 @@ class Ledger:
         attempt.seen = [event.id for event in earlier.events]
         attempt.follow(earlier.ranks)
         return earlier
+
+    def barcode_in_chip(self, rework: Attempt) -> str | None:
+        """Return the barcode that an open rework is about to replace, if it relabels the pack."""
+        own = relabelling.barcode_in_chip([self.store], rework)
+        return self._if_reachable(lambda central: relabelling.barcode_in_chip([self.store, central], rework)) or own
 
     def other_holders(self, attempt: Attempt) -> dict[str, Attempt]:
         """Claim an open attempt's serialised components. Return those that another pack has, with its run."""

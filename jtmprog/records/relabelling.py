@@ -5,6 +5,7 @@ number, where the station was out of touch, and in the records of earlier releas
 """
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ import sqlalchemy as sa
 
 from jtmprog.records.disposition import disposition
 from jtmprog.records.events import Event, event_of
+from jtmprog.records.index import identity_hash
 from jtmprog.records.model import STAGES, Attempt, folded
 from jtmprog.records.schema import events
 from jtmprog.records.source import RecordSource, chunks
@@ -36,6 +38,16 @@ def find(sources: Sequence[RecordSource], identities: Collection[int] | None = N
 def among(sources: Sequence[RecordSource], record_ids: Collection[str]) -> list[Relabelling]:
     """Return those of these runs that were relabellings."""
     return _find(sources, events.c.id, record_ids)
+
+
+def barcode_in_chip(sources: Sequence[RecordSource], rework: Attempt) -> str | None:
+    """Return the other barcode whose identity an open rework has found in the pack, if there is one."""
+    found = {name: rework.before.get(name, "") for name in rework.identity}
+    identity = identity_hash(replace(rework, identity=found, outcome="pass"))
+    if identity is None or found == rework.identity:
+        return None
+    old = _record_of_old_label(rework, _holders(sources, identity, rework.simulated))
+    return None if old is None else old.barcode
 
 
 def carried_over(relabelling: Relabelling, old: Sequence[tuple[datetime, Event]]) -> list[tuple[datetime, Event]]:

@@ -4,11 +4,11 @@ The judge is the simulated chip itself: a pack that is shippable or certified mu
 """
 
 import itertools
-from contextlib import suppress
 from datetime import timedelta
+from functools import cache
 
 import pytest
-from hypothesis import HealthCheck, Phase, example, given, settings
+from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
 from jtmprog import api
@@ -16,19 +16,28 @@ from jtmprog.errors import JtmprogError
 from jtmprog.records.model import folded
 from jtmprog.records.selection import Selection
 from jtmprog.records.sync.central import Central
+from jtmprog.sim.faults import Faults
 from jtmprog.sim.pack import SimPack
 from tests import truth
 from tests.records.making import ledger_of, station
-from tests.rigs import JTM, PRODUCT_KEYS, golden_of
+from tests.rigs import BQ, JT, JTM, PRODUCT_KEYS, ROUTES, golden_of, program
 
 CLOCK_ERRORS = {"on-time": timedelta(0), "fast": timedelta(hours=3), "next-day": timedelta(days=1)}
 WHO = ("--reason", "test", "--operator", "QA")
 
 ACTIONS = ["program"] * 3 + ["rework"] * 2 + ["final"] * 2 + ["relabel", "hold", "release"]
-# Contact is lost for good at some transaction of the job, or the pack is too warm, or its cell is over-discharged.
-LOST_CONTACT = st.integers(1, 260).map(lambda at: f"fault=lost_contact&lasting&at={at}")
-TROUBLES = st.one_of(st.just(""), st.just(""), LOST_CONTACT, st.sampled_from(["temperature=38C", "voltage=1.2V"]))
+# The pack is too warm, or over-discharged, or contact is lost for good at this percentage of a whole job.
+TROUBLES = st.one_of(st.just(""), st.just(""), st.integers(1, 100), st.sampled_from(["warm", "over-discharged"]))
 MOVES = st.tuples(st.sampled_from(ACTIONS), st.sampled_from(list(CLOCK_ERRORS)), st.booleans(), TROUBLES)
+
+
+@cache
+def transactions_in_job(image):
+    golden = golden_of(image)
+    pack = SimPack(golden.profile.chip, golden, pulses=False)
+    pack.faults = Faults(pack, None)
+    assert program(next(each for each in ROUTES.values() if each.image == image), pack) is None
+    return len(pack.faults.seen)
 
 
 class Factory:
@@ -37,84 +46,122 @@ class Factory:
     def __init__(self, cli, server, clock, folder):
         self.cli, self.url, self.clock, self.folder = cli, server.url, clock, folder
         self.stations = {name: station(server, folder, name) for name in CLOCK_ERRORS}
-        self.golden = golden_of(JTM)
-        self.labels = (f"LOT-{number:04}" for number in itertools.count())
+        self.labels = (f"LOT-{number:04}" for number in itertools.count(1))
+        self.sync(self.stations)
 
-    def run(self, action, name, online, barcode, port):
-        """Out of touch, a station works from its own file alone."""
-        self.clock.error = CLOCK_ERRORS[name]
-        _, station_file, _, records = self.stations[name]
-        if action in ("hold", "release"):
-            where = ("--records", self.url) if online else ("--records", records)
-            return self.cli("records", action, barcode, *WHO, *where).code == 0
-        opening = {"golden": self.golden, "keys": PRODUCT_KEYS, "station": station_file if online else None}
-        with suppress(JtmprogError), api.open_pack(port, **opening) as pack:
-            if action == "final":
-                return api.accept(pack, self.golden, barcode, records=records)
-            return api.program(pack, self.golden, barcode, records=records, rework=action != "program")
-        return None
-
-    def sync(self):
-        for name, options in self.stations.items():
-            with ledger_of(options[-1], self.url, name) as ledger:
+    def sync(self, names):
+        for name in names:
+            with ledger_of(self.stations[name][-1], self.url, name) as ledger:
                 ledger.forward()
+
+    def note(self, action, name, online, barcode):
+        where = self.url if online else self.stations[name][-1]
+        return self.cli("records", action, barcode, *WHO, "--records", where).code == 0
+
+    def test(self, image, file, barcode, move):
+        """Return the run's record. Out of touch, a station works from its own file alone."""
+        action, name, online, trouble = move
+        _, station_file, _, records = self.stations[name]
+        golden, rework = golden_of(image), action in ("rework", "relabel")
+        port = f"sim:{file}?temperature={38 if trouble == 'warm' else 25}C"
+        port += f"&voltage={golden.cells * (1200 if trouble == 'over-discharged' else 3750)}mV"
+        if isinstance(trouble, int):
+            port += f"&fault=lost_contact&lasting&at={transactions_in_job(image) * trouble // 100}"
+        as_found = _open_eeprom_seal(file) if rework and image != JTM and file.exists() else None
+        opening = {"golden": golden, "keys": PRODUCT_KEYS, "station": station_file if online else None}
+        try:
+            with api.open_pack(port, eeprom_port=port if image == JT else None, **opening) as pack:
+                if action == "final":
+                    return api.accept(pack, golden, barcode, records=records)
+                return api.program(pack, golden, barcode, records=records, rework=rework)
+        except JtmprogError as error:
+            if as_found and (error.outcome, error.pack_state) == ("error", "untouched"):
+                file.write_bytes(as_found)  # whoever opened it for a rework that did not begin closes it again
+            return getattr(error, "attempt", None)
+
+    def play(self, image, moves):
+        """Put one pack through the moves, judge what the records say of it, and return its status."""
+        barcode, old_labels, stopped, in_chip = next(self.labels), [], False, None
+        file = self.folder / f"{barcode}.json"
+        for move in moves:
+            action, name, online, _trouble = move
+            self.clock.error = CLOCK_ERRORS[name]
+            if action in ("hold", "release"):
+                stopped = self.note(action, name, online, barcode) and action == "hold"
+                continue
+            worn = barcode
+            if action == "relabel":
+                barcode = next(self.labels)
+            record = self.test(image, file, barcode, move)
+            passed = record is not None and record.outcome == "pass"
+            if action == "relabel" and passed and in_chip == worn:
+                old_labels.append(worn)
+            elif action == "relabel":
+                stopped = False  # nothing links the two labels
+            if passed and action != "final":
+                in_chip = barcode
+            stopped |= record is not None and record.error_kind == "unsafe"
+        self.sync(sorted({move[1] for move in moves}))
+
+        central = ("--records", self.url)
+        gate = self.cli("records", "status", barcode, *old_labels, *central, "--json")
+        assert gate.code in (0, 1), gate.out
+        status, *old_statuses = (each["status"] for each in gate.json["packs"])
+        certificate = self.cli("records", "certificate", barcode, "-o", self.folder / "c.html", "--force", *central)
+        assert (certificate.code == 0) == (status == "shippable")
+        assert "shippable" not in old_statuses
+        if status == "shippable":
+            gauge, golden = SimPack.load(file).gauge, golden_of(image)
+            assert not stopped and truth.is_sealed(gauge, golden)
+            assert truth.wrong_with(gauge, golden, barcode, PRODUCT_KEYS) == []
+        with Central(self.url) as database:
+            from_index = database.standings(Selection(simulated=True, barcode=barcode))
+        assert not from_index or from_index[folded(barcode)].status == status
+        return status
+
+
+def _open_eeprom_seal(file):
+    """Clear SEAL as an engineer would before a rework, with no record. Return the file as it was."""
+    as_found, pack = file.read_bytes(), SimPack.load(file)
+    if pack.gauge.status()["sealed"]:
+        pack.gauge.rom.data[pack.gauge.configuration_at] &= ~0x40
+        pack.gauge.power_cycle()
+        pack.wait(5)
+        pack.save(file)
+    return as_found
 
 
 @pytest.fixture
 def factory(cli, server, clock, tmp_path):
-    made = Factory(cli, server, clock, tmp_path)
-    made.sync()
-    return made
+    return Factory(cli, server, clock, tmp_path)
 
 
-def test_no_pack_is_shippable_or_certified_unless_its_chip_is_right_and_sealed(factory, cli, tmp_path):
-    endings = []
+MADE = ("program", "next-day", False, "")
+# Each status is reached by a history of its own, so that none depends on what is drawn.
+KNOWN_ENDINGS = {
+    JTM: [
+        ([MADE, ("program", "on-time", False, 10)], "in-process"),
+        ([MADE, ("hold", "on-time", True, ""), ("final", "fast", False, "")], "held"),
+        ([MADE, ("final", "fast", False, "over-discharged"), ("relabel", "on-time", False, "")], "quarantined"),
+    ],
+    BQ: [([("program", "on-time", False, 50), MADE, ("final", "fast", True, "")], "shippable")],
+    JT: [
+        ([("program", "fast", True, "warm"), ("final", "on-time", False, "")], "failed"),
+        ([MADE, ("relabel", "on-time", False, "")], "shippable"),
+    ],
+}
+
+
+@pytest.mark.parametrize("image", KNOWN_ENDINGS, ids=lambda image: image.stem)
+def test_no_pack_is_shippable_or_certified_unless_its_chip_is_right_and_sealed(factory, image):
+    for moves, status in KNOWN_ENDINGS[image]:
+        assert factory.play(image, moves) == status, moves
 
     # Shrinking a failure would take minutes, and a history is short already.
-    @settings(max_examples=12, phases=[Phase.explicit, Phase.generate], suppress_health_check=list(HealthCheck))
-    @given(st.lists(MOVES, min_size=2, max_size=5))
-    @example([("program", "fast", True, "")])
-    @example([("program", "fast", True, "temperature=38C"), ("final", "on-time", False, "")])
-    @example([("program", "next-day", False, ""), ("program", "on-time", False, "fault=lost_contact&lasting&at=32")])
-    @example([("program", "next-day", False, ""), ("relabel", "on-time", False, "")])
-    @example([("program", "fast", True, ""), ("hold", "on-time", True, ""), ("final", "fast", False, "")])
+    @seed(image.stem)
+    @settings(max_examples=4, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+    @given(st.lists(MOVES, min_size=2, max_size=4))
     def check(moves):
-        barcode, old_labels, held = next(factory.labels), [], set()
-        file = tmp_path / f"{barcode}.json"
-        for action, name, online, trouble in moves:
-            worn = barcode
-            if action == "relabel":
-                barcode = next(factory.labels)
-            port = f"sim:{file}?{trouble}" + "&temperature=25C" * ("temp" not in trouble)
-            done = factory.run(action, name, online, barcode, port + "&voltage=3.8V" * ("volt" not in trouble))
-            if action == "relabel" and done and _label_in_chip_was(worn, done):
-                old_labels.append(worn)
-            if action == "hold" and done:
-                held.add(barcode)
-            if action == "release":
-                held.discard(barcode)
-        factory.sync()
-
-        central = ("--records", factory.url)
-        gate = cli("records", "status", barcode, *old_labels, *central, "--json")
-        assert gate.code in (0, 1), gate.out
-        packs = gate.json["packs"]
-        status = packs[0]["status"]
-        endings.append(status)
-        certified = cli("records", "certificate", barcode, "-o", tmp_path / "c.html", "--force", *central).code == 0
-        assert certified == (status == "shippable")
-        assert all(each["status"] != "shippable" for each in packs[1:])
-        if status == "shippable":
-            gauge = SimPack.load(file).gauge
-            assert barcode not in held and truth.is_sealed(gauge, factory.golden)
-            assert truth.wrong_with(gauge, factory.golden, barcode, PRODUCT_KEYS) == []
-        with Central(factory.url) as database:
-            from_index = database.standings(Selection(simulated=True, barcode=barcode))
-        assert not from_index or from_index[folded(barcode)].status == status
+        factory.play(image, moves)
 
     check()
-    assert {"shippable", "failed", "in-process", "held"} <= set(endings), endings
-
-
-def _label_in_chip_was(barcode, rework):
-    return barcode in rework.before.values()

@@ -5,6 +5,7 @@ import pytest
 from jtmprog.records.model import Step
 from jtmprog.records.selection import Selection
 from tests.records.making import attempt
+from tests.support import JTM
 
 WHO = ("--reason", "weld audit", "--operator", "QA-12")
 
@@ -68,3 +69,13 @@ def test_a_failed_check_stands_until_it_is_repeated_under_the_new_barcode(store,
     assert status("B") == ("shippable" if repeated else "failed")
     store.save(made("B", rework=True, before={"label": "B"}, steps=[Step("weigh", "passed")], minute=2))
     assert status("B") == "shippable"
+
+
+def test_a_held_pack_is_not_relabelled(cli, tmp_path):
+    program = ("program", JTM, "--port", f"sim:{tmp_path / 'pack.json'}", "--json", "--serial")
+    assert cli(*program, "LOT-0001").code == 0
+    cli("records", "hold", "LOT-0001", *WHO)
+    refused = cli(*program, "LOT-0002", "--rework")
+    assert (refused.kind, refused.json["error"]["pack_state"]) == ((4, "held"), "untouched")
+    cli("records", "release", "LOT-0001", *WHO)
+    assert cli(*program, "LOT-0002", "--rework").code == 0

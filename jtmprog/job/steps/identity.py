@@ -7,6 +7,8 @@ from jtmprog.job.job import Job
 from jtmprog.job.step import StepResult, step
 from jtmprog.job.steps.provenance import is_same_product
 from jtmprog.profile.values import Values
+from jtmprog.records import entry
+from jtmprog.records.model import Components, Stage
 
 
 def _has_identity(job: Job) -> bool:
@@ -19,8 +21,23 @@ def assign_identity(job: Job) -> str:
     assigned = admission.assign_identity(job.golden, job.barcode_parts, job.today, job.attempt, job.ledger)
     values = admission.reconcile(job.golden, assigned, job.memory, job.policy)
     job.attempt.identity = values.shown()
+    if job.policy.rework:
+        _refuse_stopped_pack(job)
     job.want(values)
     return ", ".join(values.raw)
+
+
+def _refuse_stopped_pack(job: Job) -> None:
+    """Refuse to relabel a pack that is held or quarantined under the barcode that it has now."""
+    attempt = job.attempt
+    barcode = job.ledger.barcode_in_chip(attempt)
+    if barcode is None:
+        return
+    fitting: dict[Stage, Components] = {"pack": attempt.components} if attempt.components else {}
+    found = job.ledger.history(barcode, simulated=attempt.simulated, fitting=fitting).disposition()
+    refusal = entry.status_refusal(barcode, found, rework=True)
+    if refusal:
+        raise refusal
 
 
 @step("identity", when=_has_identity)
