@@ -140,7 +140,8 @@ a reason count as one assumption. **{count} chip behaviours are assumed, and mus
 are [hints](#hints).
 
 Run [`jtmprog bring-up`](profiles.md#bring-up) on a pack that you can spare. It tries most of them, and writes the
-override that your chip needs. Check [the ones that no experiment settles](#no-experiment-settles-these) yourself."""
+override that your chip needs. Then run [`jtmprog qualify`](qualify.md) on a bare board. Check
+[the ones that no experiment settles](#no-experiment-settles-these) yourself."""
 
 SOURCES = """\
 | Name | What it is |
@@ -166,12 +167,16 @@ TO_CONFIRM = {
         "The job stops in the same way, but `bring-up` cannot find the remedy. Where the row gives none, the\n"
         "driver has to change: send us the report that `bring-up -o` writes.",
     ),
+    "qualify": (
+        "Only qualify shows these",
+        "These say what a stored value means to the gauge. The job proves only that the byte is stored. **If one is\n"
+        "wrong, packs pass and then behave otherwise than the image says**, and some are safety limits.\n"
+        "[`jtmprog qualify`](qualify.md) tries each on a bare board. Run it before production.",
+    ),
     "unseen": (
         "No experiment settles these",
-        "These say what a stored value means to the gauge. The tool proves that the byte is stored, and cannot see\n"
-        "what the gauge makes of it. **If one is wrong, packs pass and then behave otherwise than the image says**,\n"
-        "and some are safety limits. The same goes for each address in the bq2060A's `eeprom_map` that no command\n"
-        "shows. Check them before production, against the vendor's documents or on one pack.",
+        "No command of the tool shows these. Check them against the vendor's documents, or on one pack. The same goes\n"
+        "for each address in the bq2060A's `eeprom_map` that neither a command nor `qualify` shows.",
     ),
 }
 
@@ -187,7 +192,7 @@ def counts_table(found):
         (title, *(sum(assumption.if_wrong == kind for assumption in each) for kind in kinds))
         for title, each in found.items()
     ]
-    return table(("Gauge", "Needs an override", "Needs an engineer", "No experiment settles it", "Hints"), rows)
+    return table(("Gauge", "Needs an override", "Needs an engineer", "Needs `qualify`", "Unprovable", "Hints"), rows)
 
 
 def to_confirm_sections(found):

@@ -65,8 +65,10 @@ def test_the_readme_counts_the_assumptions_to_confirm():
     assumed, readme = must_be_confirmed(), text_of("README.md")
     unseen = [each for each in assumed if each.if_wrong == "unseen"]
     assert f"[{len(assumed)} chip behaviours are assumed]" in readme
-    assert f" {len(assumed) - len(unseen)} of them" in readme
-    assert f"**{len(unseen)} would go unseen**" in readme
+    tried = [each for each in assumed if each.if_wrong == "qualify"]
+    assert f" {len(assumed) - len(tried) - len(unseen)} of them" in readme
+    assert f"tries {len(tried)} more" in readme
+    assert f"**{len(unseen)} are still unprovable**" in readme
 
 
 def test_the_readmes_times_are_the_measured_ones():

@@ -70,6 +70,11 @@ class InstrumentBench:
         all_simulated = all(source.use == "simulated" for _, source in self._spec.sources.given())
         return self._simulated is not None and all_simulated
 
+    def controls(self, role: str) -> bool:
+        """Return whether the tool itself can set the source of this role, such as `load`."""
+        uses = {spec.use or "instrument" for spec in self._source_specs(role)} or {"simulated"}
+        return uses <= ({"instrument", "simulated"} if self._simulated else {"instrument"})
+
     # Before the job
 
     def check_due(self, today: date) -> list[str]:
@@ -322,8 +327,7 @@ class InstrumentBench:
         if not 0 < pulse.holding_ma < pulse.load_ma or not 0 < pulse.seconds <= _LONGEST_PULSE:
             return f"a timed pulse must rise above its holding current, for at most {_LONGEST_PULSE:g} s"
         for role in ("load", "cells"):
-            uses = {spec.use or "instrument" for spec in self._source_specs(role)} or {"simulated"}
-            if not uses <= ({"instrument", "simulated"} if self._simulated else {"instrument"}):
+            if not self.controls(role):
                 return f"a timed pulse needs a {role} source that the tool can control"
         load = self._sources.get("load") or self._new_source("load")
         refusals = [load.pulse_refusal(pulse) if isinstance(load, PulseSource) else "the load has no timed pulse"]

@@ -77,6 +77,7 @@ COMMANDS = {
     "Setting up and finding faults": (
         _command("doctor", "doctor", "List the adapters, and say what answers."),
         _command("bring-up", "bring_up", "Find out how a first chip differs from its profile."),
+        _command("qualify", "qualify", "Show on a bare board that an image does what it says."),
         _group("raw", "Send any command or subcommand, by name or number.", "raw"),
     ),
 }

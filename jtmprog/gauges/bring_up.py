@@ -84,6 +84,10 @@ class BringUpExperiments(ABC):
         """Run the read-only experiments, from first contact until the stored data can be read."""
 
     @abstractmethod
+    def require_unsealed(self) -> None:
+        """Refuse a pack that is sealed, or that a reset would seal for good."""
+
+    @abstractmethod
     def back_up(self) -> Memory:
         """Read every stored byte except the keys. Empty if these ports cannot reach them."""
 

@@ -20,8 +20,9 @@ Word = Annotated[Integer, Field(ge=0, le=0xFFFF)]
 Formula = Annotated[str, AfterValidator(_valid_formula)]
 Level = Literal["error", "warning", "note"]  # a note says what a chip cannot do, and never fails a check
 # What the job does on a chip that differs from a fact. `copes`: it works all the same. `override`: it stops until
-# `bring-up` has written an override. `stops`: it stops, and needs an engineer. `unseen`: it cannot detect that.
-IfWrong = Literal["copes", "override", "stops", "unseen"]
+# `bring-up` has written an override. `stops`: it stops, and needs an engineer. `qualify`: it passes, and only
+# `jtmprog qualify` detects that. `unseen`: no command detects it.
+IfWrong = Literal["copes", "override", "stops", "qualify", "unseen"]
 SHARED_TERMS = {
     "cells": "how many are in series",
     "lithium": "1 for lithium cells, else 0",

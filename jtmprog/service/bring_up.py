@@ -79,18 +79,7 @@ class BringUp:
 
     def override(self) -> str:
         """Return the profile override that this chip needs, as YAML, merged with the user's own."""
-        given = Document.load(self.spec.profile).data if self.spec.profile else {}
-        data: dict[str, Any] = {"format": 1, **{squash(key): value for key, value in given.items()}}
-        if self.profile:
-            data["chip"] = self.profile.chip
-        for finding in self.findings.values():
-            if finding.value is not None:
-                *tables, name = finding.fact.split(".")
-                table = data
-                for each in tables:
-                    table = table.setdefault(each, {})
-                table[name] = finding.value
-        return str(yaml.safe_dump(data, sort_keys=False, allow_unicode=True))
+        return override_text(self.spec.profile, self.profile.chip if self.profile else None, self.findings.values())
 
     def _note(self, findings: Iterable[BringUpFinding]) -> None:
         for finding in findings:
@@ -156,9 +145,30 @@ class BringUp:
         with self._experiments() as experiments:
             differing = experiments.restore(self.backup)
         self.state = PackState.UNTOUCHED
-        if differing:
-            places = ", ".join(f"0x{address:04X}" for address in differing[:8])
-            self.warnings.append(f"The chip has changed {len(differing)} byte(s) by itself, at {places}.")
+        self.warnings += changed_by_chip(differing)
+
+
+def override_text(own: Path | None, chip: str | None, findings: Iterable[BringUpFinding]) -> str:
+    """Return the profile override that these findings call for, as YAML, merged with the user's `own`."""
+    given = Document.load(own).data if own else {}
+    data: dict[str, Any] = {"format": 1, **{squash(key): value for key, value in given.items()}}
+    if chip:
+        data["chip"] = chip
+    for finding in findings:
+        if finding.value is not None:
+            *tables, name = finding.fact.split(".")
+            table = data
+            for each in tables:
+                table = table.setdefault(each, {})
+            old, new = table.get(name), finding.value
+            table[name] = old | new if isinstance(old, dict) and isinstance(new, dict) else new
+    return str(yaml.safe_dump(data, sort_keys=False, allow_unicode=True))
+
+
+def changed_by_chip(differing: list[int]) -> list[str]:
+    """Return the warning, if any, about bytes that differ from the backup after it was written back."""
+    places = ", ".join(f"0x{address:04X}" for address in differing[:8])
+    return [f"The chip has changed {len(differing)} byte(s) by itself, at {places}."] if differing else []
 
 
 def _pulse_finding(seen: MeasuredTiming) -> BringUpFinding:

@@ -203,19 +203,26 @@ bits:
     dmode:
       bit: 7
       description: LEDs show relative charge
-      <<: &meaning
+      <<: &display
         basis: related
         if_wrong: unseen
-        why: The datasheet names these bits and gives their places. What they do when set is from the bq2063 and JT2002.
-        confirm: Compare with TI's table of Pack Configuration.
+        why: The datasheet names this bit and gives its place. What it does when set is from the bq2063.
+        confirm: Look at the LEDs of a pack whose full charge is well below its design capacity.
     seal: {bit: 6, description: Sealed from the next reset on}
-    csync: {bit: 5, description: Update the remaining capacity when charging ends, <<: *meaning}
+    csync:
+      bit: 5
+      description: Update the remaining capacity when charging ends
+      <<: &meaning
+        basis: related
+        if_wrong: qualify
+        why: The datasheet names these bits and gives their places. What they do when set is from the bq2063 and JT2002.
+        confirm: "`qualify` looks for each effect, with the bit set and with it clear."
     cedv: {bit: 4, description: Compensate the end-of-discharge voltages}
     vcor: {bit: 3, description: Correct the capacity by mid-range voltage, <<: *meaning}
     chem: {bit: 2, description: 1 is Li-ion and 0 is nickel}
     lcc: {bit: 0, width: 2, description: "0 measures only the stack; 1, 2 and 3 are 2, 3 and 4 cells"}
   pack_status:
-    dmode: {bit: 15, description: LEDs show relative charge, <<: *meaning}
+    dmode: {bit: 15, description: LEDs show relative charge, <<: *display}
     seal: {bit: 14, description: Sealed from the next reset on}
     csync: {bit: 13, description: Update the remaining capacity when charging ends, <<: *meaning}
     cedv: {bit: 12, description: Compensate the end-of-discharge voltages}
@@ -236,12 +243,18 @@ bits:
     ndf:
       bit: 7
       description: No digital filter in discharge while the bus is high
+      basis: related
+      if_wrong: qualify
+      why: The place of this bit is the JT2002's, whose datasheet gives it the opposite sense.
+      confirm: "`qualify` sees whether a load below the filter is counted."
+    hpe:
+      bit: 5
+      description: PEC on broadcasts to the host
       <<: &positions
         basis: related
         if_wrong: unseen
         why: The places of these bits are the JT2002's, and fit the values that Setec's program writes.
-        confirm: Compare with TI's table of Control Mode.
-    hpe: {bit: 5, description: PEC on broadcasts to the host, <<: *positions}
+        confirm: Compare with TI's table of Control Mode. On a pack they need a bus analyser, the LEDs and a learning cycle.
     cpe: {bit: 4, description: PEC on broadcasts to the charger, <<: *positions}
     led: {bit: 3, description: Four LEDs rather than five, <<: *positions}
     sc: {bit: 2, description: Learning suited to a smart charger, <<: *positions}
@@ -273,7 +286,7 @@ fields:
      label: Misc Options, description: Only one bit is known; copy the others from a known-good pack}
   safety_overtemperature:
     {at: 0x09, type: U1, scale: -0.1, bias: 94.5, unit: °C, start: 70,
-     basis: assumed, if_wrong: unseen, confirm: "Compare with TI's datasheet, or warm a pack until the output trips.",
+     basis: assumed, if_wrong: qualify, confirm: "`qualify` warms the thermistor until COK falls.",
      why: "Stored as (94.5 - °C) x 10. No document that we have seen says so; a real pack's byte then means 80 °C.",
      label: Safety Overtemperature, description: The charge FET opens here whatever Misc Options says}
   charging_voltage:
@@ -389,7 +402,7 @@ fields:
      label: Charge Efficiency, description: The share of charge that the cells keep}
   taper_current:
     {at: 0x4E, type: U1, when: pack_configuration.chem == 1, scale: 562.5 / sense_resistor, decimals: 1, unit: mA,
-     start: capacity / 20, basis: related, if_wrong: unseen, confirm: See at what current a charge ends.,
+     start: capacity / 20, basis: related, if_wrong: qualify, confirm: "`qualify` finds the current at which a charge ends.",
      why: "The divisor is 0.5625, as for the bq2060 and bq2063. The bq2060A's datasheet seems to print 0.5025, which is
        taken for a misprint. If it is right, a charge ends at 11 % less current than the image says.",
      label: Current Taper Threshold, description: Charging ends below this current}
@@ -481,7 +494,7 @@ fields:
      label: VOC75, description: Open-circuit voltage at 75 % charge}
   edv0:
     {at: 0x72, type: U2, unit: mV, start: cells * chemistry.empty,
-     basis: related, if_wrong: unseen, confirm: See at what voltage a discharging pack reads empty.,
+     basis: related, if_wrong: qualify, confirm: "`qualify` finds the voltage at which the pack reads empty.",
      why: "Taken to be in mV, like its neighbours. Real packs' values fit that.",
      label: EDVF / EDV0, description: "The voltage that counts as empty; with cedv, where pre-charge ends"}
   edv1:

@@ -213,7 +213,7 @@ fields:
   maximum_cell_voltage:
     {at: 0x3E, type: U2, default: 4200, unit: mV, start: chemistry.charge, basis: assumed,
      why: "Taken to be in mV. The datasheet's only example is a misprint, the bytes 00 00 for 4200 mV.",
-     if_wrong: unseen, confirm: "On cell simulators, see at what voltage `info` shows CVOV.",
+     if_wrong: qualify, confirm: "`qualify` raises one cell until CVOV sets.",
      label: Maximum Cell Voltage, description: The highest voltage of one cell}
   device_chemistry:
     {at: 0x40, type: S6, default: LiION, mirror: device_chemistry, start_text: ["{label}"],

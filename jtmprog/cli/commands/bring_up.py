@@ -10,14 +10,13 @@ from typing import Annotated
 import typer
 
 from jtmprog import __version__
+from jtmprog.cli.backup import BackupFiles
 from jtmprog.cli.common import Force, Yes, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import JtmprogError, StationError
 from jtmprog.files.disk import check_output, write_output
-from jtmprog.golden.formats import settings_files
 from jtmprog.profile import Profile
 from jtmprog.profile.fields import Memory
-from jtmprog.profile.values import is_valid
 from jtmprog.service.bring_up import BringUp
 from jtmprog.station.fixture import open_fixture
 
@@ -25,7 +24,6 @@ app = typer.Typer()
 
 FORMAT = 1
 _SHARED = ("port", "chip", "bus", "eeprom_port", "keys", "profile", "allow_assumed", "station", "fixture")
-_ROW = 32
 _STYLES = {"confirmed": "", "differs": "bold yellow", "not tried": "dim"}
 
 
@@ -35,10 +33,9 @@ class _Files:
         self.override = output
         self.force = force
         self.report = Path(f"{stem}-report.json") if output else None
-        self.bytes = Path(f"{stem}-backup.json")
-        self.pack = Path(f"{stem}-backup.yaml")
-        for path in filter(None, (self.override, self.report, self.bytes, self.pack)):
+        for path in filter(None, (self.override, self.report)):
             check_output(path, force=force)
+        self.backup = BackupFiles(stem, force)
 
 
 @command(app, "bring-up", *_SHARED, example='bring-up --chip jtm6002 --port "sim:?unlike=7" -o chip.yaml --yes')
@@ -80,26 +77,10 @@ def bring_up(
 
 
 def _back_up(run: PackRun, files: _Files, profile: Profile, memory: Memory) -> None:
-    """Save every byte as it is, and the fields as a file that `df write --restore` takes."""
     if not memory:
         run.out.warn("Without --eeprom-port the EEPROM cannot be read, so nothing is saved and nothing written to it.")
         return
-    rows = {
-        f"0x{first:04X}": bytes(memory[at] for at in range(first, first + _ROW)).hex()
-        for first in sorted(memory)
-        if first % _ROW == 0
-    }
-    content = {"format": FORMAT, "chip": profile.chip, "bytes": rows}
-    write_output(files.bytes, json.dumps(content, indent=1) + "\n", force=files.force)
-    saved = [files.bytes]
-    if is_valid(profile.plain_fields, memory):
-        settings = settings_files.Settings(profile, profile.decode(memory), {})
-        write_output(
-            files.pack, settings_files.encode(settings, "yaml", "Before bring-up.", with_pack=True), force=files.force
-        )
-        saved.append(files.pack)
-    run.result["backup"] = list(map(str, saved))
-    run.out.say(f"Saved the pack to {' and '.join(map(str, saved))}.")
+    files.backup.save(run, profile, memory, "Before bring-up.")
 
 
 def _show(run: PackRun, work: BringUp) -> None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from jtmprog.bus.protocol import Transfer
-from jtmprog.errors import BusError, Corrupt, NoContact
+from jtmprog.errors import BusError, Corrupt, NoContact, Refused
 from jtmprog.gauges.bring_up import (
     BringUpExperiments,
     BringUpFinding,
@@ -123,6 +123,15 @@ class Jtm6002Experiments(BringUpExperiments):
         yield compared("settings.selection_reads_back", reads_back, self._settings.selection_reads_back)
         select = shortest(self._waits.select, ready_after) or _LONG_PAUSE
         yield timed("waits.select", select, self._waits.select, "A block is ready within")
+
+    def require_unsealed(self) -> None:
+        if self._gauge.access() == Access.SEALED:
+            message = "The pack is sealed, and these experiments need an open one."
+            raise Refused(message, kind="sealed", hint="Run `jtmprog unseal --full`.")
+        self._gauge.unlock(full=True, factory_keys=True)
+        if not self._gauge.holds_known_keys():
+            message = "A reset may seal this chip, and it holds keys that were not given."
+            raise Refused(message, kind="wrong-key", hint="Give this product's key file with --keys.")
 
     def back_up(self) -> Memory:
         self._gauge.identify()
@@ -299,8 +308,7 @@ class Jtm6002Experiments(BringUpExperiments):
     def restore(self, backup: Memory) -> list[int]:
         self._gauge.identify()
         self._gauge.unlock(full=True, factory_keys=True)
-        for field in ("block_c", "ccgain", "deadband", "pack_configuration"):
-            place = self._place(field)
+        for place in places_of(field for field in self._fields.values() if field.owner != "secret"):
             old = bytes(backup[address] for address in place.addresses)
             self._flash.modify(place, partial(_instead, old))
         self._gauge.settle()

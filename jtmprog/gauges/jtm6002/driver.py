@@ -219,16 +219,20 @@ class Jtm6002(Jtm6002Commands, Gauge, Keyed, Versioned, Labelled, HasBlocks, Wat
         """
         if not self.chip.settings.wake_by_reset or self.access() != Access.FULL or not self.control.status("sleep")[0]:
             return False
-        memory = self.flash.memory(field for field in self.profile.plain_fields.values() if field.owner == "secret")
-        for key in ("unseal", "full_access"):
-            if security.stored_key(self.profile, memory, key) not in self.known_keys(key):
-                return False
+        if not self.holds_known_keys():
+            return False
         # Only the calibration block is read again: the rest of the cache is what detects a swapped pack.
         self._send_reset(*places_of([self.profile.plain_fields["cc_offset"]]))
         self.unlock(full=True, factory_keys=True)
         return True
 
     # Keys
+
+    def holds_known_keys(self) -> bool:
+        """Return whether we could open the chip again if a reset sealed it. This needs full access."""
+        memory = self.flash.memory(field for field in self.profile.plain_fields.values() if field.owner == "secret")
+        keys = ("unseal", "full_access")
+        return all(security.stored_key(self.profile, memory, key) in self.known_keys(key) for key in keys)
 
     def name_pack(self, barcode: str) -> None:
         self._barcode = barcode

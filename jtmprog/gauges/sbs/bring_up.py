@@ -31,9 +31,8 @@ class SbsExperiments(BringUpExperiments):
             return True
         return False
 
-    def look(self) -> Iterator[BringUpFinding]:
+    def require_unsealed(self) -> None:
         gauge = self._gauge
-        gauge.identify()
         if gauge.access() == Access.SEALED:
             refusal = Refused(
                 "The pack is sealed, and these experiments need an open one.", kind="sealed", hint=UNSEAL_HINT
@@ -43,6 +42,10 @@ class SbsExperiments(BringUpExperiments):
             raise Refused(
                 "SEAL is stored, so a reset would seal this pack.", kind="sealed", hint="Run `jtmprog unseal`."
             )
+
+    def look(self) -> Iterator[BringUpFinding]:
+        self._gauge.identify()
+        self.require_unsealed()
         if self._battery.on_wire:
             yield BringUpFinding("wire.data_bits", "confirmed", "The chip answers our frames.")
         yield from self._chip_specific_reads()

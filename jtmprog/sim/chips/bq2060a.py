@@ -1,11 +1,12 @@
 """A simulated bq2060A: its EEPROM bridge, RAM registers, ManufacturerAccess timing and HDQ16 port."""
 
 import math
+from dataclasses import replace
 from typing import Any, ClassVar
 
-from jtmprog.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.sbs import CutOffs, SimSmartGauge
+from jtmprog.sim.chips.sbs_gauging import GaugingSettings
 from jtmprog.sim.chips.simulator import Simulator
 from jtmprog.sim.chips.smbus import ADDRESS
 from jtmprog.sim.options import Build
@@ -85,13 +86,51 @@ class SimBq2060a(SimSmartGauge):
         gain = self._effective("current", ram[0x44], 625_000 / self._nominal_milliohms)
         return taps, count * gain / 16384 if abs(count) > 2 else 0, celsius
 
-    def cut_offs(self, values: Values) -> CutOffs:
-        high, low, pack, hottest = (
-            float(values.number(name)) if name in values else 0
-            for name in ("cell_over_voltage", "cell_under_voltage", "charging_voltage", "max_temperature")
+    def cut_offs(self) -> CutOffs:
+        rom, unlike = self.loaded, self.unlike
+        safety = rom[0x09] / 10
+        return CutOffs(
+            cell_high=4096 + (rom[0x4A] & 0x0F) * (16 if "cell_over_voltage" in unlike else 32),
+            cell_low=2048 + (rom[0x4A] >> 4) * (48 if "cell_under_voltage" in unlike else 64),
+            pack_high=self.loaded_word(0x0A) + 16 * rom[0x48],
+            pack_low=0,
+            hottest=self.hottest_charge(rom[0x45]),
+            safety=69 + safety if "safety_overtemperature" in unlike else 94.5 - safety,
         )
-        pack_high = pack + float(values.number("overvoltage_margin"))
-        return CutOffs(high or math.inf, low, pack_high, 0, hottest, float(values.number("safety_overtemperature")))
+
+    def _edv0(self) -> int:
+        return self.loaded_word(0x72, negated="edv0" in self.unlike)
+
+    def gauging_settings(self) -> GaugingSettings:
+        rom, word = self.loaded, self.loaded_word
+        fixed = not rom[0x3F] & 0x10  # compensated thresholds are not simulated: their formula is not published
+        settings = GaugingSettings(
+            empty_mv=self._edv0() if fixed else 0,
+            three_percent_mv=word(0x74) if fixed else 0,
+            low_mv=word(0x78) if fixed else 0,
+            low_share=rom[0x54] / 256,
+            overload_ma=word(0x46),
+            full_share=(-rom[0x4B] & 0xFF) / 100,
+            full_clear_share=(-rom[0x4C] & 0xFF) / 100,
+            synchronises=self.configured("csync", 0x20),
+            corrects=self.configured("vcor", 0x08),
+            rest_mv=(word(0x6C, negated=True), word(0x6E, negated=True), word(0x70, negated=True)),
+        )
+        if rom[0x3F] & 0x04:
+            # One tick of 6.25 µVh in 40 s is 562.5 µV.
+            microvolts = self.unlike.choice("taper_current", (502.5, 281.25), 562.5)
+            taper_ma = rom[0x4E] * microvolts / self._nominal_milliohms
+            return replace(settings, taper_ma=taper_ma, taper_mv=word(0x0A) - 2 * rom[0x4F])
+        return replace(
+            settings,
+            rise_c=1.6 + (rom[0x45] & 0x0F) * (0.4 if "delta_temperature" in self.unlike else 0.2),
+            rise_seconds=320 - 20 * (rom[0x4E] & 0x0F),
+            hold_off_seconds=320 - 20 * (rom[0x4F] & 0x0F),
+        )
+
+    def counted_ma(self, signals: Signals) -> float:
+        """Return the current as the VFC counts it, in mA through the nominal sense resistor."""
+        return signals.current_ma * self.errors["sense_milliohms"] * self.errors["vfc_gain"] / self._nominal_milliohms
 
     def charge_fet_on(self) -> bool:
         """With Misc Options bit 6 set, only the safety temperature opens it. Over-voltage does only under charge."""
@@ -106,17 +145,25 @@ class SimBq2060a(SimSmartGauge):
             self.remaining = remaining
 
     def count(self, milliamp_hours: float) -> None:
+        if milliamp_hours and self._is_filtered(self.battery.current_ma):
+            return
         self._ticks += milliamp_hours * self.errors["sense_milliohms"] * self.errors["vfc_gain"] / _TICK_MICROVOLT_HOURS
         whole = int(self._ticks)
         self._ticks -= whole
         self._counter += whole * self.ram[0x45]
         super().count(whole * self.ram[0x45] / 65536)
 
+    def _is_filtered(self, milliamps: float) -> bool:
+        """Return whether the digital filter hides this current. NDF turns the filter off in discharge."""
+        if milliamps < 0 and self.loaded[0x51] & (0x40 if "ndf" in self.unlike else 0x80):
+            return False
+        return 0 < abs(milliamps) * self.errors["sense_milliohms"] * self.loaded[0x52] < 2250
+
     def own_words(self) -> dict[int, float]:
         status = self.pack_status() | (0x80 if self.vfc_done else 0)
         if self.sealed and "status_shows_stored_seal" in self.unlike:
             status |= 0x4000
-        below_edvf = sum(self._cell_volts()) < self.settings["edv0"]
+        below_edvf = sum(self._cell_volts()) < self._edv0()
         return {
             **({0x14: self.settings["pre_charge_current"]} if below_edvf and not self._hot else {}),
             0x00: 0 if "command_echo" in self.unlike else self.ram[0x00],

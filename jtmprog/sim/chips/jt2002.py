@@ -3,9 +3,9 @@
 import math
 from typing import Any, ClassVar
 
-from jtmprog.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.sbs import CutOffs, SimSmartGauge
+from jtmprog.sim.chips.sbs_gauging import GaugingSettings
 from jtmprog.sim.chips.simulator import Simulator
 from jtmprog.sim.options import Build
 
@@ -80,10 +80,37 @@ class SimJt2002(SimSmartGauge):
         taps = [max(1000 * read[f"v{n}"], 0) for n in (1, 2, 3, 4)]
         return taps, current if abs(current) >= self.settings["digital_filter"] else 0, 35 * read["temperature"]
 
-    def cut_offs(self, values: Values) -> CutOffs:
-        s = self.settings
-        cell, pack = s["maximum_cell_voltage"] + s["delta_v_cov"], s["charging_voltage"] + s["delta_v_pov"]
-        return CutOffs(cell, 0, pack, s["pack_exhausted_voltage"], float(values.number("max_temperature")))
+    def cut_offs(self) -> CutOffs:
+        rom, word = self.loaded, self.loaded_word
+        encoding = self.unlike.choice("maximum_cell_voltage", ("negated", "above 4200 mV"), "mV")
+        cell = word(0x3E, negated=encoding == "negated") + (4200 if encoding == "above 4200 mV" else 0)
+        pack = word(0x2E) + rom[0x1A]
+        return CutOffs(cell + rom[0x48], 0, pack, word(0x0A, negated=True), self.hottest_charge(rom[0x4C]))
+
+    def gauging_settings(self) -> GaugingSettings:
+        rom, word = self.loaded, self.loaded_word
+        return GaugingSettings(
+            empty_mv=word(0x0A, negated=True),
+            three_percent_mv=word(0x0C, negated=True),
+            low_mv=word(0x0E, negated="pack_low_voltage" not in self.unlike),
+            low_share=rom[0x4D] / 512,
+            overload_ma=word(0x3C),
+            full_share=rom[0x1D] / 100,
+            full_clear_share=0.95 * rom[0x1D] / 100,  # the datasheet does not say
+            synchronises=self.configured("csync", 0x20),
+            corrects=self.configured("vcor", 0x08),
+            rest_mv=(word(0x58), word(0x5A), word(0x5C)),
+            taper_ma=word(0x18),
+            taper_mv=word(0x2E) - rom[0x1B],
+        )
+
+    def count(self, milliamp_hours: float) -> None:
+        """Count charge. A load below the digital filter counts as the light load, or with NDF set as none."""
+        flowing = self.battery.current_ma if milliamp_hours else 0
+        if flowing and abs(flowing) < self.loaded[0x75]:
+            always_filters = bool(self.loaded[0x1F] & 0x80) != ("ndf" in self.unlike)
+            milliamp_hours *= 0 if always_filters or flowing > 0 else self.loaded[0x76] / -flowing
+        super().count(milliamp_hours)
 
     def catch_up(self) -> None:
         due = self.clock.now() >= self._step_due

@@ -21,6 +21,8 @@ _WAKE_MA = (0, 140, 300, 600, 0, 300, 600, 1200)  # by IWAKE, RSNS1 and RSNS0, a
 
 
 _UNTIL_FORCED = 1e18  # a time that never comes, and is not that of a write which cannot be kept
+# For a chip that differs in one of these fields: what a count means, as a multiple of what the datasheet says.
+_OTHER_SCALES = {"ot_dsg": 1.25, "suspend_high_temp": 1.25, "terminate_voltage": 1.05, "taper_current": 0.5}
 _NOMINAL = {"pack_v_gain": 20299, "ccgain": 8192, "cc_offset": 0, "ext_temp_offset": 0, "int_temp_offset": 0}
 
 
@@ -65,6 +67,7 @@ class Jtm6002Core:
         self._wakes_late = "sleep_update" in unlike or self._sleeps_after_reset
         self._in_turn = "channels_in_turn" in unlike
         self.filter_seconds = unlike.between("slow_current_settle", 8, 20, unlike.between("current_settle", 1, 4, 0))
+        self._scales = {name: scale for name, scale in _OTHER_SCALES.items() if name in unlike}
         self._drift = 0.0  # in counts, until its constants are next written
         self._response = {name: unlike.response(name) for name in _NOMINAL}
 
@@ -120,6 +123,8 @@ class Jtm6002Core:
         self._settings.update(
             (field.name, int(field.get(self.flash) or 0)) for field in _numbers_in(first and first >> 8, *self._order)
         )
+        for name, scale in self._scales.items():
+            self._settings[name] = round(scale * int(_fields(*self._order)[name].get(self.flash) or 0))
 
     def setting(self, name: str) -> int:
         return self._settings[name]

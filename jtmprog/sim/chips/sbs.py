@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
 from jtmprog.profile import load_profile
-from jtmprog.profile.values import Values
 from jtmprog.sim.battery import Battery, Signals
 from jtmprog.sim.chips.arithmetic import minutes, signed_error
 from jtmprog.sim.chips.eeprom import SimEeprom
+from jtmprog.sim.chips.sbs_gauging import GaugingSettings, SbsGauging
 from jtmprog.sim.chips.smbus import ACCESS_DENIED, RESERVED, SmbusSlave
 from jtmprog.sim.options import Build
 from jtmprog.sim.targets import I2cTarget
@@ -29,7 +29,11 @@ class CutOffs(NamedTuple):
 
 
 def _flags(bits: dict[int, object]) -> int:
-    return sum(bit for bit, is_set in bits.items() if is_set)
+    word = 0
+    for bit, is_set in bits.items():
+        if is_set:
+            word |= bit
+    return word
 
 
 class SimSmartGauge(SmbusSlave):
@@ -68,8 +72,28 @@ class SimSmartGauge(SmbusSlave):
         """Return the four taps in mV, the current in mA and the temperature in °C, with the loaded constants."""
         raise NotImplementedError
 
-    def cut_offs(self, values: Values) -> CutOffs:
+    def cut_offs(self) -> CutOffs:
+        """Decode the limits from the loaded bytes. The profile is not used, so that a mistake in it would show."""
         raise NotImplementedError
+
+    def gauging_settings(self) -> GaugingSettings:
+        """Decode the gauging's settings, as `cut_offs` does."""
+        raise NotImplementedError
+
+    def counted_ma(self, signals: Signals) -> float:
+        """Return the current by which the gauging goes."""
+        return self.current
+
+    def loaded_word(self, address: int, *, negated: bool = False) -> int:
+        word = self.loaded[address] | self.loaded[address + 1] << 8
+        return -word & 0xFFFF if negated else word
+
+    def configured(self, name: str, mask: int) -> bool:
+        """Return a bit of Pack Configuration. On a chip that differs in it, its sense is reversed."""
+        return bool(self.loaded[self.configuration_at] & mask) != (name in self.unlike)
+
+    def hottest_charge(self, byte: int) -> float:
+        return 69 - (byte >> 4) * (1.2 if "max_temperature" in self.unlike else 1.6)
 
     def own_words(self) -> dict[int, float]:
         raise NotImplementedError
@@ -99,7 +123,8 @@ class SimSmartGauge(SmbusSlave):
         self.valid = all(values.raw[f.name] == f.default for f in values.fields.values() if f.owner == "mark")
         obeys_seal = self.valid or "blank_starts_unsealed" in self.unlike
         self.sealed = obeys_seal and bool(self.loaded[self.configuration_at] & 0x40)
-        self._cut_offs = self.cut_offs(values) if self.valid else None
+        self._cut_offs = self.cut_offs() if self.valid else None
+        self.gauging = SbsGauging(self.gauging_settings())
         at_rate = self.ram.get(0x04, 0) if "reset_clears_at_rate" in self.unlike else 0
         alarms = self.settings["remaining_capacity_alarm"], self.settings["remaining_time_alarm"]
         self.ram = {
@@ -112,7 +137,7 @@ class SimSmartGauge(SmbusSlave):
         self.remaining = float(self.settings.get("remaining_capacity", 0))
         self.code = 0
         self._time = self._alarm_mode_set = self.started = self.clock.now()
-        self._heard = self._time
+        self._heard = self._gauged = self._time
         boot = self.unlike.between("patience", 11, 14, self.unlike.between("reset", 2, 6, 0))
         self.silent_until = self._time + boot
         self._due = self.silent_until + self.random.uniform(0, 0.25) + self.period
@@ -143,6 +168,14 @@ class SimSmartGauge(SmbusSlave):
             self._hot = self.celsius >= limits.hottest
             self._above_safety = self.celsius >= limits.safety
             self._drive_fets()
+            self._gauge(sum(volts), self.counted_ma(signals))
+
+    def _gauge(self, stack_mv: float, current_ma: float) -> None:
+        seconds, self._gauged = self.clock.now() - self._gauged, self.clock.now()
+        share = self.remaining / max(self.full, 1)
+        corrected = self.gauging.update(seconds, stack_mv, current_ma, self.celsius, share, self.full)
+        if corrected != share:
+            self.remaining = corrected * self.full
 
     def charge_fet_on(self) -> bool:
         """Return the level that the gauge gives its charge FET pin."""
@@ -168,6 +201,7 @@ class SimSmartGauge(SmbusSlave):
         stuck = self.battery.fet_off
         connected = "fet_pins" not in self.unlike
         bits = {
+            0x40: self.gauging.low,
             0x08: connected and self.charge_fet_on() and stuck != "charge",
             0x04: connected and not self._under and stuck != "discharge",
             0x02: self._over,
@@ -200,7 +234,9 @@ class SimSmartGauge(SmbusSlave):
         to_empty = minutes(left, -current)
         hot, volts = self._hot, self._cell_volts()
         alarms = {0x5000: hot, 0x0810: left <= 0, 0x200: left < self.ram[0x01], 0x100: to_empty < self.ram[0x02]}
-        status = self.code | _flags({**alarms, 0x80: self.initialized, 0x40: current <= 0, 0x20: left >= full})
+        alarms |= {0x4000: self.gauging.terminated, 0x0800: self.gauging.empty or self._under}
+        is_full = left >= full or self.gauging.fully_charged
+        status = self.code | _flags({**alarms, 0x80: self.initialized, 0x40: current <= 0, 0x20: is_full})
         return {
             **self.ram,
             0x01: self.ram[0x01] * unit,
@@ -219,7 +255,7 @@ class SimSmartGauge(SmbusSlave):
             0x11: to_empty,
             0x12: to_empty,
             0x13: minutes(full - left, current),
-            0x14: 0 if hot or left >= full else s["fast_charging_current"],
+            0x14: 0 if hot or is_full else s["fast_charging_current"],
             0x15: s["charging_voltage"],
             0x16: status,
             0x17: s["cycle_count"],

@@ -102,6 +102,36 @@ BEYOND = {
         "download": "It drops a download that comes within 50 ms of the one before",
     },
 }
+_SBS_ENCODINGS = {
+    "max_temperature": "A count of MaxT is 1.2 °C",
+    "csync": "CSYNC acts when it is clear",
+    "vcor": "VCOR acts when it is clear",
+}
+# Those in which a stored value means something else. The job cannot see that, and `qualify` can.
+ENCODINGS = {
+    "jtm6002": {
+        "ot_dsg": "A count is 0.125 °C",
+        "suspend_high_temp": "A count is 0.125 °C",
+        "terminate_voltage": "A count is 1.05 mV",
+        "taper_current": "A count is 0.5 mA",
+    },
+    "bq2060a": {
+        **_SBS_ENCODINGS,
+        "safety_overtemperature": "It is stored as (°C - 69) x 10",
+        "taper_current": "The divisor is 0.5025, or half of 0.5625",
+        "edv0": "It is stored as a two's complement",
+        "cell_over_voltage": "A count is 16 mV",
+        "cell_under_voltage": "A count is 48 mV",
+        "delta_temperature": "A count is 0.4 °C",
+        "ndf": "NDF is bit 6",
+    },
+    "jt2002": {
+        **_SBS_ENCODINGS,
+        "maximum_cell_voltage": "It is stored as a two's complement, or as mV above 4200",
+        "pack_low_voltage": "It is stored as plain mV",
+        "ndf": "NDF acts when it is clear",
+    },
+}
 
 
 class Unlike:
@@ -117,7 +147,7 @@ class Unlike:
         if option.isdecimal():
             draw = random.Random(f"{chip}/{option}")
             return cls([name for name in drawable if draw.random() < 0.5], int(option))
-        known = drawable | BEYOND.get(chip, {})
+        known = drawable | BEYOND.get(chip, {}) | ENCODINGS.get(chip, {})
         names = [name.strip().rpartition(".")[2] for name in option.split(",") if name.strip()]
         unknown = [name for name in names if name not in known]
         if unknown:
