@@ -174,6 +174,7 @@ def test_a_hold_from_an_office_reaches_a_station_and_outlasts_an_outage(cli, ser
     assert statuses(cli, "P1", *office) == ["held"]
     assert cli("records", "sync", *one).code == 0 and statuses(cli, "P1", *office) == ["shippable"]
     assert "Give --station" in cli("records", "status", "P1", *one[2:]).err
+    assert "one station" in cli("records", "certificate", "P1", "-o", tmp_path / "c.html", *one[2:]).err
 
 
 def test_a_restored_central_database_gets_its_holds_back(cli, server, tmp_path):

@@ -23,6 +23,7 @@ from jtmprog.errors import BadInput, JtmprogError
 from jtmprog.files import units
 from jtmprog.files.disk import check_output, write_output
 from jtmprog.records.selection import Selection
+from jtmprog.records.store import Store
 
 if TYPE_CHECKING:
     from jtmprog.reports.figures import Figures
@@ -136,6 +137,8 @@ def certificate(run: Run, barcode: str, output: Page, force: Force = False, reco
         made = main_record(attempts)
         if database.duplicates([made.barcode]):
             run.out.warn(f"More than one pack may have passed as {made.barcode}. This is the page of the last.")
+        if isinstance(database, Store) and database.state().token:
+            run.out.warn("These records are one station's, and others may have failed the pack. Give --records URL.")
     write_output(output, render_certificate(attempts), force=force)
     run.result |= {"file": str(output), "serial": made.barcode, "simulated": made.simulated}
     run.result["records"] = [attempt.id for attempt in attempts]
