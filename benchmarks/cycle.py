@@ -21,7 +21,7 @@ ADAPTERS = {"smbus": ("d2xx", "cp2112", "i2c"), "swi": ("d2xx", "serial"), "hdq1
 
 
 @dataclass(frozen=True)
-class Route:
+class CycleCase:
     title: str
     image: str
     bus: str = "smbus"
@@ -43,20 +43,20 @@ class Route:
 
 
 ROUTES = [
-    Route("JTM6002, SMBus", "jtm6002-1s.yaml", asleep=True),
-    Route("JTM6002, SWI", "jtm6002-1s.yaml", "swi", asleep=True),
-    Route("bq2060A, SMBus, stack voltage", "bq2060a-liion-4s.yaml", stack_only=True),
-    Route("bq2060A, SMBus, each tap", "bq2060a-liion-4s.yaml"),
-    Route("bq2060A, HDQ16, each tap", "bq2060a-liion-4s.yaml", "hdq16", "sim:"),
-    Route("JT2002, SMBus", "jt2002-4s.yaml", "smbus", "sim:"),
-    Route("JT2002, SMBus, instant instruments", "jt2002-4s.yaml", "smbus", "sim:", instant=True),
+    CycleCase("JTM6002, SMBus", "jtm6002-1s.yaml", asleep=True),
+    CycleCase("JTM6002, SWI", "jtm6002-1s.yaml", "swi", asleep=True),
+    CycleCase("bq2060A, SMBus, stack voltage", "bq2060a-liion-4s.yaml", stack_only=True),
+    CycleCase("bq2060A, SMBus, each tap", "bq2060a-liion-4s.yaml"),
+    CycleCase("bq2060A, HDQ16, each tap", "bq2060a-liion-4s.yaml", "hdq16", "sim:"),
+    CycleCase("JT2002, SMBus", "jt2002-4s.yaml", "smbus", "sim:"),
+    CycleCase("JT2002, SMBus, instant instruments", "jt2002-4s.yaml", "smbus", "sim:", instant=True),
 ]
 
 
 STAGED_ROUTES = [
-    Route("JTM6002, SMBus", "jtm6002-1s.yaml"),
-    Route("bq2060A, SMBus, each tap", "bq2060a-liion-4s.yaml"),
-    Route("JT2002, SMBus", "jt2002-4s.yaml", "smbus", "sim:"),
+    CycleCase("JTM6002, SMBus", "jtm6002-1s.yaml"),
+    CycleCase("bq2060A, SMBus, each tap", "bq2060a-liion-4s.yaml"),
+    CycleCase("JT2002, SMBus", "jt2002-4s.yaml", "smbus", "sim:"),
 ]
 
 

@@ -28,7 +28,7 @@ def with_board_stage(image):
 
 
 @dataclass(frozen=True)
-class Route:
+class Connection:
     image: object
     bus: str = "smbus"
     eeprom: bool = False
@@ -46,11 +46,11 @@ class Route:
 
 
 ROUTES = {
-    "jtm6002-smbus": Route(JTM),
-    "jtm6002-swi": Route(JTM, "swi"),
-    "bq2060a-smbus": Route(BQ),
-    "bq2060a-hdq16": Route(BQ, "hdq16", eeprom=True),
-    "jt2002-smbus": Route(JT, eeprom=True),
+    "jtm6002-smbus": Connection(JTM),
+    "jtm6002-swi": Connection(JTM, "swi"),
+    "bq2060a-smbus": Connection(BQ),
+    "bq2060a-hdq16": Connection(BQ, "hdq16", eeprom=True),
+    "jt2002-smbus": Connection(JT, eeprom=True),
 }
 
 

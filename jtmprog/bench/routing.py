@@ -30,7 +30,7 @@ class RelayPath(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Selection:
+class ChannelSelection:
     """What must be sent to connect one meter or source to its pack."""
 
     channel: int  # for the commands' {channel}
@@ -39,7 +39,7 @@ class Selection:
     sequence: Sequence[str]  # what the switch is sent to close the path
 
 
-def selection_for(spec: InstrumentConnection, instrument: Instrument) -> Selection:
+def selection_for(spec: InstrumentConnection, instrument: Instrument) -> ChannelSelection:
     """Work out a connection's selection from its `select` and `channel`, in the way that the model routes."""
     selection = _from_select(spec, fill(spec.select, channel=spec.channel))
     routing = "relays" if spec.has_separate_switch else instrument.model.routing
@@ -48,13 +48,13 @@ def selection_for(spec: InstrumentConnection, instrument: Instrument) -> Selecti
         return _from_select(spec, [f"ROUT:CLOS (@{spec.channel})"])
     if routing == "scan_list" and len(relays) == 1 and relays[0].isdigit() and spec.channel == 1:
         # The reading closes its own channel, and the instrument refuses ROUT:CLOS on a card that is being scanned.
-        return Selection(int(relays[0]), selection.addressing, RelayPath(), ())
+        return ChannelSelection(int(relays[0]), selection.addressing, RelayPath(), ())
     if not selection.addressing:
         return replace(selection, addressing=instrument.lines("address", channel=spec.channel))
     return selection
 
 
-def _from_select(spec: InstrumentConnection, select: list[str]) -> Selection:
+def _from_select(spec: InstrumentConnection, select: list[str]) -> ChannelSelection:
     if spec.has_separate_switch or spec.deselect:
         addressing = [line for line in select if scpi_syntax.is_addressing(line)]
     else:
@@ -63,7 +63,7 @@ def _from_select(spec: InstrumentConnection, select: list[str]) -> Selection:
     opening = scpi_syntax.opening(closing) if spec.deselect is None else fill(spec.deselect, channel=spec.channel)
     path = RelayPath(closing, tuple(opening), tuple(scpi_syntax.relays_closed(closing)), spec.deselect is None)
     # On the instrument itself the station's order is kept, since a line of unknown meaning may depend on it.
-    return Selection(spec.channel, addressing, path, closing if spec.has_separate_switch else select)
+    return ChannelSelection(spec.channel, addressing, path, closing if spec.has_separate_switch else select)
 
 
 class Switch:
@@ -190,13 +190,13 @@ class RelayRoute:
         self.switch = switch
         self._spec = spec
         self._instrument = instrument
-        self._cached: tuple[InstrumentModel, Selection] | None = None
+        self._cached: tuple[InstrumentModel, ChannelSelection] | None = None
         self._connection = 0  # the switch's connection over which the path was closed
         self._held: RelayPath | None = None
         switch.register(spec, self)
 
     @property
-    def selection(self) -> Selection:
+    def selection(self) -> ChannelSelection:
         """The selection for the instrument's model, which may change when the instrument identifies itself."""
         model = self._instrument.model
         if self._cached is None or self._cached[0] is not model:

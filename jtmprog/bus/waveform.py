@@ -56,7 +56,7 @@ class Timing:
 
 
 @dataclass(frozen=True)
-class Pulse:
+class LowPulse:
     """A low pulse, in µs from the start of its frame."""
 
     start: float
@@ -96,12 +96,12 @@ def _pad(waveform: str, extra: int) -> str:
     return waveform.ljust(math.ceil((len(waveform) + extra) / 8) * 8, "1")
 
 
-def pulses(waveform: str, sample: float) -> list[Pulse]:
+def pulses(waveform: str, sample: float) -> list[LowPulse]:
     """Return the low pulses in a waveform."""
-    return [Pulse(low.start() * sample, len(low[0]) * sample) for low in re.finditer("0+", waveform)]
+    return [LowPulse(low.start() * sample, len(low[0]) * sample) for low in re.finditer("0+", waveform)]
 
 
-def answer_pulses(sent: str, seen: str, timing: Timing) -> tuple[Pulse, list[Pulse]]:
+def answer_pulses(sent: str, seen: str, timing: Timing) -> tuple[LowPulse, list[LowPulse]]:
     """Check the echo of what the host sent. Return the host's last pulse, and the pulses that follow it."""
     ours, all_seen = pulses(sent, timing.sample), pulses(seen, timing.sample)
     if not all_seen:

@@ -16,7 +16,7 @@ from jtmprog.reports.attempt_table import AttemptTable, Mask, read_attempts
 from jtmprog.reports.control_chart import MIN_POINTS, ControlChart, control_chart
 from jtmprog.reports.outliers import Components, Outlier, find_outliers, groups_of, revision_name
 from jtmprog.reports.pages import local_time
-from jtmprog.reports.series import Floats, OutOfLimits, Readings, Series, SeriesBuilder
+from jtmprog.reports.series import Floats, OutOfLimits, Series, SeriesBuilder, SeriesValues
 from jtmprog.reports.wording import readable_name
 from jtmprog.reports.yields import Yield, YieldCounter
 
@@ -154,7 +154,7 @@ def _fixture_charts(table: AttemptTable, all_series: list[Series]) -> list[Fixtu
     fixture, fixtures = table.grouped(lambda setup: setup.place)
     as_delivered = ~_calibrated_before(table)
 
-    def charted() -> Iterator[tuple[Series, Readings, bool]]:
+    def charted() -> Iterator[tuple[Series, SeriesValues, bool]]:
         for series in all_series:
             # Calibration hides a drifting meter in its result, so the error before it is charted.
             before = series.before.where(as_delivered[series.before.rows])

@@ -16,15 +16,15 @@ Floats = NDArray[np.float64]
 RowNumbers = NDArray[np.int32]
 
 
-class Readings(NamedTuple):
+class SeriesValues(NamedTuple):
     """Values, oldest first, each with its attempt's row in the `AttemptTable`."""
 
     rows: RowNumbers
     values: Floats
 
-    def where(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "Readings":
+    def where(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "SeriesValues":
         """Return the readings that a mask or an array of positions selects."""
-        return Readings(self.rows[chosen], self.values[chosen])
+        return SeriesValues(self.rows[chosen], self.values[chosen])
 
 
 class OutOfLimits(NamedTuple):
@@ -48,8 +48,8 @@ class Series:
     limits_changed: bool
     attempts: int
     outside: int  # how many were outside the limits that their own attempt had
-    measured: Readings
-    before: Readings  # a calibration's errors before correction
+    measured: SeriesValues
+    before: SeriesValues  # a calibration's errors before correction
 
     @property
     def count(self) -> int:
@@ -166,7 +166,7 @@ class SeriesBuilder:
             before=self._in_order(collected.before),
         )
 
-    def _in_order(self, column: _Column) -> Readings:
+    def _in_order(self, column: _Column) -> SeriesValues:
         """Sort readings oldest first, and drop what was not measured. Series of the same attempts share their rows."""
         blocks = tuple(column.blocks)
         if blocks not in self._sorted:
@@ -174,7 +174,7 @@ class SeriesBuilder:
             order = rows.argsort(kind="stable").astype(np.int32)
             self._sorted[blocks] = rows[order], order
         rows, order = self._sorted[blocks]
-        readings = Readings(rows, np.frombuffer(column.values, "<f8")[order])
+        readings = SeriesValues(rows, np.frombuffer(column.values, "<f8")[order])
         measured = np.isfinite(readings.values)
         return readings if measured.all() else readings.where(measured)
 

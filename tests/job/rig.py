@@ -40,7 +40,7 @@ def failed(attempt):
     return {each.name for each in attempt.measurements if each.passed is False}
 
 
-class Seat:
+class PackUnderTest:
     """`program` and `accept` return the record, however the job ends. `error` is what it raised, if anything."""
 
     def __init__(self, golden, **options):

@@ -14,7 +14,7 @@ from jtmprog.measure import Measurement
 from jtmprog.reports.wording import readable_name
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.station.config import StationSpec
-from tests.job.rig import BQ, JT, JTM, LFP, NIMH, Seat, example, failed, measured, path_of, port_of, station
+from tests.job.rig import BQ, JT, JTM, LFP, NIMH, PackUnderTest, example, failed, measured, path_of, port_of, station
 from tests.support import GOLDEN, RELEASED, edited
 
 FLAGS = {"over_voltage_flag", "under_voltage_flag", "over_temperature_flag", "charge_fet_off", "discharge_fet_off"}
@@ -59,17 +59,17 @@ def test_every_example_passes_a_good_pack(cli, path):
     ],
 )
 def test_a_pack_out_of_limits_is_not_sealed(name, age, options, kind, checks):
-    seat = Seat(example(name, age), **options)
-    attempt = seat.program()
+    dut = PackUnderTest(example(name, age), **options)
+    attempt = dut.program()
     assert (attempt.outcome, attempt.error_kind, attempt.steps[-1].name) == ("fail", kind, "accept")
     assert failed(attempt) == checks
     assert all(check in attempt.error_message for check in checks)
-    assert (attempt.pack_state, seat.sealed) == ("written", False)
+    assert (attempt.pack_state, dut.sealed) == ("written", False)
 
 
 @pytest.mark.parametrize("name", [JTM, BQ])
 def test_a_pack_too_hot_that_the_screen_could_not_be_sure_of_is_unsafe(name):
-    attempt = Seat(example(name), temperature=62).program()
+    attempt = PackUnderTest(example(name), temperature=62).program()
     assert (attempt.error_kind, attempt.steps[-1].name) == ("unsafe", "accept")
 
 
@@ -94,18 +94,18 @@ def test_a_cut_off_that_empty_cells_explain_is_no_second_fault(flags, kind):
 
 
 def test_a_pack_that_was_sent_to_be_charged_then_passes():
-    seat = Seat(example(BQ), voltage=4 * 3400)
-    assert seat.program().error_kind == "needs-charge"
-    seat.pack.set(voltage_mv=4 * 3700)
-    seat.pack.wait(60)
-    assert (seat.program().outcome, seat.sealed) == ("pass", True)
+    dut = PackUnderTest(example(BQ), voltage=4 * 3400)
+    assert dut.program().error_kind == "needs-charge"
+    dut.pack.set(voltage_mv=4 * 3700)
+    dut.pack.wait(60)
+    assert (dut.program().outcome, dut.sealed) == ("pass", True)
 
 
 @pytest.mark.parametrize("name", [JTM, BQ, JT])
 def test_running_again_does_not_wear_a_failure_away(name):
-    seat = Seat(example(name), weld=200)
+    dut = PackUnderTest(example(name), weld=200)
     for _ in range(2):
-        assert (failed(seat.program()), seat.sealed) == ({"resistance"}, False)
+        assert (failed(dut.program()), dut.sealed) == ({"resistance"}, False)
 
 
 def test_each_check_is_in_the_output_the_record_and_the_report(cli, tmp_path):
@@ -127,10 +127,10 @@ def test_each_check_is_in_the_output_the_record_and_the_report(cli, tmp_path):
 
 @pytest.mark.parametrize(("name", "current"), [(JTM, -250), (BQ, -2000)])
 def test_resistance_comes_from_the_calibrations_own_load_at_no_cost(name, current):
-    seat = Seat(example(name), resistance=120)
-    attempt = seat.program()
+    dut = PackUnderTest(example(name), resistance=120)
+    attempt = dut.program()
     assert measured(attempt)["resistance"].value == pytest.approx(120, abs=5)
-    assert seat.currents == [current]
+    assert dut.currents == [current]
     assert next(step.seconds for step in attempt.steps if step.name == "accept") == 0
 
 
@@ -144,24 +144,26 @@ def test_a_gauge_with_no_calibration_channels_is_held_to_its_gain_error():
 
 
 def test_the_image_may_name_its_own_pulse():
-    seat = Seat(example(JTM, calibration=None, accept={"resistance": {"max": 150}, "load": 500}), resistance=100)
-    found = measured(seat.program())["resistance"]
-    assert seat.currents == [-500]
+    dut = PackUnderTest(
+        example(JTM, calibration=None, accept={"resistance": {"max": 150}, "load": 500}), resistance=100
+    )
+    found = measured(dut.program())["resistance"]
+    assert dut.currents == [-500]
     assert found.value == pytest.approx(100, abs=5)
     assert found.note.endswith("at -500 mA")
 
 
 def test_without_a_meter_the_gauge_finds_the_weld():
-    seat = Seat(example(BQ)).finished()
-    seat.pack.battery.milliohms[1] += 250
-    attempt = seat.accept(station=station(meters={"voltage": "prompt", "current": "prompt"}))
+    dut = PackUnderTest(example(BQ)).finished()
+    dut.pack.battery.milliohms[1] += 250
+    attempt = dut.accept(station=station(meters={"voltage": "prompt", "current": "prompt"}))
     assert failed(attempt) == {"resistance"}
     assert measured(attempt)["resistance"].note.startswith("by the gauge")
 
 
 @pytest.mark.parametrize(("name", "gaps"), [(JT, {"resistance"}), (NIMH, {"imbalance", "cell_count"}), (BQ, set())])
 def test_a_pass_says_what_nothing_measured(name, gaps):
-    attempt = Seat(example(name, "released")).program()
+    attempt = PackUnderTest(example(name, "released")).program()
     assert attempt.outcome == "pass"
     assert {each.name for each in attempt.measurements if each.value is None and each.note} == gaps
 
@@ -175,22 +177,22 @@ def test_a_pass_says_what_nothing_measured(name, gaps):
     ],
 )
 def test_what_the_bench_cannot_measure_is_refused_before_any_traffic(golden, fixture, words):
-    seat = Seat(golden)
-    attempt = seat.program(station=station(**fixture))
+    dut = PackUnderTest(golden)
+    attempt = dut.program(station=station(**fixture))
     assert (attempt.outcome, attempt.error_kind, attempt.pack_state) == ("error", "bench", "untouched")
     assert words in attempt.error_message
-    assert seat.transactions == 0
+    assert dut.transactions == 0
 
 
 @pytest.mark.parametrize("name", [JTM, JT])
 def test_a_bare_board_is_judged_as_a_board(name):
-    seat = Seat(example(name), bare_board=True)
-    with simulated_bench(seat.pack, bare=True) as bench:
-        attempt = seat.program(station=StationSpec.model_validate(bench.station()))
+    dut = PackUnderTest(example(name), bare_board=True)
+    with simulated_bench(dut.pack, bare=True) as bench:
+        attempt = dut.program(station=StationSpec.model_validate(bench.station()))
         assert not bench.left_on
         assert not bench.violations
     steps = {step.name: step.detail for step in attempt.steps}
-    assert attempt.outcome == "pass", seat.error
+    assert attempt.outcome == "pass", dut.error
     assert "screen" not in steps
     assert steps["accept"].endswith("as a board")
     for check in ("cell_voltage", "resistance", "temperature"):
@@ -199,9 +201,9 @@ def test_a_bare_board_is_judged_as_a_board(name):
 
 @pytest.mark.parametrize(("name", "value"), [("firmware", "0x0103"), ("chem_id", "0x0200")])
 def test_another_chip_is_refused_before_any_write_and_recorded(cli, name, value):
-    seat = Seat(example(JTM), **{name: int(value, 16)})
-    assert seat.program().error_kind == "wrong-chip"
-    assert (seat.unchanged, seat.currents) == (True, [])
+    dut = PackUnderTest(example(JTM), **{name: int(value, 16)})
+    assert dut.program().error_kind == "wrong-chip"
+    assert (dut.unchanged, dut.currents) == (True, [])
     result = cli("program", path_of(JTM), *port_of(JTM, f"{name}={value}"), "--serial", "LOT-4711", "--json")
     assert (result.kind, result.json["pack_state"]) == ((4, "wrong-chip"), "untouched")
     (record,) = cli("records", "export", "--format", "jsonl", "--simulated").lines
@@ -214,7 +216,7 @@ def test_a_dry_run_refuses_that_chip_too(cli):
 
 
 def test_the_versions_are_recorded_though_the_image_asks_for_none():
-    attempt = Seat(example(JTM, "released"), firmware=0x0103).program()
+    attempt = PackUnderTest(example(JTM, "released"), firmware=0x0103).program()
     assert attempt.outcome == "pass"
     assert attempt.versions.keys() == {"firmware", "hardware", "chem_id"}
     assert (attempt.versions["firmware"], attempt.versions["chem_id"]) == ("0x0103", "0x0100")

@@ -7,12 +7,12 @@ import pytest
 from jtmprog import api
 from jtmprog.golden.sections import ShippingPlan
 from jtmprog.profile.charge_curve import charge_curve
-from tests.job.rig import BQ, JT, JTM, LFP, NIMH, Seat, example, failed, measured, path_of, station
+from tests.job.rig import BQ, JT, JTM, LFP, NIMH, PackUnderTest, example, failed, measured, path_of, station
 from tests.support import edited, sample
 
 
 def test_a_pack_at_65_percent_that_would_report_30_brings_a_warning():
-    attempt = Seat(example(BQ, "0.2.0"), voltage=15560).program()
+    attempt = PackUnderTest(example(BQ, "0.2.0"), voltage=15560).program()
     found = measured(attempt)
     assert attempt.outcome == "pass"
     assert found["charge"].value == pytest.approx(65, abs=0.5)
@@ -22,45 +22,45 @@ def test_a_pack_at_65_percent_that_would_report_30_brings_a_warning():
 
 @pytest.mark.parametrize(("millivolts", "warns"), [(15030, False), (15060, True)])
 def test_a_stated_charge_may_be_ten_points_out(millivolts, warns):
-    attempt = Seat(example(BQ, "0.2.0"), voltage=millivolts).program()
+    attempt = PackUnderTest(example(BQ, "0.2.0"), voltage=millivolts).program()
     assert any("of charge" in each for each in attempt.warnings) == warns
 
 
 @pytest.mark.parametrize(("millivolts", "passes"), [(14860, True), (14900, False)])
 def test_the_limit_holds_as_it_is_written(millivolts, passes):
-    seat = Seat(example(BQ, accept={"charge": {"max": "30 %"}}), voltage=millivolts)
-    attempt = seat.program()
-    assert (attempt.outcome == "pass", seat.sealed) == (passes, passes)
+    dut = PackUnderTest(example(BQ, accept={"charge": {"max": "30 %"}}), voltage=millivolts)
+    attempt = dut.program()
+    assert (attempt.outcome == "pass", dut.sealed) == (passes, passes)
     assert failed(attempt) == (set() if passes else {"charge"})
 
 
 @pytest.mark.parametrize(("name", "millivolts", "mah"), [(BQ, 15560, 0.65 * 4400), (BQ, 14800, 1100)])
 def test_the_gauge_is_told_what_the_cells_hold(name, millivolts, mah):
-    seat = Seat(example(name), voltage=millivolts).finished()
-    assert seat.status["remaining_mah"] == pytest.approx(mah, abs=25)
+    dut = PackUnderTest(example(name), voltage=millivolts).finished()
+    assert dut.status["remaining_mah"] == pytest.approx(mah, abs=25)
 
 
 def test_a_jt2002_is_told_too():
     golden = example(JT, shipping=ShippingPlan(remaining_capacity="measured"))
-    seat = Seat(golden, voltage=golden.values.raw["voc50"]).finished()
-    assert seat.status["remaining_mah"] == pytest.approx(golden.values.raw["full_charge_capacity"] / 2, rel=0.03)
+    dut = PackUnderTest(golden, voltage=golden.values.raw["voc50"]).finished()
+    assert dut.status["remaining_mah"] == pytest.approx(golden.values.raw["full_charge_capacity"] / 2, rel=0.03)
 
 
 def test_a_bare_board_has_no_charge_to_measure():
-    seat = Seat(example(JT, shipping=ShippingPlan(remaining_capacity="measured")))
-    attempt = seat.program(station=station(live_cells=False))
-    assert (attempt.error_kind, seat.transactions) == ("bench", 0)
+    dut = PackUnderTest(example(JT, shipping=ShippingPlan(remaining_capacity="measured")))
+    attempt = dut.program(station=station(live_cells=False))
+    assert (attempt.error_kind, dut.transactions) == ("bench", 0)
 
 
 def test_a_gauge_with_no_curve_uses_the_chemistrys_and_is_less_sure():
-    found = measured(Seat(example(JTM), voltage=3720).program())
+    found = measured(PackUnderTest(example(JTM), voltage=3720).program())
     assert (found["charge"].value, found["charge"].note) == (pytest.approx(50, abs=0.5), "by the chemistry's curve")
     assert found["charge_uncertainty"].value > 20
 
 
 @pytest.mark.parametrize("name", [LFP, NIMH])
 def test_a_flat_curve_cannot_tell_and_takes_no_limit(name, tmp_path):
-    charge = measured(Seat(example(name)).program())["charge"]
+    charge = measured(PackUnderTest(example(name)).program())["charge"]
     assert charge.value is None and charge.note.startswith("cannot tell")
     with pytest.raises(api.BadInput, match="cannot tell the charge"):
         api.load_golden(edited(path_of(name), tmp_path, ("accept:\n", "accept:\n  charge: {max: 30 %}\n")))

@@ -4,7 +4,7 @@ import pytest
 
 from jtmprog import api
 from tests import truth
-from tests.job.rig import JTM, Seat, example, path_of
+from tests.job.rig import JTM, PackUnderTest, example, path_of
 from tests.rigs import SERIAL
 from tests.support import edited, write
 
@@ -17,42 +17,42 @@ def keys(tmp_path):
 
 
 @pytest.fixture
-def seat():
-    return Seat(example(JTM)).finished(keys=KEYS)
+def dut():
+    return PackUnderTest(example(JTM)).finished(keys=KEYS)
 
 
-def test_the_pack_holds_its_own_keys_and_no_others_open_it(seat):
-    assert truth.wrong_with(seat.pack.gauge, seat.golden, SERIAL, KEYS.for_pack(SERIAL)) == []
-    with seat.open(keys=KEYS.for_pack("LOT-4712")) as pack, pytest.raises(api.Refused) as refusal:
+def test_the_pack_holds_its_own_keys_and_no_others_open_it(dut):
+    assert truth.wrong_with(dut.pack.gauge, dut.golden, SERIAL, KEYS.for_pack(SERIAL)) == []
+    with dut.open(keys=KEYS.for_pack("LOT-4712")) as pack, pytest.raises(api.Refused) as refusal:
         pack.unseal()
-    assert (refusal.value.kind, seat.sealed) == ("wrong-key", True)
+    assert (refusal.value.kind, dut.sealed) == ("wrong-key", True)
 
 
 @pytest.mark.parametrize(
     "command", [("verify", path_of(JTM)), ("df", "get", "design_capacity"), ("unseal", "--full"), ("auth",)]
 )
-def test_any_command_opens_it_from_block_a(cli, tmp_path, seat, keys, command):
-    seat.pack.save(tmp_path / "pack.json")
+def test_any_command_opens_it_from_block_a(cli, tmp_path, dut, keys, command):
+    dut.pack.save(tmp_path / "pack.json")
     result = cli(*command, "--port", f"sim:{tmp_path / 'pack.json'}", "--keys", keys)
     assert result.code == 0, result.err
     for key in (*KEYS.for_pack(SERIAL).given().values(), KEYS.master):
         assert key.hex() not in (result.out + result.err).lower()
 
 
-def test_serial_opens_a_pack_whose_block_a_is_spoilt(cli, tmp_path, seat, keys):
-    spoilt = seat.golden.profile.values({"block_a": b"OTHER".ljust(32, b"\0")})
-    seat.pack.gauge.preset(spoilt.applied_to(seat.stored()), sealed=True)
-    seat.pack.save(tmp_path / "pack.json")
+def test_serial_opens_a_pack_whose_block_a_is_spoilt(cli, tmp_path, dut, keys):
+    spoilt = dut.golden.profile.values({"block_a": b"OTHER".ljust(32, b"\0")})
+    dut.pack.gauge.preset(spoilt.applied_to(dut.stored()), sealed=True)
+    dut.pack.save(tmp_path / "pack.json")
     verify = ("verify", path_of(JTM), "--port", f"sim:{tmp_path / 'pack.json'}", "--keys", keys, "--json")
     assert cli(*verify).kind == (4, "wrong-key")
     assert cli(*verify, "--serial", SERIAL).code == 0
 
 
-def test_rework_under_a_new_barcode_gives_it_that_barcodes_keys(seat):
-    assert seat.program(serial="LOT-4712", keys=KEYS).error_kind == "other-identity"
-    assert seat.sealed
-    assert seat.program(serial="LOT-4712", keys=KEYS, rework=True).outcome == "pass", seat.error
-    assert truth.wrong_with(seat.pack.gauge, seat.golden, "LOT-4712", KEYS.for_pack("LOT-4712")) == []
+def test_rework_under_a_new_barcode_gives_it_that_barcodes_keys(dut):
+    assert dut.program(serial="LOT-4712", keys=KEYS).error_kind == "other-identity"
+    assert dut.sealed
+    assert dut.program(serial="LOT-4712", keys=KEYS, rework=True).outcome == "pass", dut.error
+    assert truth.wrong_with(dut.pack.gauge, dut.golden, "LOT-4712", KEYS.for_pack("LOT-4712")) == []
 
 
 @pytest.mark.parametrize("stored", ['block_b: "{barcode}"', 'block_a: "X{barcode}"'])
@@ -64,5 +64,5 @@ def test_an_image_that_does_not_store_the_barcode_in_block_a_is_refused(cli, tmp
 
 
 def test_that_refusal_comes_before_any_traffic():
-    seat = Seat(example(JTM, identity=None))
-    assert (seat.program(keys=KEYS).error_kind, seat.transactions) == ("no-barcode", 0)
+    dut = PackUnderTest(example(JTM, identity=None))
+    assert (dut.program(keys=KEYS).error_kind, dut.transactions) == ("no-barcode", 0)

@@ -4,7 +4,7 @@ import pytest
 
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.station.config import StationSpec
-from tests.job.rig import BQ, FOLDERS, JT, JTM, LFP, NIMH, Seat, example, failed, path_of, port_of, station
+from tests.job.rig import BQ, FOLDERS, JT, JTM, LFP, NIMH, PackUnderTest, example, failed, path_of, port_of, station
 from tests.support import edited
 
 UNSAFE, CHARGE = "it may be unsafe. Do not charge it", "Send it to be charged"
@@ -33,17 +33,17 @@ UNSAFE, CHARGE = "it may be unsafe. Do not charge it", "Send it to be charged"
     ],
 )
 def test_a_bad_pack_meets_no_load_and_no_seal(age, name, options, kind, words):
-    seat = Seat(example(name, age), **options)
-    attempt = seat.program()
+    dut = PackUnderTest(example(name, age), **options)
+    attempt = dut.program()
     assert (attempt.outcome, attempt.error_kind, attempt.steps[-1].name) == ("fail", kind, "screen")
-    assert words in seat.error.message
-    assert (UNSAFE in seat.error.hint) == (kind == "unsafe")
-    assert (CHARGE in seat.error.hint) == (kind == "low-voltage")
+    assert words in dut.error.message
+    assert (UNSAFE in dut.error.hint) == (kind == "unsafe")
+    assert (CHARGE in dut.error.hint) == (kind == "low-voltage")
     assert failed(attempt)
-    assert not seat.currents
-    assert not seat.forced
-    assert not seat.sealed
-    assert (attempt.pack_state == "untouched") == seat.unchanged
+    assert not dut.currents
+    assert not dut.forced
+    assert not dut.sealed
+    assert (attempt.pack_state == "untouched") == dut.unchanged
 
 
 @pytest.mark.parametrize("age", FOLDERS)
@@ -73,13 +73,13 @@ def test_an_image_for_three_cells_fails_on_four(cli, tmp_path):
 @pytest.mark.parametrize("name", [BQ, JT])
 @pytest.mark.parametrize("options", [{"temperature": 75}, {"voltage": 5000}, {}])
 def test_an_image_that_is_stored_and_not_yet_loaded_does_not_get_round_the_screen(name, options):
-    earlier = Seat(example(name, seal=False, shipping=None)).finished()
-    seat = Seat(example(name), **options)
-    seat.pack.gauge.rom.data[:] = earlier.pack.gauge.rom.data
-    attempt = seat.program()
+    earlier = PackUnderTest(example(name, seal=False, shipping=None)).finished()
+    dut = PackUnderTest(example(name), **options)
+    dut.pack.gauge.rom.data[:] = earlier.pack.gauge.rom.data
+    attempt = dut.program()
     if options:
         assert (attempt.error_kind, attempt.steps[-1].name) == ("unsafe", "screen")
-        assert not seat.currents
+        assert not dut.currents
     else:
         assert attempt.outcome == "pass"
 
@@ -89,30 +89,30 @@ def test_an_image_that_is_stored_and_not_yet_loaded_does_not_get_round_the_scree
 @pytest.mark.parametrize("seed", [1, 2])
 def test_an_uncalibrated_gauge_does_not_condemn_an_empty_or_a_full_pack(name, cell_mv, seed):
     golden = example(name, "released")
-    seat = Seat(golden, voltage=cell_mv * golden.cells, seed=seed)
-    assert seat.program().outcome == "pass", seat.error
+    dut = PackUnderTest(golden, voltage=cell_mv * golden.cells, seed=seed)
+    assert dut.program().outcome == "pass", dut.error
 
 
 def test_the_limits_are_the_chemistrys_own():
-    assert Seat(example(LFP), voltage=4 * 3300).program().outcome == "pass"
-    assert Seat(example(LFP), voltage=4 * 3900).program().error_kind == "unsafe"
+    assert PackUnderTest(example(LFP), voltage=4 * 3300).program().outcome == "pass"
+    assert PackUnderTest(example(LFP), voltage=4 * 3900).program().error_kind == "unsafe"
 
 
 def test_a_blank_gauge_is_screened_as_soon_as_it_has_its_image():
-    names = [(step.name, step.status) for step in Seat(example(BQ)).program().steps]
+    names = [(step.name, step.status) for step in PackUnderTest(example(BQ)).program().steps]
     at = names.index(("screen", "skipped"))
     assert [name for name, _ in names[at + 1 : at + 4]] == ["write", "screen", "calibrate"]
 
 
 def test_a_real_load_stays_off_too():
-    seat = Seat(example(BQ), imbalance=700)
-    with simulated_bench(seat.pack) as bench:
-        assert seat.program(station=StationSpec.model_validate(bench.station())).error_kind == "unsafe"
+    dut = PackUnderTest(example(BQ), imbalance=700)
+    with simulated_bench(dut.pack) as bench:
+        assert dut.program(station=StationSpec.model_validate(bench.station())).error_kind == "unsafe"
         assert not bench.left_on
-    assert not seat.currents
+    assert not dut.currents
 
 
 def test_a_station_that_denies_its_cells_still_seals_no_over_charged_one():
-    seat = Seat(example(JTM), voltage=4600)
-    attempt = seat.program(station=station(live_cells=False))
-    assert (attempt.error_kind, failed(attempt), seat.sealed) == ("unsafe", {"cell_voltage_supply"}, False)
+    dut = PackUnderTest(example(JTM), voltage=4600)
+    attempt = dut.program(station=station(live_cells=False))
+    assert (attempt.error_kind, failed(attempt), dut.sealed) == ("unsafe", {"cell_voltage_supply"}, False)

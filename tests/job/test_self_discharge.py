@@ -4,7 +4,7 @@ import pytest
 
 from jtmprog import api
 from jtmprog.files.durations import DAY, HOUR, millivolts_a_day, seconds
-from tests.job.rig import BQ, JTM, LFP, NIMH, Seat, example, failed, measured, path_of, station
+from tests.job.rig import BQ, JTM, LFP, NIMH, PackUnderTest, example, failed, measured, path_of, station
 from tests.support import edited
 
 
@@ -19,10 +19,10 @@ def records(tmp_path):
 
 
 def rested(golden, records, days=3, kelvin=0, **options):
-    seat = Seat(golden, **options).finished(records=records, stage="pack")
-    seat.pack.set(temperature_c=25 + kelvin)
-    seat.pack.wait(days * DAY)
-    return seat
+    dut = PackUnderTest(golden, **options).finished(records=records, stage="pack")
+    dut.pack.set(temperature_c=25 + kelvin)
+    dut.pack.wait(days * DAY)
+    return dut
 
 
 @pytest.mark.parametrize(("leak", "passes"), [(1.9, True), (2.1, False)])
@@ -45,46 +45,46 @@ def test_a_stack_with_no_taps_is_judged_by_its_mean_and_says_so(tmp_path, record
 
 
 def test_the_loads_of_earlier_final_tests_are_allowed_for(tmp_path, records):
-    seat = rested(limited(tmp_path, BQ), records, days=5)
+    dut = rested(limited(tmp_path, BQ), records, days=5)
     for _ in range(4):
-        found = measured(seat.accept(records=records))
+        found = measured(dut.accept(records=records))
         assert abs(found["self_discharge_1"].value) < found["self_discharge_uncertainty"].value / 2
-        seat.pack.wait(60)
+        dut.pack.wait(60)
 
 
 def test_a_large_change_of_temperature_is_never_a_pass(tmp_path, records):
     """Warming by 9 K would hide three quarters of the limit."""
-    seat = rested(limited(tmp_path), records, kelvin=9, shift_per_kelvin=0.5, self_discharge=3.4)
-    attempt = seat.accept(records=records)
+    dut = rested(limited(tmp_path), records, kelvin=9, shift_per_kelvin=0.5, self_discharge=3.4)
+    attempt = dut.accept(records=records)
     assert (attempt.outcome, attempt.error_kind) == ("error", "not-due")
-    assert "9 K warmer" in seat.error.message and "25 °C" in seat.error.hint
-    seat.pack.set(temperature_c=25)
-    seat.pack.wait(HOUR)
-    assert failed(seat.accept(records=records)) == {"self_discharge"}
+    assert "9 K warmer" in dut.error.message and "25 °C" in dut.error.hint
+    dut.pack.set(temperature_c=25)
+    dut.pack.wait(HOUR)
+    assert failed(dut.accept(records=records)) == {"self_discharge"}
 
 
 def test_a_gross_leak_fails_whatever_the_temperature(tmp_path, records):
-    seat = rested(limited(tmp_path), records, kelvin=9, shift_per_kelvin=0.5, self_discharge=50)
-    assert failed(seat.accept(records=records)) == {"self_discharge"}
+    dut = rested(limited(tmp_path), records, kelvin=9, shift_per_kelvin=0.5, self_discharge=50)
+    assert failed(dut.accept(records=records)) == {"self_discharge"}
 
 
 def test_a_pack_that_comes_early_is_refused_untouched(tmp_path, records):
-    seat = rested(limited(tmp_path), records, days=1, self_discharge=350)
-    attempt = seat.accept(records=records)
-    assert (attempt.error_kind, seat.transactions) == ("not-due", 0)
+    dut = rested(limited(tmp_path), records, days=1, self_discharge=350)
+    attempt = dut.accept(records=records)
+    assert (attempt.error_kind, dut.transactions) == ("not-due", 0)
 
 
 def test_a_pack_with_no_earlier_reading_is_refused_untouched(tmp_path, records):
-    seat = rested(example(JTM), records)
-    attempt = seat.accept(limited(tmp_path), records=records)
-    assert (attempt.error_kind, seat.transactions) == ("no-rest-voltage", 0)
+    dut = rested(example(JTM), records)
+    attempt = dut.accept(limited(tmp_path), records=records)
+    assert (attempt.error_kind, dut.transactions) == ("no-rest-voltage", 0)
 
 
 def test_a_meters_reading_is_not_compared_with_the_gauges(tmp_path, records):
-    seat = rested(limited(tmp_path), records, days=10)
-    attempt = seat.accept(records=records, station=station(meters={"voltage": "3800 mV"}))
-    assert (attempt.error_kind, seat.transactions) == ("no-rest-voltage", 0)
-    assert "meters that this fixture does not have" in seat.error.message
+    dut = rested(limited(tmp_path), records, days=10)
+    attempt = dut.accept(records=records, station=station(meters={"voltage": "3800 mV"}))
+    assert (attempt.error_kind, dut.transactions) == ("no-rest-voltage", 0)
+    assert "meters that this fixture does not have" in dut.error.message
 
 
 @pytest.mark.parametrize(("rest", "loads"), [("54 h", True), ("53 h", False), ("3 days", True), ("0 s", False)])

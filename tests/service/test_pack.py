@@ -3,7 +3,7 @@
 import pytest
 
 from jtmprog import api
-from tests.job.rig import BQ, JT, JTM, Seat, example, path_of
+from tests.job.rig import BQ, JT, JTM, PackUnderTest, example, path_of
 from tests.support import edited
 
 
@@ -13,17 +13,17 @@ def starts_at_4200(tmp_path):
 
 
 def test_a_blank_pack_begins_at_the_starting_capacity(starts_at_4200):
-    assert Seat(starts_at_4200).finished().field("last_measured_discharge") == 4200
-    assert Seat(example(BQ)).finished().field("last_measured_discharge") == 4400
+    assert PackUnderTest(starts_at_4200).finished().field("last_measured_discharge") == 4200
+    assert PackUnderTest(example(BQ)).finished().field("last_measured_discharge") == 4400
 
 
 @pytest.mark.parametrize(("cycles", "capacity"), [(0, 4200), (37, 3900)])
 def test_only_a_pack_with_no_cycles_loses_what_it_has_learnt(starts_at_4200, cycles, capacity):
-    seat = Seat(example(BQ), blank=False)
-    usage = seat.golden.profile.values({"cycle_count": cycles, "last_measured_discharge": 3900})
-    seat.pack.gauge.preset(usage.applied_to(seat.stored()))
-    assert seat.program(starts_at_4200).outcome == "pass", seat.error
-    assert (seat.field("cycle_count"), seat.field("last_measured_discharge")) == (cycles, capacity)
+    dut = PackUnderTest(example(BQ), blank=False)
+    usage = dut.golden.profile.values({"cycle_count": cycles, "last_measured_discharge": 3900})
+    dut.pack.gauge.preset(usage.applied_to(dut.stored()))
+    assert dut.program(starts_at_4200).outcome == "pass", dut.error
+    assert (dut.field("cycle_count"), dut.field("last_measured_discharge")) == (cycles, capacity)
 
 
 @pytest.mark.parametrize("name", [BQ, JT])
@@ -42,7 +42,7 @@ def test_records_in_memory_make_no_file(cli, tmp_path, monkeypatch):
 
 
 def test_watching_a_reading_that_the_chip_lacks_is_bad_input():
-    with Seat(example(JTM)).open() as pack:
+    with PackUnderTest(example(JTM)).open() as pack:
         with pytest.raises(api.BadInput, match="no reading 'current'"):
             next(pack.watch(["current"]))
         _, (reading,) = next(pack.watch(["AverageCurrent"]))

@@ -132,7 +132,7 @@ def test_a_line_warns_until_the_hook_has_taken_the_record(tmp_path, monkeypatch)
     assert [each["barcode"] for each in heard(tmp_path)] == ["P1"]
 
 
-class Route(BaseHTTPRequestHandler):
+class RouteHandler(BaseHTTPRequestHandler):
     def do_GET(self):
         [barcode] = parse_qs(urlsplit(self.path).query)["barcode"]
         self.send_response(500 if barcode == "P3" else 200)
@@ -144,7 +144,7 @@ class Route(BaseHTTPRequestHandler):
 
 
 def test_the_route_check_example(program):
-    with HTTPServer(("127.0.0.1", 0), Route) as server:
+    with HTTPServer(("127.0.0.1", 0), RouteHandler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         hook = [sys.executable, str(EXAMPLES / "route_check.py"), f"http://127.0.0.1:{server.server_port}/route"]
         results = [program(serial=serial, before=hook) for serial in ("P1", "P2", "P3")]

@@ -61,7 +61,7 @@ def _number(argument: Any) -> int:
     return int(getattr(argument, "value", argument))
 
 
-class _Driver:
+class _D2xxFunctions:
     """The D2XX functions, each named without its FT_ prefix. They take the arguments that ftd2xx passes to ctypes."""
 
     def __init__(self) -> None:
@@ -184,7 +184,7 @@ class _Library:
     """Replaces the DLL. ftd2xx looks up every function at import, and sets attributes on each."""
 
     def __init__(self) -> None:
-        self._driver = _Driver()
+        self._driver = _D2xxFunctions()
 
     def __getattr__(self, name: str) -> Callable[..., int]:
         method = getattr(self._driver, name.removeprefix("FT_"), None)

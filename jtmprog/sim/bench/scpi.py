@@ -68,6 +68,8 @@ def serving(instrument: SimInstrument) -> Iterator[str]:
     turn = threading.Lock()  # lines may still be arriving on a connection that the client has given up
 
     class LineHandler(socketserver.StreamRequestHandler):
+        """Passes each line from a client to the instrument, and sends back any reply."""
+
         disable_nagle_algorithm = True
 
         def handle(self) -> None:

@@ -12,14 +12,14 @@ _HIGHEST = {"VOLT": 30_000.0, "CURR": 20_000.0}
 _OWN_GAIN = 1.002  # a source's own meter is no reference
 
 
-class _Source(SimInstrument):
+class _SimSource(SimInstrument):
     command_time = 0.02
 
     def settling_time(self) -> float:
         return self._random.uniform(*_SETTLING)
 
 
-class SimChamber(_Source):
+class SimChamber(_SimSource):
     """A temperature chamber, or any source that sets what the thermistor reads."""
 
     limit_c = math.inf
@@ -38,7 +38,7 @@ class SimChamber(_Source):
         return f"{wires[0][0].battery.temperature_c:.1f}" if wires else OVERLOAD
 
 
-class SimSupply(_Source):
+class SimSupply(_SimSource):
     """A load, a charger, or up to four cell supplies in series. It knows the generic presets' commands."""
 
     limit_ma = limit_mv = math.inf  # beyond which an output that is on counts as a violation
