@@ -60,6 +60,7 @@ def program(
     components: Mapping[str, str | Sequence[str]] | None = None,
     records: Path | str | None = None,
     rework: bool = False,
+    reason: str = "",
     operator_name: str = "",
     on_step: Callable[[Step], None] = lambda _step: None,
     steps: Iterable[CustomStep] = (),
@@ -67,7 +68,7 @@ def program(
     """Program, calibrate, verify and seal one pack, or run one `stage` of that: "board", "pack" or "final".
 
     `components` gives the code, or the codes, of each component that the stage lists. A retest needs none.
-    Any custom `steps` run after the stage's checks, before the seal.
+    Any custom `steps` run after the stage's checks, before the seal. `reason` says why a pack is reworked.
     Returns the record of a pack that passed. Otherwise the error has the record, as `attempt`.
     """
     chosen = choose_stage(golden, stage, pack.fixture.spec)
@@ -76,7 +77,7 @@ def program(
         check_scan(golden, scan, pack.today, chosen)
     step_list = step_list_for(golden, chosen, pack.fixture, steps)
     policy = Policy(rework, fresh_pack=pack.port.backend.fresh_each_time)
-    return _run(step_list, pack, golden, scan, records, policy, operator_name, on_step)
+    return _run(step_list, pack, golden, scan, records, policy, operator_name, on_step, reason)
 
 
 def accept(
@@ -110,10 +111,13 @@ def _run(
     policy: Policy,
     operator_name: str,
     on_step: Callable[[Step], None],
+    reason: str = "",
 ) -> Attempt:
     station = pack.fixture.station
     attempt = new_attempt(golden, step_list.stage, scan, pack.fixture, operator_name)
-    attempt.simulated = pack.simulated
+    attempt.simulated, attempt.reason = pack.simulated, reason
+    if pack.change_log and not pack.change_log.records:  # a later change must be found beside this record
+        pack.change_log.records = records
     pack.forget()
     with station.ledger(records) as ledger, recorded(attempt, ledger, station, lambda: pack.state):
         attempt.warnings += keep_image(golden, ledger) + ledger.notices

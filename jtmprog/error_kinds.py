@@ -111,6 +111,9 @@ KINDS = {
     "protection": ErrorKind((1,), Advice.REJECT, "The board fails the protection test"),
     "step-failed": ErrorKind((1,), Advice.REJECT, "A custom step failed the pack"),
     "different": ErrorKind((1,), Advice.ENGINEER, "`golden diff` found differences"),
+    "altered": ErrorKind(
+        (1,), Advice.ENGINEER, "`records check` found a record that was [altered or removed](audit.md)"
+    ),
     "no-record": ErrorKind((1,), Advice.ENGINEER, "There is no such record or stored image"),
     "other-board": ErrorKind((1,), Advice.ENGINEER, "The board is not the one that passed the board stage"),
     "pack-failed": ErrorKind((1,), Advice.REJECT, "Any other fault of the pack"),

@@ -36,6 +36,7 @@ Junit = Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Als
 Rework = Annotated[
     bool, typer.Option("--rework", help="Allow a barcode that has passed, or a pack with another identity.")
 ]
+ReworkReason = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why it is reworked, for the record.")]
 StageName = Annotated[
     str | None,
     typer.Option("--stage", metavar="board|pack|final", help="The stage to run. By default, the fixture's."),
@@ -76,10 +77,15 @@ _OPTIONS = {
         ),
         _option("station", Path | None, "FILE", "The station file, with its fixtures and instruments."),
         _option("fixture", str | None, "NAME", "Which of the station's fixtures."),
+        _option("records", str | None, "FILE", "Where the record of the change goes."),
+        _option("operator", str | None, "NAME", "Who, for the record."),
+        _option("reason", str | None, "TEXT", "Why, for the record.", lasting=False),
         _option("json", bool, None, "Print one JSON object and nothing else.", lasting=False),
     )
 }
-PACK = tuple(name for name in _OPTIONS if name != "json")
+_RECORDING = ("records", "operator", "reason")
+PACK = tuple(name for name in _OPTIONS if name not in ("json", *_RECORDING))
+CHANGE = (*PACK, *_RECORDING)  # of a bench command that changes a pack
 
 
 class Run:

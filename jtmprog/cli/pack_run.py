@@ -39,6 +39,9 @@ class PackRun(Run):
     def open(self, golden: Golden | None = None, *, bench: bool = False) -> Iterator[Pack]:
         """Open the pack. With `bench`, the user can be asked for readings at the terminal."""
         options = {name: self.options[name] for name in PACK}
+        options["records"] = self.options.get("records")
+        options["operator_name"] = self.options.get("operator") or ""
+        options["reason"] = self.options.get("reason") or ""
         with open_pack(**options, golden=golden, operator=Terminal() if bench else None) as pack:
             self.pack = pack
             self.announce(simulated=pack.simulated)
@@ -49,4 +52,4 @@ class PackRun(Run):
             try:
                 yield pack
             finally:
-                self.out.warn(pack.port.trace_failure)
+                self.out.warn(pack.port.trace_failure, *pack.warnings)

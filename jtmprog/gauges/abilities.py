@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from enum import Enum, auto
 from typing import Literal
 
 from jtmprog.gauges.gauge import Gauge
@@ -83,6 +84,15 @@ class HasBlocks(ABC):
     def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> None: ...
 
 
+class RawRole(Enum):
+    """The place of a raw write in a sequence of them, which says when the pack's label can be read."""
+
+    ALONE = auto()  # before it
+    PREPARES = auto()  # it selects or fills a buffer, and stores nothing
+    CONTINUES = auto()  # never, since other traffic could break the sequence
+    COMMITS = auto()  # after it
+
+
 class RawAccess(ABC):
     """A gauge whose commands and subcommands can be sent one at a time, for `jtmprog raw`."""
 
@@ -98,6 +108,14 @@ class RawAccess(ABC):
 
     @abstractmethod
     def subcommand(self, subcommand: Subcommand) -> int | None: ...
+
+    def role_of(self, entry: Command | Subcommand, data: bytes) -> RawRole:
+        """Return this write's place in a sequence of raw writes."""
+        return RawRole.ALONE
+
+    def keeping_selection(self) -> AbstractContextManager[None]:
+        """Surround other traffic, and afterwards select again what earlier raw writes had selected."""
+        return nullcontext()
 
 
 class CalibrationCheck(ABC):

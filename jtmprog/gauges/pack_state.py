@@ -22,6 +22,7 @@ class PackStateTracker:
 
     def __init__(self) -> None:
         self._written = _Written.NOTHING
+        self.write_was_sent = False  # even if it was rolled back, or stored only a seal
         self._must_reseal = False
         self._had_to_reseal = False  # before the latest `begin_unlock`
         self._seal_in_doubt = False
@@ -75,6 +76,7 @@ class PackStateTracker:
         if self._swapped:
             raise PackChanged
         self._written = _Written.SOME
+        self.write_was_sent = True
 
     def finish_write(self) -> None:
         """Note that everything that was asked for has been written and read back."""

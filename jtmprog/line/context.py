@@ -29,6 +29,7 @@ class LineContext:
     operator_name: str = ""
     stage: str | None = None  # of the fixtures that have none of their own
     rework: bool = False
+    reason: str = ""  # of the rework
     queue_scans: bool = False  # a scan for a busy fixture waits, as suits a pipe; an operator is told instead
 
     def __post_init__(self) -> None:

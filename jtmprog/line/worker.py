@@ -183,7 +183,7 @@ class FixtureWorker:
         try:
             self._admit(scan)
             attempt = new_attempt(line.golden, self.stage, scan, self._fixture, scan.operator)
-            attempt.simulated = self._is_simulated()
+            attempt.simulated, attempt.reason = self._is_simulated(), line.reason
             with recorded(attempt, line.ledger, line.station, self._state):
                 self._make(scan, attempt)
         except (Exception, KeyboardInterrupt) as raised:

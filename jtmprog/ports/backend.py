@@ -24,6 +24,7 @@ class Backend:
 
     simulated = False
     replayed = False
+    reads_for_record = True  # a command that changes the pack also reads its identity and its old values
     fresh_each_time = False  # each scan gets a new pack
     bare_board = False  # a simulated board that has no power until the bench gives it some
     standing_current = False  # the user has put a load of their own on a simulated pack

@@ -45,6 +45,7 @@ class ReplayBackend(Backend):
             raise BadInput("--trace would overwrite the trace that is being replayed.")
         self._recording = Recording(path)
         header, self.clock = self._recording.header, self._recording.clock
+        self.reads_for_record = header.get("jtmprog") not in ("0.1.0", "0.2.0")
         logged = load_profile(header["chip"]).chip
         if self.chip not in (None, logged):
             raise BadInput(f"{path} is a trace of a {logged}, not of a {self.chip}.")

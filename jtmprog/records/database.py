@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
 
-from jtmprog.records import history, index, notes, schema, standings
+from jtmprog.records import chain, history, index, integrity, notes, schema, standings
 from jtmprog.records.disposition import Disposition
 from jtmprog.records.index import MeasurementLayout, Setup
 from jtmprog.records.model import Attempt, folded
@@ -56,6 +56,7 @@ class Database(ABC):
 
     def __init__(self, engine: sa.Engine, name: str) -> None:
         self.name = name
+        self.id = ""  # of a station's file that is open for writing
         self._engine = engine
         self._lock = threading.RLock()
         self._read_only = self._has_overlay = False
@@ -80,6 +81,31 @@ class Database(ABC):
     def running(self) -> list[str]:
         """Return the ids of the attempts that are running now."""
 
+    def reading(self) -> AbstractContextManager[sa.Connection]:
+        """Begin a transaction that only reads."""
+        return self.transaction("read")
+
+    @property
+    def has_overlay(self) -> bool:
+        """Whether it is read-only, and its index was completed in temporary tables."""
+        return self._has_overlay
+
+    def file_id(self) -> str:
+        """Return the id that a station's file puts in the records that it saves."""
+        return ""
+
+    def write_checkpoint(self) -> None:
+        """Update the mark file, which only a station's file has."""
+        return
+
+    def marked_head(self) -> chain.Head:
+        """Return the newest link that the mark file knows of."""
+        return chain.Head()
+
+    def chain_head(self) -> chain.Head:
+        with self.reading() as connection:
+            return chain.head(connection)
+
     def rows(self, query: sa.Executable, values: dict[str, Any] | None = None) -> Sequence[Any]:
         with self.transaction("read") as connection:
             return connection.execute(query, values).all()
@@ -92,7 +118,7 @@ class Database(ABC):
         if self._read_only and not self._has_overlay:
             return 0
         with self._indexing() as connection:
-            return index.index_pending(connection, count, among)
+            return index.index_pending(connection, count, among, chaining=not self._read_only)
 
     def catch_up(self) -> None:
         """Index every pending attempt. If this is interrupted, the next call continues it."""
@@ -139,7 +165,7 @@ class Database(ABC):
     def disposition(self, barcode: str, simulated: bool | None = None) -> Disposition:
         """Return a barcode's disposition. By default it is of the real pack, if the barcode has real tests."""
         self.catch_up()
-        return history.read([self], [barcode], simulated)[barcode].disposition()
+        return integrity.verified([self], history.read([self], [barcode], simulated))[barcode].disposition()
 
     def standings(self, selection: Selection) -> dict[str, Standing]:
         """Return the status of each pack that has a selected attempt, by folded barcode, from its whole history."""

@@ -61,7 +61,7 @@ def disposition(history: Sequence[Event], route: Route | None = None) -> Disposi
     elif holds:
         status, reason = "held", " ".join(map(_describe_hold, holds))
     elif altered:
-        status, reason = "held", f"Its record made {_where(altered[0])} has been altered."
+        status, reason = "held", altered[0].reason or f"Its record made {_where(altered[0])} has been altered."
     else:
         status, reason = test_status, test_reason
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from jtmprog.records import history, notes
 from jtmprog.records.history import History
 from jtmprog.records.model import Attempt, JobName
-from jtmprog.records.source import RecordSource
+from jtmprog.records.source import WritableSource
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Decision:
     simulated_only: bool = False  # otherwise it applies to the real pack, and to a simulated one with its barcode
 
 
-def hold(sources: Sequence[RecordSource], barcodes: Sequence[str], decision: Decision) -> list[Attempt]:
+def hold(sources: Sequence[WritableSource], barcodes: Sequence[str], decision: Decision) -> list[Attempt]:
     """Save a hold for each barcode in the first database, and return the new records."""
     histories = history.read(sources, barcodes, decision.simulated_only or None)
     records = [_note("hold", barcode, histories[barcode], decision) for barcode in barcodes]
@@ -27,7 +27,7 @@ def hold(sources: Sequence[RecordSource], barcodes: Sequence[str], decision: Dec
     return records
 
 
-def release(sources: Sequence[RecordSource], barcodes: Sequence[str], decision: Decision) -> list[Attempt]:
+def release(sources: Sequence[WritableSource], barcodes: Sequence[str], decision: Decision) -> list[Attempt]:
     """Save a release for each barcode that is held or quarantined, and return the new records.
 
     A release names the records that it lifts. A hold that these databases do not have yet stays in force.

@@ -7,6 +7,7 @@ import hashlib
 import json
 import math
 import struct
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -14,13 +15,15 @@ import sqlalchemy as sa
 
 from jtmprog.errors import PackState, StoreError
 from jtmprog.measure import Measurement
-from jtmprog.records import schema
+from jtmprog.records import chain, schema
 from jtmprog.records.events import Event, Route, event_of
 from jtmprog.records.model import Attempt, folded
 from jtmprog.records.schema import attempts, pending, storable, summaries
+from jtmprog.records.source import chunks
 
 DAMAGED = 0  # the setup, layout and shape of an attempt whose body cannot be read
 PER_MEASUREMENT = ("value", "before", "low", "high")
+TABLES_BY_ID = (summaries, schema.events, schema.components)  # their rows each belong to one attempt
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 ANY_TIME = datetime(2000, 1, 1, tzinfo=UTC)  # for an event whose time is not read. Windows cannot show 1970
 
@@ -153,7 +156,12 @@ def identity_hash(attempt: Attempt) -> int | None:
     in_pack = attempt.outcome == "pass" or attempt.pack_state != PackState.UNTOUCHED
     if attempt.job != "program" or not attempt.identity or not in_pack:
         return None
-    return _hash(json.dumps([attempt.chip, attempt.identity], sort_keys=True))
+    return hash_of_identity(attempt.chip, attempt.identity)
+
+
+def hash_of_identity(chip: str, identity: Mapping[str, str | None]) -> int:
+    """Return the hash under which the index has a chip's identity fields."""
+    return _hash(json.dumps([chip, identity], sort_keys=True))
 
 
 def _old_identity_hash(attempt: Attempt) -> int | None:
@@ -162,7 +170,7 @@ def _old_identity_hash(attempt: Attempt) -> int | None:
     had_effect = attempt.outcome in ("pass", "fail") or attempt.pack_state != PackState.UNTOUCHED
     if not attempt.rework or found == attempt.identity or not had_effect:
         return None
-    return _hash(json.dumps([attempt.chip, found], sort_keys=True))
+    return hash_of_identity(attempt.chip, found)
 
 
 def _serial_number(attempt: Attempt) -> int | None:
@@ -243,9 +251,12 @@ class _Batch:
             "numbers": numbers_of(attempt),
         }
 
+    @property
+    def shared(self) -> dict[sa.Table, dict[int, str]]:
+        return {schema.setups: self.setups, schema.layouts: self.layouts, schema.shapes: self.shapes}
+
     def write(self, connection: sa.Connection) -> None:
-        shared = {schema.setups: self.setups, schema.layouts: self.layouts, schema.shapes: self.shapes}
-        for table, bodies in shared.items():
+        for table, bodies in self.shared.items():
             schema.add_new(connection, table, [{"id": key, "body": body} for key, body in bodies.items()])
         schema.add_new(connection, schema.image_names, [name_row(*each) for each in sorted(self.names)])
         if self.rows:
@@ -265,23 +276,59 @@ def _hash(text: str) -> int:
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), signed=True)
 
 
-def index_pending(connection: sa.Connection, count: int, among: list[str] | None = None) -> int:
-    """Index up to `count` pending attempts, and return how many. Only one connection may do this at a time."""
-    query = sa.select(pending).limit(count)
-    taken = connection.execute(query if among is None else query.where(pending.c.id.in_(among))).all()
-    if not taken:
-        return 0
-    ids = list({row.id for row in taken})
+def _batch_of(connection: sa.Connection, ids: list[str]) -> _Batch:
     # In a station's file the order of arrival is the true order, whatever its clock did.
     arrival = sa.literal_column("rowid") if connection.dialect.name == "sqlite" else sa.null()
     batch = _Batch()
     for row in connection.execute(sa.select(attempts, arrival.label("arrival")).where(attempts.c.id.in_(ids))):
         batch.add(row)
-    for table in (summaries, schema.events, schema.components):
+    return batch
+
+
+def wrongly_indexed(connection: sa.Connection, ids: Collection[str]) -> set[str]:
+    """Return those of these ids whose index rows are not the ones that their attempts give."""
+    wrong = set()
+    for part in chunks(list(ids)):
+        batch = _batch_of(connection, part)
+        for table, rows in zip(TABLES_BY_ID, (batch.rows, batch.events, batch.components), strict=True):
+            names = table.c.keys()
+            expected = {tuple(row[name] for name in names) for row in rows}
+            found = {tuple(row) for row in connection.execute(sa.select(table).where(table.c.id.in_(part)))}
+            wrong |= {row[names.index("id")] for row in expected ^ found}
+        for table, bodies in batch.shared.items():
+            stored = {row.id: row.body for row in connection.execute(sa.select(table).where(table.c.id.in_(bodies)))}
+            edited = {key for key, body in bodies.items() if stored.get(key) != body}
+            wrong |= {row["id"] for row in batch.rows if row["setup"] in edited or row["layout"] in edited}
+            wrong |= {row["id"] for row in batch.events if row["shape"] in edited}
+    return wrong
+
+
+def drop_altered_shared_rows(connection: sa.Connection) -> None:
+    """Delete each setup, layout and shape that does not match its hash, so that indexing stores it again."""
+    for table in _Batch().shared:
+        for row in connection.execute(sa.select(table)).all():
+            if _hash(str(row.body)) != row.id:
+                connection.execute(table.delete().where(table.c.id == row.id))
+
+
+def index_pending(connection: sa.Connection, count: int, among: list[str] | None = None, *, chaining: bool) -> int:
+    """Index up to `count` pending attempts, and return how many. Only one connection may do this at a time.
+
+    With `chaining`, those that an earlier release saved are also added to the chain.
+    """
+    query = sa.select(pending).limit(count)
+    taken = connection.execute(query if among is None else query.where(pending.c.id.in_(among))).all()
+    if not taken:
+        return 0
+    ids = list({row.id for row in taken})
+    batch = _batch_of(connection, ids)
+    for table in TABLES_BY_ID:
         connection.execute(table.delete().where(table.c.id.in_(ids)))
     batch.write(connection)
     # By revision too, so that a change made meanwhile stays pending.
     for queue in (pending, schema.summaries_pending):
         done = queue.delete().where(queue.c.id == sa.bindparam("done"), queue.c.revision == sa.bindparam("as_of"))
         connection.execute(done, [{"done": row.id, "as_of": row.revision} for row in taken])
+    if chaining:
+        chain.add_from_earlier_releases(connection, ids)
     return len(taken)

@@ -7,7 +7,7 @@ still use the database, and is all that 0.1.0 reads. `jtmprog_migrations` lists 
 import sqlalchemy as sa
 
 from jtmprog.errors import StoreError
-from jtmprog.records import schema
+from jtmprog.records import chain, schema
 from jtmprog.records.schema import attempts, meta, migrations, pending, summaries_pending
 
 _INDEX_2 = (schema.summaries, schema.setups, schema.layouts, schema.image_names, summaries_pending)
@@ -16,7 +16,7 @@ _INDEX_3 = (schema.events, schema.shapes, schema.components, pending)
 _TABLES = {
     1: (meta, attempts, schema.counters, schema.leases),
     2: (migrations, *_INDEX_2, schema.images, schema.state, schema.claims, schema.stores),
-    3: (*_INDEX_3, schema.notes, schema.hook_queue, schema.learnt_histories, schema.learnt_revisions),
+    3: (*_INDEX_3, schema.notes, schema.links, schema.hook_queue, schema.learnt_histories, schema.learnt_revisions),
 }
 # The queue of unindexed attempts that a version adds, with the prefix of its triggers' names.
 _QUEUES = {2: (summaries_pending, "attempts"), 3: (pending, "attempt_events")}
@@ -38,6 +38,17 @@ _POSTGRESQL_TRIGGER = (
     """CREATE TRIGGER {prefix}_changed AFTER INSERT OR DELETE OR {event} ON attempts
         FOR EACH ROW EXECUTE FUNCTION {prefix}_changed()""",
 )
+# Earlier releases replace a row with any later revision of it, so they would forward an edit over the original.
+_KEEP_FINISHED = (
+    """CREATE FUNCTION attempts_keep_finished() RETURNS trigger LANGUAGE plpgsql AS $$
+        BEGIN
+            OLD.revision := NEW.revision;
+            OLD.forwarded := NEW.forwarded;
+            RETURN OLD;
+        END $$""",
+    """CREATE TRIGGER attempts_keep_finished BEFORE UPDATE ON attempts FOR EACH ROW
+        WHEN (OLD.outcome <> 'aborted' AND NEW.revision > OLD.revision) EXECUTE FUNCTION attempts_keep_finished()""",
+)
 _GRANTS = """SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END, privilege_type
     FROM pg_class, aclexplode(relacl) WHERE oid = 'attempts'::regclass AND privilege_type IN ('SELECT', 'INSERT')"""
 
@@ -52,6 +63,10 @@ def apply_version(connection: sa.Connection, version: int) -> None:
         queue, prefix = _QUEUES[version]
         _create_triggers(connection, queue.name, prefix)
         _queue_everything(connection, queue)
+    if version == 3:
+        chain.add_existing(connection)
+        for statement in _KEEP_FINISHED if connection.dialect.name == "postgresql" else ():
+            connection.exec_driver_sql(statement)
     if connection.dialect.name == "postgresql":
         _grant_like_attempts(connection, _TABLES[version])
 

@@ -54,6 +54,15 @@ class Step:
     detail: str = ""
 
 
+@dataclass(frozen=True)
+class PackLabel:
+    """The identity that was read from a pack."""
+
+    fields: dict[str, str] = field(default_factory=dict)  # those that are not blank
+    dates: frozenset[str] = frozenset()  # the names of those that are dates, which alone identify no pack
+    barcode: str = ""  # the text of the field that usually holds it, if the chip has one
+
+
 @dataclass
 class Attempt:
     """One record: a run of one job on one pack, or a hold, release or bench change of its barcode."""
@@ -101,7 +110,7 @@ class Attempt:
     simulated_rest: float = 0.0  # the seconds that a simulated pack had waited in all
     components: Components = field(default_factory=dict)
     lots: list[str] = field(default_factory=list)  # the names of the components that are lots. The rest are serialised
-    reason: str = ""  # a person's reason for a hold, a release or a rework
+    reason: str = ""  # a person's reason for a hold, a release, a rework or a bench change
     releases: list[str] = field(default_factory=list)  # the ids of the holds and `unsafe` failures that it lifts
 
     @property

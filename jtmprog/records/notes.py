@@ -6,15 +6,17 @@ from collections.abc import Collection, Sequence
 
 import sqlalchemy as sa
 
-from jtmprog.records import schema
+from jtmprog.records import chain, schema
 from jtmprog.records.index import as_ascii, parse_record
 from jtmprog.records.model import Attempt, folded
 from jtmprog.records.schema import notes
-from jtmprog.records.source import RecordSource, chunks
+from jtmprog.records.source import RecordSource, WritableSource, chunks
 
 
-def add(database: RecordSource, records: Sequence[Attempt]) -> None:
+def add(database: WritableSource, records: Sequence[Attempt]) -> None:
     """Save notes: all of them, or none."""
+    for record in records:
+        record.store = record.store or database.id
     rows = [
         {
             "id": record.id,
@@ -26,6 +28,8 @@ def add(database: RecordSource, records: Sequence[Attempt]) -> None:
     ]
     with database.transaction("save the record in") as connection:
         schema.add_new(connection, notes, rows)
+        chain.add_new(connection, notes, [record.id for record in records])
+    database.write_checkpoint()
 
 
 def read(database: RecordSource, barcodes: Collection[str] | None = None) -> list[Attempt]:
@@ -46,10 +50,18 @@ def ids(database: RecordSource) -> set[str]:
     return {row.id for row in database.rows(sa.select(notes.c.id))}
 
 
-def copy(wanted: Collection[str], source: RecordSource, target: RecordSource) -> None:
-    """Copy the notes with these ids from one database to another."""
+def copy(wanted: Collection[str], source: RecordSource, target: WritableSource) -> int:
+    """Copy the notes with these ids from one database to another, and return how many. An altered one is left."""
+    count = 0
     # In order of id, so that two stations which send the same notes cannot deadlock.
     for chunk in chunks(sorted(wanted)):
-        rows = source.rows(sa.select(notes).where(notes.c.id.in_(chunk)).order_by(notes.c.id))
-        with target.transaction("copy holds to") as connection:
-            schema.add_new(connection, notes, [dict(row._mapping) for row in rows])
+        with source.transaction("read") as connection:
+            intact = set(chunk) - chain.altered(connection, notes, chunk)
+            rows = connection.execute(sa.select(notes).where(notes.c.id.in_(intact)).order_by(notes.c.id)).all()
+        if rows:
+            with target.transaction("copy holds to") as connection:
+                schema.add_new(connection, notes, [dict(row._mapping) for row in rows])
+                chain.add_new(connection, notes, intact)
+            target.write_checkpoint()
+        count += len(rows)
+    return count

@@ -11,7 +11,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from jtmprog.records import model, schema
+from jtmprog.records import chain, model, schema
 from jtmprog.records.schema import counters, leases
 from jtmprog.records.sqlite_file import beside
 
@@ -87,15 +87,27 @@ class Checkpoint:
             found = json.loads(self._path.read_bytes())
             serials = {series: int(number) for series, number in found["serials"].items()}
             counts = {name: int(found[name]) for name in ("saves", "leased")}
-            return {"origin": found["origin"], "serials": serials, **counts}
+            number, digest = found.get("chain", chain.Head())
+            return {
+                "origin": found["origin"],
+                "serials": serials,
+                "chain": chain.Head(int(number), str(digest)),
+                **counts,
+            }
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return None
+
+    def chain_head(self, origin: str) -> chain.Head:
+        """Return the newest link that the file with this origin is known to have had."""
+        mark = self.read()
+        return mark["chain"] if mark and mark["origin"] == origin else chain.Head()
 
     def write(self, connection: sa.Connection, origin: str) -> None:
         """Write the file. Hold the write lock with nothing uncommitted, so that a crash never leaves it ahead."""
         draft = beside(self._path, "new")
         try:
-            draft.write_text(json.dumps({"format": 1, "origin": origin, **progress(connection)}), encoding="utf-8")
+            mark = {"format": 1, "origin": origin, **progress(connection), "chain": chain.head(connection)}
+            draft.write_text(json.dumps(mark), encoding="utf-8")
             draft.replace(self._path)
         except OSError:
             # An outdated checkpoint would let serials be given twice after a restore.

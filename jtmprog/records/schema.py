@@ -145,6 +145,19 @@ notes = sa.Table(
     sa.Column("checksum", sa.Integer, nullable=False, index=True),  # of the id: two tables are compared by its sum
     sa.Column("body", sa.Text, nullable=False),
 )
+# One row for each finished record, each with a digest of the row before it. See `chain`.
+links = sa.Table(
+    "record_chain",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("id", sa.Text, nullable=False, index=True),
+    sa.Column("barcode", sa.Text, nullable=False, index=True),  # folded, and escaped to ASCII
+    sa.Column("digest", sa.Text, nullable=False),
+    sa.Column("position", sa.BigInteger),
+    sa.Column("kind", sa.Text, nullable=False, index=True),  # the narrow index also makes the rows quick to count
+    sa.Column("remark", sa.Text, nullable=False),
+    sa.Column("link_digest", sa.Text, nullable=False),
+)
 # In a station's file: finished records that the `after` hook has not taken yet. See `hook_queue`.
 hook_queue = sa.Table(
     "hook_queue",

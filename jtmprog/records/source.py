@@ -28,6 +28,14 @@ class RecordSource(Protocol):
     def tests_of(self, barcodes: Collection[str]) -> list[Attempt]: ...
 
 
+class WritableSource(RecordSource, Protocol):
+    """A database that notes can be saved in."""
+
+    id: str  # of a station's file. Empty for the central database
+
+    def write_checkpoint(self) -> None: ...
+
+
 def chunks(items: Sequence[T]) -> Iterator[list[T]]:
     """Split a list into parts that each fit one SQL statement."""
     for start in range(0, len(items), _CHUNK):

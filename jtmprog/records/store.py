@@ -14,7 +14,7 @@ import sqlalchemy as sa
 
 from jtmprog.errors import BadInput, PackState, StoreError
 from jtmprog.interrupt import uninterrupted
-from jtmprog.records import migrations, model, restore_detection, schema, sqlite_file
+from jtmprog.records import chain, migrations, model, restore_detection, schema, sqlite_file
 from jtmprog.records.claims import Claims
 from jtmprog.records.database import Database
 from jtmprog.records.database_url import is_url
@@ -70,7 +70,7 @@ class Store(Database):
             given.parent.mkdir(parents=True, exist_ok=True)
         # Only now: on Windows a path resolves otherwise while another process is making its folder.
         self.path = given.resolve()
-        self.id = self._origin = ""
+        self._origin = ""
         self._hook_queue: HookQueue | None = None
         self._closed = False
         self._mode: Mode = "read"
@@ -136,9 +136,9 @@ class Store(Database):
             own.home = restore_detection.home_of(self.path)
             self._checkpoint.remove()
         else:
-            restore_detection.detect_restore(
-                connection, own, self.path, from_backup=sqlite_file.is_backup(self._driver)
-            )
+            from_backup = sqlite_file.is_backup(self._driver)
+            restore_detection.detect_restore(connection, own, self.path, from_backup=from_backup)
+            chain.note_loss(connection, self._checkpoint.chain_head(own.origin), restored=from_backup)
         connection.exec_driver_sql("PRAGMA user_version=0")
         restore_detection.save(connection, own)
         self.id, self._origin = own.id, own.origin
@@ -180,9 +180,30 @@ class Store(Database):
         self.id = own.id
 
     def write_checkpoint(self) -> None:
-        """Update the checkpoint file, by which a restore is detected."""
-        with suppress(StoreError), self.transaction("mark", "light") as connection:
-            self._checkpoint.write(connection, self._origin)
+        """Update the checkpoint file, by which a restore or the removal of the newest records is detected."""
+        if not self._origin:  # opened for reading
+            return
+        with suppress(StoreError):
+            # A loss is committed in the first round, so that the second can replace the mark that showed it.
+            for _round in range(2):
+                with self.transaction("mark") as connection:
+                    if not chain.note_loss(connection, self._checkpoint.chain_head(self._origin)):
+                        self._checkpoint.write(connection, self._origin)
+                        return
+
+    def marked_head(self) -> chain.Head:
+        with self.reading() as connection:
+            # A backup that has been put in the file's place is known to be behind.
+            if sqlite_file.is_backup(self._driver):
+                return chain.Head()
+            origin = restore_detection.load(connection).origin
+        return self._checkpoint.chain_head(origin)
+
+    def file_id(self) -> str:
+        return self.state().id
+
+    def reading(self) -> AbstractContextManager[sa.Connection]:
+        return self.transaction("read", "read")
 
     def queue_for_hook(self, station: str, longest_try: float) -> HookQueue:
         """From now on, queue each finished record for this station's `after` hook. Return the queue."""
@@ -190,12 +211,14 @@ class Store(Database):
         return self._hook_queue
 
     def save(self, attempt: Attempt) -> None:
-        """Save an attempt. A finished one joins the `after` hook's queue in the same transaction."""
+        """Save an attempt. A finished one joins the chain and the `after` hook's queue in the same transaction."""
         attempt.store = attempt.store or self.id
         row = row_of(attempt)
         with self.transaction("save the record in") as connection:
             if not connection.execute(_SAVE_AGAIN, {f"new_{name}": row[name] for name in _CHANGING}).rowcount:
                 connection.execute(attempts.insert(), row)
+            if attempt.outcome is not None:
+                chain.add_saved(connection, attempt.id)
             if attempt.outcome is not None and self._hook_queue is not None:
                 self._hook_queue.add_saved(connection, attempt.id, json.dumps(attempt.to_dict()))
 

@@ -9,6 +9,7 @@ from jtmprog.golden import Golden
 from jtmprog.ports import PortSpec, open_port
 from jtmprog.ports.spec import PortName
 from jtmprog.security.keys import Keys, load_keys
+from jtmprog.service.change_log import ChangeLog
 from jtmprog.service.pack import Pack
 from jtmprog.station.config import StationSpec
 from jtmprog.station.fixture import Fixture, open_fixture
@@ -31,13 +32,22 @@ def open_pack(
     fixture: str | None = None,
     operator: Operator | None = None,
     serial: str | None = None,
+    records: Path | str | None = None,
+    operator_name: str = "",
+    reason: str = "",
 ) -> Iterator[Pack]:
-    """Open one pack. The arguments are the command line's options; `golden` names the chip, or the pack to simulate."""
+    """Open one pack. The arguments are the command line's options; `golden` names the chip, or the pack to simulate.
+
+    Each change to the pack is saved in `records`, with `operator_name` and `reason`.
+    """
     keys = keys if keys is None or isinstance(keys, Keys) else load_keys(keys)
     profile, trace = (Path(each) if each else None for each in (profile, trace))
     spec = PortSpec(port, chip, bus, eeprom_port, keys, profile, trace, allow_assumed, golden)
     barcode = read_scan(serial).barcode if serial else ""
     with open_fixture(station, fixture, operator) as chosen, pack_on(chosen, chosen.ports(spec), barcode) as pack:
+        # A test's own simulated pack, which exists only in memory, stays out of the user's records.
+        if records or port is None or isinstance(port, str):
+            pack.change_log = ChangeLog(chosen, pack.simulated, barcode, records, operator_name, reason)
         yield pack
 
 

@@ -3,7 +3,7 @@
 import datetime
 import secrets
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -21,6 +21,7 @@ from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import Measurement, Quantity
 from jtmprog.ports import Port
 from jtmprog.profile.values import Comparison, Values, compare, is_valid
+from jtmprog.service.change_log import Change, ChangeLog
 from jtmprog.service.field_changes import field_and_bit, new_warnings, parse_changes, settable
 from jtmprog.station.fixture import Fixture, permit
 
@@ -72,6 +73,7 @@ class Pack:
         self.profile = port.profile
         self.fixture = (fixture or Fixture()).for_port(port)
         self.tracker = PackStateTracker()  # of the latest visit
+        self.change_log: ChangeLog | None = None  # without one, changes are not recorded
         self._barcode = barcode
         self._reserved = False
 
@@ -105,6 +107,11 @@ class Pack:
         self.port.backend.enter_stage(stage)
         self.fixture = replace(self.fixture, simulated_board=False).for_port(self.port)
 
+    @property
+    def warnings(self) -> list[str]:
+        """What went wrong with the records of this pack's changes. Such a failure raises nothing."""
+        return self.change_log.warnings if self.change_log else []
+
     def forget(self) -> None:
         """Discard the latest visit's state, since another pack may be on the port now."""
         self.tracker = PackStateTracker()
@@ -132,11 +139,34 @@ class Pack:
             raise
 
     @contextmanager
-    def changing(self, golden: Golden | None = None, *, identify: bool = True) -> Iterator[Gauge]:
-        """Begin a visit that writes. A station may allow that only with signed files."""
+    def changing(self, command: str | None, golden: Golden | None = None, *, identify: bool = True) -> Iterator[Change]:
+        """Begin a visit that writes, and record what it changed. A station may allow it only with signed files.
+
+        A `command` of None stores nothing in the pack, and has no record. Without `identify`, the label is not read.
+        """
+        with self._recording(command, golden) as change, self.visit(identify=identify) as gauge:
+            change.begin(gauge, read_label=identify)
+            yield change
+
+    def _recording(self, command: str | None, golden: Golden | None) -> AbstractContextManager[Change]:
         self.fixture.station.approve(golden, self.profile)
-        with self.visit(identify=identify) as gauge:
-            yield gauge
+        backend = self.port.backend
+        if command is None or self.change_log is None:
+            return nullcontext(Change())
+        change = Change(command, may_read=backend.reads_for_record)
+        # A replay makes the reads that the record needed, and changes no pack.
+        return nullcontext(change) if backend.replayed else self.change_log.recording(change, golden)
+
+    @contextmanager
+    def _writing_fields(self, command: str, golden: Golden | None, *, dry_run: bool) -> Iterator[Change]:
+        if dry_run:
+            with self.visit() as gauge:
+                change = Change()
+                change.begin(gauge)
+                yield change
+        else:
+            with self.changing(command, golden) as change:
+                yield change
 
     @contextmanager
     def reserved(self) -> Iterator[None]:
@@ -284,25 +314,30 @@ class Pack:
         if restore and not golden.pack.raw:
             raise BadInput(f"{golden.source} has no `pack` section to restore.", hint="`df read -o` saves one.")
         values = golden.values.with_raw({**golden.values.raw, **(golden.pack.raw if restore else {})})
-        with self.visit() if dry_run else self.changing(golden) as gauge:
+        with self._writing_fields("df write", golden, dry_run=dry_run) as change:
+            gauge = change.gauge
             gauge.unlock()
-            return _write(gauge, values, compare(values, gauge.read(f for f, _ in values.stored())), dry_run, [])
+            return _write(change, values, compare(values, gauge.read(f for f, _ in values.stored())), dry_run, [])
 
     def set(self, changes: Mapping[str, Any], *, dry_run: bool = False) -> Written:
         """Change single fields, or single bits as `field.bit`. The rules between fields apply."""
         typed = settable(self.profile, changes)
-        with self.visit() if dry_run else self.changing() as gauge:
+        with self._writing_fields("df set", None, dry_run=dry_run) as change:
+            gauge = change.gauge
             gauge.unlock()
             memory = gauge.read()
             now = self.profile.decode(memory)
             values = parse_changes(now, typed)
             warnings = new_warnings(self.profile, now, values.applied_to(memory))
-            return _write(gauge, values, compare(values, memory), dry_run, warnings)
+            return _write(change, values, compare(values, memory), dry_run, warnings)
 
     def write_mfg(self, block: str, data: bytes, *, is_text: bool = False) -> str:
         """Write a block of manufacturer data. Return a note for the user, if there is one."""
-        with self.changing() as gauge:
-            self._blocks(gauge).write_mfg(block, data, is_text=is_text)
+        with self.changing("mfg-block write") as change:
+            gauge, blocks = change.gauge, self._blocks(change.gauge)
+            old = change.look(lambda: blocks.read_mfg(block))
+            change.note(f"block {block.upper()}".rstrip(), None if old is None else _block_text(old), _block_text(data))
+            blocks.write_mfg(block, data, is_text=is_text)
             if not gauge.tracker.has_written:
                 return ""
             note = gauge.activate()
@@ -311,20 +346,32 @@ class Pack:
 
     def unseal(self, *, full: bool = False) -> tuple[Access, str]:
         """Unseal the pack and leave it open. Return its access level, and anything that the user must still do."""
-        with self.changing() as gauge:
+        with self.changing("unseal") as change:
+            gauge = change.gauge
+            found = change.look(gauge.access)
             note = gauge.unseal(full=full)
             access = gauge.access()
+            change.note("access", found, "unsealed at its next start" if note else access)
+            change.took_effect = access != found or gauge.tracker.write_was_sent
             gauge.tracker.cancel_reseal()
             return access, note
 
     def seal(self) -> None:
         """Seal the pack as it is, with no check against an image and no question."""
-        with self.changing() as gauge:
-            gauge.seal()
+        with self.changing("seal") as change:
+            gauge = change.gauge
+            was_sealed = change.look(gauge.shows_seal)
+            change.note("access", None if was_sealed is None else "sealed" if was_sealed else "open", Access.SEALED)
+            try:
+                gauge.seal()
+            finally:
+                if was_sealed:  # a stored SEAL bit may still have been set
+                    change.took_effect = gauge.tracker.write_was_sent
 
     def reset(self, *, soft: bool = False) -> Access:
         """Restart the gauge, and return its access level."""
-        with self.changing() as gauge:
+        with self.changing(None) as change:
+            gauge = change.gauge
             gauge.unlock()
             why_not = gauge.reset(soft=soft)
             if why_not:
@@ -348,17 +395,22 @@ class Pack:
         plan = plan or CalibrationPlan.everything()
         results = list[Measurement]()
         port = self.port
-        self.fixture.station.approve(port.spec.golden, self.profile)
 
         def note(measurement: Measurement) -> None:
             results.append(measurement)
             report(measurement)
 
         def recheck() -> None:
-            if gauge.reads_back and self.profile.decode(gauge.read()).raw == before.raw:
-                gauge.tracker.confirm_rollback()
+            if gauge.reads_back:
+                now = self.profile.decode(gauge.read())
+                change.note_stored(before, now)
+                if now.raw == before.raw:
+                    gauge.tracker.confirm_rollback()
 
-        with self.fixture.opened(port, references) as bench, self.visit() as gauge:
+        # The record is saved last, so that no load stays on while a database is waited for.
+        recording = self._recording("cal", port.spec.golden)
+        with recording as change, self.fixture.opened(port, references) as bench, self.visit() as gauge:
+            change.begin(gauge)
             if not isinstance(gauge, Calibratable):
                 raise self._lacks("calibration")
             # A current that is given as a reference, with no offset to calibrate first, is already flowing.
@@ -372,6 +424,10 @@ class Pack:
             with cleaning_up(recheck, "check that the pack is as it was", on_success=False):
                 calibration.run(Sampler(gauge, port.observed(bench)), note)
             gauge.tracker.finish_write()
+            stored = change.look(gauge.read) if gauge.reads_back else None
+            if stored is not None:
+                change.note_stored(before, self.profile.decode(stored))
+                change.took_effect = bool(change.after)
         return results
 
     def calibrate_vfc(
@@ -382,11 +438,17 @@ class Pack:
         With `waiting`, which is called with the seconds so far, wait until it is.
         """
         clock = self.port.clock
-        with self.changing() as gauge:
+        with self.changing(f"cal vfc ({action})") as change:
+            gauge = change.gauge
             if not isinstance(gauge, CountsCharge):
                 raise self._lacks("VFC", "Use `jtmprog cal offset`.")
             began = clock.now()
-            done = gauge.vfc(action)
+            change.took_effect = True
+            try:
+                done = gauge.vfc(action)
+            except Refused:
+                change.took_effect = False
+                raise
             while waiting and action != "stop" and not done:
                 if clock.now() - began > gauge.vfc_longest:
                     message = "The VFC calibration has not finished in the longest time that it may take."
@@ -397,9 +459,16 @@ class Pack:
             return done
 
 
-def _write(gauge: Gauge, values: Values, before: Comparison, dry_run: bool, warnings: list[str]) -> Written:
+def _block_text(data: bytes) -> str:
+    text = data.rstrip(b"\0").decode("latin-1")
+    return text if text.isascii() and text.isprintable() else f"hex:{data.hex().upper()}"
+
+
+def _write(change: Change, values: Values, before: Comparison, dry_run: bool, warnings: list[str]) -> Written:
     if dry_run or not (before.differences or before.unchecked):
         return Written(before, unchecked=before.unchecked, warnings=warnings)
+    gauge = change.gauge
+    change.note_differences(before)
     places = gauge.write(values)
     notes = list(filter(None, [gauge.activate()]))
     if not gauge.reads_back:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from jtmprog.errors import BadInput, PackFailed, Refused, Unsupported
 from jtmprog.files import units
 from jtmprog.files.text import squash, suggest
-from jtmprog.gauges.abilities import RawAccess
+from jtmprog.gauges.abilities import RawAccess, RawRole
 from jtmprog.gauges.gauge import Access, Gauge
 from jtmprog.gauges.readings import Reading, decode, word_reading
 from jtmprog.profile import Profile
 from jtmprog.profile.schema import Command, Subcommand
+from jtmprog.service.change_log import Change
 from jtmprog.service.pack import Pack
 
 
@@ -135,23 +136,54 @@ def raw_read(pack: Pack, target: RawTarget) -> Reading:
         return word_reading(pack.profile, target.name, answer, target.name)
 
 
-def raw_write(pack: Pack, target: RawTarget, data: bytes) -> Reading | None:
+def raw_write(pack: Pack, target: RawTarget, data: bytes, *, recorded: bool = True) -> Reading | None:
     """Write a command or send a subcommand. Return what the register reads back, if it can be read."""
     entry = target.entry
-    with pack.changing(identify=False) as gauge:
+    with pack.changing(f"raw write {target.name}" if recorded else None, identify=False) as change:
+        gauge = change.gauge
         raw = _raw_access(gauge, target)
+        # A look at the status would come between two halves of a key.
+        if target.name in pack.profile.subcommands:
+            _refuse_if_sealed(gauge, target)
+        role = raw.role_of(entry, data)
+        may_change = role != RawRole.PREPARES and not (isinstance(entry, Subcommand) and entry.answers)
+        if may_change and role == RawRole.ALONE:
+            _read_label(change, raw)
         if isinstance(entry, Subcommand):
-            if target.name in pack.profile.subcommands:  # a look at the status would come between two halves of a key
-                _refuse_if_sealed(gauge, target)
             if entry.irreversible:
                 gauge.tracker.begin_seal()
+            change.took_effect = may_change
             raw.subcommand(entry)
             return None
+        if entry.shown:
+            return _write_and_read_back(change, raw, target.name, entry, data)
+        change.took_effect = may_change
         raw.write_command(entry, data)
-        if not entry.shown:
-            return None
-        found = raw.read_command(entry)
-        reading = decode(pack.profile, target.name, entry, found)
-        if found != data and not entry.bits:
-            raise PackFailed(f"{target.name} reads back as {reading.text}.", kind="write-ignored", hint="Run again.")
-        return reading
+        if role == RawRole.COMMITS:
+            _read_label(change, raw)
+        return None
+
+
+def _read_label(change: Change, raw: RawAccess) -> None:
+    def read() -> None:
+        with raw.keeping_selection():
+            change.read_label()
+
+    change.look(read)
+
+
+def _write_and_read_back(change: Change, raw: RawAccess, name: str, command: Command, data: bytes) -> Reading:
+    """Write a command that `info` shows. Only such a value goes in the record, since any other could be a key."""
+    profile = change.gauge.profile
+    old = change.look(lambda: raw.read_command(command))
+    old_text = None if old is None else decode(profile, name, command, old).text
+    change.took_effect = True
+    raw.write_command(command, data)
+    found = raw.read_command(command)
+    reading = decode(profile, name, command, found)
+    change.note(name, old_text, reading.text)
+    # Bytes beyond the command's size have gone to the next register.
+    change.took_effect = found != old or len(data) > len(found)
+    if found != data and not command.bits:
+        raise PackFailed(f"{name} reads back as {reading.text}.", kind="write-ignored", hint="Run again.")
+    return reading

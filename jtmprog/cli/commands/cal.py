@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from jtmprog.api import Golden, Measurement, Pack
-from jtmprog.cli.common import PACK, Yes, bad_input, command
+from jtmprog.cli.common import CHANGE, Yes, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.files import units
@@ -33,13 +33,13 @@ Sensor = Annotated[
 Stimulus = Annotated[str | None, typer.Option(metavar="CURRENT", help="The current to apply, such as -250mA.")]
 
 
-@command(app, "offset", *PACK, example="cal offset --port sim:")
+@command(app, "offset", *CHANGE, example="cal offset --port sim:")
 def offset(run: PackRun, tolerance: Tolerance = None, yes: Yes = False) -> None:
     """Calibrate zero current. Nothing may be connected to the pack."""
     _calibrate(run, {"offset": {"tolerance": tolerance}}, [], yes)
 
 
-@command(app, "cur", *PACK, example="cal cur --ref=-250mA --port sim:")
+@command(app, "cur", *CHANGE, example="cal cur --ref=-250mA --port sim:")
 def current(
     run: PackRun,
     ref: References = None,
@@ -52,7 +52,7 @@ def current(
     _calibrate(run, {"current": {"stimulus": stimulus, "tolerance": tolerance}, "method": method}, ref or [], yes)
 
 
-@command(app, "vol", *PACK, example="cal vol --ref 3800mV --port sim:")
+@command(app, "vol", *CHANGE, example="cal vol --ref 3800mV --port sim:")
 def voltage(
     run: PackRun, ref: References = None, tolerance: Tolerance = None, method: Method = "host", yes: Yes = False
 ) -> None:
@@ -60,7 +60,7 @@ def voltage(
     _calibrate(run, {"voltage": {"tolerance": tolerance}, "method": method}, ref or [], yes)
 
 
-@command(app, "temp", *PACK, example="cal temp --ref 25C --port sim:")
+@command(app, "temp", *CHANGE, example="cal temp --ref 25C --port sim:")
 def temperature(
     run: PackRun,
     ref: References = None,
@@ -73,7 +73,7 @@ def temperature(
     _calibrate(run, {"temperature": {"sensors": sensor, "tolerance": tolerance}, "method": method}, ref or [], yes)
 
 
-@command(app, "all", *PACK, example="cal all --port sim:")
+@command(app, "all", *CHANGE, example="cal all --port sim:")
 def everything(
     run: PackRun,
     ref: References = None,
@@ -97,7 +97,7 @@ def everything(
     _calibrate(run, plan, ref or [], True, run.golden(golden) if golden else None)
 
 
-@command(app, "vfc", *PACK, example="cal vfc --chip bq2060a --port sim:")
+@command(app, "vfc", *CHANGE, example="cal vfc --chip bq2060a --port sim:")
 def vfc(
     run: PackRun,
     board: Annotated[bool, typer.Option("--board", help="Include the board's offset. No current may flow.")] = False,

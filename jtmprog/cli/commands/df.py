@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.common import PACK, DryRun, Force, GoldenFile, command
+from jtmprog.cli.common import CHANGE, PACK, DryRun, Force, GoldenFile, command
 from jtmprog.cli.comparisons import show_changes, show_comparison
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput, Refused
@@ -82,7 +82,7 @@ def _show_written(run: PackRun, written: Written, *, dry_run: bool) -> None:
         run.out.say(note)
 
 
-@command(app, "write", *PACK, example="df write golden/jtm6002-1s.yaml --port sim:")
+@command(app, "write", *CHANGE, example="df write golden/jtm6002-1s.yaml --port sim:")
 def write(
     run: PackRun,
     path: GoldenFile,
@@ -108,7 +108,7 @@ def get(
         run.out.say(f"{name}: {text}")
 
 
-@command(app, "set", *PACK, example="df set ot_chg=50C --port sim:")
+@command(app, "set", *CHANGE, example="df set ot_chg=50C --port sim:")
 def set_(
     run: PackRun,
     changes: Annotated[

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.common import PACK, bad_input, command
+from jtmprog.cli.common import CHANGE, PACK, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import BadInput
 from jtmprog.files import units
@@ -28,7 +28,7 @@ def read(run: PackRun, block: Block = "") -> None:
     run.out.table(("hex", data.hex(" ").upper()), [("text", text)])
 
 
-@command(app, "write", *PACK, example="mfg-block write B --text LOT-4711 --port sim:")
+@command(app, "write", *CHANGE, example="mfg-block write B --text LOT-4711 --port sim:")
 def write(
     run: PackRun,
     block: Block = "",

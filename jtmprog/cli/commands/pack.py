@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from jtmprog.cli.common import PACK, Yes, bad_input, command
+from jtmprog.cli.common import CHANGE, PACK, Yes, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.errors import Unsupported
 from jtmprog.files import units
@@ -41,7 +41,7 @@ def info(run: PackRun) -> None:
     run.out.table(("chip", pack.profile.spec.title), rows.items())
 
 
-@command(app, "unseal", *PACK, example="unseal --port sim:")
+@command(app, "unseal", *CHANGE, example="unseal --port sim:")
 def unseal(run: PackRun, full: Annotated[bool, typer.Option("--full", help="Go on to full access.")] = False) -> None:
     """Open a sealed pack, and leave it open."""
     with run.open() as pack:
@@ -50,7 +50,7 @@ def unseal(run: PackRun, full: Annotated[bool, typer.Option("--full", help="Go o
     run.out.say(note or ("The pack is in full-access." if access == "full-access" else f"The pack is {access}."))
 
 
-@command(app, "seal", *PACK, example="seal --port sim: --yes")
+@command(app, "seal", *CHANGE, example="seal --port sim: --yes")
 def seal(run: PackRun, yes: Yes = False) -> None:
     """Seal the pack as it is. `program` verifies it first; this does not."""
     with run.open() as pack:
@@ -93,7 +93,7 @@ def led(run: PackRun, off: Annotated[bool, typer.Option("--off", help="End the t
     with run.open() as pack:
         if "led_test" not in pack.profile.subcommands:
             raise Unsupported(f"The {pack.profile.spec.title} has no LED test.")
-        raw_write(pack, find_target(pack.profile, "led_normal" if off else "led_test"), b"")
+        raw_write(pack, find_target(pack.profile, "led_normal" if off else "led_test"), b"", recorded=False)
     run.out.say(
         "The LEDs are back to normal." if off else "Every LED should be lit. `jtmprog led --off` ends the test."
     )

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from jtmprog import api
-from jtmprog.cli.common import PACK, DryRun, GoldenFile, OperatorName, Records, Rework, StageName, command
+from jtmprog.cli.common import PACK, DryRun, GoldenFile, OperatorName, Records, Rework, ReworkReason, StageName, command
 from jtmprog.cli.comparisons import show_comparison
 from jtmprog.cli.job_display import run_on_pack, step_printer
 from jtmprog.cli.pack_run import PackRun
@@ -37,6 +37,7 @@ def program(
     component: ComponentCodes = None,
     dry_run: DryRun = False,
     rework: Rework = False,
+    reason: ReworkReason = "",
     operator: OperatorName = "",
     records: Records = None,
 ) -> None:
@@ -59,6 +60,7 @@ def program(
             components=components,
             records=records,
             rework=rework,
+            reason=reason,
             operator_name=operator,
             on_step=step_printer(run),
         )

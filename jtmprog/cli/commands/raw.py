@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from jtmprog.cli.commands.pack import reading_json
-from jtmprog.cli.common import PACK, Yes, bad_input, command
+from jtmprog.cli.common import CHANGE, PACK, Yes, bad_input, command
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.files import units
 from jtmprog.service.raw import find_target, raw_read, raw_write, with_value
@@ -31,7 +31,7 @@ def read(
     run.out.say(f"{reading.name}: {reading.text}")
 
 
-@command(app, "write", *PACK, example="raw write at_rate 100 --port sim:")
+@command(app, "write", *CHANGE, example="raw write at_rate 100 --port sim:")
 def write(
     run: PackRun,
     name: Name,

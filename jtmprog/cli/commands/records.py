@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from jtmprog.cli.commands import records_files, records_maintenance, records_pages, records_status
+from jtmprog.cli.commands import records_check, records_files, records_maintenance, records_pages, records_status
 from jtmprog.cli.commands.records_options import (
     Place,
     WithNotes,
@@ -17,12 +17,13 @@ from jtmprog.cli.commands.records_options import (
     unknown_names,
 )
 from jtmprog.cli.common import Run, command
-from jtmprog.records import history
+from jtmprog.records import history, integrity
 from jtmprog.records.model import BOARD, TEST_JOBS, Attempt
 from jtmprog.records.selection import Selection
 
 app = typer.Typer()
 app.add_typer(records_status.app)
+app.add_typer(records_check.app)
 app.add_typer(records_files.app)
 app.add_typer(records_pages.app)
 app.add_typer(records_maintenance.app)
@@ -75,7 +76,7 @@ def show(run: Run, barcode: str, records: Place = None) -> None:
     with opened(run, records) as database:
         run.result["records"] = []
         attempts = history_of(database, barcode)
-        (whole,) = history.read([database], [attempts[0].barcode], None).values()
+        (whole,) = integrity.verified([database], history.read([database], [attempts[0].barcode], None)).values()
         for label in whole.components.get(BOARD, ()):
             attempts = list(heapq.merge(database.history(label), attempts, key=lambda each: each.rank))
         holders = database.barcodes(Selection(component=as_recorded(barcode)))

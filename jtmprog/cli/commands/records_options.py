@@ -39,7 +39,7 @@ CentralUrl = Annotated[
         "--central", envvar="JTMPROG_CENTRAL", metavar="URL", help="The central database. By default, the station's."
     ),
 ]
-WithNotes = Annotated[bool, typer.Option("--all", help="Include holds and releases.")]
+WithNotes = Annotated[bool, typer.Option("--all", help="Include holds, releases and bench changes.")]
 
 _OUTCOMES = ("pass", "fail", "error", "aborted", "running")
 _SLOW_TO_INDEX = 20_000

@@ -22,7 +22,7 @@ from jtmprog.cli.common import Run, command
 from jtmprog.cli.screen.keyboard import PipedInput
 from jtmprog.errors import BadInput, PackFailed, StoreError
 from jtmprog.files.size_limits import PIPED_LINE, STATUS_SCANS
-from jtmprog.records import components, history, holds, notes
+from jtmprog.records import components, history, holds, integrity, notes
 from jtmprog.records.database import Database
 from jtmprog.records.ledger import Ledger
 from jtmprog.records.model import Attempt, folded
@@ -78,7 +78,7 @@ class _Gate:
         barcodes = [_barcode_of(scan) for scan in scans]
         for database in self._databases:
             database.catch_up()  # the gate may have stood open for hours
-        histories = history.read(self._databases, barcodes, self.simulated)
+        histories = integrity.verified(self._databases, history.read(self._databases, barcodes, self.simulated))
         packs = []
         for barcode in barcodes:
             found = histories[barcode].disposition()

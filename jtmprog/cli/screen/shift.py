@@ -257,6 +257,7 @@ def work_shift(
     operator: str,
     *,
     rework: bool,
+    reason: str = "",
     stage: str | None = None,
 ) -> int:
     """Run the line until its input ends or it is stopped, and return the exit code."""
@@ -272,6 +273,7 @@ def work_shift(
             operator_name=operator,
             stage=stage,
             rework=rework,
+            reason=reason,
             queue_scans=not terminal.has_terminal(),
             operator_at=lambda fixture: OperatorAt(fixture, shift.questions) if shift.on_screen else None,
         )

@@ -1,13 +1,14 @@
 """Reads and writes the JTM6002's standard and extended commands (datasheet 5.1 and 5.2)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from jtmprog.bus.protocol import read_stable
 from jtmprog.errors import Refused
-from jtmprog.gauges.abilities import RawAccess
+from jtmprog.gauges.abilities import RawAccess, RawRole
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
-from jtmprog.gauges.jtm6002.flash import BLOCK_CHECKSUM, BLOCK_DATA, CLASS, DataFlash
+from jtmprog.gauges.jtm6002.flash import BLOCK_CHECKSUM, BLOCK_CONTROL, BLOCK_DATA, BLOCK_NUMBER, CLASS, DataFlash
 from jtmprog.gauges.readings import Reading, decode, word_reading
 from jtmprog.profile.schema import Command, Subcommand
 
@@ -58,12 +59,35 @@ class Jtm6002Commands(RawAccess):
 
     def write_command(self, command: Command, data: bytes) -> None:
         chip = self.chip
-        commits = command.code <= BLOCK_CHECKSUM < command.code + len(data)
+        commits = self.role_of(command, data) == RawRole.COMMITS
         if commits:
             chip.tracker.begin_write()
         half_a_key = command.code == chip.code("control") and not self._is_subcommand(data)
         chip.registers.write(command.code, data, secret=self._may_hold_keys(command) or half_a_key)
         chip.clock.sleep(chip.waits.flash_write if commits else chip.waits.select)
+
+    def role_of(self, entry: Command | Subcommand, data: bytes) -> RawRole:
+        if isinstance(entry, Subcommand):
+            # An unlisted one may be half of a key, and a calibration's reference waits in the block buffer.
+            alone = [each for name, each in self.chip.profile.subcommands.items() if "cal" not in name.split("_")]
+            return RawRole.ALONE if entry in alone else RawRole.CONTINUES
+        if entry.code <= BLOCK_CHECKSUM < entry.code + len(data):
+            return RawRole.COMMITS
+        if entry.code <= BLOCK_CONTROL and entry.code + len(data) > CLASS:
+            return RawRole.PREPARES
+        # The control register's high byte ends a subcommand that was written a byte at a time.
+        return RawRole.CONTINUES if entry.code == self.chip.code("control") + 1 else RawRole.ALONE
+
+    @contextmanager
+    def keeping_selection(self) -> Iterator[None]:
+        chip = self.chip
+        subclass, block = chip.registers.read(CLASS, 2)
+        yield
+        if not self.flash.sealed:
+            chip.registers.write(CLASS, bytes([subclass]))
+            chip.clock.sleep(chip.waits.step)
+        chip.registers.write(BLOCK_NUMBER, bytes([block]))
+        chip.clock.sleep(chip.waits.select)
 
     def _is_subcommand(self, data: bytes) -> bool:
         return any(each.code == int.from_bytes(data, "little") for each in self.chip.profile.subcommands.values())

@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from jtmprog.errors import StoreError
-from jtmprog.records import migrations, schema
+from jtmprog.records import chain, migrations, schema
 from jtmprog.records.database import Database
 from jtmprog.records.database_url import is_url, parse_url
 from jtmprog.records.schema import attempts, leases, stores, summaries
@@ -209,11 +209,13 @@ class Central(Database):
 
 
 def store_attempts(connection: sa.Connection, rows: list[dict[str, Any]]) -> None:
-    """Store forwarded attempts. This is safe to repeat: a row replaces only an older revision of itself."""
+    """Store forwarded attempts. This is safe to repeat: a row replaces only an unfinished revision of itself."""
     if not rows:
         return
     insert = schema.insert(connection, attempts)
     changes = {name: insert.excluded[name] for name in ("outcome", "simulated", "body", "revision", "forwarded")}
+    for name in ("outcome", "simulated", "body"):
+        changes[name] = sa.case((chain.UNFINISHED, changes[name]), else_=attempts.c[name])
     newer = attempts.c.revision < insert.excluded.revision
     statement = insert.on_conflict_do_update(index_elements=["id"], set_=changes, where=newer)
     connection.execute(statement, [row | {"forwarded": row["revision"]} for row in rows])

@@ -13,7 +13,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from jtmprog.records import notes, schema, serials
+from jtmprog.records import chain, notes, schema, serials
 from jtmprog.records.index import name_of
 from jtmprog.records.restore_detection import StoreMetadata
 from jtmprog.records.schema import attempts, counters, image_names, images, leases, stores
@@ -121,6 +121,7 @@ class Sync:
 
     def send(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         """Forward rows, and return those that were stored. A row that the server refuses does not block the rest."""
+        rows = self._intact(rows)
         with self._transaction() as sync:
             try:
                 with sync.connection.begin_nested():
@@ -128,7 +129,15 @@ class Sync:
                 sync.sent = rows
             except sa.exc.DataError:
                 sync.sent = [row for row in rows if self._send_one(sync.connection, row)]
+            chain.add_new(sync.connection, attempts, [row["id"] for row in sync.sent])
         return sync.sent
+
+    def _intact(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Leave out the rows that were edited, which must not become the central copy."""
+        with self._store.reading() as local:
+            altered = chain.altered(local, attempts, [row["id"] for row in rows])
+        self.refused |= dict.fromkeys(altered, "they have been altered, so run `jtmprog records check`")
+        return [row for row in rows if row["id"] not in altered]
 
     def _send_one(self, connection: sa.Connection, row: dict[str, Any]) -> bool:
         try:
@@ -181,8 +190,7 @@ class Sync:
             return 0
         own, central = notes.ids(self._store), notes.ids(self._central)
         notes.copy(central - own, self._central, self._store)
-        notes.copy(own - central, self._store, self._central)
-        return len(own - central)
+        return notes.copy(own - central, self._store, self._central)
 
     def send_images(self) -> None:
         """Forward the text of each image that has not been sent yet."""
