@@ -44,7 +44,7 @@ class LineContext:
     def report(self, result: Result) -> None:
         """Count and show a result. Stop the line if no other pack could be made."""
         with self.lock:
-            self.shift.outcomes[result.outcome] += 1
+            self.shift.count(result)
             try:
                 self.on_result(result)
             except OSError as error:
