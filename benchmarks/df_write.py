@@ -33,7 +33,10 @@ class StockI2c:
 def measure(golden, bus, stock=False):
     pack = SimPack("jtm6002", golden)
     before = pack.gauge.stored()
-    with emulated(pack, bus) as wiring, api.open_pack(wiring.adapter.url(), golden=golden, bus=bus) as opened:
+    with (
+        emulated(pack, bus) as wiring,
+        api.open_pack(wiring.adapter.url(), golden=golden, bus=bus, records=":memory:") as opened,
+    ):
         if stock:
             wiring.adapter.ports[0].strict = False
             opened.port.link = replace(opened.port.link, i2c=StockI2c(wiring.adapter.url()))

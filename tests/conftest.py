@@ -21,6 +21,7 @@ def isolated_environment(monkeypatch, tmp_path):
     for name in [name for name in os.environ if name.startswith("JTMPROG_") and name != "JTMPROG_SAMPLES"]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("JTMPROG_RECORDS", str(tmp_path / "records.sqlite"))
+    monkeypatch.setattr("jtmprog.records.store.default_path", lambda: tmp_path / "records.sqlite")  # for the API
     monkeypatch.setenv("COLUMNS", "160")
     monkeypatch.setenv("JTMPROG_DEBUG", "1")
 

@@ -1,6 +1,5 @@
 """Records each bench command that changes a pack: who changed it, where, and which values."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -133,10 +132,8 @@ class ChangeLog:
     def _save(self, record: Attempt, label: PackLabel) -> None:
         from jtmprog.records import changes  # SQLAlchemy is slow to load, and a command that only reads needs none
 
-        spec = self.fixture.station.spec
-        place = self.records or os.environ.get("JTMPROG_RECORDS")
         try:
-            self.warnings += changes.save(record, label, place, spec.central)
+            self.warnings += changes.save(record, label, self.records, self.fixture.station.spec.central)
         except JtmprogError as error:
             self.warnings.append(f"The pack was changed, and that could not be recorded. {error.message}")
 
