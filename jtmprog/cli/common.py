@@ -16,10 +16,11 @@ import typer
 from jtmprog.cli.help import PlainHelpCommand
 from jtmprog.cli.output import Output, flush_output, output_error
 from jtmprog.cli.stdin import stdin_exists, stdin_has_ended
-from jtmprog.errors import BadInput, JtmprogError, PackState, Refused, as_error
+from jtmprog.errors import BadInput, JtmprogError, PackState, Refused, Unsupported, as_error
 from jtmprog.files.disk import located, read_input, write_output
 from jtmprog.files.key_redaction import hide_keys
 from jtmprog.files.size_limits import PIPED_LINE
+from jtmprog.files.text import squash
 from jtmprog.interrupt import handling_signals
 
 T = TypeVar("T")
@@ -62,7 +63,7 @@ _OPTIONS = {
             "chip",
             str | None,
             "CHIP",
-            "Such as jtm6002, bq2060a or jt2002. By default the image's, or the one found.",
+            "jtm6002, bq2060a or jt2002; or sbs, to read any smart battery. By default the image's, or the one found.",
         ),
         _option("bus", str | None, "BUS", "smbus (the default), swi or hdq16."),
         _option("eeprom_port", str | None, "PORT", "An adapter wired straight to the pack's EEPROM."),
@@ -84,6 +85,7 @@ _OPTIONS = {
     )
 }
 _RECORDING = ("records", "operator", "reason")
+_READING_COMMANDS = ("info", "monitor", "diagnose")  # the only ones that take --chip sbs
 PACK = tuple(name for name in _OPTIONS if name not in ("json", *_RECORDING))
 CHANGE = (*PACK, *_RECORDING)  # of a bench command that changes a pack
 
@@ -214,7 +216,8 @@ def command(
 
         @functools.wraps(function)
         def wrapper(**arguments: Any) -> None:
-            raise typer.Exit(_finish(kind({name: arguments.pop(name) for name in names}), function, arguments))
+            run = kind({option: arguments.pop(option) for option in names})
+            raise typer.Exit(_finish(run, name, function, arguments))
 
         signature = inspect.Signature([*own, *(_OPTIONS[name] for name in names)])
         wrapper.__signature__ = signature  # type: ignore[attr-defined]
@@ -225,8 +228,17 @@ def command(
     return register
 
 
-def _finish(run: Run, function: Callable[..., None], arguments: dict[str, Any]) -> int:
+def _refuse_read_only_chip(chip: str) -> None:
+    from jtmprog.profile import READ_ONLY_CHIP, READ_ONLY_REASON  # most `records` commands load no profile
+
+    if squash(chip) == READ_ONLY_CHIP:
+        raise Unsupported(READ_ONLY_REASON, hint="Name the pack's own chip, if it is one that jtmprog programs.")
+
+
+def _finish(run: Run, name: str, function: Callable[..., None], arguments: dict[str, Any]) -> int:
     try:
+        if run.options.get("chip") and name not in _READING_COMMANDS:
+            _refuse_read_only_chip(run.options["chip"])
         with handling_signals():
             function(run, **arguments)
         run.out.succeed(run.result)

@@ -30,7 +30,7 @@ def info(run: PackRun) -> None:
     run.result |= {
         "identity": found.identity,
         "access": found.access,
-        "sealed": found.access == "sealed",
+        "sealed": None if found.access == "read-only" else found.access == "sealed",
         "readings": readings,
     }
     rows = {

@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 _VERSION_WITH_PEC = 3  # SBS 1.1, 5.1.25
 _IDLE_BUS = 0xFFFF  # what is read from a battery that acknowledges a command and sends nothing
-_MAY_BE_ALL_ONES = ("serial_number", "charging_current", "charging_voltage", "at_rate_ok")
+_MAY_BE_ALL_ONES = ("charging_current", "charging_voltage", "at_rate_ok")
 
 
 class GenericSettings(Facts):
