@@ -44,7 +44,8 @@ def disposition(history: Sequence[Event], route: Route | None = None) -> Disposi
     passes, faults = _replay(history)
     route = route or _recorded_route(history, passes)
     next_stage = _next_stage(route, passes, faults)
-    test_status, test_reason = _test_status(history, passes, faults, next_stage)
+    own_faults = [fault for fault in faults if fault.kind != "replaced"]
+    test_status, test_reason = _test_status(history, passes, own_faults, _next_stage(route, passes, own_faults))
 
     # A release names what it lifts, so no clock has a say in it.
     released = {name for event in history for name in event.releases}

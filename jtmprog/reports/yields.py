@@ -100,5 +100,5 @@ class YieldCounter:
 
     def _of_stage(self, stage: Stage) -> Yield:
         later = (None, *STAGES[STAGES.index(stage) + 1 :])
-        passed = self._packs_that(lambda standing: standing.next_stage in later, "pass")
+        passed = self._passed | self._packs_that(lambda standing: standing.next_stage in later, "pass")
         return self._count(self._at(stage), self._first_verdicts(stage), passed, self._failed & ~passed)

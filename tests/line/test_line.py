@@ -42,6 +42,11 @@ def test_a_barcode_that_has_passed_is_refused_unless_rework(cli):
     assert line_run(cli, "A1\n", "--rework") == (0, [("A1", "pass")])
 
 
+def test_the_shift_counts_a_retested_pack_once(cli):
+    result = cli("line", "run", JTM, "--port", "sim:", "--rework", stdin="A1\nA2\nA1\n")
+    assert "Packs 2   Pass 3   Fail 0" in result.out + result.err
+
+
 def test_retests_are_counted_and_capped(cli):
     assert [line_run(cli, "A1", port="sim:?voltage=2.6V") for _ in range(5)] == [(1, [("A1", "low-voltage")])] * 4 + [
         (4, [("A1", "retest-limit")])

@@ -187,3 +187,10 @@ def test_a_line_repeats_a_stage_only_within_its_retests(history, stage, kind):
 def test_rework_overrides_only_a_replaced_label(history, rework, kind):
     refusal = entry.status_refusal("P1", disposition(history), rework=rework)
     assert (refusal and refusal.kind) == kind
+
+
+@pytest.mark.parametrize("name", ["resistance", "ac_resistance"])
+def test_a_failed_resistance_stands_until_it_is_measured_again(name):
+    failed = record(outcome="fail", measurements=[Measurement(name, 90, "mΩ", high=50)])
+    repeated = record(measurements=[Measurement(name, 40, "mΩ", high=50)])
+    assert [disposition([failed, later]).status for later in (MADE, repeated)] == ["failed", "shippable"]

@@ -54,6 +54,13 @@ def test_a_pack_can_be_given_its_old_barcode_again(cli, store, status):
     assert status("A") == "held"
 
 
+def test_the_old_barcode_is_not_counted_as_work_in_process(cli, store, tmp_path):
+    for record in (made("A"), relabelled("A", "B", 1)):
+        store.save(record)
+    report = cli("records", "report", "-o", tmp_path / "r.html", "--json")
+    assert '"in_process": 1' not in report.out and '"in_process": 0' in report.out
+
+
 def test_another_pack_that_reuses_the_old_barcode_has_no_bearing(cli, store, status):
     for record in (made("A"), relabelled("A", "B", 1), made("A", rework=True, minute=2)):
         store.save(record)
