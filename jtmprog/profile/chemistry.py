@@ -9,7 +9,7 @@ from jtmprog.files.disk import shipped
 from jtmprog.files.document import Document
 from jtmprog.files.text import squash
 from jtmprog.files.units import Celsius, Milliohms, Millivolts
-from jtmprog.profile.settings import Facts
+from jtmprog.profile.settings import ProfileTable
 
 Family = Literal["lithium", "nickel", "lead"]
 
@@ -28,7 +28,7 @@ class PackDescription(Protocol):
     def knows(self, names: Iterable[str]) -> bool: ...
 
 
-class Chemistry(Facts):
+class Chemistry(ProfileTable):
     """The voltage, current and temperature limits of one cell of a chemistry."""
 
     name: str

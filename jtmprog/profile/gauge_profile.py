@@ -18,10 +18,10 @@ from jtmprog.profile.field_builder import build_field
 from jtmprog.profile.fields import Basis, Bits, Field, Number, Raw
 from jtmprog.profile.loading import READ_ONLY_CHIP, READ_ONLY_REASON, overridden_spec, shipped_data
 from jtmprog.profile.schema import FieldSpec, ProfileSpec, Provenance
-from jtmprog.profile.settings import Common, CommonWaits, Facts, WireFacts
+from jtmprog.profile.settings import Common, CommonWaits, ProfileTable, WireTable
 from jtmprog.profile.values import Values
 
-F = TypeVar("F", bound=Facts)
+F = TypeVar("F", bound=ProfileTable)
 
 
 @cache
@@ -54,7 +54,7 @@ class Profile:
             for table, entries in spec.bits.items()
         }
         self._layouts: dict[tuple[object, ...], dict[str, Field]] = {}
-        self._typed: dict[type[Facts], Facts] = {}
+        self._typed: dict[type[ProfileTable], ProfileTable] = {}
 
     def basis(self, fact: Provenance) -> Basis:
         return fact.basis or self.spec.basis
@@ -76,8 +76,8 @@ class Profile:
         return self.waits(CommonWaits)
 
     @property
-    def wire(self) -> WireFacts:
-        return self._typed_table(WireFacts, "wire")
+    def wire(self) -> WireTable:
+        return self._typed_table(WireTable, "wire")
 
     def _typed_table(self, model: type[F], table: str) -> F:
         if model not in self._typed:

@@ -14,16 +14,16 @@ Hertz = Annotated[float, units.in_unit("Hz")]
 Microseconds = Annotated[float, units.in_unit("µs")]
 Span = Annotated[tuple[Microseconds, ...], units.OneOrMore]  # the minimum, then the maximum if there is one
 
-__all__ = ["Boolean", "Common", "CommonWaits", "Facts", "Integer", "Integers", "Seconds", "Texts", "WireFacts"]
+__all__ = ["Boolean", "Common", "CommonWaits", "Integer", "Integers", "ProfileTable", "Seconds", "Texts", "WireTable"]
 
 
-class Facts(BaseModel):
+class ProfileTable(BaseModel):
     """Base of the typed models. A driver subclasses it, and loads it with `Profile.settings` or `Profile.waits`."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
-class Common(Facts):
+class Common(ProfileTable):
     """The settings that code outside the drivers may use. A chip omits those that do not apply to it."""
 
     buses: Texts
@@ -61,14 +61,14 @@ class Common(Facts):
         return self.calibrates_together or self.reference_register is not None
 
 
-class CommonWaits(Facts):
+class CommonWaits(ProfileTable):
     """The waits that code outside the drivers may use."""
 
     stretch: Seconds = 0.035  # the longest that the chip may hold the clock low; by default SMBus's limit
     reset: Seconds = 0  # from power or a reset until it answers
 
 
-class WireFacts(Facts):
+class WireTable(ProfileTable):
     """The timing of SWI or HDQ16: what the tool sends, and the limits for each side."""
 
     data_bits: Integer

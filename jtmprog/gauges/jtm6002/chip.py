@@ -6,13 +6,13 @@ from jtmprog.errors import Corrupt
 from jtmprog.gauges.gauge import GaugeLink
 from jtmprog.gauges.pack_state import PackStateTracker
 from jtmprog.profile import Profile
-from jtmprog.profile.settings import Boolean, Facts, Integer, Integers, Seconds
+from jtmprog.profile.settings import Boolean, Integer, Integers, ProfileTable, Seconds
 
 LONGEST_TRANSFER = 36
 _SLOWER = 6  # times the profile's pauses, for a chip that is not ready after them
 
 
-class Jtm6002Settings(Facts):
+class Jtm6002Settings(ProfileTable):
     """The `settings` of the JTM6002's profile."""
 
     address: Integer
@@ -28,7 +28,7 @@ class Jtm6002Settings(Facts):
     samples: Integer
 
 
-class Jtm6002Waits(Facts):
+class Jtm6002Waits(ProfileTable):
     """The `waits` of the JTM6002's profile, in seconds."""
 
     step: Seconds

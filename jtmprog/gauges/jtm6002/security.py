@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from jtmprog.errors import BadInput
 from jtmprog.profile import Profile
 from jtmprog.profile.fields import Memory
-from jtmprog.profile.settings import Facts
+from jtmprog.profile.settings import ProfileTable
 from jtmprog.profile.values import Values
 from jtmprog.security.keys import Keys
 
@@ -24,7 +24,7 @@ KeyOrder = Literal["key3_first", "key0_first", "key3_first_swapped", "key0_first
 KEY_ORDERS = get_args(KeyOrder)
 
 
-class Jtm6002KeySettings(Facts):
+class Jtm6002KeySettings(ProfileTable):
     """The profile setting that says how the chip forms its SHA-1 key from the four stored words."""
 
     auth_key_order: KeyOrder

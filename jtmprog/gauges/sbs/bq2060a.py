@@ -19,14 +19,14 @@ from jtmprog.interrupt import uninterrupted
 from jtmprog.measure import Measurement
 from jtmprog.profile import Profile
 from jtmprog.profile.schema import Subcommand
-from jtmprog.profile.settings import Boolean, Facts, Seconds, Texts
+from jtmprog.profile.settings import Boolean, ProfileTable, Seconds, Texts
 from jtmprog.profile.values import Values
 
 _VFC_HINT = "If a VFC calibration is running, let it finish or run `jtmprog cal vfc --stop`."
 _RESET_WRITES = ((0x4F, 0xFF5A), (0x7D, 0x0000), (0x7D, 0x0080))
 
 
-class Bq2060aSettings(Facts):
+class Bq2060aSettings(ProfileTable):
     """The profile `settings` that only the bq2060A has."""
 
     command_echo: Boolean
@@ -34,7 +34,7 @@ class Bq2060aSettings(Facts):
     manufacturer_data_fields: Texts
 
 
-class Bq2060aWaits(Facts):
+class Bq2060aWaits(ProfileTable):
     """The profile `waits` that only the bq2060A has, in seconds."""
 
     command: Seconds

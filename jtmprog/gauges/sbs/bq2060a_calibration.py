@@ -17,14 +17,14 @@ from jtmprog.golden.rules import calibration_currents
 from jtmprog.golden.sections import CalibrationPlan
 from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import REST, TAPS, Measurement, Needs, Report, Stimulus
-from jtmprog.profile.settings import Facts, Integer
+from jtmprog.profile.settings import Integer, ProfileTable
 from jtmprog.profile.values import Values
 
 _FACTOR_STEP = 8  # a cell's factor adds this much to the gain for each count
 _NEED_RAM = ("offset", "charge_counter")
 
 
-class Bq2060aCalibrationSettings(Facts):
+class Bq2060aCalibrationSettings(ProfileTable):
     """The profile `settings` that the bq2060A's calibration uses."""
 
     samples: Integer

@@ -13,7 +13,7 @@ from jtmprog.gauges.sbs.battery import unit_scales
 from jtmprog.profile import READ_ONLY_REASON, Profile
 from jtmprog.profile.fields import Field, Memory
 from jtmprog.profile.schema import Command
-from jtmprog.profile.settings import Facts, Integer, Seconds
+from jtmprog.profile.settings import Integer, ProfileTable, Seconds
 from jtmprog.profile.values import Values
 
 T = TypeVar("T")
@@ -23,13 +23,13 @@ _IDLE_BUS = 0xFFFF  # what is read from a battery that acknowledges a command an
 _MAY_BE_ALL_ONES = ("charging_current", "charging_voltage", "at_rate_ok")
 
 
-class GenericSettings(Facts):
+class GenericSettings(ProfileTable):
     """The `settings` of the generic smart battery's profile."""
 
     address: Integer
 
 
-class GenericWaits(Facts):
+class GenericWaits(ProfileTable):
     """The `waits` of the generic smart battery's profile, in seconds."""
 
     update: Seconds

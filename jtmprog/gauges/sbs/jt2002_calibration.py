@@ -19,7 +19,7 @@ from jtmprog.golden.sections import CalibrationPlan
 from jtmprog.interrupt import cleaning_up
 from jtmprog.measure import REST, TAPS, Measurement, Needs, Quantity, Report, Stimulus, unit_of
 from jtmprog.profile.fields import Raw
-from jtmprog.profile.settings import Facts, Seconds
+from jtmprog.profile.settings import ProfileTable, Seconds
 from jtmprog.profile.values import Values
 
 _CALIBRATED = ord("T")
@@ -29,7 +29,7 @@ _SLOW_PERIOD, _SLOW_STEP = 5.0, 10.0  # seconds, for a second try
 _HIGH_CELL_MV, _LOW_CELL_MV, _HOTTEST = 4600, 2500, 0
 
 
-class Jt2002CalibrationSettings(Facts):
+class Jt2002CalibrationSettings(ProfileTable):
     """The standard signals, from the profile's `settings`."""
 
     standard_cell_high: Millivolts
@@ -38,7 +38,7 @@ class Jt2002CalibrationSettings(Facts):
     standard_temperature_high: Celsius
 
 
-class Jt2002CalibrationWaits(Facts):
+class Jt2002CalibrationWaits(ProfileTable):
     """The profile's wait after each calibration command, in seconds."""
 
     calibration_step: Seconds

@@ -9,17 +9,17 @@ from jtmprog.gauges.sbs.config_store import plan_writes
 from jtmprog.interrupt import uninterrupted
 from jtmprog.profile import Profile
 from jtmprog.profile.fields import Memory
-from jtmprog.profile.settings import Facts, Seconds, Texts
+from jtmprog.profile.settings import ProfileTable, Seconds, Texts
 from jtmprog.profile.values import Values
 
 
-class DownloadSettings(Facts):
+class DownloadSettings(ProfileTable):
     """The profile setting that gives the order of the download frame's parts."""
 
     download_frame: Texts
 
 
-class DownloadWaits(Facts):
+class DownloadWaits(ProfileTable):
     """The profile's wait after each download, in seconds."""
 
     download: Seconds

@@ -1,9 +1,9 @@
 """The settings and waits that both smart-battery gauges have."""
 
-from jtmprog.profile.settings import Boolean, Facts, Integer, Seconds
+from jtmprog.profile.settings import Boolean, Integer, ProfileTable, Seconds
 
 
-class SbsSettings(Facts):
+class SbsSettings(ProfileTable):
     """The profile `settings` that the bq2060A and JT2002 share."""
 
     address: Integer
@@ -14,7 +14,7 @@ class SbsSettings(Facts):
     blank_anchor: str
 
 
-class SbsWaits(Facts):
+class SbsWaits(ProfileTable):
     """The profile `waits` that the bq2060A and JT2002 share, in seconds."""
 
     reset: Seconds

@@ -5,10 +5,10 @@ from functools import cache
 from jtmprog.files.disk import shipped
 from jtmprog.files.document import Document
 from jtmprog.files.units import Milliamps, Percent
-from jtmprog.profile.settings import Facts
+from jtmprog.profile.settings import ProfileTable
 
 
-class ReturnLimits(Facts):
+class ReturnLimits(ProfileTable):
     """The limits for a pack that has been in use. The file gives the basis of each."""
 
     least_health: Percent
