@@ -190,7 +190,7 @@ class InstrumentBench:
             hint = "Name an instrument or a known value in a station file, or run at a terminal."
             raise _bench_error(f"There is no {what}, and nobody to ask.", hint)
         if kind == "prompt":
-            expect_questions(self._operator)
+            expect_questions(self._operator, what)
         return kind
 
     def _meter(self, quantity: Quantity) -> Meter:

@@ -61,7 +61,7 @@ class PulseSource(Protocol):
 class Operator(Protocol):
     """The person who types readings and sets sources by hand. Only the command line has one.
 
-    Two members are optional: `can_answer`, which is false if there is no input to read, and `expect_questions()`,
+    Two members are optional: `can_answer`, which is false if there is no input to read, and `expect_questions`,
     which is called before a job that will ask something, and raises an error if the input has ended.
     """
 
@@ -74,9 +74,9 @@ class Operator(Protocol):
     def tell(self, message: str) -> None: ...
 
 
-def expect_questions(operator: Operator | None) -> None:
+def expect_questions(operator: Operator | None, missing: str) -> None:
     """Tell the operator that questions will come, so that one who could not answer refuses the job now."""
-    getattr(operator, "expect_questions", lambda: None)()
+    getattr(operator, "expect_questions", lambda _missing: None)(missing)
 
 
 def can_answer(operator: Operator | None) -> bool:

@@ -141,9 +141,9 @@ def _answer(prompt: str) -> str:
     return line.strip()
 
 
-def _nobody_to_answer() -> Refused:
+def _nobody_to_answer(message: str = "There is nobody to answer.") -> Refused:
     hint = "Give --ref, or name instruments in a station file."
-    return Refused("There is nobody to answer.", kind="not-confirmed", hint=hint)
+    return Refused(message, kind="not-confirmed", hint=hint)
 
 
 class Terminal:
@@ -158,10 +158,10 @@ class Terminal:
     def _ended_before_first_question(self) -> bool:
         return stdin_has_ended()
 
-    def expect_questions(self) -> None:
+    def expect_questions(self, missing: str) -> None:
         """Refuse now, before the pack is touched, if the input has already ended with no answer in it."""
         if self._ended_before_first_question:
-            raise _nobody_to_answer()
+            raise _nobody_to_answer(f"There is no {missing}, and nobody to answer: the input is empty.")
 
     def ask(self, question: str, read: Callable[[str], T]) -> T:
         while True:

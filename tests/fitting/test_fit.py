@@ -9,6 +9,7 @@ from pytest import approx
 from jtmprog.golden import load_golden
 from tests.fitting import synthetic
 from tests.fitting.synthetic import bdf_machine, capacity, discharge, lines, scaled, voltage_with
+from tests.job.rig import path_of
 from tests.support import BQ_LI, BQ_NI, GOLDEN, JT_2S, JT_4S, JTM, sample, write
 
 LOGS = GOLDEN / "logs"
@@ -162,9 +163,14 @@ def test_the_user_can_vouch_for_a_full_cell(fit, saved):
     assert "There is no discharge 'log1.csv#2'" in fit(JTM, log, "--vouch", "log1.csv#2").json["error"]["message"]
 
 
-@pytest.mark.parametrize("image", [GOLDEN / "bq2060a-liion-4s.yaml", GOLDEN / "jt2002-2s.yaml"])
-def test_the_shipping_charge_keeps_its_share(fit, tmp_path, image):
-    result = fit(image, LOGS)
+def test_a_measured_shipping_charge_stays_measured(fit, tmp_path):
+    fit(GOLDEN / "bq2060a-liion-4s.yaml", LOGS)
+    assert load_golden(tmp_path / "out.yaml").plan.shipping.remaining_capacity == "measured"
+
+
+@pytest.mark.parametrize("name", ["bq2060a-liion-4s", "jt2002-2s"])
+def test_the_shipping_charge_keeps_its_share(fit, tmp_path, name):
+    result = fit(path_of(name, "0.2.0"), LOGS)
     charge = load_golden(tmp_path / "out.yaml").plan.shipping.remaining_capacity
     assert charge == result.number("design_capacity") * 3 // 10
     assert result.json["fields"]["shipping.remaining_capacity"]["fitted"] == f"{charge:g} mAh"

@@ -161,7 +161,9 @@ def test_without_a_meter_the_gauge_finds_the_weld():
     assert measured(attempt)["resistance"].note.startswith("by the gauge")
 
 
-@pytest.mark.parametrize(("name", "gaps"), [(JT, {"resistance"}), (NIMH, {"imbalance", "cell_count"}), (BQ, set())])
+@pytest.mark.parametrize(
+    ("name", "gaps"), [(JT, {"resistance"}), (NIMH, {"imbalance", "cell_count", "charge"}), (BQ, set())]
+)
 def test_a_pass_says_what_nothing_measured(name, gaps):
     attempt = PackUnderTest(example(name, "released")).program()
     assert attempt.outcome == "pass"
