@@ -148,6 +148,14 @@ def test_older_records_are_chained_by_the_migration(cli, tmp_path, name):
     assert problems(cli) == ["altered"]
 
 
+def test_what_an_earlier_release_saves_in_the_same_file_is_chained_when_it_is_indexed(cli, path):
+    old = shutil.copy(RELEASED / "0.2.0" / "lone.db", path.with_name("old.sqlite"))
+    edit(path, f"ATTACH '{old}' AS old; INSERT INTO attempts SELECT * FROM old.attempts WHERE outcome = 'pass'")
+    assert problems(cli) == []
+    edit(path, "DELETE FROM attempts WHERE rowid = 5")
+    assert problems(cli) == ["removed"]
+
+
 def test_an_edit_never_reaches_the_central_copy_and_is_repaired_from_it(cli, path, server):
     central = ("--central", server.url)
     assert cli("records", "sync", *central).code == 0

@@ -67,9 +67,7 @@ def check(
         )
     if outage:
         raise outage
-    run.out.say(
-        f"No record was altered or removed. The chain ends at link {run.result['links']}: {run.result['digest']}"
-    )
+    run.out.say(f"There is no finding. The chain ends at link {run.result['links']}: {run.result['digest']}")
 
 
 def _open(run: Run, stack: ExitStack, place: str | None, *, writing: bool) -> Database:
