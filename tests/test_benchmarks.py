@@ -12,6 +12,7 @@ from tests.support import ROOT
     ("command", "last_line"),
     [
         ("protection --boards 1", "  total"),
+        ("cycle --stages --packs 1", "  total"),
         ("df_write", "SWI"),
         ("drift 2 --packs 5", "normal, 1"),
         ("records 200", "report on the last tenth"),

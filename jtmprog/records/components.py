@@ -159,6 +159,22 @@ def fitted_in(source: RecordSource, codes: Collection[str], *, simulated: bool) 
         yield from source.rows(query.where(components.c.code.in_(chunk)))
 
 
+def lots_in(source: RecordSource, packs: sa.Select[Any], *, simulated: bool) -> dict[str, list[str]]:
+    """Return the name and code of each lot that these packs have now, by folded barcode."""
+    is_lot = (components.c.lot, components.c.simulated == simulated)
+    if not source.rows(sa.select(components.c.id).where(*is_lot).limit(1)):
+        return {}
+    query = sa.select(*(components.c[name] for name in ("folded", "name", "code", "id")))
+    rows = source.rows(query.where(*is_lot, components.c.folded.in_(packs), is_current()).order_by("name", "code"))
+    # The index has the codes folded, so one record of each lot is read for its spelling.
+    runs = source.attempts(list(set({row.code: row.id for row in rows}.values())))
+    spelt = {key_of(code): code for run in runs for codes in run.components.values() for code in codes}
+    found = defaultdict(list)
+    for barcode, name, code, _id in rows:
+        found[barcode].append(f"{name} {spelt.get(code, code)}")
+    return found
+
+
 def is_known(source: RecordSource, code: str) -> bool:
     """Return whether any pack has, or once had, this component."""
     return bool(source.rows(sa.select(components.c.id).where(components.c.code == key_of(code)).limit(1)))

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
 
-from jtmprog.records import chain, history, index, integrity, notes, schema, standings
+from jtmprog.records import chain, components, history, index, integrity, notes, schema, standings
 from jtmprog.records.disposition import Disposition
 from jtmprog.records.index import MeasurementLayout, Setup
 from jtmprog.records.model import Attempt, folded
@@ -171,6 +171,11 @@ class Database(ABC):
         """Return the status of each pack that has a selected attempt, by folded barcode, from its whole history."""
         return standings.of_packs(self, self._conditions(selection), simulated=bool(selection.simulated)).of_pack
 
+    def lots(self, selection: Selection) -> dict[str, list[str]]:
+        """Return the lots, such as `cell_lot CL0007`, in each pack that has a selected attempt, by folded barcode."""
+        packs = sa.select(summaries.c.folded).where(*self._conditions(selection))
+        return components.lots_in(self, packs, simulated=bool(selection.simulated))
+
     def barcodes(self, selection: Selection) -> list[str]:
         """Return the barcodes that have a selected attempt."""
         query = sa.select(sa.func.min(summaries.c.barcode)).where(summaries.c.folded != "")
@@ -195,6 +200,9 @@ class Database(ABC):
         return found
 
     def has_any(self, selection: Selection) -> bool:
+        if selection == Selection(simulated=False):
+            self.catch_up()
+            return bool(self.rows(sa.select(schema.events.c.position).where(schema.IS_REAL).limit(1)))
         return bool(self.rows(sa.select(summaries.c.id).where(*self._conditions(selection)).limit(1)))
 
     def latest(self, selection: Selection, count: int) -> tuple[list[Attempt], int]:

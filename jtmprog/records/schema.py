@@ -106,6 +106,9 @@ events = sa.Table(
     sa.Column("old_identity", sa.BigInteger),  # a hash of the identity that a rework overwrote
 )
 sa.Index("ix_attempt_events_folded", events.c.folded, events.c.position)
+# Tells at once that a database has no real test. No other query says `IS false`, so the index diverts none of them.
+IS_REAL = events.c.simulated.is_(False)
+sa.Index("ix_attempt_events_real", events.c.position, sqlite_where=IS_REAL, postgresql_where=IS_REAL)
 for _column in (events.c.serial_number, events.c.identity, events.c.old_identity):
     _is_set = _column.is_not(None)
     sa.Index(f"ix_attempt_events_{_column.name}", _column, sqlite_where=_is_set, postgresql_where=_is_set)

@@ -54,7 +54,6 @@ class AttemptTable:
     setups: list[Setup]
     layout: Integers
     layouts: list[MeasurementLayout]
-    latest_ids: list[str]  # the id of each setup's latest attempt
 
     def has_outcome(self, *outcomes: str) -> Mask:
         """Mark the rows that have one of these outcomes."""
@@ -85,7 +84,6 @@ class _Reader:
         self._categories: dict[str, Categories[Any]] = defaultdict(Categories)
         self._categories["store"][None] = 0
         self._arrays: dict[str, list[Integers]] = defaultdict(lambda: [np.empty(0, np.int64)])
-        self._latest_ids: dict[int, str] = {}
         self._barcodes: list[str] = []
         self._serials: list[int | None] = []
         self._waiting: dict[tuple[str, int], tuple[list[int], list[bytes]]] = defaultdict(lambda: ([], []))
@@ -107,7 +105,6 @@ class _Reader:
         for name in ("started", "made"):
             self._arrays[name].append(np.array(column[name], np.int64))
         self._add_numbers(column)
-        self._latest_ids.update(zip(column["setup"], column["id"], strict=True))
         self._barcodes += column["barcode"]
         self._serials += column["serial"]
 
@@ -147,7 +144,6 @@ class _Reader:
             setups=[self._known_setups[key] for key in self._categories["setup"]],
             layout=joined["layout"],
             layouts=[self._known_layouts[key] for key in self._categories["layout"]],
-            latest_ids=[self._latest_ids[key] for key in self._categories["setup"]],
         )
 
 

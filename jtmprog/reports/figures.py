@@ -10,11 +10,11 @@ import numpy as np
 
 from jtmprog.records.database import Database, SharedSerial, ambiguity
 from jtmprog.records.index import Setup, moment_of
-from jtmprog.records.model import Stage, folded
+from jtmprog.records.model import Stage
 from jtmprog.records.selection import Selection
 from jtmprog.reports.attempt_table import AttemptTable, Mask, read_attempts
 from jtmprog.reports.control_chart import MIN_POINTS, ControlChart, control_chart
-from jtmprog.reports.outliers import Components, Outlier, find_outliers, groups_of, revision_name
+from jtmprog.reports.outliers import Outlier, find_outliers, groups_of, revision_name
 from jtmprog.reports.pages import local_time
 from jtmprog.reports.series import Floats, OutOfLimits, Series, SeriesBuilder, SeriesValues
 from jtmprog.reports.wording import readable_name
@@ -111,7 +111,7 @@ def figures_of(database: Database, selection: Selection) -> Figures:
         step_seconds=step_seconds,
         series=series,
         controls=_fixture_charts(table, series),
-        outliers=find_outliers(table, series, _components(database, selection, table)),
+        outliers=find_outliers(table, series, database.lots(selection)),
         setups=list(zip(table.setups, np.bincount(table.setup).tolist(), strict=True)),
         first=moment_of(int(table.started.min())) if table.packs else None,
         last=moment_of(int(table.started.max())) if table.packs else None,
@@ -119,16 +119,6 @@ def figures_of(database: Database, selection: Selection) -> Figures:
         shared_serials=_shared_serials(table),
         ambiguities=_ambiguities(database, table.setups),
     )
-
-
-def _components(database: Database, selection: Selection, table: AttemptTable) -> Components:
-    """Read each pack's components. They are not in the index, so records are read only for an image that has some."""
-    samples = {(setup.hash, setup.station): key for setup, key in zip(table.setups, table.latest_ids, strict=True)}
-    found: dict[str, dict[str, list[str]]] = defaultdict(dict)
-    for content_hash in {each.image_hash for each in database.attempts(list(samples.values())) if each.components}:
-        for attempt in database.select(replace(selection, hash=content_hash)):
-            found[folded(attempt.barcode)] |= attempt.components
-    return found
 
 
 def _failures(table: AttemptTable, out_of_limits: dict[int, OutOfLimits]) -> Counter[FailureCause]:

@@ -1,6 +1,5 @@
 """Part average testing (AEC-Q001): packs that are within their limits, but far from the rest of their lot."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +16,7 @@ SIGMAS = 6
 # Rounded readings can make the quartiles equal, and in these units less than this is only noise.
 _MIN_SIGMA = {"mV": 1, "mA": 1, "mΩ": 1, "°C": 1, "%": 1}
 
-Components = Mapping[str, Mapping[str, Sequence[str]]]  # by folded barcode, then by component name
+ComponentLots = Mapping[str, Sequence[str]]  # by folded barcode
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def revision_name(setup: Setup) -> str:
     return f"{setup.image} {setup.revision}".strip()
 
 
-def find_outliers(table: AttemptTable, all_series: Sequence[Series], components: Components) -> list[Outlier]:
+def find_outliers(table: AttemptTable, all_series: Sequence[Series], components: ComponentLots) -> list[Outlier]:
     """Compare each pack's latest pass of each job with those of its lot. The furthest outlier comes first."""
     lot, lot_names = _lots(table, components)
     latest = np.zeros(len(table.pack), dtype=bool)
@@ -81,21 +80,12 @@ def _describes_the_pack(series: Series) -> bool:
     return bool(series.unit) and not series.is_error and not is_screening(series.name)
 
 
-def _lots(table: AttemptTable, components: Components) -> tuple[Integers, list[str]]:
-    """Return each row's lot, and the lots' names. A lot is a revision, with the component codes that packs share."""
+def _lots(table: AttemptTable, components: ComponentLots) -> tuple[Integers, list[str]]:
+    """Return each row's lot, and the lots' names. A lot is a revision, with the lots of its components."""
     revision, revisions = table.grouped(revision_name)
     if not components:
         return revision, revisions
-    users = Counter(code for parts in components.values() for codes in parts.values() for code in set(codes))
-    shared = [
-        [
-            f"{name} {code}"
-            for name, codes in sorted(components.get(pack, {}).items())
-            for code in codes
-            if users[code] > 1
-        ]
-        for pack in table.packs
-    ]
+    shared = [components.get(pack, ()) for pack in table.packs]
     names: Categories[str] = Categories()
     pairs = zip(revision.tolist(), table.pack.tolist(), strict=True)
     return names.codes(", ".join([revisions[code], *shared[pack]]) for code, pack in pairs), list(names)

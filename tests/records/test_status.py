@@ -3,6 +3,7 @@
 import sqlite3
 
 import pytest
+import sqlalchemy as sa
 
 from jtmprog.files.size_limits import PIPED_LINE
 from jtmprog.line.results import Result, ShiftCounters
@@ -223,3 +224,16 @@ def test_a_sqlite_without_returning_works_and_an_older_one_is_named(cli, program
     assert statements and not any("RETURNING" in each for each in statements)
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 24, 9))
     assert "SQLite 3.25" in program("LOT-0002", image=BQ_NI).json["error"]["message"]
+
+
+def test_the_search_for_real_records_reads_only_an_index_of_them(store):
+    store.save(attempt("SIM", simulated=True))
+    statements = []
+    store.catch_up()
+    sa.event.listen(store._engine, "before_cursor_execute", lambda *call: statements.append(call[2:4]))
+    assert not store.has_any(Selection(simulated=False))
+    text, values = next(each for each in statements if "simulated" in each[0])
+    with store.reading() as connection:
+        assert "ix_attempt_events_real" in str(connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {text}", values).all())
+    store.save(attempt("REAL"))
+    assert store.has_any(Selection(simulated=False))

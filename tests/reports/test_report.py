@@ -208,6 +208,7 @@ def test_outliers_are_judged_within_their_own_lot(cli, store, tmp_path):
     packs += lot("small", 29, 3800, odd, image_revision="2")
     packs += lot("failed", 1, 3100, outcome="fail", components={"cell_lot": ["CL1"]})
     for pack in packs:
+        pack.lots = list(pack.components)
         pack.components = {**pack.components, "cell": [f"S-{pack.barcode}"]}
         store.save(pack)
     result, text = report(cli, tmp_path)
