@@ -35,9 +35,6 @@ class Fitting(NamedTuple):
     rework: bool
 
 
-_FITTINGS = sa.select(*(components.c[name] for name in Fitting._fields))
-
-
 def key_of(code: str) -> str:
     """Return a code or barcode in the form that the index has."""
     return folded(storable(code))
@@ -74,11 +71,15 @@ def packs_with(code: str) -> sa.CompoundSelect[Any]:
     )
 
 
-def _fittings(sources: Sequence[RecordSource], column: sa.ColumnElement[str], keys: Collection[str]) -> set[Fitting]:
+def _fittings(sources: Sequence[RecordSource], column: str, keys: Collection[str]) -> set[Fitting]:
     """Return every use of a serialised component that has one of these values in the column."""
-    query = _FITTINGS.where(~components.c.lot)
-    parts = [query.where(column.in_(chunk)) for chunk in chunks(sorted(keys))]
-    return {Fitting(*row) for source in sources for part in parts for row in source.rows(part)}
+    found: set[Fitting] = set()
+    for source in sources:
+        columns = source.component_index.c
+        query = sa.select(*(columns[name] for name in Fitting._fields)).where(~columns.lot)
+        for chunk in chunks(sorted(keys)):
+            found.update(Fitting(*row) for row in source.rows(query.where(columns[column].in_(chunk))))
+    return found
 
 
 class Uses:
@@ -87,12 +88,12 @@ class Uses:
     def __init__(self, sources: Sequence[RecordSource], codes: Collection[str]) -> None:
         self._sources = sources
         self._by_code: dict[tuple[str, bool], list[Fitting]] = defaultdict(list)
-        for each in sorted(_fittings(sources, components.c.code, set(map(key_of, codes))), key=_order):
+        for each in sorted(_fittings(sources, "code", set(map(key_of, codes))), key=_order):
             self._by_code[each.code, each.simulated].append(each)
 
     def _current(self, uses: Collection[Fitting]) -> list[Fitting]:
         """Leave out the uses that a later run of the same pack has replaced."""
-        runs = sorted(_fittings(self._sources, components.c.folded, {each.folded for each in uses}), key=_order)
+        runs = sorted(_fittings(self._sources, "folded", {each.folded for each in uses}), key=_order)
         latest = {(each.folded, each.simulated, each.stage): each.id for each in runs}
         return [each for each in uses if latest.get((each.folded, each.simulated, each.stage)) == each.id]
 

@@ -54,6 +54,8 @@ class SharedSerial(NamedTuple):
 class Database(ABC):
     """A database of records: the queries that `Store` and `Central` share."""
 
+    component_index = schema.components
+
     def __init__(self, engine: sa.Engine, name: str) -> None:
         self.name = name
         self.id = ""  # of a station's file that is open for writing

@@ -12,11 +12,12 @@ from jtmprog.records.schema import attempts, meta, migrations, pending, summarie
 
 _INDEX_2 = (schema.summaries, schema.setups, schema.layouts, schema.image_names, summaries_pending)
 _INDEX_3 = (schema.events, schema.shapes, schema.components, pending)
+_LEARNT = (schema.learnt_histories, schema.learnt_components, schema.learnt_revisions)
 # The tables that each version adds.
 _TABLES = {
     1: (meta, attempts, schema.counters, schema.leases),
     2: (migrations, *_INDEX_2, schema.images, schema.state, schema.claims, schema.stores),
-    3: (*_INDEX_3, schema.notes, schema.links, schema.hook_queue, schema.learnt_histories, schema.learnt_revisions),
+    3: (*_INDEX_3, schema.notes, schema.links, schema.hook_queue, *_LEARNT),
 }
 # The queue of unindexed attempts that a version adds, with the prefix of its triggers' names.
 _QUEUES = {2: (summaries_pending, "attempts"), 3: (pending, "attempt_events")}

@@ -180,6 +180,15 @@ learnt_histories = sa.Table(
     sa.Column("started", sa.BigInteger, nullable=False, index=True),  # of its latest test
     sa.Column("body", sa.LargeBinary, nullable=False),  # a JSON list of attempts, compressed with zlib
 )
+# The rows of `components` for those tests.
+learnt_components = sa.Table(
+    "learnt_components",
+    metadata,
+    *(
+        sa.Column(each.name, each.type, primary_key=each.primary_key, index=each.name in ("code", "folded"))
+        for each in components.c
+    ),
+)
 learnt_revisions = sa.Table(
     "learnt_revisions",
     metadata,

@@ -18,6 +18,7 @@ class RecordSource(Protocol):
     """The part of `Database` that the modules below it use."""
 
     name: str
+    component_index: sa.Table  # the components of its tests
 
     def transaction(self, doing: str) -> AbstractContextManager[sa.Connection]: ...
 

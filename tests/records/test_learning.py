@@ -5,7 +5,9 @@ from datetime import timedelta
 import pytest
 
 from jtmprog.records import model
+from jtmprog.records.components import Uses
 from jtmprog.records.model import JOB_OF_STAGE, Attempt
+from jtmprog.records.schema import learnt_components
 from jtmprog.records.sync.learning import KEPT_FOR, LearntRecords
 from tests.records.making import ledger_of
 from tests.support import JTM, edited, write
@@ -52,6 +54,21 @@ def test_only_work_in_process_is_kept(stations):
     record(one, "A-1", "final")
     two.learn()
     assert learnt(two, "PCB-1", "A-1") == []
+
+
+def test_a_component_that_another_station_has_used_is_known_in_an_outage(stations):
+    one, two = stations
+    record(one, "PCB-1", "board")
+    record(one, "Ä-1", "pack", components={"board": ["PCB-1"], "cell": ["S1"]})
+    record(one, "Ä-1", "pack", components={"board": ["PCB-1"], "cell": ["S2"]}, rework=True)
+    two.learn()
+    two.outage = "It is down."
+    made = Attempt("A-2", "two", components={"board": ["PCB-1"], "cell": ["S1", "S2"]}, stages=ROUTE)
+    uses = Uses([LearntRecords(two.store)], made.serialised)
+    assert {each.code: uses.run_of(each).barcode for each in uses.holders()} == {"pcb-1": "Ä-1", "s2": "Ä-1"}
+    record(one, "Ä-1", "final")
+    two.learn()
+    assert two.store.rows(learnt_components.select()) == []
 
 
 def test_a_record_that_is_forwarded_late_is_learnt_until_it_is_too_old(stations):

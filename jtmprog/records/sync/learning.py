@@ -17,9 +17,9 @@ import sqlalchemy as sa
 
 from jtmprog.records import model, schema
 from jtmprog.records.events import Route
-from jtmprog.records.index import as_ascii, event_from_shape, microseconds
+from jtmprog.records.index import as_ascii, component_rows, event_from_shape, microseconds
 from jtmprog.records.model import BOARD, Attempt, folded
-from jtmprog.records.schema import events, learnt_histories, learnt_revisions, summaries
+from jtmprog.records.schema import events, learnt_components, learnt_histories, learnt_revisions, summaries
 from jtmprog.records.source import chunks
 from jtmprog.records.store import Store
 from jtmprog.records.sync.central import Central
@@ -36,6 +36,8 @@ Period = tuple[int, int]  # from and until, in microseconds since 1970
 class LearntRecords:
     """The copied records, as a `RecordSource`. Its other tables are those of the station's own file."""
 
+    component_index = learnt_components
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self.name = store.name
@@ -47,7 +49,10 @@ class LearntRecords:
         return self._store.rows(query)
 
     def attempts(self, ids: list[str]) -> list[Attempt]:
-        return self._store.attempts(ids)
+        """Return those of these records that the station has saved, or has learnt with their components."""
+        packs = self.rows(sa.select(learnt_components.c.folded).where(learnt_components.c.id.in_(ids)).distinct())
+        found = {each.id: each for each in (*self.tests_of([row.folded for row in packs]), *self._store.attempts(ids))}
+        return [found[each] for each in ids if each in found]
 
     def tests_of(self, barcodes: Collection[str]) -> list[Attempt]:
         query = sa.select(learnt_histories.c.body).where(learnt_histories.c.barcode.in_(list(map(_key, barcodes))))
@@ -91,8 +96,9 @@ class Learner:
 
     def _begin_full_pass(self, oldest: int) -> None:
         with self._store.transaction("update", "light") as connection:
-            for table in (learnt_histories, learnt_revisions):
-                connection.execute(table.delete().where(table.c.started < oldest))
+            old = sa.select(learnt_histories.c.barcode).where(learnt_histories.c.started < oldest)
+            _forget(connection, list(connection.scalars(old)))
+            connection.execute(learnt_revisions.delete().where(learnt_revisions.c.started < oldest))
         first = self._central.rows(sa.select(sa.func.min(summaries.c.started)))[0][0] or oldest
         starts = range(max(first, oldest), microseconds(model.utc_now()), _DAY)
         self._days_left = [(start, start + _DAY) for start in starts]
@@ -123,17 +129,28 @@ class Learner:
         histories = defaultdict(list)
         for test in self._central.tests_of([barcode for barcode in barcodes if barcode]):
             histories[_key(test.barcode)].append(test)
-        rows = [_history_row(key, tests) for key, tests in histories.items() if not _has_finished(tests)]
+        in_process = {key: tests for key, tests in histories.items() if not _has_finished(tests)}
+        rows = [_history_row(key, tests) for key, tests in in_process.items()]
+        fitted = [row for tests in in_process.values() for test in tests for row in component_rows(test)]
         finished = [test for tests in histories.values() if _has_finished(tests) for test in tests]
         boards = {_key(label) for test in finished for label in test.components.get(BOARD, ())}
         with self._store.transaction("update", "light") as connection:
-            connection.execute(learnt_histories.delete().where(learnt_histories.c.barcode.in_([*histories, *boards])))
+            _forget(connection, [*histories, *boards])
             schema.add_new(connection, learnt_histories, rows)
+            schema.add_new(connection, learnt_components, fitted)
             connection.execute(learnt_revisions.insert().prefix_with("OR REPLACE"), revisions)
 
 
 def _key(barcode: str) -> str:
     return as_ascii(folded(schema.storable(barcode)))
+
+
+def _forget(connection: sa.Connection, keys: list[str]) -> None:
+    """Delete some barcodes' copied tests, together with their components."""
+    for chunk in chunks(keys):
+        connection.execute(learnt_histories.delete().where(learnt_histories.c.barcode.in_(chunk)))
+        barcodes = [key.encode().decode("unicode_escape") for key in chunk]
+        connection.execute(learnt_components.delete().where(learnt_components.c.folded.in_(barcodes)))
 
 
 def _fingerprint(query: sa.SelectBase) -> sa.Executable:
