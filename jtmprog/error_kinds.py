@@ -47,6 +47,7 @@ class Advice(Enum):
         "物料已用于其他电池包，请交工程师处理。",
     )
     SCAN_BADGE = ("Scan your badge first.", "请先扫工牌。")
+    OUT_OF_TURN = ("Use the pack and the fixture that the screen asks for.", "请按屏幕提示使用电池包和治具。")
     SWAP = ("The pack was not swapped. Swap it and scan again.", "电池包未更换，请更换后重新扫码。")
     RESUME = (
         "Too many failures. Have the fixture checked, then scan RESUME.",
@@ -242,6 +243,7 @@ KINDS = {
     "no-rest-voltage": ErrorKind((4,), Advice.ENGINEER, "There is no earlier rest voltage to compare with here"),
     "cannot-tell": ErrorKind((4,), Advice.NETWORK, "The pack's history is in a central database that is out of reach"),
     "not-swapped": ErrorKind((4,), Advice.SWAP, "The last pack is still on the fixture"),
+    "out-of-turn": ErrorKind((4,), Advice.OUT_OF_TURN, "`study run` has asked for another pack or fixture"),
     "paused": ErrorKind((4,), Advice.RESUME, "The fixture waits for `RESUME`"),
     "hook-refused": ErrorKind((4,), Advice.ENGINEER, "The `before` [hook](hooks.md) refused the pack"),
     "unsigned": ErrorKind((4,), Advice.UNSIGNED, "The file has no [trusted](releases.md) signature"),

@@ -47,7 +47,7 @@ COMMANDS = {
         _command("program", "program", "The whole job for one pack."),
         _command("verify", "verify", "Compare a pack with a golden image."),
         _group("records", "Find, export, report on and forward the records.", "records"),
-        _group("study", "Find out whether a bench can measure what it judges.", "study"),
+        _group("study", "Find out whether a bench can measure what it judges.", "study_run", "study"),
     ),
     "Writing golden images": (
         _group(

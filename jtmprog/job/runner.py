@@ -9,7 +9,7 @@ from jtmprog.job.components import admit_components
 from jtmprog.job.job import Job
 from jtmprog.job.preflight import preflight
 from jtmprog.job.step import JobStep, StepList, StepResult
-from jtmprog.records.model import Components, Stage, Step
+from jtmprog.records.model import TEST_JOBS, Components, Stage, Step
 
 
 def run_job(
@@ -61,7 +61,8 @@ def _admit(job: Job, step_list: StepList) -> None:
         job.barcode_parts = with_components(job.golden, job.barcode_parts, _all_components(job), job.today)
     for step in step_list.steps:
         step.admit(job)
-    job.fixture.station.before(attempt)
+    if attempt.job in TEST_JOBS:
+        job.fixture.station.before(attempt)
 
 
 def _all_components(job: Job) -> Components:

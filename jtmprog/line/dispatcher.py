@@ -20,7 +20,7 @@ from jtmprog.line.labels import check_labels, pattern_warnings, refuse_slips
 from jtmprog.line.results import Result
 from jtmprog.line.worker import FixtureWorker
 from jtmprog.records.model import Stage, folded
-from jtmprog.station.config import CLEAR, DEFAULT_FIXTURE, RESUME
+from jtmprog.station.config import CLEAR, DEFAULT_FIXTURE, RESUME, FixtureSpec
 from jtmprog.station.scanning import Scan, read_scan
 
 _DOUBLE_SCAN = 2.0  # the same code again within this long is the same scan
@@ -31,7 +31,7 @@ class Line(LineContext):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.fixtures = {spec.name.upper(): FixtureWorker(self, spec) for spec in self.station.spec.fixtures}
+        self.fixtures = {spec.name.upper(): self.new_worker(spec) for spec in self.station.spec.fixtures}
         # A lone --port has no label.
         self._labelled = {} if self.station.spec.fixtures == (DEFAULT_FIXTURE,) else self.fixtures
         self._only = next(iter(self.fixtures.values())) if len(self.fixtures) == 1 else None
@@ -40,6 +40,9 @@ class Line(LineContext):
         self.kits: dict[Stage, Kit] = {stage: Kit(self.golden.components(stage)) for stage in stages}
         self._standing: list[str] = []
         self._last: tuple[str, float] = ("", 0)
+
+    def new_worker(self, spec: FixtureSpec) -> FixtureWorker:
+        return FixtureWorker(self, spec)
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -201,10 +204,13 @@ class Line(LineContext):
             fixture.scans.put(RESUME)
         self.selected = self._only
 
-    def _send(self, scan: Scan, when: float) -> None:
+    def _is_double_scan(self, scan: Scan, when: float) -> bool:
         last, last_time = self._last
         new_components = any(kit.begun for kit in self.kits.values())
-        if folded(scan.barcode) == last and when - last_time < _DOUBLE_SCAN and not new_components:
+        return folded(scan.barcode) == last and when - last_time < _DOUBLE_SCAN and not new_components
+
+    def _send(self, scan: Scan, when: float) -> None:
+        if self._is_double_scan(scan, when):
             self.on_notice("double-scan", scan.barcode)
             return
         if self.selected is None:

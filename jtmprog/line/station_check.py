@@ -1,4 +1,4 @@
-"""`line check`: tests a whole station before a shift. It writes to no pack, and puts no load or charger on."""
+"""`line check`: tests a whole station before a shift. It writes to no pack, and loads only a reference pack."""
 
 import datetime
 from collections.abc import Callable, Iterator
@@ -15,10 +15,12 @@ from jtmprog.errors import BadInput, JtmprogError, NoContact
 from jtmprog.golden import Golden
 from jtmprog.golden.components import component_patterns
 from jtmprog.job.attempts import keep_image
+from jtmprog.job.measuring import takes_packs
 from jtmprog.job.preflight import preflight
 from jtmprog.job.stage_choice import line_stages, step_list_for
 from jtmprog.line.key_change import key_change_warnings
 from jtmprog.line.labels import check_labels, pattern_warnings
+from jtmprog.line.reference_check import ReferencePack, check_reference
 from jtmprog.line.worker import key_warnings, ports_at, refuse_shared_adapter
 from jtmprog.ports import Port, PortSpec, open_port
 from jtmprog.service.doctor import require_idle
@@ -59,11 +61,17 @@ class StationCheck:
     records: Path | str | None
     operator: Operator | None  # whoever would answer a prompt
     stage: str | None = None  # of the fixtures that have none of their own
+    reference: ReferencePack | None = None
     warnings: list[str] = field(default_factory=list)
     opened: dict[str, Port] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.stages = line_stages(self.golden, self.stage, self.station.spec)  # by fixture name
+        if self.reference and not any(map(self._takes_packs, self.station.spec.fixtures)):
+            raise BadInput("A reference is a finished pack, and every fixture is for bare boards.", kind="bench")
+
+    def _takes_packs(self, spec: FixtureSpec) -> bool:
+        return takes_packs(spec) and self.stages[spec.name] != "board"
 
     def run(self) -> Iterator[CheckResult]:
         """Yield the result of every check. A failure does not stop the later ones."""
@@ -74,10 +82,16 @@ class StationCheck:
         with ExitStack() as stack:
             instruments = Instruments(self.station.spec.instruments, self.station.spec.fixtures)
             stack.callback(instruments.close)
+            ready = []
             for spec in self.station.spec.fixtures:
                 fixture = Fixture(self.station, spec, instruments, self.operator)
-                yield _run_check(spec.name, "adapter", partial(self._adapter, fixture, stack))
-                yield from self._bench(spec, fixture)
+                checks = [_run_check(spec.name, "adapter", partial(self._adapter, fixture, stack))]
+                checks += self._bench(spec, fixture)
+                yield from checks
+                if self._takes_packs(spec) and all(each.ok for each in checks):
+                    ready.append(Pack(self.opened[spec.name], fixture))
+            if self.reference and ready:
+                yield from self._reference(self.reference, ready)
         for name, hook in self.station.spec.hooks:
             if hook:
                 yield _run_check("", f"{name} hook", partial(self._hook, name, hook))
@@ -129,6 +143,19 @@ class StationCheck:
         self.warnings += [*key_warnings(port, self.golden.plan.seal and stage == "pack"), *ready.warnings]
         needs = "the image" if self.golden.plan.stages is None and stage == "pack" else f"the {stage} stage"
         return f"the fixture has all that {needs} needs"
+
+    def _reference(self, reference: ReferencePack, packs: list[Pack]) -> Iterator[CheckResult]:
+        """Measure the reference pack on the fixtures that have passed their other checks."""
+        try:
+            with self.station.ledger(self.records) as ledger:
+                results = check_reference(self.golden, reference, packs, ledger)
+        except JtmprogError as error:
+            yield CheckResult("", "reference", False, str(error), error)
+            return
+        for each in results:
+            self.warnings += each.warnings
+            detail = str(each.error) if each.error else each.detail
+            yield CheckResult(each.attempt.fixture, "reference", each.error is None, detail, each.error)
 
     def _hook(self, name: str, hook: Hook) -> str:
         """Check that a hook exists. It is not run: it might print a label, or book a pack that does not exist."""

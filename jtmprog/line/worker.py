@@ -6,7 +6,7 @@ import threading
 import time
 import zlib
 from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import replace
 
 from jtmprog import interrupt
@@ -18,6 +18,7 @@ from jtmprog.job.job import Job
 from jtmprog.job.preflight import preflight
 from jtmprog.job.runner import run_job
 from jtmprog.job.stage_choice import step_list_for
+from jtmprog.job.step import StepList
 from jtmprog.line.context import LineContext
 from jtmprog.line.presence import POLL, PackPresence
 from jtmprog.line.results import Phase, Result, Tile
@@ -81,12 +82,15 @@ class FixtureWorker:
         self.port: Port | None = None
         self._fixture = Fixture(line.station, spec, line.instruments, line.operator_at(spec.name))
         self.stage = line.stages[spec.name]
-        self._step_list = step_list_for(line.golden, self.stage, self._fixture)
+        self._step_list = self._choose_steps()
         self._stack = ExitStack()
         self._presence: PackPresence | None = None
         self._pack: Pack | None = None
         self._failures = 0
         self._active_at = time.monotonic()
+
+    def _choose_steps(self) -> StepList:
+        return step_list_for(self._line.golden, self.stage, self._fixture)
 
     @property
     def idle(self) -> bool:
@@ -184,7 +188,7 @@ class FixtureWorker:
             self._admit(scan)
             attempt = new_attempt(line.golden, self.stage, scan, self._fixture, scan.operator)
             attempt.simulated, attempt.reason = self._is_simulated(), line.reason
-            with recorded(attempt, line.ledger, line.station, self._state):
+            with self._recording(attempt):
                 self._make(scan, attempt)
         except (Exception, KeyboardInterrupt) as raised:
             # A stop that comes as the pass is being saved does not undo the pass.
@@ -198,6 +202,9 @@ class FixtureWorker:
                 self._presence.finished(attempt, error)
         finally:
             self._show(Result(scan.barcode, self.tile.name, error.outcome if error else "pass", error, attempt))
+
+    def _recording(self, attempt: Attempt) -> AbstractContextManager[None]:
+        return recorded(attempt, self._line.ledger, self._line.station, self._state)
 
     def _admit(self, scan: Scan) -> None:
         if self.tile.paused:
@@ -232,15 +239,19 @@ class FixtureWorker:
 
     def _make(self, scan: Scan, attempt: Attempt) -> None:
         line, (port, presence) = self._line, self._open()
-        if port.backend.fresh_each_time:
-            port.backend.next_pack(zlib.crc32(scan.barcode.encode()))
         self._pack = Pack(port, self._fixture)
         job = Job(self._pack, line.golden, scan, attempt, line.ledger, Policy(line.rework, line.station.spec.retests))
+        self._run(job, presence)
+
+    def _run(self, job: Job, presence: PackPresence) -> None:
+        barcode = job.attempt.barcode
+        if job.port.backend.fresh_each_time:
+            job.port.backend.next_pack(zlib.crc32(barcode.encode()))
         run_job(
             job,
             self._step_list,
             on_step=self._on_step,
-            await_contact=lambda: presence.await_pack(scan.barcode, self._on_phase),
+            await_contact=lambda: presence.await_pack(barcode, self._on_phase),
         )
 
     def _on_phase(self, phase: Phase) -> None:

@@ -106,6 +106,9 @@ class Backend:
     def enter_stage(self, stage: str | None) -> None:
         """Make a simulated pack a bare board for the board stage, and give it its cells for any other."""
 
+    def finished_pack(self, seed: int, seating: int) -> None:
+        """Put a finished pack on a simulated fixture. The same seed is the same pack on every fixture."""
+
     def next_pack(self, seed: int) -> None:
         """Put a new pack on a simulated fixture."""
         return

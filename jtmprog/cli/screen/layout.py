@@ -55,12 +55,15 @@ class Screen:
         warnings = self._warning_lines(width, max(room - used, 1))
         return Group(
             self._title(),
-            Text(self._words.count(self._line.shift), "bold", no_wrap=True),
+            Text(self._counters(), "bold", no_wrap=True),
             *(Text(each, "bold", no_wrap=True) for each in kits),
             fixtures,
             *(Text(each, _YELLOW, no_wrap=True) for each in warnings),
             *(Text(each, "bold", no_wrap=True) for each in prompt),
         )
+
+    def _counters(self) -> str:
+        return self._words.count(self._line.shift)
 
     def _title(self) -> Text:
         """Return the title. SIMULATED and REWORK come first, where a long name cannot push them off."""

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jtmprog.cli.common import Run
 from jtmprog.cli.output import error_json, harmless
@@ -21,6 +21,9 @@ from jtmprog.line.dispatcher import Line
 from jtmprog.line.results import Result
 from jtmprog.ports import PortSpec
 from jtmprog.station.station import Station
+
+if TYPE_CHECKING:
+    from jtmprog.cli.screen.layout import Screen
 
 _FRAME = 0.1
 _NOTICE_LASTS = 20.0  # or until the next scan
@@ -102,6 +105,16 @@ class Shift:
         self._noticed = 0.0
         self._bell = False
 
+    @property
+    def wiring(self) -> dict[str, Any]:
+        """The arguments that connect a `Line` to this input and output."""
+        return {
+            "on_result": self.on_result,
+            "on_notice": self.on_notice,
+            "queue_scans": not terminal.has_terminal(),
+            "operator_at": lambda fixture: OperatorAt(fixture, self.questions) if self.on_screen else None,
+        }
+
     def notify(self, text: str) -> None:
         """Show a notice, with a bell."""
         self._notice = text
@@ -122,7 +135,7 @@ class Shift:
         if self.on_screen:
             self._call_attention(result)
         elif self._run.out.json_mode:
-            print(json.dumps(result_json(result, self.simulated)), flush=True)
+            print(json.dumps(self._json_for(result)), flush=True)
         else:
             self._run.out.say(self._line_for(result))
         if not self._run.out.json_mode:
@@ -139,6 +152,9 @@ class Shift:
         elif result.error.warnings:
             self.notify(f"{result.fixture}: {' '.join(result.error.warnings)}")
 
+    def _json_for(self, result: Result) -> dict[str, Any]:
+        return result_json(result, self.simulated)
+
     def _line_for(self, result: Result) -> str:
         error = result.error
         words = self._words
@@ -153,13 +169,23 @@ class Shift:
         return "  ".join(filter(None, parts)).replace("\n", " ")
 
     def work(self, line: Line) -> None:
-        """Feed the input to the line until it ends."""
+        """Feed the input to the line until it ends, or until Ctrl-C."""
+        try:
+            self._feed(line)
+        except KeyboardInterrupt:
+            self.exit_code = Interrupted.exit_code
+
+    def _begin(self) -> None:
+        """Print what comes before the first scan. A line has nothing."""
+
+    def _feed(self, line: Line) -> None:
         endings = b"\r\n" if line.station.spec.scanner.gs == "\t" else b"\r\n\t"
         heard = Heard(_MOST_CHUNKS)
         with ExitStack() as stack:
             stack.enter_context(line.running())
             self.simulated = line.simulated
             self._warn(line.warnings())
+            self._begin()
             keys: Keyboard | PipedInput = PipedInput(endings)
             if terminal.has_terminal():
                 keys = Keyboard(line.is_label, endings)
@@ -205,11 +231,14 @@ class Shift:
                 print(f"warning: {harmless(each)}", file=sys.stderr)
         out.warn(*warnings)
 
-    def _open_screen(self, line: Line, keys: Keyboard | PipedInput, stack: ExitStack) -> Callable[[], None]:
+    def _new_screen(self, line: Line) -> "Screen":
         from jtmprog.cli.screen.layout import Screen  # rich is slow to load, and a pipe has no use for it
 
+        return Screen(line, self._words)
+
+    def _open_screen(self, line: Line, keys: Keyboard | PipedInput, stack: ExitStack) -> Callable[[], None]:
         console = self._run.out.console
-        screen = Screen(line, self._words)
+        screen = self._new_screen(line)
         show = stack.enter_context(screen.shown_on(console))
         drawn = 0.0
 
@@ -226,15 +255,22 @@ class Shift:
 
         return draw
 
-    def sum_up(self, line: Line) -> None:
-        """Print the unfinished business and the shift's counters."""
+    def _summary(self, line: Line) -> str:
+        return self._words.count(line.shift)
+
+    def finish(self, line: Line) -> int:
+        """Print the unfinished business and the shift's counters, and return the exit code."""
         for fixture in line.fixtures.values():
             result = fixture.tile.result
             if self.on_screen and result and result.error:  # the screen is gone, and the pack is still on its fixture
                 self._run.out.say(self._line_for(result))
         self._warn([*line.warnings(), *_left_undone(line)])
-        summary = self._words.count(line.shift)
+        summary = self._summary(line)
         print(f"{summary}   SIMULATED" if self.simulated else summary, file=sys.stderr)
+        if line.failure:
+            print(f"error: The line has stopped. {line.failure}", file=sys.stderr)
+            return line.failure.exit_code
+        return self.exit_code
 
 
 def _left_undone(line: Line) -> list[str]:
@@ -268,21 +304,11 @@ def work_shift(
             station,
             ports,
             ledger,
-            shift.on_result,
-            shift.on_notice,
             operator_name=operator,
             stage=stage,
             rework=rework,
             reason=reason,
-            queue_scans=not terminal.has_terminal(),
-            operator_at=lambda fixture: OperatorAt(fixture, shift.questions) if shift.on_screen else None,
+            **shift.wiring,
         )
-        try:
-            shift.work(line)
-        except KeyboardInterrupt:
-            shift.exit_code = Interrupted.exit_code
-    shift.sum_up(line)
-    if line.failure:
-        print(f"error: The line has stopped. {line.failure}", file=sys.stderr)
-        return line.failure.exit_code
-    return shift.exit_code
+        shift.work(line)
+    return shift.finish(line)

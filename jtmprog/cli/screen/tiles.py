@@ -20,7 +20,7 @@ _LETTERS = {
 }  # fmt: skip
 _BANNERS = {"waiting": "IDLE", "contact": "LOAD", "swap": "SWAP", "aborted": "ERROR"}
 _WORKING = "bold white on blue"
-_IDLE = "white on grey23"
+IDLE = "white on grey23"
 _STATUS_CELLS = 7
 _SHORTEST_DETAIL = 12
 
@@ -54,7 +54,7 @@ def content_of(tile: Tile, words: Words, to_scan: str = "") -> TileContent:
         content = TileContent(_BANNERS[tile.phase], _WORKING, words("waiting"), tile.barcode, words(tile.phase))
     else:
         detail = words("last-good", tile.last_good) if tile.last_good else ""
-        content = TileContent("IDLE", _IDLE, words("waiting"), "", to_scan or words("scan"), detail)
+        content = TileContent("IDLE", IDLE, words("waiting"), "", to_scan or words("scan"), detail)
     if tile.paused:  # the last pack's advice may be that it is unsafe, so it stays
         return replace(content, status=f"{content.status} {words('paused')}", detail=words.instruction(Advice.RESUME))
     return content

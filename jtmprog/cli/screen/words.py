@@ -41,6 +41,26 @@ WORDS = {
     "type-ok": ("Then type OK:", "完成后请输入 OK："),
     "double-scan": ("{} was scanned twice; the second scan is ignored.", "{} 重复扫码，已忽略。"),
     "busy": ("Fixture {} is busy. Scan again when it is done.", "治具 {} 正在工作，完成后请重新扫码。"),
+    # A gauge study
+    "measured": ("MEASURED", "已测量"),
+    "study-progress": (
+        "Gauge study   {} of {} readings   (packs {}, fixtures {}, trials {})",
+        "测量系统分析   已测 {} / {} 次   (电池包 {}，治具 {}，重复 {})",
+    ),
+    "study-next": ("Next", "下一个"),
+    "study-new-pack": ("Put a new pack on fixture {}, and scan it.", "请把一个新的电池包放到治具 {} 上并扫码。"),
+    "study-put": ("Put {} on fixture {}, and scan it.", "请把 {} 放到治具 {} 上并扫码。"),
+    "study-reseat": ("Lift {} off fixture {}, put it back, and scan it.", "请把 {} 从治具 {} 取下，重新放好并扫码。"),
+    "study-take-off": ("Take it off, and keep it for the study.", "请取下并放好，稍后还要测量。"),
+    "study-complete": ("The study is complete.", "测量已全部完成。"),
+    "study-report": (
+        "The study is complete. Next: jtmprog study report {}",
+        "测量已全部完成。下一步：jtmprog study report {}",
+    ),
+    "study-resume": (
+        "The study is not complete. Run the same command to go on with {}.",
+        "测量尚未完成。再次运行同一命令即可继续 {}。",
+    ),
     # Steps
     "step:": ("Starting", "开始"),
     "step:protection": ("Testing protection", "保护测试"),
@@ -51,6 +71,8 @@ WORDS = {
     "step:rest_voltage": ("Reading the rest voltage", "测量静置电压"),
     "step:self_discharge": ("Judging the self-discharge", "自放电判定"),
     "step:accept": ("Judging the cells", "电芯判定"),
+    "step:prepare": ("Preparing", "准备"),
+    "step:measure": ("Measuring", "测量"),
     "step:write": ("Writing", "写入"),
     "step:calibrate": ("Calibrating", "校准"),
     "step:identity": ("Writing identity", "写入序列号"),

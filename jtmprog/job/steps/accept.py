@@ -44,7 +44,7 @@ def _require_tap_meters(setup: JobSetup) -> None:
         )
 
 
-def _check_final_bench(setup: JobSetup) -> None:
+def check_final_bench(setup: JobSetup) -> None:
     """There is no later test to leave the cells to, so the fixture must be able to judge them."""
     limited = limits.cell_limit_names(setup.golden)
     if setup.fixture.has_bare_board and limited:
@@ -62,7 +62,7 @@ def accept(job: Job) -> StepResult | str:
     return _judge(job, [], after_reset=True)
 
 
-@step("accept", preflight=_check_final_bench)
+@step("accept", preflight=check_final_bench)
 def accept_finished(job: Job) -> StepResult | str:
     """Judge a finished pack, and whatever its gauge was left to finish by itself."""
     found = []
@@ -74,11 +74,11 @@ def accept_finished(job: Job) -> StepResult | str:
 def _judge(job: Job, earlier: list[Measurement], *, after_reset: bool) -> StepResult | str:
     sampler = job.sampler
     if job.fixture.has_bare_board:
-        seen = sampler.rest or sampler.load or _observe_at_rest(job, after_reset)
+        seen = sampler.rest or sampler.load or observe_at_rest(job, after_reset)
         found = earlier + _judge_board(job, seen) + judge_supply_current(job.accept, sampler)
     else:
         sampler.release_cells()
-        found = _judge_pack(job, sampler.rest or _observe_at_rest(job, after_reset), earlier)
+        found = _judge_pack(job, sampler.rest or observe_at_rest(job, after_reset), earlier)
         if job.accept.supply_current and after_reset and "board" not in job.golden.stages:
             found.append(Measurement("supply_current", None, "µA", note="not measured: it needs a bare board"))
     job.report(*found)
@@ -109,7 +109,7 @@ def _judge_pack(job: Job, rest: Observation, earlier: list[Measurement]) -> list
     load = job.sampler.load
     passed_so_far = all(each.passed is not False for each in found + limits.judge_flags(rest))
     if load is None and job.accept.resistance and passed_so_far:
-        load = _observe_under_load(job)
+        load = observe_under_load(job)
     if load is not None:
         found.append(limits.judge_resistance(job.golden, rest, load))
     found += limits.judge_flags(rest, load)
@@ -132,7 +132,8 @@ def _observe(job: Job) -> None:
     job.sampler.keep(job.sampler.await_fresh(job.sampler.reference_meters()))
 
 
-def _observe_at_rest(job: Job, after_reset: bool) -> Observation:
+def observe_at_rest(job: Job, after_reset: bool) -> Observation:
+    """Read the gauge and the meters with no load on the pack."""
     sampler = job.sampler
     sampler.apply(REST)
     if job.has_gauge and after_reset:
@@ -144,7 +145,8 @@ def _observe_at_rest(job: Job, after_reset: bool) -> Observation:
     return sampler.rest
 
 
-def _observe_under_load(job: Job) -> Observation:
+def observe_under_load(job: Job) -> Observation:
+    """Read the gauge and the meters during a load pulse, and switch the load off."""
     sampler = job.sampler
     current = pulse_current(job.profile, job.plan, job.golden.values)
     sampler.apply(Stimulus(current_ma=current))
