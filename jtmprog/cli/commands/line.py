@@ -5,7 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from jtmprog.cli.common import PACK, GoldenFile, OperatorName, Records, Rework, StageName, Terminal, command
+from jtmprog.cli.common import (
+    PACK,
+    GoldenFile,
+    OperatorName,
+    Records,
+    Rework,
+    ReworkReason,
+    StageName,
+    Terminal,
+    command,
+)
 from jtmprog.cli.pack_run import PackRun
 from jtmprog.cli.screen.shift import is_on_screen, work_shift
 from jtmprog.errors import BadInput, StationError
@@ -50,13 +60,16 @@ def run_line(
     stage: StageName = None,
     language: LanguageName = None,
     rework: Rework = False,
+    reason: ReworkReason = "",
     operator: OperatorName = "",
     records: Records = None,
 ) -> None:
     """Program or test a pack for each barcode that is scanned or piped in, until Ctrl-C or the end of the pipe."""
     golden = run.golden(path)
     station, ports = station_and_ports(run, golden, language)
-    raise typer.Exit(work_shift(run, golden, station, ports, records, operator, rework=rework, stage=stage))
+    raise typer.Exit(
+        work_shift(run, golden, station, ports, records, operator, rework=rework, reason=reason, stage=stage)
+    )
 
 
 @command(
