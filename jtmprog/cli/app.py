@@ -78,6 +78,7 @@ COMMANDS = {
         _command("doctor", "doctor", "List the adapters, and say what answers."),
         _command("bring-up", "bring_up", "Find out how a first chip differs from its profile."),
         _command("qualify", "qualify", "Show on a bare board that an image does what it says."),
+        _command("diagnose", "diagnose", "Say what is wrong with a returned pack."),
         _group("raw", "Send any command or subcommand, by name or number.", "raw"),
     ),
 }

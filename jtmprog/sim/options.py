@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from jtmprog.files import units
 from jtmprog.files.document import AnyCase, Section, validate_options
 from jtmprog.files.durations import DAY, Duration, MillivoltsADay
-from jtmprog.files.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts
+from jtmprog.files.units import Boolean, Celsius, Integer, Milliamps, Milliohms, Millivolts, Percent
 from jtmprog.profile.protection import Threshold
 from jtmprog.sim.adapters.names import AdapterName
 from jtmprog.sim.chips.unlike import Unlike
@@ -56,7 +56,9 @@ ProtectorFigure = Literal[
     "discharge_over_current_2_delay",
     "short_circuit_delay",
 ]
-_Voltages = Annotated[tuple[Millivolts, ...], BeforeValidator(lambda v: v.split(",") if isinstance(v, str) else v)]
+SbsQuirk = Literal["no_pec", "false_pec", "mwh", "scaled", "minimal", "no_nack", "locked"]
+_Listed = BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else value)
+_Voltages = Annotated[tuple[Millivolts, ...], _Listed]
 _Microseconds = Annotated[
     float,
     BeforeValidator(lambda v: float(units.quantity(v, "µs", bare=True)) if isinstance(v, str) else v),
@@ -86,6 +88,10 @@ class Options(Section):
     power_cycle: Boolean = False
     bare_board: Boolean = False
     unlike: Annotated[str, BeforeValidator(str)] = ""
+    sbs: Annotated[tuple[SbsQuirk, ...], _Listed] = ()
+    # How it has been used
+    cycles: Integer | None = Field(default=None, ge=0, le=0xFFFF)
+    health: Percent | None = Field(default=None, ge=0, le=120)
     # What is wrong with it
     bad: Annotated[Defect, AnyCase] | None = None
     cell_voltages: _Voltages = Field(default=(), max_length=14)
@@ -148,3 +154,4 @@ class Build:
     unlike: Unlike = field(default_factory=Unlike)
     firmware: int = 0x0104
     chem_id: int = 0x0100
+    sbs: tuple[SbsQuirk, ...] = ()

@@ -21,6 +21,7 @@ from jtmprog.sim.contacts import Contacts
 from jtmprog.sim.faults import Faults
 from jtmprog.sim.options import BOARD_DEFECTS, Build, Options, read_options
 from jtmprog.sim.targets import SimulatedGauge
+from jtmprog.sim.wear import apply_wear
 
 FORMAT = 1
 _FET_MILLIOHMS = 50
@@ -85,6 +86,7 @@ class SimPack:
             blank = golden is not None if options.blank is None else options.blank
             if example and model and not blank:
                 self.preset(model)
+            apply_wear(self.chip, self.gauge, self.battery, options)
             self._rest(1.0)
 
     def swap_finished(self, seed: int, seating: int) -> None:
@@ -123,13 +125,22 @@ class SimPack:
     def _cells(self, model: Golden | None) -> int:
         if model:
             return model.cells
-        return self.protector.part.cells if self.protector else 1
+        if self.protector:
+            return self.protector.part.cells
+        return simulator_of(self.chip).cells if self.chip else 1
 
     def _fit_gauge(self, chip: str, options: Options, model: Golden | None) -> None:
         sense = float(model.values.number("sense_resistor")) if model and "sense_resistor" in model.values else 20
         unlike = self._kept_unlike or Unlike.of(chip, options.unlike, self.seed)
         self.build = Build(
-            self._seating, options.noise, sense, options.write_protect, unlike, options.firmware, options.chem_id
+            self._seating,
+            options.noise,
+            sense,
+            options.write_protect,
+            unlike,
+            options.firmware,
+            options.chem_id,
+            options.sbs,
         )
         self._gauge = simulator_of(chip).make(self.battery, self.build)
         self.battery.before_change(self.gauge.catch_up)
@@ -275,6 +286,7 @@ class SimPack:
         restore_cells(pack.battery, state)
         apply_conditions(pack.battery, options)
         pack.gauge.load(state["gauge"])
+        apply_wear(str(pack.chip), pack.gauge, pack.battery, options)
         return pack
 
 
