@@ -36,6 +36,7 @@ _PLACEHOLDERS = {
     "pulse_amps": 0,
     "seconds": 0,
     "milliseconds": 0,
+    "width": 0,
 }
 
 

@@ -59,6 +59,7 @@ class InstrumentBench:
         self._stack_mv = 0.0
         self._driven: set[str] = set()
         self._in_use = False
+        self._resting_level_is_confirmed = False
         for connection in spec.connections():
             instruments.route(connection)  # so that any of them that was left closed is opened before another closes
 
@@ -348,16 +349,24 @@ class InstrumentBench:
         assert isinstance(load, PulseSource)
         self._outputs.lock()
         self._driven.add("load")
+        if isinstance(load, ScpiSource) and not self._resting_level_is_confirmed:
+            # Makers differ on which level the load rests at. So the first check uses a harmless pulse level.
+            self._arm(load, replace(pulse, load_ma=pulse.holding_ma / 4))
+            self._resting_level_is_confirmed = True
+        self._arm(load, pulse)
+        load.fire_pulse(pulse)
+        self._unlock_if_idle()
+
+    def _arm(self, load: PulseSource, pulse: Pulse) -> None:
+        """Arm a pulse, and check that the load rests at the holding current."""
         load.arm_pulse(pulse)
         self._outputs.settle()
         drawn = abs(self.measure("current"))
         if not pulse.holding_ma / 2 < drawn < 2 * pulse.holding_ma:
-            load.off()
+            self._sources["load"].off()
             raise InstrumentError(
                 f"Before a timed pulse, {drawn:g} mA flows and not the holding current of {pulse.holding_ma:g} mA."
             )
-        load.fire_pulse(pulse)
-        self._unlock_if_idle()
 
     def measure(self, quantity: Quantity) -> float:
         """Return one reading, in `unit_of(quantity)`."""

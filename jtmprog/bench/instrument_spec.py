@@ -73,7 +73,10 @@ class InstrumentSpec(LinkSettings):
 
     def commands_for(self, model: InstrumentModel) -> dict[str, Lines]:
         """Return a model's commands with the station's overrides."""
-        return override(model.commands, self.commands)
+        commands = override(model.commands, self.commands)
+        if model.is_generic and "setup" in self.commands and "temperature_unit" not in self.commands:
+            commands.pop("temperature_unit", None)  # it was part of the preset's `setup` before 0.3.0
+        return commands
 
     def with_link_of(self, model: InstrumentModel) -> "InstrumentSpec":
         """Return this entry with the model's connection settings wherever the station gives none."""

@@ -11,6 +11,8 @@ from jtmprog.measure import Pulse
 _LONGEST_RISE = 0.2  # as a share of the width
 _READ_BACK_SHARE = 0.02
 _CURRENT_STEP_A = 0.006  # what a load with 10 mA steps may round a level by
+# Any transient generator's shortest width is in this range of seconds. It spans less than 1000, so only one unit fits.
+_SHORTEST_WIDTH = (2e-6, 500e-6)
 
 
 def pulse_refusal(instrument: Instrument, pulse: Pulse) -> str:
@@ -32,20 +34,43 @@ def pulse_refusal(instrument: Instrument, pulse: Pulse) -> str:
 def program_pulse(instrument: Instrument, pulse: Pulse, channel: int) -> None:
     """Set up the transient generator with the input off, and read every setting back. Call inside `attempt`."""
     templates = instrument.commands["pulse_setup"]
-    lines = fill(
-        templates,
-        channel=channel,
-        amps=pulse.holding_ma / 1000,
-        pulse_amps=pulse.load_ma / 1000,
-        seconds=pulse.seconds,
-        milliseconds=1000 * pulse.seconds,
-    )
+    values = {
+        "channel": channel,
+        "amps": pulse.holding_ma / 1000,
+        "pulse_amps": pulse.load_ma / 1000,
+        "seconds": pulse.seconds,
+        "milliseconds": 1000 * pulse.seconds,
+    }
+    widths = [template for template in templates if "{width" in template]
+    lines = fill([template for template in templates if template not in widths], **values)
+    _send_accepted(instrument, lines)
+    if widths:
+        header = fill(widths, **values)[0].partition(" ")[0]
+        values["width"] = pulse.seconds / _width_unit(instrument, header)
+        _send_accepted(instrument, fill(widths, **values))
+    for template, line in zip(templates, fill(templates, **values), strict=True):
+        _read_back(instrument, line, _CURRENT_STEP_A if "amps" in template else 0)
+
+
+def _send_accepted(instrument: Instrument, lines: list[str]) -> None:
     instrument.send(lines)
     problem = instrument.reported_error(repeatable=lines)
     if problem:
         raise LinkLost(problem)
-    for template, line in zip(templates, lines, strict=True):
-        _read_back(instrument, line, _CURRENT_STEP_A if "amps" in template else 0)
+
+
+def _width_unit(instrument: Instrument, header: str) -> float:
+    """Return the unit of a load's width setting, in seconds, from the shortest width that it takes."""
+    # 1 is valid in both units and is the shortest in neither, so an ignored MIN cannot leave a misleading value.
+    _send_accepted(instrument, [f"{header} 1"])
+    _read_back(instrument, f"{header} 1", 0)
+    _send_accepted(instrument, [f"{header} MIN"])
+    shortest = instrument.ask([f"{header}?"], scpi_syntax.number)
+    low, high = _SHORTEST_WIDTH
+    for unit in (1.0, 0.001):
+        if low <= shortest * unit <= high:
+            return unit
+    raise LinkLost(f"is at {shortest:g} after `{header} MIN`, which does not show whether its unit is s or ms")
 
 
 def _read_back(instrument: Instrument, line: str, step: float) -> None:

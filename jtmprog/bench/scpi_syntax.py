@@ -13,6 +13,7 @@ _LABELLED = r"(?:,\s*[+-]?[\d.]+\s*(?:SECS|RDNG#|INTCHAN|EXTCHAN|LIMITS))*"
 _NUMBER = re.compile(
     rf"{_ECHO}([+-]?) *((?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?|INF|NAN)\s*(?:[VA](?:DC)?|°?C)?{_LABELLED}", re.I
 )
+_BLOCK_HEADER = re.compile(r"\A#9\d{9} *")  # a Rigol DM3058 may send a reading as an IEEE 488.2 block
 _FUNCTION_ECHO = re.compile(r":?FUNC\w* ")
 _STATES = {"1": True, "+1": True, "ON": True, "0": False, "+0": False, "OFF": False}
 
@@ -37,7 +38,7 @@ def is_no_error(entry: str) -> bool:
 
 def number(answer: str) -> float:
     """Parse a reading or a level."""
-    match = _NUMBER.fullmatch(answer)
+    match = _NUMBER.fullmatch(_BLOCK_HEADER.sub("", answer))
     if not match:
         raise ValueError("a reading")
     return float(match[1] + match[2])

@@ -6,10 +6,16 @@ basis: related
 source: >-
   The PyMeasure keithleyDMM6500 driver and public DAQ6510 scripts. A user's notes record that UNIT:TEMP gives -113. The
   command set must be SCPI, not TSP: choose it on the front panel, or send *LANG SCPI and restart the meter.
-commands:
-  configure_voltage: ['FUNC "VOLT:DC"', "VOLT:NPLC {cycles:g}"]
-  configure_current: ['FUNC "CURR:DC"', "CURR:NPLC {cycles:g}"]
-  configure_temperature: ['FUNC "TEMP"', "TEMP:TRAN FRTD", "TEMP:RTD:FOUR PT100", "TEMP:UNIT CELS", "TEMP:NPLC {cycles:g}"]
+commands:   # unlike CONF, FUNC keeps a relative offset that was set on the front panel
+  configure_voltage: ['FUNC "VOLT:DC"', "VOLT:REL:STAT OFF", "VOLT:NPLC {cycles:g}"]
+  configure_current: ['FUNC "CURR:DC"', "CURR:REL:STAT OFF", "CURR:NPLC {cycles:g}"]
+  configure_temperature:
+    - 'FUNC "TEMP"'
+    - "TEMP:TRAN FRTD"
+    - "TEMP:RTD:FOUR PT100"
+    - "TEMP:UNIT CELS"
+    - "TEMP:REL:STAT OFF"
+    - "TEMP:NPLC {cycles:g}"
   temperature: []
   temperature_unit: []
   relay_state: []

@@ -12,7 +12,7 @@ commands:
     - ":SOUR:CURR:TRAN:MODE PULS"
     - ":SOUR:CURR:TRAN:ALEV {pulse_amps}"
     - ":SOUR:CURR:TRAN:BLEV {amps}"
-    - ":SOUR:CURR:TRAN:AWID {milliseconds:f}"
+    - ":SOUR:CURR:TRAN:AWID {width:f}"
     - ":SOUR:CURR:SLEW:POS 0.25"
     - ":SOUR:CURR:SLEW:NEG 0.25"
     - ":TRIG:SOUR BUS"
@@ -27,6 +27,6 @@ evidence:
   pulse:
     basis: related
     source: >-
-      A third party's summary of the DL3000 guides, with page numbers: the load rests at level B, and the width is in
-      ms. The Programming Guide's page 2-28 gives the period in ms too, but two other references say seconds, so check
-      one pulse with an oscilloscope. The shortest width and the slew rate are assumed.
+      A third party's summary of the DL3000 guides, with page numbers: the load rests at level B. Sources differ on
+      whether the width is in ms or seconds, so the unit is found from AWID MIN, which a public copy of the command list
+      has. The shortest width and the slew rate are assumed.

@@ -6,6 +6,7 @@ basis: related
 source: >-
   A third party's summary of the DM3058 Programming Guide for CMDSET, *ESR? and SYST:ERR?; the mbA2D DM3000 and
   python-ivi drivers for the readings. The meter's own command set is used, at the speed that its front panel shows.
+  Several public scripts remove the block header #9000000015 from its readings.
 commands:
   setup: ["*CLS", "CMDSET RIGOL"]
   voltage: ":MEAS:VOLT:DC?"

@@ -250,11 +250,34 @@ def test_a_station_file_from_before_models_routes_a_scanner(serve, pack, model):
     assert_unharmed({model: scanner})
 
 
-def test_a_2700_confirms_its_relays(serve, pack):
+@pytest.mark.parametrize(
+    ("connection", "close", "query", "opening"),
+    [
+        ({"channel": 101}, "ROUT:CLOS (@101)", "ROUT:CLOS:STAT? (@101)", "ROUT:OPEN:ALL"),
+        (
+            {"select": "ROUT:MULT:CLOS (@101)"},
+            "ROUT:MULT:CLOS (@101)",
+            "ROUT:MULT:CLOS:STAT? (@101)",
+            "ROUT:MULT:OPEN (@101)",
+        ),
+    ],
+)
+def test_a_2700_confirms_its_relays(serve, pack, connection, close, query, opening):
     scanner = emulate("keithley-2700", "multimeter", None, {101: (pack, None)})
+    assert read(serve, scanner, connection=connection) == pytest.approx(3700, abs=1)
+    routing = [line for line in scanner.heard if line.startswith(("ROUT", "READ"))]
+    assert routing[-5:] == [close, "READ?", query, opening, query]
+    assert_unharmed({"scanner": scanner})
+
+    handle = scanner.handle
+    scanner.handle = lambda line: None if line == close else handle(line)
+    with pytest.raises(InstrumentError, match="is not connected by"):
+        read(serve, scanner, connection=connection)
+
+    scanner.handle = handle
     scanner.stuck.add(101)
     with pytest.raises(InstrumentError, match="does not open all of the relays 101"):
-        read(serve, scanner, connection={"channel": 101})
+        read(serve, scanner, connection=connection)
 
 
 @pytest.mark.parametrize(
@@ -270,6 +293,19 @@ def test_overrides_of_a_preset_keep_that_preset(serve, pack, model, commands):
     device = emulate(model, "multimeter", pack)
     assert read(serve, device, preset="multimeter", commands=commands) == pytest.approx(3700, abs=1)
     assert not {"CMDSET RIGOL", "FORM:ELEM READ", ":TRIG:SOUR IMM"} & {*device.heard}
+
+
+def test_a_setup_from_before_models_is_not_followed_by_the_unit_command_that_it_left_out(serve, pack):
+    device = emulate("keithley-dmm6500", "multimeter", pack)
+    device.relative = frozenset()
+    configure = ['FUNC "TEMP"', "TEMP:TRAN FRTD", "TEMP:UNIT CELS"]
+    commands = {"setup": "*CLS", "configure_temperature": configure}
+    assert read(serve, device, "temperature", preset="multimeter", commands=commands) == pytest.approx(25, abs=1)
+    assert device.refused == []
+    # A model's own `setup` never had the command, so the meter, which was left in °F, still gets it.
+    device = emulate("keysight-34461a", "multimeter", pack)
+    found = read(serve, device, "temperature", model="keysight-34461a", commands={"setup": "*CLS"})
+    assert found == pytest.approx(25, abs=1)
 
 
 def test_overrides_apply_to_a_model(serve, pack):

@@ -133,9 +133,34 @@ def test_a_load_that_rests_at_the_other_level_is_switched_off_and_never_triggere
     with board("siglent-sdl1020x") as (bench, _, sim):
         load = sim.devices["load_a"]
         load.resting, load.pulsed = "B", "A"
+        load.limit_ma = 100  # the pulse's level must never flow, even until the meter is read
         with pytest.raises(InstrumentError, match="not the holding current"):
             bench.pulse(LONG_ENOUGH)
-        assert not load.on and "*TRG" not in load.heard
+        assert not load.on and "*TRG" not in load.heard and load.violations == []
+
+
+@pytest.mark.parametrize("unit", [1, 0.001], ids=["s", "ms"])
+@pytest.mark.parametrize("shortest", [2.1e-6, 490e-6])
+def test_a_dl3021_gives_the_right_width_whichever_unit_it_has(unit, shortest):
+    with board("rigol-dl3021") as (bench, _, sim):
+        load = sim.devices["load_a"]
+        load.width_unit, load.shortest_width = unit, shortest
+        bench.pulse(LONG_ENOUGH)
+        assert load.pulses == [pytest.approx((6500, 0.002))]
+
+
+@pytest.mark.parametrize("shortest", [1.9e-6, 510e-6, None])
+def test_a_load_whose_unit_of_width_is_in_doubt_is_never_switched_on(shortest):
+    with board("rigol-dl3021") as (bench, _, sim):
+        load = sim.devices["load_a"]
+        if shortest:
+            load.shortest_width = shortest
+        else:  # it counts in seconds, was left at 10 ms, and ignores MIN
+            load.width_unit, load.settings["AWID"], handle = 1, "0.01", load.handle
+            load.handle = lambda line: None if line.endswith(" MIN") else handle(line)
+        with pytest.raises(InstrumentError, match="whether its unit is s or ms"):
+            bench.pulse(LONG_ENOUGH)
+        assert load.pulses == [] and ":SOUR:INP:STAT ON" not in load.heard
 
 
 @pytest.mark.parametrize("model", LOADS)

@@ -45,6 +45,7 @@ class _TransientLoad(_StrictLoad):
     resting = "B"
     pulsed = "A"
     width_unit = 1.0  # in seconds
+    shortest_width = 20e-6
     transient = False
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
@@ -63,6 +64,7 @@ class _TransientLoad(_StrictLoad):
             **self._setting(f"{_TRANSIENT}:BLEVel", "BLEV", "<n>"),
             **self._setting(f"{_TRANSIENT}:AWIDth", "AWID", "<n>"),
             **self._setting(f"{_TRANSIENT}:BWIDth", "BWID", "<n>"),
+            f"{_TRANSIENT}:{{A|B}}WIDth MINimum": self._set_shortest_width,
             **self._setting(f"{slew_header}:POSitive", "POS", "<n>"),
             **self._setting(f"{slew_header}:NEGative", "NEG", "<n>"),
             f"{slew_header}:{{POSitive|NEGative}} MAXimum": lambda edge: self._store(edge[:3], "0.5"),
@@ -70,9 +72,12 @@ class _TransientLoad(_StrictLoad):
             "*TRG": self._trigger,
         }
 
+    def _set_shortest_width(self, level: str) -> None:
+        self.settings[f"{level}WID"] = f"{self.shortest_width / self.width_unit:f}"
+
     def _store(self, name: str, value: str) -> None:
         too_high = name.endswith("LEV") and not 0 <= 1000 * float(value) <= self._transient_range_ma()
-        too_short = name.endswith("WID") and float(value) * self.width_unit < 19.9e-6
+        too_short = name.endswith("WID") and float(value) * self.width_unit < 0.995 * self.shortest_width
         if too_high or too_short:
             self.reject(OUT_OF_RANGE)
         else:

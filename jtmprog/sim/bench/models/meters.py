@@ -102,7 +102,10 @@ class SiglentSdm3055(_StrictMeter):
 
 
 class RigolDm3058(_StrictMeter):
-    """From its Programming Guide. It was left in the Fluke command set, where it knows no :MEASure."""
+    """From its Programming Guide. It was left in the Fluke command set, where it knows no :MEASure.
+
+    A reading has a block header, as public scripts show.
+    """
 
     identity = "Rigol Technologies,DM3058,DM3L000000001,01.01.00.02.03.01"
     lowest_range_ma = 0.2
@@ -119,7 +122,8 @@ class RigolDm3058(_StrictMeter):
         if self.command_set == "FLUKE":
             self.reject(UNDEFINED)
             return None
-        return self._measure(name[:4])
+        reading = self._measure(name[:4])
+        return f"#9{len(reading):09d}{reading}"
 
 
 class _KeithleyMeter(_StrictMeter):
@@ -143,9 +147,17 @@ class KeithleyDmm6500(_KeithleyMeter):
     identity = "KEITHLEY INSTRUMENTS,MODEL DMM6500,04400001,1.7.12b"
     no_error = '0,"No error;0;0 0"'
     lowest_range_ma = 0.01
+    relative = frozenset({"VOLT", "CURR", "TEMP"})  # the functions in which somebody left an offset on
+
+    def _input(self) -> float:
+        return super()._input() - (7 if self.function in self.relative else 0)
+
+    def _end_relative(self, name: str) -> None:
+        self.relative -= {name[:4]}
 
     def documented(self) -> dict[str, Handler]:
         return super().documented() | {
+            "[SENSe:]{VOLTage|CURRent|TEMPerature}:RELative:STATe OFF": self._end_relative,
             f"MEASure:{_DC}?": lambda name: self._measure(name[:4]),
             "[SENSe:]TEMPerature:RTD:FOUR PT100": lambda: None,
             "[SENSe:]TEMPerature:UNIT {CELSius|FAHRenheit}": self._set_unit,
@@ -172,6 +184,9 @@ class Keithley2700(_KeithleyMeter):
             "ROUTe:CLOSe <list>": self._close_system_channel,
             "ROUTe:CLOSe:STATe? <list>": self._say_closed,
             "ROUTe:OPEN:ALL": lambda: self._move_relays([]),
+            "ROUTe:MULTiple:CLOSe <list>": lambda channels: self._close(None, channels),
+            "ROUTe:MULTiple:OPEN <list>": self._open,
+            "ROUTe:MULTiple:CLOSe:STATe? <list>": self._say_closed,
         }
         return super().documented() | self._remote_and_local() | own
 
