@@ -1,34 +1,44 @@
-"""Runs each station as a process, kills them, and stops and rewinds the database. Faults follow the count of packs."""
+"""Runs each stage's station as a process, kills them, stops and rewinds the database, and puts packs on hold."""
 
-import os
 import random
 import subprocess
 import sys
 import time
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from itertools import cycle
 
 from jtmprog.records.ledger import open_ledger
 from tests.records.postgres import Server, cluster
+from tests.soak.evidence import Evidence
 from tests.soak.journal import Journal
-from tests.soak.judge import judge
-from tests.support import GOLDEN, ROOT, edited
+from tests.soak.office import Office
+from tests.soak.products import STAGES, write_images
+from tests.soak.units import Shelves, plan_units
+from tests.support import ROOT
 
-STATIONS = "XYZ"
-_OUTAGE_PACKS = 20
-_LONGEST_OUTAGE = 30  # seconds: stations that have run out of serials make no packs
+_IN_PROCESS = 36  # the most packs that are on the floor at once
+_OUTAGE_PACKS = 6
+_LONGEST_OUTAGE = 8  # seconds: a station that cannot tell, or has run out of serials, makes no packs
 _STUCK_AFTER = 180
 
 
 class Process:
-    def __init__(self, folder, name, arguments):
-        self.name, self.journal = name, Journal(folder / f"{name}.jsonl")
-        self._command = [sys.executable, "-m", "tests.soak.station", folder, name, *arguments]
-        self._life, self._running = 0, None
+    def __init__(self, folder, stage, arguments):
+        self.stage = stage
+        self.journal = Journal(folder / f"{stage}.jsonl")
+        self._shelves = Shelves(folder)
+        self._command = [sys.executable, "-m", "tests.soak.station", folder, stage, *arguments]
+        self._life = 0
+        self._running = None
         self.restart()
 
     def restart(self):
+        """The simulated packs on a killed station's fixtures die with it, so they are scrapped."""
         self.kill()
+        for unit in self._shelves.units(f"at {self.stage}"):
+            self.journal.note("scrapped", unit=unit.number, stage=self.stage)
+            self._shelves.move(unit, f"at {self.stage}", "scrap")
         self._life += 1
         self._running = subprocess.Popen([*map(str, self._command), str(self._life)], cwd=ROOT)
 
@@ -37,54 +47,68 @@ class Process:
             self._running.kill()
             self._running.wait()
 
-    def is_done(self):
+    def has_ended(self):
         code = self._running.poll()
-        assert not code, f"station {self.name} crashed"
+        assert not code, f"the {self.stage} station crashed"
         return code == 0
 
 
 def schedule(packs, rng):
-    """(count of packs, fault), soonest first."""
-    events = [(rng.uniform(0.1, 0.9) * packs, "kill") for _ in range(2 + packs // 500)]
-    events += [(rng.uniform(0.1, 0.9) * packs, "outage") for _ in range(1 + packs // 700)]
-    rewinds = 1 + packs // 4000
+    """Return pairs of a count of packs and what happens then, soonest first."""
+    counts = {"kill": 1 + packs // 80, "outage": 1 + packs // 100, "hold a pack": 2 + packs // 40}
+    counts |= {"hold a lot": 1 + packs // 200, "release": 1 + packs // 120}
+    events = [(rng.uniform(0.1, 0.9) * packs, name) for name, count in counts.items() for _ in range(count)]
+    rewinds = 1 + packs // 250
     for number in range(rewinds):
         at = (number + rng.uniform(0.2, 0.5)) * packs / rewinds
         events += [(at, "backup"), (at + 0.2 * packs / rewinds, "rewind")]
     return sorted(events)
 
 
-class Mischief:
-    def __init__(self, server, processes, packs, rng):
-        self._server, self._processes, self._rng = server, processes, rng
+class Disruptions:
+    """Carries out the schedule."""
+
+    def __init__(self, server, processes, office, packs, rng):
+        self._server = server
+        self._victims = cycle(rng.sample(processes, len(processes)))
+        self._office = office
+        self._rng = rng
         self._due = schedule(packs, rng)
         self._back_at = None
+        self._held = []
         self.done = Counter()
 
-    def act(self, count):
+    def act(self, count, units):
+        """`units` are those that may be put on hold."""
         if self._back_at and (count >= self._back_at[0] or time.monotonic() > self._back_at[1]):
-            self._mend()
+            self._end_outage()
         while self._due and self._due[0][0] <= count:
-            _, fault = self._due.pop(0)
-            self.done[fault] += 1
-            self._strike(fault, count)
+            _, name = self._due.pop(0)
+            self.done[name] += 1
+            self._do(name, count, self._rng.choice(units))
 
-    def _mend(self):
+    def _end_outage(self):
         self._server.start()
         self._back_at = None
 
-    def _strike(self, fault, count):
-        if fault == "kill":  # never the first station, whose one long life shows whether memory is flat
-            self._rng.choice(self._processes[1:]).restart()
-        elif fault == "outage":
+    def _do(self, name, count, unit):
+        if name == "kill":
+            next(self._victims).restart()
+        elif name == "outage":
             self._server.stop()
             self._back_at = count + _OUTAGE_PACKS, time.monotonic() + _LONGEST_OUTAGE
-        elif fault == "backup":
-            self._mend()
+        elif name == "backup":
+            self._end_outage()
             self._back_up()
-        else:
-            self._mend()
+        elif name == "rewind":
+            self._end_outage()
             self._server.rewind()
+        elif name == "release":
+            if self._held:
+                self._office.decide("release", self._held.pop(0))
+        else:
+            self._held.append(unit.lot if name == "hold a lot" else unit.barcode)
+            self._office.decide("hold", self._held[-1])
 
     def _back_up(self):
         """A database is copied only while nobody uses it, and the stations reconnect at once if they may."""
@@ -96,35 +120,55 @@ class Mischief:
             self._server.sql(f"{allow} true", database="postgres")
 
 
-def _watch(processes, mischief, progress):
-    last, changed = 0, time.monotonic()
-    while not all(each.is_done() for each in processes):
+def _make_all(units, shelves, processes, disruptions, progress):
+    started = finished = 0
+    changed = time.monotonic()
+    while finished < len(units):
+        for unit in units[started : finished + _IN_PROCESS]:
+            shelves.put(unit.shelf_after(None), unit)
+            started += 1
         time.sleep(0.2)
-        count = sum(each.journal.count() for each in processes)
-        if count // 500 > last // 500:
-            progress(f"{count} packs")
-        if count > last:
-            last, changed = count, time.monotonic()
+        assert not any(each.has_ended() for each in processes)
+        before, finished = finished, shelves.finished()
+        if finished // 100 > before // 100:
+            progress(f"{finished} packs")
+        if finished > before:
+            changed = time.monotonic()
         assert time.monotonic() - changed < _STUCK_AFTER, f"no pack for {_STUCK_AFTER} s"
-        mischief.act(count)
+        count = sum(each.journal.count() for each in processes) / len(STAGES)
+        disruptions.act(count, units[max(started - 2 * _IN_PROCESS, 0) : started])
 
 
+@contextmanager
 def soak(folder, packs, seed, progress=lambda text: None):
-    block_a = '    block_a: "{barcode}"\n'
-    image = edited(GOLDEN / "jtm6002-1s.yaml", folder, (block_a, block_a + '    block_b: "{next_serial}"\n'))
-    began, cpu = time.monotonic(), sum(os.times()[:4])
+    """Make the packs, and yield a function that returns the evidence. It asks the central database each time."""
+    rng = random.Random(seed)
+    write_images(folder)
+    shelves = Shelves(folder)
     with cluster() as postgres, ExitStack() as stack:
-        server, processes = Server(postgres), []
-        for index, name in enumerate(STATIONS):
-            share = len(range(index, packs, len(STATIONS)))
-            processes.append(Process(folder, name, [image, server.url, seed, share]))
+        server = Server(postgres)
+        processes = []
+        for stage in STAGES:
+            processes.append(Process(folder, stage, [server.url, seed]))
             stack.callback(processes[-1].kill)
-        mischief = Mischief(server, processes, packs, random.Random(seed))
-        _watch(processes, mischief, progress)
+        office = Office(folder, server.url)
+        disruptions = Disruptions(server, processes, office, packs, rng)
+        _make_all(plan_units(packs, rng), shelves, processes, disruptions, progress)
+        (folder / "stop").touch()
+        while not all(each.has_ended() for each in processes):
+            time.sleep(0.1)
         server.start()
-        for name in STATIONS:  # as the next shift would
+        for name in (*STAGES, "office"):  # as the next shift would
             with open_ledger(folder / f"{name}.sqlite", server.url, name) as ledger:
                 ledger.forward()
-        verdict = judge({each.name: each.journal.events() for each in processes}, server.attempts(), mischief.done)
-    verdict.figures.append(f"{time.monotonic() - began:.0f} s, and {sum(os.times()[:4]) - cpu:.0f} s of CPU")
-    return verdict
+
+        units = shelves.units("carton") + shelves.units("scrap")
+        events = [event for each in (*processes, office) for event in each.journal.events()]
+        records = server.attempts()
+
+        def evidence():
+            statuses = office.statuses(sorted({unit.barcode for unit in units}))
+            recalls = {lot: office.recall(lot) for lot in sorted({unit.lot for unit in units})}
+            return Evidence(units, events, records, statuses, recalls, disruptions.done)
+
+        yield evidence

@@ -13,13 +13,14 @@ class Journal:
             file.write(json.dumps({"event": event, **facts}).encode() + b"\n")
 
     def count(self):
-        """The packs that have left the station so far."""
+        """Return how many packs the station has finished with."""
         with self.path.open("a+b") as file:
             file.seek(self._offset)
             whole = file.read().rpartition(b"\n")[0]
         self._offset += len(whole)
-        self.packs += whole.count(b'{"event": "pack"')
+        self.packs += whole.count(b'{"event": "done"')
         return self.packs
 
     def events(self):
+        self.path.touch()
         return [json.loads(line) for line in self.path.read_bytes().splitlines()]
