@@ -9,7 +9,7 @@ from jtmprog.errors import BadInput, Refused, StoreError
 from jtmprog.golden import Golden, components, identity
 from jtmprog.profile.fields import Memory
 from jtmprog.profile.values import Values
-from jtmprog.records import entry, model
+from jtmprog.records import entry
 from jtmprog.records.disposition import Disposition
 from jtmprog.records.events import route_of
 from jtmprog.records.model import Attempt, Components, Stage
@@ -101,7 +101,7 @@ def _now(attempt: Attempt, earlier: list[Attempt], found: Disposition) -> dateti
     """Return the time by which a rest is judged. What a simulated pack has waited since its pack stage counts."""
     made = found.passes.get("pack")
     waited_then = sum(each.simulated_rest for each in earlier if made and each.id == made.id)
-    return model.utc_now() + datetime.timedelta(seconds=max(attempt.simulated_rest - waited_then, 0))
+    return attempt.started + datetime.timedelta(seconds=max(attempt.simulated_rest - waited_then, 0))
 
 
 def _allowing_for_outage(refusal: Refused, outage: str) -> Refused:

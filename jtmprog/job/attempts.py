@@ -14,6 +14,7 @@ from jtmprog.records import model
 from jtmprog.records.disposition import disposition
 from jtmprog.records.events import event_of
 from jtmprog.records.model import JOB_OF_STAGE, Attempt, Stage, Step
+from jtmprog.records.wall_clock import SteadyTime
 from jtmprog.station.fixture import Fixture
 from jtmprog.station.scanning import Scan
 from jtmprog.station.station import Station
@@ -56,6 +57,10 @@ def recorded(attempt: Attempt, ledger: "Ledger", station: Station, state: Callab
     A wrong clock, or a barcode that is on another fixture, is refused before there is a record.
     """
     ledger.check_clock()
+    if attempt.rest_seconds and attempt.stage != "board":
+        # A clock that is ahead would end the rest early, and spread a cell's leak over too many days.
+        ledger.confirm_time(attempt.started)
+    steady = SteadyTime(attempt.started)
     with ledger.claimed(attempt):
         ledger.save(attempt)
         try:
@@ -65,9 +70,9 @@ def recorded(attempt: Attempt, ledger: "Ledger", station: Station, state: Callab
             attempt.warnings += _faults_left(attempt, ledger, state())
         except BaseException as raised:
             raised.attempt = attempt  # type: ignore[attr-defined]
-            _close(attempt, ledger, station, state(), as_error(raised))
+            _close(attempt, ledger, station, state(), steady, as_error(raised))
             raise
-        _close(attempt, ledger, station, state())
+        _close(attempt, ledger, station, state(), steady)
 
 
 def _faults_left(attempt: Attempt, ledger: "Ledger", state: PackState) -> list[str]:
@@ -80,11 +85,17 @@ def _faults_left(attempt: Attempt, ledger: "Ledger", state: PackState) -> list[s
 
 
 def _close(
-    attempt: Attempt, ledger: "Ledger", station: Station, state: PackState, error: JtmprogError | None = None
+    attempt: Attempt,
+    ledger: "Ledger",
+    station: Station,
+    state: PackState,
+    steady: SteadyTime,
+    error: JtmprogError | None = None,
 ) -> None:
     saved = False
     try:
         with uninterrupted():
+            attempt.finished = steady.unless_jumped(model.utc_now())  # a rest is counted from this
             _save_result(attempt, ledger, state, error)
             saved = True
     finally:
@@ -95,7 +106,7 @@ def _close(
 
 def _save_result(attempt: Attempt, ledger: "Ledger", state: PackState, error: JtmprogError | None) -> None:
     attempt.outcome = error.outcome if error else "pass"
-    attempt.pack_state, attempt.finished = state, model.utc_now()
+    attempt.pack_state = state
     if error:
         error.pack_state, attempt.error_kind, attempt.error_message = state, error.kind, error.message
         attempt.warnings += error.warnings

@@ -44,6 +44,7 @@ class Ledger:
         self._shared_serials: dict[tuple[str, int], str] = {}
         self._wake = threading.Event()
         self._leasing = threading.Lock()
+        self._steady_time = wall_clock.SteadyTime(model.utc_now())
         self._refresh()
 
     def _refresh(self) -> None:
@@ -70,6 +71,15 @@ class Ledger:
     def check_clock(self) -> None:
         wall_clock.check_clock(self.store, self._central_time)
         self._state = self.store.state()
+
+    def confirm_time(self, moment: datetime) -> None:
+        """Check the PC's clock against the central database's. In an outage, check that it has not jumped."""
+        if self.central is None:
+            return
+        central_time = self._central_time()
+        if central_time is not None:
+            self._steady_time = wall_clock.SteadyTime(central_time)
+        wall_clock.confirm_time(moment, self._steady_time, is_central=central_time is not None)
 
     def _central_time(self) -> datetime | None:
         return self._if_reachable(lambda central: central.now())

@@ -1,5 +1,6 @@
 """Checks the PC's clock, which dates each record and gives the pack its date of manufacture."""
 
+import time
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
@@ -20,6 +21,38 @@ def _local(moment: datetime) -> str:
         return f"{moment.astimezone():%Y-%m-%d %H:%M}"
     except (OSError, OverflowError, ValueError):  # Windows knows no zone for 1970 or 9999
         return f"{moment:%Y-%m-%d %H:%M} UTC"
+
+
+class SteadyTime:
+    """The date and time, counted on from one known moment, so that no setting of the PC's clock moves it."""
+
+    def __init__(self, known: datetime) -> None:
+        self._known = known
+        self._known_at = time.monotonic()
+
+    def now(self) -> datetime:
+        return self._known + timedelta(seconds=time.monotonic() - self._known_at)
+
+    def unless_jumped(self, moment: datetime) -> datetime:
+        """Return a fresh reading of the PC's clock, or the steady time if that clock has jumped."""
+        steady = self.now()
+        return moment if abs(moment - steady) < SMALL_STEP else steady
+
+
+def confirm_time(moment: datetime, reference: SteadyTime, *, is_central: bool) -> None:
+    """Refuse a fresh reading of the PC's clock that differs from the reference."""
+    expected = reference.unless_jumped(moment)
+    if expected == moment:
+        return
+    if is_central:
+        raise _disagreement(moment, expected)
+    message = f"The PC's clock has jumped from {_local(expected)} to {_local(moment)}."
+    raise StationError(message, kind="clock", hint="Check the clock, then start the line again.")
+
+
+def _disagreement(own: datetime, central: datetime) -> StationError:
+    message = f"The PC's clock says {_local(own)}, and the central database's says {_local(central)}."
+    return StationError(message, kind="clock", hint="Set the one that is wrong.")
 
 
 def check_clock(store: Store, central_time: Callable[[], datetime | None]) -> None:
@@ -63,6 +96,5 @@ def compared_with(central: datetime | None) -> str:
     if central is None:
         return f"It says {now}."
     if not _agrees(central):
-        message = f"The PC's clock says {now}, and the central database's says {_local(central)}."
-        raise StationError(message, kind="clock", hint="Set the one that is wrong.")
+        raise _disagreement(model.utc_now(), central)
     return f"It says {now}, as the central database's does."
