@@ -27,9 +27,11 @@ def main():
     began = time.monotonic()
     with nullcontext(given.keep) if given.keep else tempfile.TemporaryDirectory() as folder:
         run = soak(Path(folder), given.packs, given.seed, lambda text: print(text, file=sys.stderr, flush=True))
-        with run as evidence:
-            verdict = judge(evidence())
-    verdict.figures.append(f"{time.monotonic() - began:.0f} s, and {sum(os.times()[:4]):.0f} s of CPU without PostgreSQL's")
+        with run as (evidence, _office):
+            verdict = judge(evidence)
+    verdict.figures.append(
+        f"{time.monotonic() - began:.0f} s, and {sum(os.times()[:4]):.0f} s of CPU without PostgreSQL's"
+    )
     print(*verdict.figures, *(f"BROKEN: {each}" for each in verdict.broken[:50]), sep="\n")
     print(f"{len(verdict.broken)} broken")
     return 1 if verdict.broken else 0

@@ -12,16 +12,19 @@ class Evidence:
         self._by_unit = defaultdict(list)
         self.held = set()  # the barcodes and lots that are on hold at the end
         for each in events:
-            self._by_kind[each["event"]].append(each)
-            self._by_unit[each.get("unit")].append(each)
-            if each["event"] == "hold":
-                self.held.add(each["code"])
-            elif each["event"] == "release":
-                self.held.discard(each["code"])
+            self.add(each)
         # The product's answers
         self.records = {each.id: each for each in records}  # of the central database
         self.statuses = statuses  # by barcode
         self.recalls = recalls  # the barcodes that were found, by cell lot
+
+    def add(self, event):
+        self._by_kind[event["event"]].append(event)
+        self._by_unit[event.get("unit")].append(event)
+        if event["event"] == "hold":
+            self.held.add(event["code"])
+        elif event["event"] == "release":
+            self.held.discard(event["code"])
 
     def events(self, *kinds):
         return [each for kind in kinds for each in self._by_kind[kind]]

@@ -141,7 +141,7 @@ def _make_all(units, shelves, processes, disruptions, progress):
 
 @contextmanager
 def soak(folder, packs, seed, progress=lambda text: None):
-    """Make the packs, and yield a function that returns the evidence. It asks the central database each time."""
+    """Make the packs, and yield the evidence, with the office, which can ask the central database again."""
     rng = random.Random(seed)
     write_images(folder)
     shelves = Shelves(folder)
@@ -158,17 +158,13 @@ def soak(folder, packs, seed, progress=lambda text: None):
         while not all(each.has_ended() for each in processes):
             time.sleep(0.1)
         server.start()
+        units = shelves.units("carton") + shelves.units("scrap")
+        for unit in [each for each in units if len(each.passed) == len(STAGES)][-1:]:  # a hold on a finished pack
+            office.decide("hold", unit.barcode)
         for name in (*STAGES, "office"):  # as the next shift would
             with open_ledger(folder / f"{name}.sqlite", server.url, name) as ledger:
                 ledger.forward()
-
-        units = shelves.units("carton") + shelves.units("scrap")
         events = [event for each in (*processes, office) for event in each.journal.events()]
-        records = server.attempts()
-
-        def evidence():
-            statuses = office.statuses(sorted({unit.barcode for unit in units}))
-            recalls = {lot: office.recall(lot) for lot in sorted({unit.lot for unit in units})}
-            return Evidence(units, events, records, statuses, recalls, disruptions.done)
-
-        yield evidence
+        statuses = office.statuses(sorted({unit.barcode for unit in units}))
+        recalls = {lot: office.recall(lot) for lot in sorted({unit.lot for unit in units})}
+        yield Evidence(units, events, server.attempts(), statuses, recalls, disruptions.done), office

@@ -72,11 +72,11 @@ def _shipping(evidence, verdict):
         tested = [unit for unit in units if evidence.passes(unit, "final")]
         for unit in tested or [unit for unit in units if evidence.passes(unit, "pack")] or units:
             objections = list(_objections(unit, evidence, cell_owners))
-            status = evidence.statuses[unit.barcode]
+            status = "{status}. {reason}".format_map(evidence.statuses[unit.barcode])
             if objections and evidence.is_shippable(unit):
                 verdict.broken.append(f"{unit.barcode} is shippable, and {objections[0]}.")
             if not objections and tested and len(units) == 1 and not evidence.is_shippable(unit):
-                verdict.broken.append(f"{unit.barcode} passed every stage, and is {status['status']}. {status['reason']}")
+                verdict.broken.append(f"{unit.barcode} passed every stage, and is {status}")
     for unit in evidence.units.values():
         held = "on hold" if {unit.barcode, unit.lot} & evidence.held else ""
         stopped.update(filter(None, [unit.defect or unit.slip or held]))
@@ -84,12 +84,12 @@ def _shipping(evidence, verdict):
     verdict.figures += [f"{len(evidence.units)} packs: {_tally(stopped)}", f"statuses: {_tally(statuses)}"]
 
 
-def _good_packs(evidence, verdict):
-    """Good packs that were handled rightly must ship, or a line that refuses everything would break no rule."""
+def good_units(evidence):
+    """Return the units that have no defect, were handled rightly, and met no hold and no kill."""
     ever_held = {each["code"] for each in evidence.events("hold")}
     barcodes = Counter(unit.barcode for unit in evidence.units.values())
     lost = {each["unit"] for each in evidence.events("scrapped", "misscanned")}
-    good = [
+    return [
         unit
         for unit in evidence.units.values()
         if not unit.defect
@@ -98,6 +98,11 @@ def _good_packs(evidence, verdict):
         and unit.number not in lost
         and not {unit.barcode, unit.lot} & ever_held
     ]
+
+
+def _good_packs(evidence, verdict):
+    """Good packs that were handled rightly must ship, or a line that refuses everything would break no rule."""
+    good = good_units(evidence)
     for unit in good:
         for each in evidence.events_of(unit, "result"):
             if each["outcome"] == "fail" and each["shown"] == each["label"]:

@@ -12,6 +12,7 @@ from jtmprog import api
 from jtmprog.errors import StationError
 from jtmprog.line.dispatcher import Line
 from jtmprog.ports import PortSpec
+from jtmprog.records import ledger as ledger_module
 from jtmprog.records import model
 from jtmprog.records.ledger import open_ledger
 from jtmprog.sim.adapters.emulation import emulated
@@ -122,6 +123,8 @@ def main(folder, stage, central, seed, life):
     clock = WallClock()
     # A simulated chip never waits, so its thread would keep the database's threads waiting for the interpreter.
     sys.setswitchinterval(0.001)
+    # On a busy machine a slow answer would count as an outage. Those of the soak refuse the connection at once.
+    ledger_module._TIMEOUT = 60
     with ExitStack() as stack:
         ledger = stack.enter_context(open_ledger(folder / f"{stage}.sqlite", central, stage, _SERIAL_LEASE))
         lines = [ProductLine(stack, folder, stage, chip, ledger, journal, clock, rng) for chip in CHIPS]
