@@ -9,7 +9,7 @@ from jtmprog.sim.pack import SimPack
 from tests.soak.products import read_chip
 
 _BUS_FAULTS = ("unplug", "lost_contact", "power_loss", "nack", "flip", "drop", "stuck")
-_CARRYING = 10  # simulated seconds from the shelf to the fixture
+_CARRYING = 10  # simulated seconds between a shelf and the fixture
 
 
 class Bay:
@@ -59,15 +59,17 @@ class Bay:
         self.tries = 0
 
     def lift(self, seconds):
-        """Take the unit off, and return it."""
+        """Take the unit off. Return it, and its true state once its gauge has had time to obey the last command."""
         unit = self.unit
         self.pack.in_contact = False
+        self.pack.clock.sleep(_CARRYING)
+        truth = self.truth()
         unit.state = {"gauge": self.pack.gauge.dump(), "flipped": self.flipped}
         if self._stage != "board":
             unit.state |= {"cells": cells_state(self.pack.battery), "waited": self.pack.waited}
         self.unit = None
         self.free_at = time.monotonic() + seconds
-        return unit
+        return unit, truth
 
     def arm(self, rng):
         """Set up the next job's fault, if it is to have one, and return its name."""

@@ -171,7 +171,7 @@ def _exceptions(evidence, verdict):
     verdict.broken += [f"{each['label']} passed, and left awake." for each in awake if not each["warned"]]
     noisy = {each["unit"] for each in evidence.events("result", "left") if _sealed_by_noise(each)}
     for name, count, packs in (
-        ("left awake with a warning", len(awake), _PACKS_FOR_ONE_AWAKE),
+        ("left awake with a warning", sum(each["warned"] for each in awake), _PACKS_FOR_ONE_AWAKE),
         ("sealed blank by a flipped bit", len(noisy), _PACKS_FOR_ONE_SEALED_BY_NOISE),
     ):
         cap = 1 + len(evidence.units) // packs

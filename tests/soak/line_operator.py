@@ -10,6 +10,7 @@ from tests.soak.products import REST, STAGES
 
 _TRIES = 3
 _HANDLING, _SLOW_HANDLING = 0.6, 1.0  # seconds for which a fixture is empty
+_BREAK = 3.0  # the same, in an outage
 _SCANNER_FAULTS = [each for each in FAULTS if each != "none"]
 # A pack that has its stickers, and is refused like this, waits on the shelf for the records to arrive.
 _RECORDS_MISSING = ("cannot-tell", "stage-not-passed", "no-serials", "no-rest-voltage")
@@ -100,13 +101,15 @@ class Operator:
             return
         bay.seat(unit)
         if self._stage == "final":
-            early = unit.slip.startswith("early") and not bay.pack.waited
-            rest = REST * (self._rng.uniform(0.01, 0.99) if early else self._rng.uniform(1, 3))
-            if not (unit.slip == "early" and bay.pack.waited):
-                bay.pack.wait(rest)
+            bay.pack.wait(self._time_on_shelf(unit, bay.pack.waited))
         bay.pack.in_contact = True
         self._journal.note("seated", **bay.truth())
         self._scan_unit(bay, unit)
+
+    def _time_on_shelf(self, unit, rested):
+        if unit.slip.startswith("early") and not rested:
+            return REST * self._rng.uniform(0.01, 0.99)
+        return 0 if unit.slip == "early" or rested > REST else REST * self._rng.uniform(1, 3)
 
     def _forget_the_swap(self, bay):
         bay.next_unit = self._next_unit()
@@ -117,8 +120,9 @@ class Operator:
 
     def _take_off(self, bay):
         stage = self._stage
-        self._journal.note("left", passed=bay.has_passed, **bay.truth())
-        unit = bay.lift(_SLOW_HANDLING if bay.adapter else _HANDLING)
+        handling = _SLOW_HANDLING if bay.adapter else _HANDLING
+        unit, truth = bay.lift(_BREAK if _last_error(bay) == "cannot-tell" else handling)
+        self._journal.note("left", passed=bay.has_passed, **truth)
         if bay.has_passed:
             unit.passed.append(stage)
             self._recent.append(unit)

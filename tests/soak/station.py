@@ -138,7 +138,6 @@ def main(folder, stage, central, seed, life):
                 journal.note("memory", life=f"{stage} {life}", packs=sampled, **memory.held())
                 _note_benches(journal, lines, f"{stage} {life}")
         _note_benches(journal, lines, f"{stage} {life}")
-        print(stage, time.process_time(), file=sys.stderr)  # TEMP
         for line in lines:
             if line.bench.left_on:
                 journal.note("left on", what=line.bench.left_on)
