@@ -18,6 +18,7 @@ from tests.manual import blocks, rows, section, text_of, words_in_code
 from tests.support import ROOT, write
 
 DOCS = sorted((ROOT / "docs").rglob("*.md"))
+INDEX = ROOT / "docs/README.md"
 COMMANDS = "docs/commands.md"
 
 
@@ -56,9 +57,17 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], file
 
 
-def test_the_readmes_table_has_every_page():
-    table = str(rows(text_of("README.md")))
-    assert [page.name for page in DOCS if f"({page.relative_to(ROOT).as_posix()})" not in table] == []
+def test_the_index_has_every_page():
+    table = str(rows(text_of(INDEX)))
+    pages = [page.relative_to(INDEX.parent).as_posix() for page in DOCS if page != INDEX]
+    assert [page for page in pages if f"({page})" not in table] == []
+    assert "(docs/README.md)" in text_of("README.md")
+
+
+def test_the_readmes_image_passes_a_pack_and_has_no_warning(cli, tmp_path):
+    image = write(tmp_path / "handset.yaml", blocks("README.md", "yaml")[0])
+    assert not api.load_golden(image).warnings
+    assert cli("program", image, "--port", "sim:", "--serial", "DEMO-0002", "--json").json["pack_state"] == "sealed"
 
 
 def test_the_readme_counts_the_assumptions_to_confirm():
