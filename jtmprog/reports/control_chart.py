@@ -1,7 +1,7 @@
 """An EWMA control chart, with a trend test, for one measurement on one fixture.
 
 The thresholds depend on the number of charts and points, so that a whole report on a stable line is flagged with a
-probability below `FALSE_ALARMS`, however large it is. docs/reports.md has the method and the measured rates.
+probability below `FALSE_ALARMS`, however large it is. See docs/reports.md and docs/performance.md.
 """
 
 import math
