@@ -240,7 +240,7 @@ KINDS = {
     "no-operator": ErrorKind((4,), Advice.SCAN_BADGE, "The station requires an operator's badge"),
     "stage-not-passed": ErrorKind((4,), Advice.SEND_BACK, "An earlier stage has not passed"),
     "not-due": ErrorKind((4,), Advice.REST, "The rest before the final test is not over"),
-    "no-rest-voltage": ErrorKind((4,), Advice.ENGINEER, "There is no earlier rest voltage to compare with here"),
+    "no-rest-voltage": ErrorKind((4,), Advice.ENGINEER, "There is no earlier rest voltage that still holds"),
     "cannot-tell": ErrorKind((4,), Advice.NETWORK, "The pack's history is in a central database that is out of reach"),
     "not-swapped": ErrorKind((4,), Advice.SWAP, "The last pack is still on the fixture"),
     "out-of-turn": ErrorKind((4,), Advice.OUT_OF_TURN, "`study run` has asked for another pack or fixture"),

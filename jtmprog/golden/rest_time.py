@@ -6,6 +6,7 @@ from jtmprog.profile.chemistry import Chemistry
 METER_ERROR_MV = 0.3  # of one cell's reading. Assumed: a 6½-digit meter within its yearly calibration
 ROOM_CHANGE_KELVIN = 5  # between the two tests. A rest must be long enough to allow for this much
 THERMOMETER_ERROR_KELVIN = 1  # of the difference between two readings
+RELAXATION_MV = 5  # how far a cell may rise by itself after a reading. Assumed
 # The uncertainty may be this share of the drop that the limit allows. A cell that leaks at twice the limit then
 # always fails, and one that leaks at a fifth of it always passes.
 LARGEST_SHARE = 0.8

@@ -68,6 +68,41 @@ def test_a_gross_leak_fails_whatever_the_temperature(tmp_path, records):
     assert failed(dut.accept(records=records)) == {"self_discharge"}
 
 
+def test_a_leak_that_empties_the_pack_is_named_and_no_charge_is_advised(tmp_path, records):
+    dut = rested(limited(tmp_path), records, days=3.5, self_discharge=100)
+    attempt = dut.accept(records=records)
+    assert (attempt.error_kind, failed(attempt)) == ("not-accepted", {"cell_voltage", "self_discharge"})
+
+
+@pytest.mark.parametrize(("leak", "tested_first"), [(10, False), (10, True), (100, True), (300, True)])
+def test_a_charge_does_not_hide_a_leak(leak, tested_first, tmp_path, records):
+    """After a failed test, even a charge to the first voltage is seen. 300 mV/day leaves the pack flat."""
+    dut = rested(limited(tmp_path), records, self_discharge=leak)
+    if tested_first:
+        assert dut.accept(records=records).outcome == "fail"
+    dut.pack.set(voltage_mv=3800 if tested_first else 3850)
+    dut.pack.wait(600)
+    attempt = dut.accept(records=records)
+    assert (attempt.outcome, attempt.error_kind) == ("error", "no-rest-voltage"), dut.error.message
+    assert "--rework" in dut.error.hint
+
+
+@pytest.mark.parametrize(("rise", "outcome"), [(5.5, "pass"), (7, "error")])
+def test_a_cell_may_rise_a_little_by_itself(rise, outcome, tmp_path, records):
+    dut = rested(limited(tmp_path), records)
+    dut.pack.set(voltage_mv=3800 + rise)
+    assert dut.accept(records=records).outcome == outcome
+
+
+def test_a_sound_pack_that_was_charged_passes_after_a_rework_and_a_new_rest(tmp_path, records):
+    dut = rested(limited(tmp_path), records)
+    dut.pack.set(voltage_mv=3850)
+    assert dut.accept(records=records).error_kind == "no-rest-voltage"
+    dut.finished(records=records, stage="pack", rework=True)
+    dut.pack.wait(3 * DAY)
+    assert dut.accept(records=records).outcome == "pass"
+
+
 def test_a_pack_that_comes_early_is_refused_untouched(tmp_path, records):
     dut = rested(limited(tmp_path), records, days=1, self_discharge=350)
     attempt = dut.accept(records=records)

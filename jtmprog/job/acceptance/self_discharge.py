@@ -1,12 +1,12 @@
 """Calculate each cell's self-discharge from its rest voltages at the pack stage and at the final test."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from jtmprog.files.durations import DAY
 from jtmprog.golden import Golden
-from jtmprog.golden.rest_time import METER_ERROR_MV, ROOM_CHANGE_KELVIN, drop_uncertainty, shortest_rest
+from jtmprog.golden.rest_time import METER_ERROR_MV, RELAXATION_MV, ROOM_CHANGE_KELVIN, drop_uncertainty, shortest_rest
 from jtmprog.job.acceptance.cell_voltages import CellVoltage
 from jtmprog.measure import Measurement
 from jtmprog.profile.charge_curve import charge_curve, full_capacity
@@ -14,6 +14,7 @@ from jtmprog.profile.charge_curve import charge_curve, full_capacity
 VoltageSource = Literal["meter", "gauge"]
 SOURCES: tuple[VoltageSource, ...] = ("meter", "gauge")  # the better one first
 TEMPERATURE = "pack_temperature"
+_ON_ARRIVAL = "screen_temperature"  # it is read before the cells are judged, and so is in a failed test's record too
 CHARGE_DRAWN = "charge_drawn"
 UNCERTAINTY = "self_discharge_uncertainty"
 _LOAD_ERROR_SHARE = 0.5  # of the correction for drawn charge, which uses the curve's mean slope
@@ -47,6 +48,7 @@ class Baseline:
     celsius: float
     drawn_mah: float  # by the loads of every job since those readings
     seconds: float  # since those readings
+    retests: Sequence[Sequence[Measurement]] = ()  # of each run since those readings
 
     @property
     def load_drop_mv(self) -> float:
@@ -82,4 +84,25 @@ class Baseline:
 
     def temperature_change(self, now: Sequence[Measurement]) -> float:
         """Return how much warmer the pack is at the final test, in kelvin."""
-        return total_of(TEMPERATURE, now) - self.celsius
+        return _celsius(now) - self.celsius
+
+    def unexplained_rise_mv(self, now: Sequence[Measurement]) -> float:
+        """Return the most that a cell has risen since any earlier reading, if only a charge explains it; else 0."""
+        rises = [self._rise_mv(self.source, self.cells, self.celsius, now)]
+        for run in self.retests:
+            # Every source must show it, so that one bad contact at a failed test does not cost the pack its rest.
+            common = [each for each in SOURCES if recorded_cells(each, run).keys() & recorded_cells(each, now).keys()]
+            by_source = [self._rise_mv(each, recorded_cells(each, run), _celsius(run), now) for each in common]
+            rises.append(min(by_source, default=0))
+        return max(rises)
+
+    def _rise_mv(
+        self, source: VoltageSource, earlier: dict[str, float], celsius: float, now: Sequence[Measurement]
+    ) -> float:
+        rise = max(mv - earlier[name] for name, mv in recorded_cells(source, now).items() if name in earlier)
+        allowed = RELAXATION_MV + replace(self, source=source).uncertainty_mv(_celsius(now) - celsius)
+        return rise if rise > allowed else 0
+
+
+def _celsius(measurements: Sequence[Measurement]) -> float:
+    return total_of(TEMPERATURE, measurements) or total_of(_ON_ARRIVAL, measurements)

@@ -14,6 +14,7 @@ from jtmprog.job.acceptance.failures import image_not_loaded, rejection
 from jtmprog.job.acceptance.supply_current import judge_supply_current
 from jtmprog.job.job import Job
 from jtmprog.job.step import JobSetup, StepResult, step
+from jtmprog.job.steps.self_discharge import certain_leak
 from jtmprog.measure import REST, TAPS, Measurement, Needs, Stimulus
 
 _LONGEST_SLEEP = 45.0  # a sleeping gauge may take two of its slow conversions to notice a load
@@ -65,9 +66,9 @@ def accept(job: Job) -> StepResult | str:
 @step("accept", preflight=check_final_bench)
 def accept_finished(job: Job) -> StepResult | str:
     """Judge a finished pack, and whatever its gauge was left to finish by itself."""
-    found = []
+    found = certain_leak(job)
     if job.plan.shipping and isinstance(job.gauge, Shippable):
-        found = job.gauge.check_shipped(job.plan.shipping)
+        found += job.gauge.check_shipped(job.plan.shipping)
     return _judge(job, found, after_reset=False)
 
 

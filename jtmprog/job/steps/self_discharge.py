@@ -23,6 +23,8 @@ from jtmprog.job.step import JobSetup, step
 from jtmprog.measure import Bench, Measurement, Quantity
 from jtmprog.records import model
 
+_START_AGAIN = "Run the pack stage again with --rework, and let the pack rest."
+
 
 def _is_limited(job: Job) -> bool:
     return job.accept.self_discharge is not None
@@ -118,6 +120,9 @@ def _baseline(job: Job) -> Baseline:
             kind="no-rest-voltage",
             hint="Run the pack stage again under this image, and let the pack rest.",
         )
+    if any(each.error_kind == "low-voltage" for each in since):
+        message = "The pack was found flat after its pack stage, and a charge since then would hide a leak."
+        raise Refused(message, kind="no-rest-voltage", hint=_START_AGAIN)
     here = _sources(job.golden, job.fixture.bench_for(job.port), calibrated=True)
     names = _cell_names(job)
     source = next((each for each in here if list(recorded_cells(each, made.measurements)) == names[each]), None)
@@ -136,6 +141,7 @@ def _baseline(job: Job) -> Baseline:
         celsius=total_of(TEMPERATURE, made.measurements),
         drawn_mah=sum(total_of(CHARGE_DRAWN, each.measurements) for each in since),
         seconds=elapsed.total_seconds() + job.attempt.simulated_rest - made.simulated_rest,
+        retests=[each.measurements for each in since[1:]],
     )
 
 
@@ -164,6 +170,19 @@ def _too_early(message: str, seconds: float, hint: str = "") -> Refused:
     return Refused(f"{message} It is due on {due:%Y-%m-%d %H:%M}.", kind="not-due", hint=hint or "Test it then.")
 
 
+def certain_leak(job: Job) -> list[Measurement]:
+    """Return the self-discharge measurements if a cell leaks beyond any doubt, and otherwise none.
+
+    A leak can take a cell below its voltage window. The failure must then name the leak, and not ask for a charge.
+    """
+    if not (_is_limited(job) and job.screened):
+        return []
+    baseline = _baseline(job)
+    *cells, uncertainty = baseline.judge(job.attempt.measurements)
+    leaks = any((cell.value or 0) - (uncertainty.value or 0) > baseline.limit for cell in cells)
+    return [*cells, uncertainty] if leaks else []
+
+
 @step("self_discharge", when=_is_limited, admit=_require_rest)
 def self_discharge(job: Job) -> str:
     """Judge each cell's fall since the pack stage. A result that is too uncertain is never a pass."""
@@ -173,6 +192,11 @@ def self_discharge(job: Job) -> str:
     seconds_short = baseline.seconds_short(kelvin)
     margin = uncertainty.value if seconds_short else 0
     leaking = [cell for cell in cells if (cell.value or 0) - (margin or 0) > baseline.limit]
+    rise = baseline.unexplained_rise_mv(job.attempt.measurements)
+    if rise and not leaking:
+        message = f"A cell has risen by {rise:.0f} mV since an earlier reading, so the pack has been charged, "
+        message += "or had not settled. That could hide a leak."
+        raise Refused(message, kind="no-rest-voltage", hint=_START_AGAIN)
     if seconds_short and not leaking:
         message = f"The pack is {abs(kelvin):.0f} K {'warmer' if kelvin > 0 else 'colder'} than at the pack stage, "
         message += "which could hide a leak."
