@@ -117,7 +117,7 @@ class PackPresence:
         if present is None and not last.travel:
             # Nothing can see it go, so the scan is the only sign of a swap. The pack itself must confirm that.
             if last.passed and self._is_same_pack(last.passed):
-                raise _not_swapped(last)
+                raise _not_swapped(last) if last.passed.identity else _looks_the_same(last)
             return True
         if present and last.passed and not last.unbroken:
             last.unbroken = self._is_same_pack(last.passed)
@@ -214,3 +214,10 @@ class PackPresence:
 def _not_swapped(last: _Occupant) -> Refused:
     hint = "Swap the pack, then scan again. If it is another pack, lift it off, scan it, and then seat it."
     return Refused(f"The pack on the fixture is still {last.barcode}.", kind="not-swapped", hint=hint)
+
+
+def _looks_the_same(last: _Occupant) -> Refused:
+    """Return the refusal for a pack that has no identity to read. The line shows the message alone, not the hint."""
+    message = f"Nothing tells this pack from {last.barcode}, the last one. "
+    message += "If it is another, scan it with the fixture empty, and seat it when the screen asks."
+    return Refused(message, kind="not-swapped", hint="Fit a presence contact, or give the image an identity field.")

@@ -88,6 +88,23 @@ def test_a_pack_that_holds_no_barcode_does_not_pass_twice(tmp_path, seal):
         assert result().outcome == "pass"
 
 
+def test_a_final_test_that_cannot_tell_packs_apart_says_so_and_takes_one_that_is_seated_after_its_scan(tmp_path):
+    image = edited(SHIPPED, tmp_path, ('  fields:\n    block_a: "{barcode}"\n', ""))
+    pack = pack_for(image)
+    with running(tmp_path, [pack], image, contact=False) as (_, scan, result, _):
+        scan("LOT-0001")
+        assert result().outcome == "pass"
+    with running(tmp_path, [pack], image, contact=False, stage="final") as (line, scan, result, _):
+        scan("LOT-0001")
+        assert result().outcome == "pass"
+        scan("LOT-0002")
+        assert "scan it with the fixture empty" in result().error.message
+        pack.in_contact = False
+        line.fixtures["A"]._on_phase = lambda phase: setattr(pack, "in_contact", phase != "swap")
+        scan("LOT-0003")
+        assert result().outcome == "pass"
+
+
 def test_a_finished_pack_from_before_the_shift_is_put_back_to_sleep(tmp_path):
     pack = pack_for(SHIPPED)
     with running(tmp_path, [pack], SHIPPED, contact=False) as (_, scan, result, _):
