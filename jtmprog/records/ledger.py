@@ -10,9 +10,10 @@ from typing import TypeVar
 
 from jtmprog.errors import JtmprogError, StoreError, as_error
 from jtmprog.records import components, history, model, relabelling, serials, wall_clock
-from jtmprog.records.database import PAGE, Database, ambiguity
+from jtmprog.records.database import PAGE, ambiguity
 from jtmprog.records.history import History
 from jtmprog.records.model import Attempt, Components, Stage
+from jtmprog.records.source import RecordSource
 from jtmprog.records.store import Store
 from jtmprog.records.sync.central import Central
 from jtmprog.records.sync.learning import Learner, LearntRecords
@@ -127,7 +128,7 @@ class Ledger:
         codes = {components.key_of(code): code for code in attempt.serialised}
         own = components.key_of(attempt.barcode)
 
-        def holders(*sources: Database) -> dict[str, Attempt]:
+        def holders(*sources: RecordSource) -> dict[str, Attempt]:
             uses = components.Uses(sources, codes)
             found = [each for each in uses.holders() if each.simulated == attempt.simulated and each.folded != own]
             return {codes[each.code]: uses.run_of(each) for each in found}
@@ -135,6 +136,8 @@ class Ledger:
         self.store.index_pending(_INDEX_BATCH)  # a run that was killed has not been indexed
         here = holders(self.store)
         everywhere = self._if_reachable(lambda central: holders(self.store, central))
+        if everywhere is None and self.central is not None:
+            return holders(self.store, LearntRecords(self.store))
         return here if everywhere is None else everywhere
 
     def making_record(self, barcode: str, *, simulated: bool) -> Attempt | None:

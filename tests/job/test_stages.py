@@ -213,6 +213,17 @@ def test_the_pack_stage_leaves_no_load_on_a_bench_of_instruments(tmp_path, run):
     assert dut.pack.battery.current_ma == 0
 
 
+def test_a_board_that_is_in_a_pack_is_not_work_in_process(tmp_path, run, cli):
+    golden = staged(tmp_path, stages="stages: {board: {pattern: 'PCB-[0-9]{6}'}, final: {rest: 72 h}}\n")
+    mounted, records = PackUnderTest(golden), tmp_path / "records.sqlite"
+    run(PackUnderTest(golden, seed=2), "board", "PCB-000002")
+    run(mounted, "board", "PCB-000001")
+    with mounted.open() as pack:
+        api.program(pack, golden, A, stage="pack", components={"board": "PCB-000001"}, records=records)
+    report = cli("records", "report", "--records", records, "-o", tmp_path / "r.html", "--json")
+    assert report.json["work_in_process"] == {"pack": 1, "final": 1}
+
+
 def test_the_report_gives_the_yield_by_stage_and_the_work_in_process(tmp_path, run, cli):
     golden = staged(tmp_path)
     seats = {f"DEMO-000{seed}": PackUnderTest(golden, seed=seed) for seed in (1, 2, 3, 4)}

@@ -5,7 +5,6 @@ from datetime import timedelta
 import pytest
 
 from jtmprog.records import model
-from jtmprog.records.components import Uses
 from jtmprog.records.model import JOB_OF_STAGE, Attempt
 from jtmprog.records.schema import learnt_components
 from jtmprog.records.sync.learning import KEPT_FOR, LearntRecords
@@ -64,8 +63,8 @@ def test_a_component_that_another_station_has_used_is_known_in_an_outage(station
     two.learn()
     two.outage = "It is down."
     made = Attempt("A-2", "two", components={"board": ["PCB-1"], "cell": ["S1", "S2"]}, stages=ROUTE)
-    uses = Uses([LearntRecords(two.store)], made.serialised)
-    assert {each.code: uses.run_of(each).barcode for each in uses.holders()} == {"pcb-1": "Ä-1", "s2": "Ä-1"}
+    with two.claimed(made):
+        assert {code: run.barcode for code, run in two.other_holders(made).items()} == {"PCB-1": "Ä-1", "S2": "Ä-1"}
     record(one, "Ä-1", "final")
     two.learn()
     assert two.store.rows(learnt_components.select()) == []
