@@ -89,6 +89,13 @@ def test_an_eeprom_alone_is_sealed_only_if_it_is_valid_and_has_the_bit(blank, se
         assert (gauge.access() == Access.SEALED) == sealed
 
 
+def test_a_stored_seal_is_found_though_nothing_has_read_the_eeprom_yet():
+    pack = made(BQ)
+    pack.gauge.rom.data[pack.gauge.configuration_at] |= 0x40  # which the gauge obeys only from its next reset
+    with api.open_pack(pack, chip="bq2060a") as opened, opened.visit() as gauge:
+        assert gauge.seal_stored()
+
+
 def test_an_eeprom_alone_can_be_written_and_sealed():
     pack = made(JT)
     with api.open_pack(None, chip="jt2002", eeprom_port=pack) as opened, opened.visit() as gauge:
