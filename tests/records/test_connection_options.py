@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import time
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
@@ -17,6 +18,7 @@ import sqlalchemy as sa
 from jtmprog.records.database_url import parse_url
 from jtmprog.records.selection import Selection
 from jtmprog.records.sync.central import Central
+from tests.records.making import attempt, ledger_of
 from tests.support import JTM, need_program
 
 
@@ -167,3 +169,28 @@ def test_stations_and_a_read_only_role_work_through_pgbouncer(server, cli, tmp_p
                 assert central._has_overlay and session_state(reader_url) == CLEAN
             assert run_line(cli, tmp_path, url, "Q1\n", "two").code == 0
         assert session_state(line_url) == session_state(reader_url) == CLEAN
+
+
+@pytest.mark.parametrize("mode", ["session", "transaction"])
+def test_the_digest_chain_and_the_component_index_work_through_pgbouncer(server, cli, tmp_path, mode):
+    server.sql("CREATE SCHEMA factory")
+    with pgbouncer(server, mode) as port:
+        url = f"{server.url_for('line', port=port)}?search_path=factory"
+
+        def work(name):
+            with ledger_of(tmp_path / f"{name}.sqlite", url, name) as ledger:
+                for number in range(3):
+                    made = attempt(f"{name}{number}", components={"cell_lot": [f"CL{number}"]})
+                    made.lots = ["cell_lot"]
+                    ledger.save(made)
+                    ledger.forward()
+
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(work, "AB"))
+        checked = cli("records", "check", "--records", url, "--json").json
+        assert (checked["findings"], checked["links"]) == ([], 6)
+        listed = cli("records", "list", "--records", url, "--component", "cl1", "--json").json
+        assert sorted(each["barcode"] for each in listed["records"]) == ["A1", "B1"]
+        server.sql("UPDATE factory.attempts SET body = body || ' ' WHERE barcode = 'A1'")
+        findings = cli("records", "check", "--records", url, "--json").json["findings"]
+        assert [each["problem"] for each in findings] == ["altered"]

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+from jtmprog.errors import InstrumentError
 from jtmprog.gauges.readings import Vitals
 from jtmprog.gauges.sampler import Observation
 from jtmprog.golden import Golden
 from jtmprog.measure import TAPS, Quantity
 
 _CONNECTED = 0.1  # a cell that shows less than this share of its nominal voltage is not there
+_NO_SINGLE_CELL = 1.3  # times `rest_max`: above any over-charged cell, and below two charged ones
 
 
 @dataclass(frozen=True)
@@ -78,15 +80,35 @@ def from_best_source(golden: Golden, seen: Observation) -> list[CellVoltage]:
 
 
 def from_meters(golden: Golden, seen: Observation) -> list[CellVoltage]:
-    """Return the cells as the meters read them, or nothing if the gauge sees more of them."""
+    """Return the cells as the meters read them, or nothing if the gauge sees more of them or the terminals are dead."""
     taps = taps_of(golden)
     vitals = seen.vitals
     if taps and all(tap in seen.meters for tap in taps):
+        _require_tap_contact(golden, seen)
         spans = pairwise((0, *(seen.meters[tap] for tap in taps)))
         return [CellVoltage(f"cell_{number}", round(high - low, 1)) for number, (low, high) in enumerate(spans, 1)]
     if "voltage" in seen.meters and (vitals is None or len(vitals.cells_mv) < 2):
+        # An open probe, fuse or FET says nothing of the cells. The comparison of meter and gauge reports it.
+        if vitals and _shows_nothing(golden, seen.meters["voltage"]):
+            return []
         return [CellVoltage("cell_voltage", round(seen.meters["voltage"] / golden.cells, 1))]
     return []
+
+
+def _shows_nothing(golden: Golden, millivolts: float) -> bool:
+    return millivolts < _CONNECTED * golden.chemistry.nominal
+
+
+def _require_tap_contact(golden: Golden, seen: Observation) -> None:
+    """Raise an error for a tap that reads nothing where no dead cell explains it. An open probe reads about 0 V."""
+    taps = taps_of(golden)
+    above = [*(seen.meters[tap] for tap in taps[1:]), seen.vitals.voltage_mv if seen.vitals else 0]
+    for tap, next_mv in zip(taps, above, strict=True):
+        if _shows_nothing(golden, seen.meters[tap]) and next_mv > _NO_SINGLE_CELL * golden.chemistry.rest_max:
+            raise InstrumentError(
+                f"The {tap} meter reads {seen.meters[tap]:.0f} mV in a live stack: its probe is open or reversed.",
+                hint="Check the fixture's contact with that tap, and run again.",
+            )
 
 
 def imbalance(cells: list[CellVoltage]) -> tuple[float, float]:

@@ -9,6 +9,7 @@ UNSAFE_HINT = "Quarantine the pack, away from others: it may be unsafe. Do not c
 CHARGE_HINT = "Send it to be charged, then run it again."
 UNSAFE_IMBALANCE = 5  # times the chemistry's widest imbalance, which no state of charge explains
 _VFC_HINT = "If it was programmed under ten minutes ago, test it again later. If not, give it to an engineer."
+_PROBE_HINT = "Check the voltage meter's probes. If they are good, the pack's terminals are dead or reversed."
 _CUT_OFF = {"under_voltage_flag", "discharge_fet_off"}  # what a working gauge reports for empty cells
 
 
@@ -39,6 +40,8 @@ def rejection(failed: list[Measurement], chemistry: Chemistry) -> PackFailed:
         return PackFailed(message, kind="needs-charge", hint=CHARGE_HINT)
     if [each.name for each in failed] == ["vfc_calibrated"]:
         return PackFailed(message, kind="not-accepted", hint=_VFC_HINT)
+    if any(each.name == "voltage_against_meter" and (each.reference or 0) < (each.value or 0) for each in failed):
+        return PackFailed(message, kind="not-accepted", hint=_PROBE_HINT)  # the meter shows under half of the voltage
     return PackFailed(message, kind="not-accepted")
 
 

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from jtmprog.errors import InstrumentError
 from jtmprog.job.acceptance import cell_voltages, limits
 from jtmprog.job.acceptance.cell_voltages import CellVoltage
+from jtmprog.job.acceptance.failures import rejection
 from jtmprog.measure import TAPS, Measurement
 from jtmprog.profile import load_profile
 from tests.golden.variants import BQ, JT, JTM, NIMH, variant
@@ -240,3 +242,34 @@ def test_imbalance_has_the_own_errors_of_the_highest_and_lowest_cells():
 )
 def test_the_cells_are_counted_by_the_taps_and_the_terminals(observation, count):
     assert cell_voltages.count_cells(variant(BQ), observation) == count
+
+
+def verdict(name, observation):
+    failed = [each for each in judged(name, observation).values() if each.passed is False]
+    assert failed
+    return rejection(failed, variant(name).chemistry)
+
+
+@pytest.mark.parametrize("meter", [0.001, -3800, 350])
+def test_an_open_or_reversed_probe_at_the_terminals_does_not_quarantine_a_pack(meter):
+    error = verdict(JTM, seen(vitals(3800), voltage=meter))
+    assert error.kind == "not-accepted" and "probes" in error.hint
+
+
+@pytest.mark.parametrize(("gauge", "meter"), [(vitals(3800), 400), (vitals(1200), 0), (None, 0)])
+def test_a_low_meter_is_believed_unless_it_shows_nothing_and_the_gauge_shows_a_safe_cell(gauge, meter):
+    assert verdict(JTM, seen(gauge, voltage=meter)).kind == "unsafe"
+
+
+@pytest.mark.parametrize("index", range(4))
+def test_an_open_probe_at_a_tap_is_the_stations_error(index):
+    taps = [3800, 7600, 11400, 15200]
+    taps[index] = 0.2
+    with pytest.raises(InstrumentError, match=f"tap{index + 1} meter reads 0 mV"):
+        judged(BQ, seen(vitals(*FOUR), taps))
+
+
+def test_a_dead_lowest_cell_is_not_taken_for_an_open_probe():
+    assert verdict(BQ, seen(vitals(13000), (0, 5500, 9300, 13000))).kind == "unsafe"
+    with pytest.raises(InstrumentError, match="tap1"):
+        judged(BQ, seen(vitals(13000), (0, 5550, 9300, 13000)))
