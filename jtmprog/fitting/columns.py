@@ -36,7 +36,10 @@ UNITS = {
     "state": {},
 }
 _WALL_CLOCK = "unixtime|datetime|dateandtime|timestamp|dpttime|realtime|absolutetime|date|绝对时间"
-_CELL = "(?:cell|battery|batt?|surface|case|skin|can)"
+_OTHER_WALL_CLOCK = "(?:system|clock|wall|local|utc|pc|epoch)time|wallclock|timeofday|time(?:stamp)?utc|epoch|系统时间"
+_UNIX_TIME = re.compile(r"[1-3]\d{9}(?:[.,]\d*)?")  # 2001 to 2096
+_DISCHARGED = "(?:discharged?|dischg|dchg|dis|out|used)"
+_CELL = "(?:cell|battery|batt?|pack|dut|surface|case|skin|can)"
 _TEMPERATURE = "temp(?:erature)?"
 _AMBIENT = "(?:ambient|amb|chamber|room|oven|environment|env|ev)"
 _STEP_TIME = "steptime|tstep|step(?=.)|relativetime|工步时间"
@@ -59,13 +62,15 @@ _NAMES = {
         "(?:cell|battery|pack|average|avg)(?:current|(?=m?amps$))|cur(?=.)|i(?=.)",
     ),
     "step_time": (_STEP_TIME,),
-    "wall_clock": (_WALL_CLOCK, "time|时间"),
+    "wall_clock": (_WALL_CLOCK, _OTHER_WALL_CLOCK, "time|时间"),
     "counter": (
         "(?:discharge|discharging|dischg|dchg)(?:capacity|cap)|qdischarge|放电容量|(?=m?ahr?out$)",
         f"(?:net|step)?capacity|cap|容量|qqo|ahaccu|ah(?=ah$)|(?=m?(?:{_AMP_HOURS})$)",
+        f"(?:capacity|cap|ah){_DISCHARGED}|{_DISCHARGED}(?:capacity|(?=.))|ahstep|qchargedischarge",
+        "(?:accumulated|cumulative|total)capacity|(?:q|charge)(?=.)",
     ),
     "temperature": (
-        rf"(?:aux)?{_CELL}{{1,2}}\d*{_TEMPERATURE}t?\d*|(?:{_TEMPERATURE}|t){_CELL}{{1,2}}\d*|电[池芯]温度",
+        rf"(?:aux)?{_CELL}{{1,2}}\d*{_TEMPERATURE}t?\d*|(?:{_TEMPERATURE}|t)\d*{_CELL}{{1,2}}\d*|电[池芯]温度",
         rf"(?:aux)?{_TEMPERATURE}t?\d*|t\d+|t(?=.)|温度",
         r"(?:log|aux)temp(?!.*(?:amb|chamber|room|oven|env)).*?",
     ),
@@ -346,14 +351,21 @@ def _with_unit(role: str, column: Column, below: list[Row]) -> Column:
 
 
 def _wall_clock(heading: LogHeading, choices: Mapping[str, ColumnChoice]) -> Column | None:
-    """Return a column of dates and times, or of Unix times, other than the one that is read as the time."""
+    """Return a column of dates and times, of Unix times or of times of day, other than the one read as the time."""
     chosen = _chosen("wall_clock", heading.labels, choices)
     if chosen:
         return chosen
-    for column in candidates("wall_clock", heading.labels):
-        is_clock = squash(column.label).startswith("unix") or any(map(is_timestamp, heading.cells(column)))
-        if is_clock and column.index != heading.columns["time"].index:
+    taken = [heading.columns[role].index for role in ("time", "step_time") if role in heading.columns]
+    columns = [column for column in candidates("wall_clock", heading.labels) if column.index not in taken]
+    for column in columns:
+        cells = heading.cells(column)
+        if squash(column.label).startswith("unix") or any(map(is_timestamp, cells)):
             return column
+        if any(map(_UNIX_TIME.fullmatch, cells)):
+            return column
+    # Beside a column of dates, a time is the time of day.
+    if "date" in map(squash, heading.labels):
+        return next((each for each in columns if any(cell.count(":") == 2 for cell in heading.cells(each))), None)
     return None
 
 

@@ -25,6 +25,7 @@ _AT_REST = 0.002  # of the log's largest current
 _GAP = 3  # times the usual interval
 _LONE_GAP = 1.5  # the same, for an interval that is also this much longer than those beside it
 _REST_DROP = 5  # mV. After a load, the voltage of a cell at rest rises
+_COLUMN_ADVICE = "If a column or unit is misread, give --column"
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,8 @@ class CrossCheck:
             return None
         unknown = np.isnan(wall) | (_differences(self._log.series["time"]) < 0)
         unknown[list(self._log.restarts)] = True
+        if self._log.units["wall_clock"] == "h:mm:ss":  # a time of day goes back at midnight
+            unknown |= wall < 0
         daylight_saving = np.abs(np.abs(wall - self._intervals) - HOUR) <= 60
         if daylight_saving.sum() <= 2:
             unknown |= daylight_saving
@@ -138,10 +141,19 @@ class CrossCheck:
         steady = self._under_load & ~self._is_gap
         return _ratio(self._counted[steady].sum(), self.integrated[steady].sum())
 
+    def counted_before(self, first: int, last: int) -> float:
+        """Return the charge that the counter already shows, if the log begins under load. Otherwise 0."""
+        if first > 0 or self._counted is None or not self._loaded[0]:
+            return 0
+        start, end = self._log.series["counter"][0], self._log.series["counter"][last]
+        # A larger reading is a total over earlier cycles, or that of a counter which runs down to zero.
+        return abs(start) if start * end > 0 and abs(start) < abs(end) / 3 else 0
+
     def verify(self, first: int, last: int) -> VerifiedCharge:
         """Verify the charge drawn between two rows. Raises `Contradiction` if the log contradicts itself there."""
         rows = slice(first + 1, last + 1)
         if self._counted is None:
+            self._require_sparse_counter_agrees(rows)
             self._require_clocks_agree(rows)
             self._require_no_hidden_change(rows)
             verified = VerifiedCharge(self.integrated)
@@ -157,7 +169,7 @@ class CrossCheck:
         if difference <= _CLOSE * by_counter + resolution:
             clocks = self._clock_difference(rows)
             return VerifiedCharge(self.integrated, clocks and f"{clocks}. The counter confirms the elapsed time")
-        figures = f"its current and time give {by_current:.0f} mAh, and its counter {by_counter:.0f} mAh"
+        figures = _both_figures(by_current, by_counter)
         unexplained = ~self._explained[rows]
         remaining = abs(self.corrected[rows].sum() - by_counter)
         if remaining <= _CLOSE * (counted[rows][unexplained].sum() + by_counter / 5) + resolution:
@@ -169,7 +181,7 @@ class CrossCheck:
             by_wall_clock = (self._mean_current(rows) * self._wall_intervals[rows]).sum() / HOUR
             if abs(by_wall_clock - by_counter) <= TOLERANCE * by_counter:
                 return VerifiedCharge(counted, f"{figures}. The counter is used: the wall clock confirms it")
-        raise Contradiction(f"{figures}. If a column or unit is misread, give --column")
+        raise Contradiction(f"{figures}. {_COLUMN_ADVICE}")
 
     def _counter_resolution(self, counted: Floats, rows: slice) -> float:
         """Return the counter's smallest step if it is too coarse to move in every row, and otherwise 0."""
@@ -203,6 +215,19 @@ class CrossCheck:
             return ""
         return f"it lasts {elapsed.sum():.0f} s by its elapsed time, and {wall.sum():.0f} s by its wall clock"
 
+    def _require_sparse_counter_agrees(self, rows: slice) -> None:
+        """Check a counter that is blank in most rows, between its first and its last reading under load."""
+        if "counter" not in self._log.series:
+            return
+        counter = _floats(self._log.series["counter"][rows])
+        known = np.flatnonzero(self._loaded[rows] & ~np.isnan(counter))
+        if not 2 <= len(known) <= self._loaded[rows].sum() / 2 + 1:
+            return
+        by_counter = abs(counter[known[-1]] - counter[known[0]])
+        by_current = self.integrated[rows][known[0] + 1 : known[-1] + 1].sum()
+        if by_counter > 0 and abs(by_current - by_counter) > TOLERANCE * by_counter:
+            raise Contradiction(f"{_both_figures(by_current, by_counter)}. {_COLUMN_ADVICE}")
+
     def _require_clocks_agree(self, rows: slice) -> None:
         clocks = self._clock_difference(rows)
         if clocks:
@@ -223,6 +248,10 @@ class CrossCheck:
         if self._log.timeline.step_time is None:
             uncertain = change * self._intervals[rows] / 2 / HOUR > TOLERANCE * total
             faults.append(("the load changes at an unknown time", uncertain))
+        if self._log.units["time"] == "date and time":
+            an_hour_more = np.abs(self._intervals[rows] - self._intervals[before] - HOUR) <= 60
+            matters = self._mean_current(rows) > _CLOSE * total  # in mAh, over that hour
+            faults.append(("the clock may have changed to daylight saving time", an_hour_more & matters))
         for fault, found in faults:
             gaps = np.flatnonzero(found & self._is_gap[rows])
             if len(gaps):
@@ -246,6 +275,10 @@ class CrossCheck:
             count += end - start
         if lost > _CLOSE * steps[rows].sum():
             raise Contradiction(f"its clock stands still for {count} row(s) under load, so their charge is unknown")
+
+
+def _both_figures(by_current: float, by_counter: float) -> str:
+    return f"its current and time give {by_current:.0f} mAh, and its counter {by_counter:.0f} mAh"
 
 
 def _floats(series: Series) -> Floats:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import accumulate, compress, pairwise
 from operator import mul
 
-from jtmprog.fitting.cross_check import HOUR, CrossCheck, Floats
+from jtmprog.fitting.cross_check import HOUR, TOLERANCE, CrossCheck, Floats
 from jtmprog.fitting.current_direction import Series
 from jtmprog.fitting.discharges import VOUCH_ADVICE, CellLayout, CellSpec, Curve, Discharge, interpolate
 from jtmprog.fitting.full_charge import start_of_discharge, why_not_full
-from jtmprog.fitting.left_out import LeftOut
+from jtmprog.fitting.left_out import Contradiction, LeftOut
 from jtmprog.fitting.logs import Log
 from jtmprog.fitting.unit_check import unit_advice
 
@@ -103,6 +103,7 @@ class DischargeFinder:
         temperature, cools = self._temperature(first, steps, notes)
         if not vouched:
             self._check_full(first, end, curve.capacity, temperature, notes)
+            self._check_start_is_logged(first, end, logged[0], curve.capacity)
         _check_steps(logged, curve.capacity, notes, counted=bool(verified.note))
         voltage = self._voltage[first : end + 1]
         return Discharge(
@@ -207,6 +208,15 @@ class DischargeFinder:
         voltage, charged_to = self._voltage[first], self._cell.charged_to
         if voltage > charged_to + 30:
             notes.append(f"it begins at {voltage:.0f} mV; the pack charges to {charged_to:.0f} mV and will hold less")
+
+    def _check_start_is_logged(self, first: int, end: int, included: float, capacity: float) -> None:
+        """Refuse a log whose first rows are lost. `included` is the charge before them that the step's time shows."""
+        counted = self._check.counted_before(first, end) / self._parallel
+        if counted - included > TOLERANCE * capacity:
+            raise Contradiction(
+                f"its rows give {capacity:.0f} mAh, and its counter already shows {counted:.0f} mAh in the first. "
+                f"{VOUCH_ADVICE}"
+            )
 
     def _temperature(self, first: int, steps: Series, notes: list[str]) -> tuple[float | None, bool]:
         """Return the mean temperature over the charge drawn, and whether the cell cools."""

@@ -203,3 +203,83 @@ def test_clocks_that_show_only_minutes_do_not_count_as_stopped(read, counter):
 def test_daylight_saving_time_is_no_contradiction(read):
     text = Cycler(wall_clock=True).text().replace("01/03/2026 00:", "01/03/2026 01:")
     assert read(text).discharges[0].notes == ()
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Ah-Step",
+        "Ah Discharge",
+        "Discharged (Ah)",
+        "Discharge Amp-hours",
+        "Cap. Dchg (Ah)",
+        "Capacity Out (Ah)",
+        "Accumulated Capacity (Ah)",
+        "Q (Ah)",
+        "Charge (Ah)",
+        "Q charge/discharge/A.h",
+    ],
+)
+def test_a_counter_is_known_by_its_other_names(read, heading):
+    wrong, right = (Cycler(counter="step", counter_error=error).text() for error in (2, 1))
+    assert "its counter 4656 mAh" in read(wrong.replace("Capacity Ah", heading)).left_out
+    assert read(right.replace("Capacity Ah", heading)).discharges
+
+
+@pytest.mark.parametrize(
+    ("heading", "written"),
+    [
+        ("System Time", "{0}"),
+        ("Timestamp (UTC)", "{0}"),
+        ("Timestamp", "{1}"),
+        ("Date,Time", "{0:%Y-%m-%d,%H:%M:%S}"),
+    ],
+)
+def test_a_wall_clock_is_known_in_its_other_forms(read, heading, written):
+    def log(pace):
+        lines = [f"Test Time (s),Voltage (V),Current (A),{heading}"]
+        for row in Cycler().text().splitlines()[1:]:
+            seconds = round(pace * float(row.partition(",")[0]))
+            moment = datetime(2026, 2, 28, 23) + timedelta(seconds=seconds)  # the discharge passes midnight
+            lines.append(f"{row},{written.format(moment, 1_770_000_000 + seconds)}")
+        return "\n".join(lines)
+
+    assert "by its wall clock" in read(log(1.2)).left_out
+    assert read(log(1)).discharges[0].notes == ()
+
+
+@pytest.mark.parametrize(("error", "used"), [(1.009, True), (1.011, False), (0.5, False)])
+def test_a_counter_that_is_blank_in_most_rows_is_checked(read, error, used):
+    rows = Cycler(counter="step", counter_error=error).text().splitlines()
+    sparse = [row.rpartition(",")[0] + "," if number % 10 else row for number, row in enumerate(rows)]
+    assert bool(read("\n".join(sparse)).discharges) == used
+
+
+@pytest.mark.parametrize("counter", ["step", "discharge"])
+def test_a_counter_shows_that_the_first_rows_are_lost(read, saved, counter):
+    heading, *rows = Cycler(counter=counter).text().splitlines()
+    discharge = [row for row in rows if ",-1.2" in row]
+    assert read("\n".join([heading, *discharge[2:]])).discharges
+    cut = saved("\n".join([heading, *discharge[3:]]))
+    assert "its counter already shows 24 mAh" in read(cut).left_out
+    assert read(cut, vouched=[cut.name]).discharges
+
+
+def test_an_hour_that_the_only_clock_skips_is_not_counted_as_charge(read):
+    rows = Cycler(load=120, wall_clock=True).text().splitlines()
+    only_dates = [row.partition(",")[2] for row in rows]
+    assert read("\n".join(only_dates)).discharges
+    for at in range(150, len(rows)):
+        readings, _, stamp = only_dates[at].rpartition(",")
+        moment = datetime.strptime(stamp, "%d/%m/%Y %H:%M:%S") + timedelta(hours=1)
+        only_dates[at] = f"{readings},{moment:%d/%m/%Y %H:%M:%S}"
+    assert "daylight saving time" in read("\n".join(only_dates)).left_out
+
+
+@pytest.mark.parametrize(
+    "headings", ["Temp 1 (ambient),Temp 2 (cell)", "Chamber Temp (C),DUT Temp (C)", "Ambient Temp,Pack Temp"]
+)
+def test_the_cells_thermometer_is_known_by_its_other_names(read, headings):
+    heading, *rows = Cycler().text().splitlines()
+    (only,) = read("\n".join([f"{heading},{headings}", *(f"{row},24,5" for row in rows)])).discharges
+    assert only.temperature == approx(5)
