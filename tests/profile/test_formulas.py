@@ -73,3 +73,24 @@ def test_terms_with_no_value_are_refused(tmp_path, terms, cause):
 
 def test_a_voltage_may_be_defined_by_the_cell_count(tmp_path):
     assert load_golden(BQ_NI, write(tmp_path / "p.yaml", "terms: {charging_mv: cells * 1600}")).cells == 10
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        ("desing_capacity", "design_capacity"),
+        ("shipping.hibernat", "shipping.hibernate"),
+        ("chemistry.charge_maximum", "chemistry.charge_max"),
+        ("pack_configuration.slep", "pack_configuration.sleep"),
+    ],
+)
+def test_a_misspelt_name_in_a_rule_draws_a_warning(tmp_path, name, meant):
+    usual = set(load_golden(JTM).warnings)
+    (warning,) = set(load_golden(JTM, override(tmp_path, f"{name} >= 0")).warnings) - usual
+    assert f"`{name} >= 0` is not checked" in warning and f"Did you mean {meant}?" in warning
+    assert set(load_golden(JTM, override(tmp_path, f"{meant} >= 0")).warnings) == usual
+
+
+@pytest.mark.parametrize("image", sorted(JTM.parent.glob("*.yaml")), ids=lambda path: path.stem)
+def test_the_shipped_rules_and_terms_draw_no_such_warning(tmp_path, image):
+    assert load_golden(image, write(tmp_path / "p.yaml", "format: 1\n")).warnings == load_golden(image).warnings

@@ -2,7 +2,7 @@
 
 from jtmprog.golden.rules import accept, cell_count, charge, protector, shipping
 from jtmprog.golden.rules.calibration import calibration_currents, check_calibration
-from jtmprog.golden.rules.fields import check_fields, implausible_constants
+from jtmprog.golden.rules.fields import check_fields, check_override_names, implausible_constants
 from jtmprog.golden.rules.findings import RuleFinding
 from jtmprog.golden.rules.load_pulse import pulse_current
 from jtmprog.golden.sections import ImagePlan
@@ -32,6 +32,7 @@ def rule_names(profile: Profile) -> list[str]:
 def check_plan(profile: Profile, values: Values, plan: ImagePlan) -> list[RuleFinding]:
     """Check an image's sections against its chip and its fields."""
     findings = check_calibration(profile, plan.calibration, values) if plan.calibration else []
+    findings += check_override_names(profile, values)
     findings += shipping.check_identity_and_shipping(profile, values, plan)
     # Without these the image has errors already, and the sections cannot be checked.
     if values.knows(["cells", "charging_mv", "empty_mv", "design_capacity"]):

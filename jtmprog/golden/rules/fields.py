@@ -1,16 +1,18 @@
 """Evaluate a profile's rules, which are formulas, on a set of field values."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import get_args
 
 from jtmprog.files import units
+from jtmprog.files.text import suggest
 from jtmprog.golden.rules.findings import RuleFinding
 from jtmprog.golden.sections import ShippingPlan
 from jtmprog.profile import Profile, formula
-from jtmprog.profile.chemistry import Chemistry, chemistry_of
+from jtmprog.profile.chemistry import Chemistry, Family, chemistry_of
 from jtmprog.profile.schema import Rule
 from jtmprog.profile.values import Values
 
@@ -36,6 +38,33 @@ def _run(rules: list[Rule], values: Values, shipping: ShippingPlan | None) -> li
     broken = [rule for rule in rules if _is_broken(rule, partial(_number, values, shipping))]
     names = {rule.name for rule in broken if rule.name}
     return [_finding(rule, values) for rule in broken if rule.unless not in names]
+
+
+def check_override_names(profile: Profile, values: Values) -> Iterator[RuleFinding]:
+    """Warn of each name in an override's rules and terms that no image can give a value, such as a misspelt one."""
+    if profile.override is None:
+        return
+    known = formula_names(profile, chemistry_of(values))
+    formulas = [text for rule in profile.spec.rules for text in (rule.when, rule.require)]
+    for text in (*formulas, *profile.spec.terms.values()):
+        for name in formula.names(text):
+            if name not in known:
+                problem = f"{profile.override.path}: `{text}` is not checked, since {name} is not the name of a number."
+                yield RuleFinding("warning", ("chip",), f"{problem} {suggest(name, known)}".rstrip())
+
+
+def formula_names(profile: Profile, chemistry: Chemistry) -> set[str]:
+    """Return every name that a formula may use."""
+    fields = {name: spec for name, spec in profile.spec.fields.items() if spec.type[0] not in "SB"}  # not text or bytes
+    return {
+        *fields,
+        *(f"{name}.{bit}" for name, spec in fields.items() for bit in profile.bits.get(spec.bits, ())),
+        *profile.spec.terms,
+        *(f"chemistry.{name}" for name, figure in chemistry if isinstance(figure, float)),
+        *(f"{group}.{family}" for group in ("family", "label") for family in get_args(Family)),
+        *(f"shipping.{name}" for name in ShippingPlan.model_fields),
+        *("chemistry.stated", "label.agrees", "series.cells"),
+    }
 
 
 def implausible_constants(profile: Profile, values: Values) -> list[str]:
