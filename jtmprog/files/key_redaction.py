@@ -24,6 +24,8 @@ _KEY_SHAPE = re.compile(
     rf"|0x{_HEX}+(?:[ ,]{{1,4}}0x{_HEX}+)+|(?<![0-9a-z+/])[0-9a-z+/]{{100,}}",
     re.IGNORECASE,
 )
+_HEX_LITERAL_LINE = re.compile(rf"""^[^\w\n]{{0,16}}0x{_HEX}{{8,}}\b""", re.IGNORECASE | re.MULTILINE)
+_BARE_KEY = re.compile(rf"(?=\d*[a-f]){_HEX}{{8}}|{_HEX}{{32}}|{_HEX}{{64}}", re.IGNORECASE)
 _SHORT_CODE = re.compile(rf"access[ _-]?code\W{{1,40}}(?:0x)?({_HEX}{{4,}})", re.IGNORECASE)
 _OTHER_FILE = re.compile(r"^[^\w\n]{0,16}(?:chip|fixtures)\b", re.IGNORECASE | re.MULTILINE)
 _DIGIT = re.compile(r"0[xX]|([0-9A-Za-z])")
@@ -31,9 +33,14 @@ _SHORTEST_PIECE = 6  # digits. A shorter piece of a long key is as likely to be 
 
 
 def refuse_key_lines(piped: str) -> None:
-    """Raise `BadInput` if a piped line has a key's name and then hex digits. A bare key looks like any barcode."""
-    if _KEY_LINE.search(piped):
+    """Raise `BadInput` if a piped line has a key's name and then hex digits, or is a long number after `0x`."""
+    if _KEY_LINE.search(piped) or _HEX_LITERAL_LINE.search(piped):
         raise BadInput("The input looks like a key file, so it is not read.", hint="Give one scan on each line.")
+
+
+def could_be_key(scan: str) -> bool:
+    """Return whether a scan is hex digits of a key's length. Eight decimal digits are more likely a barcode."""
+    return _BARE_KEY.fullmatch(re.sub(r"""0[xX]|[\s,:"']""", "", scan)) is not None
 
 
 def hide_keys(message: str, file_text: str, source: str = "") -> str:

@@ -84,13 +84,30 @@ def test_the_library_shows_no_key_either(tmp_path, load, layout):
     assert_no_key(str(refusal.value))
 
 
-@pytest.mark.parametrize("layout", [LAYOUTS[0], LAYOUTS[1], LAYOUTS[4], f"# ours\nunseal\t{UNSEAL}\n"])
+@pytest.mark.parametrize("layout", [LAYOUTS[0], LAYOUTS[1], LAYOUTS[4], f"# ours\nunseal\t{UNSEAL}\n", f"0x{UNSEAL}\n"])
 def test_a_key_file_is_not_taken_for_scans(cli, layout):
     result = cli("line", "run", JTM, "--port", "sim:", stdin=layout)
     assert result.code == 2 and "looks like a key file" in result.out
     status = cli("records", "status", stdin=layout)
     assert status.code == 2 and "looks like a key file" in status.err
     assert_no_key(result.out + result.err + status.out + status.err)
+
+
+def with_pattern(folder, pattern):
+    return write(folder / "image.yaml", re.sub("pattern: .*", f"pattern: '{pattern}'", JTM.read_text()))
+
+
+def test_a_bare_key_that_is_refused_as_a_barcode_is_not_shown(cli, tmp_path):
+    image = with_pattern(tmp_path, "DEMO-[0-9]{4}")
+    result = cli("line", "run", image, "--port", "sim:", stdin=f"{UNSEAL}\n{AUTH}\nC3 A9 5E 71\n12345678\nDEMO-0001\n")
+    assert_no_key(result.out + result.err)
+    assert result.out.count("could be a key") == 3
+    assert "12345678 does not fit" in result.out and "PASS  DEMO-0001" in result.out
+
+
+def test_a_product_may_have_barcodes_in_hex(cli, tmp_path):
+    image = with_pattern(tmp_path, "[0-9A-F]{8}")
+    assert "PASS  00AB12CD" in cli("line", "run", image, "--port", "sim:", stdin="00AB12CD\n").out
 
 
 def test_a_barcode_is_not_taken_for_a_key():

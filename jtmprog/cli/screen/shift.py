@@ -16,7 +16,10 @@ from jtmprog.cli.screen.keyboard import QUIET, Keyboard, KeyboardEntry, PipedInp
 from jtmprog.cli.screen.questions import OperatorAt, Questions
 from jtmprog.cli.screen.words import LONGEST_ADVICE, Words
 from jtmprog.errors import BadInput, Interrupted, PackFailed
+from jtmprog.files.key_redaction import could_be_key
+from jtmprog.files.text import plain
 from jtmprog.golden import Golden
+from jtmprog.golden.components import pack_pattern
 from jtmprog.line.dispatcher import Line
 from jtmprog.line.results import Result
 from jtmprog.ports import PortSpec
@@ -214,7 +217,10 @@ class Shift:
         self._notice = ""
         if self.questions.takes(entry):
             return
-        if entry.broken:
+        if _is_stray_key(line, entry.text):
+            message = "A scan fits none of this product's patterns. It could be a key, so it is not shown."
+            line.refuse("", BadInput(message, kind="bad-barcode"))
+        elif entry.broken:
             message = f"The scan {entry.text[:40]!r} came in pieces: the scanner stalled, or a key was knocked."
             line.refuse(entry.text, BadInput(message, kind="broken-scan"))
         else:
@@ -271,6 +277,13 @@ class Shift:
             print(f"error: The line has stopped. {line.failure}", file=sys.stderr)
             return line.failure.exit_code
         return self.exit_code
+
+
+def _is_stray_key(line: Line, text: str) -> bool:
+    """Return whether a scan that would be refused could be a key. An image without a pattern takes any barcode."""
+    if not could_be_key(text) or not pack_pattern(line.golden.plan):
+        return False
+    return not line.is_label(text) and not line.golden.kinds_of_label(plain(text))
 
 
 def _left_undone(line: Line) -> list[str]:
