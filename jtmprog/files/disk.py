@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from jtmprog.errors import BadInput, os_reason
-from jtmprog.files.size_limits import INPUT_FILE, SizeLimit
+from jtmprog.files.size_limits import INPUT_FILE, INPUT_LINES, SizeLimit
 
 
 def shipped(folder: str) -> Path:
@@ -48,7 +48,7 @@ class SourceFile:
         return cls(Path(path), read_input(Path(path)))
 
 
-def read_input(path: Path, limit: SizeLimit = INPUT_FILE) -> bytes:
+def read_input(path: Path, limit: SizeLimit = INPUT_FILE, lines: SizeLimit = INPUT_LINES) -> bytes:
     """Return the bytes of a file that the user named. Raise `BadInput` if it is unreadable or too large."""
     try:
         with path.open("rb") as file:
@@ -56,6 +56,7 @@ def read_input(path: Path, limit: SizeLimit = INPUT_FILE) -> bytes:
     except OSError as error:
         raise BadInput(f"Cannot read {path}: {error.strerror}.") from error
     limit.check(len(data), path)
+    lines.check(max(data.count(b"\n"), data.count(b"\r")), path, "Remove its empty lines, if it is the right file.")
     return data
 
 

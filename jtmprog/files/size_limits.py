@@ -30,7 +30,12 @@ class SizeLimit:
             raise self.error(source, hint)
 
 
-INPUT_FILE = SizeLimit("An image, station file, key file, profile override, signature, dump or sheet", _MB, "bytes")
+INPUT_FILE = SizeLimit(
+    "An image, station file, file of steps, instrument model, key file, profile override, signature, dump or sheet",
+    _MB,
+    "bytes",
+)
+INPUT_LINES = SizeLimit("Any of those, with its empty lines", 100_000, "lines")
 YAML_VALUES = SizeLimit("A YAML file, with its aliases expanded", 20_000, "values")
 YAML_DEPTH = SizeLimit("Nesting in a YAML file", 16, "levels")
 QUANTITY = SizeLimit("A number with its unit", 64, "characters")
@@ -41,6 +46,7 @@ SHEET_ROWS = SizeLimit("A parameter sheet", 5000, "rows")
 SHEET_WORKBOOK = SizeLimit("A parameter workbook, unpacked", 10 * _MB, "bytes")
 STUDY_FILE = SizeLimit("A gauge study", 10 * _MB, "bytes")
 STUDY_ROWS = SizeLimit("A gauge study", 100_000, "rows")
+STUDY_LINES = SizeLimit("A gauge study, with its empty lines", 250_000, "lines")
 STUDY_WORKBOOK = SizeLimit("A gauge study's workbook, unpacked", 50 * _MB, "bytes")
 LOG_FILE = SizeLimit("A cycler log", 1000 * _MB, "bytes")
 LOG_ROWS = SizeLimit("A cycler log", 2_000_000, "rows")

@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 from jtmprog.errors import BadInput
+from jtmprog.files.disk import read_input
 
 _HINT = "Fix it, or take it out of `steps` in the station file."
 
@@ -39,6 +40,7 @@ def load_steps(names: Iterable[str], folder: Path) -> list[Callable[..., Any]]:
 def _load_module(path: Path) -> ModuleType:
     if not path.is_file():
         raise BadInput(f"There is no file {path}.", kind="bad-file", hint=_HINT)
+    source = read_input(path)
     # A name of its own keeps a file such as serial.py from replacing the library of that name.
     name = f"jtmprog_steps_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     spec = importlib.util.spec_from_file_location(name, path)
@@ -49,7 +51,7 @@ def _load_module(path: Path) -> ModuleType:
         sys.path.append(str(path.parent))  # for the modules beside it that it imports
     try:
         # Compiled here, since Python's cache can miss an edit that is made within a second of the last.
-        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+        exec(compile(source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         message = f"{path} could not be loaded: {type(error).__name__}: {error}"
         raise BadInput(message, kind="bad-file", hint=_HINT) from None

@@ -6,12 +6,25 @@ from jtmprog.bus import replay
 from jtmprog.cli.screen.keyboard import PipedInput
 from jtmprog.errors import BadInput
 from jtmprog.files.document import Document
-from jtmprog.files.size_limits import BARCODE, INPUT_FILE, PIPED_LINE, TRACE_LINE, YAML_DEPTH, YAML_VALUES, SizeLimit
+from jtmprog.files.size_limits import (
+    BARCODE,
+    INPUT_FILE,
+    INPUT_LINES,
+    PIPED_LINE,
+    STUDY_LINES,
+    TRACE_LINE,
+    YAML_DEPTH,
+    YAML_VALUES,
+    SizeLimit,
+)
+from jtmprog.reports.studies.readings import read_study
 from jtmprog.station.config import load_station
+from jtmprog.station.custom_steps import load_steps
 from jtmprog.station.scanning import read_scan
 from tests.support import JTM, write
 
 STATION = "format: 1\nfixtures: [{name: A, port: 'sim:'}]\n#"
+STEP = "def f(step): pass  #"
 HEADER = '{"format": 1, "chip": "jtm6002", "bus": "smbus", "wired": ["pack"], "date": "2026-01-01"}'
 
 
@@ -19,6 +32,9 @@ HEADER = '{"format": 1, "chip": "jtm6002", "bus": "smbus", "wired": ["pack"], "d
     ("limit", "read"),
     [
         (INPUT_FILE, lambda size, path: load_station(write(path, STATION.ljust(size)))),
+        (INPUT_FILE, lambda size, path: load_steps([f"{write(path.with_suffix('.py'), STEP.ljust(size))}:f"], path)),
+        (INPUT_LINES, lambda size, path: load_station(write(path, STATION + "\n" * (size - 2)))),
+        (STUDY_LINES, lambda size, path: read_study(write(path, "part,appraiser,value\n1,A,1" + "\n" * (size - 1)))),
         (YAML_VALUES, lambda size, _: Document(f"a: [{'1,' * (size - 2)}]", "x")),
         (YAML_DEPTH, lambda size, _: Document(f"a: {'[' * size}{']' * size}", "x")),
         (BARCODE, lambda size, _: read_scan("A" * size)),

@@ -10,7 +10,7 @@ from jtmprog.errors import BadInput
 from jtmprog.files import units
 from jtmprog.files.disk import read_input
 from jtmprog.files.numbers import NumberReader, decimal_mark, number_reader
-from jtmprog.files.size_limits import STUDY_FILE, STUDY_ROWS, STUDY_WORKBOOK
+from jtmprog.files.size_limits import STUDY_FILE, STUDY_LINES, STUDY_ROWS, STUDY_WORKBOOK
 from jtmprog.files.tables import ColumnNames, NamedTable, Row, TableLimits, read_table
 from jtmprog.files.tables.base import NumberedRow
 from jtmprog.files.text import plain
@@ -81,7 +81,7 @@ class StudyFile:
 def read_study(path: Path, *, one_part: bool = False, encoding: str | None = None, tab: str | None = None) -> StudyFile:
     """Read a study. With `one_part`, a column of values is enough. Raises `BadInput`."""
     source = str(path)
-    table = _find_table(read_input(path, STUDY_FILE), source, one_part, encoding, tab)
+    table = _find_table(read_input(path, STUDY_FILE, STUDY_LINES), source, one_part, encoding, tab)
     rows = [(line, row) for line, row in table.rows if _is_data(table, row)]
     in_heading = _UNIT_IN_BRACKETS.search(table.cell(table.heading, "value"))
     unit = in_heading[1].strip() if in_heading else ""
