@@ -72,13 +72,18 @@ def disposition(history: Sequence[Event], route: Route | None = None) -> Disposi
         test_status=test_status,
         route=route,
         next_stage=next_stage,
-        due=passes["pack"].time + route.rest if next_stage == "final" and "pack" in passes else None,
+        due=_end_of_rest(passes["pack"], route) if next_stage == "final" and "pack" in passes else None,
         passes=passes,
         failures=Counter(event.kind for event in history if event.outcome == "fail"),
         faults=tuple(faults),
         blocks=(*unsafe, *holds),
         replaced_by=replacements[-1].barcode if replacements else "",
     )
+
+
+def _end_of_rest(made: Event, route: Route) -> datetime:
+    """The longer rest holds, so that an old image at the final test cannot cut short the one that a pack was given."""
+    return made.time + max(route.rest, made.route.rest)
 
 
 def _replay(history: Sequence[Event]) -> tuple[dict[Stage, Event], list[Event]]:

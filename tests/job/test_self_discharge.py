@@ -109,6 +109,15 @@ def test_a_pack_that_comes_early_is_refused_untouched(tmp_path, records):
     assert (attempt.error_kind, dut.transactions) == ("not-due", 0)
 
 
+def test_an_older_image_at_the_final_test_does_not_shorten_the_rest(tmp_path, records):
+    dut = rested(limited(tmp_path), records, days=2.9)
+    older = api.load_golden(edited(path_of(JTM), tmp_path, add="stages: {final: {rest: 1 h}}\n"))
+    assert dut.accept(older, records=records).error_kind == "not-due"
+    dut.pack.wait(0.1 * DAY)
+    attempt = dut.accept(older, records=records)
+    assert attempt.outcome == "pass" and any("does not judge it" in each for each in attempt.warnings)
+
+
 def test_a_pack_with_no_earlier_reading_is_refused_untouched(tmp_path, records):
     dut = rested(example(JTM), records)
     attempt = dut.accept(limited(tmp_path), records=records)

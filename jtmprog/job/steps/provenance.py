@@ -3,6 +3,7 @@
 from jtmprog.errors import BadInput, PackFailed
 from jtmprog.files.document import Document
 from jtmprog.golden.image import Golden, parse_golden
+from jtmprog.job.acceptance.self_discharge import SOURCES, recorded_cells
 from jtmprog.job.job import Job
 from jtmprog.job.step import StepResult, step
 from jtmprog.profile.fields import Field, Raw
@@ -30,6 +31,8 @@ def check_provenance(job: Job) -> StepResult | str:
         raise PackFailed(message, kind="mismatch", hint=_HINT)
     if record.image_hash == job.golden.content_hash:
         return "made with this image"
+    if job.accept.self_discharge is None and any(recorded_cells(each, record.measurements) for each in SOURCES):
+        job.warn(f"The pack was made with {made_with}, which limits the self-discharge. This image does not judge it.")
 
     recorded = _recorded_fields(job, record)
     unknown = []
