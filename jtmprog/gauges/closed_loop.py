@@ -45,6 +45,7 @@ class Probe:
     tolerance: float | None = None
     least: float = 0  # the smallest reference that gives a meaningful correction
     begin: Callable[[], None] = lambda: None  # for a reading that is timed over the whole window
+    lag_facts: tuple[str, ...] = ()  # facts of the profile that could explain a reading that does not move
 
     @property
     def limit(self) -> float:
@@ -152,7 +153,8 @@ class CalibrationLoop:
                 methods, responses = methods[1:], dict.fromkeys(samples, 1.0)
                 if not methods:
                     message = f"The {unresponsive[0]} reading does not change with its calibration constant."
-                    raise ChipDiffers(message, "settings.formulas")
+                    lag_facts = next(probe.lag_facts for probe in point.probes if probe.name == unresponsive[0])
+                    raise ChipDiffers(message, "settings.formulas", *lag_facts)
         self._report(point.probes, before, samples, report)
 
     def _report(self, probes: Sequence[Probe], before: Samples, after: Samples, report: Report) -> None:
@@ -262,12 +264,13 @@ def _require_plausible(probe: Probe, sample: Sample) -> None:
     if abs(sample.error) > allowed:
         hint = "Check the reference's digits, sign and unit." if probe.quantity else "Take every load off the pack."
         hint += " Otherwise the pack's stored constants are far out: `jtmprog df read` shows them."
+        lag_facts = probe.lag_facts if abs(sample.reading) < abs(sample.reference) / 2 else ()
         raise Refused(
             f"The {probe.name} reference, {sample.reference:g} {unit}, is implausibly far from the gauge's "
             f"{sample.reading:.5g} {unit}; at most {allowed:.3g} {unit} is corrected.",
             kind="implausible-reference",
             hint=hint,
-        ).suspecting(f"channels.{probe.channel}")
+        ).suspecting(f"channels.{probe.channel}", *lag_facts)
     if abs(sample.reference) < probe.least:
         raise Refused(
             f"Only {sample.reference:g} {unit} flows, and calibrating {probe.name} needs {probe.least:g}.",

@@ -86,6 +86,14 @@ def test_a_filter_is_waited_out_or_named(time_constant):
         assert pack.battery.current_ma == 0
 
 
+@pytest.mark.parametrize(("time_constant", "seed"), [(100, 0), (200, 5), (400, 5), (1000, 1)])
+def test_a_filter_of_minutes_is_an_error_that_names_the_fact(time_constant, seed):
+    pack = new_chip(SMBUS, "", seed)
+    pack.gauge.core.filter_seconds = time_constant
+    assert "waits.current_settle" in passes_or_stops(SMBUS, pack)
+    assert pack.battery.current_ma == 0
+
+
 def test_a_finished_pack_with_a_filter_keeps_its_calibration():
     pack = new_chip(SMBUS, "current_settle")
     assert passes_or_stops(SMBUS, pack) == ()

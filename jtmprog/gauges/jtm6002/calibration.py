@@ -12,7 +12,7 @@ from jtmprog.gauges.abilities import Calibration
 from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Samples, bench_needs, constants
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
-from jtmprog.gauges.jtm6002.current_filter import require_no_drift, settling_time
+from jtmprog.gauges.jtm6002.current_filter import FILTER_FACT, require_no_drift, settling_time
 from jtmprog.gauges.jtm6002.flash import DataFlash, places_of
 from jtmprog.gauges.polling import polls
 from jtmprog.gauges.readings import ZERO_CELSIUS, celsius, signed
@@ -33,6 +33,7 @@ _SUBCOMMANDS = {
     "temperature_internal": "cal_intt",
 }
 _TEMPERATURE_OFFSETS = {"temperature_external": "ext_temp_offset", "temperature_internal": "int_temp_offset"}
+_LAG = (FILTER_FACT,)
 _UNIT_GAIN = 16384
 _QUICKEST_SWAP = 0.8  # seconds of silence in which an operator could change the pack
 _SAME_CELL_MV, _SAME_CELL_C = 50, 5
@@ -106,7 +107,7 @@ class Jtm6002Calibration(Calibration):
         current = self._reader("average_current", signed)
         rest = []
         if plan.offset:
-            rest.append(Probe("offset", current, None, channels["offset"], plan.offset.tolerance))
+            rest.append(Probe("offset", current, None, channels["offset"], plan.offset.tolerance, lag_facts=_LAG))
         if plan.voltage:
             read = self._reader("voltage", float)
             rest.append(Probe("voltage", read, "voltage", channels["voltage"], plan.voltage.tolerance))
@@ -118,7 +119,9 @@ class Jtm6002Calibration(Calibration):
         points = [CalibrationPoint(REST, rest)] if rest else []
         if plan.current:
             least = 0.9 * self._profile.common.least_calibration_current
-            probe = Probe("current", current, "current", channels["current"], plan.current.tolerance, least)
+            probe = Probe(
+                "current", current, "current", channels["current"], plan.current.tolerance, least, lag_facts=_LAG
+            )
             points.append(CalibrationPoint(Stimulus(current_ma=calibration_currents(self._profile, plan)[0]), [probe]))
         return points
 
@@ -215,7 +218,13 @@ class Jtm6002Calibration(Calibration):
             if self._keeps_awake(point):
                 self._overlay.remove()  # the load has to settle anyway, so this costs no time
             await_settled = partial(self._restart_if_filtered, sampler)
-            loop.calibrate(replace(point, methods=methods, await_settled=await_settled), report, self._earlier_readings)
+            ready = replace(point, methods=methods, await_settled=await_settled)
+            try:
+                loop.calibrate(ready, report, self._earlier_readings)
+            except Refused as refusal:
+                if refusal.kind == "unsteady" and point.stimulus.current_ma:
+                    require_no_drift(self._chip)  # a very slow filter is no fault of the pack
+                raise
         sampler.finish()
 
     def _keeps_awake(self, point: CalibrationPoint) -> bool:
@@ -256,6 +265,8 @@ class Jtm6002Calibration(Calibration):
                 # It may have gone to sleep after a conversion that still included some of the load.
                 sampler.hold(self._clock.now() + self._chip.waits.sleep_update)
                 found = loop.check(point)
+            if any(each.name == "current" and abs(each.value or 0) > abs(each.reference or 0) / 2 for each in found):
+                require_no_drift(self._chip)
             results = found + results
         sampler.finish()
         note = f"read through a deadband of {self._stored('deadband')['deadband']}"

@@ -10,7 +10,7 @@ from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.readings import signed
 from jtmprog.gauges.sampler import Sampler
 
-_FACT = "waits.current_settle"
+FILTER_FACT = "waits.current_settle"
 _NOISE_MA = 1  # a settled reading moves by no more than this
 _FEWEST_READINGS = 4
 _LONGEST_WAIT = 45.0  # seconds: enough for a time constant of about 5 s
@@ -61,15 +61,15 @@ def settling_time(chip: Jtm6002Chip, sampler: Sampler, load_ma: float) -> float:
             return seconds
         if seconds > _LONGEST_WAIT + 2 * chip.waits.current_settle:
             break
-    raise ChipDiffers(f"AverageCurrent is still settling {seconds:.0f} s after the load changed.", _FACT)
+    raise ChipDiffers(f"AverageCurrent is still settling {seconds:.0f} s after the load changed.", FILTER_FACT)
 
 
 def require_no_drift(chip: Jtm6002Chip) -> None:
-    """Stop if AverageCurrent creeps at rest. A step of a few mA through a slow filter shows only over many seconds."""
+    """Stop if AverageCurrent creeps under a steady current. A slow filter shows only over many seconds."""
     readings = next(each for each in _watch(chip) if each[-1][0] >= _DRIFT_WATCH)
     first, last = (sum(milliamps for _, milliamps in part) / len(part) for part in (readings[:3], readings[-3:]))
     if _approaches(readings, 1 if last > first else -1) and abs(last - first) > 2 * _NOISE_MA:
-        raise ChipDiffers(f"AverageCurrent follows its offset only slowly: {first:.0f} mA, then {last:.0f} mA.", _FACT)
+        raise ChipDiffers(f"AverageCurrent settles only slowly: {first:.0f} mA, then {last:.0f} mA.", FILTER_FACT)
 
 
 def step_response_time(chip: Jtm6002Chip) -> float | None:
