@@ -259,6 +259,29 @@ def test_every_way_out_restores_the_board(chip, way_out, blank, monkeypatch):
     assert not board.gauge.status()["sealed"] and not board.battery.held and not board.battery.demand_ma
 
 
+@pytest.mark.parametrize("chip", IMAGES)
+@pytest.mark.parametrize("other_is", ["new", "calibrated", "sealed"])
+def test_a_board_that_is_swapped_in_is_not_given_the_first_boards_bytes(chip, other_is):
+    golden = golden_of(IMAGES[chip])
+    board, other = SimPack(chip, golden), {}
+
+    def swap_after_the_first_experiment(step):
+        if step.status != "running" and not other:
+            board.gauge.load(SimPack(chip, golden, seed=9).gauge.dump())
+            if other_is != "new":
+                board.preset(golden)
+                gain = golden.profile.plain_fields["ccgain" if chip == "jtm6002" else "serial_number"]
+                board.gauge.preset(board.gauge.stored() | {gain.addresses[0]: 0x21}, sealed=other_is == "sealed")
+            other.update(board.gauge.stored())
+
+    with opened(board, IMAGES[chip]) as (work, run), pytest.raises(api.JtmprogError):
+        run(swap_after_the_first_experiment)
+    assert board.gauge.stored() == other
+    assert other_is == "new" or board.gauge.status()["sealed"] == (other_is == "sealed")
+    assert (work.record.outcome, work.record.pack_state) == ("error", "partly-written")
+    assert not board.battery.held and not board.battery.demand_ma
+
+
 def test_a_board_that_stays_away_keeps_its_backup(qualify, cli, tmp_path):
     result = qualify(JTM, "fault=lost_contact&at=1500&lasting")
     assert result.code == 3 and result.json["error"]["pack_state"] == "partly-written"

@@ -14,6 +14,7 @@ from jtmprog.gauges.gauge import Gauge
 from jtmprog.golden import Golden
 from jtmprog.measure import Bench, Stimulus
 from jtmprog.profile.fields import Bits, Memory, Number, Raw
+from jtmprog.service.qualify.fingerprint import BoardFingerprint
 
 Changes = Mapping[str, float]  # by field, in the field's unit; or by `field.bit`
 
@@ -42,7 +43,14 @@ class Board:
     """A bare board on its bench. Voltages and temperatures are as its gauge reads them: it may be uncalibrated."""
 
     def __init__(
-        self, gauge: Gauge, golden: Golden, baseline: Baseline, bench: InstrumentBench, traced: Bench, sources: int
+        self,
+        gauge: Gauge,
+        golden: Golden,
+        baseline: Baseline,
+        bench: InstrumentBench,
+        traced: Bench,
+        sources: int,
+        fingerprint: BoardFingerprint,
     ) -> None:
         """`traced` is `bench` as the port's trace sees it. `sources` counts the station's cell sources."""
         self.gauge = gauge
@@ -54,6 +62,7 @@ class Board:
         self.bit_places: dict[str, Bits] = {}
         self._bench = bench
         self._traced = traced
+        self._fingerprint = fingerprint
         self._running = golden.values
         self._own: dict[str, Raw] = {}  # the board's own values of the fields that the image does not set
         self._voltage_gain = 1.0
@@ -72,6 +81,7 @@ class Board:
         self.gauge.write(self.golden.values)
         self._own = dict(self.gauge.profile.decode(self.gauge.read()).raw)
         self.load({})
+        self._fingerprint.note_image(self.gauge.read())
         self.settle()
         reading = self.read("voltage")
         gain = reading / self.baseline.stack_mv
@@ -107,6 +117,9 @@ class Board:
                 raw[whole] = int(raw[whole]) & ~bits.mask | int(value) << bits.low
             else:
                 raw[name] = self._raw(name, value)
+        for name in raw:
+            if raw[name] != self._running.raw.get(name):
+                self._fingerprint.begin_change(image.fields[name])
         self._running = image.with_raw(raw)
         self.restart(write=True)
 

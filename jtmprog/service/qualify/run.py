@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from jtmprog.bench.instrument_bench import InstrumentBench
-from jtmprog.errors import BadInput, BusError, PackFailed, PackState, Refused, Unsupported, as_error
+from jtmprog.errors import BadInput, BusError, PackChanged, PackFailed, PackState, Refused, Unsupported, as_error
 from jtmprog.gauges.bring_up import BringUpExperiments, BringUpFinding
 from jtmprog.gauges.chips import experiments_of
 from jtmprog.gauges.gauge import Gauge
@@ -19,6 +19,7 @@ from jtmprog.service.pack import Pack
 from jtmprog.service.qualify import bq2060a_plan, jt2002_plan, jtm6002_plan
 from jtmprog.service.qualify.board import Board, NotMeasurable
 from jtmprog.service.qualify.experiments import BitEffect, QualificationPlan, Threshold, Untried
+from jtmprog.service.qualify.fingerprint import BoardFingerprint
 from jtmprog.service.qualify.verdicts import ExperimentResult, not_measured, try_bit, try_threshold
 
 PLANS: dict[str, Callable[[Golden], QualificationPlan]] = {
@@ -76,10 +77,11 @@ class Qualification:
             try:
                 self._back_up()
                 save(self.backup)
+                fingerprint = BoardFingerprint(self.pack.profile, self.backup)
                 with self.pack.fixture.opened(self.pack.port, golden=self.golden) as bench:
                     record.pack_state = PackState.PARTLY_WRITTEN
-                    with cleaning_up(self._restore, "put the board's bytes back"):
-                        self._experiment(bench, on_step)
+                    with cleaning_up(lambda: self._restore(fingerprint), "put the board's bytes back"):
+                        self._experiment(bench, fingerprint, on_step)
                 self._judge()
                 record.outcome = "pass"
             except BaseException as raised:
@@ -107,13 +109,15 @@ class Qualification:
             message = "The EEPROM cannot be read through these ports, so its bytes could not be put back."
             raise Refused(message, kind="no-port", hint="Give --eeprom-port.")
 
-    def _experiment(self, bench: InstrumentBench, on_step: Callable[[Step], None]) -> None:
+    def _experiment(
+        self, bench: InstrumentBench, fingerprint: BoardFingerprint, on_step: Callable[[Step], None]
+    ) -> None:
         pack, plan = self.pack, PLANS[self.pack.profile.chip](self.golden)
         with pack.visit() as gauge:
             gauge.take_over()
             gauge.tracker.cancel_reseal()
             sources = len(pack.fixture.spec.sources.cells)
-            board = Board(gauge, self.golden, plan.baseline, bench, pack.port.observed(bench), sources)
+            board = Board(gauge, self.golden, plan.baseline, bench, pack.port.observed(bench), sources, fingerprint)
             try:
                 board.start()
                 for experiment in plan.experiments:
@@ -158,28 +162,35 @@ class Qualification:
         self.record.measurements.append(not_measured(name.rpartition(".")[2], reason))
         self.findings.append(BringUpFinding(f"{'bits' if '.' in name else 'fields'}.{name}", "not tried", reason))
 
-    def _restore(self) -> None:
-        """Put the bytes back, over a new connection. A board that has lost contact is waited for."""
+    def _restore(self, fingerprint: BoardFingerprint) -> None:
+        """Put the bytes back, over a new connection. A board that is away, or was swapped, is waited for."""
         clock = self.pack.port.clock
         deadline = clock.now() + _CONTACT_SECONDS
         while True:
             try:
-                differing = self._write_backup()
+                differing = self._write_backup(fingerprint)
                 break
-            except BusError:
+            except (BusError, PackChanged):
                 if clock.now() > deadline:
                     raise
                 clock.sleep(_CONTACT_PAUSE)
         self.record.pack_state = PackState.UNTOUCHED
         self.record.warnings += changed_by_chip(differing)
 
-    def _write_backup(self) -> list[int]:
+    def _write_backup(self, fingerprint: BoardFingerprint) -> list[int]:
         with self.pack.visit(identify=False) as gauge:
             gauge.clock.sleep(2 * gauge.period)  # until it reads the voltage that a flash write needs
+            experiments = _experiments_of(gauge)
+            is_another = False
             try:
-                return _experiments_of(gauge).restore(self.backup)
+                is_another = not fingerprint.matches(experiments.back_up())
+                if is_another:
+                    raise PackChanged
+                fingerprint.begin_restore()
+                return experiments.restore(self.backup)
             finally:
-                gauge.tracker.cancel_reseal()
+                if not is_another:  # another board is sealed again, if it was found sealed
+                    gauge.tracker.cancel_reseal()
 
     def _judge(self) -> None:
         if self.differences:
