@@ -29,8 +29,10 @@ def test_board(
     if part.needs_fet_resistance:
         plan = plan.model_copy(update={"fet_resistance": fets})
     bench = fixture.bench(clock, simulated)
+    sources = fixture.spec.sources
+    has_relays = all(each and each.select for each in (sources.load, sources.charger))
     # A bench that cannot do the test is refused with no record.
-    test = prepare_protection_test(plan, bench, most_supply_ma or part.supply_current.high)
+    test = prepare_protection_test(plan, bench, most_supply_ma or part.supply_current.high, has_relays=has_relays)
     barcode = read_scan(serial).barcode if serial else ""
     attempt = Attempt(barcode, fixture.station.name, fixture.name, operator, plan.part, f"protection {plan.part}")
     attempt.job = "protect"

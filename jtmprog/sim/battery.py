@@ -54,6 +54,7 @@ class Battery:
         self.bench_through_fets = False  # or else a cell simulator's bench drives the sense resistor itself
         self.source_limit_ma = math.inf  # the most that a cell simulator can really carry
         self.supply_ma = 0.0  # what the board itself draws
+        self.load_leakage_ma = 0.0  # what the bench's load draws while it is off
         self.power_changes = 0  # how often a cell simulator has come or gone
         self.charge_fet = self.discharge_fet = True  # as the gauge drives them
         self._cells_mv = list(cells_mv)
@@ -129,7 +130,10 @@ class Battery:
     @property
     def metered_ma(self) -> float:
         """The current in the cells' lead. The board's own is counted only on a cell simulator, and at rest."""
-        return self.current_ma or (-self.supply_ma if self._held_mv else 0.0)
+        if self.current_ma or not self._held_mv:
+            return self.current_ma
+        reaches_load = self.protector is None or self.protector.conducts(-self.load_leakage_ma)
+        return -self.supply_ma - (self.load_leakage_ma if reaches_load else 0)
 
     @property
     def cells_mv(self) -> list[float]:

@@ -112,6 +112,7 @@ class Options(Section):
     off_cell: Integer = Field(default=0, ge=0, le=2)
     supply_current: Milliamps | None = Field(default=None, ge=0, le=1000)
     source_limit: Milliamps | None = Field(default=None, gt=0)
+    load_leakage: Milliamps = Field(default=0, ge=0, le=10)
     locked_out: Boolean = False
     # Its fixture
     meter_bias: Millivolts = Field(default=0, ge=-1000, le=1000)

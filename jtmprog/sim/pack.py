@@ -76,6 +76,9 @@ class SimPack:
         self.battery = new_battery(self.clock, options, model, cells, seed)
         self.battery.protector = self.protector
         self.battery.supply_ma = self._supply_ma()
+        self.battery.load_leakage_ma = options.load_leakage
+        if self.protector:
+            self.protector.load_leakage_ma = options.load_leakage
         self.battery.source_limit_ma = options.source_limit or math.inf
         if self.protector and not self.chip and options.resistance is None:
             self.battery.path_milliohms = self.protector.fet_milliohms

@@ -3,14 +3,17 @@
 import pytest
 
 from jtmprog.bench.protection.search import Search
+from jtmprog.errors import PackFailed
 from jtmprog.golden.sections import ProtectionPlan
 from jtmprog.job import protection_test
+from jtmprog.job.steps.protection import prepare_protection_test
 from jtmprog.ports import PortSpec
 from jtmprog.profile.protection import Limit
+from jtmprog.sim.bench.ideal import SimMeter, SimSource
 from jtmprog.sim.bench.station import simulated_bench
 from jtmprog.sim.pack import SimPack
 from jtmprog.station.config import StationSpec
-from jtmprog.station.fixture import open_fixture
+from jtmprog.station.fixture import Fixture, open_fixture
 from tests.lots.boards import run_test
 
 JTM, JSTD = "JTM5420-DB", "JSTD06A2N2N"
@@ -22,18 +25,6 @@ def board(part, **options):
 
 def failed(found):
     return [name for name, each in found.items() if each.passed is False]
-
-
-def with_leaky_load(pack):
-    """Make the load leak while it is off, so that only a charger releases over-current."""
-    advance = pack.protector.advance
-
-    def leaking(seconds, cells, demand, charger):
-        latched = any("discharge_over_current" in fault or fault == "short_circuit" for fault in pack.protector.faults)
-        advance(seconds, cells, demand or (-0.02 if latched else 0), charger)
-
-    pack.protector.advance = leaking
-    return pack
 
 
 @pytest.mark.parametrize("quick", [True, False])
@@ -150,13 +141,40 @@ def test_a_source_that_collapses_under_a_pulse_does_not_pass_for_a_trip(test):
 
 @pytest.mark.parametrize("part", [JTM, "JTM5420-HB", JSTD])
 def test_a_load_that_leaks_while_off_still_tests_the_first_level(part):
-    error, found = run_test(with_leaky_load(board(part)), part)
+    error, found = run_test(board(part, load_leakage=0.02), part)
     assert (error, found["discharge_over_current"].passed, found["short_circuit"].passed) == (None, True, None)
 
 
-def test_where_a_leak_cannot_be_told_from_a_sag_it_is_an_error():
-    error, _ = run_test(with_leaky_load(board("JTM5420-CB")), "JTM5420-CB")
-    assert (error.outcome, "relay" in error.hint) == ("error", True)
+@pytest.mark.parametrize("test", ["quick", "full"])
+@pytest.mark.parametrize("part", ["JTM5420-CB", "JTM5420-FB", "JTM5420-GB"])
+def test_where_a_leak_cannot_be_told_from_a_sag_the_level_is_not_measured(part, test):
+    error, found = run_test(board(part, load_leakage=0.02), part, test)
+    assert (error, found["discharge_over_current"].value, found["charge_over_current"].passed) == (None, None, True)
+    assert "leaks while off" in found["discharge_over_current"].note
+
+
+@pytest.mark.parametrize(("below", "outcome"), [(False, "fail"), (True, "error")])
+def test_a_leaky_load_does_not_pass_a_level_that_is_out_of_limits(below, outcome):
+    pack = board("JTM5420-CB", load_leakage=0.02, off_limits="discharge_over_current", off_below=below)
+    assert run_test(pack, "JTM5420-CB")[0].outcome == outcome
+
+
+@pytest.mark.parametrize("part", [JTM, "JTM5420-HB", JSTD])
+@pytest.mark.parametrize(("own", "leakage", "passed"), [(0.003, 0.002, True), (0.003, 0.01, None), (0.01, 0.01, False)])
+def test_a_loads_leakage_is_not_blamed_on_the_board(part, own, leakage, passed):
+    error, found = run_test(board(part, supply_current=own, load_leakage=leakage), part, scpi=part == JTM)
+    assert (found["supply_current"].passed, error is None) == (passed, passed is not False)
+    assert passed is not None or "leakage" in found["supply_current"].note
+
+
+def test_behind_relays_all_of_the_supply_current_is_the_boards():
+    pack = board(JTM, load_leakage=0.01)  # as a leak between the board's own terminals does, it stops with the FET
+    bench = Fixture().bench(pack.clock, (SimMeter(pack), SimSource(pack)))
+    test = prepare_protection_test(
+        ProtectionPlan(part=JTM, test="quick", fet_resistance=50), bench, 0.009, has_relays=True
+    )
+    with pytest.raises(PackFailed, match="supply_current"):
+        test.run(bench, pack.clock, lambda _result: None)
 
 
 def test_a_load_with_no_timed_pulse_still_runs_the_rest(tmp_path):

@@ -5,14 +5,16 @@ from functools import partial
 
 from jtmprog.bench.protection.board import PROBE_MA, BoardUnderTest
 from jtmprog.bench.protection.current_levels import REACH, CurrentLevels
-from jtmprog.bench.protection.search import Search
+from jtmprog.bench.protection.search import Search, not_measured
 from jtmprog.errors import InstrumentError
 from jtmprog.measure import TAPS, Measurement, Quantity
+from jtmprog.profile.protection import Limit
 
 _DELIVERED_SHARE = 0.9  # a current under this share of its setting, less the error below, has sagged
 _SETTING_ERROR_MA = 30  # of a load on its high range
 _RESISTANCE_SHARE = 0.8  # of the lowest trip current
 _LEAST_MILLIOHMS = 1  # under any pair of FETs
+LEAK_OR_SAG = "it stays off without the load, so a source has sagged or the load leaks while off"
 _SAG_HINT = "Check that the cell sources, the load and the charger can carry this current, and check their leads."
 
 
@@ -24,6 +26,7 @@ class CurrentChecks:
         self._levels = levels
         self._quick = quick
         self._needed_charger = False
+        self._may_have_sagged = False
 
     def results(self) -> Iterator[Measurement]:
         """Yield the discharge and the charge over-current level."""
@@ -31,13 +34,26 @@ class CurrentChecks:
             limit = self._levels.limit(name)
             reach = (PROBE_MA / self._levels.milliamps(1), REACH * limit.high)
             search = Search(name, limit, partial(self._trips, name, sign), reach)
-            self._needed_charger = False
+            self._needed_charger = self._may_have_sagged = False
             result = search.run(quick=self._quick)
             if self._quick and self._needed_charger:
                 # A source that collapses can lock the protector out, which looks the same. Nearer to the lowest
                 # current that opens the FET, it would only sag, and that is detected.
                 result = search.run(quick=False)
-            yield result
+            yield self._unconfirmed(result, limit) if self._may_have_sagged else result
+
+    def _unconfirmed(self, result: Measurement, limit: Limit) -> Measurement:
+        """Judge a search whose trips may have been under-voltage. Only a current that flowed is then proof."""
+        assert result.value is not None
+        if result.value > limit.high:
+            return result
+        if result.value < limit.low:
+            raise InstrumentError(
+                f"The board cuts off {self._levels.milliamps(limit.low):.0f} mA, which it should pass: either it is "
+                f"faulty, or a source sags.",
+                hint="Check the cell sources' current, and give the load a relay (`select`) if it leaks while off.",
+            )
+        return not_measured(result.name, limit, LEAK_OR_SAG)
 
     def _trips(self, name: str, sign: int, level: float) -> bool:
         """Return whether a current trips this protection. Raise an error if the bench cannot deliver it."""
@@ -77,11 +93,8 @@ class CurrentChecks:
             return
         between = (part.over_discharge.high + part.over_discharge_release.low) / 2
         if between <= part.over_discharge.high:
-            raise InstrumentError(
-                f"The board cuts {milliamps:.0f} mA off and stays off without the load, so it cannot be told "
-                "whether the cell sources sagged.",
-                hint="Check the cell sources' current, and give the load a relay (`select`) if it leaks while off.",
-            )
+            self._may_have_sagged = True  # no voltage is sure to lie between this variant's trip and release points
+            return
         board.hold(PROBE_MA, board.all_cells, between, weak=True)
         if not board.conducts(-PROBE_MA, board.all_cells, between):
             raise _sag_error(milliamps, "the protector trips on under-voltage")

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from jtmprog.bench.protection.board import PROBE_MA, BoardUnderTest
+from jtmprog.bench.protection.current_checks import LEAK_OR_SAG
 from jtmprog.bench.protection.current_levels import REACH, CurrentLevels
 from jtmprog.bench.protection.search import Search, not_measured
 from jtmprog.measure import Measurement, Pulse
@@ -19,7 +20,6 @@ _TIMES_OWN_DELAY = 4  # a longer pulse would only heat the FETs
 _LEVEL_STEPS = 32  # between a level's limits
 _DELAY_STEPS = 16
 _DELAY_REACH = 1.5
-_UNCONFIRMED = "it stays off without the load, so a source has sagged or the load leaks while off"
 
 
 class _CannotMeasure(Exception):
@@ -100,5 +100,5 @@ class PulseChecks:
         # A source that collapses under the pulse can lock the protector out. Only a charger ends that.
         if tripped and not board.conducts(-PROBE_MA):
             board.may_be_tripped = True
-            raise _CannotMeasure(_UNCONFIRMED)
+            raise _CannotMeasure(LEAK_OR_SAG)
         return tripped

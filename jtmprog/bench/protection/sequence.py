@@ -9,14 +9,11 @@ from jtmprog.bench.protection.current_checks import CurrentChecks
 from jtmprog.bench.protection.current_levels import CurrentLevels
 from jtmprog.bench.protection.pulse_checks import HOLDING_MA, PulseChecks
 from jtmprog.bench.protection.search import not_measured, yes_or_no
+from jtmprog.bench.protection.supply_check import supply_current
 from jtmprog.bench.protection.voltage_checks import VoltageChecks, forcing_mv
-from jtmprog.bench.supply_current import measure_supply_current
 from jtmprog.clock import Clock
 from jtmprog.errors import PackFailed
 from jtmprog.measure import Bench, Measurement, Report, Stimulus
-
-_SUPPLY_SETTLING = 0.1  # assumed: for the board's capacitors to charge
-_SUPPLY_AVERAGING = 0.1
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,7 @@ class ProtectionTest:
     quick: bool = False
     most_path_milliohms: float | None = None
     most_supply_ma: float | None = None  # None: the supply current is left to the job's `accept` step
+    has_relays: bool = False  # the load and the charger are disconnected while off, so neither can leak
 
     def stimuli(self) -> list[Stimulus]:
         """Return the extremes that it must have. Pulses are not among them, so a bench without any can run it."""
@@ -54,9 +52,7 @@ class ProtectionTest:
         if not conducts:
             return
         if self.most_supply_ma is not None:
-            board.set(0, board.all_cells, board.part.supply_current_at)
-            board.clock.sleep(_SUPPLY_SETTLING)
-            yield measure_supply_current(board.bench, board.clock, _SUPPLY_AVERAGING, most_ma=self.most_supply_ma)
+            yield supply_current(board, self.most_supply_ma, has_relays=self.has_relays)
         currents = CurrentChecks(board, self.levels, quick=self.quick)
         yield currents.path_resistance(self.most_path_milliohms)
         for side in ("over_charge", "over_discharge"):

@@ -12,7 +12,7 @@ from jtmprog.profile.protection import find_part
 
 
 def prepare_protection_test(
-    plan: ProtectionPlan, bench: InstrumentBench, most_supply_ma: float | None = None
+    plan: ProtectionPlan, bench: InstrumentBench, most_supply_ma: float | None = None, *, has_relays: bool = False
 ) -> ProtectionTest:
     """Return the test, once the bench is known to be safe for it and able to do it."""
     part = find_part(plan.part)
@@ -25,7 +25,7 @@ def prepare_protection_test(
     if part.needs_fet_resistance and plan.fet_resistance is None:
         raise BadInput(f"The {part.name}'s trip currents follow from the board's FETs.", hint="Give --fet-resistance.")
     levels = CurrentLevels(part, plan.fet_resistance, plan.fet_tolerance)
-    test = ProtectionTest(levels, plan.test == "quick", plan.max_path_resistance, most_supply_ma)
+    test = ProtectionTest(levels, plan.test == "quick", plan.max_path_resistance, most_supply_ma, has_relays)
     bench.permit(test.stimuli(), ["current"], unattended=True)
     return test
 

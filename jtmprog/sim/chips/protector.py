@@ -12,6 +12,7 @@ _BODY_DIODE_MV = 700
 _LEAST_CHARGER_MV = 1200
 _LEAST_SUPPLY_MV = 1500  # assumed: after its supply has collapsed below this, it starts as at the first connection
 _LEAST_HYSTERESIS_MV = 5
+_RELEASE_OHMS = 450_000  # the JTM5420's least load resistance that releases over-current; assumed for the other part
 _BEYOND_LIMIT = 0.15  # how far out a defect is, as a share of the range between the limits
 
 
@@ -37,6 +38,7 @@ class SimProtector:
         """Draw each figure within its limits, except for the one that `defect` names."""
         self.part = part
         self.fet_milliohms = fet_milliohms
+        self.load_leakage_ma = 0.0
         self.faults = {"first_connection"} if locked else set()
         rng = random.Random(seed)
 
@@ -144,6 +146,7 @@ class SimProtector:
             return
         charger = demand_ma > 0
         load = demand_ma < 0
+        held_by_leak = not charger and self.load_leakage_ma > sum(cells) / _RELEASE_OHMS
         detection_mv = self.truth.get("charger_detection", self.truth["charge_over_current"])
         detected = charger and min(headroom, _BODY_DIODE_MV) > detection_mv
         low_enough = max(self._excess("over_charge" if load else "over_charge_release", cells)) < 0
@@ -153,6 +156,6 @@ class SimProtector:
             "over_discharge": high_enough and (charger or self.part.recovery == "self"),
             "charge_over_current": not charger,
             "first_connection": charger,
-            **dict.fromkeys(_DISCHARGE_FAULTS, not load),
+            **dict.fromkeys(_DISCHARGE_FAULTS, not load and not held_by_leak),
         }
         self.faults -= {name for name, holds in released.items() if holds}
