@@ -11,6 +11,8 @@ from jtmprog.files.disk import shipped
 from jtmprog.sim.adapters.emulation import emulated
 from jtmprog.sim.pack import SimPack
 
+CASES = (("SMBus, our encoder", "smbus", False), ("SMBus, I2cController", "smbus", True), ("SWI", "swi", False))
+
 
 class StockI2c:
     """The same driver's transactions, carried by pyftdi's own controller."""
@@ -50,11 +52,7 @@ def measure(golden, bus, stock=False):
 
 def main():
     golden = api.load_golden(shipped("golden") / "jtm6002-1s.yaml")
-    for label, bus, stock in (
-        ("SMBus, our encoder", "smbus", False),
-        ("SMBus, I2cController", "smbus", True),
-        ("SWI", "swi", False),
-    ):
+    for label, bus, stock in CASES:
         seconds, floor, blocks = measure(golden, bus, stock)
         line = f"{label:22}{blocks} blocks {seconds:6.2f} s"
         line += f"   floor {floor.df_write():5.2f} s   ratio {seconds / floor.df_write():.3f}"
