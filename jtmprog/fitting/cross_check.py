@@ -25,7 +25,9 @@ _AT_REST = 0.002  # of the log's largest current
 _GAP = 3  # times the usual interval
 _LONE_GAP = 1.5  # the same, for an interval that is also this much longer than those beside it
 _REST_DROP = 5  # mV. After a load, the voltage of a cell at rest rises
-_COLUMN_ADVICE = "If a column or unit is misread, give --column"
+_COLUMN_ADVICE = (
+    "If a column or unit is misread, give --column. If that column is no counter, give --column counter=none"
+)
 
 
 @dataclass(frozen=True)

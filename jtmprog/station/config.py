@@ -82,9 +82,20 @@ def _as_list(value: Any) -> Any:
     return value
 
 
+def _as_step_name(value: Any) -> Any:
+    """Rejoin `FILE.py: FUNCTION`, which YAML reads as a name and a value if a space follows the colon."""
+    if isinstance(value, dict) and len(value) == 1:
+        ((file, function),) = value.items()
+        return f"{file}:{function}"
+    return value
+
+
 def _names_a_step(text: str) -> str:
     split_step_name(text)
     return text
+
+
+_StepName = Annotated[str, BeforeValidator(_as_step_name), AfterValidator(_names_a_step)]
 
 
 class StationSpec(Section):
@@ -105,7 +116,7 @@ class StationSpec(Section):
     operator: Badges | None = None
     trusted: Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_as_list)] | None = None
     hooks: Hooks = Field(default_factory=Hooks)
-    steps: Annotated[tuple[Annotated[str, AfterValidator(_names_a_step)], ...], BeforeValidator(_as_list)] = ()
+    steps: Annotated[tuple[_StepName, ...], BeforeValidator(_as_list)] = ()
     _folder: Path = PrivateAttr(default_factory=Path)
 
     @property

@@ -188,6 +188,7 @@ def test_otherwise_the_discharge_is_left_out_with_the_figures(read, cycler, reas
 
 
 def test_a_column_that_is_no_counter_can_be_declined(read):
+    assert "--column counter=none" in read(Cycler(counter="net", counter_error=0.5).text()).left_out
     assert read(Cycler(counter="net", counter_error=0.5).text(), "counter=none").discharges
 
 
