@@ -1,8 +1,8 @@
 """Saves the record of a bench command that changed a pack, under the barcode that the pack's identity points to."""
 
 import uuid
-from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -22,22 +22,54 @@ _TIMEOUT = 4.0  # the longest that a command waits for the central database, eac
 _MOST_CANDIDATES = 10  # an identity that more barcodes share identifies no pack
 
 
-def save(record: Attempt, label: PackLabel, place: Path | str | None, central_url: str | None) -> list[str]:
-    """Save a change in the station's file and in the central database, and return any warnings."""
-    warnings = []
-    with ExitStack() as stack:
-        store = stack.enter_context(Store(place))
-        records, central = _named([store], record, label), None
-        if central_url:
-            try:
-                reached = stack.enter_context(Central(central_url))
-                records, central = within(lambda: _named([store, reached], record, label), _TIMEOUT), reached
-            except (StoreError, TimeoutError):
-                pass
-        notes.add(store, records)
-        if central_url and not (central and _sent(records, store, central)):
+class ChangeRecorder:
+    """Saves one command's change, in the station's file and in the central database."""
+
+    def __init__(self, store: Store, claim: str, central: Central | None, *, has_central: bool) -> None:
+        self._store, self._claim, self._central, self._has_central = store, claim, central, has_central
+
+    def begin(self, record: Attempt, label: PackLabel) -> None:
+        """Store the record that is to stand if the command is killed."""
+        notes.set_open_changes(self._store, self._claim, self._named(record, label))
+
+    def cancel(self) -> None:
+        """Withdraw what `begin` stored."""
+        notes.set_open_changes(self._store, self._claim, [])
+
+    def save(self, record: Attempt, label: PackLabel) -> list[str]:
+        """Save the finished change, and return any warnings."""
+        records = self._named(record, label)
+        notes.add(self._store, records)
+        self.cancel()
+        warnings = []
+        if self._has_central and not (self._central and _sent(records, self._store, self._central)):
             warnings.append("The central database cannot be reached, so only this station knows of this change so far.")
-    barcodes = [each.barcode for each in records]
+        return warnings + _naming_warnings(record, label, [each.barcode for each in records])
+
+    def _named(self, record: Attempt, label: PackLabel) -> list[Attempt]:
+        central = self._central
+        if central is not None:
+            try:
+                return within(lambda: _named([self._store, central], record, label), _TIMEOUT)
+            except (StoreError, TimeoutError):
+                self._central = None  # so that an outage is waited for only once
+        return _named([self._store], record, label)
+
+
+@contextmanager
+def open_recorder(place: Path | str | None, central_url: str | None) -> Iterator[ChangeRecorder]:
+    """Open the records for one change. A claim that blocks no barcode shows that its command is still running."""
+    with ExitStack() as stack:
+        store, claim, central = stack.enter_context(Store(place)), Attempt(), None
+        stack.enter_context(store.claimed(claim))
+        if central_url:
+            with suppress(StoreError):
+                central = stack.enter_context(Central(central_url))
+        yield ChangeRecorder(store, claim.id, central, has_central=bool(central_url))
+
+
+def _naming_warnings(record: Attempt, label: PackLabel, barcodes: list[str]) -> list[str]:
+    warnings = []
     if len(barcodes) > 1:
         warnings.append(f"{', '.join(barcodes)} have this identity, so the change is recorded for each. Give --serial.")
     elif record.barcode and folded(record.barcode) != folded(barcodes[0]):

@@ -17,7 +17,7 @@ _LEARNT = (schema.learnt_histories, schema.learnt_components, schema.learnt_revi
 _TABLES = {
     1: (meta, attempts, schema.counters, schema.leases),
     2: (migrations, *_INDEX_2, schema.images, schema.state, schema.claims, schema.stores),
-    3: (*_INDEX_3, schema.notes, schema.links, schema.hook_queue, *_LEARNT),
+    3: (*_INDEX_3, schema.notes, schema.open_changes, schema.links, schema.hook_queue, *_LEARNT),
 }
 # The queue of unindexed attempts that a version adds, with the prefix of its triggers' names.
 _QUEUES = {2: (summaries_pending, "attempts"), 3: (pending, "attempt_events")}

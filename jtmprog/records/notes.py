@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from jtmprog.records import chain, schema
 from jtmprog.records.index import as_ascii, parse_record
 from jtmprog.records.model import Attempt, folded
-from jtmprog.records.schema import notes
+from jtmprog.records.schema import notes, open_changes
 from jtmprog.records.source import RecordSource, WritableSource, chunks
 
 
@@ -17,19 +17,45 @@ def add(database: WritableSource, records: Sequence[Attempt]) -> None:
     """Save notes: all of them, or none."""
     for record in records:
         record.store = record.store or database.id
+    with database.transaction("save the record in") as connection:
+        _insert(connection, records)
+    database.write_checkpoint()
+
+
+def _body(record: Attempt) -> str:
+    return json.dumps(record.to_dict(), separators=(",", ":"))
+
+
+def _insert(connection: sa.Connection, records: Sequence[Attempt]) -> None:
     rows = [
         {
             "id": record.id,
             "barcode": as_ascii(folded(record.barcode)),
             "checksum": zlib.crc32(record.id.encode()) >> 1,
-            "body": json.dumps(record.to_dict(), separators=(",", ":")),
+            "body": _body(record),
         }
         for record in records
     ]
+    schema.add_new(connection, notes, rows)
+    chain.add_new(connection, notes, [record.id for record in records])
+
+
+def set_open_changes(database: WritableSource, claim: str, records: Sequence[Attempt]) -> None:
+    """Store the notes that are to be saved if this claim's command is killed, in place of any earlier ones."""
     with database.transaction("save the record in") as connection:
-        schema.add_new(connection, notes, rows)
-        chain.add_new(connection, notes, [record.id for record in records])
-    database.write_checkpoint()
+        connection.execute(open_changes.delete().where(open_changes.c.claim == claim))
+        for record in records:
+            record.store = database.id
+            connection.execute(open_changes.insert().values(id=record.id, claim=claim, body=_body(record)))
+
+
+def add_killed_changes(connection: sa.Connection, live_claims: Collection[str], name: str) -> None:
+    """Save as notes the open changes whose command is no longer running. `name` is the database's."""
+    killed = open_changes.c.claim.not_in(live_claims)
+    records = [parse_record(body, name) for body in connection.scalars(sa.select(open_changes.c.body).where(killed))]
+    if records:
+        _insert(connection, records)
+        connection.execute(open_changes.delete().where(killed))
 
 
 def read(database: RecordSource, barcodes: Collection[str] | None = None) -> list[Attempt]:

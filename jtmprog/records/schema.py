@@ -148,6 +148,14 @@ notes = sa.Table(
     sa.Column("checksum", sa.Integer, nullable=False, index=True),  # of the id: two tables are compared by its sum
     sa.Column("body", sa.Text, nullable=False),
 )
+# In a station's file: bench changes that have begun. One that outlives its command's claim becomes a note.
+open_changes = sa.Table(
+    "open_changes",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("claim", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+)
 # One row for each finished record, each with a digest of the row before it. See `chain`.
 links = sa.Table(
     "record_chain",

@@ -14,7 +14,7 @@ import sqlalchemy as sa
 
 from jtmprog.errors import BadInput, PackState, StoreError
 from jtmprog.interrupt import uninterrupted
-from jtmprog.records import chain, migrations, model, restore_detection, schema, sqlite_file
+from jtmprog.records import chain, migrations, model, notes, restore_detection, schema, sqlite_file
 from jtmprog.records.claims import Claims
 from jtmprog.records.database import Database
 from jtmprog.records.database_url import is_url
@@ -81,6 +81,8 @@ class Store(Database):
             with schema.reported(f"open {given}"):
                 self._read_only = reading and not sqlite_file.may_update(self.path)
                 self._open(reading=reading)
+            if not self._read_only:
+                self._record_killed_changes()
         except BaseException:
             self.close()
             raise
@@ -142,6 +144,13 @@ class Store(Database):
         connection.exec_driver_sql("PRAGMA user_version=0")
         restore_detection.save(connection, own)
         self.id, self._origin = own.id, own.origin
+
+    def _record_killed_changes(self) -> None:
+        """Save the record of each bench command that was killed while it could change a pack."""
+        if self.rows(sa.select(schema.open_changes.c.id).limit(1)):
+            with self.transaction("save the record in") as connection:
+                notes.add_killed_changes(connection, self._claims.live(connection), self.name)
+            self.write_checkpoint()
 
     def close(self) -> None:
         with self._lock:
@@ -236,6 +245,7 @@ class Store(Database):
         taken = attempt.id in self._claims.held
         try:
             if not taken:
+                self._record_killed_changes()
                 with self.transaction("claim the barcode in", "light") as connection:
                     self._claims.take(connection, attempt)
             yield

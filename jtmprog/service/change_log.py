@@ -1,10 +1,11 @@
 """Records each bench command that changes a pack: who changed it, where, and which values."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from jtmprog.errors import JtmprogError, PackState, as_error
 from jtmprog.gauges.abilities import Keyed, Labelled
@@ -18,7 +19,11 @@ from jtmprog.records import model
 from jtmprog.records.model import Attempt, PackLabel, Step
 from jtmprog.station.fixture import Fixture
 
+if TYPE_CHECKING:
+    from jtmprog.records.changes import ChangeRecorder
+
 UNREAD = "(not read)"
+_KILLED = "The command did not finish: it was killed, or its PC lost power."
 T = TypeVar("T")
 
 
@@ -32,13 +37,15 @@ class Change:
     after: dict[str, str] = field(default_factory=dict)
     took_effect: bool | None = None  # None leaves that to the pack's state
     label: PackLabel = field(default_factory=PackLabel)
+    save_ahead: Callable[[], None] = lambda: None  # call it before the first write, in case the command is killed
     _gauge: Gauge | None = None  # until the pack has been reached
 
     def begin(self, gauge: Gauge, *, read_label: bool = True) -> None:
-        """Note that the pack has been reached, and nothing has been changed yet."""
+        """Note that the pack has been reached. Without `read_label`, the caller must also call `save_ahead`."""
         self._gauge = gauge
         if read_label:
             self.read_label()
+            self.save_ahead()
 
     @property
     def gauge(self) -> Gauge:
@@ -118,6 +125,14 @@ class ChangeLog:
         if golden:
             record.image_name, record.image_revision = golden.name, golden.plan.revision
             record.image_hash = golden.content_hash
+        stack = ExitStack()
+        recorder = cache(lambda: self._open_recorder(stack))
+
+        def save_ahead() -> None:
+            with suppress(JtmprogError):  # the save at the end gives the warning
+                recorder().begin(_as_if_killed(record, change), change.label)
+
+        change.save_ahead = save_ahead
         error = None
         try:
             yield change
@@ -125,17 +140,30 @@ class ChangeLog:
             error = as_error(raised)
             raise
         finally:
-            if change.changed_pack:
-                with uninterrupted():
-                    self._save(_completed(record, change, error), change.label)
+            with uninterrupted(), stack:
+                if change.changed_pack:
+                    self._save(recorder, _completed(record, change, error), change.label)
+                elif recorder.cache_info().currsize:
+                    with suppress(JtmprogError):
+                        recorder().cancel()
 
-    def _save(self, record: Attempt, label: PackLabel) -> None:
+    def _open_recorder(self, stack: ExitStack) -> "ChangeRecorder":
         from jtmprog.records import changes  # SQLAlchemy is slow to load, and a command that only reads needs none
 
+        return stack.enter_context(changes.open_recorder(self.records, self.fixture.station.spec.central))
+
+    def _save(self, recorder: Callable[[], "ChangeRecorder"], record: Attempt, label: PackLabel) -> None:
         try:
-            self.warnings += changes.save(record, label, self.records, self.fixture.station.spec.central)
+            self.warnings += recorder().save(record, label)
         except JtmprogError as error:
             self.warnings.append(f"The pack was changed, and that could not be recorded. {error.message}")
+
+
+def _as_if_killed(record: Attempt, change: Change) -> Attempt:
+    killed = _completed(replace(record), change, None)
+    killed.pack_state, killed.steps = PackState.UNKNOWN, [Step(change.command, "failed")]
+    killed.error_kind, killed.error_message = "unfinished", _KILLED
+    return killed
 
 
 def _completed(record: Attempt, change: Change, error: JtmprogError | None) -> Attempt:

@@ -149,6 +149,9 @@ def raw_write(pack: Pack, target: RawTarget, data: bytes, *, recorded: bool = Tr
         may_change = role != RawRole.PREPARES and not (isinstance(entry, Subcommand) and entry.answers)
         if may_change and role == RawRole.ALONE:
             _read_label(change, raw)
+        # Opening the records must not delay the second half of a key.
+        if may_change and role != RawRole.CONTINUES:
+            change.save_ahead()
         if isinstance(entry, Subcommand):
             if entry.irreversible:
                 gauge.tracker.begin_seal()

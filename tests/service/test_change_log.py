@@ -125,6 +125,25 @@ def test_no_command_that_fails_half_way_leaves_a_changed_pack_shippable(cli, ben
     assert failed and all(each["error_kind"] for each in failed)
 
 
+def test_a_command_that_is_killed_is_recorded_and_a_running_one_is_not_taken_for_killed(cli, bench):
+    code = (
+        "import sys, jtmprog.cli, jtmprog.gauges.pack_state as state\n"
+        "state.PackStateTracker.finish_write = lambda _: input('written\\n')\n"
+        "jtmprog.cli.run(sys.argv[1:])"
+    )
+    command = [sys.executable, "-c", code, "df", "set", "ot_chg=51C", "--operator", "QA-7", "--json", *bench.options]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline() == "written\n"
+        assert not bench.changes()
+        process.kill()
+        process.wait()
+    assert bench.status() == "in-process"
+    (change,) = bench.changes()
+    assert (change["barcode"], change["operator"], change["error_kind"]) == (BARCODE, "QA-7", "unfinished")
+    bench.program("--rework")
+    assert cli("records", "check").code == 0
+
+
 def test_a_raw_block_write_still_works_and_no_key_is_recorded(bench):
     halves = (UNSEAL_KEY[4:], UNSEAL_KEY[:4])
     for half in halves:

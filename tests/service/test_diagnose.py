@@ -200,6 +200,31 @@ def test_what_a_laptop_sets_is_no_change_and_is_left_as_it_was(returned, tmp_pat
     assert SimPack.load(file).gauge.ram[0x03] == 0x8080
 
 
+@pytest.mark.parametrize(("barcode", "unsealed"), [("BQL-0002", False), ("BQL-0002", True), ("JTB-0003", False)])
+def test_a_pack_in_10_mwh_or_unsealed_gets_no_write(returned, cli, tmp_path, barcode, unsealed):
+    file, trace = tmp_path / f"{barcode}.json", tmp_path / "t.jsonl"
+    if unsealed:
+        assert cli("unseal", "--port", f"sim:{file}", "--eeprom-port", "sim:").code == 0
+    pack = SimPack.load(file)
+    if unsealed:
+        pack.gauge.power_cycle()
+    pack.gauge.ram[0x03] |= 0x8000
+    pack.save(file)
+    result = returned(barcode, "", "--trace", trace)
+    assert ("seal-opened" in findings(result)) == unsealed and not list(writes_in(trace))
+    assert result.json["differences"] == [] and "design_capacity" not in result.json["unchecked"]
+
+
+@pytest.mark.parametrize(("capacity", "changed"), [(4400, False), (4403, True)])
+def test_a_changed_capacity_is_seen_in_10_mwh(returned, tmp_path, capacity, changed):
+    file = tmp_path / "BQL-0002.json"
+    change(file, design_capacity=f"{capacity} mAh")
+    pack = SimPack.load(file)
+    pack.gauge.ram[0x03] |= 0x8000
+    pack.save(file)
+    assert [row["field"] for row in returned("BQL-0002").json["differences"]] == ["design_capacity"] * changed
+
+
 def test_an_opened_seal_lets_every_setting_be_compared(returned, tmp_path):
     file = tmp_path / "JTM-0001.json"
     pack = SimPack.load(file)

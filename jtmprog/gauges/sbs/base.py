@@ -3,7 +3,7 @@
 import re
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import ClassVar
 
 from jtmprog.bus.protocol import TRIES
@@ -41,6 +41,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         self.store = ConfigStore(profile, self.eeprom, self.tracker)
         self.runs_stored = False  # whether it is known to have been restarted since the EEPROM last changed
         self._shown_erased = False
+        self._only_reads = False
         self.silent_for = 0.0  # at the latest reset, at most
         self.fresh_at = 0.0  # by when the first conversion after our restart is done
         self._direct = Eeprom(link.eeprom, profile, link.clock, self.tracker) if link.eeprom else None
@@ -83,9 +84,14 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         with self.battery.quiet() if self.has_gauge else nullcontext(), self.ruling_out_bus_fault():
             yield
 
-    def reading_session(self) -> AbstractContextManager[None]:
-        """Leave the broadcasts on. A read that collides with one fails its PEC, and is repeated."""
-        return nullcontext()
+    @contextmanager
+    def reading_session(self) -> Iterator[None]:
+        """Leave the capacity mode and the broadcasts as they are. A read that collides with one is repeated."""
+        self._only_reads = True
+        try:
+            yield
+        finally:
+            self._only_reads = False
 
     def require_clean_bus(self) -> None:
         # A write-protected EEPROM and a lost write look alike, so the test is made on the gauge.
@@ -263,7 +269,7 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     def mirrored(self, fields: Iterable[Field]) -> Memory:
         """Read the bytes of those fields that the running gauge shows through a command."""
         memory: Memory = {}
-        with self.battery.in_milliamp_hours():
+        with nullcontext() if self._only_reads else self.battery.in_milliamp_hours():
             for field in fields:
                 mirror = self.profile.spec.fields[field.name].mirror
                 if mirror:
@@ -322,8 +328,19 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
     def _eeprom_reachable(self) -> bool:
         return self._direct is not None
 
+    def _convert_capacities(self, memory: Memory, expected: Values) -> None:
+        """Convert to mAh the capacities that were read in 10 mWh. One within a rounding of the expected is equal."""
+        step = self.battery.milliamp_hours_per_count()
+        for field, wanted in expected.stored():
+            mirror, shown = self.profile.spec.fields[field.name].mirror, field.get(memory)
+            if step and mirror and shown is not None and self.profile.commands[mirror].scaled == "capacity":
+                is_equal = abs(shown * step - wanted) <= step + 1
+                field.put(memory, wanted if is_equal else min(round(shown * step), 0xFFFF))
+
     def _compare_shown(self, expected: Values) -> Comparison:
         memory = self.mirrored(field for field, _ in expected.stored())
+        if self._only_reads:
+            self._convert_capacities(memory, expected)
         for field, wanted in expected.stored():
             shown = field.get(memory)
             if not isinstance(field, Text) or shown is None:

@@ -227,6 +227,12 @@ class SbsCommands:
         if mode & mask != bits:
             self.set_word(self.code("battery_mode"), mode & ~mask | bits, mask)
 
+    def milliamp_hours_per_count(self) -> float | None:
+        """Return what one count of a capacity is in mAh, if the gauge reports in 10 mWh; else None."""
+        if not self.word("battery_mode") & _IN_10_MWH:
+            return None
+        return 10_000 / max(self.word("design_voltage"), 1)
+
     @contextmanager
     def in_milliamp_hours(self) -> Iterator[None]:
         """Have capacities reported in mAh meanwhile."""

@@ -127,7 +127,8 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
             raise Unsupported("HDQ16 cannot reach the bq2060A's EEPROM.", hint="Use SMBus, or give --eeprom-port.")
 
     def _eeprom_reachable(self) -> bool:
-        return self._direct is not None or (self._bridge is not None and self.access() != Access.SEALED)
+        may_bridge = self._bridge is not None and not self._only_reads  # a command opens it
+        return self._direct is not None or (may_bridge and self.access() != Access.SEALED)
 
     def eeprom(self) -> Eeprom:
         self.check_route()
