@@ -1,13 +1,13 @@
 """The job that only measures a finished pack, for a gauge study or a check against a reference pack.
 
-It writes nothing to the pack, saves no record of its own and calls no hook.
+It writes nothing to the pack, calls no hook, and saves a record only to quarantine a pack that is unsafe.
 """
 
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
 
-from jtmprog.errors import JtmprogError
+from jtmprog.errors import JtmprogError, StoreError
 from jtmprog.job.job import Job
 from jtmprog.job.runner import run_job
 from jtmprog.job.step import StepList
@@ -16,7 +16,7 @@ from jtmprog.job.steps.identity import check_identity
 from jtmprog.job.steps.measure import compare_meters, measure_at_rest, measure_resistance, sleep_afterwards
 from jtmprog.job.steps.provenance import check_provenance
 from jtmprog.job.steps.screen import screen
-from jtmprog.records import entry
+from jtmprog.records import entry, model, notes
 from jtmprog.records.model import Step, folded
 from jtmprog.station.config import FixtureSpec
 
@@ -56,7 +56,16 @@ def measure_pack(
         run_job(job, step_list, on_step=on_step, await_contact=await_contact)
     except JtmprogError as error:
         if error.kind == "unsafe":
-            error.warnings.append(
-                f"Measuring changes no status, so stop {attempt.barcode} with `jtmprog records hold`."
-            )
+            _quarantine(job, error)
         raise
+
+
+def _quarantine(job: Job, error: JtmprogError) -> None:
+    """Save the `unsafe` result at once. A note counts in no yield, and the disposition reads it."""
+    record = replace(job.attempt, outcome="error", finished=model.utc_now(), simulated=job.port.simulated)
+    record.error_kind = error.kind
+    record.error_message = error.message
+    try:
+        notes.add(job.ledger.store, [record])
+    except StoreError as failure:
+        error.warnings.append(f"{record.barcode} could not be quarantined in the records. {failure.message}")

@@ -54,6 +54,7 @@ class AttemptTable:
     setups: list[Setup]
     layout: Integers
     layouts: list[MeasurementLayout]
+    failed_ids: dict[int, str]  # the record id of each row that is a FAIL
 
     def has_outcome(self, *outcomes: str) -> Mask:
         """Mark the rows that have one of these outcomes."""
@@ -86,6 +87,7 @@ class _Reader:
         self._arrays: dict[str, list[Integers]] = defaultdict(lambda: [np.empty(0, np.int64)])
         self._barcodes: list[str] = []
         self._serials: list[int | None] = []
+        self._failed_ids: dict[int, str] = {}
         self._waiting: dict[tuple[str, int], tuple[list[int], list[bytes]]] = defaultdict(lambda: ([], []))
 
     def add(self, page: Sequence[Any]) -> None:
@@ -105,6 +107,8 @@ class _Reader:
         for name in ("started", "made"):
             self._arrays[name].append(np.array(column[name], np.int64))
         self._add_numbers(column)
+        rows = enumerate(zip(column["id"], column["outcome"], strict=True), len(self._barcodes))
+        self._failed_ids |= {row: key for row, (key, outcome) in rows if outcome == "fail"}
         self._barcodes += column["barcode"]
         self._serials += column["serial"]
 
@@ -144,6 +148,7 @@ class _Reader:
             setups=[self._known_setups[key] for key in self._categories["setup"]],
             layout=joined["layout"],
             layouts=[self._known_layouts[key] for key in self._categories["layout"]],
+            failed_ids=self._failed_ids,
         )
 
 

@@ -12,6 +12,7 @@ from jtmprog.records.database import Database, SharedSerial, ambiguity
 from jtmprog.records.index import Setup, moment_of
 from jtmprog.records.model import Stage
 from jtmprog.records.selection import Selection
+from jtmprog.records.source import chunks
 from jtmprog.reports.attempt_table import AttemptTable, Mask, read_attempts
 from jtmprog.reports.control_chart import MIN_POINTS, ControlChart, control_chart
 from jtmprog.reports.outliers import Outlier, find_outliers, groups_of, revision_name
@@ -25,6 +26,7 @@ _GROUPS: dict[str, Callable[[Setup], str]] = {
     "fixture": lambda setup: setup.place,
     "operator": lambda setup: setup.operator,
 }
+_SIDES = {"above": "high", "below": "low"}
 
 
 class FailureCause(NamedTuple):
@@ -106,7 +108,7 @@ def figures_of(database: Database, selection: Selection) -> Figures:
         total=yields.total(),
         by={"stage": yields.by_stage(), **{title: yields.by(name) for title, name in _GROUPS.items()}},
         work_in_process=yields.work_in_process(),
-        failures=_failures(table, builder.out_of_limits),
+        failures=_failures(table, builder.out_of_limits | _go_no_go_sides(database, table, builder.out_of_limits)),
         cycle_seconds=builder.cycle_seconds(),
         step_seconds=step_seconds,
         series=series,
@@ -119,6 +121,19 @@ def figures_of(database: Database, selection: Selection) -> Figures:
         shared_serials=_shared_serials(table),
         ambiguities=_ambiguities(database, table.setups),
     )
+
+
+def _go_no_go_sides(database: Database, table: AttemptTable, found: dict[int, OutOfLimits]) -> dict[int, OutOfLimits]:
+    """Return the side on which each quick protection check failed. Only its note has that, so the record is read."""
+    rows = {key: row for row, key in table.failed_ids.items() if row in found and found[row].direction == "no"}
+    sides = {}
+    for attempt in (each for ids in chunks(list(rows)) for each in database.attempts(ids)):
+        row = rows[attempt.id]
+        for each in attempt.measurements:
+            side = _SIDES.get(each.note.partition(" ")[0])
+            if side and each.name == found[row].measurement:
+                sides[row] = OutOfLimits(each.name, side)
+    return sides
 
 
 def _failures(table: AttemptTable, out_of_limits: dict[int, OutOfLimits]) -> Counter[FailureCause]:

@@ -166,7 +166,7 @@ def test_a_damaged_file_or_another_studys_is_left_as_it_is(study, change, words)
 def test_a_pack_whose_rows_are_deleted_is_replaced(study):
     study.run(scans=PACKS[:1])
     study.file.write_bytes(study.file.read_bytes().splitlines(keepends=True)[0])
-    assert study.run(scans=PACKS[1:2]).code == 0
+    assert study.run(scans=PACKS[1:2]).code == 130
     assert {row["part"] for row in study.rows()} == {PACKS[1]}
 
 
@@ -184,7 +184,7 @@ def test_a_reading_that_cannot_be_saved_is_taken_again(study, monkeypatch):
 
 def test_a_value_out_of_limits_is_kept_and_the_pack_is_still_loaded(study):
     study.on("sim:?voltage=3.95V&weld=100mohm")
-    assert study.run(scans=PACKS[:1]).code == 0
+    assert study.run(scans=PACKS[:1]).lines[-1]["outcome"] == "measured"
     over = {row["measurement"] for row in study.rows() if float(row["value"]) > float(row["high"])}
     assert over == {"cell_voltage", "resistance"}
 
@@ -223,6 +223,24 @@ def test_it_only_measures(study, cli, tmp_path):
     assert not (tmp_path / "hooked").exists()
     assert cli("records", "export", "--json").out == records
     assert cli("records", "status", PACKS[0]).code == 0
+
+
+def test_a_pack_that_a_study_finds_unsafe_is_quarantined_until_it_is_released(study, cli):
+    assert cli("program", JTM, "--port", "sim:", "--serial", PACKS[0]).code == 0
+    study.on("sim:?bad=hot")
+    study.run(scans=PACKS[:1])
+    assert cli("records", "status", PACKS[0], "--json").json["packs"][0]["status"] == "quarantined"
+    assert cli("records", "list", "--json").json["total"] == 1
+    assert cli("records", "release", PACKS[0], "--reason", "Sensor fault", "--operator", "QA").code == 0
+    assert cli("records", "status", PACKS[0]).code == cli("records", "check").code == 0
+
+
+def test_a_reference_pack_that_is_found_unsafe_is_quarantined(study, cli):
+    assert cli("program", JTM, "--port", "sim:", "--serial", PACKS[0]).code == 0
+    study.on("sim:?bad=hot", "sim:")
+    assert cli("line", "check", JTM, "--station", study.station, "--reference", PACKS[0]).code
+    assert cli("records", "status", PACKS[0], "--json").json["packs"][0]["status"] == "quarantined"
+    assert cli("records", "check").code == 0
 
 
 def test_a_held_pack_is_measured_and_a_quarantined_one_is_not(study, cli):

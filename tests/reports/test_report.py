@@ -187,6 +187,14 @@ def test_the_pareto_names_the_measurement_that_failed_and_its_direction(cli, sto
     assert "Cell 2 voltage: too low not-accepted fail 2 40.0 %" in text and "Over-voltage flag: yes, expected" in text
 
 
+def test_the_pareto_gives_the_side_of_a_quick_protection_check(cli, tmp_path):
+    port = ("--port", "sim:?off_limits=short_circuit", "--serial", "PCB-1")
+    for form in (["--quick"], []):
+        assert cli("protect", "test", "--part", "JSTD06A2N2N", *port, *form).code == 1
+    (cause,) = report(cli, tmp_path)[0]["pareto"]
+    assert cause["count"] == 2 and cause["direction"] in ("high", "low")
+
+
 def lot(name, count, cell, odd=(), **more):
     """Packs that all read alike, so the spread is its floor of 1 mV. Those in `odd` have another cell and imbalance."""
     values = [*odd, *[(cell, 10)] * (count - len(odd))]

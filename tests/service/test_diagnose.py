@@ -3,6 +3,8 @@
 import json
 import re
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -223,6 +225,13 @@ def test_a_changed_capacity_is_seen_in_10_mwh(returned, tmp_path, capacity, chan
     pack.gauge.ram[0x03] |= 0x8000
     pack.save(file)
     assert [row["field"] for row in returned("BQL-0002").json["differences"]] == ["design_capacity"] * changed
+
+
+def test_an_altered_record_does_not_vouch_for_a_pack(returned, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "records.sqlite")) as database, database:
+        database.execute("UPDATE attempts SET body = replace(body, 'OP-SECRET', 'OP-OTHER') WHERE barcode = 'JTM-0001'")
+    result = returned("JTM-0001")
+    assert (result.json["status"], findings(result)) == ("held", ["not-shippable"])
 
 
 def test_an_opened_seal_lets_every_setting_be_compared(returned, tmp_path):

@@ -7,6 +7,7 @@ from jtmprog.cli.common import Run
 from jtmprog.cli.output import harmless
 from jtmprog.cli.screen.shift import Shift, result_json
 from jtmprog.cli.screen.study_words import StudyWords
+from jtmprog.errors import Interrupted
 from jtmprog.golden import Golden
 from jtmprog.line.dispatcher import Line
 from jtmprog.line.results import Result
@@ -92,4 +93,4 @@ def work_study(
             golden, station, ports, ledger, operator_name=operator, plan=plan, log=log, **shift.wiring
         )
         shift.work(shift.line)
-    return shift.finish(shift.line)
+    return shift.finish(shift.line) or (Interrupted.exit_code if shift.line.turn else 0)

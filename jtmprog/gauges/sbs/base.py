@@ -333,7 +333,8 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         step = self.battery.milliamp_hours_per_count()
         for field, wanted in expected.stored():
             mirror, shown = self.profile.spec.fields[field.name].mirror, field.get(memory)
-            if step and mirror and shown is not None and self.profile.commands[mirror].scaled == "capacity":
+            is_capacity = mirror and self.profile.commands[mirror].scaled == "capacity"
+            if step and is_capacity and isinstance(shown, int) and isinstance(wanted, int):
                 is_equal = abs(shown * step - wanted) <= step + 1
                 field.put(memory, wanted if is_equal else min(round(shown * step), 0xFFFF))
 

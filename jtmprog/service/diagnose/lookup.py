@@ -16,7 +16,7 @@ from jtmprog.profile import READ_ONLY_CHIP, load_profile
 from jtmprog.profile.charge_curve import LEARNT_CAPACITY
 from jtmprog.profile.fields import Raw
 from jtmprog.profile.values import Values
-from jtmprog.records import history
+from jtmprog.records import history, integrity
 from jtmprog.records.database import Database
 from jtmprog.records.disposition import Disposition
 from jtmprog.records.index import identity_hash
@@ -179,8 +179,8 @@ class RecordSearch:
         return list({folded(each): each for each in found if each}.values())
 
     def _records(self, barcodes: list[str]) -> list[PackRecord]:
-        histories = history.read(self._databases, barcodes, self._simulated).values()
-        return [record for record in map(self._record, histories) if record]
+        histories = integrity.verified(self._databases, history.read(self._databases, barcodes, self._simulated))
+        return [record for record in map(self._record, histories.values()) if record]
 
     def _record(self, found: history.History) -> PackRecord | None:
         runs = [test for test in found.tests if test.stage in ("pack", "final")]
