@@ -17,7 +17,7 @@ _ROUTINE_STEPS = frozenset(
 )
 # A pack can pass without these measurements, since they depend on the image or the bench.
 _OPTIONAL_MEASUREMENT = re.compile(
-    r"((ac_)?resistance|imbalance|charge|vfc_calibrated)$|.*(self_discharge|supply_current)"
+    r"((ac_)?resistance|imbalance|charge|vfc_calibrated)$|.*(self_discharge|supply_current|_against_meter)"
 )
 # The final test of 0.2.0 passed an open pack, with this warning.
 _PASSED_WHILE_OPEN = "The image seals, and this pack is not sealed."

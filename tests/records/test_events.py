@@ -71,6 +71,8 @@ OPTIONAL = [
     "vfc_calibrated",
     "self_discharge_2",
     "supply_current",
+    "voltage_against_meter",
+    "temperature_against_meter",
 ]
 
 
