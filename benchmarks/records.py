@@ -152,7 +152,7 @@ def measure_components(place, packs):
     for title, component, size in (*recalls, ("a lot on the boards", code("FL", 0), route_records.BOARD_LOT)):
         records = 2 * min(size, packs)  # of each pack's own two stages
         timed_alone(f"recall by {title}", place, "list", "--component", component, key="total", expected=records)
-    carton = [code("P", number) for number in random.Random(1).sample(range(packs), min(100, packs))]
+    carton = [code("P", number) for number in route_records.carton(packs)]
     timed_alone("status of a carton", place, "status", *carton, key="packs", expected=len(carton))
 
 

@@ -4,13 +4,14 @@ Each copy has its own ids, barcode, board, four cells and lots. The times inside
 """
 
 import json
+import random
 import sys
 
 import sqlalchemy as sa
 
 from jtmprog import api
 from jtmprog.files.disk import shipped
-from jtmprog.records import schema
+from jtmprog.records import chain, schema
 from jtmprog.records.model import Attempt
 from jtmprog.records.store import Store
 
@@ -30,6 +31,11 @@ _SHARED = (schema.setups, schema.layouts, schema.shapes, schema.meta, schema.mig
 
 def code(prefix, number):
     return f"{prefix}{_FIRST + number}"
+
+
+def carton(packs):
+    """Return the numbers of the packs whose status is timed."""
+    return random.Random(1).sample(range(packs), min(100, packs))
 
 
 def _one_pack(folder):
@@ -94,6 +100,11 @@ def fill(url, folder, count):
         for table in schema.metadata.sorted_tables:
             for index in table.indexes:
                 index.create(connection)
+        chain.add_existing(connection)
+        # `records status` holds each index row against its record, so the product itself indexes the carton's.
+        ids = [f"{code('', number)}{stage:024}" for number in carton(packs) for stage in range(3)]
+        queued = sa.select(schema.attempts.c.id, schema.attempts.c.revision).where(schema.attempts.c.id.in_(ids))
+        connection.execute(schema.pending.insert().from_select(["id", "revision"], queued))
         if connection.dialect.name == "postgresql":  # as its autovacuum would
             connection.exec_driver_sql("ANALYZE")
     engine.dispose()

@@ -312,6 +312,10 @@ class Jtm6002Experiments(BringUpExperiments):
             old = bytes(backup[address] for address in place.addresses)
             self._flash.modify(place, partial(_instead, old))
         self._gauge.settle()
+        # A sleeping chip goes on showing what it measured with the old constants. The next job would screen the
+        # cell on those readings, and take their change for a swapped pack.
+        if self._gauge.control.status("sleep")[0]:
+            self._gauge.clock.sleep(self._gauge.chip.waits.sleep_update)
         self._flash.forget()
         return [address for address, byte in self._gauge.read().items() if backup[address] != byte]
 

@@ -68,7 +68,8 @@ class Jtm6002Core:
         self._in_turn = "channels_in_turn" in unlike
         self.filter_seconds = unlike.between("slow_current_settle", 8, 20, unlike.between("current_settle", 1, 4, 0))
         self._scales = {name: scale for name, scale in _OTHER_SCALES.items() if name in unlike}
-        self._drift = 0.0  # in counts, until its constants are next written
+        self._drift = 0.0  # in counts, until the stored offset is put back as it was before any wander
+        self._first_offset: int | None = None
         self._response = {name: unlike.response(name) for name in _NOMINAL}
 
         documented, undocumented = _factory(*self._order)
@@ -142,10 +143,10 @@ class Jtm6002Core:
             due = float("inf")
         self._unstored.append((due, {address: self.flash[address] for address in changes}))
         self.flash.update(changes)
-        if first >> 8 == 104:
-            self._drift = 0
         self.commits.append(first & ~31)
         self._read_settings(first)
+        if first >> 8 == 104 and self._settings["cc_offset"] == self._first_offset:
+            self._drift = 0
         return True
 
     def store_setting(self, name: str, count: float) -> None:
@@ -156,6 +157,8 @@ class Jtm6002Core:
     def wander(self) -> None:
         """Move the converter's offset, and the stored offset with it, as a chip that calibrates itself at start."""
         if self._wander:
+            if self._first_offset is None:
+                self._first_offset = self._settings["cc_offset"]
             self._drift += self._wander * self._response["cc_offset"]
             _fields(*self._order)["cc_offset"].put(self.flash, self._settings["cc_offset"] + self._wander)
             self._wander = -self._wander
