@@ -94,6 +94,7 @@ _MAKERS_IN_AMPERES = ("Digatron", "Maccor", "Arbin")  # in the exports that stat
 _NO_COLUMN = "none"  # as the name in --column
 _TOTAL = re.compile(r"(?i)\s*(?:total|sum|average|mean|min|max|合计|总计)")
 _SAMPLE_ROWS = 200
+_MOST_COUNTERS = 4
 MAX_COLUMNS = 1024
 
 
@@ -334,7 +335,17 @@ def _heading(
     heading = LogHeading(maker, dialect, labels, skip, columns, rows[:number], below, sample)
     columns |= _present({"temperature": _thermometer(heading, choices), "wall_clock": _wall_clock(heading, choices)})
     kept = {role: _with_unit(role, each, below) for role, each in columns.items() if not _is_declined(role, choices)}
+    if "counter" in kept and not _chosen("counter", labels, choices):
+        # Only the whole log shows which of these counts, so each is read.
+        others = dict.fromkeys(each for each in candidates("counter", labels) if each.index != kept["counter"].index)
+        for rank, column in enumerate(list(others)[: _MOST_COUNTERS - 1], 2):
+            kept[f"counter {rank}"] = _with_unit("counter", column, below)
     return replace(heading, columns=kept)
+
+
+def is_counter(role: str) -> bool:
+    """Return whether a role is `counter`, or one of the alternatives to it: `counter 2` and so on."""
+    return role.startswith("counter")
 
 
 def _maker(labels: Row) -> str:
@@ -365,8 +376,11 @@ def _wall_clock(heading: LogHeading, choices: Mapping[str, ColumnChoice]) -> Col
             return column
     # Beside a column of dates, a time is the time of day.
     if "date" in map(squash, heading.labels):
-        return next((each for each in columns if any(cell.count(":") == 2 for cell in heading.cells(each))), None)
-    return None
+        for column in columns:
+            if any(cell.count(":") == 2 for cell in heading.cells(column)):
+                return column
+    # A clock that is seldom written may be blank in all of the first rows.
+    return next((column for column in columns if not "".join(heading.cells(column)).strip()), None)
 
 
 def _thermometer(heading: LogHeading, choices: Mapping[str, ColumnChoice]) -> Column | None:

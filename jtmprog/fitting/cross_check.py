@@ -24,6 +24,7 @@ _CLOSE = 0.005  # a difference that needs no explanation
 _AT_REST = 0.002  # of the log's largest current
 _GAP = 3  # times the usual interval
 _LONE_GAP = 1.5  # the same, for an interval that is also this much longer than those beside it
+_MOST_STEPS = 3  # in one unbroken load. A counter with more readings is not one of step totals
 _REST_DROP = 5  # mV. After a load, the voltage of a cell at rest rises
 _COLUMN_ADVICE = (
     "If a column or unit is misread, give --column. If that column is no counter, give --column counter=none"
@@ -77,17 +78,31 @@ class CrossCheck:
         """Return the intervals by the wall clock, except where it is known not to measure the test's time."""
         if "wall_clock" not in self._log.series:
             return None
-        wall = _differences(self._log.series["wall_clock"])
+        stamped, wall = self._wall_spans()
         if not (wall > 0).any():
             return None
-        unknown = np.isnan(wall) | (_differences(self._log.series["time"]) < 0)
-        unknown[list(self._log.restarts)] = True
+        elapsed = _sums_between(self._intervals, stamped)
+        starts_again = _differences(self._log.series["time"]) < 0
+        starts_again[list(self._log.restarts)] = True
+        unknown = _sums_between(starts_again.astype(np.float64), stamped) > 0
         if self._log.units["wall_clock"] == "h:mm:ss":  # a time of day goes back at midnight
             unknown |= wall < 0
-        daylight_saving = np.abs(np.abs(wall - self._intervals) - HOUR) <= 60
+        daylight_saving = np.abs(np.abs(wall - elapsed) - HOUR) <= 60
         if daylight_saving.sum() <= 2:
             unknown |= daylight_saving
-        return np.where(unknown, self._intervals, wall)
+        # Rows with a blank clock share the time between two readings as they share the elapsed time.
+        rows, lengths = slice(stamped[0] + 1, stamped[-1] + 1), np.diff(stamped)
+        whole = np.repeat(elapsed, lengths)
+        share = np.divide(self._intervals[rows], whole, out=np.repeat(1 / lengths, lengths), where=whole > 0)
+        intervals = self._intervals.copy()
+        intervals[rows] = np.where(np.repeat(unknown, lengths), intervals[rows], share * np.repeat(wall, lengths))
+        return intervals
+
+    def _wall_spans(self) -> tuple[NDArray[np.intp], Floats]:
+        """Return the rows in which the wall clock is not blank, and its time from each of them to the next."""
+        clock = _floats(self._log.series["wall_clock"])
+        stamped = np.flatnonzero(~np.isnan(clock))
+        return stamped, np.diff(clock[stamped])
 
     def _read_counter(self) -> Floats | None:
         """Return the charge by the counter, or None if it does not count discharges.
@@ -129,8 +144,8 @@ class CrossCheck:
         """Return the wall clock's time over the elapsed time, without pauses. None if the log cannot tell."""
         if self._wall_intervals is None:
             return None
-        wall = _differences(self._log.series["wall_clock"])
-        elapsed = _differences(self._log.series["time"])
+        stamped, wall = self._wall_spans()
+        elapsed = np.diff(_floats(self._log.series["time"])[stamped])
         running = (wall >= 0) & (wall <= 20 * _median(wall[wall > 0])) & (elapsed >= 0)
         if wall[running].sum() < 120:
             return None
@@ -156,6 +171,7 @@ class CrossCheck:
         rows = slice(first + 1, last + 1)
         if self._counted is None:
             self._require_sparse_counter_agrees(rows)
+            self._require_step_totals_agree(rows)
             self._require_clocks_agree(rows)
             self._require_no_hidden_change(rows)
             verified = VerifiedCharge(self.integrated)
@@ -209,6 +225,9 @@ class CrossCheck:
             return ""
         elapsed, wall = self._intervals[rows], self._wall_intervals[rows]
         in_minutes = not (wall % 60).any() and 1 < _median(elapsed) % 60 < 59
+        clock = _floats(self._log.series["wall_clock"])
+        if np.isnan(clock[rows]).any():
+            in_minutes = not (clock % 60 > 0).any()
         resolution = 60 if in_minutes else 1
         current = self._mean_current(rows)
         same_time = abs(wall.sum() - elapsed.sum()) <= _CLOSE * elapsed.sum() + resolution
@@ -228,6 +247,36 @@ class CrossCheck:
         by_counter = abs(counter[known[-1]] - counter[known[0]])
         by_current = self.integrated[rows][known[0] + 1 : known[-1] + 1].sum()
         if by_counter > 0 and abs(by_current - by_counter) > TOLERANCE * by_counter:
+            raise Contradiction(f"{_both_figures(by_current, by_counter)}. {_COLUMN_ADVICE}")
+
+    def _require_step_totals_agree(self, rows: slice) -> None:
+        """Check a counter that is blank or zero except in each step's last row, which may lie beyond `rows`."""
+        if "counter" not in self._log.series:
+            return
+        counter = _floats(self._log.series["counter"])
+        filled = np.flatnonzero(np.abs(counter) > 0)
+        step_time = self._log.timeline.step_time
+        # Nothing else has settled the unit of such a counter.
+        scales = (1, 1000, 0.001) if self._log.assumed & {"counter", "current"} == {"counter"} else (1,)
+        loads = np.flatnonzero(np.diff(self._loaded, prepend=False, append=False)).reshape(-1, 2)
+        by_current = by_counter = uncertain = 0.0
+        for start, stop in loads[(loads[:, 0] < rows.stop) & (loads[:, 1] > rows.start)]:
+            totals = range(*np.searchsorted(filled, (start, stop)))
+            if not 0 < len(totals) <= min(_MOST_STEPS, (stop - start) / 2) or filled[totals[-1]] != stop - 1:
+                continue
+            if step_time is None:  # the load began at some time between two rows
+                uncertain += abs(self.integrated[start]) + self.integrated[start + 1] * (start == 0)
+            elif start == 0 and step_time[0] > 0:
+                uncertain += self._current[0] * step_time[0] / HOUR
+            for at in totals:
+                first = start if at == totals[0] else filled[at - 1] + 1
+                drawn = self.integrated[first : filled[at] + 1].sum()
+                # The counter is reset at each step, or runs on from its last reading.
+                readings = counter[filled[at]] - np.array([0, counter[filled[at - 1]] if at else 0])
+                possible = np.abs(np.outer(readings, scales)).ravel()
+                by_counter += possible[np.argmin(np.abs(np.log((possible + 1e-9) / (abs(drawn) + 1e-9))))]
+                by_current += drawn
+        if abs(by_current - by_counter) > TOLERANCE * by_counter + uncertain:
             raise Contradiction(f"{_both_figures(by_current, by_counter)}. {_COLUMN_ADVICE}")
 
     def _require_clocks_agree(self, rows: slice) -> None:
@@ -298,6 +347,11 @@ def _previous(values: NDArray[_Scalar]) -> NDArray[_Scalar]:
 def _differences(series: Series) -> Floats:
     values = _floats(series)
     return values - _previous(values)
+
+
+def _sums_between(values: Floats, rows: NDArray[np.intp]) -> Floats:
+    """Return the sum of the intervals' values from each of these rows to the next."""
+    return np.add.reduceat(values[: rows[-1] + 1], rows[:-1] + 1)
 
 
 def _median(values: NDArray[Any]) -> float:

@@ -58,8 +58,10 @@ class LogRows:
         """Return how a column of times is written, or "" for plain numbers."""
         if role not in TIME_ROLES:
             return ""
-        cells = self.heading.cells(self.heading.columns[role])
-        if any(map(timestamps.is_timestamp, cells)):
+        column = self.heading.columns[role]
+        cells = list(filter(str.strip, self.heading.cells(column)))
+        blank_clock = role == "wall_clock" and not cells and not column.unit and "unix" not in column.label.lower()
+        if blank_clock or any(map(timestamps.is_timestamp, cells)):
             return "date and time"
         return "h:mm:ss" if any(":" in cell for cell in cells[:3]) else ""
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from jtmprog.files.file_types import UnreadableFile
 from jtmprog.files.size_limits import LOG_FILE, LOG_ROWS, LOG_WORKBOOK
 from jtmprog.files.tables import TableLimits, open_tables
-from jtmprog.fitting.columns import MAX_COLUMNS, MONITOR, SCALES, ColumnChoice, LogHeading, find_heading
+from jtmprog.fitting.columns import MAX_COLUMNS, MONITOR, SCALES, ColumnChoice, LogHeading, find_heading, is_counter
 from jtmprog.fitting.current_direction import Series, orient
 from jtmprog.fitting.left_out import LeftOut
 from jtmprog.fitting.log_rows import LogRows
@@ -149,7 +149,7 @@ def _assumed_unit(role: str, rows: LogRows) -> str:
         return "mV" if max(map(abs, rows.series[role])) > 200 else "V"
     if role == "current":
         return "A" if rows.heading.uses_amperes or max(map(abs, rows.series[role])) < 200 else "mA"
-    if role == "counter":
+    if is_counter(role):
         return "Ah" if (columns["current"].unit or _assumed_unit("current", rows)) == "A" else "mAh"
     return "s"
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from jtmprog.fitting.columns import SCALES, UNITS
+from jtmprog.fitting.counter_choice import choose_counter
 from jtmprog.fitting.cross_check import CrossCheck
 from jtmprog.fitting.left_out import LeftOut
 from jtmprog.fitting.logs import Log, scaled
@@ -18,7 +19,7 @@ def check_units(log: Log) -> Log:
     One other column can correct an assumed unit, and two can correct a stated one. Any other disagreement is left
     for `CrossCheck.verify` to report.
     """
-    log = _check_by_counter(_check_by_wall_clock(log))
+    log = _check_by_counter(_check_by_wall_clock(choose_counter(log)))
     notes = list(log.notes)
     for role in ("time", "current"):
         if role in log.assumed:

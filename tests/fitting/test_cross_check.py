@@ -284,3 +284,67 @@ def test_the_cells_thermometer_is_known_by_its_other_names(read, headings):
     heading, *rows = Cycler().text().splitlines()
     (only,) = read("\n".join([f"{heading},{headings}", *(f"{row},24,5" for row in rows)])).discharges
     assert only.temperature == approx(5)
+
+
+def with_column(text, heading, cell):
+    """Add a column. `cell` is given each row's number from the end, and its cells."""
+    first, *rows = text.splitlines()
+    added = [f"{row},{cell(len(rows) - 1 - at, row.split(','))}" for at, row in enumerate(rows)]
+    return "\n".join([f"{first},{heading}", *added])
+
+
+@pytest.mark.parametrize("time_stated", [None, ""])
+@pytest.mark.parametrize(
+    ("heading", "percent"),
+    [
+        ("Capacity", lambda left, _: min(100, left / 2.9)),
+        ("Capacity", lambda left, _: min(96, left // 3)),
+        ("Capacity", lambda left, _: max(0, 100 - left / 2.9)),
+        ("Capacity (%)", lambda left, _: left / 5),
+    ],
+)
+def test_a_percentage_is_not_taken_for_a_counter(read, heading, percent, time_stated):
+    found = read(with_column(Cycler(time_stated=time_stated).text(), heading, percent))
+    assert found.discharges[0].capacity == approx(capacity(1200), rel=0.002)
+    assert f"{heading!r} is a percentage" in found.notes[0] and "counter" not in found.columns
+
+
+@pytest.mark.parametrize(("heading", "top"), [("Capacity (Ah)", 100), ("Capacity", 101), ("Capacity", 89)])
+def test_a_counter_that_only_resembles_a_percentage_is_still_checked(read, heading, top):
+    text = with_column(Cycler().text(), heading, lambda left, _: min(top, left * top / 290))
+    assert "and its counter" in read(text).left_out
+
+
+@pytest.mark.parametrize("cell", [lambda *_: 0, lambda *_: "", lambda *_: 2.4, lambda left, _: min(100, left / 2.9)])
+def test_a_column_that_does_not_count_hides_no_working_counter(read, cell):
+    wrong, right = (
+        with_column(Cycler(counter="step", counter_error=error).text(), "Discharge Capacity", cell) for error in (2, 1)
+    )
+    assert "its counter 4656 mAh" in read(wrong).left_out
+    assert read(right).discharges
+    assert read(right).columns["counter"] == ("Capacity Ah", "Ah")
+
+
+@pytest.mark.parametrize("blank", ["", "0"])
+@pytest.mark.parametrize("counter", ["step", "net", "discharge"])
+@pytest.mark.parametrize(("error", "used"), [(1, True), (1.009, True), (1.011, False), (0.5, False)])
+def test_a_counter_that_is_filled_only_in_a_steps_last_row_is_checked(read, blank, counter, error, used):
+    rows = Cycler(counter=counter, counter_error=error).text().splitlines()
+    kept = (0, 31, 34, len(rows) - 1)
+    found = read("\n".join(row if at in kept else f"{row.rpartition(',')[0]},{blank}" for at, row in enumerate(rows)))
+    assert bool(found.discharges) == used
+    assert used or "and its counter" in found.left_out
+
+
+@pytest.mark.parametrize("written", ["%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M"])
+@pytest.mark.parametrize(("rows", "every", "end"), [(300, 10, 999), (300, 150, 999), (900, 50, 600)])
+def test_a_wall_clock_that_is_blank_in_most_rows_is_checked(read, written, rows, every, end):
+    def log(pace):
+        def stamp(left, cells):
+            moment = datetime(2026, 2, 28, 23) + timedelta(seconds=pace * float(cells[0]))
+            return "" if left % every or left > end else moment.strftime(written)
+
+        return with_column(Cycler(rows=rows).text(), "Date Time", stamp)
+
+    assert "by its wall clock" in read(log(1.05)).left_out
+    assert read(log(1)).discharges[0].notes == ()
