@@ -26,6 +26,12 @@ _KEY_SHAPE = re.compile(
 )
 _HEX_LITERAL_LINE = re.compile(rf"""^[^\w\n]{{0,16}}0x{_HEX}{{8,}}\b""", re.IGNORECASE | re.MULTILINE)
 _BARE_KEY = re.compile(rf"(?=\d*[a-f]){_HEX}{{8}}|{_HEX}{{32}}|{_HEX}{{64}}", re.IGNORECASE)
+_LONG_OR_SPLIT_KEY = re.compile(
+    rf"(?=\d{{0,31}}[a-f]){_HEX}{{32}}|[0-9a-z+/]{{100}}"
+    rf"|\b(?=0x|[\d ,:-]{{0,10}}[a-f])(?:(?:0x)?{_HEX}{{2}}\b[ ,:-]{{0,2}}){{4}}",
+    re.IGNORECASE,
+)
+_NAME_END = re.compile(r"""["' ]{0,8}:""")
 _SHORT_CODE = re.compile(rf"access[ _-]?code\W{{1,40}}(?:0x)?({_HEX}{{4,}})", re.IGNORECASE)
 _OTHER_FILE = re.compile(r"^[^\w\n]{0,16}(?:chip|fixtures)\b", re.IGNORECASE | re.MULTILINE)
 _DIGIT = re.compile(r"0[xX]|([0-9A-Za-z])")
@@ -43,6 +49,12 @@ def could_be_key(scan: str) -> bool:
     return _BARE_KEY.fullmatch(re.sub(r"""0[xX]|[\s,:"']""", "", scan)) is not None
 
 
+def could_hold_key(scan: str) -> bool:
+    """Return whether a scan could be a key, or a line of a key file with other text beside the key."""
+    words = re.split(r"[^\w-]+", scan)
+    return any(map(could_be_key, [scan, *words])) or _LONG_OR_SPLIT_KEY.search(scan) is not None
+
+
 def hide_keys(message: str, file_text: str, source: str = "") -> str:
     """Return `message` with anything that may be a key in `file_text` hidden. The file's name, `source`, is kept."""
     pieces = _key_pieces(file_text)
@@ -54,11 +66,16 @@ def hide_keys(message: str, file_text: str, source: str = "") -> str:
 
 def _key_pieces(text: str) -> set[str]:
     """Return every short stretch of each possible key, without separators and in lower case."""
-    lines = text.splitlines()
-    if _OTHER_FILE.search(text):
-        # An image or a station file has long numbers that its errors must be able to show.
-        lines = [line for line in lines if _KEY_WORD.search(line)]
-    keys = [found[0] for line in lines for found in _KEY_SHAPE.finditer(line)] + _SHORT_CODE.findall(text)
+    # An image or a station file has long numbers as values, which its errors must be able to show.
+    shows_values = _OTHER_FILE.search(text) is not None
+    keys = _SHORT_CODE.findall(text)
+    for line in text.splitlines():
+        shapes = list(_KEY_SHAPE.finditer(line))
+        if shapes and shows_values and not _KEY_WORD.search(line) and not could_be_key(line):
+            first_name = re.match(r"[^:=,;\t#]*[:=,;\t]", line)
+            end = first_name.end() if first_name else 0
+            shapes = [found for found in shapes if found.start() < end or _NAME_END.match(line, found.end())]
+        keys += [found[0] for found in shapes]
     pieces: set[str] = set()
     for key in keys:
         digits = "".join(_DIGIT.findall(key)).lower()

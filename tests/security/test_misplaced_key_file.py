@@ -120,3 +120,30 @@ def test_a_part_of_a_key_is_hidden_and_an_images_own_numbers_are_not():
     assert hide_keys("k/C3A95E:1: 'c3 a9 5e' at 3700", f"u={UNSEAL}", "k/C3A95E") == "k/C3A95E:1: '(hidden)' at 3700"
     assert hide_keys("'access_code=12ab'", "access_code=12ab") == "'access_code=(hidden)'"
     assert hide_keys("99999999 is too large", "chip: jtm6002\nx: 99999999") == "99999999 is too large"
+
+
+@pytest.mark.parametrize("flags", [(), ("--json",)])
+@pytest.mark.parametrize("layout", [f"{AUTH}\n", "C3 A9 5E 71\n", *LAYOUTS[2:]])
+def test_records_status_shows_no_piped_key(cli, layout, flags):
+    assert cli("line", "run", JTM, "--port", "sim:", stdin="DEMO-0001\n").code == 0
+    result = cli("records", "status", *flags, stdin=layout)
+    assert result.code in (1, 2)
+    assert_no_key(result.out + result.err)
+
+
+def test_records_status_shows_a_hex_barcode_that_the_records_know(cli, tmp_path):
+    cli("line", "run", with_pattern(tmp_path, "[0-9A-F]{8}"), "--port", "sim:", stdin="00AB12CD\n")
+    result = cli("records", "status", stdin=f"00AB12CD\n{AUTH}\n12345678\nSN-20260101\n")
+    assert result.code == 1
+    for line in ("00AB12CD  shippable", "(scan 2)  unknown", "12345678  unknown", "SN-20260101  unknown"):
+        assert line in result.out
+    assert "00AB12CE  unknown" in cli("records", "status", "00AB12CE").out
+
+
+@pytest.mark.parametrize("key", [UNSEAL, AUTH, f"0x{UNSEAL}", f"'{AUTH}'", "C3 A9 5E 71"])
+@pytest.mark.parametrize("layout", ["{}: 1", "fields:\n  {}: 1", "fields: {{a: 1, {}: 1}}", "{}"])
+def test_a_key_as_a_field_name_in_an_image_is_hidden(tmp_path, key, layout):
+    text = f"chip: jtm6002\nformat: 1\nname: y\n{layout.format(key)}\n"
+    with pytest.raises(BadInput) as refusal:
+        load_golden(write(tmp_path / "image.yaml", text))
+    assert_no_key(str(refusal.value))

@@ -21,6 +21,7 @@ from jtmprog.cli.commands.records_options import (
 from jtmprog.cli.common import Run, command
 from jtmprog.cli.screen.keyboard import PipedInput
 from jtmprog.errors import BadInput, PackFailed, StoreError
+from jtmprog.files.key_redaction import could_hold_key
 from jtmprog.files.size_limits import PIPED_LINE, STATUS_SCANS
 from jtmprog.records import components, history, holds, integrity, notes
 from jtmprog.records.database import Database
@@ -54,6 +55,8 @@ class _Gate:
         self._run = run
         self._databases: list[Database] = []
         self._outage = ""
+        self._scans = 0
+        self._hidden: dict[str, str] = {}  # what is shown in place of each scan that could be a key
         # A shipping PC may have no records of its own.
         if place or not central or path_of(place).exists():
             self._databases.append(stack.enter_context(opened(run, place)))
@@ -73,8 +76,8 @@ class _Gate:
             self._run.out.warn(*unknown_names(self._databases[-1], selection))
         return _only_named(list({folded(each): each for each in found}.values()), named)
 
-    def judge(self, scans: list[str]) -> list[dict[str, str]]:
-        """Return each scan's barcode, status and reason."""
+    def judge(self, scans: list[str], *, from_stdin: bool) -> list[dict[str, str]]:
+        """Return each scan's barcode, status and reason. Stdin may be a key file, so a possible key is hidden."""
         barcodes = [_barcode_of(scan) for scan in scans]
         for database in self._databases:
             database.catch_up()  # the gate may have stood open for hours
@@ -85,11 +88,20 @@ class _Gate:
             status, reason = found.status, found.reason
             if self._outage and status in ("shippable", "unknown"):
                 status, reason = "unknown", f"The central database could not be checked. {self._outage}"
-            packs.append({"serial": barcode, "status": status, "reason": reason})
+            self._scans += 1
+            shown = barcode
+            if from_stdin and could_hold_key(barcode) and not self._is_known(barcode, histories[barcode]):
+                shown = self._hidden.setdefault(folded(barcode), f"(scan {self._scans})")
+                reason += " It could be a key, so it is not shown."
+            packs.append({"serial": shown, "status": status, "reason": reason})
             mark = "  SIMULATED" if self.simulated else ""
-            self._run.out.say(f"{barcode}  {status}  {reason}{mark}", "green" if status == "shippable" else "bold red")
+            self._run.out.say(f"{shown}  {status}  {reason}{mark}", "green" if status == "shippable" else "bold red")
         self._run.out.warn(self._outage)
         return packs
+
+    def _is_known(self, barcode: str, found: history.History) -> bool:
+        """Return whether the records have this code, as a pack's or as a component's."""
+        return bool(found.tests or found.ranked) or any(components.is_known(each, barcode) for each in self._databases)
 
 
 def _barcode_of(scan: str) -> str:
@@ -140,7 +152,7 @@ def status(
                 raise PackFailed("No pack matches the filters.", kind="no-record", hint="Check their spelling.")
         try:
             for scans in [barcodes] if barcodes else _scans_from_stdin():
-                packs += gate.judge(scans)
+                packs += gate.judge(scans, from_stdin=not barcodes)
         except UnicodeDecodeError:
             raise BadInput("The input is not text in this console's encoding.") from None
     if not packs:
