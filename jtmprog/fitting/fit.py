@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from jtmprog.errors import BadInput
 from jtmprog.fitting.discharges import CellLayout, CellSpec, Discharge
-from jtmprog.fitting.thresholds import Threshold, fit_threshold
+from jtmprog.fitting.thresholds import FittedThreshold, fit_threshold
 from jtmprog.golden import Golden
 from jtmprog.profile.fields import Number, Raw
 from jtmprog.profile.values import Values
@@ -57,7 +57,7 @@ class Fit:
     discharges: Sequence[Discharge]
     rated: Discharge  # gives the capacity and the energy
     slowest: Discharge  # gives Qmax and the open-circuit points
-    thresholds: list[Threshold]  # the low-battery warning first. Empty if the image has no fixed ones
+    thresholds: list[FittedThreshold]  # the low-battery warning first. Empty if the image has no fixed ones
     changes: list[FieldChange]  # every field that was fitted, whether or not its value moved
 
 
@@ -125,7 +125,7 @@ def _slowest(discharges: Sequence[Discharge]) -> Discharge:
     return _typical(room, min(room, key=lambda each: each.load))
 
 
-def _thresholds(values: Values, discharges: Sequence[Discharge], pack: CellLayout) -> Iterator[Threshold]:
+def _thresholds(values: Values, discharges: Sequence[Discharge], pack: CellLayout) -> Iterator[FittedThreshold]:
     """Fit the fixed thresholds. With compensation on, a bq2060A has no `edv2`, and its `edv1` is not a threshold."""
     for low, final in _LOW_AND_FINAL.items():
         if low in values:
@@ -148,7 +148,7 @@ def _capacities(values: Values, rated: Discharge, slowest: Discharge, pack: Cell
     yield "qmax0", largest.whole_charge * pack.parallel, f"{largest.name}, to its end"
 
 
-def _threshold_voltages(thresholds: Sequence[Threshold], pack: CellLayout) -> Iterator[Measured]:
+def _threshold_voltages(thresholds: Sequence[FittedThreshold], pack: CellLayout) -> Iterator[Measured]:
     for each in thresholds:
         yield each.field, each.new * pack.series, f"{each.percent:.3g} % left, over every discharge"
 

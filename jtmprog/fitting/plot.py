@@ -8,8 +8,8 @@ from jtmprog.fitting import caveats, report
 from jtmprog.fitting.discharges import Discharge
 from jtmprog.fitting.fit import Fit
 from jtmprog.fitting.log_survey import SurveyedLog
-from jtmprog.fitting.thresholds import MOST_EARLY, MOST_LATE, Threshold
-from jtmprog.reports.charts import BLACK, COLOURS, GREY, Axis, Chart
+from jtmprog.fitting.thresholds import MOST_EARLY, MOST_LATE, FittedThreshold
+from jtmprog.reports.charts import BLACK, COLOURS, GREY, Chart, ChartAxis
 from jtmprog.reports.pages import render_page
 
 _WIDTH, _HEIGHT = 480, 300  # pixels
@@ -55,8 +55,8 @@ def _tip(discharge: Discharge) -> str:
 
 
 def _whole_curves(fit: Fit, shown: Sequence[Discharge], colours: dict[str, str]) -> Chart:
-    x = Axis(0, max(each.capacity for each in shown) * 1.02, _WIDTH, "mAh drawn from a cell")
-    y = Axis(fit.cell.empty - 30, max(each.curve.voltage[0] for each in shown) + 30, _HEIGHT, "mV a cell")
+    x = ChartAxis(0, max(each.capacity for each in shown) * 1.02, _WIDTH, "mAh drawn from a cell")
+    y = ChartAxis(fit.cell.empty - 30, max(each.curve.voltage[0] for each in shown) + 30, _HEIGHT, "mV a cell")
     chart = Chart("Discharges", x, y)
     for each in shown:
         points = [(each.capacity * (1 - left / 100), each.curve.voltage_with(left)) for left in _percents(100)]
@@ -70,8 +70,8 @@ def _near_empty(fit: Fit, shown: Sequence[Discharge], colours: dict[str, str]) -
     most = min(100, max([20, *needed]))
     voltages = [fit.cell.empty, *(each.curve.voltage_with(most) for each in shown)]
     voltages += [level for each in fit.thresholds for level in (each.old, each.new)]
-    y = Axis(min(voltages) - 20, max(voltages) + 20, _HEIGHT, "mV a cell")
-    chart = Chart("Near empty", Axis(most, 0, _WIDTH, "% really left"), y)
+    y = ChartAxis(min(voltages) - 20, max(voltages) + 20, _HEIGHT, "mV a cell")
+    chart = Chart("Near empty", ChartAxis(most, 0, _WIDTH, "% really left"), y)
     for each in shown:
         points = [(left, each.curve.voltage_with(left)) for left in _percents(most)]
         chart.line(points, colours[each.log], tip=_tip(each))
@@ -83,14 +83,14 @@ def _near_empty(fit: Fit, shown: Sequence[Discharge], colours: dict[str, str]) -
     return chart
 
 
-def _error_chart(threshold: Threshold, shown: Sequence[Discharge], colours: dict[str, str]) -> Chart:
+def _error_chart(threshold: FittedThreshold, shown: Sequence[Discharge], colours: dict[str, str]) -> Chart:
     cases = [each for each in (threshold.before, threshold.fitted, threshold.predicted) if each is not None]
     late = max(MOST_LATE, *(each.late for each in cases))
     early = max(MOST_EARLY, *(each.early for each in cases))
     bottom_up = shown[::-1]
     names = [f"{each.name[-40:]} ({caveats.conditions(each)})" for each in bottom_up]
-    x = Axis(-late - 1, early + 1, 640, "late (shaded) or early")
-    chart = Chart(f"Errors of {threshold.field}", x, Axis.of_categories(names, 18 * len(names)))
+    x = ChartAxis(-late - 1, early + 1, 640, "late (shaded) or early")
+    chart = Chart(f"Errors of {threshold.field}", x, ChartAxis.of_categories(names, 18 * len(names)))
     chart.shade(x.start, 0)
     chart.vertical(0, BLACK)
     for row, each in enumerate(bottom_up):

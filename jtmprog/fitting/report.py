@@ -7,7 +7,7 @@ from jtmprog.fitting.columns import is_ambient
 from jtmprog.fitting.discharges import Discharge
 from jtmprog.fitting.fit import Fit
 from jtmprog.fitting.log_survey import SurveyedLog
-from jtmprog.fitting.thresholds import Threshold, ThresholdErrors
+from jtmprog.fitting.thresholds import FittedThreshold, ThresholdErrors
 
 _MOST_LISTED = 12  # discharges of one log, which may hold thousands
 
@@ -110,7 +110,7 @@ def fit_json(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _threshold_json(threshold: Threshold) -> dict[str, Any]:
+def _threshold_json(threshold: FittedThreshold) -> dict[str, Any]:
     return {
         "percent_left": round(threshold.percent, 2),
         "was": {"cell_mv": round(threshold.old, 2), **_errors_json(threshold.before)},

@@ -31,7 +31,7 @@ class ThresholdErrors:
 
 
 @dataclass(frozen=True)
-class Threshold:
+class FittedThreshold:
     """One threshold field, with its errors before and after the fit."""
 
     field: str
@@ -65,7 +65,9 @@ def choose(discharges: Sequence[Discharge], percent: float) -> float:
     return high
 
 
-def fit_threshold(field: str, percent: float, old: float, discharges: Sequence[Discharge], series: int) -> Threshold:
+def fit_threshold(
+    field: str, percent: float, old: float, discharges: Sequence[Discharge], series: int
+) -> FittedThreshold:
     """Fit one threshold, and predict its error on each log from the other logs."""
 
     def stored(voltage: float) -> float:
@@ -80,4 +82,4 @@ def fit_threshold(field: str, percent: float, old: float, discharges: Sequence[D
             predicted |= errors((each for each in discharges if each.log == log), voltage, percent).points
     new = stored(choose(discharges, percent))
     before, fitted = errors(discharges, old, percent), errors(discharges, new, percent)
-    return Threshold(field, percent, old, new, before, fitted, ThresholdErrors(predicted) if predicted else None)
+    return FittedThreshold(field, percent, old, new, before, fitted, ThresholdErrors(predicted) if predicted else None)

@@ -35,7 +35,7 @@ Samples = dict[str, Sample]
 
 
 @dataclass(frozen=True)
-class Probe:
+class CalibrationProbe:
     """One channel to calibrate: how to read it, which meter is its reference, and its limits."""
 
     name: str
@@ -75,7 +75,7 @@ class CalibrationPoint:
     """One stimulus, and the channels that are measured together under it."""
 
     stimulus: Stimulus
-    probes: Sequence[Probe]
+    probes: Sequence[CalibrationProbe]
     # Methods of correction. If one has no effect, the next is tried.
     methods: Sequence[Callable[[Samples], None]] = ()
     # Called when a reading looks wrong, to wait for any that is still settling.
@@ -157,7 +157,7 @@ class CalibrationLoop:
                     raise ChipDiffers(message, "settings.formulas", *lag_facts)
         self._report(point.probes, before, samples, report)
 
-    def _report(self, probes: Sequence[Probe], before: Samples, after: Samples, report: Report) -> None:
+    def _report(self, probes: Sequence[CalibrationProbe], before: Samples, after: Samples, report: Report) -> None:
         self._sampler.keep(self._meters)
         results = [
             probe.hide_if_unmeasured(probe.measurement(after[probe.name], before[probe.name]), self._sampler.bench)
@@ -168,7 +168,12 @@ class CalibrationLoop:
         require_passed(results)
 
     def _responses(
-        self, probes: Sequence[Probe], earlier: Samples, targets: Samples, now: Samples, known: dict[str, float]
+        self,
+        probes: Sequence[CalibrationProbe],
+        earlier: Samples,
+        targets: Samples,
+        now: Samples,
+        known: dict[str, float],
     ) -> dict[str, float]:
         """Return how far each reading moved, as a multiple of what the formula predicted."""
         responses = dict(known)
@@ -201,7 +206,7 @@ class CalibrationLoop:
         point.await_settled()
         return self._window(point.probes, self._most, for_acceptance=True)
 
-    def _window(self, probes: Sequence[Probe], count: int, *, for_acceptance: bool = False) -> Samples:
+    def _window(self, probes: Sequence[CalibrationProbe], count: int, *, for_acceptance: bool = False) -> Samples:
         for probe in probes:
             probe.begin()
         quantities = [probe.quantity for probe in probes if probe.quantity]
@@ -211,7 +216,7 @@ class CalibrationLoop:
         readings = self._readings(probes, count)
         return {p.name: Sample(fmean(readings[p.name]), meters[p.quantity] if p.quantity else 0) for p in probes}
 
-    def _readings(self, probes: Sequence[Probe], count: int) -> dict[str, list[float]]:
+    def _readings(self, probes: Sequence[CalibrationProbe], count: int) -> dict[str, list[float]]:
         """Read at least `count` conversions, and more while they disagree."""
         readings = {probe.name: [probe.read()] for probe in probes}
         for taken in range(1, self._most):
@@ -225,7 +230,7 @@ class CalibrationLoop:
             _require_steady(probe, readings[probe.name])
         return readings
 
-    def _require_plausible(self, probes: Sequence[Probe], samples: Samples) -> None:
+    def _require_plausible(self, probes: Sequence[CalibrationProbe], samples: Samples) -> None:
         for probe in probes:
             _require_plausible(probe, samples[probe.name])
             if probe.is_unmeasured(self._sampler.bench):
@@ -237,7 +242,7 @@ def _target(sample: Sample, response: float) -> Sample:
     return Sample(sample.reading, sample.reading + (sample.reference - sample.reading) / response)
 
 
-def _within(probes: Sequence[Probe], samples: Samples) -> bool:
+def _within(probes: Sequence[CalibrationProbe], samples: Samples) -> bool:
     return all(abs(samples[probe.name].error) <= probe.limit for probe in probes)
 
 
@@ -245,11 +250,11 @@ def _spread(readings: list[float]) -> float:
     return round(max(readings) - min(readings), 2)
 
 
-def _largest_correction(probe: Probe, sample: Sample) -> float:
+def _largest_correction(probe: CalibrationProbe, sample: Sample) -> float:
     return probe.limits.plausible + probe.limits.plausible_share * min(abs(sample.reference), abs(sample.reading))
 
 
-def _require_steady(probe: Probe, readings: list[float]) -> None:
+def _require_steady(probe: CalibrationProbe, readings: list[float]) -> None:
     if _spread(readings) > probe.limits.steady:
         raise Refused(
             f"The {probe.name} reading is unsteady: it moved from {min(readings):g} to {max(readings):g} "
@@ -259,7 +264,7 @@ def _require_steady(probe: Probe, readings: list[float]) -> None:
         )
 
 
-def _require_plausible(probe: Probe, sample: Sample) -> None:
+def _require_plausible(probe: CalibrationProbe, sample: Sample) -> None:
     unit, allowed = probe.limits.unit, _largest_correction(probe, sample)
     if abs(sample.error) > allowed:
         hint = "Check the reference's digits, sign and unit." if probe.quantity else "Take every load off the pack."
@@ -279,7 +284,7 @@ def _require_plausible(probe: Probe, sample: Sample) -> None:
         )
 
 
-def _require_small(probe: Probe, sample: Sample) -> None:
+def _require_small(probe: CalibrationProbe, sample: Sample) -> None:
     unit, allowed = probe.limits.unit, _UNMEASURED_SHARE * _largest_correction(probe, sample)
     if abs(sample.error) > allowed:
         raise Refused(

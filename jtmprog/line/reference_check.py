@@ -10,7 +10,7 @@ from jtmprog.job.job import Job
 from jtmprog.job.measuring import REFERENCE_STEPS, measure_pack
 from jtmprog.line import reference_limits
 from jtmprog.line.presence import PackPresence
-from jtmprog.line.reference_limits import BASELINE_CHECKS, NEW_BASELINE, OF_THE_FIXTURE, Reading
+from jtmprog.line.reference_limits import BASELINE_CHECKS, NEW_BASELINE, OF_THE_FIXTURE, ReferenceReading
 from jtmprog.measure import Measurement
 from jtmprog.records import model, notes
 from jtmprog.records.ledger import Ledger
@@ -70,7 +70,7 @@ def check_reference(
     results = [_measure(golden, reference, pack, ledger, earlier) for pack in packs]
     measured = {each.attempt.fixture: each for each in results if each.error is None}
     readings = {
-        name: Reading(each.attempt.measurements, reference_limits.baseline_of(each.baseline))
+        name: ReferenceReading(each.attempt.measurements, reference_limits.baseline_of(each.baseline))
         for name, each in measured.items()
     }
     for name, checks in reference_limits.judge_fixtures(golden, readings).items():

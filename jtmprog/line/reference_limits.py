@@ -38,7 +38,7 @@ OF_THE_FIXTURE = (*_RESISTANCES, "voltage_against_meter", "temperature_against_m
 Values = Mapping[str, float]  # by measurement
 
 
-class Reading(NamedTuple):
+class ReferenceReading(NamedTuple):
     """One fixture's measurements of the reference pack, with its baseline, which is empty at the first check."""
 
     measurements: Sequence[Measurement]
@@ -65,7 +65,7 @@ def baseline_of(checks: Sequence[Attempt]) -> Values:
     return {name: median(found[:BASELINE_CHECKS]) for name, found in values.items()}
 
 
-def judge_fixtures(golden: Golden, readings: Mapping[str, Reading]) -> dict[str, list[Measurement]]:
+def judge_fixtures(golden: Golden, readings: Mapping[str, ReferenceReading]) -> dict[str, list[Measurement]]:
     """Return each fixture's checks, as measurements with limits. It has failed if any is outside them."""
     checks = {name: _own_checks(golden, reading) for name, reading in readings.items()}
     # A fixture that has failed by itself is no standard for the others.
@@ -76,7 +76,7 @@ def judge_fixtures(golden: Golden, readings: Mapping[str, Reading]) -> dict[str,
     return checks
 
 
-def _own_checks(golden: Golden, reading: Reading) -> list[Measurement]:
+def _own_checks(golden: Golden, reading: ReferenceReading) -> list[Measurement]:
     found = [each for each in reading.measurements if each.name in OF_THE_FIXTURE and each.value is not None]
     for each in reading.measurements:
         if each.value is not None and each.name in reading.baseline:
@@ -86,7 +86,7 @@ def _own_checks(golden: Golden, reading: Reading) -> list[Measurement]:
     return found
 
 
-def _drift_limit(golden: Golden, name: str, reading: Reading) -> float | None:
+def _drift_limit(golden: Golden, name: str, reading: ReferenceReading) -> float | None:
     """Return how far a measurement may be from its baseline, or None if it is not followed over time."""
     was = abs(reading.baseline[name])
     if name in _RESISTANCES:
@@ -105,7 +105,7 @@ def _meter_limit(golden: Golden, name: str) -> float | None:
     return _THERMOMETER_C if name == _THERMOMETER else None
 
 
-def _resistance_noise(golden: Golden, name: str, reading: Reading) -> float:
+def _resistance_noise(golden: Golden, name: str, reading: ReferenceReading) -> float:
     """Return the change that means nothing. With no voltmeter, it is the gauge's own scatter over the load current."""
     channel = golden.profile.spec.channels.get("voltage")
     if name == "ac_resistance" or "terminals" in reading.now or channel is None:
@@ -113,7 +113,7 @@ def _resistance_noise(golden: Golden, name: str, reading: Reading) -> float:
     return max(1000 * channel.steady / -pulse_current(golden.profile, golden.plan, golden.values), _SEATING_MILLIOHMS)
 
 
-def _between_fixtures(golden: Golden, name: str, readings: Mapping[str, Reading]) -> dict[str, Measurement]:
+def _between_fixtures(golden: Golden, name: str, readings: Mapping[str, ReferenceReading]) -> dict[str, Measurement]:
     """Compare each fixture with the median of all, or with the other of two. Two alone cannot show which is right."""
     is_resistance = name in _RESISTANCES
     # The fixtures' leads may differ, so for a resistance it is the change that is compared.

@@ -28,7 +28,7 @@ _LINKS_AT_ONCE = 5000
 _EVERY_PACK = 2**62
 
 
-class Finding(NamedTuple):
+class IntegrityFinding(NamedTuple):
     """One sign that the records are not as they were saved."""
 
     problem: Problem
@@ -59,14 +59,14 @@ class ChainedSource(RecordSource, Protocol):
     def marked_head(self) -> Head: ...
 
 
-def examine(source: ChainedSource, ids: Collection[str]) -> list[Finding]:
+def examine(source: ChainedSource, ids: Collection[str]) -> list[IntegrityFinding]:
     """Compare these records with their links, and their index rows with the records."""
     found = _examine(source, ids)
     # PostgreSQL can show a record that is saved meanwhile half old and half new, so a finding must repeat.
     return found and _examine(source, [each.record for each in found])
 
 
-def _examine(source: ChainedSource, ids: Collection[str]) -> list[Finding]:
+def _examine(source: ChainedSource, ids: Collection[str]) -> list[IntegrityFinding]:
     findings = []
     with source.reading() as connection:
         linked, stored = chain.latest_links(connection, ids), chain.stored_records(connection, ids)
@@ -77,10 +77,10 @@ def _examine(source: ChainedSource, ids: Collection[str]) -> list[Finding]:
             problem = "altered" if name in forged else _compare(link, record)
             # An earlier release's record is chained when it is indexed, unless the database is read-only.
             if problem and not (problem == "added" and (name in waiting or source.has_overlay)):
-                findings.append(Finding(problem, name, (link or stored[name]).barcode))
+                findings.append(IntegrityFinding(problem, name, (link or stored[name]).barcode))
         rest = set(ids) - waiting - {each.record for each in findings}
         for name in sorted(index.wrongly_indexed(connection, rest)):
-            findings.append(Finding("index", name, stored[name].barcode if name in stored else ""))
+            findings.append(IntegrityFinding("index", name, stored[name].barcode if name in stored else ""))
     return findings
 
 
@@ -115,7 +115,7 @@ def remarks(source: ChainedSource) -> list[Link]:
     return sorted((Link(*row) for row in source.rows(query)), key=lambda link: link.number)
 
 
-def losses(source: ChainedSource) -> dict[Finding, int]:
+def losses(source: ChainedSource) -> dict[IntegrityFinding, int]:
     """Find removed links without reading the chain. Each has the link number before which packs are in doubt."""
     marked = source.marked_head()  # first, since a running line moves it on
     count = sa.select(sa.func.count()).select_from(links).scalar_subquery()
@@ -126,21 +126,21 @@ def losses(source: ChainedSource) -> dict[Finding, int]:
     noted = remarks(source)
     newest = "The newest records have been removed, or an older copy was put in the file's place"
     found = {
-        Finding("chain", link.id, detail=f"{newest} ({link.remark})."): link.number
+        IntegrityFinding("chain", link.id, detail=f"{newest} ({link.remark})."): link.number
         for link in noted
         if link.kind == "gap"
     }
     if newest_lost:
         detail = f"{newest} (its mark file has link {marked.number})."
-        found[Finding("chain", marked.name, detail=detail)] = _EVERY_PACK
+        found[IntegrityFinding("chain", marked.name, detail=detail)] = _EVERY_PACK
     if missing:
         detail = f"{missing} record(s) have been removed together with their links."
-        found[Finding("chain", f"missing:{missing}", detail=detail)] = _EVERY_PACK
+        found[IntegrityFinding("chain", f"missing:{missing}", detail=detail)] = _EVERY_PACK
     accepted = {link.id for link in noted if link.kind == "accepted"}
     return {finding: before for finding, before in found.items() if finding.record not in accepted}
 
 
-def _differing(first: ChainedSource, second: ChainedSource, ids: Collection[str]) -> list[Finding]:
+def _differing(first: ChainedSource, second: ChainedSource, ids: Collection[str]) -> list[IntegrityFinding]:
     """Compare the finished records that two databases both have."""
     copies, accepted = [], set[str]()
     for source in (first, second):
@@ -150,7 +150,7 @@ def _differing(first: ChainedSource, second: ChainedSource, ids: Collection[str]
     differing = [own for own, other in pairs if own.finished and other.finished and own.digest != other.digest]
     if differing:
         accepted = {link.id for source in (first, second) for link in remarks(source) if link.kind == "accepted"}
-    return [Finding("differs", each.id, each.barcode) for each in differing if each.id not in accepted]
+    return [IntegrityFinding("differs", each.id, each.barcode) for each in differing if each.id not in accepted]
 
 
 def verified(sources: Sequence[ChainedSource], histories: dict[str, History]) -> dict[str, History]:
@@ -160,7 +160,7 @@ def verified(sources: Sequence[ChainedSource], histories: dict[str, History]) ->
         for barcode, found in histories.items()
     }
     ids = {barcode: {event.id for event in found.events} for barcode, found in histories.items()}
-    by_pack: dict[str, list[Finding]] = defaultdict(list)
+    by_pack: dict[str, list[IntegrityFinding]] = defaultdict(list)
     for source in sources:
         linked = _links_of(source, set().union(*keys.values()))
         lost = losses(source)
@@ -186,7 +186,7 @@ def _links_of(source: ChainedSource, keys: set[str]) -> dict[str, dict[str, int]
     return found
 
 
-def _with_findings(found: History, findings: list[Finding]) -> History:
+def _with_findings(found: History, findings: list[IntegrityFinding]) -> History:
     if not findings:
         return found
     reason = f"{findings[0]} Run `jtmprog records check`."
@@ -194,7 +194,7 @@ def _with_findings(found: History, findings: list[Finding]) -> History:
     return replace(found, ranked=[*found.ranked, (max(found.ranks, default=index.ANY_TIME), event)])
 
 
-def check(source: ChainedSource, central: ChainedSource | None = None) -> list[Finding]:
+def check(source: ChainedSource, central: ChainedSource | None = None) -> list[IntegrityFinding]:
     """Check every link, record and index row of a database, and compare a station's with the central database."""
     findings = [*losses(source), *_broken_links(source)]
     for ids in _every_id(source):
@@ -207,7 +207,7 @@ def check(source: ChainedSource, central: ChainedSource | None = None) -> list[F
     return list({each.record: each for each in reversed(findings)}.values())[::-1]
 
 
-def _broken_links(source: ChainedSource) -> Iterator[Finding]:
+def _broken_links(source: ChainedSource) -> Iterator[IntegrityFinding]:
     """Yield each link that does not follow from the one before it. `examine` finds those that a record relies on."""
     accepted = {link.id for link in remarks(source) if link.kind == "accepted"}
     last = Head()
@@ -219,7 +219,9 @@ def _broken_links(source: ChainedSource) -> Iterator[Finding]:
             name = f"broken:{link.number}:{link.digest_after(last.link_digest)}"
             follows = link.number == last.number + 1
             if follows and link.digest_after(last.link_digest) != link.link_digest and name not in accepted:
-                yield Finding("chain", name, link.barcode, f"Link {link.number} or the one before it has been altered.")
+                yield IntegrityFinding(
+                    "chain", name, link.barcode, f"Link {link.number} or the one before it has been altered."
+                )
             last = Head(link.number, link.link_digest)
 
 
@@ -232,17 +234,19 @@ def _every_id(source: ChainedSource) -> Iterator[list[str]]:
         yield from chunks([row.id for row in source.rows(sa.select(table.c.id).where(*absent).distinct())])
 
 
-def _not_in_central(source: ChainedSource, central: ChainedSource, ids: list[str]) -> list[Finding]:
+def _not_in_central(source: ChainedSource, central: ChainedSource, ids: list[str]) -> list[IntegrityFinding]:
     findings = []
     for part in chunks(ids):
         query = sa.select(attempts.c.id, attempts.c.barcode).where(attempts.c.id.in_(part))
         sent = source.rows(query.where(attempts.c.forwarded > 0))
         held = {row.id for row in central.rows(query)}
-        findings += [Finding("not-central", row.id, barcode_key(row.barcode)) for row in sent if row.id not in held]
+        findings += [
+            IntegrityFinding("not-central", row.id, barcode_key(row.barcode)) for row in sent if row.id not in held
+        ]
     return findings
 
 
-def _only_in_central(source: ChainedSource, central: ChainedSource) -> list[Finding]:
+def _only_in_central(source: ChainedSource, central: ChainedSource) -> list[IntegrityFinding]:
     """Find the records that this file once saved, and that only the central database still has."""
     stores = {source.file_id()} - {""}
     if losses(source):  # the file has then taken a new id, as after a restore
@@ -255,4 +259,4 @@ def _only_in_central(source: ChainedSource, central: ChainedSource) -> list[Find
     for part in chunks(list(barcodes)):
         for table in (links, *chain.RECORD_TABLES):
             known |= {row.id for row in source.rows(sa.select(table.c.id).where(table.c.id.in_(part)))}
-    return [Finding("removed", name, barcode) for name, barcode in barcodes.items() if name not in known]
+    return [IntegrityFinding("removed", name, barcode) for name, barcode in barcodes.items() if name not in known]

@@ -9,13 +9,13 @@ from jtmprog.records import chain, index, model, notes, schema
 from jtmprog.records.chain import Link
 from jtmprog.records.database import Database
 from jtmprog.records.holds import Decision
-from jtmprog.records.integrity import Finding
+from jtmprog.records.integrity import IntegrityFinding
 from jtmprog.records.model import Attempt, Step
 from jtmprog.records.schema import attempts, summaries
 from jtmprog.records.source import chunks
 
 
-def repair(database: Database, findings: Sequence[Finding], copies: Sequence[Database]) -> None:
+def repair(database: Database, findings: Sequence[IntegrityFinding], copies: Sequence[Database]) -> None:
     """Rebuild wrong index rows, and put back each record of which one of the `copies` has the original."""
     for finding in findings:
         if finding.problem in ("altered", "removed"):
@@ -56,7 +56,7 @@ def _index_again(database: Database, ids: list[str]) -> None:
     database.write_checkpoint()
 
 
-def accept(database: Database, findings: Sequence[Finding], decision: Decision) -> list[str]:
+def accept(database: Database, findings: Sequence[IntegrityFinding], decision: Decision) -> list[str]:
     """Chain the records as they now are, with the decision. Return the packs that must pass programming again."""
     doubted = [each for each in findings if each.problem not in ("index", "not-central")]
     changes = _changes(database, doubted, decision)
@@ -74,7 +74,7 @@ def accept(database: Database, findings: Sequence[Finding], decision: Decision) 
     return sorted({each.barcode for each in changes})
 
 
-def _changes(database: Database, findings: Sequence[Finding], decision: Decision) -> list[Attempt]:
+def _changes(database: Database, findings: Sequence[IntegrityFinding], decision: Decision) -> list[Attempt]:
     """Return a `change` record for each pack that a finding concerns, under its old barcode and any that it has now."""
     reasons = {each.serial: str(each) for each in findings if each.barcode}
     by_id = {each.record: str(each) for each in findings}

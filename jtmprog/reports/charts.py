@@ -16,7 +16,7 @@ Anchor = Literal["start", "middle", "end"]
 
 
 @dataclass(frozen=True)
-class Axis:
+class ChartAxis:
     """A linear scale from `start` to `end`, drawn `length` pixels long. Without `labels` it marks round numbers."""
 
     start: float
@@ -57,7 +57,7 @@ class Axis:
 class Chart:
     """An SVG chart. What is added last is drawn on top. In a template, `{{ chart }}` draws it."""
 
-    def __init__(self, description: str, x: Axis, y: Axis) -> None:
+    def __init__(self, description: str, x: ChartAxis, y: ChartAxis) -> None:
         self.description, self.x, self.y = description, x, y
         self._shading: list[str] = []
         self._shapes: list[str] = []

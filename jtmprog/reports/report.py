@@ -11,7 +11,7 @@ import numpy as np
 
 from jtmprog.records import model
 from jtmprog.reports import outliers
-from jtmprog.reports.charts import GREY, Axis, Chart
+from jtmprog.reports.charts import GREY, Chart, ChartAxis
 from jtmprog.reports.control_chart import FALSE_ALARMS, MIN_POINTS
 from jtmprog.reports.figures import Figures, FixtureChart
 from jtmprog.reports.pages import local_time, render_page
@@ -28,9 +28,9 @@ _STALE_SCRIPT = (
 
 
 def _histogram(values: Floats, unit: str, low: float | None = None, high: float | None = None) -> Chart:
-    x = Axis.around((float(values.min()), float(values.max()), low, high), 300, unit)
+    x = ChartAxis.around((float(values.min()), float(values.max()), low, high), 300, unit)
     counts, edges = np.histogram(values, _BINS, (x.start, x.end))
-    chart = Chart("Histogram", x, Axis(0, int(counts.max()), 110, labels=()))
+    chart = Chart("Histogram", x, ChartAxis(0, int(counts.max()), 110, labels=()))
     for at in np.flatnonzero(counts):
         chart.bar(edges[at], edges[at + 1], counts[at], tip=str(counts[at]))
     for limit in (low, high):
@@ -45,8 +45,8 @@ def _ewma_chart(control: FixtureChart) -> Chart | None:
         return None
     limits = (found.centre - found.half_width, found.centre + found.half_width)
     times = [(0, local_time(control.first)), (found.count - 1, local_time(control.last))]
-    y = Axis.around((*limits, *(value for _, value in found.ewma)), 100)
-    chart = Chart("EWMA chart", Axis(0, found.count - 1, 250, labels=times), y)
+    y = ChartAxis.around((*limits, *(value for _, value in found.ewma)), 100)
+    chart = Chart("EWMA chart", ChartAxis(0, found.count - 1, 250, labels=times), y)
     if found.drift:
         chart.shade(found.drift.start, found.drift.end)
     chart.horizontal(found.centre, GREY)

@@ -7,7 +7,7 @@ import yaml
 
 from jtmprog.api import load_golden
 from jtmprog.files.disk import shipped
-from jtmprog.line.reference_limits import Reading, baseline_checks, baseline_of, judge_fixtures
+from jtmprog.line.reference_limits import ReferenceReading, baseline_checks, baseline_of, judge_fixtures
 from jtmprog.measure import Measurement
 from jtmprog.records import notes
 from jtmprog.records.model import Attempt
@@ -31,7 +31,9 @@ BASELINE = {
 
 
 def reading(baseline=BASELINE, **changes):
-    return Reading([Measurement(name, value + changes.get(name, 0), "") for name, value in baseline.items()], baseline)
+    return ReferenceReading(
+        [Measurement(name, value + changes.get(name, 0), "") for name, value in baseline.items()], baseline
+    )
 
 
 def failures(**readings):

@@ -145,7 +145,7 @@ def test_forwarding_outlives_a_connection_that_goes_silent_at_any_point(server, 
     assert any("no answer" in each for each in outages) and server.attempts() == made
 
 
-def test_the_centre_shows_what_is_running(server, tmp_path):
+def test_the_central_database_shows_what_is_running(server, tmp_path):
     with ledger_of(tmp_path / "r", server.url) as ledger, ledger.claimed(each := Attempt("A")):
         ledger.save(each)
         ledger.forward()

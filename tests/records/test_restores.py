@@ -72,7 +72,7 @@ def test_a_lost_mark_is_no_restore_and_a_deleted_store_starts_afresh(path, mark)
     assert serials(path, "A") == ([1], "")
 
 
-def test_a_whole_disk_restored_is_found_out_by_the_centre_before_a_serial_is_given(server, path, tmp_path):
+def test_a_whole_disk_restored_is_found_out_by_the_central_database_before_a_serial_is_given(server, path, tmp_path):
     serials(path, "AB", server.url)
     shutil.copytree(path.parent, tmp_path / "image")
     serials(path, "CD", server.url)
@@ -82,7 +82,7 @@ def test_a_whole_disk_restored_is_found_out_by_the_centre_before_a_serial_is_giv
     assert [each.barcode for each in server.attempts()] == list("ABCDEF")
 
 
-def test_a_rewound_centre_gets_everything_again_and_leases_nothing_twice(server, tmp_path):
+def test_a_rewound_central_database_gets_everything_again_and_leases_nothing_twice(server, tmp_path):
     one, two = tmp_path / "one", tmp_path / "two"
     given = serials(one, "A", server.url)[0]
     server.snapshot()
@@ -147,7 +147,7 @@ def test_a_crash_at_any_point_of_an_exchange_raises_no_alarm(server, path, monke
 
 
 class Factory:
-    """Stations that work while their disks and the centre are copied and put back at random."""
+    """Stations that work while their disks and the central database are copied and put back at random."""
 
     def __init__(self, server, folder, seed):
         self.server, self.folder, self.rng = server, folder, random.Random(seed)
@@ -171,7 +171,7 @@ class Factory:
     def restore(self, name):
         if name in self.images:
             shutil.copytree(self.images[name], self.folder / name, dirs_exist_ok=True)
-            # What only the lost disk and the centre held is now the centre's alone, so its backup must have that.
+            # What the lost disk had forwarded is now only in the central database, so its backup must have that.
             self.server.snapshot()
 
     def clone(self, name):

@@ -44,7 +44,7 @@ def set_up():
     install_debian_packages()
     once(make_prefix, shim.read_text(encoding="utf-8"))
     once(make_python, BUILD, *requirements(project))
-    mend_pyserial()
+    patch_pyserial()
     once(install_project, BUILD, *requirements(project), project, str(ROOT))
 
 
@@ -90,7 +90,7 @@ def make_python():
     pip("install", *target, *requirements((ROOT / "pyproject.toml").read_text(encoding="utf-8")))
 
 
-def mend_pyserial():
+def patch_pyserial():
     """Its list of ports cannot be imported without a function that Wine 8 lacks, and that only words an error."""
     module, missing = SITE / "serial/tools/list_ports_windows.py", b"cfgmgr32.CM_MapCrToWin32Err"
     if missing in (source := module.read_bytes()):

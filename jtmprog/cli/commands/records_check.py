@@ -89,7 +89,7 @@ def _open_central(run: Run, stack: ExitStack, url: str) -> tuple[Database | None
         return None, error
 
 
-def _show(run: Run, database: Database, findings: list[integrity.Finding], *, compared: bool) -> None:
+def _show(run: Run, database: Database, findings: list[integrity.IntegrityFinding], *, compared: bool) -> None:
     head = database.chain_head()
     run.result |= {"links": head.number, "digest": head.link_digest, "compared": compared}
     run.result["findings"] = [

@@ -9,7 +9,14 @@ from typing import Protocol
 from jtmprog.bus.protocol import retrying
 from jtmprog.errors import ChipDiffers, Refused
 from jtmprog.gauges.abilities import Calibration
-from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Samples, bench_needs, constants
+from jtmprog.gauges.closed_loop import (
+    CalibrationLoop,
+    CalibrationPoint,
+    CalibrationProbe,
+    Samples,
+    bench_needs,
+    constants,
+)
 from jtmprog.gauges.jtm6002.chip import Jtm6002Chip
 from jtmprog.gauges.jtm6002.control import Control
 from jtmprog.gauges.jtm6002.current_filter import FILTER_FACT, require_no_drift, settling_time
@@ -107,19 +114,23 @@ class Jtm6002Calibration(Calibration):
         current = self._reader("average_current", signed)
         rest = []
         if plan.offset:
-            rest.append(Probe("offset", current, None, channels["offset"], plan.offset.tolerance, lag_facts=_LAG))
+            rest.append(
+                CalibrationProbe("offset", current, None, channels["offset"], plan.offset.tolerance, lag_facts=_LAG)
+            )
         if plan.voltage:
             read = self._reader("voltage", float)
-            rest.append(Probe("voltage", read, "voltage", channels["voltage"], plan.voltage.tolerance))
+            rest.append(CalibrationProbe("voltage", read, "voltage", channels["voltage"], plan.voltage.tolerance))
         if plan.temperature:
             for sensor in _sensors(plan.temperature.sensors, bool(self._values.number("pack_configuration.temps"))):
                 read = self._reader("temperature" if sensor == "external" else "internal_temp", celsius)
                 tolerance = plan.temperature.tolerance
-                rest.append(Probe(f"temperature_{sensor}", read, "temperature", channels["temperature"], tolerance))
+                rest.append(
+                    CalibrationProbe(f"temperature_{sensor}", read, "temperature", channels["temperature"], tolerance)
+                )
         points = [CalibrationPoint(REST, rest)] if rest else []
         if plan.current:
             least = 0.9 * self._profile.common.least_calibration_current
-            probe = Probe(
+            probe = CalibrationProbe(
                 "current", current, "current", channels["current"], plan.current.tolerance, least, lag_facts=_LAG
             )
             points.append(CalibrationPoint(Stimulus(current_ma=calibration_currents(self._profile, plan)[0]), [probe]))

@@ -7,7 +7,14 @@ from functools import partial
 
 from jtmprog.errors import PackFailed
 from jtmprog.gauges.abilities import Calibration
-from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Samples, bench_needs, constants
+from jtmprog.gauges.closed_loop import (
+    CalibrationLoop,
+    CalibrationPoint,
+    CalibrationProbe,
+    Samples,
+    bench_needs,
+    constants,
+)
 from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sampler import Sampler
@@ -51,27 +58,31 @@ class Bq2060aCalibration(Calibration):
         plan = self._plan.current
         if plan:
             channels, least = self._profile.spec.channels, 0.9 * self._profile.common.least_calibration_current
-            current = Probe("current", self._current, "current", channels["current"], plan.tolerance, least)
+            current = CalibrationProbe("current", self._current, "current", channels["current"], plan.tolerance, least)
             counter = replace(current, name="charge_counter", read=self._counted_current, begin=self._start_timer)
             probes = [current, replace(counter, limits=channels["charge_counter"])]
             points.append(CalibrationPoint(Stimulus(current_ma=self._load), probes))
         return points
 
-    def _rest_probes(self) -> list[Probe]:
+    def _rest_probes(self) -> list[CalibrationProbe]:
         plan, channels, word = self._plan, self._profile.spec.channels, self._battery.word
         probes = []
         if plan.offset:
-            probes.append(Probe("offset", lambda: signed(word("adc_offset_reading") >> 8, 8), None, channels["offset"]))
+            probes.append(
+                CalibrationProbe("offset", lambda: signed(word("adc_offset_reading") >> 8, 8), None, channels["offset"])
+            )
         if plan.voltage and plan.voltage.cells and self._taps > 1:
             for count, tap in enumerate(TAPS[: self._taps], 1):
                 read = partial(self._battery.tap, count)
-                probes.append(Probe(tap, read, tap, channels["voltage"], plan.voltage.tolerance))
+                probes.append(CalibrationProbe(tap, read, tap, channels["voltage"], plan.voltage.tolerance))
         elif plan.voltage:
             stack = partial(word, "voltage")
-            probes.append(Probe("voltage", stack, "voltage", channels["voltage"], plan.voltage.tolerance))
+            probes.append(CalibrationProbe("voltage", stack, "voltage", channels["voltage"], plan.voltage.tolerance))
         if plan.temperature:
             limits, tolerance = channels["temperature"], plan.temperature.tolerance
-            probes.append(Probe("temperature", lambda: celsius(word("temperature")), "temperature", limits, tolerance))
+            probes.append(
+                CalibrationProbe("temperature", lambda: celsius(word("temperature")), "temperature", limits, tolerance)
+            )
         return probes
 
     @property

@@ -9,7 +9,14 @@ from jtmprog.bus.protocol import retrying
 from jtmprog.errors import ChipDiffers, Refused
 from jtmprog.files.units import Celsius, Millivolts
 from jtmprog.gauges.abilities import Calibration, CalibrationCheck
-from jtmprog.gauges.closed_loop import CalibrationLoop, CalibrationPoint, Probe, Sample, bench_needs, require_passed
+from jtmprog.gauges.closed_loop import (
+    CalibrationLoop,
+    CalibrationPoint,
+    CalibrationProbe,
+    Sample,
+    bench_needs,
+    require_passed,
+)
 from jtmprog.gauges.gauge import Access
 from jtmprog.gauges.readings import celsius, signed
 from jtmprog.gauges.sampler import Meters, Sampler
@@ -247,7 +254,7 @@ class Jt2002CheckWithCells(CalibrationCheck):
         return results if _is_marked(self._gauge) else [*results, _NOT_MARKED]
 
 
-def _probes(gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> dict[Quantity, Probe]:
+def _probes(gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> dict[Quantity, CalibrationProbe]:
     """Return a probe for each reading. The default tolerance is the datasheet's 1 % of design voltage or capacity."""
     channels, word = gauge.profile.spec.channels, gauge.battery.word
     volts = (plan.voltage and plan.voltage.tolerance) or float(values.number("design_voltage")) / 100
@@ -257,10 +264,14 @@ def _probes(gauge: SmartGauge, plan: CalibrationPlan, values: Values) -> dict[Qu
     readers: dict[Quantity, Callable[[], float]] = {"voltage": partial(word, "voltage")}
     if cells > 1:
         readers |= {name: partial(gauge.battery.tap, count) for count, name in enumerate(TAPS[:cells], 1)}
-    probes = {name: Probe(name, read, name, channels["voltage"], volts) for name, read in readers.items()}
-    probes["current"] = Probe("current", lambda: signed(word("current")), "current", channels["current"], amps)
+    probes = {name: CalibrationProbe(name, read, name, channels["voltage"], volts) for name, read in readers.items()}
+    probes["current"] = CalibrationProbe(
+        "current", lambda: signed(word("current")), "current", channels["current"], amps
+    )
     limits = channels["temperature"]
-    probes["temperature"] = Probe("temperature", lambda: celsius(word("temperature")), "temperature", limits, degrees)
+    probes["temperature"] = CalibrationProbe(
+        "temperature", lambda: celsius(word("temperature")), "temperature", limits, degrees
+    )
     return probes
 
 

@@ -38,7 +38,7 @@ def total_of(name: str, measurements: Iterable[Measurement]) -> float:
 
 
 @dataclass(frozen=True)
-class Baseline:
+class RestBaseline:
     """The pack stage's rest voltages by one source, and what has happened to the pack since."""
 
     golden: Golden

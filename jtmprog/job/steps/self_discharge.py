@@ -12,7 +12,7 @@ from jtmprog.job.acceptance.self_discharge import (
     CHARGE_DRAWN,
     SOURCES,
     TEMPERATURE,
-    Baseline,
+    RestBaseline,
     VoltageSource,
     recorded_cells,
     rest_readings,
@@ -107,7 +107,7 @@ def _record_rest_voltages(job: Job, *, calibrated: bool) -> str:
     return f"by the {' and the '.join(sources)}"
 
 
-def _baseline(job: Job) -> Baseline:
+def _baseline(job: Job) -> RestBaseline:
     """Return the pack stage's readings by the best source that this station has too."""
     assert job.accept.self_discharge is not None
     history = job.ledger.history(job.attempt.barcode, simulated=job.attempt.simulated).without(job.attempt.id)
@@ -133,7 +133,7 @@ def _baseline(job: Job) -> Baseline:
             hint="Give this fixture the same meters as the pack stage: one on each tap, or one on the terminals.",
         )
     elapsed = job.attempt.started - made.started
-    return Baseline(
+    return RestBaseline(
         job.golden,
         job.accept.self_discharge.max,
         source,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from jtmprog.records import model
-from jtmprog.reports.charts import BLUE, COLOURS, GREY, Axis, Chart
+from jtmprog.reports.charts import BLUE, COLOURS, GREY, Chart, ChartAxis
 from jtmprog.reports.pages import render_page
 from jtmprog.reports.studies.analysis import Study
 from jtmprog.reports.studies.crossed import CrossedStudy, percent_of_tolerance
@@ -27,15 +27,17 @@ _SOURCES = {
 }
 
 
-def _category_axis(names: Sequence[str], title: str) -> Axis:
+def _category_axis(names: Sequence[str], title: str) -> ChartAxis:
     """Keep the end of a name that is too long for its place, since that is where barcodes differ."""
     room = max(_WIDTH // (7 * len(names)), 2)
-    return Axis.of_categories([name if len(name) <= room else "…" + name[1 - room :] for name in names], _WIDTH, title)
+    return ChartAxis.of_categories(
+        [name if len(name) <= room else "…" + name[1 - room :] for name in names], _WIDTH, title
+    )
 
 
 def _part_means_chart(study: CrossedStudy, colours: dict[str, str]) -> Chart:
     means = study.values.mean(axis=2)
-    y = Axis.around((float(means.min()), float(means.max())), _HEIGHT, study.readings.unit)
+    y = ChartAxis.around((float(means.min()), float(means.max())), _HEIGHT, study.readings.unit)
     chart = Chart("Mean of each part, by appraiser", _category_axis(study.readings.parts, "part"), y)
     for column, (name, colour) in enumerate(colours.items()):
         chart.line(enumerate(means[:, column]), colour, tip=name)
@@ -47,7 +49,7 @@ def _part_means_chart(study: CrossedStudy, colours: dict[str, str]) -> Chart:
 def _deviations_chart(study: CrossedStudy, colours: dict[str, str]) -> Chart:
     """A biased appraiser's points are shifted, and a noisy one's are spread."""
     deviations = study.values - np.median(study.values.mean(axis=2), axis=1)[:, None, None]
-    y = Axis.around((float(deviations.min()), float(deviations.max())), _HEIGHT, study.readings.unit)
+    y = ChartAxis.around((float(deviations.min()), float(deviations.max())), _HEIGHT, study.readings.unit)
     chart = Chart("Each reading minus its part's value", _category_axis(list(colours), "appraiser"), y)
     chart.horizontal(0, GREY)
     parts, appraisers = study.readings.parts, list(colours)
@@ -61,8 +63,8 @@ def _run_chart(study: Type1Study) -> Chart:
     readings = study.readings
     centre = study.mean if readings.reference is None else readings.reference
     limits = [centre + sign * 0.1 * readings.tolerance for sign in (-1, 1)] if readings.tolerance else []
-    y = Axis.around((*study.values.tolist(), centre, *limits), _HEIGHT, readings.unit)
-    chart = Chart("Readings in order", Axis(0, len(study.values) + 1, _WIDTH, "reading"), y)
+    y = ChartAxis.around((*study.values.tolist(), centre, *limits), _HEIGHT, readings.unit)
+    chart = Chart("Readings in order", ChartAxis(0, len(study.values) + 1, _WIDTH, "reading"), y)
     chart.horizontal(centre, GREY, label="mean" if readings.reference is None else "reference")
     for limit in limits:
         chart.horizontal(limit, dashed=True, label="10 % of the tolerance", anchor="end")

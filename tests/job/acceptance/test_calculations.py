@@ -78,7 +78,7 @@ def test_a_stated_charge_warns_beyond_ten_points_and_the_uncertainty(shipping, m
 
 def baseline(name=BQ, **changes):
     cells = {"cell_1": 3800, "cell_2": 3810}
-    return replace(self_discharge.Baseline(variant(name), 2, "meter", cells, 25, 0, 3 * DAY), **changes)
+    return replace(self_discharge.RestBaseline(variant(name), 2, "meter", cells, 25, 0, 3 * DAY), **changes)
 
 
 def rested(celsius=25, **cells):

@@ -129,7 +129,7 @@ def test_a_files_migration_is_all_or_nothing(cli, file):
     assert_whole(cli, file, EXPECTED["station"])
 
 
-def test_the_centres_migration_is_all_or_nothing(cli, central):
+def test_the_central_databases_migration_is_all_or_nothing(cli, central):
     def names():
         return central.sql("SELECT relname FROM pg_class WHERE relnamespace = 'public'::regnamespace ORDER BY 1")
 
