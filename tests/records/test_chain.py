@@ -124,6 +124,7 @@ def test_a_restored_backup_is_whole_and_says_what_was_lost(cli, path):
         ledger.save(attempt("NEXT"))
     assert problems(cli) == [] and status(cli, "GOOD") == "shippable"
     assert "A backup was restored" in cli("records", "check").err
+    assert "restored from a backup" in cli("records", "status", "GOOD").err
 
 
 def test_writers_that_share_a_file_and_a_central_database_make_whole_chains(cli, path, server):

@@ -40,6 +40,10 @@ Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is recorded."
 Person = Annotated[str, typer.Option("--operator", metavar="NAME", help="Who decides. It is recorded.")]
 
 _MOST_NAMED = 5
+_RESTORED = (
+    "These records were restored from a backup, so a later failure, hold or change may be missing. "
+    "`jtmprog records check` says when."
+)
 
 
 def _only_simulated(databases: Sequence[Database]) -> bool:
@@ -67,6 +71,8 @@ class _Gate:
                 self._outage = error.message
         elif any(isinstance(each, Store) and each.state().token for each in self._databases):
             run.out.warn("These records are one station's, and others may hold or have failed a pack. Give --station.")
+        if not central and any(link.kind == "restore" for each in self._databases for link in integrity.remarks(each)):
+            run.out.warn(_RESTORED)
         self.simulated = _only_simulated(self._databases)
 
     def chosen(self, named: list[str], selection: Selection) -> list[str]:
