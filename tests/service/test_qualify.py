@@ -187,11 +187,61 @@ def test_a_thermistor_that_does_not_follow_gives_no_verdict(qualify, only):
     assert result.code == 0 and by_name(result)["max_temperature"]["value"] is None
 
 
+@pytest.mark.parametrize(
+    ("image", "names"),
+    [
+        (BQ, ("cell_over_voltage", "overvoltage_margin", "taper_current")),
+        (JT, ("taper_current",)),
+        (JTM, ("taper_current", "taper_voltage")),
+    ],
+)
+def test_a_flag_that_heat_has_set_gives_no_verdict(qualify, only, image, names):
+    only("lcc", "se_en", *names)
+    result = qualify(image, "thermistor=80C")
+    assert result.code == 0, result.json["error"]
+    assert all("has the same effect" in by_name(result)[name]["note"] for name in names)
+
+
+def test_a_large_min_taper_capacity_does_not_hide_the_taper(qualify, only, tmp_path):
+    only("taper_voltage", "rmfcc", "min_taper_capacity")
+    image = edited(JTM, tmp_path, ("taper_current: 130 mA", "taper_current: 130 mA\n  min_taper_capacity: 2.5 mAh"))
+    found = by_name(qualify(image))
+    assert [found[name]["passed"] for name in ("taper_voltage", "rmfcc_set", "min_taper_capacity")] == [
+        True,
+        True,
+        None,
+    ]
+
+
+def test_a_mid_range_correction_does_not_hide_the_small_load(qualify, only, tmp_path):
+    only("ndf")
+    changes = [
+        ("csync: true,", "csync: true, vcor: true,"),
+        ("voc25: 14800", "voc25: 14400"),
+        ("voc50: 15200", "voc50: 14700"),
+    ]
+    assert by_name(qualify(edited(BQ, tmp_path, *changes)))["ndf_set"]["passed"]
+
+
+def test_ndf_is_not_tried_over_hdq16(qualify, only):
+    only("lcc", "ndf")
+    result = qualify(BQ, "", "--bus", "hdq16", "--eeprom-port", "sim:")
+    assert result.code == 0 and "needs SMBus" in by_name(result)["ndf"]["note"]
+
+
+def test_a_shutdown_flag_that_only_the_command_sets_gives_no_verdict(qualify, only, monkeypatch):
+    only("temps", "se_en")
+    monkeypatch.setattr("jtmprog.sim.chips.jtm6002_core.SHUTDOWN", 0)
+    result = qualify(JTM)
+    assert result.code == 0 and by_name(result)["se_en"]["value"] is None
+
+
 def test_with_cedv_only_edv0_is_tried(qualify, only, tmp_path):
     only("edv0", "edv1", "edv2")
     changes = [("csync: true,", "csync: true, cedv: true,"), ("edv2: 13600 mV", "edv_c1_c0: 0x0200")]
     result = qualify(edited(BQ, tmp_path, *changes))
     assert [by_name(result)[name]["passed"] for name in ("edv0", "edv1", "edv2")] == [True, None, None]
+    assert "cedv cleared" in by_name(result)["edv0"]["note"]
 
 
 def test_the_simplest_line_is_taken():

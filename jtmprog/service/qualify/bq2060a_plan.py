@@ -51,7 +51,7 @@ def plan(golden: Golden) -> QualificationPlan:
             "control_mode.ndf",
             "a load below the digital filter is counted",
             sbs.counts_small_load(filter_ma / 2),
-            changes={"digital_filter": _FILTER_MICROVOLTS, "light_discharge_current": 0},
+            changes={**sbs.NO_CORRECTION, "digital_filter": _FILTER_MICROVOLTS, "light_discharge_current": 0},
             after=("edv0", "edv2"),
             other_places=(6, 1),
         ),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from jtmprog.service.qualify.axes import Axis, Condition
-from jtmprog.service.qualify.board import Baseline, Board, Changes
+from jtmprog.service.qualify.board import Baseline, Board, Changes, NotMeasurable
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,21 @@ def flag_is_set(command: str, *bits: str) -> Condition:
 def flag_is_clear(command: str, bit: str) -> Condition:
     """Return the condition that a bit of a status word is clear."""
     return lambda board: not board.flags(command)[bit]
+
+
+def unless_caused_by(acted: Condition, command: str, *bits: str) -> Condition:
+    """Return `acted`, for a flag that has other causes. It raises `NotMeasurable` if one of these bits shows one."""
+
+    def condition(board: Board) -> bool:
+        if not acted(board):
+            return False
+        flags = board.flags(command)
+        for bit in bits:
+            if flags[bit]:
+                raise NotMeasurable(f"{bit.upper()} is set, which has the same effect")
+        return True
+
+    return condition
 
 
 def around(before: float, beyond: float) -> Callable[[float], tuple[float, float]]:

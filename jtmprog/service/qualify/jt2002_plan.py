@@ -48,7 +48,7 @@ def plan(golden: Golden) -> QualificationPlan:
             "a load below the digital filter is counted",
             sbs.counts_small_load(_FILTER_MA / 2),
             when_set=False,
-            changes={"digital_filter": _FILTER_MA, "light_load_current": _FILTER_MA / 2},
+            changes={**sbs.NO_CORRECTION, "digital_filter": _FILTER_MA, "light_load_current": _FILTER_MA / 2},
             after=(_EMPTY, "pack_low_voltage"),
         ),
         Untried("cell_under_voltage", "the JT2002 has no setting for it"),
@@ -57,6 +57,10 @@ def plan(golden: Golden) -> QualificationPlan:
         Untried("control_mode.cb", "it needs a meter on the balancing pins"),
         Untried("control_mode.led", "it needs a person to look at the LEDs"),
         Untried("control_mode.sm", "it needs a bus analyser, to see the broadcasts"),
+        *untried(
+            "the datasheet says that it is not supported",
+            *("pack_configuration.dmode", "pack_configuration.chem", "control_mode.hpe", "control_mode.cpe"),
+        ),
     ]
     return QualificationPlan(baseline, experiments)
 

@@ -13,6 +13,7 @@ from jtmprog.service.qualify.experiments import (
     around,
     flag_is_clear,
     flag_is_set,
+    unless_caused_by,
     untried,
     wait_for,
 )
@@ -55,6 +56,8 @@ def plan(golden: Golden) -> QualificationPlan:
             "it needs a charge of real cells",
             *("tca_set", "tca_clear", "fc_set", "fc_clear", "soc1_clear_threshold", "socf_clear_threshold"),
         ),
+        *untried("only the taper's current and voltage are measured", "min_taper_capacity", "current_taper_window"),
+        *untried("only the temperature is measured, not the delay", "ot_chg_time", "ot_dsg_time"),
         Untried("pack_configuration.rescap", "it needs a discharge of real cells"),
         Untried("pack_configuration.ncsmb", "the tool does not use a 400 kHz clock"),
         *untried(
@@ -164,7 +167,9 @@ def _charge_temperatures(golden: Golden, baseline: Baseline) -> list[Experiment]
 
 def _termination(golden: Golden) -> list[Experiment]:
     dwell = 2 * float(golden.values.number("current_taper_window")) + _FILTER_SECONDS
-    taper = Taper(golden, "taper_voltage", "CHG clears", flag_is_clear("flags", "chg"), dwell)
+    ended = unless_caused_by(flag_is_clear("flags", "chg"), "flags", "otc", "chg_inh", "xchg")
+    # A current well below the taper current might not add up to the image's Min Taper Capacity (4.2.1).
+    taper = Taper(golden, "taper_voltage", "CHG clears", ended, dwell, {"min_taper_capacity": 0})
     return [
         taper.current(_TOLERANCE_MA),
         taper.voltage(_TOLERANCE_MV),
@@ -185,7 +190,11 @@ def _bits() -> list[Experiment]:
             changes={"sleep_current": 100},  # above the offset of an uncalibrated board
         ),
         BitEffect(
-            "pack_configuration.se_en", "SHUTDOWN is set after a reset", flag_is_set("control_status", "shutdown")
+            "pack_configuration.se_en",
+            "SHUTDOWN is set after a reset",
+            flag_is_set("control_status", "shutdown"),
+            # Section 4.5.2 gives SHUTDOWN the default 1, and table 8 gives it 0.
+            if_never_seen="SHUTDOWN stays clear, and the datasheet does not say that this bit alone sets it",
         ),
     ]
 

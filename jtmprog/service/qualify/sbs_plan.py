@@ -2,27 +2,41 @@
 
 from collections.abc import Callable
 
+from jtmprog.gauges.sbs.base import SmartGauge
 from jtmprog.golden import Golden
 from jtmprog.service.qualify import axes
 from jtmprog.service.qualify.axes import Condition
 from jtmprog.service.qualify.board import Board, NotMeasurable
-from jtmprog.service.qualify.experiments import BitEffect, Experiment, Threshold, Untried, around, flag_is_set, wait_for
+from jtmprog.service.qualify.experiments import (
+    BitEffect,
+    Experiment,
+    Threshold,
+    Untried,
+    around,
+    flag_is_set,
+    unless_caused_by,
+    wait_for,
+)
 
 TOLERANCE_C = 0.6
 CELL_TOLERANCE_MV = 10
 STACK_TOLERANCE_MV = 20
 START_SHARE = 0.25  # of the full charge: the remaining capacity can then both fall and jump
 TAPER_SECONDS = 200
-CHARGE_ENDED = flag_is_set("battery_status", "terminate_charge_alarm", "fully_charged")
+_has_stopped_charge = flag_is_set("battery_status", "terminate_charge_alarm", "fully_charged")
+CHARGE_ENDED = unless_caused_by(
+    unless_caused_by(_has_stopped_charge, "battery_status", "over_temp_alarm"), "pack_status", "cvov"
+)
 CHARGE_ENDS = "TERMINATE_CHARGE_ALARM or FULLY_CHARGED sets"
 PERCENT = "relative_state_of_charge"
 UNSCALED = {"specification_info.vscale": 0, "specification_info.ipscale": 0}
+NO_CORRECTION = {"pack_configuration.vcor": 0}  # under a small load, a correction would move the remaining capacity
 
 _CORRECTION_SECONDS = 300
 _RESTING_LOAD_MA = 30
 _COUNTED_MAH = 4  # what the load would take during the test of the digital filter
 _THREE_PERCENT = 3
-_is_over_voltage = flag_is_set("pack_status", "cvov")
+_is_over_voltage = unless_caused_by(flag_is_set("pack_status", "cvov"), "battery_status", "over_temp_alarm")
 
 
 def resting_stack_mv(golden: Golden, low_field: str) -> float:
@@ -86,7 +100,7 @@ def end_of_discharge(golden: Golden, name: str, flag: str, acted: Condition, aft
     load_ma = min(max(float(number("design_capacity")) / 16, 100), float(number("overload_ma")) / 2)
     return Threshold(
         name,
-        flag,
+        f"{flag}, with cedv cleared for the test" if number("pack_configuration.cedv") else flag,
         axes.stack_voltage(-load_ma),
         acted,
         lambda expected: (1.12 * expected, 0.88 * expected),
@@ -142,6 +156,9 @@ def counts_small_load(load_ma: float) -> Callable[[Board], bool]:
     """Return the test of whether a load of half the digital filter lowers the remaining capacity."""
 
     def counts(board: Board) -> bool:
+        assert isinstance(board.gauge, SmartGauge)
+        if board.gauge.battery.on_wire:
+            raise NotMeasurable("the bit acts only while the SMBus lines are high, so it needs SMBus")
         # The gauge may show no current below its filter, so a larger load proves that the path is closed.
         board.apply(current_ma=-4 * load_ma)
         board.settle()

@@ -1,7 +1,7 @@
 """The experiments on the end of a lithium charge, which all three gauges detect by a tapering current."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from jtmprog.golden import Golden
 from jtmprog.service.qualify import axes
@@ -26,6 +26,7 @@ class Taper:
     flag: str
     ended: Condition
     dwell: float
+    other_changes: Changes = field(default_factory=dict)  # that this chip needs
 
     @property
     def charging_mv(self) -> int:
@@ -43,7 +44,8 @@ class Taper:
     def changes(self) -> Changes:
         window_mv = max(float(self.golden.values.number(self.voltage_field)), _LEAST_WINDOW_MV)
         taper_ma = max(float(self.golden.values.number("taper_current")), _LEAST_TAPER_MA)
-        return {"charging_voltage": self.charging_mv, self.voltage_field: window_mv, "taper_current": taper_ma}
+        shared = {"charging_voltage": self.charging_mv, self.voltage_field: window_mv, "taper_current": taper_ma}
+        return {**shared, **self.other_changes}
 
     def current(self, tolerance_ma: float, read: Callable[[Board], float] = Board.current) -> Threshold:
         """Return the experiment that lowers the current until the charge ends."""

@@ -161,6 +161,8 @@ class SimBq2060a(SimSmartGauge):
 
     def own_words(self) -> dict[int, float]:
         status = self.pack_status() | (0x80 if self.vfc_done else 0)
+        if self._hot:
+            status |= 0x02  # CVOV stands for over-temperature too
         if self.sealed and "status_shows_stored_seal" in self.unlike:
             status |= 0x4000
         below_edvf = sum(self._cell_volts()) < self._edv0()

@@ -72,7 +72,8 @@ class Jtm6002Gauging:
         s = self.settings
         near_full = self.voltage > s["charging_voltage"] - s["taper_voltage"]
         tapering = self._duration("taper", near_full and 0 < self.current < s["taper_current"], seconds)
-        ended = tapering >= 2 * s["current_taper_window"] and self.current * tapering / 36 >= s["min_taper_capacity"]
+        windows = 2 * s["current_taper_window"]  # only the charge within these counts (4.2.1)
+        ended = tapering >= windows and self.current * windows / 36 >= s["min_taper_capacity"]
         if ended and s["pack_configuration"] & 0x10:
             self.share = 1
         percent = round(100 * self.share)
