@@ -39,6 +39,19 @@ def test_with_misc_options_bit_6_only_the_safety_temperature_opens_it():
     assert not status_at(pack, temperature_c=70.5 - error) & COK
 
 
+def test_heat_sets_cvov_and_is_not_reported_as_an_over_voltage():
+    pack, golden = running(), golden_of(BQ)
+    assert status_at(pack, temperature_c=66) & CVOV
+    with api.open_pack(pack, golden=golden) as opened, opened.visit() as gauge:
+        faults = gauge.vitals(golden.values).faults
+    assert faults["over_temperature_flag"] and "over_voltage_flag" not in faults
+
+
+def test_diagnose_does_not_report_heat_as_an_over_voltage(cli):
+    result = cli("diagnose", "--chip", "bq2060a", "--port", "sim:?temperature=80C&blank=false", "--json")
+    assert "reports over-temperature" in result.out and "reports over-voltage" not in result.out
+
+
 def test_pre_charge_ends_above_edvf():
     pack, values = running(), golden_of(BQ).values
     for millivolts, current in ((11_500, "pre_charge_current"), (12_500, "fast_charging_current")):

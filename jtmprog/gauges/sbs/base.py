@@ -60,6 +60,10 @@ class SmartGauge(Gauge, Routed, Dumpable, Labelled, HasBlocks, RawAccess, Watcha
         """Return whether the board connects the gauge's `charge` or `discharge` FET pin."""
         return True
 
+    def cvov_means_over_voltage(self, *, is_hot: bool) -> bool:
+        """Return whether CVOV can be read as an over-voltage, given the state of OVER_TEMP_ALARM."""
+        return True
+
     def _before_gauge_access(self) -> None:
         return
 

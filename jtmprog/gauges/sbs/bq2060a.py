@@ -87,6 +87,8 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
         if vitals is None or not self.battery.bit("battery_status", "initialized"):
             return None
         unused = {f"{fet}_fet_off" for fet in ("charge", "discharge") if not self.uses_fet(fet)}
+        if not self.cvov_means_over_voltage(is_hot=vitals.faults["over_temperature_flag"]):
+            unused.add("over_voltage_flag")
         faults = {name: is_set for name, is_set in vitals.faults.items() if name not in unused}
         if {name for name, is_set in faults.items() if is_set} == {"charge_fet_off", "discharge_fet_off"}:
             message = "Both FET pins read low, and no flag gives a reason. The board may not use them."
@@ -95,6 +97,9 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
 
     def uses_fet(self, fet: str) -> bool:
         return fet in self.settings.fet_pins
+
+    def cvov_means_over_voltage(self, *, is_hot: bool) -> bool:
+        return not is_hot  # this chip sets CVOV for an over-temperature too
 
     def unlock(self, *, full: bool = False, factory_keys: bool = False) -> None:
         super().unlock()

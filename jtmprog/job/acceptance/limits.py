@@ -179,4 +179,4 @@ def judge_flags(*observations: Observation | None) -> list[Measurement]:
     """Return a check for each of the gauge's fault flags, which must be clear in every observation."""
     seen = [each.vitals.faults for each in observations if each and each.vitals]
     names = dict.fromkeys(name for faults in seen for name in faults)
-    return [Measurement(name, float(any(faults[name] for faults in seen)), "", 0, 0) for name in names]
+    return [Measurement(name, float(any(faults.get(name) for faults in seen)), "", 0, 0) for name in names]

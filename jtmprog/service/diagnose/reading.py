@@ -145,7 +145,8 @@ def _fault_flags(gauge: Gauge, readings: dict[str, Reading]) -> dict[str, bool]:
         found["over_temperature_flag"] = bool(status["over_temp_alarm"])
     if isinstance(gauge, SmartGauge):
         charge_on, discharge_on = (pack[bit] for bit in gauge.fet_bits)
-        found["over_voltage_flag"] = bool(pack["cvov"])
+        if gauge.cvov_means_over_voltage(is_hot=found.get("over_temperature_flag", False)):
+            found["over_voltage_flag"] = bool(pack["cvov"])
         found["under_voltage_flag"] = bool(pack["cvuv"])
         if gauge.uses_fet("charge"):
             found["charge_fet_off"] = not charge_on and not status["fully_charged"]  # a full pack rightly has it off

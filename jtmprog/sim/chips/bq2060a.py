@@ -138,6 +138,9 @@ class SimBq2060a(SimSmartGauge):
         fault = (self._opened_by_charge or self._hot) and not self.loaded[0x08] & 0x40
         return not (fault or self._above_safety)
 
+    def pack_status(self) -> int:
+        return super().pack_status() | (0x02 if self._hot else 0)  # CVOV stands for an over-temperature too
+
     def power_cycle(self) -> None:
         remaining = self.remaining
         super().power_cycle()
@@ -161,8 +164,6 @@ class SimBq2060a(SimSmartGauge):
 
     def own_words(self) -> dict[int, float]:
         status = self.pack_status() | (0x80 if self.vfc_done else 0)
-        if self._hot:
-            status |= 0x02  # CVOV stands for over-temperature too
         if self.sealed and "status_shows_stored_seal" in self.unlike:
             status |= 0x4000
         below_edvf = sum(self._cell_volts()) < self._edv0()

@@ -127,6 +127,8 @@ def test_a_boards_flags_are_judged_and_its_cell_limits_are_not():
 def test_a_flag_fails_if_any_observation_has_it():
     rest, load = (seen(vitals(3800, faults={"hot": hot, "cut": False})) for hot in (False, True))
     assert rows(limits.judge_flags(rest, None, seen(), load)) == {"hot": (1, "", 0, 0), "cut": (0, "", 0, 0)}
+    without_cut = seen(vitals(3800, faults={"hot": True}))
+    assert rows(limits.judge_flags(rest, without_cut)) == {"hot": (1, "", 0, 0), "cut": (0, "", 0, 0)}
 
 
 def test_a_boards_own_supply_has_the_chemistrys_limits():
