@@ -22,6 +22,7 @@ def isolated_environment(monkeypatch, tmp_path):
         monkeypatch.delenv(name)
     monkeypatch.setenv("JTMPROG_RECORDS", str(tmp_path / "records.sqlite"))
     monkeypatch.setattr("jtmprog.records.store.default_path", lambda: tmp_path / "records.sqlite")  # for the API
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))  # for the API in another process
     monkeypatch.setenv("COLUMNS", "160")
     monkeypatch.setenv("JTMPROG_DEBUG", "1")
 

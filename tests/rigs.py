@@ -75,6 +75,9 @@ class NoRecords:
     def making_record(self, barcode, *, simulated):
         return None
 
+    def barcode_in_chip(self, rework):
+        return None
+
     def next_serial(self, series, first):
         return first
 
