@@ -35,6 +35,7 @@ soak: .venv/.test
 lots: .venv/.test
 	$(BIN)/python -m tests.lots.run $(ARGS)
 	$(BIN)/python -m tests.lots.boards
+	$(BIN)/python -m tests.lots.self_discharge
 
 unlike: .venv/.test
 	$(BIN)/python -m tests.unlike.run $(ARGS)

@@ -34,6 +34,12 @@ def test_a_seeded_share_of_the_sweep(route, kind):
         sweep.run_case(case)
 
 
+@pytest.mark.parametrize("route", ["bq2060a-smbus", "bq2060a-hdq16", "jt2002-smbus"])
+def test_contact_that_is_lost_while_the_chip_is_identified_is_no_wrong_chip(route):
+    for at in range(1, 7):
+        assert sweep.run_case((route, "power_loss", at, True)) == ("stopped", "passed")
+
+
 def commit_of(route, subclass, number, occurrence=0):
     """The number of the transaction that commits this block."""
     selected, found = [None, None], []

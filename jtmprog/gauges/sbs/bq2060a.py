@@ -63,7 +63,8 @@ class Bq2060a(SmartGauge, Shippable, CountsCharge):
     def _gauge_recognised(self) -> bool:
         """Recognise the chip, which has no ID: unsealed it shows its RAM, and sealed it has 7 bytes of maker's data."""
         if self.battery.on_wire or self.battery.answers(self.battery.code("voltage_gain")):
-            return self.present()
+            self.battery.word("voltage")  # silence here is lost contact, and not another chip
+            return True
         return len(self.read_mfg("")) == self.profile.commands["manufacturer_data"].size
 
     def _loaded_seal(self) -> bool:
